@@ -1,0 +1,56 @@
+//! The one error type that leaves the library.
+
+use std::path::Path;
+
+/// Why an experiment could not be read, run or written.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    message: String,
+    bad_input: bool,
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self { message: message.into(), bad_input: true }
+    }
+
+    pub(crate) fn other(message: impl Into<String>) -> Self {
+        Self { message: message.into(), bad_input: false }
+    }
+
+    pub(crate) fn writing(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self::other(format!("cannot write {}: {cause}", path.display()))
+    }
+
+    /// Whether the fault lies in the user's files or arguments, as against the machine.
+    pub fn is_bad_input(&self) -> bool {
+        self.bad_input
+    }
+}
+
+/// Says that `word` names no `kind`, and offers the nearest of the `known` names.
+pub(crate) fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST_LISTED: usize = 32;
+    let known: Vec<&str> = known.into_iter().collect();
+    let word = excerpt(word);
+    let likeness = |name: &str| strsim::jaro_winkler(&word.to_lowercase(), &name.to_lowercase());
+    let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let mut message = format!("unknown {kind} `{word}`");
+    if let Some(name) = nearest.filter(|name| likeness(name) > 0.8) {
+        message += &format!("; did you mean `{name}`?");
+    }
+    if (1..=MOST_LISTED).contains(&known.len()) {
+        message += &format!(" (known: {})", known.join(", "));
+    }
+    message
+}
+
+/// A user's text, cut to a length that suits a message, with control characters made harmless.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(LONGEST).is_some() { shown + "…" } else { shown }
+}

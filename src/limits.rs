@@ -1,0 +1,36 @@
+//! Sizes past which input is refused, so that a slip costs a message and not the machine.
+//! `docs/limits.md` lists them.
+
+pub const FILE_BYTES: usize = 32 << 20;
+/// Values in one YAML, JSON, XML or GML file. These are held as trees, which cost far more than their text.
+pub const FILE_VALUES: usize = 500_000;
+pub const NESTING: usize = 32;
+pub const NAME_CHARS: usize = 200;
+pub const NODES: usize = 5_000;
+pub const LINKS: usize = 50_000;
+pub const LINK_KM: f64 = 1e6;
+/// The classes present on a path are kept as bits of one word.
+pub const CLASSES: usize = 64;
+pub const SOURCE_STATES: usize = 32;
+pub const POLICIES: usize = 64;
+/// Pairs times classes.
+pub const DEMANDS: usize = 10_000_000;
+pub const PATHS_PER_PAIR: usize = 1_000;
+/// Candidate paths of one policy, over all pairs.
+pub const PATHS: usize = 8_000_000;
+/// The same under `paths: all`, where every refused call tries each of its pair's.
+pub const ALL_PATHS: usize = 1_000_000;
+pub const ALL_PATHS_STEPS: u64 = 30_000_000;
+pub const SWEEP_POINTS: usize = 10_000;
+pub const ERLANGS: f64 = 1e7;
+pub const CALLS_ON_LINK: u32 = 10_000_000;
+pub const CALLS: u64 = 1_000_000_000_000;
+pub const REPLICATIONS: u32 = 100_000;
+/// Replications times policies times points of a sweep.
+pub const JOBS: usize = 2_000_000;
+pub const SERVERS: u32 = 256;
+
+/// Refuses `count` of `what` if it is past `limit`.
+pub fn check(what: &str, count: usize, limit: usize) -> Result<(), String> {
+    if count > limit { Err(format!("too many {what}: {count}, where the limit is {limit}")) } else { Ok(()) }
+}

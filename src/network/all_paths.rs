@@ -1,0 +1,63 @@
+//! Every loopless path, within a budget: a dense graph has more of them than any machine can list.
+
+use super::graph::{Graph, UNREACHABLE, hops_in};
+use crate::limits;
+
+pub struct AllPaths<'a> {
+    graph: &'a Graph,
+    max_hops: usize,
+    steps: u64,
+    found: usize,
+    hops_found: usize,
+}
+
+impl<'a> AllPaths<'a> {
+    pub fn new(graph: &'a Graph, max_hops: usize) -> Self {
+        Self { graph, max_hops, steps: 0, found: 0, hops_found: 0 }
+    }
+
+    /// The channels of each path, best first. The budget covers all the calls to this method together.
+    pub fn between(&mut self, source: usize, target: usize, to_target: &[u64]) -> Result<Vec<Vec<u32>>, String> {
+        let (mut paths, mut channels) = (Vec::new(), Vec::new());
+        let mut on_path = vec![false; self.graph.out.len()];
+        let mut stack = vec![(source, 0, self.graph.out[source].iter())];
+        on_path[source] = true;
+        while let Some((node, cost, arcs)) = stack.last_mut() {
+            let Some(arc) = arcs.next() else {
+                on_path[*node] = false;
+                stack.pop();
+                channels.pop();
+                continue;
+            };
+            self.spend()?;
+            let (cost, ahead) = (*cost + arc.cost, to_target[arc.head]);
+            if on_path[arc.head] || ahead == UNREACHABLE || channels.len() + 1 + hops_in(ahead) > self.max_hops {
+                continue;
+            }
+            if arc.head == target {
+                self.found += 1;
+                self.hops_found += channels.len() + 1;
+                paths.push((cost, [&channels[..], &[arc.channel]].concat()));
+            } else {
+                on_path[arc.head] = true;
+                channels.push(arc.channel);
+                stack.push((arc.head, cost, self.graph.out[arc.head].iter()));
+            }
+        }
+        paths.sort_by_key(|path| path.0);
+        Ok(paths.into_iter().map(|path| path.1).collect())
+    }
+
+    fn spend(&mut self) -> Result<(), String> {
+        const MEAN_HOPS: usize = 16;
+        self.steps += 1;
+        if self.steps > limits::ALL_PATHS_STEPS || self.found.max(self.hops_found / MEAN_HOPS) > limits::ALL_PATHS {
+            return Err(format!(
+                "this network has too many loopless paths for `paths: all`: the search stopped after finding {} in {} \
+                 steps; set a lower `max_hops`, or give `paths` a count",
+                self.found, self.steps
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! The candidate paths of every pair, found once and stored flat.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::all_paths::AllPaths;
+use super::graph::Graph;
+use super::shortest_paths::ShortestPaths;
+use super::{Channel, Overlay};
+use crate::limits;
+
+pub type PathId = u32;
+
+/// Which paths of a pair are candidates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PathRule {
+    /// `None` for all of them.
+    pub count: Option<usize>,
+    pub max_hops: usize,
+}
+
+#[derive(Debug)]
+pub struct Routes {
+    channels: Vec<u32>,
+    /// Path p holds `channels[bounds[p]..bounds[p + 1]]`.
+    bounds: Vec<u32>,
+    origins: Vec<u32>,
+    /// The way back along each path, where a bidirectional class needs it.
+    reverses: Vec<PathId>,
+}
+
+impl Default for Routes {
+    fn default() -> Self {
+        Self { channels: Vec::new(), bounds: vec![0], origins: Vec::new(), reverses: Vec::new() }
+    }
+}
+
+impl Routes {
+    /// Finds the candidates of each pair over the `usable` channels, ordered by hops, length and order in the file.
+    /// With `both_ways`, a channel needs a reverse, and each path's way back is stored too.
+    pub fn find(
+        &mut self,
+        overlay: &Overlay,
+        pairs: &[(u32, u32)],
+        rule: PathRule,
+        both_ways: bool,
+        usable: impl Fn(&Channel) -> bool,
+    ) -> Result<Vec<Range<PathId>>, String> {
+        limits::check("candidate paths", self.len() + pairs.len() * rule.count.unwrap_or(1), limits::PATHS)?;
+        let back = |channel: &Channel| channel.reverse.is_some_and(|back| usable(&overlay.channels[back as usize]));
+        let graph = Graph::new(overlay, |channel| usable(channel) && (!both_ways || back(channel)));
+        let mut pairs_to = vec![Vec::new(); overlay.nodes];
+        pairs.iter().enumerate().for_each(|(pair, &(_, to))| pairs_to[to as usize].push(pair));
+        let mut all = AllPaths::new(&graph, rule.max_hops);
+        let mut candidates = vec![0..0; pairs.len()];
+        for (target, group) in pairs_to.iter().enumerate().filter(|(_, group)| !group.is_empty()) {
+            let source = |&pair: &usize| pairs[pair].0 as usize;
+            let found: Vec<Vec<Vec<u32>>> = match rule.count {
+                Some(k) => (group.par_iter().with_min_len(128))
+                    .map_init(|| ShortestPaths::to(&graph, target), |search, pair| search.from(source(pair), k))
+                    .collect(),
+                None => {
+                    let to_target = graph.costs_to(target);
+                    group.iter().map(|pair| all.between(source(pair), target, &to_target)).collect::<Result<_, _>>()?
+                }
+            };
+            for (pair, mut paths) in group.iter().zip(found) {
+                paths.retain(|path| path.len() <= rule.max_hops);
+                let first = self.len() as PathId;
+                paths.iter().for_each(|path| self.push(source(pair), path.iter().copied()));
+                candidates[*pair] = first..self.len() as PathId;
+                if both_ways {
+                    self.push_reverses(overlay, target, &paths);
+                }
+            }
+            limits::check("hops in all the candidate paths", self.channels.len(), 64 * limits::PATHS)?;
+        }
+        self.channels.shrink_to_fit();
+        Ok(candidates)
+    }
+
+    fn push(&mut self, origin: usize, channels: impl Iterator<Item = u32>) {
+        self.channels.extend(channels);
+        self.bounds.push(self.channels.len() as u32);
+        self.origins.push(origin as u32);
+    }
+
+    /// Stores the ways back along `paths`, which are the last ones stored.
+    fn push_reverses(&mut self, overlay: &Overlay, origin: usize, paths: &[Vec<u32>]) {
+        self.reverses.resize(self.len() - paths.len(), 0);
+        for path in paths {
+            self.reverses.push(self.len() as PathId);
+            self.push(origin, path.iter().rev().filter_map(|&channel| overlay.channels[channel as usize].reverse));
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.origins.len()
+    }
+
+    #[inline]
+    pub fn channels(&self, path: PathId) -> &[u32] {
+        let ends = &self.bounds[path as usize..path as usize + 2];
+        &self.channels[ends[0] as usize..ends[1] as usize]
+    }
+
+    /// The way back along a path that was found with `both_ways`.
+    pub fn reverse(&self, path: PathId) -> PathId {
+        self.reverses[path as usize]
+    }
+
+    /// The nodes along a path, its origin first.
+    pub fn nodes(&self, path: PathId, overlay: &Overlay) -> Vec<usize> {
+        let mut nodes = vec![self.origins[path as usize] as usize];
+        for (hop, &channel) in self.channels(path).iter().enumerate() {
+            nodes.push(overlay.channels[channel as usize].far_end(nodes[hop]));
+        }
+        nodes
+    }
+}

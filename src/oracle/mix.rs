@@ -1,0 +1,84 @@
+//! What an oracle is asked about: a buffer, and the calls that feed it.
+
+use crate::numeric::root;
+use crate::traffic::Source;
+use crate::units::fits;
+
+/// A buffer and the link that drains it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Buffer {
+    /// c, in cells a second.
+    pub capacity: f64,
+    /// B, in cells.
+    pub size: f64,
+    /// How many cells are sent at once. Only the slotted models care.
+    pub servers: u32,
+}
+
+impl Buffer {
+    pub(crate) fn with_capacity(self, capacity: f64) -> Self {
+        Self { capacity, ..self }
+    }
+}
+
+/// How many calls of each class share a buffer. Rates are in cells a second.
+#[derive(Clone, Copy, Debug)]
+pub struct Mix<'a> {
+    pub(crate) sources: &'a [Source],
+    pub(crate) calls: &'a [u32],
+}
+
+impl<'a> Mix<'a> {
+    /// The source and number of calls of each class present.
+    pub fn classes(&self) -> impl Iterator<Item = (&'a Source, u32)> + use<'a> {
+        self.sources.iter().zip(self.calls.iter().copied()).filter(|&(_, calls)| calls > 0)
+    }
+
+    /// The sum of `of` over the calls.
+    pub fn sum(&self, of: impl Fn(&Source) -> f64) -> f64 {
+        self.classes().fold(0.0, |sum, (source, calls)| sum + f64::from(calls) * of(source))
+    }
+
+    /// λ, the mean rate.
+    pub fn mean(&self) -> f64 {
+        self.sum(Source::mean)
+    }
+
+    /// P, the sum of the peak rates.
+    pub fn peak(&self) -> f64 {
+        self.sum(Source::peak)
+    }
+
+    /// σ², the variance of the rate.
+    pub fn variance(&self) -> f64 {
+        self.sum(Source::variance)
+    }
+
+    /// The z at which the effective bandwidths sum to `capacity`: 0 in overload, infinite where the peaks fit.
+    pub fn decay_rate(&self, capacity: f64) -> f64 {
+        if self.peak() <= capacity {
+            return f64::INFINITY;
+        }
+        if self.overloads(capacity) {
+            return 0.0;
+        }
+        let diffusion = 2.0 * (capacity - self.mean()) / self.sum(Source::long_run_variance);
+        let excess = |ln_z: f64| self.sum(|source| source.effective_bandwidth(ln_z.exp())) - capacity;
+        root(excess, diffusion.ln().clamp(-100.0, 100.0), 100.0).exp()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.classes().next().is_none()
+    }
+
+    /// λ ≥ c.
+    pub(crate) fn overloads(&self, capacity: f64) -> bool {
+        fits(capacity, self.mean())
+    }
+
+    /// The rate of the calls whose rate never changes.
+    pub(crate) fn steady_rate(&self) -> f64 {
+        self.sum(|source| if source.is_steady() { source.mean() } else { 0.0 })
+    }
+}

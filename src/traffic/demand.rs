@@ -1,0 +1,59 @@
+//! Who calls whom, and how much.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::Class;
+use crate::numeric::AliasTable;
+
+/// The calls of one class between one ordered pair of nodes.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    pub pair: u32,
+    pub class: u32,
+    /// Its part of the network's offered Erlangs.
+    pub share: f64,
+}
+
+/// One call of a staged scene or a trace.
+#[derive(Clone, Copy, Debug)]
+pub struct ListedCall {
+    pub time: f64,
+    pub demand: u32,
+    pub holding: f64,
+}
+
+#[derive(Debug)]
+pub struct Demands {
+    /// Origin and destination nodes.
+    pub pairs: Vec<(u32, u32)>,
+    pub list: Vec<Demand>,
+    /// The sum of the weights as given.
+    pub total: f64,
+    /// Calls a second for each offered Erlang.
+    pub arrival_rate: f64,
+    /// Draws the demand of the next call.
+    pub arrivals: AliasTable,
+}
+
+impl Demands {
+    /// From (origin, destination, class, weight). Repeats are added together. `None` if nothing is offered.
+    pub fn new(entries: impl IntoIterator<Item = (u32, u32, u32, f64)>, classes: &[Class]) -> Option<Self> {
+        let mut pairs = IndexSet::<_, FxBuildHasher>::default();
+        let mut weights = IndexMap::<_, f64, FxBuildHasher>::default();
+        for (from, to, class, weight) in entries.into_iter().filter(|entry| entry.3 > 0.0) {
+            *weights.entry((pairs.insert_full((from, to)).0 as u32, class)).or_default() += weight;
+        }
+        let total = Some(weights.values().sum::<f64>()).filter(|total| total.is_normal())?;
+        let list: Vec<_> =
+            weights.into_iter().map(|((pair, class), w)| Demand { pair, class, share: w / total }).collect();
+        let rates: Vec<f64> = list.iter().map(|d| d.share / classes[d.class as usize].holding.mean()).collect();
+        let (arrival_rate, arrivals) = (rates.iter().sum(), AliasTable::new(&rates));
+        Some(Self { pairs: pairs.into_iter().collect(), list, total, arrival_rate, arrivals })
+    }
+
+    pub fn ends(&self, demand: usize) -> (usize, usize) {
+        let (from, to) = self.pairs[self.list[demand].pair as usize];
+        (from as usize, to as usize)
+    }
+}

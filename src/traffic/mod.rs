@@ -1,0 +1,13 @@
+//! What is offered to the network: sources of cells, classes of calls, and demands between nodes.
+
+mod chain;
+mod class;
+mod demand;
+mod profile;
+mod source;
+
+pub use chain::Chain;
+pub use class::{Class, Holding};
+pub use demand::{Demand, Demands, ListedCall};
+pub use profile::Profile;
+pub use source::{Pacing, Source};

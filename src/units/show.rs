@@ -1,0 +1,120 @@
+//! Writing numbers and quantities: exactly for files, briefly for people.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::{BufferSize, CellSize, Fraction, Kilometres, Rate, Seconds};
+
+/// The shortest text that reads back as the same number.
+pub fn exact(value: f64) -> String {
+    if value == 0.0 {
+        "0".into()
+    } else if (1e-4..1e16).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// `value` to so many significant digits.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// Three significant digits, or all of those before the point.
+pub fn brief(value: f64) -> String {
+    match value.abs() {
+        size if size.is_nan() => "–".into(),
+        size if (1e3..1e9).contains(&size) => format!("{value:.0}"),
+        size if size == 0.0 || (1e-3..1e3).contains(&size) => exact(rounded(value, 3)),
+        _ => format!("{:e}", rounded(value, 3)),
+    }
+}
+
+pub fn percent(share: f64) -> String {
+    if share.is_nan() { brief(share) } else { format!("{}%", exact(rounded(100.0 * share, 3))) }
+}
+
+/// `1 link`, `2 links`.
+pub fn counted(count: usize, noun: &str) -> String {
+    let ending = if count == 1 {
+        ""
+    } else if noun.ends_with('s') {
+        "es"
+    } else {
+        "s"
+    };
+    format!("{count} {noun}{ending}")
+}
+
+/// The first few names, and how many more there are.
+pub fn some_of<T: AsRef<str>>(names: &[T]) -> String {
+    const SHOWN: usize = 5;
+    let shown = names.iter().take(SHOWN).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+    if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
+}
+
+impl Display for Rate {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match *self {
+            Self::CellsPerSecond(cells) => write!(f, "{} cells/s", exact(cells)),
+            Self::BitsPerSecond(bits) => {
+                let prefixes = [("G", 1e9), ("M", 1e6), ("k", 1e3)];
+                let lossless = |&(_, scale): &(&str, f64)| bits >= scale && bits / scale * scale == bits;
+                let (prefix, scale) = prefixes.into_iter().find(lossless).unwrap_or(("", 1.0));
+                write!(f, "{} {prefix}b/s", exact(bits / scale))
+            }
+        }
+    }
+}
+
+impl Display for BufferSize {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match *self {
+            Self::Cells(cells) => write!(f, "{} cells", exact(cells)),
+            Self::Bits(bits) => write!(f, "{} bit", exact(bits)),
+            Self::Seconds(seconds) => Seconds(seconds).fmt(f),
+        }
+    }
+}
+
+impl Display for CellSize {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{} B", exact(self.bits / 8.0))
+    }
+}
+
+impl Display for Seconds {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{} s", exact(self.0))
+    }
+}
+
+impl Display for Kilometres {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{} km", exact(self.0))
+    }
+}
+
+impl Display for Fraction {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.write_str(&exact(self.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn written_rates_read_back() {
+        for bits in [155.52e6, 1.0, 9.953_28e9, 1e9 / 3.0, 64e3] {
+            let rate = Rate::BitsPerSecond(bits);
+            assert_eq!(rate.to_string().parse(), Ok(rate));
+        }
+    }
+
+    #[test]
+    fn brief_numbers() {
+        assert_eq!([0.0, 0.012345, 1234.5678, 3.6e-9].map(brief), ["0", "0.0123", "1235", "3.6e-9"]);
+    }
+}
