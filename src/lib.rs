@@ -1,10 +1,16 @@
 //! A call-level simulator of routing and admission control.
+#![allow(dead_code, unused_imports)]
 
+mod admission;
+mod audit;
 mod error;
 mod limits;
 mod network;
 mod numeric;
 mod oracle;
+mod routing;
+mod sim;
 mod stats;
+mod theory;
 mod traffic;
 mod units;

@@ -50,7 +50,7 @@ pub fn pick(weights: &[f64], total: f64, rng: &mut Rng) -> usize {
 }
 
 /// Walker's alias method. Unlike `rand_distr`'s, a draw takes one random word and no branch.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AliasTable(Vec<(u32, u32)>);
 
 impl AliasTable {

@@ -2,7 +2,7 @@
 
 use crate::numeric::root;
 use crate::traffic::Source;
-use crate::units::fits;
+use crate::units::{RATE_TOLERANCE, fits};
 
 /// A buffer and the link that drains it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +19,11 @@ pub struct Buffer {
 impl Buffer {
     pub(crate) fn with_capacity(self, capacity: f64) -> Self {
         Self { capacity, ..self }
+    }
+
+    /// K, for the models that count cells.
+    pub(crate) fn whole_cells(self) -> usize {
+        (self.size * (1.0 + RATE_TOLERANCE)) as usize
     }
 }
 

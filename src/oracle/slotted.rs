@@ -10,7 +10,7 @@ use super::registry::Built;
 use super::{Buffer, LossOracle, Mix};
 use crate::numeric::{CountLaw, root};
 use crate::traffic::{Pacing, Source};
-use crate::units::{RATE_TOLERANCE, fits};
+use crate::units::fits;
 
 /// The balance equations take memory for K times the spread of the arrivals.
 const MOST_EXACT_CELLS: f64 = 20_000.0;
@@ -30,7 +30,7 @@ pub fn exact() -> Built {
 impl LossOracle for Slotted {
     fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64 {
         let (arrivals, servers) = (Arrivals::of(buffer, mix), buffer.servers as usize);
-        let room = (buffer.size * (1.0 + RATE_TOLERANCE)) as usize;
+        let room = buffer.whole_cells();
         if self.exact {
             balance(&arrivals, servers, room).clamp(0.0, 1.0)
         } else if arrivals.most() <= servers as f64 {
@@ -155,7 +155,8 @@ fn balance(arrivals: &Arrivals, s: usize, room: usize) -> f64 {
     };
     let mut rows: Vec<Vec<f64>> = (0..=room).map(row).collect();
     let feeders = |k: usize| k.saturating_sub(most.max(s))..k;
-    for k in (1..=room).rev() {
+    // The states below the fewest arrivals are never visited.
+    for k in (law.first + 1..=room).rev() {
         let down = rows[k][..k - base(k)].to_vec();
         let leaving: f64 = down.iter().sum();
         for v in feeders(k) {
@@ -166,8 +167,9 @@ fn balance(arrivals: &Arrivals, s: usize, room: usize) -> f64 {
             }
         }
     }
-    let mut weights = vec![1.0];
-    for k in 1..=room {
+    let mut weights = vec![0.0; law.first];
+    weights.push(1.0);
+    for k in law.first + 1..=room {
         let weight: f64 = feeders(k).filter_map(|v| Some(weights[v] * rows[v].get(k - base(v))?)).sum();
         weights.push(weight);
         if weight > 1e50 {

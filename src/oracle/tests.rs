@@ -130,10 +130,11 @@ proptest! {
     #[test]
     fn slotted_loss_is_a_ratio_that_falls_with_capacity(calls in 1..40u32, poisson in 0..5u32, servers in 1..6u32, size in 1..40u32) {
         let sources = [Source::cbr(10.0), Source::poisson(10.0, 0.0).unwrap()];
+        // The closed form is asymptotic in K, and needs room for a few slots' cells.
         for name in ["slotted", "slotted-exact"] {
             let mut last = 1.0;
             for step in 0..12 {
-                let buffer = Buffer { capacity: 10.0 * f64::from(servers) * 1.5f64.powi(step), size: (size + servers).into(), servers };
+                let buffer = Buffer { capacity: 10.0 * f64::from(servers) * 1.5f64.powi(step), size: (size + 3 * servers).into(), servers };
                 let found = loss(name, &buffer, &sources, &[calls, poisson]);
                 prop_assert!((0.0..=last * (1.0 + 1e-9)).contains(&found), "{name}: {last} then {found}");
                 last = found;

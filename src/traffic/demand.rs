@@ -23,7 +23,7 @@ pub struct ListedCall {
     pub holding: f64,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Demands {
     /// Origin and destination nodes.
     pub pairs: Vec<(u32, u32)>,

@@ -5,10 +5,6 @@
 pub struct Profile(pub Vec<(f64, f64)>);
 
 impl Profile {
-    pub fn level() -> Self {
-        Self(vec![(0.0, 1.0)])
-    }
-
     pub fn at(&self, time: f64) -> f64 {
         let next = self.0.partition_point(|point| point.0 <= time);
         match (self.0[next.saturating_sub(1)], self.0.get(next)) {

@@ -1,0 +1,221 @@
+//! Lets most decisions skip the calls in progress, and still be exact.
+//!
+//! Each channel has an allowance, never below its F. Along every path that carries calls, the allowances sum to less
+//! than the tightest guarantee there, or else the path is `watched`. So a new call that keeps each F′ within its
+//! allowance can break no guarantee off the watched paths.
+
+use crate::network::{PathId, Routes};
+use crate::traffic::Class;
+
+/// Allowances leave this much of a guarantee unused, so that the order of a sum cannot matter.
+const BUDGET: f64 = 1.0 - 1e-9;
+
+/// A path that carries calls, or lately did.
+#[derive(Clone, Copy)]
+pub struct Carried<'a> {
+    pub path: PathId,
+    pub channels: &'a [u32],
+    /// The tightest of its calls' guarantees; infinite without calls.
+    pub guarantee: f64,
+    /// A bit for each class present, tightest guarantee first.
+    present: u64,
+    watched: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Level {
+    pub loss: f64,
+    pub allowance: f64,
+}
+
+pub struct Allowances<'a> {
+    routes: &'a Routes,
+    pub levels: Vec<Level>,
+    /// Slot 0 stands for no path.
+    carried: Vec<Carried<'a>>,
+    slot_of: Vec<u32>,
+    /// The calls of each class, slot after slot.
+    calls: Vec<u32>,
+    /// The slots that cross each channel. Emptied ones stay until `compact`, since most fill again.
+    crossing: Vec<Vec<u32>>,
+    watched: Vec<u32>,
+    compact_at: usize,
+    rank_of: Vec<u32>,
+    /// The class and guarantee of each rank. The last entry is for a path without calls.
+    ranked: [(usize, f64); 65],
+}
+
+impl<'a> Allowances<'a> {
+    pub fn new(routes: &'a Routes, channels: usize, classes: &[Class]) -> Self {
+        let mut ranked = [(0, f64::INFINITY); 65];
+        classes.iter().enumerate().for_each(|(index, class)| ranked[index] = (index, class.guarantee));
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut rank_of = vec![0; classes.len()];
+        (0..classes.len()).for_each(|rank| rank_of[ranked[rank].0] = rank as u32);
+        Self {
+            routes,
+            levels: vec![Level { loss: 0.0, allowance: 1.0 }; channels],
+            carried: vec![Carried { path: 0, channels: &[], guarantee: f64::INFINITY, present: 0, watched: false }],
+            slot_of: vec![0; routes.len()],
+            calls: vec![0; classes.len()],
+            crossing: vec![Vec::new(); channels],
+            watched: Vec::new(),
+            compact_at: 64,
+            rank_of,
+            ranked,
+        }
+    }
+
+    #[inline]
+    pub fn crossing(&self, channel: usize) -> impl Iterator<Item = &Carried<'a>> {
+        self.crossing[channel].iter().map(|&slot| &self.carried[slot as usize])
+    }
+
+    #[inline]
+    pub fn watched(&self) -> impl ExactSizeIterator<Item = &Carried<'a>> {
+        self.watched.iter().map(|&slot| &self.carried[slot as usize])
+    }
+
+    /// The class whose guarantee is the path's.
+    pub fn tightest_class(&self, carried: &Carried) -> usize {
+        self.ranked[carried.present.trailing_zeros() as usize].0
+    }
+
+    /// Records a new call, after the losses on its path were set.
+    #[inline]
+    pub fn add(&mut self, path: PathId, class: usize) {
+        let slot = match self.slot_of[path as usize] {
+            0 => self.list(path),
+            slot => slot as usize,
+        };
+        self.calls[slot * self.rank_of.len() + class] += 1;
+        let carried = &mut self.carried[slot];
+        let before = carried.guarantee;
+        carried.present |= 1 << self.rank_of[class];
+        carried.guarantee = self.ranked[carried.present.trailing_zeros() as usize].1;
+        if carried.guarantee < before {
+            let Carried { channels, guarantee, .. } = *carried;
+            if channels.iter().map(|&channel| self.levels[channel as usize].allowance).sum::<f64>() > guarantee * BUDGET
+            {
+                self.shrink(slot);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn remove(&mut self, path: PathId, class: usize) {
+        let slot = self.slot_of[path as usize] as usize;
+        let calls = &mut self.calls[slot * self.rank_of.len() + class];
+        *calls -= 1;
+        let carried = &mut self.carried[slot];
+        carried.present ^= u64::from(*calls == 0) << self.rank_of[class];
+        carried.guarantee = self.ranked[carried.present.trailing_zeros() as usize].1;
+    }
+
+    #[inline]
+    pub fn set_loss(&mut self, channel: usize, loss: f64) {
+        let level = &mut self.levels[channel];
+        level.loss = loss;
+        if loss > level.allowance {
+            self.raise(channel);
+        }
+    }
+
+    /// Gives a channel all that its paths have spare, and takes from their other channels where that is too little.
+    #[inline(never)]
+    fn raise(&mut self, channel: usize) {
+        let loss = self.levels[channel].loss;
+        let mut allowance: f64 = 1.0;
+        for index in 0..self.crossing[channel].len() {
+            let slot = self.crossing[channel][index] as usize;
+            let Carried { channels, guarantee, .. } = self.carried[slot];
+            if guarantee.is_finite() {
+                self.levels[channel].allowance = 0.0;
+                let spare = guarantee * BUDGET
+                    - channels.iter().map(|&other| self.levels[other as usize].allowance).sum::<f64>();
+                allowance = if spare >= loss {
+                    allowance.min(spare)
+                } else {
+                    self.levels[channel].allowance = allowance;
+                    self.shrink(slot);
+                    self.levels[channel].allowance
+                };
+            }
+        }
+        self.levels[channel].allowance = allowance;
+    }
+
+    /// Cuts a path's allowances to fit its guarantee, or watches it if its losses leave no slack.
+    #[inline(never)]
+    fn shrink(&mut self, slot: usize) {
+        let Carried { channels, guarantee, watched, .. } = self.carried[slot];
+        let total: f64 = channels.iter().map(|&channel| self.levels[channel as usize].loss).sum();
+        let slack = guarantee * BUDGET - total;
+        if slack < 0.0 {
+            if !watched {
+                self.carried[slot].watched = true;
+                self.watched.push(slot as u32);
+            }
+            return;
+        }
+        // A call multiplies F, so most of the slack goes where F is high.
+        let even = if total > 0.0 { 0.2 } else { 1.0 } * slack / channels.len() as f64;
+        for &channel in channels {
+            let level = &mut self.levels[channel as usize];
+            let weighted = if total > 0.0 { 0.8 * slack * (level.loss / total) } else { 0.0 };
+            level.allowance = level.allowance.min(level.loss + even + weighted);
+        }
+    }
+
+    /// Stops watching the paths that have slack again, or no calls.
+    #[inline]
+    pub fn review(&mut self) {
+        if !self.watched.is_empty() {
+            for slot in std::mem::take(&mut self.watched) {
+                self.carried[slot as usize].watched = false;
+                if self.carried[slot as usize].present != 0 {
+                    self.shrink(slot as usize);
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn list(&mut self, path: PathId) -> usize {
+        if self.carried.len() >= self.compact_at {
+            self.compact();
+        }
+        let channels = self.routes.channels(path);
+        self.carried.push(Carried { path, channels, ..self.carried[0] });
+        self.calls.resize(self.carried.len() * self.rank_of.len(), 0);
+        self.index(self.carried.len() - 1);
+        self.carried.len() - 1
+    }
+
+    fn index(&mut self, slot: usize) {
+        let Carried { path, channels, watched, .. } = self.carried[slot];
+        self.slot_of[path as usize] = slot as u32;
+        channels.iter().for_each(|&channel| self.crossing[channel as usize].push(slot as u32));
+        self.watched.extend(watched.then_some(slot as u32));
+    }
+
+    /// Forgets the paths without calls.
+    fn compact(&mut self) {
+        self.crossing.iter_mut().for_each(Vec::clear);
+        self.watched.clear();
+        let (classes, mut kept) = (self.rank_of.len(), 1);
+        for slot in 1..self.carried.len() {
+            let carried = self.carried[slot];
+            self.slot_of[carried.path as usize] = 0;
+            if carried.present != 0 {
+                self.carried[kept] = carried;
+                self.calls.copy_within(slot * classes..(slot + 1) * classes, kept * classes);
+                self.index(kept);
+                kept += 1;
+            }
+        }
+        self.carried.truncate(kept);
+        self.calls.truncate(kept * classes);
+        self.compact_at = kept + kept / 2 + 16;
+    }
+}

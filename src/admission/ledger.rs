@@ -1,0 +1,208 @@
+//! The calls in progress, and whether one more may join them.
+
+use super::allowances::{Allowances, Carried};
+use super::{Links, Plan, Rule};
+use crate::network::{PathId, Routes};
+use crate::numeric::Seed;
+use crate::stats::Tally;
+
+pub struct Ledger<'a> {
+    pub plan: &'a Plan,
+    pub links: Links<'a>,
+    routes: &'a Routes,
+    /// Kept only where a call can break another's guarantee.
+    pub(super) allowances: Option<Allowances<'a>>,
+    /// For each class, whether its calls load each channel once and are judged by formula.
+    is_simple: Vec<bool>,
+    /// F′ on the channels of the call on trial; NaN elsewhere.
+    trial: Vec<f64>,
+}
+
+impl<'a> Ledger<'a> {
+    /// An empty network. The seed drives the sources of measuring links.
+    pub fn new(plan: &'a Plan, seed: Seed) -> Self {
+        let (routes, links) = (&plan.table.routes, Links::new(plan, seed));
+        let affects_others = plan.rule == Rule::EndToEnd && !plan.is_all_or_nothing();
+        Self {
+            plan,
+            routes,
+            allowances: affects_others.then(|| Allowances::new(routes, plan.channels(), &plan.classes)),
+            is_simple: plan.classes.iter().map(|class| !class.bidirectional && !links.is_measured()).collect(),
+            links,
+            trial: vec![f64::NAN; plan.channels()],
+        }
+    }
+
+    /// Gives [`Links::fallbacks`].
+    pub fn close(self) -> Vec<Tally> {
+        self.links.close()
+    }
+
+    /// Σ F′ along the path, if one more call of `class` on it keeps every guarantee.
+    #[inline]
+    pub fn admits(&mut self, path: PathId, class: usize) -> Option<f64> {
+        if !self.is_simple[class] {
+            self.note_basis(path, class);
+            return self.admits_several(path, class, 1);
+        }
+        let (channels, mut sum) = (self.routes.channels(path), 0.0);
+        let Some(allowances) = &self.allowances else {
+            let mut highest: f64 = 0.0;
+            for &channel in channels {
+                let loss = self.links.formula(channel as usize, class, 1);
+                sum += loss;
+                highest = if loss > highest { loss } else { highest };
+            }
+            // An F that is 0 or 1 keeps any guarantee or none.
+            let limit = if let Rule::PerLink { target } = self.plan.rule { target } else { 0.0 };
+            return (highest <= limit).then_some(sum);
+        };
+        let mut allowed = allowances.watched().len() == 0;
+        for &channel in channels {
+            let loss = self.links.formula(channel as usize, class, 1);
+            sum += loss;
+            allowed &= loss <= allowances.levels[channel as usize].allowance;
+        }
+        if sum > self.plan.classes[class].guarantee {
+            None
+        } else if allowed {
+            Some(sum)
+        } else {
+            self.admits_several(path, class, 1)
+        }
+    }
+
+    /// The same for so many calls at once. For a bidirectional class the sum is that of the worse direction.
+    #[inline(never)]
+    pub fn admits_several(&mut self, path: PathId, class: usize, calls: u32) -> Option<f64> {
+        self.on_trial(path, class, calls, |ledger| {
+            let sum = ledger.own_sum(path, class);
+            let feasible = match ledger.plan.rule {
+                Rule::PerLink { target } => ledger.channels(path, class).all(|channel| ledger.trial[channel] <= target),
+                Rule::EndToEnd => sum <= ledger.plan.classes[class].guarantee && ledger.spares_others(path, class),
+            };
+            feasible.then_some(sum)
+        })
+    }
+
+    /// Every channel that a call loads, in both directions if it has two.
+    #[inline]
+    pub fn channels(&self, path: PathId, class: usize) -> impl Iterator<Item = usize> + use<'a> {
+        let routes = self.routes;
+        self.plan.directions(path, class).flat_map(move |path| routes.channels(path)).map(|&channel| channel as usize)
+    }
+
+    /// Lets `judge` see the network as if the calls had been added.
+    #[inline]
+    pub(super) fn on_trial<T>(&mut self, path: PathId, class: usize, calls: u32, judge: impl FnOnce(&Self) -> T) -> T {
+        self.channels(path, class).for_each(|channel| {
+            // Both directions of a call load a shared channel.
+            let extra = if self.trial[channel].is_nan() { calls } else { 2 * calls };
+            self.trial[channel] = self.links.loss_with(channel, class, extra);
+        });
+        let verdict = judge(self);
+        self.channels(path, class).for_each(|channel| self.trial[channel] = f64::NAN);
+        verdict
+    }
+
+    pub(super) fn trial_loss(&self, channel: usize) -> f64 {
+        self.trial[channel]
+    }
+
+    #[inline]
+    pub(super) fn own_sum(&self, path: PathId, class: usize) -> f64 {
+        let sum =
+            |path| self.routes.channels(path).iter().fold(0.0, |sum, &channel| sum + self.trial[channel as usize]);
+        self.plan.directions(path, class).map(sum).fold(0.0, f64::max)
+    }
+
+    /// The sum along the path of calls in progress: F′ where the new call goes, F elsewhere.
+    #[inline]
+    pub(super) fn affected_sum(&self, allowances: &Allowances, carried: &Carried) -> f64 {
+        carried.channels.iter().fold(0.0, |sum, &channel| {
+            let trial = self.trial[channel as usize];
+            sum + std::hint::select_unpredictable(trial.is_nan(), allowances.levels[channel as usize].loss, trial)
+        })
+    }
+
+    #[inline]
+    fn spares_others(&self, path: PathId, class: usize) -> bool {
+        let Some(allowances) = &self.allowances else { return true };
+        let is_kept = |carried: &Carried| {
+            carried.guarantee.is_infinite() || self.affected_sum(allowances, carried) <= carried.guarantee
+        };
+        let is_apart =
+            |carried: &Carried| carried.channels.iter().all(|&channel| self.trial[channel as usize].is_nan());
+        allowances.watched().all(|carried| is_apart(carried) || is_kept(carried))
+            && (self.channels(path, class)).all(|channel| {
+                self.trial[channel] <= allowances.levels[channel].allowance || allowances.crossing(channel).all(is_kept)
+            })
+    }
+
+    #[inline(never)]
+    fn note_basis(&mut self, path: PathId, class: usize) {
+        if self.links.is_measured() {
+            self.channels(path, class).for_each(|channel| self.links.note_basis(channel, class));
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, path: PathId, class: usize) {
+        self.change::<1>(path, class);
+    }
+
+    #[inline]
+    pub fn remove(&mut self, path: PathId, class: usize) {
+        self.change::<-1>(path, class);
+    }
+
+    #[inline]
+    fn change<const STEP: i32>(&mut self, mut path: PathId, class: usize) {
+        let mut has_way_back = self.plan.classes[class].bidirectional;
+        loop {
+            let channels = self.routes.channels(path);
+            self.links.count(channels, class, STEP);
+            if let Some(allowances) = &mut self.allowances {
+                if STEP < 0 {
+                    allowances.remove(path, class);
+                }
+                // A departure can raise F too, since a smooth call dilutes the ratio.
+                channels
+                    .iter()
+                    .for_each(|&channel| allowances.set_loss(channel as usize, self.links.loss(channel as usize)));
+                if STEP > 0 {
+                    allowances.add(path, class);
+                }
+                allowances.review();
+            }
+            if !std::mem::take(&mut has_way_back) {
+                return;
+            }
+            path = self.routes.reverse(path);
+        }
+    }
+
+    /// Lets time pass for the links that measure.
+    #[inline]
+    pub fn advance(&mut self, seconds: f64) {
+        if self.links.is_measured() {
+            for channel in 0..self.plan.channels() {
+                if self.links.advance(channel, seconds)
+                    && let Some(allowances) = &mut self.allowances
+                {
+                    allowances.set_loss(channel, self.links.loss(channel));
+                }
+            }
+            self.allowances.iter_mut().for_each(Allowances::review);
+        }
+    }
+
+    /// Closes a channel, whose calls must have been removed. Failures beneath one channel may overlap.
+    pub fn fail(&mut self, channel: usize) {
+        self.links.fail(channel, 1);
+    }
+
+    pub fn repair(&mut self, channel: usize) {
+        self.links.fail(channel, -1);
+    }
+}

@@ -1,0 +1,158 @@
+//! The mix on each channel, and what its oracle makes of it.
+
+use super::Plan;
+use super::cache::LossCache;
+use crate::numeric::Seed;
+use crate::oracle::{Mix, Monitor};
+use crate::stats::Tally;
+use crate::units::fits;
+
+/// Added to a channel's key for each failed link beneath it, so that the fast path needs no test for failures.
+const DOWN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+pub struct Links<'a> {
+    plan: &'a Plan,
+    classes: usize,
+    /// The calls of each class, channel after channel.
+    calls: Vec<u32>,
+    keys: Vec<u64>,
+    strides: Vec<u64>,
+    cache: LossCache,
+    /// The failed links beneath each channel.
+    failures: Vec<u32>,
+    /// Empty unless some channel measures.
+    monitors: Vec<Option<Box<dyn Monitor>>>,
+    /// For each measuring channel, the estimates of F′ asked for above the peak cap, and those with no evidence.
+    pub fallbacks: Vec<Tally>,
+}
+
+impl<'a> Links<'a> {
+    pub(super) fn new(plan: &'a Plan, seed: Seed) -> Self {
+        let (channels, classes) = (plan.channels(), plan.classes.len());
+        let monitor = |channel: usize| {
+            let kind = plan.kind(channel);
+            Some(kind.oracle.measurement()?.monitor(&kind.buffer, &plan.classes, seed.with(channel as u64)))
+        };
+        let monitors: Vec<_> = (0..channels).filter(|_| plan.is_measured()).map(monitor).collect();
+        Self {
+            plan,
+            classes,
+            calls: vec![0; channels * classes],
+            keys: (0..channels).map(|channel| plan.kind(channel).base_key).collect(),
+            strides: LossCache::strides(classes),
+            cache: LossCache::take(),
+            failures: vec![0; channels],
+            fallbacks: vec![Tally::default(); monitors.len()],
+            monitors,
+        }
+    }
+
+    pub(super) fn close(self) -> Vec<Tally> {
+        self.cache.give_back();
+        self.fallbacks
+    }
+
+    pub fn calls(&self, channel: usize) -> &[u32] {
+        &self.calls[channel * self.classes..][..self.classes]
+    }
+
+    pub fn is_down(&self, channel: usize) -> bool {
+        self.failures[channel] > 0
+    }
+
+    #[inline]
+    pub(super) fn is_measured(&self) -> bool {
+        !self.monitors.is_empty()
+    }
+
+    /// F by formula with `extra` more calls of `class`; infinite on a channel that is down.
+    #[inline]
+    pub fn formula(&mut self, channel: usize, class: usize, extra: u32) -> f64 {
+        let key = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(extra.into()));
+        self.cache.get(key).unwrap_or_else(|| self.compute(key, channel, class, extra))
+    }
+
+    #[cold]
+    fn compute(&mut self, key: u64, channel: usize, class: usize, extra: u32) -> f64 {
+        self.calls[channel * self.classes + class] += extra;
+        let loss = if self.is_down(channel) { f64::INFINITY } else { self.plan.loss(channel, self.calls(channel)) };
+        self.calls[channel * self.classes + class] -= extra;
+        self.cache.put(key, loss);
+        loss
+    }
+
+    /// F now: as measured where there is evidence, else by formula. A channel that is down carries nothing.
+    #[inline]
+    pub fn loss(&mut self, channel: usize) -> f64 {
+        if self.is_measured()
+            && let Some(loss) = self.measured(channel, 0, 0)
+        {
+            return loss;
+        }
+        Some(self.formula(channel, 0, 0)).filter(|loss| loss.is_finite()).unwrap_or(0.0)
+    }
+
+    /// F′, with `extra` more calls of `class`.
+    pub fn loss_with(&mut self, channel: usize, class: usize, extra: u32) -> f64 {
+        self.measured(channel, class, extra).unwrap_or_else(|| self.formula(channel, class, extra))
+    }
+
+    fn measured(&self, channel: usize, class: usize, extra: u32) -> Option<f64> {
+        let monitor = self.monitors.get(channel)?.as_ref().filter(|_| !self.is_down(channel))?;
+        match extra {
+            0 => monitor.loss(),
+            1 => monitor.loss_with(class),
+            // No bank sees further than one call, so each further one is taken to multiply F as the first did.
+            _ => {
+                let (now, next) = (monitor.loss()?, monitor.loss_with(class)?);
+                Some((next * (next / now).max(1.0).powf(f64::from(extra - 1))).min(1.0))
+            }
+        }
+    }
+
+    /// Notes whether the F′ of a decision rests on measurement. Under the peak cap there is nothing to measure.
+    pub(super) fn note_basis(&mut self, channel: usize, class: usize) {
+        let (plan, measures) = (self.plan, self.monitors[channel].is_some() && !self.is_down(channel));
+        let peak = Mix { sources: &plan.declared, calls: self.calls(channel) }.peak() + plan.declared[class].peak();
+        if measures && !fits(peak, plan.kind(channel).buffer.capacity) {
+            let unmeasured = self.measured(channel, class, 1).is_none();
+            self.fallbacks[channel] += Tally { offered: 1, lost: unmeasured.into() };
+        }
+    }
+
+    /// Adds a call to each channel, or with a `step` of −1 takes one away.
+    #[inline]
+    pub(super) fn count(&mut self, channels: &[u32], class: usize, step: i32) {
+        let stride = self.strides[class].wrapping_mul(step as u64);
+        for &channel in channels {
+            let calls = &mut self.calls[channel as usize * self.classes + class];
+            *calls = calls.wrapping_add_signed(step);
+            self.keys[channel as usize] = self.keys[channel as usize].wrapping_add(stride);
+        }
+        if self.is_measured() {
+            self.tell_monitors(channels, class, step);
+        }
+    }
+
+    #[inline(never)]
+    fn tell_monitors(&mut self, channels: &[u32], class: usize, step: i32) {
+        for &channel in channels {
+            match &mut self.monitors[channel as usize] {
+                Some(monitor) if step > 0 => monitor.add(class),
+                Some(monitor) => monitor.remove(class),
+                None => {}
+            }
+        }
+    }
+
+    /// Runs the channel's sources, if it measures them.
+    pub(super) fn advance(&mut self, channel: usize, seconds: f64) -> bool {
+        self.monitors[channel].as_mut().map(|monitor| monitor.advance(seconds)).is_some()
+    }
+
+    /// Counts a failure beneath an emptied channel, or with a `step` of −1 a repair.
+    pub(super) fn fail(&mut self, channel: usize, step: i32) {
+        self.failures[channel] = self.failures[channel].wrapping_add_signed(step);
+        self.keys[channel] = self.keys[channel].wrapping_add(DOWN.wrapping_mul(step as u64));
+    }
+}

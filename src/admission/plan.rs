@@ -1,0 +1,173 @@
+//! What admission control knows before the first call: the paths, each channel's oracle, and the rule.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHashMap;
+
+use super::Memo;
+use crate::network::{Carrier, Channel, Overlay, PathId, PathRule, Routes, Topology};
+use crate::numeric::Seed;
+use crate::oracle::{Buffer, LossOracle, Mix};
+use crate::traffic::{Class, Demands, Source};
+
+/// The candidate paths of every demand.
+pub struct RouteTable {
+    pub overlay: Overlay,
+    pub routes: Routes,
+    pub candidates: Vec<Range<PathId>>,
+}
+
+impl RouteTable {
+    pub fn new(
+        topology: &Topology,
+        overlay: Overlay,
+        classes: &[Class],
+        demands: &Demands,
+        rule: PathRule,
+    ) -> Result<Self, String> {
+        let is_barred = |class: &Class, vp: usize| {
+            topology.virtual_paths[vp].classes.as_ref().is_some_and(|open| !open.contains(&class.name))
+        };
+        // Classes that see the same network share their paths.
+        let mut views = FxHashMap::<_, Vec<Range<PathId>>>::default();
+        let view = |class: &Class| {
+            (class.bidirectional, (0..topology.virtual_paths.len()).map(|vp| is_barred(class, vp)).collect::<Vec<_>>())
+        };
+        let mut routes = Routes::default();
+        for class in classes {
+            if let std::collections::hash_map::Entry::Vacant(entry) = views.entry(view(class)) {
+                let usable =
+                    |channel: &Channel| !matches!(channel.carrier, Carrier::VirtualPath(vp) if is_barred(class, vp));
+                entry.insert(routes.find(&overlay, &demands.pairs, rule, class.bidirectional, usable)?);
+            }
+        }
+        let of_class: Vec<_> = classes.iter().map(|class| &views[&view(class)]).collect();
+        let candidates = demands.list.iter().map(|d| of_class[d.class as usize][d.pair as usize].clone()).collect();
+        Ok(Self { overlay, routes, candidates })
+    }
+
+    pub fn most_hops(&self) -> usize {
+        let longest = self.candidates.iter().filter_map(|paths| paths.clone().next_back());
+        longest.map(|path| self.routes.channels(path).len()).max().unwrap_or(1)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    EndToEnd,
+    PerLink { target: f64 },
+}
+
+/// An oracle at a buffer. Channels of one kind share their cached losses.
+pub struct Kind {
+    pub oracle: Arc<dyn LossOracle>,
+    pub buffer: Buffer,
+    /// Sets its entries apart from all others in a thread's cache.
+    pub(super) base_key: u64,
+}
+
+pub struct Plan {
+    pub table: Arc<RouteTable>,
+    pub classes: Vec<Class>,
+    pub declared: Vec<Source>,
+    pub rule: Rule,
+    kinds: Vec<Kind>,
+    kind_of: Vec<usize>,
+    /// The values that a loss is held against.
+    thresholds: Vec<f64>,
+    costly: Memo<(usize, Vec<u32>), f64>,
+}
+
+impl Plan {
+    /// `outfit` gives each channel's oracle and servers.
+    pub fn new(
+        table: Arc<RouteTable>,
+        classes: &[Class],
+        rule: Rule,
+        outfit: impl Fn(&Channel) -> (Arc<dyn LossOracle>, u32),
+    ) -> Self {
+        static KINDS_MADE: AtomicU64 = AtomicU64::new(0);
+        let (mut kinds, mut known) = (Vec::new(), FxHashMap::default());
+        let kind_of = (table.overlay.channels.iter())
+            .map(|channel| {
+                let (oracle, servers) = outfit(channel);
+                let identity =
+                    (Arc::as_ptr(&oracle).cast::<()>(), channel.capacity.to_bits(), channel.buffer.to_bits(), servers);
+                *known.entry(identity).or_insert_with(|| {
+                    let buffer = Buffer { capacity: channel.capacity, size: channel.buffer, servers };
+                    kinds.push(Kind {
+                        oracle,
+                        buffer,
+                        base_key: Seed(1).with(KINDS_MADE.fetch_add(1, Ordering::Relaxed)).0,
+                    });
+                    kinds.len() - 1
+                })
+            })
+            .collect();
+        let thresholds = match rule {
+            Rule::EndToEnd => classes.iter().map(|class| class.guarantee).collect(),
+            Rule::PerLink { target } => vec![target],
+        };
+        let declared = classes.iter().map(|class| class.source.clone()).collect();
+        Self { table, classes: classes.to_vec(), declared, rule, kinds, kind_of, thresholds, costly: Memo::default() }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.kind_of.len()
+    }
+
+    pub fn kind(&self, channel: usize) -> &Kind {
+        &self.kinds[self.kind_of[channel]]
+    }
+
+    /// F on `channel` with so many calls of each class, by the oracle's formula.
+    pub fn loss(&self, channel: usize, calls: &[u32]) -> f64 {
+        let (Kind { oracle, buffer, .. }, mix) = (self.kind(channel), Mix { sources: &self.declared, calls });
+        if mix.is_empty() {
+            return 0.0;
+        }
+        // A library user's oracle may stray from the range, and what is not a number admits nothing.
+        let ask = || {
+            Some(oracle.loss_for_admission(buffer, &mix, &self.thresholds))
+                .filter(|f| !f.is_nan())
+                .map_or(1.0, |f| f.clamp(0.0, 1.0))
+        };
+        if oracle.is_costly() { self.costly.get((self.kind_of[channel], calls.to_vec()), ask) } else { ask() }
+    }
+
+    /// The highest F that one channel may show with this mix, if its calls cross no other.
+    pub fn limit(&self, calls: &[u32]) -> f64 {
+        match self.rule {
+            Rule::PerLink { target } => target,
+            Rule::EndToEnd => (self.classes.iter().zip(calls).filter(|&(_, &n)| n > 0))
+                .fold(1.0, |limit, (class, _)| class.guarantee.min(limit)),
+        }
+    }
+
+    /// The most calls of `class` that `channel` holds alone with F at most `limit`.
+    pub fn most_calls(&self, channel: usize, class: usize, limit: f64) -> u32 {
+        let mut calls = vec![0; self.classes.len()];
+        let guess = self.kind(channel).buffer.capacity / self.declared[class].peak();
+        crate::numeric::last_true(guess as u32, crate::limits::CALLS_ON_LINK, |n| {
+            calls[class] = n;
+            self.loss(channel, &calls) <= limit
+        })
+    }
+
+    /// Whether every F is 0 or 1, so that a call which fits harms no other.
+    pub fn is_all_or_nothing(&self) -> bool {
+        self.kinds.iter().all(|kind| self.declared.iter().all(|source| kind.oracle.allocation(source).is_some()))
+    }
+
+    pub fn is_measured(&self) -> bool {
+        self.kinds.iter().any(|kind| kind.oracle.measurement().is_some())
+    }
+
+    /// The path, and for a bidirectional class the way back.
+    #[inline]
+    pub fn directions(&self, path: PathId, class: usize) -> impl Iterator<Item = PathId> + Clone + use<> {
+        std::iter::once(path).chain(self.classes[class].bidirectional.then(|| self.table.routes.reverse(path)))
+    }
+}

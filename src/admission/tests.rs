@@ -1,0 +1,126 @@
+//! The fast check against a plain one that rechecks every call.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use rand::RngExt;
+
+use super::*;
+use crate::network::{Direction, Link, Node, Over, Overlay, PathId, PathRule, Topology};
+use crate::numeric::{Rng, Seed};
+use crate::oracle::{Buffer, LossOracle, Mix, Oracles};
+use crate::traffic::{Class, Demands, Holding, Source};
+use crate::units::{BufferSize, CellSize, Rate};
+
+/// Jumps about from mix to mix, so that departures often break guarantees.
+struct Erratic;
+
+impl LossOracle for Erratic {
+    fn loss(&self, _: &Buffer, mix: &Mix) -> f64 {
+        let noise = mix.calls.iter().fold(Seed(0), |seed, &n| seed.with(n.into())).rng().random::<f64>();
+        10f64.powf(-9.0 + 3.0 * noise + mix.sum(|_| 0.3))
+    }
+}
+
+fn random_plan(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Plan {
+    let n = rng.random_range(3..8);
+    let link = |from: usize| Link {
+        name: String::new(),
+        from: from % n,
+        to: (from + if from < n { 1 } else { rng.random_range(1..n) }) % n,
+        direction: [Direction::Duplex, Direction::Duplex, Direction::Shared, Direction::OneWay][rng.random_range(0..4)],
+        capacity: Some(Rate::CellsPerSecond([60_000.0, 100_000.0][rng.random_range(0..2)])),
+        buffer: Some(BufferSize::Cells(300.0)),
+        servers: 1,
+        length: None,
+        oracle: None,
+    };
+    let nodes = vec![Node { name: String::new(), position: None, weight: None }; n];
+    let topology = Topology { links: (0..n + 3).map(link).collect(), nodes, ..Topology::default() };
+    let sources = [
+        Source::on_off(20_000.0, 0.013, 0.117).unwrap(),
+        Source::on_off(5_000.0, 0.06, 0.06).unwrap(),
+        Source::cbr(3_000.0),
+    ];
+    let classes = sources.map(|source| Class {
+        name: String::new(),
+        actual: source.clone(),
+        source,
+        guarantee: [1e-3, 1e-5, 1e-6][rng.random_range(0..3)],
+        holding: Holding::Exponential { mean: 1.0 },
+        bidirectional: rng.random_bool(0.25),
+        worth: 1.0,
+    });
+    let n = n as u32;
+    let entries = (0..n * n * 3).map(|i| (i / 3 / n, i / 3 % n, i % 3, 1.0)).filter(|entry| entry.0 != entry.1);
+    let overlay = Overlay::new(&topology, Over::All, CellSize::default()).unwrap();
+    let paths = PathRule { count: Some(4), max_hops: 9 };
+    let table =
+        RouteTable::new(&topology, overlay, &classes, &Demands::new(entries, &classes).unwrap(), paths).unwrap();
+    let mut registry = Oracles::default();
+    registry.add("erratic", Arc::new(Erratic));
+    let oracles: Vec<_> = oracles.iter().map(|name| registry.named(name).unwrap()).collect();
+    Plan::new(Arc::new(table), &classes, rule, |channel| (oracles[channel.from % oracles.len()].clone(), 1))
+}
+
+fn plainly_admits(plan: &Plan, calls: &[(PathId, usize)], new: (PathId, usize), count: usize) -> bool {
+    let ways = |&(path, class): &(PathId, usize)| {
+        plan.directions(path, class).map(move |way| (plan.table.routes.channels(way), class))
+    };
+    let all: Vec<_> = calls.iter().chain(std::iter::repeat_n(&new, count)).flat_map(ways).collect();
+    let mut mixes = vec![[0; 3]; plan.channels()];
+    all.iter().for_each(|&(channels, class)| channels.iter().for_each(|&channel| mixes[channel as usize][class] += 1));
+    let loss: Vec<f64> = mixes.iter().enumerate().map(|(channel, mix)| plan.loss(channel, mix)).collect();
+    let touched: Vec<u32> = ways(&new).flat_map(|(channels, _)| channels.to_vec()).collect();
+    match plan.rule {
+        Rule::PerLink { target } => touched.iter().all(|&channel| loss[channel as usize] <= target),
+        Rule::EndToEnd => (all.iter().filter(|(channels, _)| channels.iter().any(|channel| touched.contains(channel))))
+            .all(|&(channels, class)| {
+                channels.iter().map(|&c| loss[c as usize]).sum::<f64>() <= plan.classes[class].guarantee
+            }),
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn every_decision_is_that_of_the_plain_check(
+        seed: u64,
+        oracles in prop::sample::select(vec![&["cdf2"][..], &["p7", "cdf1"], &["erratic"], &["erratic", "cg"], &["peak"], &["peak", "cdf2"]]),
+        per_link in prop::bool::weighted(0.2),
+    ) {
+        let mut rng = Seed(seed).rng();
+        let plan = random_plan(&mut rng, oracles, if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd });
+        let (mut ledger, mut calls, mut refused) = (Ledger::new(&plan, Seed(0)), Vec::new(), 0);
+        for _ in 0..2500 {
+            if rng.random_range(0..150 + calls.len()) < calls.len() {
+                let (path, class) = calls.swap_remove(rng.random_range(0..calls.len()));
+                ledger.remove(path, class);
+                continue;
+            }
+            let demand = rng.random_range(0..plan.table.candidates.len());
+            let (paths, class) = (plan.table.candidates[demand].clone(), demand % 3);
+            if paths.is_empty() {
+                continue;
+            }
+            let path = rng.random_range(paths);
+            let admitted = ledger.admits(path, class).is_some();
+            prop_assert_eq!(admitted, plainly_admits(&plan, &calls, (path, class), 1));
+            if rng.random_bool(0.2) {
+                prop_assert_eq!(ledger.admits_several(path, class, 3).is_some(), plainly_admits(&plan, &calls, (path, class), 3));
+                let seen = ledger.examine(path, class);
+                let other_broken = seen.least_slack.is_some_and(|other| other.sum > other.guarantee);
+                prop_assert!(seen.verdict != Verdict::BreaksOther || other_broken);
+                prop_assert!(!(admitted && other_broken));
+            }
+            if admitted {
+                ledger.add(path, class);
+                calls.push((path, class));
+            } else {
+                refused += 1;
+            }
+        }
+        prop_assert!(refused > 0 && !calls.is_empty());
+    }
+}

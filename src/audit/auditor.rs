@@ -1,0 +1,108 @@
+//! Samples one replication. A network visits thousands of mixes, so walks are spent only where they can matter.
+
+use std::sync::Arc;
+
+use super::Truth;
+use super::findings::{ClassRecord, Worst};
+use crate::admission::Ledger;
+use crate::network::PathId;
+use crate::oracle::fluid::TrueLoss;
+use crate::sim::{Call, Observer};
+
+/// The states of single links that a replication looks at, if it can.
+const LINK_STATES: usize = 20_000;
+const FEWEST_SAMPLES: usize = 100;
+
+pub struct Auditor<'a> {
+    truth: &'a Truth,
+    pub records: Vec<ClassRecord>,
+    /// The effort spent on each channel in this sample, and what it found.
+    channels: Vec<(usize, Option<Arc<TrueLoss>>)>,
+    calls: Vec<(PathId, u32)>,
+}
+
+/// Sums along one direction of a call.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    loss: f64,
+    /// Links with one mix share one estimate, so errors add as they are, and not in squares.
+    error: f64,
+    class_loss: f64,
+}
+
+impl<'a> Auditor<'a> {
+    pub fn new(truth: &'a Truth, classes: usize) -> Self {
+        Self { truth, records: vec![ClassRecord::default(); classes], channels: Vec::new(), calls: Vec::new() }
+    }
+
+    fn sums(&self, channels: &[u32], class: usize) -> Sums {
+        let found = channels.iter().filter_map(|&channel| self.channels[channel as usize].1.as_ref());
+        found.fold(Sums::default(), |sums, link| Sums {
+            loss: sums.loss + link.loss,
+            error: sums.error + link.error,
+            class_loss: sums.class_loss + link.by_class[class],
+        })
+    }
+
+    /// The sums, with more walks while they leave the guarantee in doubt, or seem to be the worst yet.
+    fn settled_sums(&mut self, ledger: &Ledger, channels: &[u32], class: usize) -> Sums {
+        let guarantee = ledger.plan.classes[class].guarantee;
+        let mut sums = self.sums(channels, class);
+        for effort in [1, 2] {
+            let Sums { loss, error, .. } = sums;
+            let is_in_doubt = (loss - guarantee).abs() < 3.0 * error && (effort == 1 || loss > guarantee);
+            if is_in_doubt || effort == 1 && loss > self.records[class].worst.loss {
+                for &channel in channels {
+                    let (channel, (spent, found)) = (channel as usize, &mut self.channels[channel as usize]);
+                    if *spent < effort && found.as_ref().is_some_and(|link| link.error > 0.1 * error) {
+                        *found = self.truth.at(&ledger.plan.kind(channel).buffer, ledger.links.calls(channel), effort);
+                        *spent = effort;
+                    }
+                }
+                sums = self.sums(channels, class);
+            }
+        }
+        sums
+    }
+
+    fn record(&mut self, ledger: &mut Ledger, path: PathId, class: usize, calls: f64) {
+        let plan = ledger.plan;
+        let (mut worse, mut estimated) = (Sums::default(), 0f64);
+        for channels in plan.directions(path, class).map(|way| plan.table.routes.channels(way)) {
+            estimated = estimated.max(channels.iter().map(|&channel| ledger.links.loss(channel as usize)).sum());
+            let sums = self.settled_sums(ledger, channels, class);
+            worse = if sums.loss > worse.loss { sums } else { worse };
+            if sums.loss > self.records[class].worst.loss {
+                let mixes = channels.iter().map(|&channel| (channel, ledger.links.calls(channel as usize).to_vec()));
+                self.records[class].worst = Worst { loss: sums.loss, mixes: mixes.collect() };
+            }
+        }
+        let record = &mut self.records[class];
+        record.calls += calls;
+        record.estimated += calls * estimated;
+        record.loss += calls * worse.loss;
+        record.class_loss += calls * worse.class_loss;
+        record.violated += calls * f64::from(worse.loss > plan.classes[class].guarantee);
+    }
+}
+
+impl Observer for Auditor<'_> {
+    fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, calls: &[&[Call]]) {
+        let plan = ledger.plan;
+        let stride = (of / (LINK_STATES / plan.channels().max(1)).max(FEWEST_SAMPLES)).max(1);
+        if index % stride != stride / 2 {
+            return;
+        }
+        let first_look = |channel| (0, self.truth.at(&plan.kind(channel).buffer, ledger.links.calls(channel), 0));
+        self.channels = (0..plan.channels()).map(first_look).collect();
+        let mut carried = std::mem::take(&mut self.calls);
+        carried.clear();
+        carried.extend(calls.iter().copied().flatten().filter_map(|call| Some((call.path()?, call.class))));
+        carried.sort_unstable();
+        for alike in carried.chunk_by(|a, b| a == b) {
+            self.record(ledger, alike[0].0, alike[0].1 as usize, alike.len() as f64);
+        }
+        self.calls = carried;
+        self.records.iter_mut().for_each(|record| record.samples += 1);
+    }
+}

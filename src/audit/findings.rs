@@ -1,0 +1,119 @@
+//! From the samples of all replications to a verdict.
+
+use serde::{Deserialize, Serialize};
+
+use super::Truth;
+use crate::admission::Plan;
+use crate::oracle::fluid::HIGHEST_EFFORT;
+
+/// A guarantee is broken if it is exceeded by this many standard errors. The worst state was picked from thousands.
+const SIGMAS: f64 = 4.0;
+
+/// Sums over the sampled calls of one class.
+#[derive(Clone, Default, Deserialize, Serialize)]
+pub struct ClassRecord {
+    pub(super) samples: u64,
+    pub(super) calls: f64,
+    pub(super) estimated: f64,
+    pub(super) loss: f64,
+    pub(super) class_loss: f64,
+    pub(super) violated: f64,
+    pub(super) worst: Worst,
+}
+
+/// The highest loss seen, and the mix on each channel of the path that had it.
+#[derive(Clone, Default, Deserialize, Serialize)]
+pub struct Worst {
+    pub loss: f64,
+    pub mixes: Vec<(u32, Vec<u32>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    /// No call of the class was in progress at any sample.
+    Unseen,
+    Kept,
+    /// Exceeded by less than the estimate's error.
+    Borderline,
+    Broken,
+}
+
+/// Means are over call-time, and NaN if no call was seen.
+#[derive(Clone, Copy, Debug)]
+pub struct Finding {
+    pub samples: u64,
+    pub calls: f64,
+    pub estimated_loss: f64,
+    pub true_loss: f64,
+    pub class_loss: f64,
+    pub worst_loss: f64,
+    pub worst_error: f64,
+    pub violated_share: f64,
+    pub outcome: Outcome,
+}
+
+impl ClassRecord {
+    pub fn absorb(&mut self, other: Self) {
+        self.samples += other.samples;
+        self.calls += other.calls;
+        self.estimated += other.estimated;
+        self.loss += other.loss;
+        self.class_loss += other.class_loss;
+        self.violated += other.violated;
+        if other.worst.loss > self.worst.loss {
+            self.worst = other.worst;
+        }
+    }
+
+    /// The worst state is measured again with more walks, since the highest of many estimates errs upwards.
+    pub fn conclude(&self, truth: &Truth, plan: &Plan, guarantee: f64) -> Finding {
+        let measure = |effort| {
+            let mixes = self.worst.mixes.iter();
+            let links =
+                mixes.filter_map(|(channel, calls)| truth.at(&plan.kind(*channel as usize).buffer, calls, effort));
+            links.fold((0.0, 0.0), |(loss, error): (f64, f64), link| (loss + link.loss, error + link.error))
+        };
+        let (mut worst_loss, mut worst_error) = measure(HIGHEST_EFFORT - 1);
+        if (worst_loss - guarantee).abs() < SIGMAS * worst_error {
+            (worst_loss, worst_error) = measure(HIGHEST_EFFORT);
+        }
+        let outcome = match () {
+            () if self.calls == 0.0 => Outcome::Unseen,
+            () if worst_loss - SIGMAS * worst_error > guarantee => Outcome::Broken,
+            () if worst_loss > guarantee => Outcome::Borderline,
+            () => Outcome::Kept,
+        };
+        // If even the worst state keeps the guarantee, what seemed to exceed it was noise.
+        let violated = if outcome == Outcome::Kept { 0.0 } else { self.violated };
+        Finding {
+            samples: self.samples,
+            calls: self.calls,
+            estimated_loss: self.estimated / self.calls,
+            true_loss: self.loss / self.calls,
+            class_loss: self.class_loss / self.calls,
+            worst_loss: if self.calls == 0.0 { f64::NAN } else { worst_loss },
+            worst_error,
+            violated_share: violated / self.calls,
+            outcome,
+        }
+    }
+}
+
+impl Finding {
+    /// The finding for all calls together, from that of each class.
+    pub fn overall(classes: &[Self]) -> Self {
+        let calls: f64 = classes.iter().map(|class| class.calls).sum();
+        let seen = || classes.iter().filter(|class| class.calls > 0.0);
+        let mean = |of: fn(&Self) -> f64| seen().map(|class| class.calls * of(class)).sum::<f64>() / calls;
+        let worst = seen().max_by(|a, b| a.worst_loss.total_cmp(&b.worst_loss)).unwrap_or(&classes[0]);
+        Self {
+            calls,
+            estimated_loss: mean(|class| class.estimated_loss),
+            true_loss: mean(|class| class.true_loss),
+            class_loss: mean(|class| class.class_loss),
+            violated_share: mean(|class| class.violated_share),
+            outcome: classes.iter().map(|class| class.outcome).fold(Outcome::Unseen, Outcome::max),
+            ..*worst
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! What is simulated: a network, its calls and its failures, and a policy to handle them.
+
+use crate::admission::Plan;
+use crate::network::Topology;
+use crate::routing::Routing;
+use crate::traffic::{Class, Demands, ListedCall, Profile};
+use crate::units::CellSize;
+
+/// An empty network forgets its start as exp(−time/holding), so little is left after this many holding times.
+const WARMUP_HOLDINGS: f64 = 20.0;
+
+/// A stretch of a run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Span {
+    Calls(u64),
+    Seconds(f64),
+}
+
+/// Times are in seconds from the end of the warm-up.
+#[derive(Clone, Copy, Debug)]
+pub enum Failure {
+    Scheduled {
+        link: usize,
+        at: f64,
+        lasts: f64,
+    },
+    /// The link is up for exponential times of mean `mtbf`, and down for ones of mean `mttr`.
+    Random {
+        link: usize,
+        mtbf: f64,
+        mttr: f64,
+    },
+}
+
+/// What becomes of the calls on a link that fails.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum OnFailure {
+    /// Each is offered again under the same check, and dropped if refused.
+    #[default]
+    Reroute,
+    /// All are dropped.
+    Drop,
+}
+
+#[derive(Clone)]
+pub struct Scenario {
+    pub topology: Topology,
+    pub cell: CellSize,
+    pub classes: Vec<Class>,
+    pub demands: Demands,
+    /// If given, these calls in order of time are offered, and no others.
+    pub listed: Option<Vec<ListedCall>>,
+    pub profile: Option<Profile>,
+    pub failures: Vec<Failure>,
+    pub on_failure: OnFailure,
+    /// If given, a replication measures for this time and not for a number of calls.
+    pub duration: Option<f64>,
+    pub warmup: Option<Span>,
+}
+
+impl Scenario {
+    /// Calls a second at a load.
+    pub fn arrival_rate(&self, load: f64) -> f64 {
+        self.demands.arrival_rate * load
+    }
+
+    /// The warm-up as given, or else as the holding times need.
+    pub fn warmup_seconds(&self, load: f64) -> f64 {
+        match self.warmup {
+            _ if self.listed.is_some() => 0.0,
+            Some(Span::Seconds(seconds)) => seconds,
+            Some(Span::Calls(calls)) => calls as f64 / self.arrival_rate(load),
+            None => WARMUP_HOLDINGS * self.classes.iter().map(|class| class.holding.mean()).fold(0.0, f64::max),
+        }
+    }
+
+    pub fn warmup_calls(&self, load: f64) -> u64 {
+        (self.warmup_seconds(load) * self.arrival_rate(load)).round() as u64
+    }
+
+    /// Whether the calls are a steady Poisson stream on a network that never changes.
+    pub fn is_steady(&self) -> bool {
+        self.listed.is_none() && self.profile.is_none() && self.failures.is_empty()
+    }
+
+    /// The Erlangs of each demand at a load.
+    pub fn erlangs(&self, load: f64) -> impl Iterator<Item = f64> {
+        self.demands.list.iter().map(move |demand| demand.share * load)
+    }
+}
+
+pub struct Policy {
+    pub name: String,
+    pub plan: Plan,
+    pub routing: Routing,
+    pub reservation: u32,
+    /// Measured arrivals in each replication.
+    pub calls: u64,
+}

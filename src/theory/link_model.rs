@@ -1,0 +1,109 @@
+//! One link as theory sees it: circuits, or an admission region.
+
+use super::kaufman_roberts::{Stream, common_unit, kaufman_roberts};
+use super::product_form::Region;
+use crate::admission::Plan;
+use crate::units::RATE_TOLERANCE;
+
+const MOST_UNITS: f64 = 2e7;
+const MOST_MIXES: usize = 300_000;
+const MOST_COSTLY_MIXES: usize = 2_000;
+
+/// A figure for calls on a shortest path, and one for calls on an alternate.
+pub type ByRole = [f64; 2];
+
+pub enum LinkModel {
+    /// A class that never uses the link has width 0.
+    Circuits {
+        capacity: usize,
+        widths: Vec<usize>,
+    },
+    Region(Region),
+}
+
+impl LinkModel {
+    /// `uses` holds how many times a call of each class loads the channel: 0, 1, or 2 for both ways on a shared one.
+    pub fn exact(plan: &Plan, channel: usize, uses: &[u32]) -> Result<Self, String> {
+        let present: Vec<usize> = (0..uses.len()).filter(|&class| uses[class] > 0).collect();
+        if let Some(circuits) = Self::allocated(plan, channel, uses) {
+            return Ok(circuits);
+        }
+        if present.len() == 1 {
+            return Ok(Self::rough(plan, channel, uses));
+        }
+        let most = if plan.kind(channel).oracle.is_costly() { MOST_COSTLY_MIXES } else { MOST_MIXES };
+        let too_large = || format!("a link's admission region holds more than {most} mixes");
+        // The simplex under the axes' ends is about as large as the region, and costs nothing to measure.
+        let simplex =
+            (1..).zip(&present).map(|(n, &class)| f64::from(alone(plan, channel, uses, class)) / f64::from(n));
+        if simplex.product::<f64>() > most as f64 {
+            return Err(too_large());
+        }
+        let admits = |mix: &[u32]| {
+            let calls: Vec<u32> = mix.iter().zip(uses).map(|(calls, times)| calls * times).collect();
+            plan.loss(channel, &calls) <= plan.limit(&calls)
+        };
+        Region::explore(uses.len(), &present, most, admits).map(Self::Region).ok_or_else(too_large)
+    }
+
+    fn allocated(plan: &Plan, channel: usize, uses: &[u32]) -> Option<Self> {
+        let kind = plan.kind(channel);
+        let rate = |(source, &times)| {
+            if times == 0 { Some(0.0) } else { Some(kind.oracle.allocation(source)? * f64::from(times)) }
+        };
+        let rates: Vec<f64> = plan.declared.iter().zip(uses).map(rate).collect::<Option<_>>()?;
+        let unit = common_unit(rates.iter().copied());
+        let capacity = kind.buffer.capacity * (1.0 + RATE_TOLERANCE) / unit;
+        let widths = rates.iter().map(|rate| (rate / unit).round() as usize).collect();
+        (capacity <= MOST_UNITS).then_some(Self::Circuits { capacity: capacity as usize, widths })
+    }
+
+    /// Gives each class the width at which it would fill the link alone. That is exact for one class.
+    pub fn rough(plan: &Plan, channel: usize, uses: &[u32]) -> Self {
+        let most: Vec<_> =
+            (0..uses.len()).map(|class| (uses[class] > 0).then(|| alone(plan, channel, uses, class))).collect();
+        let fineness = if most.iter().flatten().count() == 1 { 1 } else { 8 };
+        let capacity = fineness * most.iter().flatten().max().map_or(0, |&calls| calls as usize);
+        let width = |calls: u32| capacity.checked_div(calls as usize).unwrap_or(capacity + 1);
+        Self::Circuits { capacity, widths: most.into_iter().map(|calls| calls.map_or(0, width)).collect() }
+    }
+
+    /// Whether it is a plain group of circuits, for Erlang B.
+    pub fn has_one_width(&self) -> bool {
+        matches!(self, Self::Circuits { widths, .. } if widths.iter().all(|&width| width <= 1))
+    }
+
+    /// About how many steps one solution takes.
+    pub fn cost(&self) -> usize {
+        match self {
+            Self::Circuits { capacity, widths } => capacity * widths.len(),
+            Self::Region(region) => 10 * region.size(),
+        }
+    }
+
+    /// The blocking of each class, given the Erlangs that each offers. A region knows no reservation.
+    pub fn blocking(&self, erlangs: &[ByRole], reservation: u32) -> Vec<ByRole> {
+        match self {
+            Self::Circuits { capacity, widths } => {
+                let streams = widths.iter().zip(erlangs).flat_map(|(&width, erlangs)| {
+                    [0, 1].map(|role| Stream {
+                        width: width.max(1),
+                        erlangs: erlangs[role],
+                        reserved: role * width * reservation as usize,
+                    })
+                });
+                kaufman_roberts(*capacity, &streams.collect::<Vec<_>>()).as_chunks().0.to_vec()
+            }
+            Self::Region(region) => {
+                let totals: Vec<f64> = erlangs.iter().map(|roles| roles[0] + roles[1]).collect();
+                region.blocking(&totals).into_iter().map(|blocking| [blocking; 2]).collect()
+            }
+        }
+    }
+}
+
+/// The most calls of a class that the channel holds with no others.
+fn alone(plan: &Plan, channel: usize, uses: &[u32], class: usize) -> u32 {
+    let one: Vec<u32> = (0..uses.len()).map(|other| u32::from(other == class)).collect();
+    plan.most_calls(channel, class, plan.limit(&one)) / uses[class]
+}

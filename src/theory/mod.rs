@@ -1,0 +1,10 @@
+//! Blocking without simulation: exact where each call needs one link, and the Erlang fixed point in a network.
+
+mod fixed_point;
+mod kaufman_roberts;
+mod link_model;
+pub mod loss_runs;
+mod product_form;
+mod system;
+
+pub use system::{Solution, Theory};

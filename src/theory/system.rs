@@ -1,0 +1,147 @@
+//! Which theory describes a policy, if any.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::fixed_point::{Blocking, Flow, Network, Route};
+use super::link_model::LinkModel;
+use crate::admission::{Plan, Rule};
+use crate::sim::{Policy, Scenario};
+
+const MOST_CANDIDATES: usize = 63;
+const MOST_PATHS: usize = 100_000;
+
+pub struct Theory {
+    network: Network,
+    /// Calls a second of each class for each of its Erlangs.
+    call_rates: Vec<f64>,
+    /// Whether every call has one link to try, and no other.
+    is_separate: bool,
+}
+
+pub struct Solution {
+    /// For each class, then for all calls. NaN for a class without calls.
+    pub blocking: Vec<f64>,
+    pub method: String,
+    pub is_exact: bool,
+}
+
+type Modeller = fn(&Plan, usize, &[u32]) -> Result<LinkModel, String>;
+
+impl Theory {
+    /// Fails with the reason why no theory applies.
+    pub fn of(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
+        let (plan, table) = (&policy.plan, &policy.plan.table);
+        let most_candidates = table.candidates.iter().map(|paths| paths.len()).max().unwrap_or(0);
+        if !scenario.is_steady() {
+            return Err("the calls or the network change with time".into());
+        } else if plan.is_measured() {
+            return Err("admission rests on measurements".into());
+        } else if !policy.routing.takes_first_feasible(most_candidates) {
+            return Err(format!("it covers paths tried in a fixed order, and not `{}`", policy.routing.name));
+        } else if plan.rule == Rule::EndToEnd && !plan.is_all_or_nothing() && table.most_hops() > 1 {
+            return Err("end-to-end guarantees tie the links together".into());
+        }
+        let theory = Self::build(scenario, policy, LinkModel::exact)?;
+        let has_regions = theory.network.links.iter().any(|link| matches!(**link, LinkModel::Region(_)));
+        if has_regions && policy.reservation > 0 && table.most_hops() > 1 {
+            return Err("it covers reservation on circuits, and not on admission regions".into());
+        }
+        Ok(theory)
+    }
+
+    /// A guide for searches, which takes any policy for myopic routing on circuits. It is never shown as a result.
+    pub fn rough(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
+        Self::build(scenario, policy, |plan, channel, uses| Ok(LinkModel::rough(plan, channel, uses)))
+    }
+
+    fn build(scenario: &Scenario, policy: &Policy, model: Modeller) -> Result<Self, String> {
+        let (plan, table, classes) = (&policy.plan, &policy.plan.table, scenario.classes.len());
+        let counts = || table.candidates.iter().map(|paths| paths.len());
+        if counts().sum::<usize>() > MOST_PATHS || counts().any(|count| count > MOST_CANDIDATES) {
+            return Err("there are too many candidate paths".into());
+        }
+        let is_symmetric =
+            scenario.demands.list.iter().all(|demand| scenario.classes[demand.class as usize].bidirectional);
+        // If every call loads both directions alike, the two are one link.
+        let stand_in = |channel: usize| match table.overlay.channels[channel].reverse.map(|back| back as usize) {
+            Some(back) if is_symmetric && std::ptr::eq(plan.kind(back), plan.kind(channel)) => channel.min(back),
+            _ => channel,
+        };
+        let mut uses = IndexMap::<usize, Vec<u32>>::new();
+        let mut flows = Vec::new();
+        for (demand, paths) in scenario.demands.list.iter().zip(&table.candidates) {
+            let class = demand.class as usize;
+            let route = |path| {
+                let mut links = Vec::new();
+                for &channel in plan.directions(path, class).flat_map(|way| table.routes.channels(way)) {
+                    let entry = uses.entry(stand_in(channel as usize));
+                    links.extend(Some(entry.index()).filter(|link| !links.contains(link)));
+                    let is_twice =
+                        table.overlay.channels[channel as usize].shared && scenario.classes[class].bidirectional;
+                    entry.or_insert_with(|| vec![0; classes])[class] = 1 + u32::from(is_twice);
+                }
+                Route {
+                    links,
+                    role: usize::from(table.routes.channels(path).len() > table.routes.channels(paths.start).len()),
+                }
+            };
+            flows.push(Flow::new(class, demand.share, paths.clone().map(route).collect()));
+        }
+        let mut models = IndexMap::new();
+        let mut links = Vec::new();
+        for (&channel, uses) in &uses {
+            let key = (std::ptr::from_ref(plan.kind(channel)), uses);
+            if !models.contains_key(&key) {
+                models.insert(key, Arc::new(model(plan, channel, uses)?));
+            }
+            links.push(models[&key].clone());
+        }
+        Ok(Self {
+            is_separate: flows.iter().all(|flow| flow.routes.iter().map(|route| route.links.len()).sum::<usize>() <= 1),
+            network: Network { classes, links, flows, reservation: policy.reservation },
+            call_rates: scenario.classes.iter().map(|class| 1.0 / class.holding.mean()).collect(),
+        })
+    }
+
+    /// One solution, or the lower and the upper where the fixed point has two that are stable.
+    pub fn solve(&self, load: f64) -> Result<Vec<Solution>, String> {
+        let Network { classes, links, .. } = &self.network;
+        if self.is_separate {
+            let blocking = self.network.respond(load, &mut vec![vec![[0.0; 2]; links.len()]; *classes], &mut 0);
+            let is_exact = links.iter().all(|link| !matches!(&**link, LinkModel::Region(region) if !region.is_convex));
+            let name = match () {
+                () if links.iter().all(|link| link.has_one_width()) => "Erlang B",
+                () if links.iter().all(|link| matches!(**link, LinkModel::Circuits { .. })) => "Kaufman-Roberts",
+                () => "product form",
+            };
+            return Ok(vec![self.solution(blocking, name, is_exact)]);
+        }
+        let (low, high) = (self.network.settle(load, 0.0)?, self.network.settle(load, 0.5)?);
+        let values = |blocking: &Blocking| blocking.concat().into_flattened();
+        if values(&low).into_iter().zip(values(&high)).all(|(low, high)| (low - high).abs() < 1e-5) {
+            return Ok(vec![self.solution(low, "Erlang fixed point", false)]);
+        }
+        Ok(vec![
+            self.solution(low, "Erlang fixed point: lower root", false),
+            self.solution(high, "Erlang fixed point: upper root", false),
+        ])
+    }
+
+    fn solution(&self, mut links: Blocking, name: &str, is_exact: bool) -> Solution {
+        let all = self.network.classes;
+        let mut sums = vec![(0.0, 0.0); all + 1];
+        for flow in &self.network.flows {
+            let (calls, blocking) = (
+                flow.share * self.call_rates[flow.class],
+                flow.overflow(flow.routes.len(), &mut links[flow.class], &mut 0),
+            );
+            for row in [flow.class, all] {
+                sums[row] = (sums[row].0 + calls * blocking, sums[row].1 + calls);
+            }
+        }
+        let method = format!("{name} ({})", if is_exact { "exact" } else { "approximation" });
+        Solution { blocking: sums.into_iter().map(|(blocked, offered)| blocked / offered).collect(), method, is_exact }
+    }
+}
