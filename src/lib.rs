@@ -11,6 +11,7 @@ mod oracle;
 mod routing;
 mod sim;
 mod stats;
+mod study;
 mod theory;
 mod traffic;
 mod units;

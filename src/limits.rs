@@ -22,6 +22,13 @@ pub const PATHS: usize = 8_000_000;
 pub const ALL_PATHS: usize = 1_000_000;
 pub const ALL_PATHS_STEPS: u64 = 30_000_000;
 pub const SWEEP_POINTS: usize = 10_000;
+/// Counts of the first class in an admission region of two.
+pub const REGION_ROWS: usize = 100_000;
+/// Demands times policies times loads: the rows of `demands.csv`.
+pub const DEMAND_ROWS: usize = 20_000_000;
+/// Cells of buffer, and calls over all cases, in a simulation of cells.
+pub const SIMULATED_CELLS: usize = 10_000_000;
+pub const SIMULATED_CALLS: usize = 1_000_000;
 pub const ERLANGS: f64 = 1e7;
 pub const CALLS_ON_LINK: u32 = 10_000_000;
 pub const CALLS: u64 = 1_000_000_000_000;

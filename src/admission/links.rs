@@ -56,6 +56,15 @@ impl<'a> Links<'a> {
         &self.calls[channel * self.classes..][..self.classes]
     }
 
+    /// The mean rate that the calls on a channel really send.
+    pub fn carried(&self, channel: usize) -> f64 {
+        self.calls(channel)
+            .iter()
+            .zip(&self.plan.classes)
+            .map(|(&calls, class)| f64::from(calls) * class.actual.mean())
+            .sum()
+    }
+
     pub fn is_down(&self, channel: usize) -> bool {
         self.failures[channel] > 0
     }

@@ -27,9 +27,7 @@ impl RouteTable {
         demands: &Demands,
         rule: PathRule,
     ) -> Result<Self, String> {
-        let is_barred = |class: &Class, vp: usize| {
-            topology.virtual_paths[vp].classes.as_ref().is_some_and(|open| !open.contains(&class.name))
-        };
+        let is_barred = |class: &Class, vp: usize| !topology.is_open(Carrier::VirtualPath(vp), &class.name);
         // Classes that see the same network share their paths.
         let mut views = FxHashMap::<_, Vec<Range<PathId>>>::default();
         let view = |class: &Class| {
@@ -38,8 +36,7 @@ impl RouteTable {
         let mut routes = Routes::default();
         for class in classes {
             if let std::collections::hash_map::Entry::Vacant(entry) = views.entry(view(class)) {
-                let usable =
-                    |channel: &Channel| !matches!(channel.carrier, Carrier::VirtualPath(vp) if is_barred(class, vp));
+                let usable = |channel: &Channel| topology.is_open(channel.carrier, &class.name);
                 entry.insert(routes.find(&overlay, &demands.pairs, rule, class.bidirectional, usable)?);
             }
         }

@@ -42,6 +42,14 @@ impl Carrier {
     }
 }
 
+impl Topology {
+    /// Whether calls of a class may use a link or VP.
+    pub fn is_open(&self, carrier: Carrier, class: &str) -> bool {
+        let Carrier::VirtualPath(vp) = carrier else { return true };
+        self.virtual_paths[vp].classes.as_ref().is_none_or(|open| open.iter().any(|name| name == class))
+    }
+}
+
 /// One buffer and the capacity that drains it: a direction of a link or VP, or both directions of a shared one.
 #[derive(Clone, Debug)]
 pub struct Channel {

@@ -1,0 +1,91 @@
+//! Replications at each of several settings, as many as were asked for or as the precision needs.
+
+use super::gauges::{LinkGauge, Timeline};
+use super::point::{Point, Record};
+use crate::audit::{Auditor, Truth};
+use crate::sim::{Policy, Replication, Scenario};
+use crate::study::runner::Meter;
+use crate::study::{Halt, Runner};
+
+#[derive(Clone, Copy)]
+pub struct RunPlan {
+    pub seed: u64,
+    /// With a precision, the number to begin with.
+    pub replications: u32,
+    /// The half width of the interval of all calls' blocking, as a share of its value.
+    pub precision: Option<f64>,
+    pub max_replications: u32,
+}
+
+pub struct Setting<'a> {
+    /// Sets its runs apart from all others of the study.
+    pub key: String,
+    pub scenario: &'a Scenario,
+    pub policy: &'a Policy,
+    pub load: f64,
+    pub calls: u64,
+}
+
+pub fn measure(
+    runner: &Runner,
+    settings: &[Setting],
+    plan: &RunPlan,
+    truth: Option<&Truth>,
+) -> Result<Vec<Point>, Halt> {
+    let mut points: Vec<Point> = settings.iter().map(|setting| Point::new(setting.scenario, setting.policy)).collect();
+    loop {
+        let more = |(index, point): (usize, &Point)| {
+            (point.replications() as u32..plan.wanted(point)).map(move |number| (index, number))
+        };
+        let jobs: Vec<(usize, u32)> = points.iter().enumerate().flat_map(more).collect();
+        if jobs.is_empty() {
+            return Ok(points);
+        }
+        runner.run(
+            &jobs,
+            |&(index, number)| (format!("{}/{number}", settings[index].key), settings[index].work()),
+            |&(index, number), meter| settings[index].run(plan.seed, number, truth, meter),
+            |&(index, _), record| points[index].absorb(record, settings[index].scenario),
+        )?;
+    }
+}
+
+impl RunPlan {
+    pub fn is_precise(&self, point: &Point) -> bool {
+        self.precision.is_none_or(|precision| point.relative_width() <= precision)
+    }
+
+    /// The width falls as the root of the replications, but a few of them tell it poorly, so growth is bounded.
+    fn wanted(&self, point: &Point) -> u32 {
+        let done = point.replications() as f64;
+        match self.precision {
+            Some(precision) if done > 0.0 && !self.is_precise(point) => {
+                let needed = done * (point.relative_width() / precision).powi(2);
+                (needed.min(3.0 * done).max(done + 2.0).ceil() as u32).min(self.max_replications)
+            }
+            _ => self.replications,
+        }
+    }
+}
+
+impl Setting<'_> {
+    fn work(&self) -> u64 {
+        self.scenario
+            .duration
+            .map_or(self.calls, |seconds| 1 + (seconds * self.scenario.arrival_rate(self.load)) as u64)
+    }
+
+    fn run(&self, seed: u64, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
+        let Self { scenario, policy, load, calls, .. } = *self;
+        let auditor = truth.map(|truth| Auditor::new(truth, scenario.classes.len()));
+        let mut observers = (LinkGauge::new(&policy.plan, meter), (auditor, scenario.duration.map(Timeline::new)));
+        let counts = Replication { scenario, policy, load, calls, seed, number }.run(&mut observers);
+        let (gauge, (auditor, timeline)) = observers;
+        Record {
+            counts,
+            links: gauge.means,
+            audit: auditor.map_or(Vec::new(), |auditor| auditor.records),
+            timeline: timeline.map_or(Vec::new(), |timeline| timeline.bins),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The replications of one policy at one load, gathered.
+
+use serde::{Deserialize, Serialize};
+
+use super::gauges::{Bin, LinkMeans};
+use crate::admission::Plan;
+use crate::audit::{ClassRecord, Finding, Truth};
+use crate::sim::{Counts, Policy, Scenario};
+use crate::stats::{Confidence, Interval, Ratio, Tally};
+
+/// All that is kept of one replication.
+#[derive(Deserialize, Serialize)]
+pub struct Record {
+    pub counts: Counts,
+    pub links: Vec<LinkMeans>,
+    pub audit: Vec<ClassRecord>,
+    pub timeline: Vec<Bin>,
+}
+
+/// A bin of the timeline, summed over replications.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    pub blocked: Ratio,
+    pub dropped: u64,
+    pub calls: f64,
+    pub utilisation: f64,
+}
+
+/// Lists by class end with an entry for all calls.
+pub struct Point {
+    /// By replication, then by class.
+    tallies: Vec<Vec<Tally>>,
+    /// For each replication, the blocking in its second half less that in its first.
+    pub drifts: Vec<f64>,
+    pub demands: Vec<Ratio>,
+    /// Cut by a failure and dropped, by class.
+    pub dropped: Vec<Tally>,
+    links: Vec<LinkMeans>,
+    /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
+    pub fallbacks: Vec<Tally>,
+    audit: Vec<ClassRecord>,
+    pub timeline: Vec<Moment>,
+}
+
+impl Point {
+    pub(super) fn new(scenario: &Scenario, policy: &Policy) -> Self {
+        Self {
+            tallies: Vec::new(),
+            drifts: Vec::new(),
+            demands: vec![Ratio::default(); scenario.demands.list.len()],
+            dropped: vec![Tally::default(); scenario.classes.len() + 1],
+            links: vec![LinkMeans::default(); policy.plan.channels()],
+            fallbacks: vec![Tally::default(); policy.plan.channels()],
+            audit: vec![ClassRecord::default(); scenario.classes.len()],
+            timeline: Vec::new(),
+        }
+    }
+
+    pub(super) fn absorb(&mut self, Record { counts, links, audit, timeline }: Record, scenario: &Scenario) {
+        let all = scenario.classes.len();
+        let mut tallies = vec![Tally::default(); all + 1];
+        for (demand, tally) in counts.demands {
+            self.demands[demand as usize].add(tally);
+            tallies[scenario.demands.list[demand as usize].class as usize] += tally;
+            tallies[all] += tally;
+        }
+        let second_half =
+            Tally::from((tallies[all].offered - counts.first_half.offered, tallies[all].lost - counts.first_half.lost));
+        self.drifts.push(second_half.ratio() - counts.first_half.ratio());
+        self.tallies.push(tallies);
+        for (class, dropped) in counts.dropped.into_iter().enumerate() {
+            self.dropped[class] += dropped;
+            self.dropped[all] += dropped;
+        }
+        self.fallbacks.iter_mut().zip(counts.fallbacks).for_each(|(sum, more)| *sum += more);
+        for (sum, more) in self.links.iter_mut().zip(links) {
+            sum.calls += more.calls;
+            sum.utilisation += more.utilisation;
+            sum.estimated_loss += more.estimated_loss;
+        }
+        self.audit.iter_mut().zip(audit).for_each(|(sum, more)| sum.absorb(more));
+        self.timeline.resize(timeline.len(), Moment::default());
+        for (sum, bin) in self.timeline.iter_mut().zip(timeline) {
+            sum.blocked.add(bin.blocked);
+            sum.dropped += bin.dropped;
+            sum.calls += bin.calls;
+            sum.utilisation += bin.utilisation;
+        }
+    }
+
+    pub fn replications(&self) -> usize {
+        self.tallies.len()
+    }
+
+    /// The place of all calls in lists by class.
+    pub fn all(&self) -> usize {
+        self.dropped.len() - 1
+    }
+
+    pub fn total(&self, class: usize) -> Tally {
+        self.tallies.iter().map(|tallies| tallies[class]).sum()
+    }
+
+    pub fn blocking(&self, class: usize) -> Interval {
+        self.tallies
+            .iter()
+            .map(|tallies| tallies[class])
+            .collect::<Ratio>()
+            .interval(Confidence::of(self.replications()))
+    }
+
+    pub fn overall(&self) -> Interval {
+        self.blocking(self.all())
+    }
+
+    pub(super) fn relative_width(&self) -> f64 {
+        let Interval { value, high, .. } = self.overall();
+        if value > 0.0 { high / value - 1.0 } else { f64::INFINITY }
+    }
+
+    /// This blocking less the other's, paired over the replications that both have. They met the same calls.
+    pub fn difference(&self, other: &Self, class: usize) -> Interval {
+        let pairs =
+            self.tallies.iter().zip(&other.tallies).map(|(own, other)| own[class].ratio() - other[class].ratio());
+        Interval::of_mean(&pairs.filter(|difference| !difference.is_nan()).collect::<Vec<_>>())
+    }
+
+    pub fn link(&self, channel: usize) -> LinkMeans {
+        let (sum, n) = (self.links[channel], self.replications() as f64);
+        LinkMeans { calls: sum.calls / n, utilisation: sum.utilisation / n, estimated_loss: sum.estimated_loss / n }
+    }
+
+    /// The share of estimates that rested on measurement; NaN if none was asked for.
+    pub fn measured_share(&self) -> f64 {
+        1.0 - self.fallbacks.iter().copied().sum::<Tally>().ratio()
+    }
+
+    pub(super) fn audit(&self, truth: &Truth, plan: &Plan) -> Vec<Finding> {
+        let mut findings: Vec<_> = self
+            .audit
+            .iter()
+            .zip(&plan.classes)
+            .map(|(record, class)| record.conclude(truth, plan, class.guarantee))
+            .collect();
+        findings.push(Finding::overall(&findings));
+        findings
+    }
+}

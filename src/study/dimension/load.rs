@@ -1,0 +1,78 @@
+//! The highest load that meets a blocking target: short runs find the place, and full ones on both sides measure it.
+
+use super::{Answer, Dimension};
+use crate::limits;
+use crate::stats::Interval;
+use crate::study::blocking::{Setting, measure};
+use crate::study::{Halt, Runner};
+use crate::units::show::{brief, percent};
+
+const LEAST_LOAD: f64 = 1e-3;
+/// The ratio of loads at which the short runs stop.
+const NEAR: f64 = 1.03;
+/// Short runs are long enough to block about this many calls at the target.
+const PILOT_BLOCKED: f64 = 1000.0;
+const MOST_WIDENINGS: i32 = 7;
+
+pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answer, Halt> {
+    let (base, target) = (&study.base, study.target);
+    let (scenario, policy) = (&base.scenario, &base.policies[index]);
+    let blocking = |load: f64, calls: u64| {
+        let setting = Setting { key: format!("{index}/{load}/{calls}"), scenario, policy, load, calls };
+        let run = crate::study::blocking::RunPlan {
+            precision: base.run.precision.filter(|_| calls == policy.calls),
+            ..base.run
+        };
+        Ok::<_, Halt>(study.criterion(&measure(runner, &[setting], &run, None)?[0]))
+    };
+    let pilot =
+        ((PILOT_BLOCKED / target / f64::from(base.run.replications)) as u64).max(policy.calls / 20).min(policy.calls);
+    let answer = |found, trials| Ok(Answer { policy: index, load: None, found, trials });
+
+    let (mut low, mut high, mut load) = (0.0, f64::INFINITY, base.loads[0]);
+    while high > low * NEAR {
+        let seen = blocking(load, pilot)?.value;
+        *(if seen <= target { &mut low } else { &mut high }) = load;
+        load = if low == 0.0 { load / 4.0 } else { (low * high).sqrt().min(2.0 * low) };
+        if load < LEAST_LOAD {
+            return answer(Err(format!("even {} Erlang meets blocking of {}", brief(high), percent(seen))), Vec::new());
+        } else if load > limits::ERLANGS {
+            return answer(
+                Err(format!("the target still holds at {} Erlang, where the search ends", brief(low))),
+                Vec::new(),
+            );
+        }
+    }
+
+    let mut trials = Vec::new();
+    for direction in [-1, 1] {
+        for widening in 0..MOST_WIDENINGS {
+            let load = (load * NEAR.powi(direction << widening)).min(limits::ERLANGS);
+            let seen = blocking(load, policy.calls)?;
+            trials.push((load, seen));
+            if if direction < 0 { seen.high < target } else { seen.low > target } {
+                break;
+            }
+        }
+    }
+    if let Some(load) = crossing(&mut trials, target, |blocking| blocking.value) {
+        trials.push((load, blocking(load, policy.calls)?));
+    }
+    // The upper end of the blocking's interval meets the target at the lower end of the load's.
+    let mut cross = |of| crossing(&mut trials, target, of);
+    let found = match (cross(|b: &Interval| b.value), cross(|b| b.high), cross(|b| b.low)) {
+        (Some(value), Some(low), Some(high)) => Ok(Interval { value, low, high }),
+        _ => Err("blocking stays too near the target to tell; raise `run.calls`".into()),
+    };
+    answer(found, trials)
+}
+
+/// The load at which a curve first rises through the target, along straight lines on logarithmic axes.
+fn crossing(trials: &mut [(f64, Interval)], target: f64, of: fn(&Interval) -> f64) -> Option<f64> {
+    trials.sort_by(|a, b| a.0.total_cmp(&b.0));
+    trials.windows(2).find_map(|pair| {
+        let (below, above) = (of(&pair[0].1).max(target * 1e-3), of(&pair[1].1));
+        (below <= target && target < above)
+            .then(|| pair[0].0 * (pair[1].0 / pair[0].0).powf((target / below).ln() / (above / below).ln()))
+    })
+}

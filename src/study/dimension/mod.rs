@@ -1,0 +1,83 @@
+//! A planner's questions: how much load, how much capacity, and how to divide it.
+
+mod capacity;
+mod division;
+mod load;
+
+pub use division::Division;
+
+use super::blocking::{Blocking, Point};
+use super::{Halt, PolicyMaker, Runner};
+use crate::network::Topology;
+use crate::oracle::Oracles;
+use crate::sim::{Policy, Scenario};
+use crate::stats::Interval;
+
+/// What a `dimension` study looks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Find {
+    /// The highest load that meets the target.
+    #[default]
+    Load,
+    /// The least capacity that meets the target at each load.
+    Capacity,
+    /// A division of the links' capacity among the VPs that lowers blocking.
+    VirtualPaths,
+}
+
+pub struct Dimension {
+    pub base: Blocking,
+    pub oracles: Oracles,
+    pub find: Find,
+    pub target: f64,
+    /// Whether every class must meet the target, and not only all calls together.
+    pub each_class: bool,
+    /// Capacities move in whole multiples of this, in cells a second.
+    pub step: f64,
+}
+
+pub struct Answer {
+    pub policy: usize,
+    /// The load at which a capacity was sought.
+    pub load: Option<f64>,
+    /// Erlangs, or the largest link's cells a second; or why the target cannot be met.
+    pub found: Result<Interval, String>,
+    /// Each value that was simulated in full, with its blocking, in rising order.
+    pub trials: Vec<(f64, Interval)>,
+}
+
+pub enum Found {
+    Answers(Vec<Answer>),
+    Division(Box<Division>),
+}
+
+impl Dimension {
+    pub fn run(&self, runner: &Runner) -> Result<Found, Halt> {
+        let policies = 0..self.base.policies.len();
+        let answers: Result<_, _> = match self.find {
+            Find::Load => policies.map(|policy| load::highest(self, policy, runner)).collect(),
+            Find::Capacity => {
+                let cases = policies.flat_map(|policy| self.base.loads.iter().map(move |&load| (policy, load)));
+                cases.map(|(policy, load)| capacity::least(self, policy, load, runner)).collect()
+            }
+            Find::VirtualPaths => {
+                return division::search(self, runner).map(|division| Found::Division(division.into()));
+            }
+        };
+        answers.map(Found::Answers)
+    }
+
+    /// The blocking that is held against the target.
+    fn criterion(&self, point: &Point) -> Interval {
+        let classes = (0..point.all()).filter(|_| self.each_class).map(|class| point.blocking(class));
+        classes.fold(point.overall(), |worst, class| if class.value > worst.value { class } else { worst })
+    }
+
+    /// A policy on another network.
+    fn remake(&self, policy: usize, topology: Topology) -> Result<(Scenario, Policy), String> {
+        let scenario = Scenario { topology, ..self.base.scenario.clone() };
+        let policy = PolicyMaker::new(&scenario, &self.oracles)?.make(&self.base.choices[policy])?;
+        Ok((scenario, policy))
+    }
+}

@@ -1,0 +1,104 @@
+//! Finished jobs on disk, a line each: checksum, key and JSON. A line torn by a crash fails its checksum.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Result};
+
+pub struct Journal {
+    path: PathBuf,
+    file: Mutex<File>,
+    /// Where the JSON of each job that was saved before now starts, and its length.
+    saved: FxHashMap<String, (u64, usize)>,
+}
+
+impl Journal {
+    /// Indexes `file`, which must be open for appending if anything is to be added.
+    pub fn new(path: &Path, file: File) -> io::Result<Self> {
+        let (mut saved, mut line, mut end) = (FxHashMap::default(), Vec::new(), 0);
+        let mut reader = BufReader::new(&file);
+        while reader.read_until(b'\n', &mut line)? > 0 {
+            end += line.len() as u64;
+            if let Some((sum, record)) = str::from_utf8(&line).ok().and_then(|line| line.split_once(' '))
+                && sum == Self::checksum(record.trim_end())
+                && let Some((key, json)) = record.split_once(' ')
+            {
+                saved.insert(key.into(), (end - json.len() as u64, json.len()));
+            }
+            line.clear();
+        }
+        Ok(Self { path: path.into(), file: Mutex::new(file), saved })
+    }
+
+    /// Sixteen hexadecimal digits that stand for `text`.
+    pub fn checksum(text: &str) -> String {
+        Sha256::digest(text)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn records(&self) -> usize {
+        self.saved.len()
+    }
+
+    pub fn holds(&self, key: &str) -> bool {
+        self.saved.contains_key(key)
+    }
+
+    pub fn read<R: DeserializeOwned>(&self, key: &str) -> Option<R> {
+        let &(start, length) = self.saved.get(key)?;
+        let mut json = vec![0; length];
+        let mut file = self.file();
+        file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut json)).ok()?;
+        drop(file);
+        serde_json::from_slice(&json).ok()
+    }
+
+    pub fn append(&self, key: &str, result: &impl Serialize) -> Result<()> {
+        let record =
+            format!("{key} {}", serde_json::to_string(result).map_err(|cause| Error::writing(&self.path, cause))?);
+        // The line break comes first, so that it also ends whatever a crash left.
+        let line = format!("\n{} {record}", Self::checksum(&record));
+        self.file().write_all(line.as_bytes()).map_err(|cause| Error::writing(&self.path, cause))
+    }
+
+    pub fn clear(&mut self) -> Result<()> {
+        self.saved.clear();
+        self.file().set_len(0).map_err(|cause| Error::writing(&self.path, cause))
+    }
+
+    fn file(&self) -> MutexGuard<'_, File> {
+        self.file.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tear_at_any_byte_loses_only_the_torn_record() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("journal");
+        let open =
+            || Journal::new(&path, File::options().create(true).read(true).append(true).open(&path).unwrap()).unwrap();
+        open().append("a", &0.1).unwrap();
+        let first = std::fs::read(&path).unwrap().len();
+        open().append("b", &12345).unwrap();
+        let whole = std::fs::read(&path).unwrap();
+        for length in first..whole.len() {
+            std::fs::write(&path, &whole[..length]).unwrap();
+            open().append("c", &7).unwrap();
+            assert_eq!(["a", "b", "c"].map(|key| open().read::<f64>(key)), [Some(0.1), None, Some(7.0)]);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! From a policy as chosen to one that is ready to run on a given network.
+
+use std::sync::Arc;
+
+use crate::admission::{Plan, RouteTable, Rule};
+use crate::network::{Channel, OracleChoice, Over, Overlay, PathRule};
+use crate::oracle::{LossOracle, Oracles};
+use crate::routing::Routing;
+use crate::sim::{Policy, Scenario};
+
+#[derive(Clone)]
+pub struct PolicyChoice {
+    pub name: String,
+    pub oracle: Arc<dyn LossOracle>,
+    pub routing: Routing,
+    pub paths: PathRule,
+    pub per_link: bool,
+    pub link_target: Option<f64>,
+    pub over: Over,
+    pub reservation: u32,
+    pub calls: u64,
+}
+
+/// Makes the policies of one scenario, which share their paths where they can.
+pub struct PolicyMaker<'a> {
+    scenario: &'a Scenario,
+    /// The oracle of each link and VP that names its own.
+    own_oracles: Vec<Option<Arc<dyn LossOracle>>>,
+    tables: Vec<((Over, PathRule), Arc<RouteTable>)>,
+}
+
+impl<'a> PolicyMaker<'a> {
+    pub fn new(scenario: &'a Scenario, oracles: &Oracles) -> Result<Self, String> {
+        // Equal choices share one oracle, and so one cache.
+        let mut built: Vec<(&OracleChoice, Arc<dyn LossOracle>)> = Vec::new();
+        let mut own_oracles = Vec::new();
+        for hop in scenario.topology.hops() {
+            if let Some(choice) = hop.oracle.as_ref().filter(|&choice| built.iter().all(|known| known.0 != choice)) {
+                built.push((choice, oracles.build(choice)?.oracle));
+            }
+            own_oracles
+                .push(built.iter().find(|known| Some(known.0) == hop.oracle.as_ref()).map(|known| known.1.clone()));
+        }
+        Ok(Self { scenario, own_oracles, tables: Vec::new() })
+    }
+
+    pub fn make(&mut self, choice: &PolicyChoice) -> Result<Policy, String> {
+        let Scenario { topology, classes, .. } = self.scenario;
+        let table = self.table(choice)?;
+        let tightest = classes.iter().map(|class| class.guarantee).fold(1.0, f64::min);
+        let target = || choice.link_target.unwrap_or_else(|| tightest / table.most_hops() as f64);
+        let rule = if choice.per_link { Rule::PerLink { target: target() } } else { Rule::EndToEnd };
+        let outfit = |channel: &Channel| {
+            let own = self.own_oracles[channel.carrier.position(topology)].as_ref();
+            (own.unwrap_or(&choice.oracle).clone(), channel.carrier.hop(topology).servers)
+        };
+        let plan = Plan::new(table, classes, rule, outfit);
+        for (index, channel) in plan.table.overlay.channels.iter().enumerate() {
+            let kind = plan.kind(index);
+            for class in classes.iter().filter(|class| topology.is_open(channel.carrier, &class.name)) {
+                if let Some(reason) = kind.oracle.objection(&kind.buffer, &class.source) {
+                    return Err(format!(
+                        "class `{}` on `{}`: {reason}",
+                        class.name,
+                        channel.carrier.hop(topology).name
+                    ));
+                }
+            }
+        }
+        Ok(Policy {
+            name: choice.name.clone(),
+            plan,
+            routing: choice.routing.clone(),
+            reservation: choice.reservation,
+            calls: choice.calls,
+        })
+    }
+
+    fn table(&mut self, choice: &PolicyChoice) -> Result<Arc<RouteTable>, String> {
+        if let Some((_, table)) = self.tables.iter().find(|(key, _)| *key == (choice.over, choice.paths)) {
+            return Ok(table.clone());
+        }
+        let Scenario { topology, classes, demands, cell, .. } = self.scenario;
+        let overlay = Overlay::new(topology, choice.over, *cell).map_err(|(_, why)| why)?;
+        let table = Arc::new(RouteTable::new(topology, overlay, classes, demands, choice.paths)?);
+        self.tables.push(((choice.over, choice.paths), table.clone()));
+        Ok(table)
+    }
+}

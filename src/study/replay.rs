@@ -1,0 +1,151 @@
+//! The same few hundred calls under every policy, from a stretch where some are refused.
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+
+use super::blocking::{Blocking, Point};
+use super::trace::{Story, watch};
+use crate::admission::{Ledger, Plan};
+use crate::limits;
+use crate::numeric::last_true;
+use crate::sim::Policy;
+
+const CALLS: u64 = 300;
+/// The replay starts this many calls before the first refusal, if one comes soon enough.
+const LEAD: u64 = 10;
+const LATEST_START: u64 = 50_000;
+/// The blocking at which a replay shows most.
+const LIVELY: f64 = 0.08;
+/// Hops and changes of load kept over all policies, which bounds the size of the page.
+const DETAIL: usize = 36_000;
+const MOST_POLICIES: usize = 8;
+/// The corners in the outline of an admission region.
+const OUTLINE: u32 = 16;
+
+pub struct Replay {
+    /// By its place among the study's loads.
+    pub load: usize,
+    pub takes: Vec<Take>,
+}
+
+/// The replay under one policy.
+#[derive(Default)]
+pub struct Take {
+    pub scenes: Vec<Scene>,
+    pub slices: Vec<Slice>,
+}
+
+pub struct Scene {
+    pub story: Story,
+    /// The channels whose utilisation, in percent, changed since the last scene.
+    pub changes: Vec<(usize, u8)>,
+    /// For each candidate, the slice through its tightest hop's mix.
+    pub slices: Vec<Option<usize>>,
+}
+
+/// A channel's admission region in the plane of two classes, with the calls of the others held as they are.
+pub struct Slice {
+    pub classes: [usize; 2],
+    /// For some counts of the first class, the most of the second.
+    pub outline: Vec<[u32; 2]>,
+}
+
+impl Replay {
+    pub(super) fn record(study: &Blocking, points: &[Point]) -> Self {
+        let policies = &study.policies[..study.policies.len().min(MOST_POLICIES)];
+        let blocking = |policy: usize, load: usize| points[study.place(policy, load)].overall().value;
+        let dullness = |load: usize| {
+            (0..policies.len()).map(|policy| ((blocking(policy, load) + 1e-9) / LIVELY).ln().abs()).sum::<f64>()
+        };
+        let load = (0..study.loads.len()).rev().min_by(|&a, &b| dullness(a).total_cmp(&dullness(b))).unwrap_or(0);
+        let strictest =
+            (0..policies.len()).max_by(|&a, &b| blocking(a, load).total_cmp(&blocking(b, load))).unwrap_or(0);
+        let mut start = 1;
+        if study.scenario.listed.as_ref().is_none_or(|calls| calls.len() as u64 > CALLS)
+            && blocking(strictest, load) > 0.0
+        {
+            watch(study, &policies[strictest], study.loads[load], |number, decision, _| {
+                start = number.saturating_sub(LEAD).max(1);
+                decision.call.path().is_some() && number < LATEST_START
+            });
+        }
+        let take = |policy| Take::record(study, policy, study.loads[load], start, DETAIL / policies.len());
+        let mut takes: Vec<Take> = policies.par_iter().map(take).collect();
+        let shortest = takes.iter().map(|take| take.scenes.len()).min().unwrap_or(0);
+        takes.iter_mut().for_each(|take| take.scenes.truncate(shortest));
+        Self { load, takes }
+    }
+}
+
+impl Take {
+    fn record(study: &Blocking, policy: &Policy, load: f64, start: u64, detail: usize) -> Self {
+        let (mut scenes, mut spent) = (Vec::new(), 0);
+        let (mut shown, mut slices) = (vec![0; policy.plan.channels()], IndexMap::new());
+        watch(study, policy, load, |number, decision, ledger| {
+            if number < start {
+                return true;
+            }
+            let story = Story::of(number, decision, ledger, policy);
+            let changed = |(channel, shown): (usize, &mut u8)| {
+                let now = utilisation_percent(ledger, channel);
+                (std::mem::replace(shown, now) != now).then_some((channel, now))
+            };
+            let changes: Vec<_> = shown.iter_mut().enumerate().filter_map(changed).collect();
+            let hops = story.candidates.iter().map(|candidate| &candidate.examination.hops[candidate.tightest_hop()]);
+            let slices = hops
+                .map(|hop| Slice::through(&policy.plan, hop.channel, &hop.calls, story.class, &mut slices))
+                .collect();
+            spent += changes.len() / 4
+                + story.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
+            scenes.push(Scene { story, changes, slices });
+            number + 1 < start + CALLS && (spent < detail || number < start + 2 * LEAD)
+        });
+        Self { scenes, slices: slices.into_values().collect() }
+    }
+}
+
+fn utilisation_percent(ledger: &Ledger, channel: usize) -> u8 {
+    (100.0 * ledger.links.carried(channel) / ledger.plan.kind(channel).buffer.capacity).round() as u8
+}
+
+/// The channel's kind by its address, the plane, and the calls of the other classes.
+type SliceKey = (usize, [usize; 2], Vec<u32>);
+
+impl Slice {
+    /// Its place among the `known` slices. A costly oracle gets only a few.
+    fn through(
+        plan: &Plan,
+        channel: usize,
+        calls: &[u32],
+        class: usize,
+        known: &mut IndexMap<SliceKey, Self>,
+    ) -> Option<usize> {
+        let (kind, classes) = (plan.kind(channel), [0, class.max(1).min(calls.len() - 1)]);
+        let mut mix = calls.to_vec();
+        classes.iter().for_each(|&class| mix[class] = 0);
+        let key = (std::ptr::from_ref(kind).addr(), classes, mix.clone());
+        if let Some(place) = known.get_index_of(&key) {
+            return Some(place);
+        }
+        if kind.oracle.is_costly() && (calls.len() > 2 || known.len() >= 4) {
+            return None;
+        }
+        let mut admits = |first: u32, second: u32| {
+            (mix[classes[1]], mix[classes[0]]) = (second, first);
+            plan.loss(channel, &mix) <= plan.limit(&mix)
+        };
+        let widest = last_true(calls[0], limits::CALLS_ON_LINK, |first| admits(first, 0));
+        let (steps, mut second) = (widest.clamp(1, OUTLINE), calls[classes[1]]);
+        let corner = |step: u32| {
+            let first = widest * step / steps;
+            second = if classes[1] == 0 {
+                0
+            } else {
+                last_true(second, limits::CALLS_ON_LINK, |second| admits(first, second))
+            };
+            [first, second]
+        };
+        let outline = (0..=steps).map(corner).collect();
+        Some(known.insert_full(key, Self { classes, outline }).0)
+    }
+}

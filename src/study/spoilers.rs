@@ -1,0 +1,81 @@
+//! What would spoil a study without being an error.
+
+use super::blocking::Blocking;
+use crate::network::{Carrier, Over, Topology};
+use crate::sim::{Policy, Scenario};
+use crate::units::show::{counted, percent, some_of};
+
+pub fn of_topology(topology: &Topology) -> Vec<String> {
+    let parts = topology.components();
+    let cut_off: Vec<&str> = parts.iter().skip(1).flatten().map(|&node| topology.nodes[node].name.as_str()).collect();
+    let warning = || {
+        format!(
+            "the network is in {} parts, and no call crosses between them; cut off from the largest: {}",
+            parts.len(),
+            some_of(&cut_off)
+        )
+    };
+    (parts.len() > 1).then(warning).into_iter().collect()
+}
+
+pub fn of_study(study: &Blocking) -> Vec<String> {
+    // Policies mostly share their faults, which are then said once.
+    let mut faults = indexmap::IndexMap::<String, Vec<&str>>::new();
+    for (policy, choice) in study.policies.iter().zip(&study.choices) {
+        let idle = idle_virtual_paths(&study.scenario, policy).filter(|_| choice.over != Over::Links);
+        for fault in pathless(&study.scenario, policy).into_iter().chain(misfits(&study.scenario, policy)).chain(idle) {
+            faults.entry(fault).or_default().push(&policy.name);
+        }
+    }
+    let say = |(fault, names): (String, Vec<&str>)| {
+        if names.len() == study.policies.len() { fault } else { format!("under {}: {fault}", some_of(&names)) }
+    };
+    of_topology(&study.scenario.topology).into_iter().chain(faults.into_iter().map(say)).collect()
+}
+
+fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
+    let Scenario { demands, topology, .. } = scenario;
+    let stranded: Vec<usize> =
+        (0..demands.list.len()).filter(|&demand| policy.plan.table.candidates[demand].is_empty()).collect();
+    let (from, to) = demands.ends(*stranded.first()?);
+    Some(format!(
+        "no path for {} ({} of the load, such as {} to {}): those calls are all blocked",
+        counted(stranded.len(), "demand"),
+        percent(stranded.iter().map(|&demand| demands.list[demand].share).sum()),
+        topology.nodes[from].name,
+        topology.nodes[to].name,
+    ))
+}
+
+fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
+    let plan = &policy.plan;
+    let is_misfit =
+        |&(class, _): &(usize, _)| !(0..plan.channels()).any(|channel| fits(scenario, policy, channel, class));
+    let misfits = scenario.classes.iter().enumerate().filter(is_misfit);
+    misfits
+        .map(|(_, class)| format!("class `{}` fits no link, even alone: all its calls are blocked", class.name))
+        .collect()
+}
+
+fn fits(scenario: &Scenario, policy: &Policy, channel: usize, class: usize) -> bool {
+    let one: Vec<u32> = (0..scenario.classes.len()).map(|other| u32::from(other == class)).collect();
+    scenario.topology.is_open(policy.plan.table.overlay.channels[channel].carrier, &scenario.classes[class].name)
+        && policy.plan.loss(channel, &one) <= policy.plan.limit(&one)
+}
+
+fn idle_virtual_paths(scenario: &Scenario, policy: &Policy) -> Option<String> {
+    let (table, paths) = (&policy.plan.table, &scenario.topology.virtual_paths);
+    paths.first()?;
+    let mut is_used = vec![false; paths.len()];
+    for (demand, candidates) in scenario.demands.list.iter().zip(&table.candidates) {
+        for &channel in candidates.clone().flat_map(|path| table.routes.channels(path)) {
+            if let Carrier::VirtualPath(vp) = table.overlay.channels[channel as usize].carrier {
+                is_used[vp] = is_used[vp] || fits(scenario, policy, channel as usize, demand.class as usize);
+            }
+        }
+    }
+    let idle: Vec<&str> =
+        paths.iter().zip(is_used).filter(|(_, is_used)| !is_used).map(|(vp, _)| vp.hop.name.as_str()).collect();
+    (!idle.is_empty())
+        .then(|| format!("no call can use the virtual path {}, whose capacity is then wasted", some_of(&idle)))
+}
