@@ -4,6 +4,7 @@
 mod admission;
 mod audit;
 mod error;
+mod input;
 mod limits;
 mod network;
 mod numeric;

@@ -4,6 +4,8 @@
 pub const FILE_BYTES: usize = 32 << 20;
 /// Values in one YAML, JSON, XML or GML file. These are held as trees, which cost far more than their text.
 pub const FILE_VALUES: usize = 500_000;
+pub const CSV_ROWS: usize = 1_000_000;
+pub const CSV_CELLS: usize = 6_000_000;
 pub const NESTING: usize = 32;
 pub const NAME_CHARS: usize = 200;
 pub const NODES: usize = 5_000;
@@ -25,7 +27,7 @@ pub const SWEEP_POINTS: usize = 10_000;
 /// Counts of the first class in an admission region of two.
 pub const REGION_ROWS: usize = 100_000;
 /// Demands times policies times loads: the rows of `demands.csv`.
-pub const DEMAND_ROWS: usize = 20_000_000;
+pub const DEMAND_ROWS: usize = 10_000_000;
 /// Cells of buffer, and calls over all cases, in a simulation of cells.
 pub const SIMULATED_CELLS: usize = 10_000_000;
 pub const SIMULATED_CALLS: usize = 1_000_000;

@@ -1,0 +1,58 @@
+//! `run.json`: all that is needed to repeat a run.
+
+use std::collections::BTreeMap;
+use std::io::{BufReader, Read};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::study::Journal;
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Manifest {
+    pub format_version: u32,
+    pub program_version: String,
+    /// A digest of the program's source, which tells apart builds of one version.
+    pub build: String,
+    pub seed: u64,
+    /// With every default filled in.
+    pub experiment: serde_json::Value,
+    /// The text of each file that the experiment names.
+    pub inputs: BTreeMap<String, String>,
+    /// The results beside it.
+    #[serde(default)]
+    pub files: Vec<String>,
+}
+
+impl Manifest {
+    pub(super) fn new(seed: u64, experiment: serde_json::Value, inputs: BTreeMap<String, String>) -> Self {
+        let (program_version, build) = (env!("CARGO_PKG_VERSION").into(), env!("CACSIM_BUILD").into());
+        Self { format_version: FORMAT_VERSION, program_version, build, seed, experiment, inputs, files: Vec::new() }
+    }
+
+    /// `None` if the file is no manifest. One may hold several files of the largest size, so no limit applies.
+    pub fn read(path: &Path) -> Option<Result<Self>> {
+        let open = || std::fs::File::open(path).ok().filter(|_| path.is_file());
+        let mut start = Vec::new();
+        open()?.take(100).read_to_end(&mut start).ok()?;
+        String::from_utf8_lossy(&start).contains("\"format_version\"").then_some(())?;
+        let refusal = |why: &dyn std::fmt::Display| Error::input(format!("{}: {why}", path.display()));
+        Some(match serde_json::from_reader::<_, Self>(BufReader::new(open()?)) {
+            Ok(manifest) if manifest.format_version > FORMAT_VERSION => Err(refusal(&format!(
+                "cacsim {} wrote this in a newer format; upgrade to open it",
+                manifest.program_version
+            ))),
+            read => read.map_err(|why| refusal(&format!("this saved run is damaged: {why}"))),
+        })
+    }
+
+    /// The same for two runs only if their results are interchangeable.
+    pub fn fingerprint(&self) -> String {
+        Journal::checksum(
+            &serde_json::json!([self.program_version, self.build, self.experiment, self.inputs]).to_string(),
+        )
+    }
+}

@@ -1,0 +1,17 @@
+//! From files to a validated study. `syntax` parses, `spec` gives the keys their types, and `resolve` checks them.
+
+mod experiment;
+mod files;
+mod formats;
+mod manifest;
+mod resolve;
+mod spec;
+mod syntax;
+mod topology_file;
+
+pub use experiment::{Extensions, Loaded, Written};
+pub use manifest::Manifest;
+pub use resolve::Names;
+pub use spec::schema;
+pub use syntax::write_yaml;
+pub use topology_file::{Opened, TopologyFile, open};

@@ -1,0 +1,71 @@
+//! Checks what was written and turns it into a study. Defaults are written back, so that `run.json` shows them.
+
+mod class;
+mod link_study;
+mod listed_calls;
+mod names;
+mod network_study;
+mod policy;
+mod schedule;
+mod sweep;
+mod topology;
+mod traffic;
+mod traffic_table;
+
+pub use link_study::link_study;
+pub use names::Names;
+pub use network_study::network_study;
+pub use topology::{lacking, topology};
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use super::Extensions;
+use super::files::Files;
+use super::spec::{OracleSpec, Shape};
+use super::syntax::Place;
+use crate::error::Result;
+use crate::network::OracleChoice;
+use crate::oracle::{NamedOracle, Oracles};
+
+pub struct Context<'a> {
+    pub files: Files,
+    pub extensions: &'a Extensions,
+    pub warnings: Vec<String>,
+}
+
+fn within<T: PartialOrd + Display + Copy>(value: T, range: RangeInclusive<T>, place: &Place) -> Result<T> {
+    if range.contains(&value) {
+        Ok(value)
+    } else {
+        Err(place.error(format!("must be from {} to the limit of {}", range.start(), range.end())))
+    }
+}
+
+/// A loss ratio or a blocking probability.
+fn probability(value: f64, place: &Place) -> Result<f64> {
+    place.check((1e-100..1.0).contains(&value), "must be a ratio above 0 and below 1, like 1e-6 or 1%").map(|()| value)
+}
+
+fn oracle(spec: &OracleSpec, place: &Place, oracles: &Oracles) -> Result<(OracleChoice, NamedOracle)> {
+    let mut choice = OracleChoice { name: String::new(), options: Default::default() };
+    match spec {
+        Shape::Word(name) => choice.name = name.clone(),
+        Shape::Map(entries) => {
+            for (key, value) in entries {
+                let words = match value {
+                    Shape::Word(word) => vec![word.0.clone()],
+                    Shape::List(words) => words.iter().map(|word| word.0.clone()).collect(),
+                    Shape::Map(never) => match *never {},
+                };
+                let earlier = choice.options.insert(key.to_lowercase().replace('-', "_"), words);
+                place.at(key).check(earlier.is_none(), "this option is given twice")?;
+            }
+            choice.name = place.need("name", choice.options.shift_remove("name"))?.join(", ");
+        }
+        Shape::List(never) => match *never {},
+    }
+    let named = place.blame(oracles.build(&choice))?;
+    place.blame(names::check(&named.label))?;
+    Ok((choice, named))
+}

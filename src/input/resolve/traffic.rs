@@ -1,0 +1,145 @@
+//! Demands: uniform, by gravity, from the topology, from a table, or listed.
+
+use rustc_hash::FxHashSet;
+
+use super::{Context, Names, traffic_table, within};
+use crate::error::Result;
+use crate::input::spec::{DemandSpec, Shape, TrafficSpec};
+use crate::input::syntax::Place;
+use crate::limits;
+use crate::network::{Direction, Over, Overlay, Topology};
+use crate::traffic::{Class, Demands};
+use crate::units::CellSize;
+
+/// Without a class, the amount is split by the classes' shares.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub ends: (u32, u32),
+    pub class: Option<usize>,
+    pub amount: f64,
+}
+
+/// What traffic refers to.
+pub struct Stage<'a> {
+    pub topology: &'a Topology,
+    pub cell: CellSize,
+    pub classes: &'a [Class],
+    pub shares: &'a [f64],
+    pub node_names: Names,
+    pub class_names: Names,
+}
+
+/// The demands, and whether their amounts are Erlangs and not only weights.
+pub fn demands(
+    spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>,
+    place: &Place,
+    stage: &Stage,
+    context: &mut Context,
+) -> Result<(Demands, bool)> {
+    let (from, mirror) = match spec {
+        Shape::Word(from) => (from.as_str(), None),
+        Shape::Map(TrafficSpec { from, mirror }) => (from.as_str(), *mirror),
+        Shape::List(list) => {
+            let entries = list.iter().enumerate().map(|(index, demand)| listed(demand, &place.item(index), stage));
+            return Ok((split(&entries.collect::<Result<Vec<_>>>()?, place, stage)?, true));
+        }
+    };
+    let mut entries = match from.to_lowercase().as_str() {
+        "uniform" => {
+            return Ok((split(&weighted(&vec![1.0; stage.topology.nodes.len()], place, stage)?, place, stage)?, false));
+        }
+        "gravity" => return Ok((split(&weighted(&gravity(place, stage)?, place, stage)?, place, stage)?, false)),
+        "topology" => {
+            place.check(
+                !stage.topology.demands.is_empty(),
+                "the topology holds no demands; use `uniform`, `gravity` or a CSV file",
+            )?;
+            stage
+                .topology
+                .demands
+                .iter()
+                .map(|&(from, to, amount)| Entry { ends: (from as u32, to as u32), class: None, amount })
+                .collect()
+        }
+        word if !word.contains(['.', '/', '\\']) => {
+            return Err(place.error(crate::error::unknown(
+                "traffic",
+                from,
+                ["uniform", "gravity", "topology", "FILE.csv"],
+            )));
+        }
+        _ => traffic_table::read(&place.blame(context.files.read(from))?, stage, &mut context.warnings)?,
+    };
+    entries.retain(|entry| entry.amount > 0.0);
+    if entries.extract_if(.., |entry| entry.ends.0 == entry.ends.1).count() > 0 {
+        context.warnings.push("traffic from a node to itself crosses no link, and was left out".into());
+    }
+    let listed: FxHashSet<_> = entries.iter().map(|entry| (entry.ends, entry.class)).collect();
+    let back = entries.iter().map(|&entry| Entry { ends: (entry.ends.1, entry.ends.0), ..entry });
+    let unlisted: Vec<Entry> = back.filter(|entry| !listed.contains(&(entry.ends, entry.class))).collect();
+    let is_lopsided =
+        unlisted.len() == entries.len() && entries.len() > 2 && stage.classes.iter().all(|class| !class.bidirectional);
+    match mirror {
+        Some(true) => entries.extend(unlisted),
+        None if is_lopsided && stage.topology.links.iter().any(|link| link.direction == Direction::Duplex) => context.warnings.push(format!(
+            "every demand is listed one way only; write `traffic: {{from: {from}, mirror: true}}` to send as much back, or `mirror: false` to mean it"
+        )),
+        _ => {}
+    }
+    Ok((split(&entries, place, stage)?, true))
+}
+
+fn listed(demand: &DemandSpec, place: &Place, stage: &Stage) -> Result<Entry> {
+    for (key, name) in [("from", &demand.from), ("to", &demand.to)] {
+        place.at(key).blame(stage.node_names.find(name))?;
+    }
+    Ok(Entry {
+        ends: place.blame(stage.node_names.ends(&demand.from, &demand.to))?,
+        class: demand.class.as_ref().map(|name| place.at("class").blame(stage.class_names.find(name))).transpose()?,
+        amount: within(demand.erlangs, 0.0..=1e18, &place.at("erlangs"))?,
+    })
+}
+
+fn gravity(place: &Place, stage: &Stage) -> Result<Vec<f64>> {
+    let Topology { nodes, links, .. } = stage.topology;
+    if nodes.iter().any(|node| node.weight.is_some()) {
+        let missing = |name| {
+            place.error(format!("node `{name}` has no `weight`, though others have: give one to all, or to none"))
+        };
+        return nodes.iter().map(|node| node.weight.ok_or_else(|| missing(&node.name))).collect();
+    }
+    let mut weights = vec![0.0; nodes.len()];
+    for link in links {
+        [link.from, link.to]
+            .into_iter()
+            .for_each(|node| weights[node] += link.capacity.map_or(0.0, |rate| rate.cells_per_second(stage.cell)));
+    }
+    Ok(weights)
+}
+
+/// Each ordered pair that has a path, by the product of its nodes' weights.
+fn weighted(weights: &[f64], place: &Place, stage: &Stage) -> Result<Vec<Entry>> {
+    let pairs: usize = stage.topology.components().iter().map(|part| part.len() * (part.len() - 1)).sum();
+    place.blame(limits::check("demands (pairs times classes)", pairs * stage.classes.len(), limits::DEMANDS))?;
+    let overlay = Overlay::new(stage.topology, Over::Links, stage.cell).map_err(|(_, why)| place.error(why))?;
+    let entry = |from: usize, to: usize| Entry {
+        ends: (from as u32, to as u32),
+        class: None,
+        amount: weights[from] * weights[to],
+    };
+    Ok(overlay
+        .reachable()
+        .enumerate()
+        .flat_map(|(from, reached)| reached.into_iter().map(move |to| entry(from, to)))
+        .collect())
+}
+
+fn split(entries: &[Entry], place: &Place, stage: &Stage) -> Result<Demands> {
+    let count = entries.iter().map(|entry| entry.class.map_or(stage.shares.len(), |_| 1)).sum();
+    place.blame(limits::check("demands (pairs times classes)", count, limits::DEMANDS))?;
+    let parts = entries.iter().flat_map(|&Entry { ends: (from, to), class, amount }| {
+        let classes = class.map_or(0..stage.shares.len(), |class| class..class + 1);
+        classes.map(move |own| (from, to, own as u32, amount * class.map_or(stage.shares[own], |_| 1.0)))
+    });
+    Demands::new(parts, stage.classes).ok_or_else(|| place.error("no traffic is offered"))
+}

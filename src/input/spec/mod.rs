@@ -1,0 +1,65 @@
+//! The YAML formats as types. Their doc comments are the descriptions in the JSON Schema.
+
+mod class;
+mod link_study;
+mod network_study;
+mod scalars;
+mod topology;
+
+pub use class::{ClassSpec, Distribution, Model, SourceSpec};
+pub use link_study::LinkStudySpec;
+pub use network_study::{
+    Admission, CallSpec, DemandSpec, FailureSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,
+};
+pub use scalars::{Never, OracleSpec, PathCount, Range, Shape, Sweep, Warmup};
+pub use topology::{AmountSpec, Defaults, LinkSpec, NodeSpec, TopologySpec, VirtualPathSpec};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What an experiment computes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum StudyKind {
+    /// Blocking against offered load.
+    #[default]
+    Blocking,
+    /// The load or capacity that meets a blocking target.
+    Dimension,
+    /// The admission regions of one link.
+    Region,
+    /// The loss of given mixes on one link.
+    Loss,
+    /// The capacity that given mixes need.
+    Bandwidth,
+    /// A cell-by-cell simulation of one link.
+    Cells,
+}
+
+/// An experiment or a topology of cacsim.
+#[derive(JsonSchema)]
+#[schemars(untagged, title = "cacsim")]
+#[expect(dead_code, reason = "only its schema is used")]
+enum AnyFile {
+    NetworkStudy(NetworkStudySpec),
+    LinkStudy(LinkStudySpec),
+    Topology(TopologySpec),
+}
+
+pub fn schema() -> serde_json::Value {
+    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<AnyFile>().to_value()
+}
+
+/// A spec as JSON, less the keys that are not given.
+pub fn to_json(spec: &impl Serialize) -> serde_json::Value {
+    fn prune(value: &mut serde_json::Value) {
+        if let Some(map) = value.as_object_mut() {
+            map.retain(|_, value| !value.is_null());
+            map.values_mut().for_each(prune);
+        }
+        value.as_array_mut().into_iter().flatten().for_each(prune);
+    }
+    let mut value = serde_json::to_value(spec).unwrap_or_default();
+    prune(&mut value);
+    value
+}

@@ -1,0 +1,96 @@
+//! A topology as written.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Never, OracleSpec, Shape};
+use crate::network::Direction;
+use crate::units::{BufferSize, Kilometres, Rate};
+
+/// A network, given here or read from `file`.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct TopologySpec {
+    pub name: Option<String>,
+    /// A topology in YAML, GML, GraphML, SNDlib, node-link JSON or CSV.
+    pub file: Option<String>,
+    /// The unit of the capacities that `file` gives as bare numbers, such as Mb/s.
+    pub capacity_unit: Option<String>,
+    pub defaults: Option<Defaults>,
+    /// Where given, links may name no others.
+    pub nodes: Option<Vec<Shape<String, Never, NodeSpec>>>,
+    pub links: Option<Vec<LinkSpec>>,
+    pub virtual_paths: Option<Vec<VirtualPathSpec>>,
+    /// What `traffic: topology` uses.
+    pub demands: Option<Vec<AmountSpec>>,
+}
+
+/// What a link takes where it gives none. A virtual path takes only the buffer.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Defaults {
+    pub capacity: Option<Rate>,
+    pub buffer: Option<BufferSize>,
+    pub direction: Option<Direction>,
+    pub servers: Option<u64>,
+    pub length: Option<Kilometres>,
+    pub oracle: Option<OracleSpec>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct NodeSpec {
+    pub name: String,
+    /// Degrees east.
+    pub lon: Option<f64>,
+    /// Degrees north.
+    pub lat: Option<f64>,
+    /// With `y`, a place in the drawing that implies no lengths.
+    pub x: Option<f64>,
+    pub y: Option<f64>,
+    /// For `traffic: gravity`. By default, the capacity at the node.
+    pub weight: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct LinkSpec {
+    /// By default FROM-TO.
+    pub name: Option<String>,
+    pub from: String,
+    pub to: String,
+    pub capacity: Option<Rate>,
+    pub buffer: Option<BufferSize>,
+    pub direction: Option<Direction>,
+    /// Breaks ties between paths of equal hops. By default, the great circle between the nodes.
+    pub length: Option<Kilometres>,
+    /// Cells sent at once, for the slotted oracles.
+    pub servers: Option<u64>,
+    /// Wins over the policy's.
+    pub oracle: Option<OracleSpec>,
+}
+
+/// Takes its capacity from every link that it crosses, and counts as one hop.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct VirtualPathSpec {
+    pub name: Option<String>,
+    /// The nodes along it.
+    pub route: Vec<String>,
+    pub capacity: Rate,
+    pub buffer: Option<BufferSize>,
+    pub direction: Option<Direction>,
+    pub servers: Option<u64>,
+    pub oracle: Option<OracleSpec>,
+    /// The only classes that may use it.
+    pub classes: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct AmountSpec {
+    pub from: String,
+    pub to: String,
+    /// In Erlangs, or as a weight where the experiment gives `loads`.
+    pub amount: f64,
+}

@@ -1,0 +1,110 @@
+//! A topology in a file of any format, and telling one from an experiment.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::formats::{self, Content};
+use super::spec::{Defaults, TopologySpec, to_json};
+use super::syntax::{Document, Node, Place, write_yaml};
+use super::{Manifest, Written, resolve};
+use crate::error::{Error, Result};
+use crate::network::Topology;
+use crate::oracle::Oracles;
+use crate::units::{BufferSize, CellSize, Rate};
+
+pub struct TopologyFile {
+    pub(super) spec: TopologySpec,
+    /// Where faults are shown.
+    pub(super) tree: Node,
+    pub format: &'static str,
+    pub warnings: Vec<String>,
+    /// What the file holds that has no bearing on results.
+    pub notes: Vec<String>,
+}
+
+pub enum Opened {
+    Experiment(Written),
+    Topology(Box<TopologyFile>),
+}
+
+pub fn open(path: &Path, capacity_unit: Option<&str>) -> Result<Opened> {
+    if let Some(manifest) = Manifest::read(path) {
+        return Ok(Opened::Experiment(Written::saved(manifest?, path)));
+    }
+    let document = Document::read(path).map_err(Error::input)?;
+    match formats::read(&document, capacity_unit)? {
+        Content::Yaml(tree) if is_experiment(&tree) => Ok(Opened::Experiment(Written::new(tree, path))),
+        content => TopologyFile::of(content, &document).map(|file| Opened::Topology(file.into())),
+    }
+}
+
+fn is_experiment(tree: &Node) -> bool {
+    ["study", "topology", "classes", "policies"].iter().any(|key| tree.get(key).is_some())
+}
+
+impl TopologyFile {
+    pub(super) fn read(document: &Arc<Document>, capacity_unit: Option<&str>) -> Result<Self> {
+        Self::of(formats::read(document, capacity_unit)?, document)
+    }
+
+    fn of(content: Content, document: &Document) -> Result<Self> {
+        let mut file = match content {
+            Content::Yaml(tree) => {
+                let root = Place::root(&tree);
+                root.check(!is_experiment(&tree), "this is an experiment, where a topology was expected")?;
+                root.forbid(&["file", "capacity_unit"], "in a topology file: give it in the experiment")?;
+                Self { spec: root.read()?, tree, format: "YAML", warnings: Vec::new(), notes: Vec::new() }
+            }
+            Content::Imported(imported) => Self {
+                spec: imported.spec,
+                tree: Node::from_json(&serde_json::Value::Null, &Document::new(&document.name, "").at(0..0)),
+                format: imported.format,
+                warnings: imported.warnings,
+                notes: imported.notes,
+            },
+        };
+        file.spec
+            .name
+            .get_or_insert_with(|| Path::new(&document.name).file_stem().unwrap_or_default().to_string_lossy().into());
+        Ok(file)
+    }
+
+    /// Adds defaults behind the file's own.
+    pub(super) fn fill(&mut self, more: Defaults) {
+        let own = self.spec.defaults.take().unwrap_or_default();
+        let merged = Defaults {
+            capacity: own.capacity.or(more.capacity),
+            buffer: own.buffer.or(more.buffer),
+            direction: own.direction.or(more.direction),
+            servers: own.servers.or(more.servers),
+            length: own.length.or(more.length),
+            oracle: own.oracle.or(more.oracle),
+        };
+        self.spec.defaults = Some(merged).filter(|merged| *merged != Defaults::default());
+    }
+
+    /// Links may still lack a capacity or a buffer.
+    pub fn topology(&mut self) -> Result<Topology> {
+        resolve::topology(
+            &self.spec,
+            &Place::root(&self.tree),
+            CellSize::default(),
+            &Oracles::default(),
+            &mut self.warnings,
+        )
+    }
+
+    /// The topology as YAML, with these defaults for what it lacks.
+    pub fn import(&mut self, capacity: Option<Rate>, buffer: Option<BufferSize>) -> Result<String> {
+        self.fill(Defaults { capacity, buffer, ..Defaults::default() });
+        let topology = self.topology()?;
+        match resolve::lacking(&topology, "capacity", |link| link.capacity.is_none(), &self.warnings) {
+            Some(lack) => Err(self
+                .tree
+                .origin
+                .document
+                .error(format!("{lack}; give one with --capacity, like --capacity \"1 Gb/s\""))),
+            None => Ok(write_yaml(&to_json(&self.spec))),
+        }
+    }
+}
