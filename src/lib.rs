@@ -1,14 +1,37 @@
-//! A call-level simulator of routing and admission control.
-#![allow(dead_code, unused_imports)]
+//! A call-level simulator of routing and admission control, which also says whether each policy kept its guarantees.
+//!
+//! An [`Experiment`] is the YAML that the `cacsim` command reads. Running it gives [`Results`].
+//!
+//! ```
+//! let experiment = cacsim::Experiment::from_yaml(
+//!     "
+//!     topology: {links: [{from: A, to: B, capacity: 10 circuits, direction: shared}]}
+//!     classes: {voice: {source: {model: cbr, peak: 64 kb/s}, holding: 3 min}}
+//!     loads: [10]
+//!     policies: [{name: trunks, oracle: peak}]
+//!     run: {calls: 100000}
+//!     ",
+//! )?;
+//! let blocking = experiment.run()?.blocking("trunks", 10.0, "all").expect("the experiment has this point");
+//! // Erlang's formula gives 0.2146.
+//! assert!((blocking.value - 0.2146).abs() < 0.005);
+//! # Ok::<(), cacsim::Error>(())
+//! ```
+//!
+//! To try a model of your own, implement [`LossOracle`] or [`RoutingPolicy`] and give it a name with
+//! [`Experiment::with_oracle`] or [`Experiment::with_routing`]. The `examples` folder has one of each.
 
 mod admission;
 mod audit;
+mod cli;
 mod error;
+mod experiment;
 mod input;
 mod limits;
 mod network;
 mod numeric;
 mod oracle;
+mod report;
 mod routing;
 mod sim;
 mod stats;
@@ -16,3 +39,12 @@ mod study;
 mod theory;
 mod traffic;
 mod units;
+
+#[doc(hidden)]
+pub use cli::main;
+pub use error::Error;
+pub use experiment::{Experiment, Results};
+pub use oracle::{Buffer, LossOracle, Mix};
+pub use routing::{Request, RoutingPolicy};
+pub use stats::Interval;
+pub use traffic::Source;

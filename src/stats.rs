@@ -7,28 +7,32 @@ const CALLS_PER_TRIAL: f64 = 9.0;
 
 /// A value with its 95% interval. The bounds are NaN where there is none.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Interval {
+    /// The estimate.
     pub value: f64,
+    /// The lower bound.
     pub low: f64,
+    /// The upper bound.
     pub high: f64,
 }
 
 impl Interval {
-    pub fn around(value: f64, half_width: f64) -> Self {
+    pub(crate) fn around(value: f64, half_width: f64) -> Self {
         Self { value, low: value - half_width, high: value + half_width }
     }
 
     /// Student's interval for the mean.
-    pub fn of_mean(samples: &[f64]) -> Self {
+    pub(crate) fn of_mean(samples: &[f64]) -> Self {
         let (mean, error) = mean_and_error(samples);
         Self::around(mean, t_quantile(0.975, samples.len().saturating_sub(1)) * error)
     }
 
-    pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
+    pub(crate) fn map(self, f: impl Fn(f64) -> f64) -> Self {
         Self { value: f(self.value), low: f(self.low), high: f(self.high) }
     }
 
-    pub fn excludes_zero(self) -> bool {
+    pub(crate) fn excludes_zero(self) -> bool {
         self.low > 0.0 || self.high < 0.0
     }
 }

@@ -10,7 +10,7 @@ mod plan;
 mod tests;
 
 pub use cache::Memo;
-pub use examination::{Examination, Verdict};
+pub use examination::{Examination, Hop, Verdict};
 pub use ledger::Ledger;
 pub use links::Links;
 pub use plan::{Plan, RouteTable, Rule};

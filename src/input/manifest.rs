@@ -49,6 +49,10 @@ impl Manifest {
         })
     }
 
+    pub fn json(&self) -> String {
+        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+    }
+
     /// The same for two runs only if their results are interchangeable.
     pub fn fingerprint(&self) -> String {
         Journal::checksum(

@@ -8,6 +8,7 @@ mod resolve;
 mod spec;
 mod syntax;
 mod topology_file;
+mod topology_writer;
 
 pub use experiment::{Extensions, Loaded, Written};
 pub use manifest::Manifest;
@@ -15,3 +16,4 @@ pub use resolve::Names;
 pub use spec::schema;
 pub use syntax::write_yaml;
 pub use topology_file::{Opened, TopologyFile, open};
+pub use topology_writer::topology_yaml;

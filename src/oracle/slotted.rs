@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use nalgebra::{Complex, ComplexField};
+use nalgebra::Complex;
 
 use super::registry::Built;
 use super::{Buffer, LossOracle, Mix};

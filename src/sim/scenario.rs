@@ -83,11 +83,6 @@ impl Scenario {
     pub fn is_steady(&self) -> bool {
         self.listed.is_none() && self.profile.is_none() && self.failures.is_empty()
     }
-
-    /// The Erlangs of each demand at a load.
-    pub fn erlangs(&self, load: f64) -> impl Iterator<Item = f64> {
-        self.demands.list.iter().map(move |demand| demand.share * load)
-    }
 }
 
 pub struct Policy {

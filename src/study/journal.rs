@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -14,7 +14,8 @@ use crate::error::{Error, Result};
 
 pub struct Journal {
     path: PathBuf,
-    file: Mutex<File>,
+    /// `None` in one that is only read: a merge may have more shards than it may hold open.
+    file: Option<Mutex<File>>,
     /// Where the JSON of each job that was saved before now starts, and its length.
     saved: FxHashMap<String, (u64, usize)>,
 }
@@ -34,7 +35,12 @@ impl Journal {
             }
             line.clear();
         }
-        Ok(Self { path: path.into(), file: Mutex::new(file), saved })
+        Ok(Self { path: path.into(), file: Some(Mutex::new(file)), saved })
+    }
+
+    /// For reading only.
+    pub fn closed(path: &Path) -> io::Result<Self> {
+        Ok(Self { file: None, ..Self::new(path, File::open(path)?)? })
     }
 
     /// Sixteen hexadecimal digits that stand for `text`.
@@ -57,9 +63,7 @@ impl Journal {
     pub fn read<R: DeserializeOwned>(&self, key: &str) -> Option<R> {
         let &(start, length) = self.saved.get(key)?;
         let mut json = vec![0; length];
-        let mut file = self.file();
-        file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut json)).ok()?;
-        drop(file);
+        self.with_file(|mut file| file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut json))).ok()?;
         serde_json::from_slice(&json).ok()
     }
 
@@ -68,16 +72,19 @@ impl Journal {
             format!("{key} {}", serde_json::to_string(result).map_err(|cause| Error::writing(&self.path, cause))?);
         // The line break comes first, so that it also ends whatever a crash left.
         let line = format!("\n{} {record}", Self::checksum(&record));
-        self.file().write_all(line.as_bytes()).map_err(|cause| Error::writing(&self.path, cause))
+        self.with_file(|mut file| file.write_all(line.as_bytes())).map_err(|cause| Error::writing(&self.path, cause))
     }
 
     pub fn clear(&mut self) -> Result<()> {
         self.saved.clear();
-        self.file().set_len(0).map_err(|cause| Error::writing(&self.path, cause))
+        self.with_file(|file| file.set_len(0)).map_err(|cause| Error::writing(&self.path, cause))
     }
 
-    fn file(&self) -> MutexGuard<'_, File> {
-        self.file.lock().unwrap_or_else(PoisonError::into_inner)
+    fn with_file(&self, act: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+        match &self.file {
+            Some(file) => act(&file.lock().unwrap_or_else(PoisonError::into_inner)),
+            None => act(&File::open(&self.path)?),
+        }
     }
 }
 

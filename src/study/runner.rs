@@ -26,6 +26,10 @@ pub struct Shard {
     pub count: usize,
 }
 
+impl Shard {
+    pub const MOST: usize = 100_000;
+}
+
 /// Which jobs are computed here.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Share {

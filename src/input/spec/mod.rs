@@ -11,7 +11,7 @@ pub use link_study::LinkStudySpec;
 pub use network_study::{
     Admission, CallSpec, DemandSpec, FailureSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,
 };
-pub use scalars::{Never, OracleSpec, PathCount, Range, Shape, Sweep, Warmup};
+pub use scalars::{Never, OracleSpec, PathCount, Range, Shape, Sweep, Warmup, Word};
 pub use topology::{AmountSpec, Defaults, LinkSpec, NodeSpec, TopologySpec, VirtualPathSpec};
 
 use schemars::JsonSchema;

@@ -11,7 +11,7 @@ mod yaml_writer;
 pub use deserialize::SHAPE;
 pub use document::{Document, Origin};
 pub use place::Place;
-pub use table::{Column, Row, Table};
+pub use table::{Row, Table};
 pub use tree::{Node, Value};
 pub use yaml_reader::read_yaml;
 pub use yaml_writer::write_yaml;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 pub use gauges::TIMELINE_BINS;
 pub use measure::{RunPlan, Setting, measure};
-pub use point::Point;
+pub use point::{Moment, Point};
 
 use super::replay::Replay;
 use super::{Halt, PolicyChoice, Runner};
@@ -41,6 +41,11 @@ impl Blocking {
     /// The policy and load of each point.
     pub fn grid(&self) -> impl Iterator<Item = (&Policy, f64)> {
         self.policies.iter().flat_map(|policy| self.loads.iter().map(move |&load| (policy, load)))
+    }
+
+    /// The names in lists by class, which end with all calls.
+    pub fn class_names(&self) -> impl Iterator<Item = &str> {
+        self.scenario.classes.iter().map(|class| class.name.as_str()).chain(["all"])
     }
 
     /// The place of a point in the lists of [`Found`].

@@ -1,0 +1,191 @@
+//! The commands and their flags. The doc comments are the help.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, value_parser};
+
+use crate::Experiment;
+use crate::error::Result;
+use crate::input::Loaded;
+use crate::study::Shard;
+use crate::units::{BufferSize, Rate};
+
+/// Simulates routing and admission control, and audits whether each policy kept its loss guarantees.
+#[derive(Parser)]
+#[command(
+    name = "cacsim",
+    version,
+    after_help = "To begin: cacsim init demo && cacsim run demo/experiments/compare-policies.yaml"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run an experiment, and write its tables, plots and report
+    Run(Run),
+    /// Summarise an experiment or a topology of any format, and draw its network
+    Check(Check),
+    /// Show why a call was admitted or refused; by default, the first blocked one
+    Explain(Explain),
+    /// Convert a topology to YAML
+    Import(Import),
+    /// Join shards into the results of a single run
+    Merge(Merge),
+    /// Write the shipped topologies and experiments into a folder
+    Init {
+        /// The folder
+        dir: PathBuf,
+    },
+    /// List the oracles and the routing policies
+    List,
+    /// Print a JSON Schema of the YAML formats, for editors
+    Schema,
+    /// Print a completion script
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// An experiment in YAML, or the run.json of an earlier run
+    pub experiment: PathBuf,
+    /// In place of run.seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Change a value, like run.calls=1000 or policies.p7.paths=all; may be repeated
+    #[arg(long, value_name = "KEY.PATH=VALUE")]
+    set: Vec<String>,
+}
+
+impl Source {
+    pub fn load(&self) -> Result<Loaded> {
+        let mut settings = self.set.iter().cloned().chain(self.seed.map(|seed| format!("run.seed={seed}")));
+        settings
+            .try_fold(Experiment::from_file(&self.experiment)?, |experiment, setting| experiment.set(&setting))?
+            .load()
+    }
+}
+
+#[derive(Args)]
+pub struct Work {
+    /// The folder for the results [default: output/NAME]
+    #[arg(short, long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// [default: all cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub work: Work,
+    /// Run only the Ith of N shares of the replications, for `merge`; I counts from 1
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "slurm")]
+    pub shard: Option<Shard>,
+    /// Submit a Slurm job array of shards, and a merge that waits for it
+    #[arg(long, help_heading = "Slurm")]
+    pub slurm: bool,
+    /// The size of the job array
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = value_parser!(u32).range(1..=Shard::MOST as i64), requires = "slurm", help_heading = "Slurm")]
+    pub shards: u32,
+    /// Pass one option to sbatch, like --sbatch=--time=30; may be repeated
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, requires = "slurm", help_heading = "Slurm")]
+    pub sbatch: Vec<String>,
+    /// Print the sbatch commands, and neither write nor submit anything
+    #[arg(long, requires = "slurm", help_heading = "Slurm")]
+    pub dry_run: bool,
+}
+
+fn shard(text: &str) -> Result<Shard, String> {
+    let shard = text
+        .split_once('/')
+        .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
+    let shard = shard.filter(|shard| (1..=shard.count).contains(&shard.index) && shard.count <= Shard::MOST);
+    shard.ok_or(format!("write it like 2/10, with I from 1 to N, and N at most {}", Shard::MOST))
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// An experiment, or a topology in YAML, GML, GraphML, SNDlib, node-link JSON or CSV
+    pub file: PathBuf,
+    /// Print JSON, and draw only if --out is given
+    #[arg(long)]
+    pub json: bool,
+    /// The folder for network.svg and network.png [default: output/NAME]
+    #[arg(short, long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The unit of capacities that the file gives as bare numbers, like Mb/s
+    #[arg(long, value_name = "UNIT")]
+    pub capacity_unit: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// A topology in GML, GraphML, SNDlib, node-link JSON or CSV
+    pub file: PathBuf,
+    /// The YAML file to write [default: standard output]
+    #[arg(short, long, visible_alias = "output", value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// For the links that have none, like "1 Gb/s"
+    #[arg(long, value_name = "RATE")]
+    pub capacity: Option<Rate>,
+    /// For the links that have none, like "306 cells"
+    #[arg(long, value_name = "SIZE")]
+    pub buffer: Option<BufferSize>,
+    /// The unit of capacities that the file gives as bare numbers, like Mb/s
+    #[arg(long, value_name = "UNIT")]
+    pub capacity_unit: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub source: Source,
+    /// [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub policy: Option<String>,
+    /// One of the experiment's loads [default: the highest]
+    #[arg(long, value_name = "ERLANG")]
+    pub load: Option<f64>,
+    /// These calls, blocked or not, counted from 1 after the warm-up
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = value_parser!(u64).range(1..))]
+    pub call: Vec<u64>,
+    /// Only calls from this node
+    #[arg(long, value_name = "NODE")]
+    pub from: Option<String>,
+    /// Only calls to this node
+    #[arg(long, value_name = "NODE")]
+    pub to: Option<String>,
+    /// Only calls of this class
+    #[arg(long, value_name = "NAME")]
+    pub class: Option<String>,
+    /// Admitted calls too
+    #[arg(long)]
+    pub all: bool,
+    /// How many calls to show
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..=100_000))]
+    pub count: u32,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The folders that the shards were written to
+    #[arg(required = true, value_name = "DIR")]
+    pub dirs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub work: Work,
+}

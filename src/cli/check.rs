@@ -1,0 +1,152 @@
+//! `cacsim check` and `cacsim import`: files that are read, and not run.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::args::{Check, Import};
+use super::console;
+use crate::error::{Error, Result};
+use crate::input::{Extensions, Loaded, Opened, open};
+use crate::network::Topology;
+use crate::report::{Map, default_folder, png, replace};
+use crate::study::{Study, spoilers};
+use crate::units::show::{counted, some_of};
+
+pub fn check(arguments: &Check) -> Result<()> {
+    match open(&arguments.file, arguments.capacity_unit.as_deref())? {
+        Opened::Experiment(written) => {
+            let loaded = written.load(&Extensions::default())?;
+            let topology = loaded.study.network().map(|study| &study.scenario.topology);
+            conclude(
+                arguments,
+                &loaded.name,
+                [topology.map_or(json!({}), counts), study_facts(&loaded)],
+                topology,
+                &loaded.warnings,
+            )
+        }
+        Opened::Topology(mut file) => {
+            let topology = file.topology()?;
+            let lacking = topology.links.iter().filter(|link| link.capacity.is_none()).count();
+            let lack = format!(
+                "no capacity for {lacking} of {}: `run` and `import` will ask for a default",
+                counted(topology.links.len(), "link")
+            );
+            file.warnings.extend((lacking > 0).then_some(lack).into_iter().chain(spoilers::of_topology(&topology)));
+            conclude(
+                arguments,
+                &topology.name,
+                [counts(&topology), json!({"format": file.format, "notes": file.notes})],
+                Some(&topology),
+                &file.warnings,
+            )
+        }
+    }
+}
+
+fn counts(topology: &Topology) -> Value {
+    json!({
+        "nodes": topology.nodes.len(),
+        "links": topology.links.len(),
+        "virtual_paths": topology.virtual_paths.len(),
+        "components": topology.components().len(),
+        "demands": topology.demands.len(),
+        "links_without_capacity": topology.links.iter().filter(|link| link.capacity.is_none()).count(),
+        "nodes_without_coordinates": topology.nodes.iter().filter(|node| node.position.is_none()).count(),
+    })
+}
+
+fn study_facts(loaded: &Loaded) -> Value {
+    let kind = &loaded.manifest.experiment["study"];
+    let link = match &loaded.study {
+        Study::Region(study) => &study.link,
+        Study::Loss(study) => &study.link,
+        Study::Cells(study) => &study.link,
+        Study::Bandwidth(link) => link,
+        Study::Blocking(study) | Study::Dimension(crate::study::dimension::Dimension { base: study, .. }) => {
+            return json!({
+                "study": kind,
+                "demands": study.scenario.demands.list.len(),
+                "classes": study.scenario.classes.iter().map(|class| &class.name).collect::<Vec<_>>(),
+                "policies": study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
+                "loads": study.loads,
+                "replications": study.run.replications,
+            });
+        }
+    };
+    json!({
+        "nodes": 2, "links": 1, "components": 1, "demands": 0,
+        "study": kind,
+        "classes": link.classes().iter().map(|class| &class.name).collect::<Vec<_>>(),
+        "oracles": link.oracles.iter().map(|oracle| &oracle.label).collect::<Vec<_>>(),
+        "cases": link.cases.len(),
+    })
+}
+
+/// Prints the facts, later ones winning, and draws the network.
+fn conclude(
+    arguments: &Check,
+    name: &str,
+    facts: [Value; 2],
+    topology: Option<&Topology>,
+    warnings: &[String],
+) -> Result<()> {
+    let mut all = serde_json::Map::from_iter([("name".into(), name.into())]);
+    all.extend(facts.iter().filter_map(Value::as_object).flatten().map(|(key, value)| (key.clone(), value.clone())));
+    console::warn(warnings);
+    if arguments.json {
+        all.insert("warnings".into(), warnings.into());
+        console::print(format_args!("{:#}\n", Value::Object(all)))?;
+    } else {
+        let lines =
+            all.iter().map(|(key, value)| (key.replace('_', " "), plain(value))).filter(|(_, text)| !text.is_empty());
+        console::print(lines.map(|(key, text)| format!("{key:<27}{text}\n")).collect::<String>())?;
+    }
+    match (topology, &arguments.out) {
+        (Some(topology), Some(folder)) => draw(topology, name, folder),
+        // Nobody asked for the drawing, so a read-only folder does not fail the check.
+        (Some(topology), None) if !arguments.json => draw(topology, name, &default_folder(name)).or_else(|error| {
+            console::warn(&[error.to_string()]);
+            Ok(())
+        }),
+        _ => Ok(()),
+    }
+}
+
+fn plain(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => some_of(&items.iter().map(plain).collect::<Vec<_>>()),
+        _ => value.as_f64().map(crate::units::show::exact).unwrap_or_default(),
+    }
+}
+
+fn draw(topology: &Topology, title: &str, folder: &Path) -> Result<()> {
+    let svg = Map::new(topology).svg(title, None);
+    replace(&folder.join("network.svg"), svg.as_bytes())?;
+    replace(&folder.join("network.png"), &png(&svg)?)?;
+    console::tell(format_args!("Drew {} and .png.", folder.join("network.svg").display()));
+    Ok(())
+}
+
+pub fn import(arguments: &Import) -> Result<()> {
+    let Opened::Topology(mut file) = open(&arguments.file, arguments.capacity_unit.as_deref())? else {
+        return Err(Error::input(format!(
+            "{} is an experiment, where a topology was expected",
+            arguments.file.display()
+        )));
+    };
+    let yaml = file.import(arguments.capacity, arguments.buffer)?;
+    console::warn(&file.warnings);
+    file.notes.iter().for_each(|note| console::tell(format_args!("note: {note}")));
+    match &arguments.out {
+        Some(path)
+            if path.canonicalize().is_ok_and(|path| arguments.file.canonicalize().is_ok_and(|input| input == path)) =>
+        {
+            Err(Error::input(format!("-o would overwrite {}, which is being read; name another file", path.display())))
+        }
+        Some(path) => replace(path, yaml.as_bytes()),
+        None => console::print(yaml),
+    }
+}

@@ -1,0 +1,78 @@
+//! `cacsim explain`.
+
+use serde_json::json;
+
+use super::args::Explain;
+use super::console;
+use crate::error::{Error, Result};
+use crate::input::Names;
+use crate::report::{Explanation, Narrator};
+use crate::study::Study;
+use crate::study::blocking::Blocking;
+use crate::study::trace::{Selection, stories};
+use crate::units::show::{exact, some_of};
+
+pub fn explain(arguments: &Explain) -> Result<()> {
+    let loaded = arguments.source.load()?;
+    console::warn(&loaded.warnings);
+    let Study::Blocking(study) = &loaded.study else {
+        return Err(Error::input("only a `blocking` study has calls to explain"));
+    };
+    let policy = &study.policies
+        [find("policy", study.policies.iter().map(|policy| &policy.name), &arguments.policy)?.unwrap_or(0)];
+    let load = load(study, arguments.load)?;
+    let narrator = Narrator { scenario: &study.scenario, policy };
+    let calls: Vec<Explanation> = stories(study, policy, load, &selection(study, arguments)?)
+        .iter()
+        .map(|story| narrator.explain(story))
+        .collect();
+    if let Some(number) = arguments.call.iter().find(|&&number| calls.iter().all(|told| told.call != number)) {
+        return Err(Error::input(format!("the first replication has no call {number} of the kind asked for")));
+    }
+    if arguments.json {
+        return console::print(format_args!(
+            "{:#}\n",
+            json!({"policy": policy.name, "load": load, "seed": study.run.seed, "calls": calls})
+        ));
+    }
+    console::print(format_args!(
+        "Policy {} at {} Erlang. F is a hop's loss now, and F′ with the new call.\n",
+        policy.name,
+        exact(load)
+    ))?;
+    if calls.is_empty() {
+        let none = if arguments.all { "came" } else { "was blocked" };
+        let remedy = if arguments.all { "" } else { " --all shows admitted calls too." };
+        console::print(format_args!("\nNo such call {none} in the first replication.{remedy}\n"))?;
+    }
+    calls.iter().try_for_each(|call| console::print(format_args!("\n{call}")))
+}
+
+fn find<'a>(
+    kind: &'static str,
+    names: impl IntoIterator<Item = &'a String>,
+    name: &Option<String>,
+) -> Result<Option<usize>> {
+    name.as_ref().map(|name| Names::of(kind, names).find(name).map_err(Error::input)).transpose()
+}
+
+fn load(study: &Blocking, wanted: Option<f64>) -> Result<f64> {
+    let Some(wanted) = wanted else { return Ok(study.loads.iter().copied().fold(0.0, f64::max)) };
+    study.loads.iter().copied().find(|load| (load - wanted).abs() <= 1e-9 * load).ok_or_else(|| {
+        let loads: Vec<String> = study.loads.iter().copied().map(exact).collect();
+        Error::input(format!("the experiment's loads are {}; for another, use --set loads={wanted}", some_of(&loads)))
+    })
+}
+
+fn selection(study: &Blocking, arguments: &Explain) -> Result<Selection> {
+    let node = |name| find("node", study.scenario.topology.nodes.iter().map(|node| &node.name), name);
+    let is_by_number = !arguments.call.is_empty();
+    Ok(Selection {
+        numbers: arguments.call.clone(),
+        from: node(&arguments.from)?,
+        to: node(&arguments.to)?,
+        class: find("class", study.scenario.classes.iter().map(|class| &class.name), &arguments.class)?,
+        blocked_only: !arguments.all && !is_by_number,
+        count: if is_by_number { arguments.call.len() } else { arguments.count as usize },
+    })
+}

@@ -1,0 +1,58 @@
+//! The command line: arguments, progress and exit status.
+
+mod args;
+mod check;
+mod console;
+mod explain;
+mod init;
+mod run;
+mod shards;
+mod slurm;
+mod work;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::Result;
+use crate::oracle::Oracles;
+use crate::report::Sheet;
+use crate::routing::Routing;
+use args::{Arguments, Command};
+
+/// The whole command. It is public only so that the binary can call it.
+pub fn main() -> ExitCode {
+    match dispatch(Arguments::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::tell(format_args!("error: {error}"));
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<()> {
+    match command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Import(arguments) => check::import(&arguments),
+        Command::Merge(arguments) => shards::merge(&arguments),
+        Command::Init { dir } => init::init(&dir),
+        Command::List => {
+            let row = |(name, about): (&str, &str)| vec![name.into(), about.into()];
+            let oracles = Sheet::new("Oracles", ["Name", "Gives"], Oracles::built_in().map(row));
+            console::print(format_args!(
+                "{oracles}\n{}",
+                Sheet::new("Routing policies", ["Name", "Takes"], Routing::built_in().map(row))
+            ))
+        }
+        Command::Schema => console::print(format_args!("{:#}\n", crate::input::schema())),
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, so it writes to memory.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "cacsim", &mut script);
+            console::print(String::from_utf8_lossy(&script))
+        }
+    }
+}

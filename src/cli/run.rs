@@ -1,0 +1,36 @@
+//! `cacsim run`.
+
+use super::args::Run;
+use super::console;
+use super::{shards, slurm};
+use crate::error::{Error, Result};
+use crate::report::Folder;
+use crate::study::Share;
+use crate::units::show::counted;
+
+pub fn run(arguments: &Run) -> Result<()> {
+    let work = &arguments.work;
+    work.start_threads()?;
+    let loaded = arguments.source.load()?;
+    console::warn(&loaded.warnings);
+    if let Some(objection) = loaded.study.objection_to_shards().filter(|_| arguments.slurm || arguments.shard.is_some())
+    {
+        return Err(Error::input(objection));
+    }
+    let out = work.folder(&loaded);
+    if arguments.slurm {
+        return slurm::submit(arguments, &loaded.manifest, &out);
+    } else if let Some(shard) = arguments.shard {
+        return shards::run(&loaded, shard, &out, work.quiet);
+    }
+    let folder = Folder::open(&out)?;
+    // The name keeps apart the work of other experiments and other builds.
+    let path = out.join(format!("unfinished-{}.jsonl", loaded.manifest.fingerprint()));
+    let journals = [Folder::journal(&path)?];
+    if journals[0].records() > 0 && !work.quiet {
+        console::tell(format_args!("Carrying on from {}.", counted(journals[0].records(), "saved replication")));
+    }
+    work.complete(loaded, &journals, Share::All, &folder)?;
+    drop(journals);
+    std::fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause))
+}

@@ -1,0 +1,34 @@
+//! What `run` and `merge` share: the threads, the folder, and seeing a study through to its files.
+
+use std::path::PathBuf;
+
+use super::args::Work;
+use super::console::{self, Bar};
+use crate::Results;
+use crate::error::{Error, Result};
+use crate::input::Loaded;
+use crate::report::{Folder, default_folder};
+use crate::study::{Journal, Runner, Share};
+
+impl Work {
+    pub fn start_threads(&self) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        pool.build_global().map_err(|cause| Error::other(format!("cannot start the threads: {cause}")))
+    }
+
+    pub fn folder(&self, loaded: &Loaded) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| default_folder(&loaded.name))
+    }
+
+    pub fn complete(&self, loaded: Loaded, journals: &[Journal], share: Share, folder: &Folder) -> Result<()> {
+        let report = self.folder(&loaded).join("report.html");
+        let results = Results::of(loaded, &Runner { progress: &Bar::new(self.quiet), journals, share })?;
+        results.publish(folder)?;
+        if !self.quiet {
+            console::print(&results)?;
+            console::tell(format_args!("\nWrote {}, with the tables and plots beside it.", report.display()));
+        }
+        console::warn(&results.report.warnings);
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `cacsim` command.
+
+fn main() -> std::process::ExitCode {
+    cacsim::main()
+}

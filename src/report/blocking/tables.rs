@@ -1,0 +1,158 @@
+//! The CSV tables of a study of blocking.
+
+use super::Outcome;
+use crate::audit::Outcome as Verdict;
+use crate::report::File;
+use crate::report::table::Table;
+use crate::stats::Confidence;
+use crate::study::blocking::TIMELINE_BINS;
+
+/// A table whose rows start with a policy and a load.
+fn table(name: &'static str, columns: &str) -> Table {
+    Table::new(name, ["policy", "load"].into_iter().chain(columns.split(' ')))
+}
+
+impl Outcome<'_> {
+    pub(super) fn tables(self) -> Vec<File> {
+        let Self { study, found } = self;
+        let tables = [
+            Some(self.blocking()),
+            Some(self.demands()),
+            Some(self.links()),
+            (study.policies.len() > 1).then(|| self.differences()),
+            study.audit.then(|| self.audit()),
+            found.theory.iter().any(Result::is_ok).then(|| self.theory()),
+            study.scenario.duration.map(|duration| self.timeline(duration)),
+            (!study.scenario.failures.is_empty()).then(|| self.dropped()),
+        ];
+        tables.into_iter().flatten().map(Table::finish).collect()
+    }
+
+    fn blocking(self) -> Table {
+        let mut table = table("blocking", "class offered blocked blocking ci_low ci_high replications");
+        for (_, policy, load, point) in self.points() {
+            for (class, name) in self.study.class_names().enumerate() {
+                let total = point.total(class);
+                table.text(&policy.name).number(load).text(name).count(total.offered).count(total.lost);
+                table.interval(point.blocking(class)).count(point.replications() as u64).end();
+            }
+        }
+        table
+    }
+
+    fn demands(self) -> Table {
+        let mut table = table("demands", "from to class offered blocked blocking ci_low ci_high");
+        let scenario = &self.study.scenario;
+        for (_, policy, load, point) in self.points() {
+            let confidence = Confidence::of(point.replications());
+            for (index, (demand, ratio)) in scenario.demands.list.iter().zip(&point.demands).enumerate() {
+                let ((from, to), nodes) = (scenario.demands.ends(index), &scenario.topology.nodes);
+                table.text(&policy.name).number(load).text(&nodes[from].name).text(&nodes[to].name);
+                table
+                    .text(&scenario.classes[demand.class as usize].name)
+                    .count(ratio.total.offered)
+                    .count(ratio.total.lost);
+                table.interval(ratio.interval(confidence)).end();
+            }
+        }
+        table
+    }
+
+    fn links(self) -> Table {
+        let mut table = table("links", "link from to calls utilisation estimated_loss measured_share capacity_bps");
+        let (topology, cell) = (&self.study.scenario.topology, self.study.scenario.cell);
+        for (_, policy, load, point) in self.points() {
+            for (index, channel) in policy.plan.table.overlay.channels.iter().enumerate() {
+                let (means, measured) = (point.link(index), 1.0 - point.fallbacks[index].ratio());
+                table.text(&policy.name).number(load).text(&channel.carrier.hop(topology).name);
+                table.text(&topology.nodes[channel.from].name).text(&topology.nodes[channel.to].name);
+                let capacity = crate::units::show::rounded(channel.capacity * cell.bits, 12);
+                table.numbers([means.calls, means.utilisation, means.estimated_loss, measured, capacity]).end();
+            }
+        }
+        table
+    }
+
+    /// Each policy against each that comes before it.
+    fn differences(self) -> Table {
+        let mut table = table("differences", "baseline class difference ci_low ci_high");
+        for (place, policy, load, point) in self.points() {
+            let (own, at) = (place / self.study.loads.len(), place % self.study.loads.len());
+            for (other, baseline) in self.study.policies[..own].iter().enumerate() {
+                for (class, name) in self.study.class_names().enumerate() {
+                    table.text(&policy.name).number(load).text(&baseline.name).text(name);
+                    table.interval(point.difference(self.point(other, at), class)).end();
+                }
+            }
+        }
+        table
+    }
+
+    fn audit(self) -> Table {
+        let columns =
+            "class guarantee estimated_loss true_loss worst_loss violated_share class_loss worst_error verdict samples";
+        let mut table = table("audit", columns);
+        for (place, policy, load, _) in self.points() {
+            for (class, (name, finding)) in self.study.class_names().zip(&self.found.audits[place]).enumerate() {
+                let guarantee = self.study.scenario.classes.get(class).map_or(f64::NAN, |class| class.guarantee);
+                table.text(&policy.name).number(load).text(name).numbers([
+                    guarantee,
+                    finding.estimated_loss,
+                    finding.true_loss,
+                ]);
+                table.numbers([finding.worst_loss, finding.violated_share, finding.class_loss, finding.worst_error]);
+                table.text(match finding.outcome {
+                    Verdict::Unseen => "unseen",
+                    Verdict::Kept => "kept",
+                    Verdict::Borderline => "borderline",
+                    Verdict::Broken => "broken",
+                });
+                table.count(finding.samples).end();
+            }
+        }
+        table
+    }
+
+    fn theory(self) -> Table {
+        let mut table = table("theory", "class blocking method");
+        for (place, policy, load, _) in self.points() {
+            for solution in self.found.theory[place].iter().flatten() {
+                for (name, &blocking) in self.study.class_names().zip(&solution.blocking) {
+                    table.text(&policy.name).number(load).text(name).number(blocking).text(&solution.method).end();
+                }
+            }
+        }
+        table
+    }
+
+    fn timeline(self, duration: f64) -> Table {
+        let mut table =
+            table("timeline", "start_s end_s offered blocked blocking ci_low ci_high dropped calls utilisation");
+        for (_, policy, load, point) in self.points() {
+            let (confidence, runs) = (Confidence::of(point.replications()), point.replications() as f64);
+            for (bin, moment) in point.timeline.iter().enumerate() {
+                let edges = [bin, bin + 1].map(|edge| duration * edge as f64 / TIMELINE_BINS as f64);
+                table
+                    .text(&policy.name)
+                    .number(load)
+                    .numbers(edges)
+                    .count(moment.blocked.total.offered)
+                    .count(moment.blocked.total.lost);
+                table.interval(moment.blocked.interval(confidence)).count(moment.dropped);
+                table.numbers([moment.calls / runs, moment.utilisation / runs]).end();
+            }
+        }
+        table
+    }
+
+    fn dropped(self) -> Table {
+        let mut table = table("dropped", "class offered cut rerouted dropped");
+        for (_, policy, load, point) in self.points() {
+            for (class, (name, cut)) in self.study.class_names().zip(&point.dropped).enumerate() {
+                table.text(&policy.name).number(load).text(name).count(point.total(class).offered);
+                table.count(cut.offered).count(cut.offered - cut.lost).count(cut.lost).end();
+            }
+        }
+        table
+    }
+}

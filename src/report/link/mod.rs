@@ -1,0 +1,76 @@
+//! The results of the studies of one link, and how their cases are named in tables.
+
+pub mod bandwidth;
+pub mod cells;
+mod curves;
+pub mod loss;
+pub mod region;
+
+use super::Sheet;
+use super::table::Table;
+use crate::study::link::{Case, LinkStudy};
+use crate::units::show::{exact, rounded};
+
+/// A table whose rows name a case between the columns `before` and `after`.
+fn table(name: &'static str, study: &LinkStudy, before: &str, after: &str) -> Table {
+    let words = |text: &str| text.split_whitespace().map(String::from).collect::<Vec<_>>();
+    let calls = study.classes().iter().map(|class| format!("calls_{}", class.name));
+    Table::new(
+        name,
+        words(before)
+            .into_iter()
+            .chain(study.swept.iter().map(|swept| swept.column.clone()))
+            .chain(calls)
+            .chain(words(after)),
+    )
+}
+
+impl Table {
+    fn case(&mut self, case: &Case) -> &mut Self {
+        self.numbers(case.settings.iter().copied()).numbers(case.calls.iter().map(|&calls| calls.into()))
+    }
+}
+
+/// A swept quantity's heading for people.
+fn heading(study: &LinkStudy, index: usize) -> String {
+    match &study.swept[index] {
+        swept if swept.unit.0.is_empty() => swept.label.clone(),
+        swept => format!("{} ({})", swept.label, swept.unit.0),
+    }
+}
+
+/// Its value in a case, in the unit for people.
+fn setting(study: &LinkStudy, case: &Case, index: usize) -> f64 {
+    case.settings[index] / study.swept[index].unit.1
+}
+
+/// The headings of the columns that tell cases apart.
+fn case_header(study: &LinkStudy) -> Vec<String> {
+    let classes = study.classes().iter().take(study.cases[0].calls.len());
+    (0..study.swept.len()).map(|index| heading(study, index)).chain(classes.map(|class| class.name.clone())).collect()
+}
+
+fn case_cells(study: &LinkStudy, case: &Case) -> Vec<String> {
+    let settings = (0..study.swept.len()).map(|index| exact(rounded(setting(study, case, index), 5)));
+    settings.chain(case.calls.iter().map(u32::to_string)).collect()
+}
+
+/// A cell for each result. Oracles go across, unless they outnumber the cases and would not fit.
+fn sheet(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> Sheet {
+    let (cases, labels) = (study.cases.len(), study.oracles.iter().map(|oracle| oracle.label.clone()));
+    if study.oracles.len() > cases.max(6) {
+        let header = study.cases.iter().map(|case| {
+            Some(curves::describe(study, case, &[], true)).filter(|name| !name.is_empty()).unwrap_or("Calls".into())
+        });
+        let row =
+            |(oracle, label)| [label].into_iter().chain((0..cases).map(|case| cell(oracle * cases + case))).collect();
+        return Sheet::new(title, ["Oracle".into()].into_iter().chain(header), labels.enumerate().map(row));
+    }
+    let row = |case: usize| {
+        case_cells(study, &study.cases[case])
+            .into_iter()
+            .chain((case..study.results()).step_by(cases).map(&cell))
+            .collect()
+    };
+    Sheet::new(title, case_header(study).into_iter().chain(labels), (0..cases).map(row))
+}

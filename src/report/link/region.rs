@@ -1,0 +1,137 @@
+//! The results of a study of admission regions.
+
+use super::{curves, sheet, table};
+use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
+use crate::report::{Report, Sheet};
+use crate::stats::Interval;
+use crate::study::region::{Boundary, Edge, Region};
+use crate::units::show::{brief, rounded, some_of};
+
+/// The true loss on a boundary is sampled, so a lesser excess is not called unsafe.
+const SURELY_OVER: f64 = 1.15;
+
+/// The true loss as a multiple of the guarantee.
+fn excess(edge: &Edge) -> f64 {
+    edge.true_loss.map_or(f64::NAN, |loss| loss / edge.guarantee)
+}
+
+fn worst_excess(boundary: &Boundary) -> f64 {
+    boundary.iter().map(excess).fold(f64::NAN, f64::max)
+}
+
+/// The mixes inside, other than the empty one.
+fn size(boundary: &Boundary) -> u64 {
+    boundary.iter().map(|edge| u64::from(edge.calls[edge.calls.len() - 1]) + 1).sum::<u64>() - 1
+}
+
+pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
+    let link = &study.link;
+    let mut csv = table("region", link, "oracle", "guarantee true_loss");
+    for (index, boundary) in boundaries.iter().enumerate() {
+        let (oracle, case) = link.result(index);
+        for edge in boundary {
+            let guarantee = if edge.guarantee < 1.0 { edge.guarantee } else { f64::NAN };
+            csv.text(&oracle.label).case(case).numbers(edge.calls.iter().map(|&calls| calls.into()));
+            csv.numbers([guarantee, edge.true_loss.unwrap_or(f64::NAN)]).end();
+        }
+    }
+    let of_one = link.classes().len() == 1;
+    let panels = |y: Axis, value: fn(&Edge) -> f64| {
+        if of_one {
+            return curves::by_oracle(link, &y, |index| Interval::around(value(&boundaries[index][0]), 0.0));
+        }
+        let panel = |(place, case): (usize, _)| {
+            let series = link.oracles.iter().enumerate().map(|(index, oracle)| {
+                let edges = boundaries[index * link.cases.len() + place].iter();
+                Series::plain(&oracle.label, index, Look::Curve, edges.map(|edge| (edge.calls[0].into(), value(edge))))
+            });
+            let x = Axis::new(format!("Calls of {}", link.classes()[0].name), Scale::FromZero);
+            Panel::new(curves::describe(link, case, &[], false), x, y.clone(), series)
+        };
+        link.cases.iter().enumerate().map(panel).collect()
+    };
+    let y = Axis::new(format!("Most calls of {}", link.classes()[link.classes().len() - 1].name), Scale::FromZero);
+    let most = panels(y, |edge| edge.calls[edge.calls.len() - 1].into());
+    let mut figures = vec![Figure::new(
+        "region",
+        "Admission regions",
+        "Each oracle admits the mixes on and below its boundary.",
+        most,
+    )];
+    if study.audit {
+        let y = Axis::new("True loss / guarantee", Scale::Log).with_guide(1.0, "guarantee");
+        figures.push(Figure::new(
+            "audit",
+            "True loss along each boundary",
+            "Above the line, an admitted mix breaks its guarantee.",
+            panels(y, excess),
+        ));
+    }
+    let calls = |index: usize| {
+        let audit = boundaries[index][0]
+            .true_loss
+            .map(|_| format!(" ({}×)", brief(rounded(worst_excess(&boundaries[index]), 2))));
+        size(&boundaries[index]).to_string() + &audit.unwrap_or_default()
+    };
+    let title = if study.audit {
+        "Most calls admitted (true loss as a multiple of the guarantee)"
+    } else {
+        "Most calls admitted"
+    };
+    let sheet = if of_one { sheet(title, link, calls) } else { corners(study, boundaries) };
+    Report {
+        findings: findings(study, boundaries),
+        sheets: vec![sheet],
+        texts: vec![csv.finish()],
+        figures,
+        ..Report::default()
+    }
+}
+
+fn corners(study: &Region, boundaries: &[Boundary]) -> Sheet {
+    let link = &study.link;
+    let row = |(index, boundary): (usize, &Boundary)| {
+        let ((oracle, case), most) =
+            (link.result(index), [boundary[boundary.len() - 1].calls[0], boundary[0].calls[1]]);
+        let counts = most.map(u64::from).into_iter().chain([size(boundary)]).map(|count| count.to_string());
+        super::case_cells(link, case)
+            .into_iter()
+            .chain([oracle.label.clone()])
+            .chain(counts)
+            .chain([brief(worst_excess(boundary))])
+            .collect()
+    };
+    let header = super::case_header(link)
+        .into_iter()
+        .chain(["Oracle".into()])
+        .chain(link.classes().iter().map(|class| format!("Most {}", class.name)));
+    let header = header.chain(["Mixes admitted", "Worst true loss / guarantee"].map(String::from));
+    Sheet::new("Admission regions", header, boundaries.iter().enumerate().map(row)).tidy()
+}
+
+fn findings(study: &Region, boundaries: &[Boundary]) -> Vec<String> {
+    let oracles =
+        || study.link.oracles.iter().map(|oracle| &oracle.label).zip(boundaries.chunks(study.link.cases.len()));
+    let mut sizes: Vec<(&String, u64)> =
+        oracles().map(|(label, boundaries)| (label, boundaries.iter().map(size).sum())).collect();
+    sizes.sort_by_key(|entry| std::cmp::Reverse(entry.1));
+    let mut findings = vec![match sizes[..] {
+        [(most, larger), .., (least, smaller)] if larger > smaller => {
+            format!("{most} admits the most mixes ({larger}), and {least} the fewest ({smaller}).")
+        }
+        _ => format!("Each oracle admits {} mixes.", sizes[0].1),
+    }];
+    let worst = oracles().map(|(label, boundaries)| (label, boundaries.iter().map(worst_excess).fold(0.0, f64::max)));
+    let over: Vec<String> = worst
+        .filter(|entry| entry.1 > SURELY_OVER)
+        .map(|(label, excess)| format!("{label} ({}×)", brief(rounded(excess, 2))))
+        .collect();
+    if study.audit {
+        findings.push(if over.is_empty() {
+            "No boundary clearly breaks its guarantee.".into()
+        } else {
+            format!("These admit mixes whose true loss exceeds the guarantee: {}.", some_of(&over))
+        });
+    }
+    findings
+}

@@ -1,0 +1,63 @@
+//! From what a study found to tables, plots, a summary in words and a page. `folder` puts them on disk.
+
+mod blocking;
+mod dimension;
+mod folder;
+mod link;
+mod map;
+mod page;
+mod plot;
+mod sheet;
+mod story;
+mod table;
+
+pub use folder::{File, Folder, default_folder, replace};
+pub use map::Map;
+pub use plot::png;
+pub use sheet::Sheet;
+pub use story::{Explanation, Narrator};
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::input::Loaded;
+use crate::study::Findings;
+use plot::Figure;
+
+#[derive(Default)]
+pub struct Report {
+    /// The outcome in sentences, the weightiest first.
+    pub findings: Vec<String>,
+    pub warnings: Vec<String>,
+    /// For the terminal and the page.
+    pub sheets: Vec<Sheet>,
+    /// The CSV tables, and any other text.
+    pub texts: Vec<File>,
+    figures: Vec<Figure>,
+    network: Option<page::Network>,
+}
+
+impl Report {
+    pub fn of(findings: &Findings) -> Self {
+        match findings {
+            Findings::Blocking(study, found) => blocking::report(study, found),
+            Findings::Dimension(study, found) => dimension::report(study, found),
+            Findings::Region(study, found) => link::region::report(study, found),
+            Findings::Loss(study, found) => link::loss::report(study, found),
+            Findings::Bandwidth(study, found) => link::bandwidth::report(study, found),
+            Findings::Cells(study, found) => link::cells::report(study, found),
+        }
+    }
+
+    /// The plots, the map and the page.
+    pub fn draw(&self, loaded: &Loaded) -> Result<Vec<File>> {
+        let plots: Vec<_> = self.figures.iter().map(|figure| (figure.name, figure.svg())).collect();
+        let page = File::new("report.html", page::render(self, loaded, &plots)?);
+        let pictures = plots.into_iter().chain(self.network.as_ref().map(|network| ("map", network.svg.clone())));
+        let both = |(name, svg): (&str, String)| {
+            Ok([File::new(format!("{name}.png"), png(&svg)?), File::new(format!("{name}.svg"), svg)])
+        };
+        let pictures: Vec<[File; 2]> = pictures.collect::<Vec<_>>().into_par_iter().map(both).collect::<Result<_>>()?;
+        Ok(pictures.into_iter().flatten().chain([page]).collect())
+    }
+}

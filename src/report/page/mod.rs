@@ -1,0 +1,62 @@
+//! `report.html`: one file that holds its style, its scripts and its data.
+
+mod network;
+
+use askama::Template;
+
+pub use network::Network;
+
+use super::{Report, Sheet};
+use crate::error::{Error, Result};
+use crate::input::{Loaded, write_yaml};
+
+/// A longer experiment is left to `run.json`.
+const LONGEST_EXPERIMENT: usize = 100_000;
+const STYLE: &str = include_str!("report.css");
+const SCRIPTS: [&str; 4] =
+    [include_str!("common.js"), include_str!("plots.js"), include_str!("map.js"), include_str!("replay.js")];
+
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Page<'a> {
+    title: &'a str,
+    report: &'a Report,
+    warnings: Vec<&'a String>,
+    plots: Vec<Plot<'a>>,
+    sheets: Vec<&'a Sheet>,
+    loaded: &'a Loaded,
+    experiment: String,
+}
+
+struct Plot<'a> {
+    svg: &'a str,
+    is_wide: bool,
+    series: Vec<&'a str>,
+}
+
+pub fn render(report: &Report, loaded: &Loaded, plots: &[(&str, String)]) -> Result<String> {
+    let plots = report.figures.iter().zip(plots);
+    let experiment = Some(write_yaml(&loaded.manifest.experiment)).filter(|yaml| yaml.len() <= LONGEST_EXPERIMENT);
+    let page = Page {
+        title: loaded.title.as_ref().unwrap_or(&loaded.name),
+        report,
+        warnings: loaded.warnings.iter().chain(&report.warnings).collect(),
+        plots: plots
+            .map(|(figure, (_, svg))| Plot {
+                svg,
+                is_wide: figure.panels.len() > 1,
+                series: figure.legend().into_keys().collect(),
+            })
+            .collect(),
+        sheets: report
+            .network
+            .iter()
+            .map(|network| &network.worst_pairs)
+            .chain(&report.sheets)
+            .filter(|sheet| !sheet.rows.is_empty())
+            .collect(),
+        loaded,
+        experiment: experiment.unwrap_or("# Too long to show here: see run.json.".into()),
+    };
+    page.render().map_err(|cause| Error::other(format!("cannot make the report: {cause}")))
+}

@@ -1,0 +1,35 @@
+//! SVG to PNG, with a font that the program carries.
+
+use std::sync::{Arc, LazyLock};
+
+use resvg::{tiny_skia, usvg};
+
+use crate::error::{Error, Result};
+
+/// A plot of one panel then has 300 dots an inch at a width of 13 cm.
+const SCALE: f32 = 2.0;
+
+static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
+    let mut fonts = usvg::fontdb::Database::new();
+    fonts.load_font_source(usvg::fontdb::Source::Binary(Arc::new(dejavu::sans::regular())));
+    fonts.load_font_source(usvg::fontdb::Source::Binary(Arc::new(dejavu::sans::bold())));
+    Arc::new(fonts)
+});
+
+pub fn png(svg: &str) -> Result<Vec<u8>> {
+    let failure = |cause: &dyn std::fmt::Display| Error::other(format!("cannot draw a plot: {cause}"));
+    let options = usvg::Options { fontdb: FONTS.clone(), ..usvg::Options::default() };
+    let tree = usvg::Tree::from_str(svg, &options).map_err(|cause| failure(&cause))?;
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|length| (length * SCALE) as u32);
+    let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failure(&"it has no size"))?;
+    resvg::render(&tree, tiny_skia::Transform::from_scale(SCALE, SCALE), &mut pixels.as_mut());
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(png::Compression::Fast);
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(pixels.data()))
+        .map_err(|cause| failure(&cause))?;
+    Ok(bytes)
+}
