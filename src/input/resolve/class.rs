@@ -57,7 +57,7 @@ pub fn need_guarantees(classes: &[Class], place: &Place) -> Result<()> {
 fn source(spec: &SourceSpec, place: &Place, class: &str, cell: CellSize, picker: &mut Picker) -> Result<Source> {
     let keys: &[&str] = match spec.model {
         Model::Cbr => &["peak"],
-        Model::OnOff | Model::Ipp => &["peak", "burst", "silence", "activity"],
+        Model::OnOff | Model::Ipp => &["peak", "mean", "burst", "silence", "activity"],
         Model::Mmpp => &["peak", "low", "burst", "silence", "activity"],
         Model::Markov => &["rates", "generator"],
         Model::Poisson => &["mean", "min_gap"],
@@ -89,8 +89,14 @@ fn source(spec: &SourceSpec, place: &Place, class: &str, cell: CellSize, picker:
             )
         }
         Model::OnOff | Model::Ipp | Model::Mmpp => {
-            let peak = rate("peak", &spec.peak, "peak_bps", "Peak rate")?;
+            let given = if spec.mean.is_some() {
+                place.forbid(&["peak"], "beside `mean`, which implies it")?;
+                rate("mean", &spec.mean, "mean_bps", "Mean rate")?
+            } else {
+                rate("peak", &spec.peak, "peak_bps", "Peak rate")?
+            };
             let (burst, silence) = periods(spec, place, class, picker)?;
+            let peak = if spec.mean.is_some() { given * (burst + silence) / burst } else { given };
             match spec.model {
                 Model::OnOff => Source::on_off(peak, burst, silence),
                 Model::Ipp => Source::mmpp(peak, 0.0, burst, silence),

@@ -60,7 +60,7 @@ pub struct SourceSpec {
     pub rates: Option<Vec<Rate>>,
     /// Transitions a second, a row for each state. Rows sum to zero.
     pub generator: Option<Vec<Vec<f64>>>,
-    /// The rate, with the gap included.
+    /// For poisson, the rate with the gap included. For on-off and ipp, in place of `peak`.
     pub mean: Option<Sweep<Rate>>,
     /// The least time between cells.
     pub min_gap: Option<Seconds>,

@@ -1,0 +1,18 @@
+# Can a call be refused though its own guarantee would hold? The calls are listed by hand, to stage the scene.
+title: A call refused for another's sake
+topology:
+  defaults: {capacity: 20 Mb/s, buffer: 600 cells}
+  links: [{from: A, to: B}, {from: B, to: C}]
+classes:
+  strict: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-4, holding: 60 s}
+  lax: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-2, holding: 60 s}
+calls:
+  - {time: 0 s, from: A, to: C, class: strict, holding: 10 s}
+  - {time: 1 s, from: A, to: B, class: lax}
+  - {time: 2 s, from: A, to: B, class: lax}
+  - {time: 3 s, from: A, to: B, class: lax}
+  - {time: 4 s, from: B, to: C, class: lax}
+  - {time: 5 s, from: B, to: C, class: lax}
+  - {time: 6 s, from: B, to: C, class: lax}
+  - {time: 11 s, from: B, to: C, class: lax}
+policies: [{oracle: p7}]
