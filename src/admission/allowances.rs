@@ -81,9 +81,30 @@ impl<'a> Allowances<'a> {
         self.ranked[carried.present.trailing_zeros() as usize].0
     }
 
-    /// Records a new call, after the losses on its path were set.
-    #[inline]
-    pub fn add(&mut self, path: PathId, class: usize) {
+    /// Records a call's arrival, or with a `STEP` of −1 its departure. `loss` gives each channel's F after it.
+    #[inline(always)]
+    pub fn record<const STEP: i32>(
+        &mut self,
+        path: PathId,
+        channels: &[u32],
+        class: usize,
+        mut loss: impl FnMut(usize) -> f64,
+    ) {
+        if STEP < 0 {
+            self.remove(path, class);
+        }
+        // A departure can raise F too, since a smooth call dilutes the ratio.
+        for &channel in channels {
+            self.set_loss(channel as usize, loss(channel as usize));
+        }
+        if STEP > 0 {
+            self.add(path, class);
+        }
+        self.review();
+    }
+
+    #[inline(always)]
+    fn add(&mut self, path: PathId, class: usize) {
         let slot = match self.slot_of[path as usize] {
             0 => self.list(path),
             slot => slot as usize,
@@ -102,8 +123,8 @@ impl<'a> Allowances<'a> {
         }
     }
 
-    #[inline]
-    pub fn remove(&mut self, path: PathId, class: usize) {
+    #[inline(always)]
+    fn remove(&mut self, path: PathId, class: usize) {
         let slot = self.slot_of[path as usize] as usize;
         let calls = &mut self.calls[slot * self.rank_of.len() + class];
         *calls -= 1;
@@ -112,7 +133,7 @@ impl<'a> Allowances<'a> {
         carried.guarantee = self.ranked[carried.present.trailing_zeros() as usize].1;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_loss(&mut self, channel: usize, loss: f64) {
         let level = &mut self.levels[channel];
         level.loss = loss;
@@ -168,16 +189,25 @@ impl<'a> Allowances<'a> {
     }
 
     /// Stops watching the paths that have slack again, or no calls.
-    #[inline]
+    #[inline(always)]
     pub fn review(&mut self) {
         if !self.watched.is_empty() {
-            for slot in std::mem::take(&mut self.watched) {
-                self.carried[slot as usize].watched = false;
-                if self.carried[slot as usize].present != 0 {
-                    self.shrink(slot as usize);
-                }
+            self.review_watched();
+        }
+    }
+
+    #[cold]
+    fn review_watched(&mut self) {
+        // Those that stay watched are added again at the end.
+        let count = self.watched.len();
+        for index in 0..count {
+            let slot = self.watched[index] as usize;
+            self.carried[slot].watched = false;
+            if self.carried[slot].present != 0 {
+                self.shrink(slot);
             }
         }
+        self.watched.drain(..count);
     }
 
     #[inline(never)]

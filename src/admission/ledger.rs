@@ -39,7 +39,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Σ F′ along the path, if one more call of `class` on it keeps every guarantee.
-    #[inline]
+    #[inline(always)]
     pub fn admits(&mut self, path: PathId, class: usize) -> Option<f64> {
         if !self.is_simple[class] {
             self.note_basis(path, class);
@@ -68,8 +68,18 @@ impl<'a> Ledger<'a> {
         } else if allowed {
             Some(sum)
         } else {
-            self.admits_several(path, class, 1)
+            self.spares_others_simply(channels, class).then_some(sum)
         }
+    }
+
+    /// The second half of the check for one call of a simple class, without the general machinery.
+    #[inline(never)]
+    fn spares_others_simply(&mut self, channels: &[u32], class: usize) -> bool {
+        let channels = channels.iter().map(|&channel| channel as usize);
+        channels.clone().for_each(|channel| self.trial[channel] = self.links.formula(channel, class, 1));
+        let verdict = self.spares_others(channels.clone());
+        channels.for_each(|channel| self.trial[channel] = f64::NAN);
+        verdict
     }
 
     /// The same for so many calls at once. For a bidirectional class the sum is that of the worse direction.
@@ -79,7 +89,9 @@ impl<'a> Ledger<'a> {
             let sum = ledger.own_sum(path, class);
             let feasible = match ledger.plan.rule {
                 Rule::PerLink { target } => ledger.channels(path, class).all(|channel| ledger.trial[channel] <= target),
-                Rule::EndToEnd => sum <= ledger.plan.classes[class].guarantee && ledger.spares_others(path, class),
+                Rule::EndToEnd => {
+                    sum <= ledger.plan.classes[class].guarantee && ledger.spares_others(ledger.channels(path, class))
+                }
             };
             feasible.then_some(sum)
         })
@@ -126,7 +138,7 @@ impl<'a> Ledger<'a> {
     }
 
     #[inline]
-    fn spares_others(&self, path: PathId, class: usize) -> bool {
+    fn spares_others(&self, mut channels: impl Iterator<Item = usize>) -> bool {
         let Some(allowances) = &self.allowances else { return true };
         let is_kept = |carried: &Carried| {
             carried.guarantee.is_infinite() || self.affected_sum(allowances, carried) <= carried.guarantee
@@ -134,7 +146,7 @@ impl<'a> Ledger<'a> {
         let is_apart =
             |carried: &Carried| carried.channels.iter().all(|&channel| self.trial[channel as usize].is_nan());
         allowances.watched().all(|carried| is_apart(carried) || is_kept(carried))
-            && (self.channels(path, class)).all(|channel| {
+            && channels.all(|channel| {
                 self.trial[channel] <= allowances.levels[channel].allowance || allowances.crossing(channel).all(is_kept)
             })
     }
@@ -146,39 +158,48 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, path: PathId, class: usize) {
         self.change::<1>(path, class);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, path: PathId, class: usize) {
         self.change::<-1>(path, class);
     }
 
-    #[inline]
-    fn change<const STEP: i32>(&mut self, mut path: PathId, class: usize) {
-        let mut has_way_back = self.plan.classes[class].bidirectional;
-        loop {
-            let channels = self.routes.channels(path);
-            self.links.count(channels, class, STEP);
+    #[inline(always)]
+    fn change<const STEP: i32>(&mut self, path: PathId, class: usize) {
+        if !self.is_simple[class] {
+            return self.change_in_full::<STEP>(path, class);
+        }
+        let (links, channels) = (&mut self.links, self.routes.channels(path));
+        let Some(allowances) = &mut self.allowances else {
+            return channels.iter().for_each(|&channel| links.count(channel as usize, class, STEP));
+        };
+        allowances.record::<STEP>(
+            path,
+            channels,
+            class,
+            #[inline(always)]
+            |channel| {
+                links.count(channel, class, STEP);
+                links.formula(channel, class, 0)
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn change_in_full<const STEP: i32>(&mut self, path: PathId, class: usize) {
+        for path in self.plan.directions(path, class) {
+            let (links, channels) = (&mut self.links, self.routes.channels(path));
+            for &channel in channels {
+                links.count(channel as usize, class, STEP);
+                links.tell_monitor(channel as usize, class, STEP);
+            }
             if let Some(allowances) = &mut self.allowances {
-                if STEP < 0 {
-                    allowances.remove(path, class);
-                }
-                // A departure can raise F too, since a smooth call dilutes the ratio.
-                channels
-                    .iter()
-                    .for_each(|&channel| allowances.set_loss(channel as usize, self.links.loss(channel as usize)));
-                if STEP > 0 {
-                    allowances.add(path, class);
-                }
-                allowances.review();
+                allowances.record::<STEP>(path, channels, class, |channel| links.loss(channel));
             }
-            if !std::mem::take(&mut has_way_back) {
-                return;
-            }
-            path = self.routes.reverse(path);
         }
     }
 

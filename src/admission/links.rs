@@ -75,7 +75,7 @@ impl<'a> Links<'a> {
     }
 
     /// F by formula with `extra` more calls of `class`; infinite on a channel that is down.
-    #[inline]
+    #[inline(always)]
     pub fn formula(&mut self, channel: usize, class: usize, extra: u32) -> f64 {
         let key = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(extra.into()));
         self.cache.get(key).unwrap_or_else(|| self.compute(key, channel, class, extra))
@@ -129,28 +129,30 @@ impl<'a> Links<'a> {
         }
     }
 
-    /// Adds a call to each channel, or with a `step` of −1 takes one away.
-    #[inline]
-    pub(super) fn count(&mut self, channels: &[u32], class: usize, step: i32) {
-        let stride = self.strides[class].wrapping_mul(step as u64);
-        for &channel in channels {
-            let calls = &mut self.calls[channel as usize * self.classes + class];
-            *calls = calls.wrapping_add_signed(step);
-            self.keys[channel as usize] = self.keys[channel as usize].wrapping_add(stride);
-        }
-        if self.is_measured() {
-            self.tell_monitors(channels, class, step);
+    /// Adds a call to a channel, or with a `step` of −1 takes one away.
+    #[inline(always)]
+    pub(super) fn count(&mut self, channel: usize, class: usize, step: i32) {
+        let calls = &mut self.calls[channel * self.classes + class];
+        *calls = calls.wrapping_add_signed(step);
+        self.keys[channel] = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(step as u64));
+    }
+
+    /// The same for the channel's monitor, if it has one.
+    pub(super) fn tell_monitor(&mut self, channel: usize, class: usize, step: i32) {
+        match self.monitors.get_mut(channel) {
+            Some(Some(monitor)) if step > 0 => monitor.add(class),
+            Some(Some(monitor)) => monitor.remove(class),
+            _ => {}
         }
     }
 
-    #[inline(never)]
-    fn tell_monitors(&mut self, channels: &[u32], class: usize, step: i32) {
-        for &channel in channels {
-            match &mut self.monitors[channel as usize] {
-                Some(monitor) if step > 0 => monitor.add(class),
-                Some(monitor) => monitor.remove(class),
-                None => {}
-            }
+    /// Lets `change` set the calls of each class, channel after channel. No channel may measure or be down.
+    #[inline]
+    pub fn recount(&mut self, change: impl FnOnce(&mut [u32])) {
+        change(&mut self.calls);
+        for (channel, (key, calls)) in self.keys.iter_mut().zip(self.calls.chunks(self.classes)).enumerate() {
+            let parts = calls.iter().zip(&self.strides).map(|(&calls, stride)| stride.wrapping_mul(calls.into()));
+            *key = parts.fold(self.plan.kind(channel).base_key, u64::wrapping_add);
         }
     }
 

@@ -9,6 +9,7 @@ mod sticky_random;
 
 use std::sync::Arc;
 
+pub use myopic::Myopic;
 pub use request::Request;
 
 use crate::error::unknown;
@@ -60,8 +61,12 @@ impl Routing {
         found.ok_or_else(|| unknown("routing policy", name, all.iter().map(|routing| routing.name.as_str())))
     }
 
+    pub fn is_myopic(&self) -> bool {
+        self.is_built_in && self.name == "myopic"
+    }
+
     /// Whether it takes the first feasible one of at most `candidates` paths, as theory supposes.
     pub fn takes_first_feasible(&self, candidates: usize) -> bool {
-        self.is_built_in && (self.name == "myopic" || candidates <= 1 && self.name != "shadow-price")
+        self.is_myopic() || self.is_built_in && candidates <= 1 && self.name != "shadow-price"
     }
 }

@@ -6,7 +6,11 @@ use super::{Request, RoutingPolicy};
 pub struct Myopic;
 
 impl RoutingPolicy for Myopic {
+    #[inline(always)]
     fn choose(&mut self, request: &mut Request) -> Option<usize> {
-        (0..request.candidates()).find(|&candidate| request.is_feasible(candidate))
+        (0..request.candidates()).find(
+            #[inline(always)]
+            |&candidate| request.is_feasible(candidate),
+        )
     }
 }

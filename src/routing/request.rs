@@ -60,7 +60,7 @@ impl<'plan> Request<'_, 'plan> {
     }
 
     /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.
-    #[inline]
+    #[inline(always)]
     pub fn loss(&mut self, candidate: usize) -> Option<f64> {
         let (path, bit) = (self.path(candidate), 1 << candidate.min(63));
         self.tried |= bit;
@@ -73,7 +73,7 @@ impl<'plan> Request<'_, 'plan> {
     }
 
     /// Whether the call may take a candidate.
-    #[inline]
+    #[inline(always)]
     pub fn is_feasible(&mut self, candidate: usize) -> bool {
         self.loss(candidate).is_some()
     }
@@ -104,7 +104,7 @@ impl<'plan> Request<'_, 'plan> {
     }
 
     /// The path of a policy's choice, if it is feasible.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn confirm(&mut self, candidate: usize) -> Option<PathId> {
         let is_known = candidate < 63 && self.feasible >> candidate & 1 == 1;
         (is_known || candidate < self.candidates() && self.is_feasible(candidate))

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::jump_chain::Switch;
 use super::{Observer, Policy};
 use crate::admission::Ledger;
 use crate::network::PathId;
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Request, RoutingPolicy};
+use crate::routing::{Myopic, Request, RoutingPolicy};
 use crate::stats::Tally;
 use crate::traffic::Demands;
 
@@ -21,6 +22,11 @@ pub struct Call {
 
 impl Call {
     #[inline]
+    pub(super) fn new(class: u32, path: Option<PathId>) -> Self {
+        Self { class, path: path.unwrap_or(NO_PATH) }
+    }
+
+    #[inline]
     pub fn path(self) -> Option<PathId> {
         (self.path != NO_PATH).then_some(self.path)
     }
@@ -31,7 +37,7 @@ impl Call {
 }
 
 pub struct Decision {
-    /// Seconds since the warm-up, if the observer needs them.
+    /// Seconds since the warm-up.
     pub time: f64,
     pub demand: usize,
     pub call: Call,
@@ -44,7 +50,8 @@ pub struct Exchange<'a> {
     pub ledger: Ledger<'a>,
     pub demands: &'a Demands,
     candidates: &'a [Range<PathId>],
-    routing: Box<dyn RoutingPolicy>,
+    /// `None` for the myopic policy, which is common enough to be called directly.
+    routing: Option<Box<dyn RoutingPolicy>>,
     reservation: u32,
     rng: Rng,
     /// Offered and blocked, for each demand.
@@ -59,7 +66,7 @@ impl<'a> Exchange<'a> {
             ledger: Ledger::new(&policy.plan, seed.named("sources")),
             demands,
             candidates: &policy.plan.table.candidates,
-            routing: (policy.routing.start)(),
+            routing: (!policy.routing.is_myopic()).then(&*policy.routing.start),
             reservation: policy.reservation,
             rng: seed.named("routing").rng(),
             blocked: vec![Tally::default(); demands.list.len()],
@@ -67,7 +74,7 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn offer(&mut self, demand: usize, time: f64, observer: &mut impl Observer) -> Call {
         let call = self.route(demand, time, observer);
         self.blocked[demand] += Tally { offered: 1, lost: call.path().is_none().into() };
@@ -75,7 +82,7 @@ impl<'a> Exchange<'a> {
     }
 
     /// Finds a call its path and adds it, without counting it as offered.
-    #[inline]
+    #[inline(always)]
     pub(super) fn route(&mut self, demand: usize, time: f64, observer: &mut impl Observer) -> Call {
         let (offer, candidates) = (self.demands.list[demand], self.candidates[demand].clone());
         let mut request = Request {
@@ -89,9 +96,11 @@ impl<'a> Exchange<'a> {
             tried: 0,
             feasible: 0,
         };
-        let choice = if candidates.is_empty() { None } else { self.routing.choose(&mut request) };
-        let path = choice.and_then(|candidate| request.confirm(candidate));
-        let (call, tried) = (Call { class: offer.class, path: path.unwrap_or(NO_PATH) }, request.tried);
+        let (path, tried) = match &mut self.routing {
+            None => (Myopic.choose(&mut request).map(|candidate| request.path(candidate)), request.tried),
+            Some(routing) => consult(&mut **routing, Request { ..request }),
+        };
+        let call = Call::new(offer.class, path);
         observer.decided(&Decision { time, demand, call, candidates, tried }, &mut self.ledger);
         if let Some(path) = path {
             self.ledger.add(path, offer.class as usize);
@@ -99,7 +108,7 @@ impl<'a> Exchange<'a> {
         call
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn release(&mut self, call: Call) {
         if let Some(path) = call.path() {
             self.ledger.remove(path, call.class as usize);
@@ -110,5 +119,27 @@ impl<'a> Exchange<'a> {
         for tallies in [&mut self.blocked, &mut self.dropped, &mut self.ledger.links.fallbacks] {
             tallies.fill(Tally::default());
         }
+    }
+}
+
+/// The policy's path, if it is feasible, and the candidates that it tried.
+fn consult(routing: &mut dyn RoutingPolicy, mut request: Request) -> (Option<PathId>, u64) {
+    let choice = if request.paths.is_empty() { None } else { routing.choose(&mut request) };
+    (choice.and_then(|candidate| request.confirm(candidate)), request.tried)
+}
+
+impl<O: Observer> Switch for (&mut Exchange<'_>, &mut O) {
+    #[inline(always)]
+    fn offer(&mut self, demand: usize, time: f64) -> Call {
+        self.0.offer(demand, time, self.1)
+    }
+
+    #[inline(always)]
+    fn release(&mut self, call: Call) {
+        self.0.release(call);
+    }
+
+    fn advance(&mut self, seconds: f64) {
+        self.0.ledger.advance(seconds);
     }
 }

@@ -3,14 +3,21 @@
 
 use rand::Rng as _;
 
-use super::{Call, Exchange, Observer, Scenario};
-use crate::numeric::{Rng, Seed, exponential};
+use super::{Call, Scenario};
+use crate::numeric::{AliasTable, Rng, Seed, exponential};
 use crate::traffic::Holding;
 
 /// Rates are whole numbers, in which the shortest calls end at 2^this. Their sums are then exact.
 const UNIT_BITS: u32 = 36;
 /// A smaller whole number would round a rate by more than a millionth.
 const LEAST_RATE: f64 = (1 << 20) as f64;
+
+/// What handles the calls.
+pub trait Switch {
+    fn offer(&mut self, demand: usize, time: f64) -> Call;
+    fn release(&mut self, call: Call);
+    fn advance(&mut self, seconds: f64);
+}
 
 /// The calls, ghosts included, of the classes that share a mean holding time.
 struct Group {
@@ -62,41 +69,48 @@ impl JumpChain {
     }
 
     /// Offers so many calls, and stops on the brink of the next. The state there is as at a random time (PASTA).
-    pub fn run(&mut self, calls: u64, exchange: &mut Exchange, observer: &mut impl Observer) {
+    #[inline(never)]
+    pub fn run(&mut self, calls: u64, arrivals: &AliasTable, mut switch: impl Switch) {
+        // Copies can stay in registers.
+        let (mut rng, mut departure_rate, groups) = (self.rng.clone(), self.departure_rate, &mut self.groups[..]);
         for _ in 0..calls {
-            let demand = exchange.demands.arrivals.draw(&mut self.rng);
-            let call = exchange.offer(demand as usize, self.time, observer);
-            let group = &mut self.groups[self.group_of[call.class as usize]];
+            let call = switch.offer(arrivals.draw(&mut rng) as usize, self.time);
+            let group = match &mut *groups {
+                [only] => only,
+                groups => &mut groups[self.group_of[call.class as usize]],
+            };
             group.calls.push(call);
-            self.departure_rate += group.rate;
-            while let Some(call) = self.next_departure(exchange) {
-                exchange.release(call);
+            departure_rate += group.rate;
+            loop {
+                let total = self.arrival_rate + departure_rate;
+                if let Some(clock) = &mut self.clock {
+                    let wait = exponential(clock) * self.unit / total as f64;
+                    self.time += wait;
+                    switch.advance(wait);
+                }
+                let point = ((u128::from(rng.next_u64()) * u128::from(total)) >> 64) as u64;
+                if point >= departure_rate {
+                    break;
+                }
+                let (group, index) = locate(groups, point);
+                departure_rate -= group.rate;
+                switch.release(group.calls.swap_remove(index));
             }
         }
+        (self.rng, self.departure_rate) = (rng, departure_rate);
     }
+}
 
-    /// `None` if an arrival comes first.
-    #[inline]
-    fn next_departure(&mut self, exchange: &mut Exchange) -> Option<Call> {
-        let total = self.arrival_rate + self.departure_rate;
-        if let Some(clock) = &mut self.clock {
-            let wait = exponential(clock) * self.unit / total as f64;
-            self.time += wait;
-            exchange.ledger.advance(wait);
-        }
-        let mut point = ((u128::from(self.rng.next_u64()) * u128::from(total)) >> 64) as u64;
-        if point >= self.departure_rate {
-            return None;
-        }
-        let (group, index) = match &mut self.groups[..] {
-            [only] => (only, point >> UNIT_BITS),
-            groups => groups.iter_mut().find_map(|group| {
-                let (index, rate) = (point / group.rate, group.rate * group.calls.len() as u64);
-                point = point.wrapping_sub(rate);
-                (index < group.calls.len() as u64).then_some((group, index))
-            })?,
-        };
-        self.departure_rate -= group.rate;
-        Some(group.calls.swap_remove(index as usize))
+/// The call whose share of the departure rate holds `point`.
+#[inline(always)]
+fn locate(groups: &mut [Group], mut point: u64) -> (&mut Group, usize) {
+    if let [only] = groups {
+        return (only, (point >> UNIT_BITS) as usize);
     }
+    let mut group = 0;
+    while let Some(beyond) = point.checked_sub(groups[group].rate * groups[group].calls.len() as u64) {
+        (point, group) = (beyond, group + 1);
+    }
+    let index = (point / groups[group].rate) as usize;
+    (&mut groups[group], index)
 }

@@ -7,6 +7,7 @@ mod jump_chain;
 mod observer;
 mod replication;
 mod scenario;
+mod trunks;
 
 pub use exchange::{Call, Decision, Exchange};
 pub use observer::Observer;

@@ -5,8 +5,8 @@ use crate::admission::Ledger;
 
 /// Sees the measured part of a replication. The ledger is lent for its cache, and must be left as found.
 pub trait Observer {
-    /// Whether decisions must carry their time, which costs a draw at each event.
-    fn needs_time(&self) -> bool {
+    /// Whether `decided` must be called, which costs a draw of the time at each event.
+    fn sees_decisions(&self) -> bool {
         false
     }
 
@@ -29,8 +29,8 @@ pub trait Observer {
 impl Observer for () {}
 
 impl<O: Observer> Observer for Option<O> {
-    fn needs_time(&self) -> bool {
-        self.as_ref().is_some_and(O::needs_time)
+    fn sees_decisions(&self) -> bool {
+        self.as_ref().is_some_and(O::sees_decisions)
     }
 
     #[inline]
@@ -48,8 +48,8 @@ impl<O: Observer> Observer for Option<O> {
 }
 
 impl<A: Observer, B: Observer> Observer for (A, B) {
-    fn needs_time(&self) -> bool {
-        self.0.needs_time() || self.1.needs_time()
+    fn sees_decisions(&self) -> bool {
+        self.0.sees_decisions() || self.1.sees_decisions()
     }
 
     #[inline]

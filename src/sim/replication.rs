@@ -2,6 +2,7 @@
 
 use super::calendar::Calendar;
 use super::jump_chain::JumpChain;
+use super::trunks::Trunks;
 use super::{Exchange, Observer, Policy, Scenario, Span};
 use crate::numeric::Seed;
 use crate::stats::Tally;
@@ -30,7 +31,7 @@ pub struct Replication<'a> {
 }
 
 enum Engine<'a> {
-    JumpChain(JumpChain),
+    JumpChain(JumpChain, Option<Trunks>),
     Calendar(Calendar<'a>),
 }
 
@@ -40,15 +41,16 @@ impl Replication<'_> {
         // The policy has no part in the seed, so that every policy meets the same calls.
         let seed = Seed(self.seed).with(load.to_bits()).with(self.number.into());
         let mut exchange = Exchange::new(policy, &scenario.demands, seed);
-        let mut engine = match JumpChain::new(scenario, load, seed, observer.needs_time() || policy.plan.is_measured())
-        {
-            Some(mut chain) => {
-                chain.run(scenario.warmup_calls(load), &mut exchange, &mut ());
-                chain.time = 0.0;
-                Engine::JumpChain(chain)
-            }
-            None => Engine::Calendar(Calendar::warmed_up(scenario, load, seed, &mut exchange)),
-        };
+        let mut engine =
+            match JumpChain::new(scenario, load, seed, observer.sees_decisions() || policy.plan.is_measured()) {
+                Some(mut chain) => {
+                    let mut trunks = if observer.sees_decisions() { None } else { Trunks::new(policy, &exchange) };
+                    run_chain(&mut chain, &mut trunks, scenario.warmup_calls(load), &mut exchange, &mut ());
+                    chain.time = 0.0;
+                    Engine::JumpChain(chain, trunks)
+                }
+                None => Engine::Calendar(Calendar::warmed_up(scenario, load, seed, &mut exchange)),
+            };
         exchange.end_warmup();
         let (samples, mut first_half, mut offered) = (self.samples(), Tally::default(), 0);
         // Each sample stands in the middle of its stretch, so there are two steps to a sample.
@@ -56,7 +58,7 @@ impl Replication<'_> {
             let due = (u128::from(self.calls) * step as u128 / (2 * samples) as u128) as u64;
             let calls = due - std::mem::replace(&mut offered, due);
             match &mut engine {
-                Engine::JumpChain(chain) => chain.run(calls, &mut exchange, observer),
+                Engine::JumpChain(chain, trunks) => run_chain(chain, trunks, calls, &mut exchange, observer),
                 Engine::Calendar(calendar) => {
                     let by_time =
                         scenario.duration.map(|whole| Span::Seconds(whole * (step as f64 / (2 * samples) as f64)));
@@ -89,10 +91,24 @@ impl Replication<'_> {
     }
 }
 
+fn run_chain(
+    chain: &mut JumpChain,
+    trunks: &mut Option<Trunks>,
+    calls: u64,
+    exchange: &mut Exchange,
+    observer: &mut impl Observer,
+) {
+    let arrivals = &exchange.demands.arrivals;
+    match trunks {
+        Some(trunks) => trunks.operate(exchange, |switchboard| chain.run(calls, arrivals, switchboard)),
+        None => chain.run(calls, arrivals, (exchange, observer)),
+    }
+}
+
 impl Engine<'_> {
     fn calls(&self) -> Vec<&[super::Call]> {
         match self {
-            Self::JumpChain(chain) => chain.calls(),
+            Self::JumpChain(chain, _) => chain.calls(),
             Self::Calendar(calendar) => calendar.calls(),
         }
     }

@@ -39,7 +39,7 @@ struct Watcher<F> {
 }
 
 impl<F: FnMut(u64, &Decision, &mut Ledger) -> bool> Observer for Watcher<F> {
-    fn needs_time(&self) -> bool {
+    fn sees_decisions(&self) -> bool {
         true
     }
 

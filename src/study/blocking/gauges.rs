@@ -69,6 +69,10 @@ impl Timeline {
 }
 
 impl Observer for Timeline {
+    fn sees_decisions(&self) -> bool {
+        true
+    }
+
     #[inline]
     fn decided(&mut self, decision: &Decision, _: &mut Ledger) {
         self.bin(decision.time).blocked += Tally { offered: 1, lost: decision.call.path().is_none().into() };
