@@ -7,8 +7,7 @@ use crate::stats::{Confidence, Interval};
 use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
 use crate::units::show::brief;
 
-const BARS: &str =
-    "Bars are 95% intervals. A marker in the grey band is a true zero, with a bar up to its upper bound.";
+const BARS: &str = "Bars are 95% intervals.";
 
 fn blocking_axis() -> Axis {
     Axis::new("Blocking probability", Scale::Log)
@@ -153,7 +152,7 @@ impl<'a> Outcome<'a> {
                 both,
             )
         };
-        let note = "End to end: the worst that any sampled call met, and the mean over call-time. The grey band holds losses too small to count.";
+        let note = "End to end: the worst that any sampled call met, and the mean over call-time.";
         Figure::new(
             "audit",
             "True loss against offered load",

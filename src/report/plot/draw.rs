@@ -10,6 +10,8 @@ use crate::units::show::brief;
 const EDGE: f64 = 16.0;
 const TEXT: f64 = 13.0;
 const MIDDLE: &str = r#"text-anchor="middle""#;
+const GUIDE: &str = r##"stroke="#a00" stroke-width="1.2" stroke-dasharray="6 3""##;
+const BAND: &str = "The grey band holds zeros, and values too small to draw.";
 /// A longer series marks only about so many of its points.
 const MOST_MARKERS: usize = 24;
 /// A longer series is thinned, evenly and keeping its ends.
@@ -34,11 +36,15 @@ impl Figure {
         };
         let (mut svg, whole, legend) = (Svg::default(), columns as f64 * width, self.legend());
         let mut top = 6.0 + svg.paragraph([EDGE, 6.0], 16.0, 0.87 * whole - EDGE, r#"font-weight="bold""#, &self.title);
-        top += draw_legend(&mut svg, &legend, top, whole);
+        let axes = self.panels.iter().flat_map(|panel| [&panel.x, &panel.y]);
+        let guide = axes.filter_map(|axis| axis.guide).map(|(_, name)| name).find(|name| !name.is_empty());
+        top += draw_legend(&mut svg, &legend, guide, top, whole);
+        let mut has_band = false;
         for (index, panel) in self.panels.iter().enumerate() {
             let corner = [(index % columns) as f64 * width, top + (index / columns) as f64 * height];
             let frame = Frame::new(panel, corner, [width, height]);
             frame.draw_axes(&mut svg);
+            has_band |= frame.x.start() > 0.0 || frame.y.start() > 0.0;
             // Theory goes first, to lie beneath what was measured.
             for is_theory in [true, false] {
                 for series in panel.series.iter().filter(|series| (series.look == Look::Theory) == is_theory) {
@@ -47,20 +53,26 @@ impl Figure {
             }
         }
         top += self.panels.len().div_ceil(columns) as f64 * height;
-        top += svg.paragraph([EDGE, top], 11.5, whole - EDGE, r##"fill="#555""##, &self.note);
+        let note = format!("{} {}", self.note, if has_band { BAND } else { "" });
+        top += svg.paragraph([EDGE, top], 11.5, whole - EDGE, r##"fill="#555""##, note.trim());
         svg.finish(whole, top + 10.0, &self.title)
     }
 }
 
 /// Gives the height taken.
-fn draw_legend(svg: &mut Svg, legend: &IndexMap<&str, &Series>, top: f64, width: f64) -> f64 {
-    let (mut x, mut y) = (EDGE, top + 22.0);
+fn draw_legend(svg: &mut Svg, legend: &IndexMap<&str, &Series>, guide: Option<&str>, top: f64, width: f64) -> f64 {
+    let (mut next, mut row) = (EDGE, top + 22.0);
+    let mut place = |name: &str| {
+        let length = 56.0 + text_width(name, TEXT);
+        if next + length > width {
+            (next, row) = (EDGE, row + 21.0);
+        }
+        next += length;
+        [next - length, row]
+    };
     for (key, (name, series)) in legend.iter().enumerate() {
         let name = shorten(name, TEXT, 460.0);
-        let length = 56.0 + text_width(&name, TEXT);
-        if x + length > width {
-            (x, y) = (EDGE, y + 21.0);
-        }
+        let [x, y] = place(&name);
         write!(svg, r#"<g data-key="{key}" stroke="{}">"#, colour(series.style));
         svg.line([x, y], [x + 34.0, y], &series.look.stroke(series.style));
         if series.look != Look::Theory {
@@ -68,9 +80,13 @@ fn draw_legend(svg: &mut Svg, legend: &IndexMap<&str, &Series>, top: f64, width:
         }
         svg.text([x + 40.0, y + 4.5], TEXT, "", &name);
         write!(svg, "</g>");
-        x += length;
     }
-    y + 8.0 - top
+    if let Some(name) = guide {
+        let [x, y] = place(name);
+        svg.line([x, y], [x + 34.0, y], GUIDE);
+        svg.text([x + 40.0, y + 4.5], TEXT, "", name);
+    }
+    row + 8.0 - top
 }
 
 /// A panel in its place.
@@ -172,18 +188,13 @@ impl<'a> Frame<'a> {
     }
 
     fn draw_guides(&self, svg: &mut Svg) {
-        let (dashed, italic) = (r##"stroke="#a00" stroke-width="1.2" stroke-dasharray="6 3""##, r##"fill="#a00""##);
-        if let Some((value, name)) = self.panel.y.guide {
+        if let Some((value, _)) = self.panel.y.guide {
             let y = self.up(self.y.place(value));
-            svg.line([self.left, y], [self.right, y], dashed);
-            svg.text([self.left + 5.0, if y < self.top + 16.0 { y + 13.0 } else { y - 4.0 }], 11.5, italic, name);
+            svg.line([self.left, y], [self.right, y], GUIDE);
         }
-        if let Some((value, name)) = self.panel.x.guide {
+        if let Some((value, _)) = self.panel.x.guide {
             let x = self.across(self.x.place(value));
-            svg.line([x, self.top], [x, self.bottom], dashed);
-            let turn =
-                format!(r#"{italic} transform="rotate(-90 {:.1} {:.1})""#, x - 5.0, self.up(self.y.start()) - 5.0);
-            svg.text([x - 5.0, self.up(self.y.start()) - 5.0], 11.5, &turn, name);
+            svg.line([x, self.top], [x, self.bottom], GUIDE);
         }
     }
 
