@@ -4,7 +4,7 @@ title: Collapse of a full mesh, and its cure
 topology: ../topologies/full-mesh.yaml
 classes:
   voice: {source: {model: cbr, peak: 64 kb/s}, holding: 180 s}
-loads: {from: 2700, to: 3400, step: 50}
+loads: {from: 2600, to: 3200, step: 50}
 policies:
   - {name: direct only, oracle: peak, paths: 1}
   - {name: alternates, oracle: peak, paths: all, max_hops: 2}

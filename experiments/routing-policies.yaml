@@ -13,4 +13,5 @@ policies:
   - {name: least-loaded, oracle: cdf2, routing: least-loaded, reservation: 3}
   - {name: sticky-random, oracle: cdf2, routing: sticky-random, reservation: 3}
   - {name: shadow-price, oracle: cdf2, routing: shadow-price}
-run: {calls: 200000}
+# shadow-price learns each link's load, which takes longer than the network takes to fill.
+run: {calls: 200000, warmup: 100000}

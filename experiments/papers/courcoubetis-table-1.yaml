@@ -4,8 +4,8 @@ title: Courcoubetis, table I
 study: loss
 link: {capacity: 15000 cells/s, buffer: 1800 cells}
 classes:
-  source: {source: {model: on-off, peak: 2500 cells/s, burst: 50 ms, silence: 100 ms}}
-mixes: [{source: [13, 14, 15, 16, 17]}]
+  on-off: {source: {model: on-off, peak: 2500 cells/s, burst: 50 ms, silence: 100 ms}}
+mixes: [{on-off: [13, 14, 15, 16, 17]}]
 observe: 20000 s
 oracles:
   - fluid

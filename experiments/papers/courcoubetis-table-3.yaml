@@ -4,12 +4,12 @@ title: Courcoubetis, table III
 study: loss
 link: {capacity: 15000 cells/s, buffer: 1800 cells}
 classes:
-  source:
+  four-rate:
     source:
       model: markov
       rates: [0 cells/s, 2000 cells/s, 3000 cells/s, 4000 cells/s]
       generator: [[-10, 10, 0, 0], [20, -30, 10, 0], [0, 30, -40, 10], [0, 0, 40, -40]]
-mixes: [{source: [9, 10, 11, 12]}]
+mixes: [{four-rate: [9, 10, 11, 12]}]
 observe: 20000 s
 oracles:
   - fluid

@@ -4,12 +4,12 @@ title: Courcoubetis, table IV
 study: loss
 link: {capacity: 15000 cells/s, buffer: 1800 cells}
 classes:
-  source:
+  four-rate:
     source:
       model: markov
       rates: [0 cells/s, 2000 cells/s, 3000 cells/s, 4000 cells/s]
       generator: [[-10, 10, 0, 0], [20, -30, 10, 0], [0, 30, -40, 10], [0, 0, 40, -40]]
-mixes: [{source: 9}]
+mixes: [{four-rate: 9}]
 observe: 10000 s
 oracles:
   - fluid

@@ -4,8 +4,8 @@ title: Courcoubetis, table V
 study: loss
 link: {capacity: 15000 cells/s, buffer: 1800 cells}
 classes:
-  source: {source: {model: on-off, peak: 2500 cells/s, burst: 50 ms, silence: 100 ms}}
-mixes: [{source: 15}]
+  on-off: {source: {model: on-off, peak: 2500 cells/s, burst: 50 ms, silence: 100 ms}}
+mixes: [{on-off: 15}]
 observe: 100 s
 oracles:
   - fluid

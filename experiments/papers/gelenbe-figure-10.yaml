@@ -4,7 +4,7 @@ title: Gelenbe, figure 10
 study: bandwidth
 link: {buffer: 306 cells}
 classes:
-  source: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, activity: {from: 0.1, to: 0.5, step: 0.05}}}
-mixes: [{source: [5, 50]}]
+  on-off: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, activity: {from: 0.1, to: 0.5, step: 0.05}}}
+mixes: [{on-off: [5, 50]}]
 oracles: [min-ce-cg, cdf1, cdf2, {name: cdf2, peak_cap: false, label: cdf2 uncapped}]
 target: 1e-4

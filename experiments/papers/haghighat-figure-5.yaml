@@ -4,7 +4,7 @@ title: Haghighat, figure 5
 study: loss
 link: {capacity: 150 Mb/s, buffer: 24 Mb}
 classes:
-  source: {source: {model: on-off, peak: 3 Mb/s, burst: 1 s, silence: 0.2 s}}
-mixes: [{source: {from: 53, to: 59, step: 1}}]
+  on-off: {source: {model: on-off, peak: 3 Mb/s, burst: 1 s, silence: 0.2 s}}
+mixes: [{on-off: {from: 56, to: 59, step: 1}}]
 oracles: [fluid, p-corrected]
 reference: fluid

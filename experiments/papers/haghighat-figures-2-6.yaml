@@ -5,7 +5,7 @@ title: "Haghighat, figures 2 and 6: δ = 0.125"
 study: loss
 link: {capacity: 150 Mb/s, buffer: 24 Mb}
 classes:
-  source: {source: {model: on-off, peak: 3 Mb/s, burst: 1 s, silence: 8 s}}
-mixes: [{source: {from: 280, to: 440, step: 10}}]
+  on-off: {source: {model: on-off, peak: 3 Mb/s, burst: 1 s, silence: 8 s}}
+mixes: [{on-off: {from: 280, to: 440, step: 10}}]
 oracles: [fluid, p1, p2, p3, p4, p5, p6, p7]
 reference: fluid

@@ -5,7 +5,7 @@ title: "Haghighat, figures 3 and 7: δ = 1"
 study: loss
 link: {capacity: 150 Mb/s, buffer: 24 Mb}
 classes:
-  source: {source: {model: on-off, peak: 3 Mb/s, burst: 1 s, silence: 1 s}}
-mixes: [{source: {from: 80, to: 99, step: 1}}]
+  on-off: {source: {model: on-off, peak: 3 Mb/s, burst: 1 s, silence: 1 s}}
+mixes: [{on-off: {from: 80, to: 99, step: 1}}]
 oracles: [fluid, p1, p2, p3, p4, p5, p6, p7]
 reference: fluid

@@ -1,6 +1,6 @@
 # What does it cost to divide a trunk into virtual paths, and not pool it?
 title: Virtual paths against pooled links
-topology: ../topologies/vp-overlay.yaml
+topology: ../../topologies/vp-overlay.yaml
 classes:
   voice: {source: {model: on-off, peak: 2 Mb/s, burst: 65 ms, silence: 65 ms}, guarantee: 1e-6, holding: 180 s}
 traffic:

@@ -7,6 +7,8 @@ mod manifest;
 mod resolve;
 mod spec;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod topology_file;
 mod topology_writer;
 

@@ -7,11 +7,10 @@ use crate::network::{PathId, Routes};
 use crate::stats::Tally;
 use crate::units::RATE_TOLERANCE;
 
-/// Rates are whole numbers, with the largest capacity at this. Their rounding is far within the tolerance.
-const FULL_SCALE: f64 = (1u64 << 61) as f64;
-/// Past this ratio of capacity to rate, it would not be.
-const WIDEST_RANGE: f64 = 1e6;
-
+/// Rates are whole numbers, with all capacities together at this: half of what a spare channel starts with.
+const FULL_SCALE: f64 = (1u64 << 62) as f64;
+/// The rounding of a rate no smaller than this is far within the tolerance.
+const LEAST_WIDTH: f64 = (1u64 << 36) as f64;
 /// So many hops of each path are handled without a loop, whose end the processor would mispredict.
 const UNROLLED: usize = 4;
 
@@ -64,12 +63,12 @@ impl Trunks {
         let is_plain = policy.routing.is_myopic() && plan.classes.iter().all(|class| !class.bidirectional);
         (is_plain && plan.channels() > 0 && u16::try_from(plan.channels() + UNROLLED).is_ok()).then_some(())?;
         let capacities = || (0..plan.channels()).map(|channel| plan.kind(channel).buffer.capacity);
-        let largest = capacities().fold(0.0, f64::max);
+        let scale = FULL_SCALE / capacities().sum::<f64>();
         let width = |source| {
-            let rate = plan.kind(0).oracle.allocation(source).filter(|rate| largest / rate <= WIDEST_RANGE)?;
+            let rate = plan.kind(0).oracle.allocation(source).filter(|rate| (LEAST_WIDTH..=FULL_SCALE).contains(&(rate * scale)))?;
             let is_common =
                 (0..plan.channels()).all(|channel| plan.kind(channel).oracle.allocation(source) == Some(rate));
-            is_common.then_some((rate / largest * FULL_SCALE) as i64)
+            is_common.then_some((rate * scale) as i64)
         };
         let widths: Vec<i64> = plan.declared.iter().map(width).collect::<Option<_>>()?;
         let hops = |path| plan.table.routes.channels(path).len();
@@ -86,7 +85,7 @@ impl Trunks {
             let at = |hop: usize| channels.get(hop).map_or(plan.channels() + hop, |&channel| channel as usize) as u16;
             Head { channels: std::array::from_fn(at), has_tail: channels.len() > UNROLLED }
         };
-        let whole = |capacity: f64| (capacity / largest * (1.0 + RATE_TOLERANCE) * FULL_SCALE) as i64;
+        let whole = |capacity: f64| (capacity * scale * (1.0 + RATE_TOLERANCE)) as i64;
         let capacities: Vec<i64> = capacities().map(whole).collect();
         let mut free: Box<Free> = vec![0; 1 << 16].try_into().ok()?;
         free.iter_mut().zip(capacities.iter().chain(&[i64::MAX; UNROLLED])).for_each(|(free, all)| *free = *all);

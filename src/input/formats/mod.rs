@@ -7,8 +7,6 @@ mod gml;
 mod graphml;
 mod node_link;
 mod sndlib;
-#[cfg(test)]
-mod tests;
 mod xml;
 
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::sweep::{Heading, MEGABITS, PLAIN, Picker, SECONDS};
+use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
 use super::{Names, probability};
 use crate::error::Result;
 use crate::input::spec::{ClassSpec, Distribution, Model, Shape, SourceSpec, Sweep};
@@ -70,7 +70,7 @@ fn source(spec: &SourceSpec, place: &Place, class: &str, cell: CellSize, picker:
         let rate = picker.pick_as(
             place.need(key, sweep.as_ref())?,
             &place.at(key),
-            Heading(column, label, MEGABITS, Some(class)),
+            Heading(column, label, rate_unit(sweep.as_ref(), cell), Some(class)),
             bits,
         )?;
         positive(rate.cells_per_second(cell), &place.at(key))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::sweep::{Heading, MEGABITS, PLAIN, Picker, SECONDS};
+use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
 use super::{Context, Names, class, oracle, probability, within};
 use crate::error::Result;
 use crate::input::spec::{LinkStudySpec, Shape, StudyKind, Sweep};
@@ -134,7 +134,7 @@ fn case(
         1.0
     } else {
         let (heading, bits) =
-            (Heading("capacity_bps", "Capacity", MEGABITS, None), |rate: Rate| rate.cells_per_second(cell) * cell.bits);
+            (Heading("capacity_bps", "Capacity", rate_unit(link.capacity.as_ref(), cell), None), |rate: Rate| rate.cells_per_second(cell) * cell.bits);
         let rate = picker.pick_as(
             at_link.need("capacity", link.capacity.as_ref())?,
             &at_link.at("capacity"),

@@ -6,7 +6,7 @@ use crate::input::syntax::Place;
 use crate::limits;
 use crate::study::link::Swept;
 use crate::units::show::rounded;
-use crate::units::{BufferSize, Fraction, Rate, Seconds};
+use crate::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
 
 /// A number with a unit that a range keeps.
 pub trait Amount: Copy + PartialEq {
@@ -159,6 +159,15 @@ impl Picker {
 #[derive(Clone, Copy)]
 pub struct Heading<'a>(pub &'a str, pub &'a str, pub (&'static str, f64), pub Option<&'a str>);
 
-pub const MEGABITS: (&str, f64) = ("Mb/s", 1e6);
+/// Rates that were written in cells are shown in cells.
+pub fn rate_unit(sweep: Option<&Sweep<Rate>>, cell: CellSize) -> (&'static str, f64) {
+    let first = match sweep {
+        Some(Shape::List(rates)) => rates.first(),
+        Some(Shape::Map(range)) => Some(&range.from),
+        _ => None,
+    };
+    if let Some(Rate::CellsPerSecond(_)) = first { ("cells/s", cell.bits) } else { ("Mb/s", 1e6) }
+}
+
 pub const SECONDS: (&str, f64) = ("s", 1.0);
 pub const PLAIN: (&str, f64) = ("", 1.0);

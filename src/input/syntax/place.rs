@@ -10,29 +10,36 @@ use crate::error::{Error, Result, excerpt};
 pub struct Place<'a> {
     pub node: &'a Node,
     path: String,
+    is_missing: bool,
 }
 
 impl<'a> Place<'a> {
     pub fn root(node: &'a Node) -> Self {
-        Self { node, path: String::new() }
+        Self { node, path: String::new(), is_missing: false }
     }
 
     pub fn at(&self, key: &str) -> Self {
-        self.child(self.node.get(key).unwrap_or(self.node), key)
+        let found = self.get(key);
+        Self { is_missing: found.is_none(), ..self.child(found.unwrap_or(self.node), key) }
+    }
+
+    fn get(&self, key: &str) -> Option<&'a Node> {
+        self.node.get(key).filter(|_| !self.is_missing)
     }
 
     pub(super) fn child(&self, node: &'a Node, key: &str) -> Self {
-        Self { node, path: format!("{}{}{}", self.path, if self.path.is_empty() { "" } else { "." }, excerpt(key)) }
+        let dot = if self.path.is_empty() { "" } else { "." };
+        Self { path: format!("{}{dot}{}", self.path, excerpt(key)), ..Self::root(node) }
     }
 
     /// The same path, pointing at another node.
     pub(super) fn showing(&self, node: &'a Node) -> Self {
-        Self { node, path: self.path.clone() }
+        Self { path: self.path.clone(), ..Self::root(node) }
     }
 
     pub fn item(&self, index: usize) -> Self {
         match self.node.items().get(index) {
-            Some(node) => Self { node, path: format!("{}[{index}]", self.path) },
+            Some(node) => Self { path: format!("{}[{index}]", self.path), ..Self::root(node) },
             None => self.clone(),
         }
     }
@@ -63,7 +70,7 @@ impl<'a> Place<'a> {
     pub fn forbid(&self, keys: &[&str], context: &str) -> Result<()> {
         match keys
             .iter()
-            .find(|key| self.node.get(key).is_some_and(|node| !matches!(node.value, super::Value::Null(_))))
+            .find(|key| self.get(key).is_some_and(|node| !matches!(node.value, super::Value::Null(_))))
         {
             Some(key) => Err(self.at(key).error(format!("`{key}` has no use {context}"))),
             None => Ok(()),

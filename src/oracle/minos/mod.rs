@@ -19,7 +19,7 @@ use fit::Fit;
 use memory::Retention;
 
 /// `docs/models.md` has the experiment behind this default.
-const MIN_OVERFLOWS: u32 = 30;
+const MIN_OVERFLOWS: u32 = 10;
 
 #[derive(Clone, Copy)]
 struct Settings {

@@ -187,7 +187,7 @@ impl Outcome<'_> {
         let runs = shown().flat_map(|(style, name, _, found)| {
             let seen = || run_law(found).filter(|law| law.1 > 0.0);
             let predicted = Series::plain(
-                format!("{name}: predicted"),
+                "predicted",
                 style,
                 Look::Theory,
                 seen().map(|(length, _, predicted)| (length as f64, predicted)),
@@ -203,15 +203,14 @@ impl Outcome<'_> {
         let note = if self.found.len() > MOST_CURVES { "Only some cases are drawn; the CSV holds all." } else { "" };
         let runs =
             Panel::new("", Axis::new("Length k (cells)", Scale::Linear), Axis::new("Pr(run ≥ k)", Scale::Log), runs);
-        vec![
+        let each = Panel::new("", Axis::new("Calls, worst first", Scale::Linear), y.clone(), each);
+        let mut figures = vec![
             Figure::new("cells", "Simulated cell loss", "Bars are 95% intervals.", losses),
             Figure::new("runs", "Runs of consecutive losses", note, [runs]),
-            Figure::new(
-                "calls",
-                "The loss of each call",
-                note,
-                [Panel::new("", Axis::new("Calls, worst first", Scale::Linear), y.clone(), each)],
-            ),
-        ]
+        ];
+        if self.found.iter().any(|found| found.calls.len() > 1) {
+            figures.push(Figure::new("calls", "The loss of each call", note, [each]));
+        }
+        figures
     }
 }

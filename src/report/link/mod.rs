@@ -44,15 +44,25 @@ fn setting(study: &LinkStudy, case: &Case, index: usize) -> f64 {
     case.settings[index] / study.swept[index].unit.1
 }
 
+/// More classes share one column.
+const CLASS_COLUMNS: usize = 4;
+
 /// The headings of the columns that tell cases apart.
 fn case_header(study: &LinkStudy) -> Vec<String> {
-    let classes = study.classes().iter().take(study.cases[0].calls.len());
-    (0..study.swept.len()).map(|index| heading(study, index)).chain(classes.map(|class| class.name.clone())).collect()
+    let mix = match study.cases[0].calls.len() {
+        count @ ..=CLASS_COLUMNS => study.classes()[..count].iter().map(|class| class.name.clone()).collect(),
+        _ => vec!["Mix".into()],
+    };
+    (0..study.swept.len()).map(|index| heading(study, index)).chain(mix).collect()
 }
 
 fn case_cells(study: &LinkStudy, case: &Case) -> Vec<String> {
-    let settings = (0..study.swept.len()).map(|index| exact(rounded(setting(study, case, index), 5)));
-    settings.chain(case.calls.iter().map(u32::to_string)).collect()
+    let swept = || 0..study.swept.len();
+    let mix = match case.calls.len() {
+        ..=CLASS_COLUMNS => case.calls.iter().map(u32::to_string).collect(),
+        _ => vec![curves::describe(study, case, &Vec::from_iter(swept().map(curves::Quantity::Swept)), true)],
+    };
+    swept().map(|index| exact(rounded(setting(study, case, index), 5))).chain(mix).collect()
 }
 
 /// A cell for each result. Oracles go across, unless they outnumber the cases and would not fit.

@@ -5,7 +5,7 @@ use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::{Report, Sheet};
 use crate::stats::Interval;
 use crate::study::region::{Boundary, Edge, Region};
-use crate::units::show::{brief, rounded, some_of};
+use crate::units::show::{brief, rounded};
 
 /// The true loss on a boundary is sampled, so a lesser excess is not called unsafe.
 const SURELY_OVER: f64 = 1.15;
@@ -117,7 +117,8 @@ fn findings(study: &Region, boundaries: &[Boundary]) -> Vec<String> {
     sizes.sort_by_key(|entry| std::cmp::Reverse(entry.1));
     let mut findings = vec![match sizes[..] {
         [(most, larger), .., (least, smaller)] if larger > smaller => {
-            format!("{most} admits the most mixes ({larger}), and {least} the fewest ({smaller}).")
+            let scope = if study.link.cases.len() > 1 { "Over all cases, " } else { "" };
+            format!("{scope}{most} admits the most mixes ({larger}), and {least} the fewest ({smaller}).")
         }
         _ => format!("Each oracle admits {} mixes.", sizes[0].1),
     }];
@@ -130,7 +131,7 @@ fn findings(study: &Region, boundaries: &[Boundary]) -> Vec<String> {
         findings.push(if over.is_empty() {
             "No boundary clearly breaks its guarantee.".into()
         } else {
-            format!("These admit mixes whose true loss exceeds the guarantee: {}.", some_of(&over))
+            format!("These admit mixes whose true loss exceeds the guarantee: {}.", over.join(", "))
         });
     }
     findings

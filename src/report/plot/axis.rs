@@ -122,7 +122,7 @@ impl Ruler {
 
     fn logarithmic(values: &[f64], room: f64) -> Self {
         let (least, most) = extent(values.iter().filter(|&&value| value > 0.0).map(|value| value.log10()));
-        let spare = (0.5 - (most - least)).max(0.0) / 2.0;
+        let spare = (0.2 - (most - least)).max(0.0) / 2.0;
         let low = if most - least > MOST_DECADES { most.ceil() - MOST_DECADES } else { least - spare };
         let mut ruler = Self::new(true, low, most + spare);
         ruler.has_band = values.iter().any(|&value| !ruler.holds(value));
@@ -131,6 +131,11 @@ impl Ruler {
             ruler.ticks.push(Tick { place: ruler.place(0.0), text: text.into(), exponent: None });
         }
         let decades = ruler.high - ruler.low;
+        if decades < 0.8 {
+            let [low, high] = [ruler.low, ruler.high].map(|exponent| 10f64.powf(exponent).max(1e-300));
+            steps(low, high.max(1.5 * low), room, 0.0).for_each(|value| ruler.mark(value, label(value), None));
+            return ruler;
+        }
         let stride = (decades / (1.3 * room)).ceil() as i32;
         for exponent in ruler.low.floor() as i32..=ruler.high as i32 {
             for digit in 1..if decades < 7.0 { 10 } else { 2 } {

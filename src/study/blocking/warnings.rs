@@ -20,8 +20,8 @@ pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
     });
     let drifting = places(&|point| (study.scenario.is_steady() && drifts(point)).then(String::new)).map(|places| {
         format!(
-            "blocking differs between the halves of the runs for {places}: the network is still settling, or MINOS is \
-             still learning; raise `run.warmup`"
+            "blocking differs between the halves of the runs for {places}: the network is still settling, or the \
+             policy still learning; raise `run.warmup`"
         )
     });
     let unmeasured = places(&|point| (point.measured_share() < 0.5).then(|| format!(" ({})", percent(point.measured_share())))).map(|places| {
@@ -33,9 +33,9 @@ pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
     [capped, drifting, unmeasured].into_iter().flatten().collect()
 }
 
-/// A sweep has many points, so only a drift that chance gives once in a thousand counts.
+/// A sweep has many points, so only a drift that chance gives once in 5,000 counts.
 fn drifts(point: &Point) -> bool {
     let (drift, error) = mean_and_error(&point.drifts);
-    let is_significant = drift.abs() > t_quantile(0.9995, point.drifts.len() - 1) * error;
+    let is_significant = drift.abs() > t_quantile(0.9999, point.drifts.len() - 1) * error;
     is_significant && drift.abs() > 0.05 * point.overall().value && point.total(point.all()).lost > 100
 }
