@@ -11,5 +11,5 @@ traffic:
   - {from: W2, to: E1, erlangs: 10}
   - {from: W2, to: E2, erlangs: 6}
 step: 0.5 Mb/s
-policies: [{oracle: p7, over: virtual-paths}]
+policies: [{oracle: p7, over: virtual-paths, paths: 1}]
 run: {calls: 200000}

@@ -10,6 +10,6 @@ traffic:
   - {from: W2, to: E2, erlangs: 1}
 loads: {from: 50, to: 110, step: 10}
 policies:
-  - {name: virtual paths, oracle: fluid, over: virtual-paths}
-  - {name: pooled links, oracle: fluid, over: links}
+  - {name: virtual paths, oracle: fluid, over: virtual-paths, paths: 1}
+  - {name: pooling, oracle: fluid, over: links}
 run: {calls: 200000}

@@ -4,7 +4,7 @@
 //! than the tightest guarantee there, or else the path is `watched`. So a new call that keeps each F′ within its
 //! allowance can break no guarantee off the watched paths.
 
-use crate::network::{PathId, Routes};
+use crate::network::{PathId, Routes, UNROLLED};
 use crate::traffic::Class;
 
 /// Allowances leave this much of a guarantee unused, so that the order of a sum cannot matter.
@@ -15,11 +15,23 @@ const BUDGET: f64 = 1.0 - 1e-9;
 pub struct Carried<'a> {
     pub path: PathId,
     pub channels: &'a [u32],
+    /// The first channels, filled up with one past the last, which loses nothing.
+    head: [u32; UNROLLED],
     /// The tightest of its calls' guarantees; infinite without calls.
     pub guarantee: f64,
     /// A bit for each class present, tightest guarantee first.
     present: u64,
     watched: bool,
+}
+
+impl Carried<'_> {
+    /// Adds up a value along the path, in order.
+    #[inline(always)]
+    pub fn sum(&self, of: impl Fn(usize) -> f64) -> f64 {
+        let add = |sum, &channel: &u32| sum + of(channel as usize);
+        let head = self.head.iter().fold(0.0, add);
+        self.channels.get(UNROLLED..).map_or(head, |tail| tail.iter().fold(head, add))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -54,8 +66,17 @@ impl<'a> Allowances<'a> {
         (0..classes.len()).for_each(|rank| rank_of[ranked[rank].0] = rank as u32);
         Self {
             routes,
-            levels: vec![Level { loss: 0.0, allowance: 1.0 }; channels],
-            carried: vec![Carried { path: 0, channels: &[], guarantee: f64::INFINITY, present: 0, watched: false }],
+            levels: (0..=channels)
+                .map(|channel| Level { loss: 0.0, allowance: f64::from(channel < channels) })
+                .collect(),
+            carried: vec![Carried {
+                path: 0,
+                channels: &[],
+                head: [channels as u32; UNROLLED],
+                guarantee: f64::INFINITY,
+                present: 0,
+                watched: false,
+            }],
             slot_of: vec![0; routes.len()],
             calls: vec![0; classes.len()],
             crossing: vec![Vec::new(); channels],
@@ -114,12 +135,10 @@ impl<'a> Allowances<'a> {
         let before = carried.guarantee;
         carried.present |= 1 << self.rank_of[class];
         carried.guarantee = self.ranked[carried.present.trailing_zeros() as usize].1;
-        if carried.guarantee < before {
-            let Carried { channels, guarantee, .. } = *carried;
-            if channels.iter().map(|&channel| self.levels[channel as usize].allowance).sum::<f64>() > guarantee * BUDGET
-            {
-                self.shrink(slot);
-            }
+        if carried.guarantee < before
+            && carried.sum(|channel| self.levels[channel].allowance) > carried.guarantee * BUDGET
+        {
+            self.shrink(slot);
         }
     }
 
@@ -147,20 +166,17 @@ impl<'a> Allowances<'a> {
     fn raise(&mut self, channel: usize) {
         let loss = self.levels[channel].loss;
         let mut allowance: f64 = 1.0;
+        self.levels[channel].allowance = 0.0;
         for index in 0..self.crossing[channel].len() {
             let slot = self.crossing[channel][index] as usize;
-            let Carried { channels, guarantee, .. } = self.carried[slot];
-            if guarantee.is_finite() {
-                self.levels[channel].allowance = 0.0;
-                let spare = guarantee * BUDGET
-                    - channels.iter().map(|&other| self.levels[other as usize].allowance).sum::<f64>();
-                allowance = if spare >= loss {
-                    allowance.min(spare)
-                } else {
-                    self.levels[channel].allowance = allowance;
-                    self.shrink(slot);
-                    self.levels[channel].allowance
-                };
+            let carried = &self.carried[slot];
+            let spare = carried.guarantee * BUDGET - carried.sum(|other| self.levels[other].allowance);
+            if spare >= loss {
+                allowance = if spare < allowance { spare } else { allowance };
+            } else {
+                self.levels[channel].allowance = allowance;
+                self.shrink(slot);
+                allowance = std::mem::take(&mut self.levels[channel].allowance);
             }
         }
         self.levels[channel].allowance = allowance;
@@ -216,7 +232,8 @@ impl<'a> Allowances<'a> {
             self.compact();
         }
         let channels = self.routes.channels(path);
-        self.carried.push(Carried { path, channels, ..self.carried[0] });
+        let head = std::array::from_fn(|hop| channels.get(hop).copied().unwrap_or(self.carried[0].head[hop]));
+        self.carried.push(Carried { path, channels, head, ..self.carried[0] });
         self.calls.resize(self.carried.len() * self.rank_of.len(), 0);
         self.index(self.carried.len() - 1);
         self.carried.len() - 1

@@ -29,7 +29,7 @@ impl<'a> Ledger<'a> {
             allowances: affects_others.then(|| Allowances::new(routes, plan.channels(), &plan.classes)),
             is_simple: plan.classes.iter().map(|class| !class.bidirectional && !links.is_measured()).collect(),
             links,
-            trial: vec![f64::NAN; plan.channels()],
+            trial: vec![f64::NAN; plan.channels() + 1],
         }
     }
 
@@ -131,18 +131,16 @@ impl<'a> Ledger<'a> {
     /// The sum along the path of calls in progress: F′ where the new call goes, F elsewhere.
     #[inline]
     pub(super) fn affected_sum(&self, allowances: &Allowances, carried: &Carried) -> f64 {
-        carried.channels.iter().fold(0.0, |sum, &channel| {
-            let trial = self.trial[channel as usize];
-            sum + std::hint::select_unpredictable(trial.is_nan(), allowances.levels[channel as usize].loss, trial)
+        carried.sum(|channel| {
+            let trial = self.trial[channel];
+            std::hint::select_unpredictable(trial.is_nan(), allowances.levels[channel].loss, trial)
         })
     }
 
     #[inline]
     fn spares_others(&self, mut channels: impl Iterator<Item = usize>) -> bool {
         let Some(allowances) = &self.allowances else { return true };
-        let is_kept = |carried: &Carried| {
-            carried.guarantee.is_infinite() || self.affected_sum(allowances, carried) <= carried.guarantee
-        };
+        let is_kept = |carried: &Carried| self.affected_sum(allowances, carried) <= carried.guarantee;
         let is_apart =
             |carried: &Carried| carried.channels.iter().all(|&channel| self.trial[channel as usize].is_nan());
         allowances.watched().all(|carried| is_apart(carried) || is_kept(carried))

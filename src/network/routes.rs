@@ -12,6 +12,9 @@ use crate::limits;
 
 pub type PathId = u32;
 
+/// Hot code handles so many hops of a path without a loop, whose end the processor would mispredict.
+pub const UNROLLED: usize = 4;
+
 /// Which paths of a pair are candidates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PathRule {

@@ -7,10 +7,13 @@ pub struct Myopic;
 
 impl RoutingPolicy for Myopic {
     #[inline(always)]
+    #[expect(clippy::manual_find, reason = "`find` is not inlined, which slows every call")]
     fn choose(&mut self, request: &mut Request) -> Option<usize> {
-        (0..request.candidates()).find(
-            #[inline(always)]
-            |&candidate| request.is_feasible(candidate),
-        )
+        for candidate in 0..request.candidates() {
+            if request.is_feasible(candidate) {
+                return Some(candidate);
+            }
+        }
+        None
     }
 }

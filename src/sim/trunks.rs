@@ -3,7 +3,7 @@
 
 use super::jump_chain::Switch;
 use super::{Call, Exchange, Policy};
-use crate::network::{PathId, Routes};
+use crate::network::{PathId, Routes, UNROLLED};
 use crate::stats::Tally;
 use crate::units::RATE_TOLERANCE;
 
@@ -11,9 +11,6 @@ use crate::units::RATE_TOLERANCE;
 const FULL_SCALE: f64 = (1u64 << 62) as f64;
 /// The rounding of a rate no smaller than this is far within the tolerance.
 const LEAST_WIDTH: f64 = (1u64 << 36) as f64;
-/// So many hops of each path are handled without a loop, whose end the processor would mispredict.
-const UNROLLED: usize = 4;
-
 /// The free capacity of each channel, then of the spare ones. No `u16` needs a bounds check in it.
 type Free = [i64; 1 << 16];
 
@@ -65,7 +62,11 @@ impl Trunks {
         let capacities = || (0..plan.channels()).map(|channel| plan.kind(channel).buffer.capacity);
         let scale = FULL_SCALE / capacities().sum::<f64>();
         let width = |source| {
-            let rate = plan.kind(0).oracle.allocation(source).filter(|rate| (LEAST_WIDTH..=FULL_SCALE).contains(&(rate * scale)))?;
+            let rate = plan
+                .kind(0)
+                .oracle
+                .allocation(source)
+                .filter(|rate| (LEAST_WIDTH..=FULL_SCALE).contains(&(rate * scale)))?;
             let is_common =
                 (0..plan.channels()).all(|channel| plan.kind(channel).oracle.allocation(source) == Some(rate));
             is_common.then_some((rate * scale) as i64)

@@ -134,7 +134,9 @@ fn case(
         1.0
     } else {
         let (heading, bits) =
-            (Heading("capacity_bps", "Capacity", rate_unit(link.capacity.as_ref(), cell), None), |rate: Rate| rate.cells_per_second(cell) * cell.bits);
+            (Heading("capacity_bps", "Capacity", rate_unit(link.capacity.as_ref(), cell), None), |rate: Rate| {
+                rate.cells_per_second(cell) * cell.bits
+            });
         let rate = picker.pick_as(
             at_link.need("capacity", link.capacity.as_ref())?,
             &at_link.at("capacity"),

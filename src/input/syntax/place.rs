@@ -68,10 +68,7 @@ impl<'a> Place<'a> {
 
     /// Refuses the first of `keys` that is given, since it would be ignored.
     pub fn forbid(&self, keys: &[&str], context: &str) -> Result<()> {
-        match keys
-            .iter()
-            .find(|key| self.get(key).is_some_and(|node| !matches!(node.value, super::Value::Null(_))))
-        {
+        match keys.iter().find(|key| self.get(key).is_some_and(|node| !matches!(node.value, super::Value::Null(_)))) {
             Some(key) => Err(self.at(key).error(format!("`{key}` has no use {context}"))),
             None => Ok(()),
         }

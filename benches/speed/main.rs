@@ -1,0 +1,147 @@
+//! `cargo bench` prints the tables of `docs/benchmarks.md`. Topology files given after `--` join the last one.
+
+mod backbone;
+mod process;
+
+use std::path::{Path, absolute};
+use std::process::Command;
+use std::time::Instant;
+
+use cacsim::Experiment;
+use process::{Cost, Result, measure};
+
+const CIRCUITS: &str = "benches/circuits.yaml";
+const GUARANTEES: &str = "benches/guarantees.yaml";
+const FORMULAS: &str =
+    "peak mean ce cg min-ce-cg gaussian-bound cdf1 cdf2 fbdcle ibdcle p2 p3 p5 p6 p7 p-corrected slotted slotted-exact";
+const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [flag, out, file, settings @ ..] = &arguments[..]
+        && flag == process::CHILD
+    {
+        return process::child(out, file, settings);
+    }
+    workloads()?;
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
+    oracles()?;
+    engines()?;
+    scale(&arguments)
+}
+
+fn header(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+}
+
+fn median_of_three(threads: usize, file: &str, settings: &[&str]) -> Result<Cost> {
+    let mut costs = (0..3).map(|_| measure(threads, file, settings)).collect::<Result<Vec<_>>>()?;
+    costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    Ok(costs.swap_remove(1))
+}
+
+fn workloads() -> Result<()> {
+    header(&["Workload", "Million calls a second", "On two threads", "Peak memory (MB)", "Blocking"]);
+    let p7 = ["policies.0.oracle=p7"];
+    for (name, file, settings) in [
+        ("Circuits", CIRCUITS, &[][..]),
+        ("Guarantees, `cdf2`", GUARANTEES, &[]),
+        ("Guarantees, `p7`", GUARANTEES, &p7),
+    ] {
+        let (one, two) = (median_of_three(1, file, settings)?, median_of_three(2, file, settings)?);
+        let (speed, gain) = (one.calls / one.seconds / 1e6, one.seconds / two.seconds);
+        println!("| {name} | {speed:.1} | {gain:.2}× | {:.0} | {:.2}% |", two.megabytes, 100.0 * one.blocking);
+    }
+    match simpy() {
+        Ok([blocking, speed]) => println!("| Circuits in SimPy | {:.2} | | | {:.2}% |", speed / 1e6, 100.0 * blocking),
+        Err(why) => eprintln!("skipped SimPy, which needs python3 with venv and PyPI: {why}"),
+    }
+    Ok(())
+}
+
+/// Installs SimPy under `target`, and gives its blocking and its calls a second.
+fn simpy() -> Result<[f64; 2]> {
+    let run = |program: &str, arguments: &[&str]| -> Result<String> {
+        let output = Command::new(program).args(arguments).output()?;
+        if output.status.success() {
+            Ok(String::from_utf8(output.stdout)?)
+        } else {
+            Err(String::from_utf8(output.stderr)?.into())
+        }
+    };
+    let python = format!("{SCRATCH}/simpy/bin/python");
+    run("python3", &["-m", "venv", &format!("{SCRATCH}/simpy")])?;
+    run(&python, &["-m", "pip", "install", "simpy", "pyyaml"])?;
+    let printed = run(&python, &["benches/simpy_model.py", "topologies/nsfnet.yaml"])?;
+    let (blocking, speed) = printed.trim().split_once(' ').ok_or("no result")?;
+    Ok([blocking.parse()?, speed.parse()?])
+}
+
+fn seconds(settings: &[&str]) -> Result<f64> {
+    let experiment = settings
+        .iter()
+        .try_fold(Experiment::from_file("benches/link.yaml")?, |experiment, setting| experiment.set(setting))?;
+    let start = Instant::now();
+    experiment.run()?;
+    Ok(start.elapsed().as_secs_f64())
+}
+
+fn oracles() -> Result<()> {
+    header(&["Oracle", "Microseconds a value"]);
+    for oracle in
+        FORMULAS.split(' ').chain(["{name: fluid, precision: 10%}", "{name: infinite-buffer, precision: 10%}"])
+    {
+        println!("| `{oracle}` | {:.0} |", seconds(&[&format!("oracles=[{oracle}]")])? / 500.0 * 1e6);
+    }
+    Ok(())
+}
+
+fn engines() -> Result<()> {
+    header(&["Engine", "Million a second"]);
+    let link = "link={capacity: 63 Mb/s, buffer: 306 cells}";
+    // MINOS watches one call fewer than the mix, and each changes state twice in 130 ms.
+    let transitions = 20.0 * 2.0 / 0.13 * 1e5 * 2.0;
+    let minos = seconds(&[link, "mixes=[{video: 21}]", "oracles=[minos]", "observe=100000 s", "run.replications=2"])?;
+    println!("| MINOS, 20 sources | {:.0} transitions |", transitions / minos / 1e6);
+    let cells = seconds(&[
+        link,
+        "mixes=[{video: 20}]",
+        "oracles=null",
+        "study=cells",
+        "run={cells: 50000000, replications: 2}",
+    ])?;
+    println!("| Cells, 20 sources | {:.0} cells |", 1e8 / cells / 1e6);
+    Ok(())
+}
+
+fn scale(files: &[String]) -> Result<()> {
+    header(&["Run", "Seconds", "Peak memory (MB)", "Blocking"]);
+    let report = |name: &str, file: &str, settings: &[&str]| {
+        let Cost { seconds, megabytes, blocking, .. } = measure(2, file, settings)?;
+        println!("| {name} | {seconds:.1} | {megabytes:.0} | {:.2}% |", 100.0 * blocking);
+        Ok(())
+    };
+    let million = "run={calls: 100000, replications: 10}";
+    let on = |name: &str, path: &Path| {
+        let file = serde_json::json!(absolute(path)?);
+        let topology = format!("topology={{file: {file}, defaults: {{capacity: 150 Mb/s, buffer: 306 cells}}}}");
+        report(name, GUARANTEES, &[million, &topology])
+    };
+    report("The README's experiment", "experiments/compare-policies.yaml", &[])?;
+    report("A million calls on NSFNET", GUARANTEES, &[million])?;
+    report("Ten times the calls", GUARANTEES, &["run={calls: 1000000, replications: 10}"])?;
+    report("A hundred times the calls", GUARANTEES, &["run={calls: 10000000, replications: 10}"])?;
+    let wide = Path::new(SCRATCH).join("wide.yaml");
+    std::fs::write(&wide, std::fs::read_to_string("topologies/nsfnet.yaml")?.replace("150 Mb/s", "900 Mb/s"))?;
+    report(
+        "Ten times the calls in progress",
+        GUARANTEES,
+        &[million, "loads=10000", &format!("topology={}", serde_json::json!(wide))],
+    )?;
+    for nodes in [140, 750] {
+        let path = Path::new(SCRATCH).join("backbone.csv");
+        std::fs::write(&path, backbone::edge_list(nodes))?;
+        on(&format!("{nodes} nodes"), &path)?;
+    }
+    files.iter().map(Path::new).try_for_each(|path| on(&path.file_stem().unwrap_or_default().to_string_lossy(), path))
+}

@@ -1,0 +1,33 @@
+//! `cacsim run --slurm`, against the cluster that `.ci/slurm` starts.
+
+use std::time::Duration;
+
+use crate::shards::audited;
+use crate::support::*;
+
+#[test]
+fn a_dry_run_prints_the_array_and_its_merge_and_writes_nothing() {
+    let desk = Desk::with(&[("e.yaml", &audited())]);
+    let printed = desk.ok("run e.yaml --slurm --shards 4 --sbatch=--time=5 --dry-run");
+    let [array, merge] = printed.lines().collect::<Vec<_>>()[..] else { panic!("{printed}") };
+    assert_says(array, &["--array=1-4", "--time=5", "SLURM_ARRAY_TASK_ID"]);
+    assert_says(merge, &["--dependency=afterany", "--time=5", " merge "]);
+    assert!(!desk.path("output").exists());
+}
+
+#[test]
+fn a_cluster_gives_the_bytes_of_a_single_run() {
+    // Nobody's real cluster gets jobs unasked.
+    if std::env::var_os("CACSIM_TEST_SLURM").is_none() {
+        return skip("the test on Slurm, which needs CACSIM_TEST_SLURM=1 and a cluster (see docs/development.md)");
+    }
+    let (desk, folder) = (Desk::with(&[("e.yaml", &audited())]), "it's $(my) 100% own");
+    desk.ok("run e.yaml --out single");
+    desk.ok(&format!("run e.yaml --slurm --shards 3 --sbatch=--time=5 --out {}", shlex::try_quote(folder).unwrap()));
+    for _ in 0..3000 {
+        if !desk.path(folder).join("run.json").exists() {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+    }
+    desk.assert_same_files(folder, "single");
+}

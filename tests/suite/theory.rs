@@ -1,0 +1,60 @@
+//! `theory.csv` against published values.
+
+use crate::support::*;
+
+const BRIEF: &str = "run={calls: 1000, replications: 2, warmup: 0}";
+
+#[test]
+fn erlang_b_on_large_groups() {
+    for (circuits, truth) in [(171, 0.0586039666), (1000, 0.0248119176), (100_000, erlang_b(1e5, 100_000))] {
+        let row = run(&trunk_group(circuits, &circuits.to_string()), &[BRIEF]).row("theory", "class=all");
+        assert_near(row.number("blocking"), truth, 1e-8);
+        assert_says(row.text("method"), &["Erlang B", "exact"]);
+    }
+}
+
+#[test]
+fn links_in_series_are_one_group_whatever_the_reduced_load_says() {
+    let topology = "topology={defaults: {capacity: 5 circuits},
+                    links: [{from: A, to: B}, {from: B, to: C}, {from: C, to: D}, {from: D, to: E}]}";
+    let results = run(&trunk_group(5, "2"), &[topology, "traffic=[{from: A, to: E, erlangs: 2}]"]);
+    results.row("blocking", "class=all").assert_holds("blocking", 0.0366972);
+    let theory = results.row("theory", "class=all");
+    assert_near(theory.number("blocking"), 0.10759, 1e-4);
+    assert_says(theory.text("method"), &["approximation"]);
+}
+
+#[test]
+fn both_stable_roots_of_a_mesh_are_given() {
+    let triangle = "topology={defaults: {capacity: 600 circuits, direction: shared},
+                    links: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]}";
+    let rows = run(&trunk_group(1, "1680"), &[triangle, BRIEF]).rows("theory", "class=all");
+    assert_eq!(rows.len(), 2);
+    for (row, link) in rows.iter().zip([0.0075482f64, 0.1745501]) {
+        assert_near(row.number("blocking"), link * (1.0 - (1.0 - link).powi(2)), 1e-4);
+    }
+}
+
+#[test]
+fn the_product_form_holds_over_an_oracles_region() {
+    let yaml = format!(
+        "topology: {{links: [{{from: A, to: B, capacity: 50 Mb/s, buffer: 306 cells, direction: one-way}}]}}
+classes:
+  video: {{source: {VIDEO}, guarantee: 1e-6, holding: 100 s}}
+  voice: {{source: {VOICE}, guarantee: 1e-6, holding: 30 s}}
+loads: [12]
+policies: [{{oracle: cdf2}}]
+run: {{calls: 100000}}"
+    );
+    let results = run(&yaml, &[]);
+    for class in ["class=video", "class=voice"] {
+        results.row("blocking", class).assert_holds("blocking", results.row("theory", class).number("blocking"));
+    }
+}
+
+#[test]
+fn where_no_theory_applies_the_reason_is_given() {
+    let results = run(&trunk_group(5, "4"), &["failures=[{mtbf: 1 h, mttr: 1 min}]", "run.calls=1000"]);
+    assert!(results.table("theory.csv").is_none());
+    assert_says(&results.to_string(), &["No theory"]);
+}
