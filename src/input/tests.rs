@@ -147,7 +147,7 @@ fn spreadsheets_give_the_clean_files_result() {
 fn what_is_truly_ambiguous_is_refused_with_the_cause() {
     assert!(refusal(&CSV.replace("2.5", "\"1,000\"")).contains("decimals or thousands"));
     assert!(refusal(&CSV.replace("2.5", "1,000")).contains("more cells than the header"));
-    assert!(refusal(&YAML.replace("2.5 Mb/s", "2.5 mb/S, buffer: 2 mb")).contains("MB"));
+    assert!(refusal(&YAML.replace("2.5 Mb/s", "2.5 MB/s")).contains("for bytes"));
 }
 
 #[test]

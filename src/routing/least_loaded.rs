@@ -13,9 +13,8 @@ impl RoutingPolicy for LeastLoaded {
             Ok(shortest) => return Some(shortest),
             Err(first_alternate) => first_alternate..request.candidates(),
         };
-        let rooms = alternates.filter_map(|candidate| {
-            request.is_feasible(candidate).then(|| (Reverse(request.room(candidate)), candidate))
-        });
+        let rooms = alternates
+            .filter_map(|candidate| request.loss(candidate).map(|_| (Reverse(request.room(candidate)), candidate)));
         rooms.min().map(|(_, candidate)| candidate)
     }
 }

@@ -16,7 +16,7 @@ fn run_all_in(folder: &str) {
             "{name} asks no question"
         );
         let shortcuts = [
-            ("run: {calls", "--set 'run={calls: 500, warmup: 500, replications: 2}'"),
+            ("run: {calls", "--set 'run={calls: 5000, warmup: 500, replications: 2}'"),
             ("run: {cells", "--set 'run={cells: 5000, replications: 2}'"),
             ("run: {replications", "--set run.replications=2"),
             ("\nloads: {", "--set loads.step=400"),

@@ -65,7 +65,7 @@ impl Node {
         })
     }
 
-    /// Applies `key.path=value`. An item of a list is reached by its place, from 0, or by its `name`.
+    /// Applies `key.path=value`. An item of a list is reached by its place, from 0, or by its `name`, which for a policy defaults to its oracle.
     pub fn set(&mut self, setting: &str) -> Result<()> {
         let whole = Document::new("--set", setting);
         let Some((path, value)) = whole.text.split_once('=') else {
@@ -91,7 +91,9 @@ impl Node {
                     &mut entries[place].1
                 }
                 Value::List(items) => {
-                    let named = items.iter().position(|item| item.get("name").and_then(Self::text) == Some(step));
+                    let named = items
+                        .iter()
+                        .position(|item| item.get("name").or(item.get("oracle")).and_then(Self::text) == Some(step));
                     let item = named.or(step.parse().ok()).and_then(|place| items.get_mut(place));
                     item.ok_or_else(|| {
                         origin.error(format!("the list has no item `{step}`: give an item's name, or its place from 0"))

@@ -144,13 +144,13 @@ impl Walker {
             let (least, table) = &group.in_first_state;
             counts[0] = (least + table.draw(&mut self.rng) as usize) as f64;
             let mut left = f64::from(group.calls) - counts[0];
-            for state in 1..counts.len() {
-                counts[state] = match &group.start[state..] {
+            for (state, count) in counts.iter_mut().enumerate().skip(1) {
+                *count = match &group.start[state..] {
                     [_] => left,
                     rest => Binomial::new(left as u64, rest[0] / rest.iter().sum::<f64>())
                         .map_or(0.0, |law| self.rng.sample(law) as f64),
                 };
-                left -= counts[state];
+                left -= *count;
             }
         }
         self.population.recount();

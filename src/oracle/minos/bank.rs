@@ -10,7 +10,7 @@ pub struct Evidence {
     pub overflows: f64,
     /// The same for the smallest.
     pub small_overflows: f64,
-    /// Busy cycles of the full-sized buffer whose peak passed the smallest virtual size, and by how much in all.
+    /// Busy cycles of the full-sized buffer whose peak passed the largest virtual size, and by how much in all.
     pub high_peaks: f64,
     pub peak_excess: f64,
 }
@@ -69,7 +69,7 @@ impl Bank {
     }
 
     fn track_peak(&mut self) {
-        let (level, threshold) = (self.levels[3], self.sizes[0]);
+        let (level, threshold) = (self.levels[3], self.sizes[2]);
         if level > self.peak.max(threshold) {
             self.seen.high_peaks += f64::from(self.peak == 0.0);
             self.seen.peak_excess += level - self.peak.max(threshold);

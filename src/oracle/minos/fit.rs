@@ -13,7 +13,7 @@ impl Fit {
     pub fn extrapolate(self, seen: &Evidence, size: f64, divisors: [f64; 3]) -> Option<f64> {
         let loss = match self {
             Self::ThreePoint => three_point(seen.lost.map(|lost| lost / seen.arrived), divisors)?,
-            Self::KullbackLeibler => kullback_leibler(seen, size - size / divisors[0]),
+            Self::KullbackLeibler => kullback_leibler(seen, size - size / divisors[2]),
         };
         loss.is_finite().then(|| loss.min(1.0))
     }

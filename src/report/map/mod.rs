@@ -85,7 +85,7 @@ impl<'a> Map<'a> {
             let lane = *lanes.entry(ends).and_modify(|lane| *lane += 1).or_default();
             let ([x, y], [x2, y2], end) = (self.places[ends.0], self.places[ends.1], self.places[step[1]]);
             let length = (x2 - x).hypot(y2 - y).max(1e-9);
-            let side = if lane % 2 == 0 { 1.0 } else { -1.0 };
+            let side = if lane.is_multiple_of(2) { 1.0 } else { -1.0 };
             let bow = side * f64::from(lane.div_ceil(2).min(6)) * (0.16 * length).clamp(12.0, 40.0) * weight / length;
             let bowed = |part: f64| [(x + x2) / 2.0 - part * bow * (y2 - y), (y + y2) / 2.0 + part * bow * (x2 - x)];
             path += &format!("Q{:.1} {:.1} {:.1} {:.1}", bowed(1.0)[0], bowed(1.0)[1], end[0], end[1]);
