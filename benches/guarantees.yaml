@@ -6,4 +6,4 @@ classes:
   voice: {source: {model: on-off, peak: 2 Mb/s, burst: 65 ms, silence: 65 ms}, guarantee: 1e-4, holding: 100 s, share: 0.5}
 loads: [1000]
 policies: [{oracle: cdf2}]
-run: {calls: 4000000, replications: 6}
+run: {calls: 4000000, replications: 10}

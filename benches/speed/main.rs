@@ -14,6 +14,7 @@ const CIRCUITS: &str = "benches/circuits.yaml";
 const GUARANTEES: &str = "benches/guarantees.yaml";
 const FORMULAS: &str =
     "peak mean ce cg min-ce-cg gaussian-bound cdf1 cdf2 fbdcle ibdcle p2 p3 p5 p6 p7 p-corrected slotted slotted-exact";
+const ROUNDS: usize = 7;
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
 fn main() -> Result<()> {
@@ -34,23 +35,32 @@ fn header(columns: &[&str]) {
     println!("\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
 }
 
-fn median_of_three(threads: usize, file: &str, settings: &[&str]) -> Result<Cost> {
-    let mut costs = (0..3).map(|_| measure(threads, file, settings)).collect::<Result<Vec<_>>>()?;
-    costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    Ok(costs.swap_remove(1))
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 fn workloads() -> Result<()> {
     header(&["Workload", "Million calls a second", "On two threads", "Peak memory (MB)", "Blocking"]);
-    let p7 = ["policies.0.oracle=p7"];
-    for (name, file, settings) in [
-        ("Circuits", CIRCUITS, &[][..]),
-        ("Guarantees, `cdf2`", GUARANTEES, &[]),
-        ("Guarantees, `p7`", GUARANTEES, &p7),
-    ] {
-        let (one, two) = (median_of_three(1, file, settings)?, median_of_three(2, file, settings)?);
-        let (speed, gain) = (one.calls / one.seconds / 1e6, one.seconds / two.seconds);
-        println!("| {name} | {speed:.1} | {gain:.2}× | {:.0} | {:.2}% |", two.megabytes, 100.0 * one.blocking);
+    let workloads = [
+        ("Circuits", CIRCUITS, "peak"),
+        ("Guarantees, `cdf2`", GUARANTEES, "cdf2"),
+        ("Guarantees, `p7`", GUARANTEES, "p7"),
+    ];
+    // The runs take turns, since a shared machine's speed drifts.
+    let mut costs = workloads.map(|_| Vec::new());
+    for _ in 0..ROUNDS {
+        for ((_, file, oracle), costs) in workloads.iter().zip(&mut costs) {
+            let setting = format!("policies.0.oracle={oracle}");
+            costs.push((measure(1, file, &[&setting])?, measure(2, file, &[&setting])?));
+        }
+    }
+    for ((name, ..), costs) in workloads.iter().zip(costs) {
+        let speed = median(costs.iter().map(|(one, _)| one.calls / one.seconds / 1e6));
+        let gain = median(costs.iter().map(|(one, two)| one.seconds / two.seconds));
+        let Cost { megabytes, blocking, .. } = costs[0].1;
+        println!("| {name} | {speed:.1} | {gain:.2}× | {megabytes:.0} | {:.2}% |", 100.0 * blocking);
     }
     match simpy() {
         Ok([blocking, speed]) => println!("| Circuits in SimPy | {:.2} | | | {:.2}% |", speed / 1e6, 100.0 * blocking),
@@ -88,10 +98,13 @@ fn seconds(settings: &[&str]) -> Result<f64> {
 
 fn oracles() -> Result<()> {
     header(&["Oracle", "Microseconds a value"]);
-    for oracle in
-        FORMULAS.split(' ').chain(["{name: fluid, precision: 10%}", "{name: infinite-buffer, precision: 10%}"])
+    // Several copies of a cheap oracle share the cost of setting up each case.
+    let formulas = FORMULAS.split(' ').map(|name| (name, "", 40));
+    for (name, options, copies) in formulas.chain(["fluid", "infinite-buffer"].map(|name| (name, "precision: 10%", 1)))
     {
-        println!("| `{oracle}` | {:.0} |", seconds(&[&format!("oracles=[{oracle}]")])? / 500.0 * 1e6);
+        let oracles: String =
+            (0..copies).map(|copy| format!("{{name: {name}, label: c{copy}, {options}}}, ")).collect();
+        println!("| `{name}` | {:.1} |", seconds(&[&format!("oracles=[{oracles}]")])? / f64::from(500 * copies) * 1e6);
     }
     Ok(())
 }
@@ -99,10 +112,16 @@ fn oracles() -> Result<()> {
 fn engines() -> Result<()> {
     header(&["Engine", "Million a second"]);
     let link = "link={capacity: 63 Mb/s, buffer: 306 cells}";
-    // MINOS watches one call fewer than the mix, and each changes state twice in 130 ms.
+    // MINOS watches one call fewer than the mix. Every source changes state twice in 130 ms.
     let transitions = 20.0 * 2.0 / 0.13 * 1e5 * 2.0;
-    let minos = seconds(&[link, "mixes=[{video: 21}]", "oracles=[minos]", "observe=100000 s", "run.replications=2"])?;
-    println!("| MINOS, 20 sources | {:.0} transitions |", transitions / minos / 1e6);
+    let video = "classes={video: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}}}";
+    for (name, mix) in [
+        ("one class", &[video, "mixes=[{video: 21}]"][..]),
+        ("three classes", &["mixes=[{video: 7, data: 7, voice: 7}]"]),
+    ] {
+        let minos = seconds(&[mix, &[link, "oracles=[minos]", "observe=100000 s", "run.replications=2"]].concat())?;
+        println!("| MINOS, 20 sources of {name} | {:.0} transitions |", transitions / minos / 1e6);
+    }
     let cells = seconds(&[
         link,
         "mixes=[{video: 20}]",

@@ -30,13 +30,15 @@ impl Carried<'_> {
     pub fn sum(&self, of: impl Fn(usize) -> f64) -> f64 {
         let add = |sum, &channel: &u32| sum + of(channel as usize);
         let head = self.head.iter().fold(0.0, add);
-        self.channels.get(UNROLLED..).map_or(head, |tail| tail.iter().fold(head, add))
+        if self.channels.len() > UNROLLED { self.channels[UNROLLED..].iter().fold(head, add) } else { head }
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct Level {
     pub loss: f64,
+    /// F′ while a call is on trial here, and F otherwise.
+    pub outlook: f64,
     pub allowance: f64,
 }
 
@@ -67,7 +69,7 @@ impl<'a> Allowances<'a> {
         Self {
             routes,
             levels: (0..=channels)
-                .map(|channel| Level { loss: 0.0, allowance: f64::from(channel < channels) })
+                .map(|channel| Level { loss: 0.0, outlook: 0.0, allowance: f64::from(channel < channels) })
                 .collect(),
             carried: vec![Carried {
                 path: 0,
@@ -85,6 +87,21 @@ impl<'a> Allowances<'a> {
             rank_of,
             ranked,
         }
+    }
+
+    /// The sum along the path of calls in progress: F′ where the new call goes, F elsewhere.
+    #[inline(always)]
+    pub fn outlook(&self, carried: &Carried) -> f64 {
+        carried.sum(|channel| self.levels[channel].outlook)
+    }
+
+    /// Whether the call on trial spares all calls that cross a channel, watched ones apart.
+    #[inline]
+    pub fn spares(&mut self, channel: usize) -> bool {
+        let Level { outlook, allowance, .. } = self.levels[channel];
+        outlook <= allowance
+            || self.raise(channel, true)
+            || self.crossing(channel).all(|carried| self.outlook(carried) <= carried.guarantee)
     }
 
     #[inline]
@@ -138,7 +155,7 @@ impl<'a> Allowances<'a> {
         if carried.guarantee < before
             && carried.sum(|channel| self.levels[channel].allowance) > carried.guarantee * BUDGET
         {
-            self.shrink(slot);
+            self.cut_or_watch(slot);
         }
     }
 
@@ -155,52 +172,63 @@ impl<'a> Allowances<'a> {
     #[inline(always)]
     pub fn set_loss(&mut self, channel: usize, loss: f64) {
         let level = &mut self.levels[channel];
-        level.loss = loss;
+        (level.loss, level.outlook) = (loss, loss);
         if loss > level.allowance {
-            self.raise(channel);
+            self.raise(channel, false);
         }
     }
 
     /// Gives a channel all that its paths have spare, and takes from their other channels where that is too little.
+    /// For a call that is only on trial, it gives up at the first path without slack, and asks that one first next time.
     #[inline(never)]
-    fn raise(&mut self, channel: usize) {
-        let loss = self.levels[channel].loss;
-        let mut allowance: f64 = 1.0;
-        self.levels[channel].allowance = 0.0;
-        for index in 0..self.crossing[channel].len() {
-            let slot = self.crossing[channel][index] as usize;
-            let carried = &self.carried[slot];
+    fn raise(&mut self, channel: usize, is_trial: bool) -> bool {
+        let (needed, mut allowance) = (self.levels[channel].outlook, 1f64);
+        let before = std::mem::take(&mut self.levels[channel].allowance);
+        let mut start = 0;
+        while let Some(skipped) = self.crossing[channel][start..].iter().position(|&slot| {
+            let carried = &self.carried[slot as usize];
             let spare = carried.guarantee * BUDGET - carried.sum(|other| self.levels[other].allowance);
-            if spare >= loss {
-                allowance = if spare < allowance { spare } else { allowance };
-            } else {
-                self.levels[channel].allowance = allowance;
-                self.shrink(slot);
-                allowance = std::mem::take(&mut self.levels[channel].allowance);
+            allowance = if spare >= needed && spare < allowance { spare } else { allowance };
+            spare < needed
+        }) {
+            start += skipped + 1;
+            let slot = self.crossing[channel][start - 1] as usize;
+            self.levels[channel].allowance = allowance;
+            if !is_trial {
+                self.cut_or_watch(slot);
+            } else if !self.cut(slot) {
+                self.crossing[channel].swap(0, start - 1);
+                self.levels[channel].allowance = before;
+                return false;
             }
+            allowance = std::mem::take(&mut self.levels[channel].allowance);
         }
         self.levels[channel].allowance = allowance;
+        true
     }
 
-    /// Cuts a path's allowances to fit its guarantee, or watches it if its losses leave no slack.
+    /// Cuts a path's allowances to fit its guarantee, if its losses leave any slack.
     #[inline(never)]
-    fn shrink(&mut self, slot: usize) {
-        let Carried { channels, guarantee, watched, .. } = self.carried[slot];
-        let total: f64 = channels.iter().map(|&channel| self.levels[channel as usize].loss).sum();
-        let slack = guarantee * BUDGET - total;
+    fn cut(&mut self, slot: usize) -> bool {
+        let (carried, floor) = (self.carried[slot], |level: &Level| level.loss.max(level.outlook));
+        let total = carried.sum(|channel| floor(&self.levels[channel]));
+        let slack = carried.guarantee * BUDGET - total;
         if slack < 0.0 {
-            if !watched {
-                self.carried[slot].watched = true;
-                self.watched.push(slot as u32);
-            }
-            return;
+            return false;
         }
         // A call multiplies F, so most of the slack goes where F is high.
-        let even = if total > 0.0 { 0.2 } else { 1.0 } * slack / channels.len() as f64;
-        for &channel in channels {
+        let even = if total > 0.0 { 0.2 } else { 1.0 } * slack / carried.channels.len() as f64;
+        for &channel in carried.channels {
             let level = &mut self.levels[channel as usize];
-            let weighted = if total > 0.0 { 0.8 * slack * (level.loss / total) } else { 0.0 };
-            level.allowance = level.allowance.min(level.loss + even + weighted);
+            let weighted = if total > 0.0 { 0.8 * slack * (floor(level) / total) } else { 0.0 };
+            level.allowance = level.allowance.min(floor(level) + even + weighted);
+        }
+        true
+    }
+
+    fn cut_or_watch(&mut self, slot: usize) {
+        if !self.cut(slot) && !std::mem::replace(&mut self.carried[slot].watched, true) {
+            self.watched.push(slot as u32);
         }
     }
 
@@ -220,7 +248,7 @@ impl<'a> Allowances<'a> {
             let slot = self.watched[index] as usize;
             self.carried[slot].watched = false;
             if self.carried[slot].present != 0 {
-                self.shrink(slot);
+                self.cut_or_watch(slot);
             }
         }
         self.watched.drain(..count);

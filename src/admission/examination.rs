@@ -80,7 +80,7 @@ impl Ledger<'_> {
             .map(|carried| Affected {
                 path: carried.path,
                 class: allowances.tightest_class(carried),
-                sum: self.affected_sum(allowances, carried),
+                sum: allowances.outlook(carried),
                 guarantee: carried.guarantee,
             })
             .max_by(|a, b| {

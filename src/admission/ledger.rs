@@ -29,7 +29,7 @@ impl<'a> Ledger<'a> {
             allowances: affects_others.then(|| Allowances::new(routes, plan.channels(), &plan.classes)),
             is_simple: plan.classes.iter().map(|class| !class.bidirectional && !links.is_measured()).collect(),
             links,
-            trial: vec![f64::NAN; plan.channels() + 1],
+            trial: vec![f64::NAN; plan.channels()],
         }
     }
 
@@ -76,9 +76,12 @@ impl<'a> Ledger<'a> {
     #[inline(never)]
     fn spares_others_simply(&mut self, channels: &[u32], class: usize) -> bool {
         let channels = channels.iter().map(|&channel| channel as usize);
-        channels.clone().for_each(|channel| self.trial[channel] = self.links.formula(channel, class, 1));
+        channels.clone().for_each(|channel| {
+            let loss = self.links.formula(channel, class, 1);
+            self.begin_trial(channel, loss);
+        });
         let verdict = self.spares_others(channels.clone());
-        channels.for_each(|channel| self.trial[channel] = f64::NAN);
+        channels.for_each(|channel| self.end_trial(channel));
         verdict
     }
 
@@ -106,15 +109,36 @@ impl<'a> Ledger<'a> {
 
     /// Lets `judge` see the network as if the calls had been added.
     #[inline]
-    pub(super) fn on_trial<T>(&mut self, path: PathId, class: usize, calls: u32, judge: impl FnOnce(&Self) -> T) -> T {
+    pub(super) fn on_trial<T>(
+        &mut self,
+        path: PathId,
+        class: usize,
+        calls: u32,
+        judge: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.channels(path, class).for_each(|channel| {
             // Both directions of a call load a shared channel.
             let extra = if self.trial[channel].is_nan() { calls } else { 2 * calls };
-            self.trial[channel] = self.links.loss_with(channel, class, extra);
+            let loss = self.links.loss_with(channel, class, extra);
+            self.begin_trial(channel, loss);
         });
         let verdict = judge(self);
-        self.channels(path, class).for_each(|channel| self.trial[channel] = f64::NAN);
+        self.channels(path, class).for_each(|channel| self.end_trial(channel));
         verdict
+    }
+
+    #[inline(always)]
+    fn begin_trial(&mut self, channel: usize, loss: f64) {
+        self.trial[channel] = loss;
+        self.allowances.iter_mut().for_each(|allowances| allowances.levels[channel].outlook = loss);
+    }
+
+    #[inline(always)]
+    fn end_trial(&mut self, channel: usize) {
+        self.trial[channel] = f64::NAN;
+        if let Some(Allowances { levels, .. }) = &mut self.allowances {
+            levels[channel].outlook = levels[channel].loss;
+        }
     }
 
     pub(super) fn trial_loss(&self, channel: usize) -> f64 {
@@ -128,25 +152,12 @@ impl<'a> Ledger<'a> {
         self.plan.directions(path, class).map(sum).fold(0.0, f64::max)
     }
 
-    /// The sum along the path of calls in progress: F′ where the new call goes, F elsewhere.
     #[inline]
-    pub(super) fn affected_sum(&self, allowances: &Allowances, carried: &Carried) -> f64 {
-        carried.sum(|channel| {
-            let trial = self.trial[channel];
-            std::hint::select_unpredictable(trial.is_nan(), allowances.levels[channel].loss, trial)
-        })
-    }
-
-    #[inline]
-    fn spares_others(&self, mut channels: impl Iterator<Item = usize>) -> bool {
-        let Some(allowances) = &self.allowances else { return true };
-        let is_kept = |carried: &Carried| self.affected_sum(allowances, carried) <= carried.guarantee;
-        let is_apart =
-            |carried: &Carried| carried.channels.iter().all(|&channel| self.trial[channel as usize].is_nan());
-        allowances.watched().all(|carried| is_apart(carried) || is_kept(carried))
-            && channels.all(|channel| {
-                self.trial[channel] <= allowances.levels[channel].allowance || allowances.crossing(channel).all(is_kept)
-            })
+    fn spares_others(&mut self, mut channels: impl Iterator<Item = usize>) -> bool {
+        let Self { allowances: Some(allowances), trial, .. } = self else { return true };
+        let is_apart = |carried: &Carried| carried.channels.iter().all(|&channel| trial[channel as usize].is_nan());
+        allowances.watched().all(|carried| is_apart(carried) || allowances.outlook(carried) <= carried.guarantee)
+            && channels.all(|channel| allowances.spares(channel))
     }
 
     #[inline(never)]

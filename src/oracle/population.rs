@@ -61,7 +61,7 @@ impl Population {
     }
 
     /// Makes the next transition, and gives the states that a source left and entered.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, rng: &mut Rng) -> (usize, usize) {
         let from = pick(&self.activity, self.transition_rate, rng);
         let left = &self.states[from];

@@ -174,5 +174,5 @@ pub fn assert_says(text: &str, words: &[&str]) {
 /// Says so even where the test's output is captured. CI sets CACSIM_SKIP_NOTHING.
 pub fn skip(what: &str) {
     assert!(std::env::var_os("CACSIM_SKIP_NOTHING").is_none(), "cannot run {what}");
-    writeln!(std::io::stderr(), "skipped: {what}").unwrap();
+    _ = writeln!(std::io::stderr(), "skipped: {what}");
 }
