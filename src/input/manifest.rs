@@ -1,7 +1,7 @@
 //! `run.json`: all that is needed to repeat a run.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Read};
+use std::io::Read;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -35,12 +35,17 @@ impl Manifest {
 
     /// `None` if the file is no manifest. One may hold several files of the largest size, so no limit applies.
     pub fn read(path: &Path) -> Option<Result<Self>> {
-        let open = || std::fs::File::open(path).ok().filter(|_| path.is_file());
-        let mut start = Vec::new();
-        open()?.take(100).read_to_end(&mut start).ok()?;
-        String::from_utf8_lossy(&start).contains("\"format_version\"").then_some(())?;
+        let (mut file, mut bytes) = (std::fs::File::open(path).ok().filter(|_| path.is_file())?, Vec::new());
+        file.by_ref().take(100).read_to_end(&mut bytes).ok()?;
+        // The second comes first once a tool has sorted the keys.
+        let start = String::from_utf8_lossy(&bytes).replace('\0', "");
+        ["\"format_version\"", "\"build\":"].iter().find(|key| start.contains(*key))?;
+        file.read_to_end(&mut bytes).ok()?;
         let refusal = |why: &dyn std::fmt::Display| Error::input(format!("{}: {why}", path.display()));
-        Some(match serde_json::from_reader::<_, Self>(BufReader::new(open()?)) {
+        let (text, _, false) = encoding_rs::UTF_8.decode(&bytes) else {
+            return Some(Err(refusal(&"this saved run is damaged: it is not UTF-8")));
+        };
+        Some(match serde_json::from_str::<Self>(&text) {
             Ok(manifest) if manifest.format_version > FORMAT_VERSION => Err(refusal(&format!(
                 "cacsim {} wrote this in a newer format; upgrade to open it",
                 manifest.program_version

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -18,7 +19,7 @@ const LONGEST_SHOWN: usize = 1000;
 #[derive(Debug)]
 pub struct Document {
     pub name: String,
-    /// Its lines end in a line feed alone.
+    /// Its lines end in a line feed alone, and text that looks alike is alike: accents are composed, and spaces plain.
     pub text: String,
 }
 
@@ -33,6 +34,8 @@ impl Document {
     pub fn new(name: impl Into<String>, text: &str) -> Arc<Self> {
         let text = text.trim_start_matches('\u{feff}');
         let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
+        let plain = |c: char| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c };
+        let text = if text.is_ascii() { text } else { text.nfc().map(plain).collect() };
         Arc::new(Self { name: name.into(), text })
     }
 
@@ -47,17 +50,26 @@ impl Document {
         Self::decode(path.display().to_string(), &bytes).map_err(|why| refusal(&why))
     }
 
-    pub fn decode(name: String, bytes: &[u8]) -> Result<Arc<Self>, &'static str> {
+    pub fn decode(name: String, bytes: &[u8]) -> Result<Arc<Self>, String> {
         let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
         let encoding = match bytes {
             _ if marked.is_some() => marked,
             [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
             [0, 1..=255, 0, ..] => Some(UTF_16BE),
-            _ => str::from_utf8(bytes).is_err().then_some(WINDOWS_1252),
+            _ => match str::from_utf8(bytes) {
+                Ok(_) => None,
+                Err(_) if bytes.contains(&0) || bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
+                    Some(WINDOWS_1252)
+                }
+                Err(fault) => {
+                    let line = bytes[..fault.valid_up_to()].split(|&byte| byte == b'\n').count();
+                    return Err(format!("line {line} is not UTF-8, though other parts are; save the file as UTF-8"));
+                }
+            },
         };
         let (text, _, is_damaged) = encoding.unwrap_or(encoding_rs::UTF_8).decode(bytes);
         if is_damaged || text.contains('\0') {
-            return Err("it is damaged, or is not text; save a spreadsheet as CSV, and unpack an archive");
+            return Err("it is damaged, or is not text; save a spreadsheet as CSV, and unpack an archive".into());
         }
         Ok(Self::new(name, &text))
     }
@@ -113,12 +125,15 @@ mod tests {
         for bytes in [
             "\u{feff}São\r\n".as_bytes().to_vec(),
             b"S\xe3o\r".to_vec(),
+            "Sa\u{303}o\n".as_bytes().to_vec(),
             utf16("\u{feff}São\n", u16::to_le_bytes),
             utf16("\u{feff}São\n", u16::to_be_bytes),
             utf16("São\n", u16::to_le_bytes),
         ] {
             assert_eq!(Document::decode(String::new(), &bytes).unwrap().text, "São\n");
         }
+        assert_eq!(Document::new("", "São\u{a0}Paulo").text, "São Paulo");
+        assert!(Document::decode(String::new(), b"S\xc3\xa3o\nS\xe3o").unwrap_err().contains("line 2"));
         assert!(Document::decode(String::new(), b"PK\x03\x04\x14\0\0\0").is_err());
     }
 }
