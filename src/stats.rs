@@ -105,12 +105,24 @@ pub struct Ratio {
 
 /// What an interval needs to know of the number of replications. Finding it is slow, so it is found once.
 #[derive(Clone, Copy, Debug)]
-pub struct Confidence(f64);
+pub struct Confidence {
+    factor: f64,
+    /// So many offers say as much as one independent trial.
+    clump: f64,
+}
 
 impl Confidence {
     pub fn of(replications: usize) -> Self {
         let n = replications as f64;
-        Self(t_quantile(0.975, replications.saturating_sub(1)) * (n / (n - 1.0)).sqrt())
+        Self {
+            factor: t_quantile(0.975, replications.saturating_sub(1)) * (n / (n - 1.0)).sqrt(),
+            clump: CALLS_PER_TRIAL,
+        }
+    }
+
+    /// For offers that are lost as many as `clump` at a time.
+    pub fn in_clumps(self, clump: f64) -> Self {
+        Self { clump: self.clump.max(clump), ..self }
     }
 }
 
@@ -128,11 +140,11 @@ impl Ratio {
     pub fn interval(&self, confidence: Confidence) -> Interval {
         let (p, offered) = (self.total.ratio(), self.total.offered as f64);
         let residuals = self.lost_squares - 2.0 * p * self.products + p * p * self.offered_squares;
-        let half_width = confidence.0 * residuals.max(0.0).sqrt() / offered;
+        let half_width = confidence.factor * residuals.max(0.0).sqrt() / offered;
         if half_width.is_nan() {
             return Interval::around(p, f64::NAN);
         }
-        let unseen = -(0.05f64.ln() * CALLS_PER_TRIAL / offered).exp_m1();
+        let unseen = -(0.05f64.ln() * confidence.clump / offered).exp_m1();
         Interval { value: p, low: (p - half_width).clamp(0.0, 1.0 - unseen), high: (p + half_width).clamp(unseen, 1.0) }
     }
 }

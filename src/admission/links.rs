@@ -3,8 +3,9 @@
 use super::Plan;
 use super::cache::LossCache;
 use crate::numeric::Seed;
-use crate::oracle::{Mix, Monitor};
+use crate::oracle::Monitor;
 use crate::stats::Tally;
+use crate::traffic::Class;
 use crate::units::fits;
 
 /// Added to a channel's key for each failed link beneath it, so that the fast path needs no test for failures.
@@ -108,6 +109,10 @@ impl<'a> Links<'a> {
 
     fn measured(&self, channel: usize, class: usize, extra: u32) -> Option<f64> {
         let monitor = self.monitors.get(channel)?.as_ref().filter(|_| !self.is_down(channel))?;
+        // Fading memory may still hold losses from mixes that could overflow.
+        if self.peaks_fit(channel, class, extra, |class| class.source.peak().max(class.actual.peak())) {
+            return None;
+        }
         match extra {
             0 => monitor.loss(),
             1 => monitor.loss_with(class),
@@ -119,13 +124,19 @@ impl<'a> Links<'a> {
         }
     }
 
+    fn peaks_fit(&self, channel: usize, class: usize, extra: u32, peak: fn(&Class) -> f64) -> bool {
+        let present = self.calls(channel).iter().zip(&self.plan.classes);
+        let sum: f64 = present.map(|(&calls, class)| f64::from(calls) * peak(class)).sum();
+        fits(sum + f64::from(extra) * peak(&self.plan.classes[class]), self.plan.kind(channel).buffer.capacity)
+    }
+
     /// Notes whether the F′ of a decision rests on measurement. Under the peak cap there is nothing to measure.
     pub(super) fn note_basis(&mut self, channel: usize, class: usize) {
-        let (plan, measures) = (self.plan, self.monitors[channel].is_some() && !self.is_down(channel));
-        let peak = Mix { sources: &plan.declared, calls: self.calls(channel) }.peak() + plan.declared[class].peak();
-        if measures && !fits(peak, plan.kind(channel).buffer.capacity) {
-            let unmeasured = self.measured(channel, class, 1).is_none();
-            self.fallbacks[channel] += Tally { offered: 1, lost: unmeasured.into() };
+        if self.monitors[channel].is_some() && !self.is_down(channel) {
+            let is_measured = self.measured(channel, class, 1).is_some();
+            if is_measured || !self.peaks_fit(channel, class, 1, |class| class.source.peak()) {
+                self.fallbacks[channel] += Tally { offered: 1, lost: (!is_measured).into() };
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Truth;
-use super::findings::{ClassRecord, Worst};
+use super::findings::{ClassRecord, Suspect};
 use crate::admission::Ledger;
 use crate::network::PathId;
 use crate::oracle::fluid::TrueLoss;
@@ -44,14 +44,15 @@ impl<'a> Auditor<'a> {
         })
     }
 
-    /// The sums, with more walks while they leave the guarantee in doubt, or seem to be the worst yet.
+    /// The sums, with more walks while they leave the guarantee in doubt, or seem to be among the worst.
     fn settled_sums(&mut self, ledger: &Ledger, channels: &[u32], class: usize) -> Sums {
         let guarantee = ledger.plan.classes[class].guarantee;
         let mut sums = self.sums(channels, class);
         for effort in [1, 2] {
             let Sums { loss, error, .. } = sums;
-            let is_in_doubt = (loss - guarantee).abs() < 3.0 * error && (effort == 1 || loss > guarantee);
-            if is_in_doubt || effort == 1 && loss > self.records[class].worst.loss {
+            // Few walks often miss the rare high scores, and then their error is too low as well.
+            let is_in_doubt = (loss - guarantee).abs() < [6.0, 4.0][effort - 1] * error;
+            if is_in_doubt || effort == 1 && loss > self.records[class].threshold() {
                 for &channel in channels {
                     let (channel, (spent, found)) = (channel as usize, &mut self.channels[channel as usize]);
                     if *spent < effort && found.as_ref().is_some_and(|link| link.error > 0.1 * error) {
@@ -72,9 +73,9 @@ impl<'a> Auditor<'a> {
             estimated = estimated.max(channels.iter().map(|&channel| ledger.links.loss(channel as usize)).sum());
             let sums = self.settled_sums(ledger, channels, class);
             worse = if sums.loss > worse.loss { sums } else { worse };
-            if sums.loss > self.records[class].worst.loss {
+            if sums.loss > self.records[class].threshold() {
                 let mixes = channels.iter().map(|&channel| (channel, ledger.links.calls(channel as usize).to_vec()));
-                self.records[class].worst = Worst { loss: sums.loss, mixes: mixes.collect() };
+                self.records[class].note(Suspect { loss: sums.loss, mixes: mixes.collect() });
             }
         }
         let record = &mut self.records[class];

@@ -8,6 +8,8 @@ use crate::oracle::fluid::HIGHEST_EFFORT;
 
 /// A guarantee is broken if it is exceeded by this many standard errors. The worst state was picked from thousands.
 const SIGMAS: f64 = 4.0;
+/// Rough estimates may rank the states wrongly, so this many of the worst are measured again.
+const SUSPECTS: usize = 6;
 
 /// Sums over the sampled calls of one class.
 #[derive(Clone, Default, Deserialize, Serialize)]
@@ -18,12 +20,13 @@ pub struct ClassRecord {
     pub(super) loss: f64,
     pub(super) class_loss: f64,
     pub(super) violated: f64,
-    pub(super) worst: Worst,
+    /// The highest first.
+    suspects: Vec<Suspect>,
 }
 
-/// The highest loss seen, and the mix on each channel of the path that had it.
-#[derive(Clone, Default, Deserialize, Serialize)]
-pub struct Worst {
+/// A high loss, and the mix on each channel of the path that had it.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Suspect {
     pub loss: f64,
     pub mixes: Vec<(u32, Vec<u32>)>,
 }
@@ -33,7 +36,7 @@ pub enum Outcome {
     /// No call of the class was in progress at any sample.
     Unseen,
     Kept,
-    /// Exceeded by less than the estimate's error.
+    /// Too near the guarantee for the estimate's error.
     Borderline,
     Broken,
 }
@@ -60,27 +63,40 @@ impl ClassRecord {
         self.loss += other.loss;
         self.class_loss += other.class_loss;
         self.violated += other.violated;
-        if other.worst.loss > self.worst.loss {
-            self.worst = other.worst;
+        other.suspects.into_iter().for_each(|suspect| self.note(suspect));
+    }
+
+    /// The loss that a state must pass to be a suspect.
+    pub(super) fn threshold(&self) -> f64 {
+        self.suspects.get(SUSPECTS - 1).map_or(0.0, |last| last.loss)
+    }
+
+    pub(super) fn note(&mut self, suspect: Suspect) {
+        // Equal mixes share their estimate, so an equal loss is the same state on like links.
+        if let Err(place) = self.suspects.binary_search_by(|other| suspect.loss.total_cmp(&other.loss)) {
+            self.suspects.insert(place, suspect);
+            self.suspects.truncate(SUSPECTS);
         }
     }
 
-    /// The worst state is measured again with more walks, since the highest of many estimates errs upwards.
+    /// The suspects are measured again with more walks, since the highest of many estimates errs upwards.
     pub fn conclude(&self, truth: &Truth, plan: &Plan, guarantee: f64) -> Finding {
-        let measure = |effort| {
-            let mixes = self.worst.mixes.iter();
+        let measure = |suspect: &Suspect, effort| {
+            let mixes = suspect.mixes.iter();
             let links =
                 mixes.filter_map(|(channel, calls)| truth.at(&plan.kind(*channel as usize).buffer, calls, effort));
             links.fold((0.0, 0.0), |(loss, error): (f64, f64), link| (loss + link.loss, error + link.error))
         };
-        let (mut worst_loss, mut worst_error) = measure(HIGHEST_EFFORT - 1);
-        if (worst_loss - guarantee).abs() < SIGMAS * worst_error {
-            (worst_loss, worst_error) = measure(HIGHEST_EFFORT);
-        }
+        let settle = |suspect| match measure(suspect, HIGHEST_EFFORT - 1) {
+            (loss, error) if (loss - guarantee).abs() < 2.0 * SIGMAS * error => measure(suspect, HIGHEST_EFFORT),
+            clear => clear,
+        };
+        let worst = self.suspects.iter().map(settle).max_by(|a, b| a.0.total_cmp(&b.0));
+        let (worst_loss, worst_error) = worst.unwrap_or_default();
         let outcome = match () {
             () if self.calls == 0.0 => Outcome::Unseen,
             () if worst_loss - SIGMAS * worst_error > guarantee => Outcome::Broken,
-            () if worst_loss > guarantee => Outcome::Borderline,
+            () if worst_loss + 2.0 * worst_error > guarantee => Outcome::Borderline,
             () => Outcome::Kept,
         };
         // If even the worst state keeps the guarantee, what seemed to exceed it was noise.

@@ -146,7 +146,16 @@ pub fn import(arguments: &Import) -> Result<()> {
         {
             Err(Error::input(format!("-o would overwrite {}, which is being read; name another file", path.display())))
         }
+        Some(path) if holds_other_work(path) => Err(Error::input(format!(
+            "-o would overwrite {}, which is no YAML topology; name another file",
+            path.display()
+        ))),
         Some(path) => replace(path, yaml.as_bytes()),
         None => console::print(yaml),
     }
+}
+
+fn holds_other_work(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+        && !matches!(open(path, None), Ok(Opened::Topology(file)) if file.format == "YAML")
 }

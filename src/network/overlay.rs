@@ -1,5 +1,7 @@
 //! The network as calls see it: a channel for each buffer, after the VPs have taken their capacity.
 
+use std::collections::{BTreeSet, VecDeque};
+
 use rustc_hash::FxHashMap;
 
 use super::{Direction, Link, Topology};
@@ -146,19 +148,27 @@ fn channels_of(hop: &Link, carrier: Carrier, cell: CellSize) -> Vec<Channel> {
     std::iter::once(channel(hop.from, hop.to)).chain(back).collect()
 }
 
-/// A duplex hop is its own way back. One-way hops pair off with opposite ones of their kind, in order.
+/// A duplex hop is its own way back. One-way hops pair off with opposite ones of their kind, in order, and first
+/// with those that are open to the same classes.
 fn pair_reverses(topology: &Topology, channels: &mut [Channel]) {
-    let mut waiting = FxHashMap::<_, std::collections::VecDeque<usize>>::default();
-    for index in 0..channels.len() {
-        let Channel { carrier, from, to, shared, .. } = channels[index];
-        let own = (carrier.hop(topology).direction == Direction::Duplex).then_some(carrier.position(topology));
-        let kind = (own, matches!(carrier, Carrier::Link(_)));
-        let partner = if shared { Some(index) } else { waiting.entry((kind, to, from)).or_default().pop_front() };
-        match partner {
-            Some(other) => {
-                (channels[index].reverse, channels[other].reverse) = (Some(other as u32), Some(index as u32))
+    for minds_classes in [true, false] {
+        let mut waiting = FxHashMap::<_, VecDeque<usize>>::default();
+        for index in 0..channels.len() {
+            let Channel { carrier, from, to, shared, reverse: None, .. } = channels[index] else { continue };
+            let own = (carrier.hop(topology).direction == Direction::Duplex).then_some(carrier.position(topology));
+            let classes = match carrier {
+                Carrier::Link(_) => None,
+                Carrier::VirtualPath(vp) => Some(BTreeSet::from_iter(
+                    topology.virtual_paths[vp].classes.iter().flatten().filter(|_| minds_classes),
+                )),
+            };
+            let kind = (own, classes);
+            match if shared { Some(index) } else { waiting.entry((kind.clone(), to, from)).or_default().pop_front() } {
+                Some(other) => {
+                    (channels[index].reverse, channels[other].reverse) = (Some(other as u32), Some(index as u32))
+                }
+                None => waiting.entry((kind, from, to)).or_default().push_back(index),
             }
-            None => waiting.entry((kind, from, to)).or_default().push_back(index),
         }
     }
 }
@@ -191,7 +201,7 @@ impl<'a> Pools<'a> {
         let cells = wanted.cells_per_second(self.cell);
         let (name, a, b) = (&vp.name, &self.topology.nodes[from].name, &self.topology.nodes[to].name);
         let pools = self.between.get(&(from, to)).ok_or_else(|| {
-            format!("virtual path `{name}` needs a link from {a} to {b}, and there is none in that direction")
+            format!("virtual path `{name}` needs a link from {a} to {b}, and there is none in that direction; a VP is duplex unless it gives its own `direction`")
         })?;
         let left = |&(link, backward): &(usize, bool)| self.left[link][usize::from(backward)];
         let Some(&(link, backward)) = pools.iter().find(|pool| fits(cells, left(pool))) else {

@@ -122,12 +122,16 @@ impl Search<'_> {
             let feat = if met.len() > 1 {
                 format!("{feat} at blocking of {target}")
             } else {
-                format!("meets blocking of {target} at")
+                format!(
+                    "{}at blocking of {target}",
+                    first_load.map_or("carries, ".into(), |load| format!("needs, for {} Erlang ", brief(load)))
+                )
             };
             format!("{} {feat}: {}.{rival}", self.name(answer), self.show(&answer.found))
         });
         let unmet = self.answers.iter().filter_map(|answer| {
-            Some(format!("No answer for {}: {}.", self.name(answer), answer.found.as_ref().err()?))
+            let load = answer.load.map_or(String::new(), |load| format!(" at {} Erlang", brief(load)));
+            Some(format!("No answer for {}{load}: {}.", self.name(answer), answer.found.as_ref().err()?))
         });
         best.into_iter().chain(unmet).collect()
     }

@@ -97,7 +97,7 @@ impl<'a> Calendar<'a> {
 
     fn draw_arrival(&mut self) {
         self.next_arrival = match &self.scenario.listed {
-            Some(listed) => listed.get(self.listed_so_far).map_or(f64::INFINITY, |call| call.time),
+            Some(listed) => listed.get(self.listed_so_far).map_or(f64::INFINITY, |call| self.tidy(call.time)),
             None => self.now + exponential(&mut self.rng) / self.top_rate,
         };
     }
@@ -157,7 +157,13 @@ impl<'a> Calendar<'a> {
         }
     }
 
+    /// Listed times tie as they are written, though 0.1 + 0.2 is not 0.3 in binary.
+    fn tidy(&self, time: f64) -> f64 {
+        if self.scenario.listed.is_some() { crate::units::show::rounded(time, 15) } else { time }
+    }
+
     fn schedule(&mut self, time: f64, event: Event) {
+        let time = self.tidy(time);
         self.events.push(Reverse((time.abs().to_bits(), event)));
     }
 

@@ -5,7 +5,7 @@ use super::{Halt, Runner};
 use crate::numeric::Seed;
 use crate::oracle::Mix;
 use crate::sim::cells::{CellCounts, Runs, Service, simulate};
-use crate::stats::{Ratio, Tally};
+use crate::stats::{Confidence, Ratio, Tally};
 use crate::theory::loss_runs::RunLaw;
 
 pub struct Cells {
@@ -22,6 +22,7 @@ pub struct Found {
     /// Class after class.
     pub calls: Vec<Ratio>,
     pub predicted: Option<RunLaw>,
+    pub confidence: Confidence,
 }
 
 #[derive(Clone, Default)]
@@ -35,6 +36,8 @@ impl Cells {
             runs: vec![RunLengths::default(); case.calls.len() + 1],
             calls: vec![Ratio::default(); case.calls.iter().sum::<u32>() as usize],
             predicted: RunLaw::predict(&case.buffer, self.service, &actual(case)),
+            confidence: Confidence::of(*replications as usize)
+                .in_clumps(actual(case).classes().map(|(source, _)| source.burst_cells()).fold(0.0, f64::max)),
         };
         let mut found: Vec<Found> = cases.iter().map(start).collect();
         let jobs: Vec<(usize, u32)> =

@@ -2,7 +2,7 @@
 
 use super::blocking::Blocking;
 use crate::network::{Carrier, Over, Topology};
-use crate::sim::{Policy, Scenario};
+use crate::sim::{Failure, Policy, Scenario};
 use crate::units::show::{counted, percent, some_of};
 
 pub fn of_topology(topology: &Topology) -> Vec<String> {
@@ -30,7 +30,27 @@ pub fn of_study(study: &Blocking) -> Vec<String> {
     let say = |(fault, names): (String, Vec<&str>)| {
         if names.len() == study.policies.len() { fault } else { format!("under {}: {fault}", some_of(&names)) }
     };
-    of_topology(&study.scenario.topology).into_iter().chain(faults.into_iter().map(say)).collect()
+    of_topology(&study.scenario.topology)
+        .into_iter()
+        .chain(faults.into_iter().map(say))
+        .chain(blind_spots(study))
+        .collect()
+}
+
+/// What the experiment seems to ask, and its results will not show.
+fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
+    let Scenario { topology, classes, failures, duration, .. } = &study.scenario;
+    let overridden = (study.policies.len() > 1 && topology.hops().all(|hop| hop.oracle.is_some()))
+        .then(|| "every link and VP has its own `oracle`, so the policies' oracles are not used".into());
+    let poisson = classes.iter().find(|class| study.audit && class.actual.is_steady() && !class.actual.is_cbr());
+    let unseen = poisson.map(|class| {
+        format!("the audit takes the Poisson class `{}` at its mean rate, and misses what it loses; `study: cells` shows that", class.name)
+    });
+    let is_late =
+        |failure: &Failure| matches!(*failure, Failure::Scheduled { at, .. } if duration.is_some_and(|end| at >= end));
+    let late =
+        failures.iter().any(is_late).then(|| "a failure is scheduled after the run's end; raise `run.duration`".into());
+    [overridden, unseen, late].into_iter().flatten()
 }
 
 fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
@@ -38,8 +58,10 @@ fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
     let stranded: Vec<usize> =
         (0..demands.list.len()).filter(|&demand| policy.plan.table.candidates[demand].is_empty()).collect();
     let (from, to) = demands.ends(*stranded.first()?);
+    let is_bidirectional = scenario.classes[demands.list[stranded[0]].class as usize].bidirectional;
     Some(format!(
-        "no path for {} ({} of the load, such as {} to {}): those calls are all blocked",
+        "no path{} for {} ({} of the load, such as {} to {}): those calls are all blocked",
+        if is_bidirectional { " there and back" } else { "" },
         counted(stranded.len(), "demand"),
         percent(stranded.iter().map(|&demand| demands.list[demand].share).sum()),
         topology.nodes[from].name,
@@ -49,6 +71,9 @@ fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
 
 fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
     let plan = &policy.plan;
+    if plan.channels() == 0 {
+        return vec!["`over` leaves no link or virtual path to use".into()];
+    }
     let is_misfit =
         |&(class, _): &(usize, _)| !(0..plan.channels()).any(|channel| fits(scenario, policy, channel, class));
     let misfits = scenario.classes.iter().enumerate().filter(is_misfit);

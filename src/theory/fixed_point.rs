@@ -84,7 +84,7 @@ impl Network {
         for _ in 0..MOST_ROUNDS {
             let next = self.respond(load, &mut blocking, &mut steps);
             if steps >= MOST_STEPS {
-                return Err("the network is too large for the Erlang fixed point".into());
+                return Err("the Erlang fixed point would take too long with so many paths or circuits".into());
             }
             let pairs = || blocking.iter().flatten().flatten().zip(next.iter().flatten().flatten());
             if pairs().all(|(old, new)| (new - old).abs() <= 1e-10 * new + 1e-30) {
@@ -119,7 +119,8 @@ impl Network {
                 *steps += links.len().pow(2);
             }
         }
-        *steps += self.links.iter().map(|link| link.cost()).sum::<usize>();
+        *steps +=
+            self.links.iter().zip(&offered).map(|(link, erlangs)| link.cost(erlangs, self.reservation)).sum::<usize>();
         let by_link: Vec<_> =
             self.links.iter().zip(&offered).map(|(link, erlangs)| link.blocking(erlangs, self.reservation)).collect();
         (0..self.classes).map(|class| by_link.iter().map(|link| link[class]).collect()).collect()

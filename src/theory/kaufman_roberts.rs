@@ -32,11 +32,12 @@ pub fn kaufman_roberts(capacity: usize, streams: &[Stream]) -> Vec<f64> {
 /// The largest unit of which each rate is a whole multiple, by Euclid's algorithm.
 pub fn common_unit(rates: impl Iterator<Item = f64>) -> f64 {
     rates.fold(0.0, |mut a: f64, mut b| {
-        let noise = 1e-10 * a.max(b);
-        while b > noise {
+        let largest = a.max(b);
+        while b > 1e-10 * largest {
             (a, b) = (b, (a - b * (a / b).round()).abs());
         }
-        a
+        // The remainders gather rounding errors, which the quotient does not.
+        if a > 0.0 { largest / (largest / a).round() } else { a }
     })
 }
 

@@ -55,7 +55,9 @@ impl LinkModel {
         let unit = common_unit(rates.iter().copied());
         let capacity = kind.buffer.capacity * (1.0 + RATE_TOLERANCE) / unit;
         let widths = rates.iter().map(|rate| (rate / unit).round() as usize).collect();
-        (capacity <= MOST_UNITS).then_some(Self::Circuits { capacity: capacity as usize, widths })
+        let is_whole = |rate: &f64| (rate - unit * (rate / unit).round()).abs() <= 0.1 * RATE_TOLERANCE * rate;
+        (capacity <= MOST_UNITS && rates.iter().all(is_whole))
+            .then_some(Self::Circuits { capacity: capacity as usize, widths })
     }
 
     /// Gives each class the width at which it would fill the link alone. That is exact for one class.
@@ -73,9 +75,18 @@ impl LinkModel {
         matches!(self, Self::Circuits { widths, .. } if widths.iter().all(|&width| width <= 1))
     }
 
+    /// Whether the circuits are so many that blocking is below 1e-300, and not worth a step for each.
+    fn is_idle(&self, erlangs: &[ByRole], reservation: u32) -> bool {
+        let Self::Circuits { capacity, widths } = self else { return false };
+        let units: f64 = widths.iter().zip(erlangs).map(|(&width, roles)| width as f64 * (roles[0] + roles[1])).sum();
+        let widest = widths.iter().copied().max().unwrap_or(0).max(1) as f64;
+        8.0 * units + widest * (701.0 + f64::from(reservation)) < *capacity as f64
+    }
+
     /// About how many steps one solution takes.
-    pub fn cost(&self) -> usize {
+    pub fn cost(&self, erlangs: &[ByRole], reservation: u32) -> usize {
         match self {
+            _ if self.is_idle(erlangs, reservation) => erlangs.len(),
             Self::Circuits { capacity, widths } => capacity * widths.len(),
             Self::Region(region) => 10 * region.size(),
         }
@@ -84,6 +95,7 @@ impl LinkModel {
     /// The blocking of each class, given the Erlangs that each offers. A region knows no reservation.
     pub fn blocking(&self, erlangs: &[ByRole], reservation: u32) -> Vec<ByRole> {
         match self {
+            _ if self.is_idle(erlangs, reservation) => vec![[0.0; 2]; erlangs.len()],
             Self::Circuits { capacity, widths } => {
                 let streams = widths.iter().zip(erlangs).flat_map(|(&width, erlangs)| {
                     [0, 1].map(|role| Stream {

@@ -108,6 +108,12 @@ impl Source {
         self.chain.states() == 1
     }
 
+    /// The mean number of cells in its longest kind of burst.
+    pub(crate) fn burst_cells(&self) -> f64 {
+        let bursts = self.chain.rates.iter().enumerate().filter(|&(_, &rate)| !self.is_steady() && rate > self.mean());
+        bursts.map(|(state, rate)| -rate / self.chain.generator[(state, state)]).fold(0.0, f64::max)
+    }
+
     pub(crate) fn is_cbr(&self) -> bool {
         self.is_steady() && self.pacing == Pacing::Even
     }

@@ -89,3 +89,10 @@ fn a_users_own_file_is_never_overwritten() {
     assert_says(&desk.expect(2, "run e.yaml --out .").1, &["links.csv", "--out"]);
     assert_eq!(desk.read("links.csv"), "mine");
 }
+
+#[test]
+fn import_does_not_overwrite_an_experiment() {
+    let desk = Desk::with(&[("e.yaml", GOOD), ("t.csv", "from,to,capacity\nA,B,1 Mb/s\n")]);
+    desk.expect(2, "import t.csv -o e.yaml");
+    assert_eq!(desk.read("e.yaml"), GOOD);
+}

@@ -86,3 +86,18 @@ run: {{calls: 100000}}"
         .assert_holds("blocking", erlang_b(5.0, 6));
     run(&yaml, &[]).row("blocking", "class=both").assert_holds("blocking", erlang_b(3.0, 6));
 }
+
+#[test]
+fn one_way_virtual_paths_pair_up_by_their_classes() {
+    let vp = |route, class| format!("{{route: {route}, capacity: 4 circuits, direction: one-way, classes: [{class}]}}");
+    let vps = [vp("[A, B]", "x"), vp("[A, B]", "y"), vp("[B, A]", "y"), vp("[B, A]", "x")].join(", ");
+    let yaml = format!(
+        "topology: {{links: [{{from: A, to: B, capacity: 8 circuits}}], virtual_paths: [{vps}]}}
+classes: {{x: {CIRCUIT}, y: {CIRCUIT}}}
+loads: [6]
+policies: [{{oracle: peak}}]
+run: {{calls: 50000}}"
+    );
+    let results = run(&yaml, &["classes.x.bidirectional=true", "classes.y.bidirectional=true"]);
+    results.row("blocking", "class=all").assert_holds("blocking", erlang_b(3.0, 4));
+}

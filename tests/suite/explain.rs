@@ -41,7 +41,7 @@ run: {{calls: 2000, replications: 1}}"
 #[test]
 fn calls_may_come_from_a_trace() {
     let yaml = trunk_group(1, "1").replace("loads: [1]", "calls: trace.csv").replace("run: {calls: 100000}", "");
-    let trace = "time (s),from,to,class,holding (s)\n0,A,B,voice,5\n1,A,B,voice,5\n5,A,B,voice,1\n";
+    let trace = "time (s),from,to,class,holding (s)\n0.1,A,B,voice,0.2\n0.2,A,B,voice,5\n0.3,A,B,voice,1\n";
     let told = Desk::with(&[("e.yaml", &yaml), ("trace.csv", trace)]).json("explain e.yaml --all --count 9 --json");
     let admitted = told["calls"].as_array().unwrap().iter().map(|call| call["admitted"] == true);
     assert_eq!(Vec::from_iter(admitted), [true, false, true]);

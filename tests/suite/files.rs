@@ -79,6 +79,7 @@ fn traffic_in_any_dress_is_the_same_traffic() {
         ("from,to,erlangs\nA,C,\"1,000\"\n", "ambiguous"),
         (",A,B\nA,0,1\n", "square"),
         ("from,to,erlangs\nA,D,1\n", "t.csv:2"),
+        ("from,to,traffic (CCS)\nA,C,36\n", "only proportions"),
     ] {
         assert_says(&offered("traffic: t.csv", table).unwrap_err().to_string(), &[cause]);
     }
@@ -121,4 +122,14 @@ fn list_schema_and_completions_name_what_there_is() {
     assert_says(&desk.ok("list"), &["p7", "minos-kl", "shadow-price"]);
     assert_says(&desk.json("schema").to_string(), &["virtual_paths", "guarantee", "one-way"]);
     assert_says(&desk.ok("completions bash"), &["explain", "--shard"]);
+}
+
+#[test]
+fn check_warns_of_what_the_results_will_not_show() {
+    let yaml = study("{defaults: {capacity: 1 Mb/s, buffer: 5 cells, oracle: peak}, links: [{from: A, to: B}]}")
+        .replace("cbr, peak: 500 kb/s}", "poisson, mean: 500 kb/s}, guarantee: 1e-9")
+        .replace("[{oracle: peak}]", "[{oracle: p7}, {oracle: cdf2}]\naudit: true\nfailures: [{link: A-B, at: 1 h}]")
+        .replace("calls: 3000", "duration: 1 min");
+    let warnings = Desk::with(&[("e.yaml", &yaml)]).expect(0, "check e.yaml").1;
+    assert_says(&warnings, &["oracles are not used", "Poisson class `voice`", "after the run's end"]);
 }

@@ -122,3 +122,11 @@ fn a_model_outside_its_range_is_refused_with_the_reason() {
         assert_says(error.to_string().lines().next().unwrap(), &[reason]);
     }
 }
+
+#[test]
+fn where_no_cell_was_lost_the_bound_allows_for_bursts() {
+    let source = "classes.video.source={model: on-off, peak: 50 Mb/s, burst: 100 ms, silence: 2 s}";
+    let results = |study, own| run(&two_classes(study), &[source, "mixes=[{video: 5}]", own]);
+    let truth = results("loss", "oracles=[fluid]").row("loss", "").number("loss");
+    assert!(results("cells", "run.cells=100000").row("cells", "class=all").number("ci_high") > truth);
+}

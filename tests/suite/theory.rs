@@ -58,3 +58,13 @@ fn where_no_theory_applies_the_reason_is_given() {
     assert!(results.table("theory.csv").is_none());
     assert_says(&results.to_string(), &["No theory"]);
 }
+
+#[test]
+fn calls_that_fit_exactly_fit_in_theory_too() {
+    let class = |rate| format!("{{source: {{model: cbr, peak: {rate}}}, holding: 100 s}}");
+    let classes = format!("classes={{a: {}, b: {}, c: {}}}", class("6.3 kb/s"), class("1.5 Mb/s"), class("1 Mb/s"));
+    let results = run(&trunk_group(1, "1.5"), &[&classes, "topology.links.A-B.capacity=3 Mb/s"]);
+    for class in ["class=a", "class=b", "class=c"] {
+        results.row("blocking", class).assert_holds("blocking", results.row("theory", class).number("blocking"));
+    }
+}

@@ -120,3 +120,29 @@ fn minos_without_evidence_is_its_fallback_and_says_so() {
     assert_eq!(blocked("minos"), blocked("p7"));
     assert_says(&results.warnings().collect::<String>(), &["under half", "divisors"]);
 }
+
+/// The link is full for 3% of call-time, and then truly loses 1.393e-8. It has too many states to be solved in bulk.
+#[test]
+fn a_guarantee_that_is_only_just_broken_is_not_called_kept() {
+    let settings = [
+        "topology.links=[{from: A, to: B, capacity: 15037 cells/s, buffer: 1000 cells, direction: one-way}]",
+        "classes.video.source={model: cbr, peak: 100 cells/s}",
+        "classes.video.actual={model: on-off, peak: 700 cells/s, burst: 50 ms, silence: 450 ms}",
+        "classes.video.guarantee=1.2e-8",
+        "loads=140",
+        "run.replications=2",
+    ];
+    let audit = run(&video_link("{oracle: peak}"), &settings).row("audit", "class=video");
+    assert_ne!(audit.text("verdict"), "kept");
+    assert_near(audit.number("worst_loss"), 1.393e-8, 0.1);
+}
+
+#[test]
+fn minos_forgets_old_losses_where_the_peaks_fit() {
+    let crowd: String =
+        (0..15).map(|call| format!("{{time: {call} s, from: A, to: B, holding: {} s}}, ", 100 - call)).collect();
+    let calls = format!("calls=[{crowd}{{time: 101 s, from: A, to: B}}]");
+    let policy = "policies=[{oracle: {name: minos, memory: 60 s}}]";
+    let settings = [&calls, policy, "loads=null", "run={duration: 200 s}", "classes.x.guarantee=1e-7"];
+    assert_eq!(misdeclared(&settings).row("timeline", "start_s=100").number("blocking"), 0.0);
+}

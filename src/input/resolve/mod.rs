@@ -38,7 +38,7 @@ fn within<T: PartialOrd + Display + Copy>(value: T, range: RangeInclusive<T>, pl
     if range.contains(&value) {
         Ok(value)
     } else {
-        Err(place.error(format!("must be from {} to the limit of {}", range.start(), range.end())))
+        Err(place.error(format!("must lie within the limits of {} and {}", range.start(), range.end())))
     }
 }
 

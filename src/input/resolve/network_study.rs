@@ -93,6 +93,12 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
             .try_for_each(|class| at_classes.at(&class.name).check(!class.holding.mean().is_nan(), message))?;
         let traffic = spec.traffic.get_or_insert(Shape::Word("uniform".into()));
         let (demands, is_in_erlangs) = traffic::demands(traffic, &root.at("traffic"), &stage, context)?;
+        if spec.loads.is_none() && spec.find.is_none() && traffic::is_from_topology(traffic) {
+            let total = brief(demands.total);
+            context
+                .warnings
+                .push(format!("the topology's demands are read as Erlangs, {total} in all; `loads` would scale them"));
+        }
         (None, demands, classes, is_in_erlangs)
     };
     let failures = schedule::failures(spec.failures.as_deref().unwrap_or(&[]), &root.at("failures"), &topology)?;
@@ -114,8 +120,9 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
         duration: None,
         warmup: None,
     };
-    let load = match schedule::natural_duration(&scenario).filter(|_| scenario.listed.is_some()) {
-        Some(duration) => rounded((scenario.demands.total / duration).min(limits::ERLANGS), 4),
+    let first_call = scenario.listed.as_ref().and_then(|calls| calls.first());
+    let load = match schedule::natural_duration(&scenario).zip(first_call) {
+        Some((end, first)) => rounded((scenario.demands.total / (end - first.time)).min(limits::ERLANGS), 4),
         None => rounded(scenario.demands.total, 12),
     };
     Ok((scenario, is_in_erlangs.then_some(load)))
@@ -181,8 +188,11 @@ fn complete_topology(
 
 fn loads(spec: &NetworkStudySpec, own: Option<f64>, root: &Place) -> Result<Vec<f64>> {
     let Some(sweep) = &spec.loads else {
-        let own =
-            own.ok_or_else(|| root.error("`loads` is missing: give the network's offered Erlangs, like [100, 200]"))?;
+        let own = own.ok_or_else(|| {
+            root.error(
+                "`loads` is missing, and the traffic gives only proportions: give the offered Erlangs, like [100, 200]",
+            )
+        })?;
         let message = format!(
             "it sums to {} Erlang, and the limit is {}; give `loads`, and it is scaled to them",
             brief(own),
@@ -226,7 +236,7 @@ fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario) -> Resul
         place
             .forbid(
                 &["calls"],
-                "in a run of a set `duration`, which a profile, a scheduled failure or listed calls imply",
+                "in a run of a set `duration`, which a profile, a scheduled failure or listed calls imply; remove it, or --set run.calls=null",
             )
             .map(|()| 1)?
     } else {

@@ -68,7 +68,8 @@ pub fn failures(specs: &[FailureSpec], place: &Place, topology: &Topology) -> Re
 pub fn natural_duration(scenario: &Scenario) -> Option<f64> {
     let holding = scenario.classes.iter().map(|class| class.holding.mean()).fold(0.0, f64::max);
     if let Some(calls) = &scenario.listed {
-        return calls.last().map(|last| if last.time > 0.0 { 1.01 * last.time } else { holding });
+        let (first, last) = (calls.first()?.time, calls.last()?.time);
+        return Some(last + if last > first { 0.01 * (last - first) } else { holding });
     }
     let aftermath = |failure: &Failure| match *failure {
         Failure::Scheduled { at, lasts, .. } => {

@@ -122,7 +122,10 @@ impl Builder<'_> {
     fn hop(&mut self, spec: &LinkSpec, defaults: &Defaults, place: &Place) -> Result<Link> {
         let (from, to) = (self.node(&spec.from, &place.at("from"))?, self.node(&spec.to, &place.at("to"))?);
         let (capacity, length) = (spec.capacity.or(defaults.capacity), spec.length.or(defaults.length));
-        positive(capacity.map_or(1.0, |rate| rate.cells_per_second(self.cell)), &place.at("capacity"))?;
+        positive(
+            capacity.map_or(1.0, |rate| rate.cells_per_second(self.cell)),
+            &place.at(if spec.capacity.is_some() { "capacity" } else { "capacity (by default)" }),
+        )?;
         within(length.map_or(0.0, |length| length.0), 0.0..=limits::LINK_KM, &place.at("length"))?;
         let own_oracle = spec
             .oracle

@@ -44,6 +44,7 @@ pub fn demands(
             return Ok((split(&entries.collect::<Result<Vec<_>>>()?, place, stage)?, true));
         }
     };
+    let mut is_in_erlangs = true;
     let mut entries = match from.to_lowercase().as_str() {
         "uniform" => {
             return Ok((split(&weighted(&vec![1.0; stage.topology.nodes.len()], place, stage)?, place, stage)?, false));
@@ -68,7 +69,12 @@ pub fn demands(
                 ["uniform", "gravity", "topology", "FILE.csv"],
             )));
         }
-        _ => traffic_table::read(&place.blame(context.files.read(from))?, stage, &mut context.warnings)?,
+        _ => {
+            let entries;
+            (entries, is_in_erlangs) =
+                traffic_table::read(&place.blame(context.files.read(from))?, stage, &mut context.warnings)?;
+            entries
+        }
     };
     entries.retain(|entry| entry.amount > 0.0);
     if entries.extract_if(.., |entry| entry.ends.0 == entry.ends.1).count() > 0 {
@@ -86,7 +92,11 @@ pub fn demands(
         )),
         _ => {}
     }
-    Ok((split(&entries, place, stage)?, true))
+    Ok((split(&entries, place, stage)?, is_in_erlangs))
+}
+
+pub fn is_from_topology(spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>) -> bool {
+    matches!(spec, Shape::Word(from) | Shape::Map(TrafficSpec { from, .. }) if from.eq_ignore_ascii_case("topology"))
 }
 
 fn listed(demand: &DemandSpec, place: &Place, stage: &Stage) -> Result<Entry> {

@@ -8,7 +8,8 @@ use crate::input::syntax::{Document, Row, Table};
 
 const AMOUNT: [&str; 6] = ["erlangs", "erlang", "load", "traffic", "demand", "amount"];
 
-pub fn read(document: &Arc<Document>, stage: &Stage, warnings: &mut Vec<String>) -> Result<Vec<Entry>> {
+/// The entries, and whether they are in Erlangs.
+pub fn read(document: &Arc<Document>, stage: &Stage, warnings: &mut Vec<String>) -> Result<(Vec<Entry>, bool)> {
     // A misspelt node must not hide a matrix's header, and a title that names one must not pass for it.
     let is_matrix = |row: &Row| {
         let known = row.cells().skip(1).filter(|cell| stage.node_names.get(cell).is_some()).count();
@@ -17,10 +18,13 @@ pub fn read(document: &Arc<Document>, stage: &Stage, warnings: &mut Vec<String>)
     let table = Table::read(document, |row| row.ends().is_some() || is_matrix(row)).unwrap_or_else(|| {
         Err(document.error("no header found: give the columns from, to and erlangs, or a matrix with the topology's nodes across its top"))
     })?;
-    match table.header.ends() {
-        Some(ends) => rows(&table, ends, stage, warnings),
-        None => matrix(&table, stage),
-    }
+    let Some(ends) = table.header.ends() else { return Ok((matrix(&table, stage)?, true)) };
+    let unit = table.header.column(&AMOUNT).map(|column| column.unit).unwrap_or_default();
+    let is_in_erlangs = ["", "e", "erl", "erlang", "erlangs"].contains(&unit.to_lowercase().as_str());
+    let proportions =
+        || format!("{}: `{}` is not Erlang, so the amounts give only proportions", document.name, excerpt(&unit));
+    warnings.extend((!is_in_erlangs).then(proportions));
+    Ok((rows(&table, ends, stage, warnings)?, is_in_erlangs))
 }
 
 fn amount(table: &Table, row: &Row, index: usize) -> Result<Option<f64>> {

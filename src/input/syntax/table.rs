@@ -27,7 +27,7 @@ pub struct Row {
 /// A column, with the unit that its heading gives, as in `capacity (Mb/s)` or `length_km`.
 pub struct Column {
     pub index: usize,
-    unit: String,
+    pub unit: String,
 }
 
 impl Row {

@@ -65,7 +65,14 @@ impl Node {
         })
     }
 
-    /// Applies `key.path=value`. An item of a list is reached by its place, from 0, or by its `name`, which for a policy defaults to its oracle.
+    /// The `name` of an item, or its default: a policy's oracle, or a link's ends.
+    fn item_name(&self) -> Option<String> {
+        let text = |key| self.get(key)?.text();
+        let ends = text("from").zip(text("to")).map(|(from, to)| format!("{from}-{to}"));
+        text("name").map(String::from).or(ends).or(text("oracle").map(String::from))
+    }
+
+    /// Applies `key.path=value`. An item of a list is reached by its place, from 0, or by its name.
     pub fn set(&mut self, setting: &str) -> Result<()> {
         let whole = Document::new("--set", setting);
         let Some((path, value)) = whole.text.split_once('=') else {
@@ -91,9 +98,7 @@ impl Node {
                     &mut entries[place].1
                 }
                 Value::List(items) => {
-                    let named = items
-                        .iter()
-                        .position(|item| item.get("name").or(item.get("oracle")).and_then(Self::text) == Some(step));
+                    let named = items.iter().position(|item| item.item_name().as_deref() == Some(step));
                     let item = named.or(step.parse().ok()).and_then(|place| items.get_mut(place));
                     item.ok_or_else(|| {
                         origin.error(format!("the list has no item `{step}`: give an item's name, or its place from 0"))

@@ -99,11 +99,14 @@ fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) -> T
 fn to_precision(measure: Measure, buffer: &Buffer, mix: &Mix, precision: f64) -> TrueLoss {
     solved(measure, buffer, mix, MOST_STATES).unwrap_or_else(|| {
         let mut walker = Walker::new(measure, buffer, mix);
-        let mut walks = 4096;
-        while walker.walk(walks, MOST_STEPS)
-            && walker.result().is_none_or(|so_far| 1.96 * so_far.error > precision * so_far.loss)
+        let (mut walks, mut most_steps) = (4096, MOST_STEPS);
+        while walker.walk(walks, most_steps)
+            && let so_far = walker.result()
+            && so_far.as_ref().is_none_or(|so_far| 1.96 * so_far.error > precision * so_far.loss)
         {
             walks += walks / 4;
+            // A wider interval will do for a loss that no guarantee could notice.
+            most_steps = if so_far.is_some_and(|so_far| so_far.loss < 1e-15) { MOST_STEPS / 50 } else { MOST_STEPS };
         }
         walker.result().unwrap_or_else(|| bound(measure, buffer, mix))
     })
@@ -116,7 +119,12 @@ fn solved(measure: Measure, buffer: &Buffer, mix: &Mix, most_states: usize) -> O
     } else if measure == Measure::Tail && mix.overloads(buffer.capacity) {
         Some(TrueLoss::alike(1.0, mix, Method::Exact))
     } else if fits(buffer.capacity, lowest) {
-        Some(TrueLoss::alike(1.0 - buffer.capacity / mix.mean(), mix, Method::Exact))
+        // The buffer is always full, so the classes share the loss as they would without one.
+        let mut walker = Walker::new(measure, &Buffer { size: 0.0, ..*buffer }, mix);
+        walker.walk(WALKS[2], MOST_STEPS);
+        let exact = TrueLoss::alike(1.0 - buffer.capacity / mix.mean(), mix, Method::Exact);
+        let shared = walker.result().filter(|_| mix.classes().count() > 1);
+        Some(TrueLoss { by_class: shared.map_or(exact.by_class, |shared| shared.by_class), ..exact })
     } else {
         eigen::solve(measure, buffer, mix, most_states).filter(|solution| solution.loss >= LEAST_SOLVED)
     }

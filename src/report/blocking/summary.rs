@@ -49,7 +49,14 @@ impl<'a> Outcome<'a> {
         let (ranked, blocking) = (self.ranked(at), |policy| share(self.point(policy, at).overall().value));
         let (best, load) = (ranked[0], brief(load));
         let Some(&next) = ranked.get(1) else {
-            return format!("At {load} Erlang, {} blocks {} of calls.", self.name(best), blocking(best));
+            let total = self.point(best, at).total(self.all());
+            return format!(
+                "At {load} Erlang, {} blocks {} of {} calls ({}).",
+                self.name(best),
+                total.lost,
+                total.offered,
+                blocking(best)
+            );
         };
         let gap = self.point(next, at).difference(self.point(best, at), self.all());
         if gap.value == 0.0 {
@@ -80,8 +87,9 @@ impl<'a> Outcome<'a> {
             () => format!(" Another does better at {} Erlang.", some_of(&beaten)),
         };
         format!(
-            "{} carries the most calls at {load} Erlang: it blocks {}, against {} for {}, the next best. {significance}{elsewhere}",
+            "{} {} the most calls at {load} Erlang: it blocks {}, against {} for {}, the next best. {significance}{elsewhere}",
             self.name(best),
+            if gap.excludes_zero() || gap.high.is_nan() { "carries" } else { "may carry" },
             blocking(best),
             blocking(next),
             self.name(next)
@@ -124,19 +132,17 @@ impl<'a> Outcome<'a> {
     }
 
     fn keepers(self) -> String {
-        let keepers: Vec<&str> = self
-            .ranked(self.featured().0)
-            .into_iter()
-            .filter(|&policy| self.breach(policy).is_none())
-            .map(|policy| self.name(policy))
-            .collect();
+        let (at, _) = self.featured();
+        let ranked: Vec<usize> = self.ranked(at).into_iter().filter(|&policy| self.breach(policy).is_none()).collect();
+        let is_clear = matches!(ranked[..], [best, next, ..] if self.point(next, at).difference(self.point(best, at), self.all()).low > 0.0);
+        let keepers: Vec<&str> = ranked.into_iter().map(|policy| self.name(policy)).collect();
         match keepers[..] {
             [] => "No policy is shown to have kept every guarantee.".into(),
             [only] => format!("{only} kept every guarantee in every sampled state."),
-            [best, ..] => format!(
-                "{} kept every guarantee in every sampled state; of these, {best} blocks least.",
-                some_of(&keepers)
-            ),
+            [best, ..] => {
+                let least = if is_clear { format!("; of these, {best} blocks least") } else { String::new() };
+                format!("{} kept every guarantee in every sampled state{least}.", some_of(&keepers))
+            }
         }
     }
 

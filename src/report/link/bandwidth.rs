@@ -30,7 +30,9 @@ pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
             .filter(|share| share.is_finite());
         let (least, most) =
             shares.fold((f64::NAN, f64::NAN), |(least, most), share| (least.min(share), most.max(share)));
-        format!("{} asks for {} to {} of the sum of the peak rates.", oracle.label, percent(least), percent(most))
+        let mut range = vec![percent(least), percent(most)];
+        range.dedup();
+        format!("{} asks for {} of the sum of the peak rates.", oracle.label, range.join(" to "))
     };
     Report {
         findings: study.oracles.iter().zip(found.chunks(study.cases.len())).map(finding).collect(),

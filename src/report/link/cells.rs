@@ -5,7 +5,7 @@ use super::{case_cells, case_header, table};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::sheet::probability;
 use crate::report::{File, Report, Sheet};
-use crate::stats::{Confidence, Interval, Ratio};
+use crate::stats::{Interval, Ratio};
 use crate::study::cells::{Cells, Found};
 use crate::study::link::{Case, LinkStudy};
 use crate::units::show::{brief, rounded};
@@ -17,11 +17,10 @@ const MOST_CURVES: usize = 9;
 struct Outcome<'a> {
     link: &'a LinkStudy,
     found: &'a [Found],
-    confidence: Confidence,
 }
 
 pub fn report(study: &Cells, found: &[Found]) -> Report {
-    let outcome = Outcome { link: &study.link, found, confidence: Confidence::of(study.link.replications as usize) };
+    let outcome = Outcome { link: &study.link, found };
     Report {
         findings: outcome.findings(),
         sheets: vec![outcome.sheet()],
@@ -90,7 +89,7 @@ impl Outcome<'_> {
                     .text(names[class])
                     .count(loss.total.offered)
                     .count(loss.total.lost)
-                    .interval(loss.interval(self.confidence));
+                    .interval(loss.interval(found.confidence));
                 cells
                     .count(lengths.count())
                     .numbers([lengths.mean(), lengths.variance(), lengths.percentile_95()])
@@ -108,7 +107,7 @@ impl Outcome<'_> {
                     .text(names[class])
                     .count(loss.total.offered)
                     .count(loss.total.lost)
-                    .interval(loss.interval(self.confidence))
+                    .interval(loss.interval(found.confidence))
                     .end();
             }
         }
@@ -133,7 +132,7 @@ impl Outcome<'_> {
                     calls_over(case, found, class),
                 ]
                 .map(brief);
-                let loss = probability(found.losses[class].interval(self.confidence));
+                let loss = probability(found.losses[class].interval(found.confidence));
                 rows.push(
                     case_cells(self.link, case).into_iter().chain([names[class].into(), loss]).chain(figures).collect(),
                 );
@@ -154,7 +153,7 @@ impl Outcome<'_> {
         let worst = self.cases().max_by(|a, b| a.1.losses[all].total.ratio().total_cmp(&b.1.losses[all].total.ratio()));
         let finding = worst.map(|(case, found)| {
             let (mix, loss) =
-                (describe(self.link, case, &[], true), probability(found.losses[all].interval(self.confidence)));
+                (describe(self.link, case, &[], true), probability(found.losses[all].interval(found.confidence)));
             let runs = Some(&found.runs[all])
                 .filter(|runs| runs.count() > 0)
                 .map(|runs| format!(", in runs of {} cells on average", brief(runs.mean())));
@@ -177,7 +176,7 @@ impl Outcome<'_> {
         let is_mixed = self.link.cases.iter().any(|case| case.calls.iter().filter(|&&calls| calls > 0).count() > 1);
         let first = if is_mixed { 0 } else { names.len() - 1 };
         let losses = Curves::of(self.link).panels(&y, &names[first..], |class, case| {
-            self.found[case].losses[first + class].interval(self.confidence)
+            self.found[case].losses[first + class].interval(self.found[case].confidence)
         });
         let shown = || {
             self.cases().step_by(self.found.len().div_ceil(MOST_CURVES)).enumerate().map(|(style, (case, found))| {
@@ -196,7 +195,7 @@ impl Outcome<'_> {
         });
         let each = shown().map(|(style, name, case, found)| {
             let mut losses: Vec<Interval> =
-                calls(case, found).map(|(_, loss)| loss.interval(self.confidence)).collect();
+                calls(case, found).map(|(_, loss)| loss.interval(found.confidence)).collect();
             losses.sort_by(|a, b| b.value.total_cmp(&a.value));
             Series::new(name, style, Look::Curve, (1..).map(f64::from).zip(losses))
         });

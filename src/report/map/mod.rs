@@ -99,11 +99,16 @@ impl<'a> Map<'a> {
     /// A name that would cover another is left to the tooltip.
     fn draw_names(&self, svg: &mut Svg, flags: &[([f64; 2], &str)]) {
         let is_small = self.places.len() <= 60;
+        // A name goes on the side away from a close neighbour, so that it is not taken for that one's.
+        let is_overhung = |[x, y]: [f64; 2]| {
+            self.places.iter().any(|other| (other[0] - x).abs() < 20.0 && (1.0..32.0).contains(&(y - other[1])))
+        };
+        let rises = |place| if is_small && is_overhung(place) { &[1.7, -1.0][..] } else { &[-1.0, 1.7] };
         let nodes = self
             .places
             .iter()
             .zip(&self.topology.nodes)
-            .map(|(&place, node)| (place, node.name.as_str(), if is_small { 13.0 } else { 9.0 }, &[-1.0, 1.7][..]));
+            .map(|(&place, node)| (place, node.name.as_str(), if is_small { 13.0 } else { 9.0 }, rises(place)));
         let mut taken: Vec<[f64; 3]> =
             self.places.iter().filter(|_| is_small).map(|&[x, y]| [x, y + 5.0, 5.0]).collect();
         for ([x, y], name, size, rises) in

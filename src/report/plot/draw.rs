@@ -213,7 +213,9 @@ impl<'a> Frame<'a> {
             .position(|&style| style == series.style)
             .map_or(0.0, |rank| rank as f64 - (styles.len() as f64 - 1.0) / 2.0);
         let room = if is_named { 0.7 * (self.right - self.left) / self.x.ticks.len() as f64 } else { 28.0 };
-        rank * (room / styles.len().max(1) as f64).min(26.0)
+        let (gap, centre) = ((room / styles.len().max(1) as f64).min(26.0), self.across(self.x.place(x)));
+        let reach = gap * (styles.len() as f64 - 1.0) / 2.0 + 6.0;
+        rank * gap + (self.left + reach - centre).max(0.0) - (centre + reach - self.right).max(0.0)
     }
 
     fn draw_series(&self, svg: &mut Svg, series: &Series, key: usize) {

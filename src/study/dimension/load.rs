@@ -35,7 +35,7 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answe
         *(if seen <= target { &mut low } else { &mut high }) = load;
         load = if low == 0.0 { load / 4.0 } else { (low * high).sqrt().min(2.0 * low) };
         if load < LEAST_LOAD {
-            return answer(Err(format!("even {} Erlang meets blocking of {}", brief(high), percent(seen))), Vec::new());
+            return answer(Err(format!("even at {} Erlang, blocking is {}", brief(high), percent(seen))), Vec::new());
         } else if load > limits::ERLANGS {
             return answer(
                 Err(format!("the target still holds at {} Erlang, where the search ends", brief(low))),
