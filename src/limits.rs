@@ -5,6 +5,8 @@ pub const FILE_BYTES: usize = 32 << 20;
 /// Values in one YAML, JSON, XML or GML file. These are held as trees, which cost far more than their text.
 pub const FILE_VALUES: usize = 500_000;
 pub const CSV_ROWS: usize = 1_000_000;
+/// Empty rows count too.
+pub const EDGE_LIST_ROWS: usize = 4 * LINKS;
 pub const CSV_CELLS: usize = 6_000_000;
 pub const NESTING: usize = 32;
 pub const NAME_CHARS: usize = 200;

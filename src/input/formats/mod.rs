@@ -48,7 +48,7 @@ pub fn read(document: &Arc<Document>, capacity_unit: Option<&str>) -> Result<Con
         sndlib::read_native(&mut draft).map(|()| "SNDlib native")?
     } else if gml::is_gml(start) {
         gml::read(&mut draft).map(|()| "GML")?
-    } else if let Some(table) = super::syntax::Table::read(document, |row| {
+    } else if let Some(table) = super::syntax::Table::read(document, crate::limits::EDGE_LIST_ROWS, |row| {
         row.ends().is_some() && !row.cells().any(|cell| cell.contains(['#', ':']))
     }) {
         edge_list::read(&table?, &mut draft).map(|()| "CSV")?

@@ -27,7 +27,7 @@ pub fn read(
             .collect::<Result<_>>()?,
         Shape::Word(file) => {
             let document = place.blame(context.files.read(file))?;
-            let table = Table::read(&document, |row| row.ends().is_some());
+            let table = Table::read(&document, crate::limits::CSV_ROWS, |row| row.ends().is_some());
             trace(
                 &table.unwrap_or_else(|| {
                     Err(document.error("no header found: give the columns time, from, to, class and holding"))

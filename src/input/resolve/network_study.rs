@@ -1,5 +1,6 @@
 //! The studies of calls in a network.
 
+use super::policy::DEFAULT_PATHS;
 use super::sweep::{Picker, values};
 use super::traffic::Stage;
 use super::{Context, Names, class, lacking, listed_calls, policy, probability, schedule, topology, traffic, within};
@@ -42,11 +43,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         points * run.max_replications as usize,
         limits::JOBS,
     ))?;
-    root.blame(limits::check(
-        "rows of results (demands times policies times loads)",
-        points * scenario.demands.list.len(),
-        limits::DEMAND_ROWS,
-    ))?;
+    root.blame(traffic::check_rows(scenario.demands.list.len(), points))?;
     let longest = choices.iter().map(|choice| choice.calls).max().unwrap_or(calls);
     loads.iter().try_for_each(|&load| root.at("loads").blame(schedule::check_length(&scenario, load, longest)))?;
 
@@ -80,6 +77,14 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
         shares: &shares,
         node_names,
         class_names: Names::of("class", spec.classes.keys()),
+        paths: spec
+            .policies
+            .iter()
+            .map(|policy| policy.paths.map_or(DEFAULT_PATHS, |count| count.0.unwrap_or(1)))
+            .max()
+            .unwrap_or(1),
+        points: spec.policies.len()
+            * spec.loads.as_ref().map_or(Ok(1), |sweep| values(sweep, &root.at("loads")).map(|loads| loads.len()))?,
     };
     let (listed, demands, classes, is_in_erlangs) = if let Some(calls) = &spec.calls {
         root.forbid(&["traffic", "loads", "profile"], "beside listed `calls`")?;

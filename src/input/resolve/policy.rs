@@ -10,6 +10,8 @@ use crate::network::PathRule;
 use crate::routing::Routing;
 use crate::study::PolicyChoice;
 
+pub const DEFAULT_PATHS: usize = 3;
+
 pub fn choices(
     specs: &mut [PolicySpec],
     place: &Place,
@@ -38,7 +40,7 @@ pub fn choices(
             routing: place
                 .at("routing")
                 .blame(Routing::named(spec.routing.get_or_insert("myopic".into()), &extensions.routings))?,
-            paths: PathRule { count: spec.paths.get_or_insert(PathCount(Some(3))).0, max_hops },
+            paths: PathRule { count: spec.paths.get_or_insert(PathCount(Some(DEFAULT_PATHS))).0, max_hops },
             per_link,
             link_target: spec.link_target.map(|target| probability(target.0, &place.at("link_target"))).transpose()?,
             over: *spec.over.get_or_insert_default(),

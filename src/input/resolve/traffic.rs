@@ -27,6 +27,9 @@ pub struct Stage<'a> {
     pub shares: &'a [f64],
     pub node_names: Names,
     pub class_names: Names,
+    /// The most candidates for a pair, and policies times loads: with these, too many pairs are refused unmade.
+    pub paths: usize,
+    pub points: usize,
 }
 
 /// The demands, and whether their amounts are Erlangs and not only weights.
@@ -131,6 +134,8 @@ fn gravity(place: &Place, stage: &Stage) -> Result<Vec<f64>> {
 fn weighted(weights: &[f64], place: &Place, stage: &Stage) -> Result<Vec<Entry>> {
     let pairs: usize = stage.topology.components().iter().map(|part| part.len() * (part.len() - 1)).sum();
     place.blame(limits::check("demands (pairs times classes)", pairs * stage.classes.len(), limits::DEMANDS))?;
+    place.blame(limits::check("candidate paths (pairs times `paths`)", pairs * stage.paths, limits::PATHS))?;
+    place.blame(check_rows(pairs * stage.classes.len(), stage.points))?;
     let overlay = Overlay::new(stage.topology, Over::Links, stage.cell).map_err(|(_, why)| place.error(why))?;
     let entry = |from: usize, to: usize| Entry {
         ends: (from as u32, to as u32),
@@ -142,6 +147,14 @@ fn weighted(weights: &[f64], place: &Place, stage: &Stage) -> Result<Vec<Entry>>
         .enumerate()
         .flat_map(|(from, reached)| reached.into_iter().map(move |to| entry(from, to)))
         .collect())
+}
+
+pub fn check_rows(demands: usize, points: usize) -> Result<(), String> {
+    limits::check(
+        "rows of results (demands times policies times loads)",
+        demands.saturating_mul(points),
+        limits::DEMAND_ROWS,
+    )
 }
 
 fn split(entries: &[Entry], place: &Place, stage: &Stage) -> Result<Demands> {

@@ -15,7 +15,7 @@ pub fn read(document: &Arc<Document>, stage: &Stage, warnings: &mut Vec<String>)
         let known = row.cells().skip(1).filter(|cell| stage.node_names.get(cell).is_some()).count();
         known >= 2 || known == 1 && row.cell(0).is_empty()
     };
-    let table = Table::read(document, |row| row.ends().is_some() || is_matrix(row)).unwrap_or_else(|| {
+    let table = Table::read(document, crate::limits::CSV_ROWS, |row| row.ends().is_some() || is_matrix(row)).unwrap_or_else(|| {
         Err(document.error("no header found: give the columns from, to and erlangs, or a matrix with the topology's nodes across its top"))
     })?;
     let Some(ends) = table.header.ends() else { return Ok((matrix(&table, stage)?, true)) };

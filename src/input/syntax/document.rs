@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::error::{Error, Result};
 use crate::limits;
@@ -35,7 +35,8 @@ impl Document {
         let text = text.trim_start_matches('\u{feff}');
         let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
         let plain = |c: char| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c };
-        let text = if text.is_ascii() { text } else { text.nfc().map(plain).collect() };
+        let is_plain = text.chars().all(|c| c == plain(c)) && is_nfc(&text);
+        let text = if is_plain { text } else { text.nfc().map(plain).collect() };
         Arc::new(Self { name: name.into(), text })
     }
 

@@ -97,13 +97,13 @@ fn may_mark_thousands((before, after): (&str, &str)) -> bool {
 
 impl Table {
     /// The separator is the one that gives a header. `None` if none does.
-    pub fn read(document: &Arc<Document>, is_header: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
+    pub fn read(document: &Arc<Document>, most_rows: usize, is_header: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
         let start = Document::new("", &document.text[..document.text.floor_char_boundary(1 << 20)]);
         let find =
             |separator| Some((separator, rows(&start, separator).take(TITLE_ROWS).position(|row| is_header(&row))?));
         let (separator, titles) = SEPARATORS.into_iter().find_map(find)?;
         let count = |wanted: u8| document.text.bytes().filter(|&byte| byte == wanted).count();
-        let within_limits = limits::check("rows", count(b'\n'), limits::CSV_ROWS).and(limits::check(
+        let within_limits = limits::check("rows", count(b'\n'), most_rows).and(limits::check(
             "cells",
             count(separator),
             limits::CSV_CELLS,
