@@ -133,3 +133,13 @@ fn check_warns_of_what_the_results_will_not_show() {
     let warnings = Desk::with(&[("e.yaml", &yaml)]).expect(0, "check e.yaml").1;
     assert_says(&warnings, &["oracles are not used", "Poisson class `voice`", "after the run's end"]);
 }
+
+#[test]
+fn a_run_saved_in_format_1_still_opens() {
+    let saved = fixture("run-format-1.json");
+    let newer = saved.replace("\"format_version\": 1", "\"format_version\": 99");
+    let desk = Desk::with(&[("run.json", &format!("\u{feff}{saved}")), ("newer.json", &newer)]);
+    desk.ok("run run.json --out out");
+    desk.path("out").row("blocking", "class=all").assert_holds("blocking", erlang_b(4.0, 5));
+    assert_says(&desk.expect(2, "run newer.json").1, &["upgrade"]);
+}
