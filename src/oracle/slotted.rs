@@ -9,7 +9,7 @@ use nalgebra::Complex;
 use super::registry::Built;
 use super::{Buffer, LossOracle, Mix};
 use crate::numeric::{CountLaw, root};
-use crate::traffic::{Pacing, Source};
+use crate::traffic::Source;
 use crate::units::fits;
 
 /// The balance equations take memory for K times the spread of the arrivals.
@@ -44,7 +44,7 @@ impl LossOracle for Slotted {
 
     fn objection(&self, buffer: &Buffer, source: &Source) -> Option<String> {
         let cells = source.mean() * slot(buffer);
-        if !is_poisson(source) && !fits(cells, 1.0) {
+        if !source.is_poisson() && !fits(cells, 1.0) {
             Some(format!("a slotted call sends at most one cell a slot, and this one would send {cells:.3}"))
         } else if !fits(1.0, buffer.size) {
             Some("a slotted buffer needs room for at least one cell".into())
@@ -60,10 +60,6 @@ fn slot(buffer: &Buffer) -> f64 {
     f64::from(buffer.servers) / buffer.capacity
 }
 
-fn is_poisson(source: &Source) -> bool {
-    source.is_steady() && matches!(source.pacing, Pacing::Poisson { .. })
-}
-
 /// The cells that arrive in a slot.
 struct Arrivals {
     /// (calls, the chance that each sends a cell)
@@ -75,8 +71,8 @@ impl Arrivals {
     fn of(buffer: &Buffer, mix: &Mix) -> Self {
         let chance = |(source, calls): (&Source, u32)| (calls, (source.mean() * slot(buffer)).min(1.0));
         Self {
-            bernoulli: mix.classes().filter(|(source, _)| !is_poisson(source)).map(chance).collect(),
-            poisson: mix.sum(|source| if is_poisson(source) { source.mean() } else { 0.0 }) * slot(buffer),
+            bernoulli: mix.classes().filter(|(source, _)| !source.is_poisson()).map(chance).collect(),
+            poisson: mix.sum(|source| if source.is_poisson() { source.mean() } else { 0.0 }) * slot(buffer),
         }
     }
 

@@ -116,18 +116,13 @@ impl Search<'_> {
                     if is_apart { "lies apart" } else { "overlaps it" }
                 )
             });
-            let feat = first_load.map_or("carries the most".into(), |load| {
-                format!("needs the least capacity for {} Erlang", brief(load))
-            });
-            let feat = if met.len() > 1 {
-                format!("{feat} at blocking of {target}")
-            } else {
-                format!(
-                    "{}at blocking of {target}",
-                    first_load.map_or("carries, ".into(), |load| format!("needs, for {} Erlang ", brief(load)))
-                )
+            let feat = match (first_load.map(brief), met.len() > 1) {
+                (None, true) => "carries the most".into(),
+                (None, false) => "carries,".into(),
+                (Some(load), true) => format!("needs the least capacity for {load} Erlang"),
+                (Some(load), false) => format!("needs, for {load} Erlang"),
             };
-            format!("{} {feat}: {}.{rival}", self.name(answer), self.show(&answer.found))
+            format!("{} {feat} at blocking of {target}: {}.{rival}", self.name(answer), self.show(&answer.found))
         });
         let unmet = self.answers.iter().filter_map(|answer| {
             let load = answer.load.map_or(String::new(), |load| format!(" at {} Erlang", brief(load)));

@@ -98,6 +98,7 @@ impl<'a> Exchange<'a> {
         };
         let (path, tried) = match &mut self.routing {
             None => (Myopic.choose(&mut request).map(|candidate| request.path(candidate)), request.tried),
+            // A copy, so that the request need not live in memory on the myopic path.
             Some(routing) => consult(&mut **routing, Request { ..request }),
         };
         let call = Call::new(offer.class, path);

@@ -42,7 +42,7 @@ fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
     let Scenario { topology, classes, failures, duration, .. } = &study.scenario;
     let overridden = (study.policies.len() > 1 && topology.hops().all(|hop| hop.oracle.is_some()))
         .then(|| "every link and VP has its own `oracle`, so the policies' oracles are not used".into());
-    let poisson = classes.iter().find(|class| study.audit && class.actual.is_steady() && !class.actual.is_cbr());
+    let poisson = classes.iter().find(|class| study.audit && class.actual.is_poisson());
     let unseen = poisson.map(|class| {
         format!("the audit takes the Poisson class `{}` at its mean rate, and misses what it loses; `study: cells` shows that", class.name)
     });

@@ -114,6 +114,10 @@ impl Source {
         bursts.map(|(state, rate)| -rate / self.chain.generator[(state, state)]).fold(0.0, f64::max)
     }
 
+    pub(crate) fn is_poisson(&self) -> bool {
+        self.is_steady() && matches!(self.pacing, Pacing::Poisson { .. })
+    }
+
     pub(crate) fn is_cbr(&self) -> bool {
         self.is_steady() && self.pacing == Pacing::Even
     }

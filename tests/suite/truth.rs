@@ -68,10 +68,9 @@ oracles: [{oracles}]"
 fn minos_predicts_the_true_loss_from_one_call_fewer() {
     let results = run(&talkers("fluid, minos, minos-kl"), &["observe=5000 s"]);
     assert_near(results.row("loss", "oracle=fluid").number("loss"), 9.92938e-5, 1e-3);
-    // The second is known to be optimistic.
-    for (oracle, least) in [("oracle=minos", 0.33), ("oracle=minos-kl", 0.2)] {
+    for oracle in ["oracle=minos", "oracle=minos-kl"] {
         let ratio = results.row("loss", oracle).number("loss") / 9.92938e-5;
-        assert!((least..3.0).contains(&ratio), "{oracle}: {ratio}");
+        assert!((0.33..3.0).contains(&ratio), "{oracle}: {ratio}");
     }
 }
 

@@ -119,15 +119,23 @@ fn solved(measure: Measure, buffer: &Buffer, mix: &Mix, most_states: usize) -> O
     } else if measure == Measure::Tail && mix.overloads(buffer.capacity) {
         Some(TrueLoss::alike(1.0, mix, Method::Exact))
     } else if fits(buffer.capacity, lowest) {
-        // The buffer is always full, so the classes share the loss as they would without one.
-        let mut walker = Walker::new(measure, &Buffer { size: 0.0, ..*buffer }, mix);
-        walker.walk(WALKS[2], MOST_STEPS);
-        let exact = TrueLoss::alike(1.0 - buffer.capacity / mix.mean(), mix, Method::Exact);
-        let shared = walker.result().filter(|_| mix.classes().count() > 1);
-        Some(TrueLoss { by_class: shared.map_or(exact.by_class, |shared| shared.by_class), ..exact })
+        Some(always_full(buffer, mix))
     } else {
         eigen::solve(measure, buffer, mix, most_states).filter(|solution| solution.loss >= LEAST_SOLVED)
     }
+}
+
+/// Where even the lowest rate fills the link, the classes share the loss as they would without a buffer.
+fn always_full(buffer: &Buffer, mix: &Mix) -> TrueLoss {
+    let mut exact = TrueLoss::alike(1.0 - buffer.capacity / mix.mean(), mix, Method::Exact);
+    if mix.classes().count() > 1 {
+        let mut walker = Walker::new(Measure::Loss, &Buffer { size: 0.0, ..*buffer }, mix);
+        walker.walk(WALKS[2], MOST_STEPS);
+        if let Some(bufferless) = walker.result() {
+            exact.by_class = bufferless.by_class;
+        }
+    }
+    exact
 }
 
 fn bound(measure: Measure, buffer: &Buffer, mix: &Mix) -> TrueLoss {

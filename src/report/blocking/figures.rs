@@ -65,13 +65,8 @@ impl<'a> Outcome<'a> {
                 if all().all(|solution| solution.is_exact) { "theory" } else { "theory (approximate)" }
             );
             // Where the fixed point has two roots, each gets a line.
-            for root in
-                0..if all().count() > spots(index).into_iter().filter(|spot| !solutions(spot.1).is_empty()).count() {
-                    2
-                } else {
-                    1
-                }
-            {
+            let roots = spots(index).into_iter().map(|(_, place, _)| solutions(place).len()).max().unwrap_or(0);
+            for root in 0..roots {
                 let value = |(x, place, class): (f64, usize, usize)| {
                     Some((x, solutions(place).get(root).or(solutions(place).first())?.blocking[class]))
                 };

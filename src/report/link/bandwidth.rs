@@ -28,9 +28,7 @@ pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
             .zip(&study.cases)
             .map(|(cells, case)| cells / case.mix().peak())
             .filter(|share| share.is_finite());
-        let (least, most) =
-            shares.fold((f64::NAN, f64::NAN), |(least, most), share| (least.min(share), most.max(share)));
-        let mut range = vec![percent(least), percent(most)];
+        let mut range = super::extremes(shares).map(percent).to_vec();
         range.dedup();
         format!("{} asks for {} of the sum of the peak rates.", oracle.label, range.join(" to "))
     };

@@ -1,6 +1,6 @@
 //! The results of a study of loss.
 
-use super::{curves, sheet, table};
+use super::{curves, extremes, sheet, table};
 use crate::report::Report;
 use crate::report::plot::{Axis, Figure, Scale};
 use crate::stats::Interval;
@@ -56,12 +56,8 @@ pub fn report(study: &Loss, values: &[Value]) -> Report {
     report
 }
 
-fn extremes(values: impl Iterator<Item = f64> + Clone) -> [String; 2] {
-    [values.clone().fold(f64::NAN, f64::min), values.fold(f64::NAN, f64::max)].map(brief)
-}
-
 fn spread(study: &Loss, values: &[Value]) -> String {
-    let [least, most] = extremes(values.iter().map(|value| value.loss.value));
+    let [least, most] = extremes(values.iter().map(|value| value.loss.value)).map(brief);
     let labels: Vec<&str> = study.link.oracles.iter().map(|oracle| oracle.label.as_str()).collect();
     format!("The losses given by {} run from {least} to {most}.", some_of(&labels))
 }
@@ -69,7 +65,7 @@ fn spread(study: &Loss, values: &[Value]) -> String {
 fn against(label: &str, reference: &str, ratios: &[Interval]) -> Option<String> {
     let known = ratios.iter().map(|ratio| ratio.value).filter(|ratio| !ratio.is_nan());
     let ([least, most], below, count) =
-        (extremes(known.clone()), known.clone().filter(|&ratio| ratio < 1.0).count(), known.count());
+        (extremes(known.clone()).map(brief), known.clone().filter(|&ratio| ratio < 1.0).count(), known.count());
     (count > 0).then(|| format!("{label} gives {least} to {most} times the loss of {reference}, and less than it in {below} of {count} cases."))
 }
 

@@ -31,6 +31,11 @@ impl Table {
     }
 }
 
+/// The least and the most; NaN if there are none.
+fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::NAN; 2], |[least, most], value| [least.min(value), most.max(value)])
+}
+
 /// A swept quantity's heading for people.
 fn heading(study: &LinkStudy, index: usize) -> String {
     match &study.swept[index] {
