@@ -10,7 +10,7 @@ use crate::oracle::LossOracle;
 use crate::report::{Folder, Report};
 use crate::routing::{Routing, RoutingPolicy};
 use crate::stats::Interval;
-use crate::study::{Findings, Halt, Runner, Share};
+use crate::study::{Halt, Runner, Share, StudyResult};
 
 /// A study as written in YAML. Its keys are checked when it is run.
 #[derive(Clone)]
@@ -74,15 +74,15 @@ pub struct Results {
 
 impl Results {
     pub(crate) fn of(loaded: Loaded, runner: &Runner) -> Result<Self> {
-        let findings = loaded.study.run(runner).map_err(|halt| match halt {
+        let result = loaded.study.run(runner).map_err(|halt| match halt {
             Halt::Failed(error) => error,
             Halt::ShardDone => Error::other("a shard has no results until it is merged"),
         })?;
-        let points = if let Findings::Blocking(_, found) = &findings { &found.points[..] } else { &[] };
+        let points = if let StudyResult::Blocking(_, found) = &result { &found.points[..] } else { &[] };
         let blocking =
             points.iter().map(|point| (0..=point.all()).map(|class| point.blocking(class)).collect()).collect();
-        let report = Report::of(&findings);
-        drop(findings);
+        let report = Report::of(&result);
+        drop(result);
         Ok(Self { loaded, report, blocking })
     }
 

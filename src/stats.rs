@@ -103,7 +103,7 @@ pub struct Ratio {
     products: f64,
 }
 
-/// What an interval needs to know of the number of replications. Finding it is slow, so it is found once.
+/// What an interval needs to know of the number of replications. ClassAudit it is slow, so it is found once.
 #[derive(Clone, Copy, Debug)]
 pub struct Confidence {
     factor: f64,

@@ -45,20 +45,20 @@ pub struct Examination {
 impl Ledger<'_> {
     /// The verdict is that of the check which admits calls; the rest only says why.
     pub fn examine(&mut self, path: PathId, class: usize) -> Examination {
-        let plan = self.plan;
+        let setup = self.setup;
         let feasible = self.admits_several(path, class, 1).is_some();
         let (losses_with, sum, least_slack) = self.on_trial(path, class, 1, |ledger| {
             let losses: Vec<f64> = ledger.channels(path, class).map(|channel| ledger.trial_loss(channel)).collect();
             (losses, ledger.own_sum(path, class), ledger.least_slack(path, class))
         });
-        let out = plan.table.routes.channels(path).len();
+        let out = setup.table.routes.channels(path).len();
         let hops: Vec<Hop> = (self.channels(path, class).zip(losses_with).enumerate())
             .map(|(place, (channel, loss_with))| Hop {
                 channel,
                 back: place >= out,
-                loss: self.links.loss(channel),
+                loss: self.mixes.loss(channel),
                 loss_with,
-                calls: self.links.calls(channel).to_vec(),
+                calls: self.mixes.calls(channel).to_vec(),
             })
             .collect();
         let worst = (0..hops.len()).rev().max_by(|&a, &b| hops[a].loss_with.total_cmp(&hops[b].loss_with)).unwrap_or(0);
@@ -66,8 +66,8 @@ impl Ledger<'_> {
             _ if feasible => Verdict::Feasible,
             f64::INFINITY => Verdict::Down(worst),
             1.0 => Verdict::Full(worst),
-            _ if plan.rule != Rule::EndToEnd => Verdict::OverTarget(worst),
-            _ if sum > plan.classes[class].guarantee => Verdict::BreaksOwn,
+            _ if setup.rule != Rule::EndToEnd => Verdict::OverTarget(worst),
+            _ if sum > setup.classes[class].guarantee => Verdict::BreaksOwn,
             _ => Verdict::BreaksOther,
         };
         Examination { hops, sum, least_slack, verdict }

@@ -1,14 +1,14 @@
 //! The calls in progress, and whether one more may join them.
 
 use super::allowances::{Allowances, Carried};
-use super::{Links, Plan, Rule};
+use super::{Mixes, Rule, Setup};
 use crate::network::{PathId, Routes};
 use crate::numeric::Seed;
 use crate::stats::Tally;
 
 pub struct Ledger<'a> {
-    pub plan: &'a Plan,
-    pub links: Links<'a>,
+    pub setup: &'a Setup,
+    pub mixes: Mixes<'a>,
     routes: &'a Routes,
     /// Kept only where a call can break another's guarantee.
     pub(super) allowances: Option<Allowances<'a>>,
@@ -19,23 +19,23 @@ pub struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    /// An empty network. The seed drives the sources of measuring links.
-    pub fn new(plan: &'a Plan, seed: Seed) -> Self {
-        let (routes, links) = (&plan.table.routes, Links::new(plan, seed));
-        let affects_others = plan.rule == Rule::EndToEnd && !plan.is_all_or_nothing();
+    /// An empty network. The seed drives the sources of measuring mixes.
+    pub fn new(setup: &'a Setup, seed: Seed) -> Self {
+        let (routes, mixes) = (&setup.table.routes, Mixes::new(setup, seed));
+        let affects_others = setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing();
         Self {
-            plan,
+            setup,
             routes,
-            allowances: affects_others.then(|| Allowances::new(routes, plan.channels(), &plan.classes)),
-            is_simple: plan.classes.iter().map(|class| !class.bidirectional && !links.is_measured()).collect(),
-            links,
-            trial: vec![f64::NAN; plan.channels()],
+            allowances: affects_others.then(|| Allowances::new(routes, setup.channels(), &setup.classes)),
+            is_simple: setup.classes.iter().map(|class| !class.bidirectional && !mixes.is_measured()).collect(),
+            mixes,
+            trial: vec![f64::NAN; setup.channels()],
         }
     }
 
-    /// Gives [`Links::fallbacks`].
+    /// Gives [`Mixes::fallbacks`].
     pub fn close(self) -> Vec<Tally> {
-        self.links.close()
+        self.mixes.close()
     }
 
     /// Σ F′ along the path, if one more call of `class` on it keeps every guarantee.
@@ -49,21 +49,21 @@ impl<'a> Ledger<'a> {
         let Some(allowances) = &self.allowances else {
             let mut highest: f64 = 0.0;
             for &channel in channels {
-                let loss = self.links.formula(channel as usize, class, 1);
+                let loss = self.mixes.formula(channel as usize, class, 1);
                 sum += loss;
                 highest = if loss > highest { loss } else { highest };
             }
             // An F that is 0 or 1 keeps any guarantee or none.
-            let limit = if let Rule::PerLink { target } = self.plan.rule { target } else { 0.0 };
+            let limit = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
             return (highest <= limit).then_some(sum);
         };
         let mut allowed = allowances.watched().len() == 0;
         for &channel in channels {
-            let loss = self.links.formula(channel as usize, class, 1);
+            let loss = self.mixes.formula(channel as usize, class, 1);
             sum += loss;
             allowed &= loss <= allowances.levels[channel as usize].allowance;
         }
-        if sum > self.plan.classes[class].guarantee {
+        if sum > self.setup.classes[class].guarantee {
             None
         } else if allowed {
             Some(sum)
@@ -77,7 +77,7 @@ impl<'a> Ledger<'a> {
     fn spares_others_simply(&mut self, channels: &[u32], class: usize) -> bool {
         let channels = channels.iter().map(|&channel| channel as usize);
         channels.clone().for_each(|channel| {
-            let loss = self.links.formula(channel, class, 1);
+            let loss = self.mixes.formula(channel, class, 1);
             self.begin_trial(channel, loss);
         });
         let verdict = self.spares_others(channels.clone());
@@ -90,10 +90,10 @@ impl<'a> Ledger<'a> {
     pub fn admits_several(&mut self, path: PathId, class: usize, calls: u32) -> Option<f64> {
         self.on_trial(path, class, calls, |ledger| {
             let sum = ledger.own_sum(path, class);
-            let feasible = match ledger.plan.rule {
+            let feasible = match ledger.setup.rule {
                 Rule::PerLink { target } => ledger.channels(path, class).all(|channel| ledger.trial[channel] <= target),
                 Rule::EndToEnd => {
-                    sum <= ledger.plan.classes[class].guarantee && ledger.spares_others(ledger.channels(path, class))
+                    sum <= ledger.setup.classes[class].guarantee && ledger.spares_others(ledger.channels(path, class))
                 }
             };
             feasible.then_some(sum)
@@ -104,7 +104,7 @@ impl<'a> Ledger<'a> {
     #[inline]
     pub fn channels(&self, path: PathId, class: usize) -> impl Iterator<Item = usize> + use<'a> {
         let routes = self.routes;
-        self.plan.directions(path, class).flat_map(move |path| routes.channels(path)).map(|&channel| channel as usize)
+        self.setup.directions(path, class).flat_map(move |path| routes.channels(path)).map(|&channel| channel as usize)
     }
 
     /// Lets `judge` see the network as if the calls had been added.
@@ -119,7 +119,7 @@ impl<'a> Ledger<'a> {
         self.channels(path, class).for_each(|channel| {
             // Both directions of a call load a shared channel.
             let extra = if self.trial[channel].is_nan() { calls } else { 2 * calls };
-            let loss = self.links.loss_with(channel, class, extra);
+            let loss = self.mixes.loss_with(channel, class, extra);
             self.begin_trial(channel, loss);
         });
         let verdict = judge(self);
@@ -149,7 +149,7 @@ impl<'a> Ledger<'a> {
     pub(super) fn own_sum(&self, path: PathId, class: usize) -> f64 {
         let sum =
             |path| self.routes.channels(path).iter().fold(0.0, |sum, &channel| sum + self.trial[channel as usize]);
-        self.plan.directions(path, class).map(sum).fold(0.0, f64::max)
+        self.setup.directions(path, class).map(sum).fold(0.0, f64::max)
     }
 
     #[inline]
@@ -162,8 +162,8 @@ impl<'a> Ledger<'a> {
 
     #[inline(never)]
     fn note_basis(&mut self, path: PathId, class: usize) {
-        if self.links.is_measured() {
-            self.channels(path, class).for_each(|channel| self.links.note_basis(channel, class));
+        if self.mixes.is_measured() {
+            self.channels(path, class).for_each(|channel| self.mixes.note_basis(channel, class));
         }
     }
 
@@ -182,9 +182,9 @@ impl<'a> Ledger<'a> {
         if !self.is_simple[class] {
             return self.change_in_full::<STEP>(path, class);
         }
-        let (links, channels) = (&mut self.links, self.routes.channels(path));
+        let (mixes, channels) = (&mut self.mixes, self.routes.channels(path));
         let Some(allowances) = &mut self.allowances else {
-            return channels.iter().for_each(|&channel| links.count(channel as usize, class, STEP));
+            return channels.iter().for_each(|&channel| mixes.count(channel as usize, class, STEP));
         };
         allowances.record::<STEP>(
             path,
@@ -192,22 +192,22 @@ impl<'a> Ledger<'a> {
             class,
             #[inline(always)]
             |channel| {
-                links.count(channel, class, STEP);
-                links.formula(channel, class, 0)
+                mixes.count(channel, class, STEP);
+                mixes.formula(channel, class, 0)
             },
         );
     }
 
     #[inline(never)]
     fn change_in_full<const STEP: i32>(&mut self, path: PathId, class: usize) {
-        for path in self.plan.directions(path, class) {
-            let (links, channels) = (&mut self.links, self.routes.channels(path));
+        for path in self.setup.directions(path, class) {
+            let (mixes, channels) = (&mut self.mixes, self.routes.channels(path));
             for &channel in channels {
-                links.count(channel as usize, class, STEP);
-                links.tell_monitor(channel as usize, class, STEP);
+                mixes.count(channel as usize, class, STEP);
+                mixes.tell_monitor(channel as usize, class, STEP);
             }
             if let Some(allowances) = &mut self.allowances {
-                allowances.record::<STEP>(path, channels, class, |channel| links.loss(channel));
+                allowances.record::<STEP>(path, channels, class, |channel| mixes.loss(channel));
             }
         }
     }
@@ -215,12 +215,12 @@ impl<'a> Ledger<'a> {
     /// Lets time pass for the links that measure.
     #[inline]
     pub fn advance(&mut self, seconds: f64) {
-        if self.links.is_measured() {
-            for channel in 0..self.plan.channels() {
-                if self.links.advance(channel, seconds)
+        if self.mixes.is_measured() {
+            for channel in 0..self.setup.channels() {
+                if self.mixes.advance(channel, seconds)
                     && let Some(allowances) = &mut self.allowances
                 {
-                    allowances.set_loss(channel, self.links.loss(channel));
+                    allowances.set_loss(channel, self.mixes.loss(channel));
                 }
             }
             self.allowances.iter_mut().for_each(Allowances::review);
@@ -229,10 +229,10 @@ impl<'a> Ledger<'a> {
 
     /// Closes a channel, whose calls must have been removed. Failures beneath one channel may overlap.
     pub fn fail(&mut self, channel: usize) {
-        self.links.fail(channel, 1);
+        self.mixes.fail(channel, 1);
     }
 
     pub fn repair(&mut self, channel: usize) {
-        self.links.fail(channel, -1);
+        self.mixes.fail(channel, -1);
     }
 }

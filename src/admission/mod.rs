@@ -4,13 +4,13 @@ mod allowances;
 mod cache;
 mod examination;
 mod ledger;
-mod links;
-mod plan;
+mod mixes;
+mod setup;
 #[cfg(test)]
 mod tests;
 
 pub use cache::Memo;
 pub use examination::{Examination, Hop, Verdict};
 pub use ledger::Ledger;
-pub use links::Links;
-pub use plan::{Plan, RouteTable, Rule};
+pub use mixes::Mixes;
+pub use setup::{RouteTable, Rule, Setup};

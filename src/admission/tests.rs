@@ -22,7 +22,7 @@ impl LossOracle for Erratic {
     }
 }
 
-fn random_plan(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Plan {
+fn random_setup(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Setup {
     let n = rng.random_range(3..8);
     let link = |from: usize| Link {
         name: String::new(),
@@ -60,23 +60,23 @@ fn random_plan(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Plan {
     let mut registry = Oracles::default();
     registry.add("erratic", Arc::new(Erratic));
     let oracles: Vec<_> = oracles.iter().map(|name| registry.named(name).unwrap()).collect();
-    Plan::new(Arc::new(table), &classes, rule, |channel| (oracles[channel.from % oracles.len()].clone(), 1))
+    Setup::new(Arc::new(table), &classes, rule, |channel| (oracles[channel.from % oracles.len()].clone(), 1))
 }
 
-fn plainly_admits(plan: &Plan, calls: &[(PathId, usize)], new: (PathId, usize), count: usize) -> bool {
+fn plainly_admits(setup: &Setup, calls: &[(PathId, usize)], new: (PathId, usize), count: usize) -> bool {
     let ways = |&(path, class): &(PathId, usize)| {
-        plan.directions(path, class).map(move |way| (plan.table.routes.channels(way), class))
+        setup.directions(path, class).map(move |way| (setup.table.routes.channels(way), class))
     };
     let all: Vec<_> = calls.iter().chain(std::iter::repeat_n(&new, count)).flat_map(ways).collect();
-    let mut mixes = vec![[0; 3]; plan.channels()];
+    let mut mixes = vec![[0; 3]; setup.channels()];
     all.iter().for_each(|&(channels, class)| channels.iter().for_each(|&channel| mixes[channel as usize][class] += 1));
-    let loss: Vec<f64> = mixes.iter().enumerate().map(|(channel, mix)| plan.loss(channel, mix)).collect();
+    let loss: Vec<f64> = mixes.iter().enumerate().map(|(channel, mix)| setup.loss(channel, mix)).collect();
     let touched: Vec<u32> = ways(&new).flat_map(|(channels, _)| channels.to_vec()).collect();
-    match plan.rule {
+    match setup.rule {
         Rule::PerLink { target } => touched.iter().all(|&channel| loss[channel as usize] <= target),
         Rule::EndToEnd => (all.iter().filter(|(channels, _)| channels.iter().any(|channel| touched.contains(channel))))
             .all(|&(channels, class)| {
-                channels.iter().map(|&c| loss[c as usize]).sum::<f64>() <= plan.classes[class].guarantee
+                channels.iter().map(|&c| loss[c as usize]).sum::<f64>() <= setup.classes[class].guarantee
             }),
     }
 }
@@ -91,24 +91,24 @@ proptest! {
         per_link in prop::bool::weighted(0.2),
     ) {
         let mut rng = Seed(seed).rng();
-        let plan = random_plan(&mut rng, oracles, if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd });
-        let (mut ledger, mut calls, mut refused) = (Ledger::new(&plan, Seed(0)), Vec::new(), 0);
+        let setup = random_setup(&mut rng, oracles, if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd });
+        let (mut ledger, mut calls, mut refused) = (Ledger::new(&setup, Seed(0)), Vec::new(), 0);
         for _ in 0..2500 {
             if rng.random_range(0..150 + calls.len()) < calls.len() {
                 let (path, class) = calls.swap_remove(rng.random_range(0..calls.len()));
                 ledger.remove(path, class);
                 continue;
             }
-            let demand = rng.random_range(0..plan.table.candidates.len());
-            let (paths, class) = (plan.table.candidates[demand].clone(), demand % 3);
+            let demand = rng.random_range(0..setup.table.candidates.len());
+            let (paths, class) = (setup.table.candidates[demand].clone(), demand % 3);
             if paths.is_empty() {
                 continue;
             }
             let path = rng.random_range(paths);
             let admitted = ledger.admits(path, class).is_some();
-            prop_assert_eq!(admitted, plainly_admits(&plan, &calls, (path, class), 1));
+            prop_assert_eq!(admitted, plainly_admits(&setup, &calls, (path, class), 1));
             if rng.random_bool(0.2) {
-                prop_assert_eq!(ledger.admits_several(path, class, 3).is_some(), plainly_admits(&plan, &calls, (path, class), 3));
+                prop_assert_eq!(ledger.admits_several(path, class, 3).is_some(), plainly_admits(&setup, &calls, (path, class), 3));
                 let seen = ledger.examine(path, class);
                 let other_broken = seen.least_slack.is_some_and(|other| other.sum > other.guarantee);
                 prop_assert!(seen.verdict != Verdict::BreaksOther || other_broken);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Truth;
-use super::findings::{ClassRecord, Suspect};
+use super::verdict::{ClassRecord, Suspect};
 use crate::admission::Ledger;
 use crate::network::PathId;
 use crate::oracle::fluid::TrueLoss;
@@ -46,7 +46,7 @@ impl<'a> Auditor<'a> {
 
     /// The sums, with more walks while they leave the guarantee in doubt, or seem to be among the worst.
     fn settled_sums(&mut self, ledger: &Ledger, channels: &[u32], class: usize) -> Sums {
-        let guarantee = ledger.plan.classes[class].guarantee;
+        let guarantee = ledger.setup.classes[class].guarantee;
         let mut sums = self.sums(channels, class);
         for effort in [1, 2] {
             let Sums { loss, error, .. } = sums;
@@ -56,7 +56,7 @@ impl<'a> Auditor<'a> {
                 for &channel in channels {
                     let (channel, (spent, found)) = (channel as usize, &mut self.channels[channel as usize]);
                     if *spent < effort && found.as_ref().is_some_and(|link| link.error > 0.1 * error) {
-                        *found = self.truth.at(&ledger.plan.kind(channel).buffer, ledger.links.calls(channel), effort);
+                        *found = self.truth.at(&ledger.setup.kind(channel).buffer, ledger.mixes.calls(channel), effort);
                         *spent = effort;
                     }
                 }
@@ -67,14 +67,14 @@ impl<'a> Auditor<'a> {
     }
 
     fn record(&mut self, ledger: &mut Ledger, path: PathId, class: usize, calls: f64) {
-        let plan = ledger.plan;
+        let setup = ledger.setup;
         let (mut worse, mut estimated) = (Sums::default(), 0f64);
-        for channels in plan.directions(path, class).map(|way| plan.table.routes.channels(way)) {
-            estimated = estimated.max(channels.iter().map(|&channel| ledger.links.loss(channel as usize)).sum());
+        for channels in setup.directions(path, class).map(|way| setup.table.routes.channels(way)) {
+            estimated = estimated.max(channels.iter().map(|&channel| ledger.mixes.loss(channel as usize)).sum());
             let sums = self.settled_sums(ledger, channels, class);
             worse = if sums.loss > worse.loss { sums } else { worse };
             if sums.loss > self.records[class].threshold() {
-                let mixes = channels.iter().map(|&channel| (channel, ledger.links.calls(channel as usize).to_vec()));
+                let mixes = channels.iter().map(|&channel| (channel, ledger.mixes.calls(channel as usize).to_vec()));
                 self.records[class].note(Suspect { loss: sums.loss, mixes: mixes.collect() });
             }
         }
@@ -83,19 +83,19 @@ impl<'a> Auditor<'a> {
         record.estimated += calls * estimated;
         record.loss += calls * worse.loss;
         record.class_loss += calls * worse.class_loss;
-        record.violated += calls * f64::from(worse.loss > plan.classes[class].guarantee);
+        record.violated += calls * f64::from(worse.loss > setup.classes[class].guarantee);
     }
 }
 
 impl Observer for Auditor<'_> {
     fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, calls: &[&[Call]]) {
-        let plan = ledger.plan;
-        let stride = (of / (LINK_STATES / plan.channels().max(1)).max(FEWEST_SAMPLES)).max(1);
+        let setup = ledger.setup;
+        let stride = (of / (LINK_STATES / setup.channels().max(1)).max(FEWEST_SAMPLES)).max(1);
         if index % stride != stride / 2 {
             return;
         }
-        let first_look = |channel| (0, self.truth.at(&plan.kind(channel).buffer, ledger.links.calls(channel), 0));
-        self.channels = (0..plan.channels()).map(first_look).collect();
+        let first_look = |channel| (0, self.truth.at(&setup.kind(channel).buffer, ledger.mixes.calls(channel), 0));
+        self.channels = (0..setup.channels()).map(first_look).collect();
         let mut carried = std::mem::take(&mut self.calls);
         carried.clear();
         carried.extend(calls.iter().copied().flatten().filter_map(|call| Some((call.path()?, call.class))));

@@ -51,7 +51,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct Source {
+pub struct ExperimentFile {
     /// An experiment in YAML, or the run.json of an earlier run
     pub experiment: PathBuf,
     /// In place of run.seed
@@ -62,7 +62,7 @@ pub struct Source {
     set: Vec<String>,
 }
 
-impl Source {
+impl ExperimentFile {
     pub fn load(&self) -> Result<Loaded> {
         let mut settings = self.set.iter().cloned().chain(self.seed.map(|seed| format!("run.seed={seed}")));
         settings
@@ -87,7 +87,7 @@ pub struct Work {
 #[derive(Args)]
 pub struct Run {
     #[command(flatten)]
-    pub source: Source,
+    pub source: ExperimentFile,
     #[command(flatten)]
     pub work: Work,
     /// Run only the Ith of N shares of the replications, for `merge`; I counts from 1
@@ -151,7 +151,7 @@ pub struct Import {
 #[derive(Args)]
 pub struct Explain {
     #[command(flatten)]
-    pub source: Source,
+    pub source: ExperimentFile,
     /// [default: the first]
     #[arg(long, value_name = "NAME")]
     pub policy: Option<String>,

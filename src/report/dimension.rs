@@ -6,13 +6,13 @@ use super::table::Table;
 use super::{File, Report, Sheet};
 use crate::input::topology_yaml;
 use crate::stats::Interval;
-use crate::study::dimension::{Answer, Dimension, Division, Find, Found};
+use crate::study::dimension::{Answer, Dimension, DimensionResult, Division, Find};
 use crate::units::show::{brief, exact, rounded};
 
-pub fn report(study: &Dimension, found: &Found) -> Report {
+pub fn report(study: &Dimension, found: &DimensionResult) -> Report {
     match found {
-        Found::Answers(answers) => Search { study, answers }.report(),
-        Found::Division(division) => divided(study, division),
+        DimensionResult::Answers(answers) => Search { study, answers }.report(),
+        DimensionResult::Division(division) => divided(study, division),
     }
 }
 

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::input::Loaded;
-use crate::study::Findings;
+use crate::study::StudyResult;
 use plot::Figure;
 
 #[derive(Default)]
@@ -34,18 +34,18 @@ pub struct Report {
     /// The CSV tables, and any other text.
     pub texts: Vec<File>,
     figures: Vec<Figure>,
-    network: Option<page::Network>,
+    network: Option<page::NetworkView>,
 }
 
 impl Report {
-    pub fn of(findings: &Findings) -> Self {
-        match findings {
-            Findings::Blocking(study, found) => blocking::report(study, found),
-            Findings::Dimension(study, found) => dimension::report(study, found),
-            Findings::Region(study, found) => link::region::report(study, found),
-            Findings::Loss(study, found) => link::loss::report(study, found),
-            Findings::Bandwidth(study, found) => link::bandwidth::report(study, found),
-            Findings::Cells(study, found) => link::cells::report(study, found),
+    pub fn of(result: &StudyResult) -> Self {
+        match result {
+            StudyResult::Blocking(study, found) => blocking::report(study, found),
+            StudyResult::Dimension(study, found) => dimension::report(study, found),
+            StudyResult::Region(study, found) => link::region::report(study, found),
+            StudyResult::Loss(study, found) => link::loss::report(study, found),
+            StudyResult::Bandwidth(study, found) => link::bandwidth::report(study, found),
+            StudyResult::Cells(study, found) => link::cells::report(study, found),
         }
     }
 

@@ -97,7 +97,7 @@ impl Narrator<'_> {
 
     /// A hop is its two ends, and also its name where those could mean another.
     pub fn channel(&self, channel: usize) -> String {
-        let (topology, channel) = (&self.scenario.topology, &self.policy.plan.table.overlay.channels[channel]);
+        let (topology, channel) = (&self.scenario.topology, &self.policy.setup.table.overlay.channels[channel]);
         let (hop, from, to) = (channel.carrier.hop(topology), self.node(channel.from), self.node(channel.to));
         let ends = format!("{from} {} {to}", if channel.shared { '↔' } else { '→' });
         match channel.carrier {
@@ -108,7 +108,7 @@ impl Narrator<'_> {
     }
 
     fn path(&self, path: PathId) -> String {
-        let table = &self.policy.plan.table;
+        let table = &self.policy.setup.table;
         let nodes = table.routes.nodes(path, &table.overlay);
         let step = |(&channel, &node): (&u32, &usize)| match table.overlay.channels[channel as usize].carrier {
             Carrier::Link(_) => format!(" → {}", self.node(node)),
@@ -134,7 +134,7 @@ impl Narrator<'_> {
         });
         let (hops, guarantee): (Vec<HopView>, _) =
             (examination.hops.iter().map(hop).collect(), classes[story.class].guarantee);
-        let verdict = match (examination.verdict, &least_slack, self.policy.plan.rule) {
+        let verdict = match (examination.verdict, &least_slack, self.policy.setup.rule) {
             _ if candidate.is_reserved => format!(
                 "the call fits, but not the reserve of {}",
                 counted(self.policy.reservation as usize, "further call")

@@ -44,13 +44,13 @@ impl<'plan> Request<'_, 'plan> {
 
     /// What losing this call costs.
     pub fn worth(&self) -> f64 {
-        self.ledger.plan.classes[self.class].worth
+        self.ledger.setup.classes[self.class].worth
     }
 
     /// The number of links and VPs on a candidate.
     #[inline]
     pub fn hops(&self, candidate: usize) -> usize {
-        self.ledger.plan.table.routes.channels(self.path(candidate)).len()
+        self.ledger.setup.table.routes.channels(self.path(candidate)).len()
     }
 
     /// Whether a candidate has more hops than the pair's shortest path.

@@ -40,24 +40,27 @@ pub struct ShadowPrice {
 
 impl ShadowPrice {
     fn set_up(&mut self, ledger: &Ledger, demands: &Demands) {
-        let (plan, mut shares) = (ledger.plan, vec![0.0; ledger.plan.classes.len()]);
+        let (setup, mut shares) = (ledger.setup, vec![0.0; ledger.setup.classes.len()]);
         demands.list.iter().for_each(|demand| shares[demand.class as usize] += demand.share);
-        self.limit = match plan.rule {
+        self.limit = match setup.rule {
             Rule::PerLink { target } => target,
-            Rule::EndToEnd => plan
+            Rule::EndToEnd => setup
                 .classes
                 .iter()
                 .zip(&shares)
                 .filter(|(_, share)| **share > 0.0)
                 .fold(1.0, |least, (class, _)| class.guarantee.min(least)),
         };
-        for channel in 0..plan.channels() {
+        for channel in 0..setup.channels() {
             let circuits: Vec<u32> =
-                (0..shares.len()).map(|class| plan.most_calls(channel, class, self.limit).max(1)).collect();
+                (0..shares.len()).map(|class| setup.most_calls(channel, class, self.limit).max(1)).collect();
             let taken: f64 = shares.iter().zip(&circuits).map(|(share, &most)| share / f64::from(most)).sum();
-            let earned: f64 =
-                shares.iter().zip(&plan.classes).map(|(share, class)| share * class.worth / class.holding.mean()).sum();
-            self.groups.extend(circuits.iter().zip(&plan.classes).map(|(&circuits, class)| Group {
+            let earned: f64 = shares
+                .iter()
+                .zip(&setup.classes)
+                .map(|(share, class)| share * class.worth / class.holding.mean())
+                .sum();
+            self.groups.extend(circuits.iter().zip(&setup.classes).map(|(&circuits, class)| Group {
                 circuits,
                 worth: earned / taken * class.holding.mean() / f64::from(circuits),
                 room: circuits,
@@ -68,19 +71,19 @@ impl ShadowPrice {
     }
 
     fn busy(&mut self, ledger: &mut Ledger, channel: usize, class: usize) -> (&mut Group, u32) {
-        let group = &mut self.groups[channel * ledger.plan.classes.len() + class];
+        let group = &mut self.groups[channel * ledger.setup.classes.len() + class];
         group.room =
-            last_true(group.room, group.circuits, |extra| ledger.links.loss_with(channel, class, extra) <= self.limit);
+            last_true(group.room, group.circuits, |extra| ledger.mixes.loss_with(channel, class, extra) <= self.limit);
         let busy = group.circuits - group.room;
         (group, busy)
     }
 
     fn learn(&mut self, ledger: &mut Ledger) {
         self.samples = self.samples.saturating_add(1);
-        let (classes, weight) = (ledger.plan.classes.len(), 1.0 / f64::from((self.samples / 4).clamp(1, MEMORY)));
+        let (classes, weight) = (ledger.setup.classes.len(), 1.0 / f64::from((self.samples / 4).clamp(1, MEMORY)));
         let reprice = self.samples.is_multiple_of(SAMPLES_PER_PRICING) || self.samples.is_power_of_two();
         for index in 0..self.groups.len() {
-            if !ledger.links.is_down(index / classes) {
+            if !ledger.mixes.is_down(index / classes) {
                 let (group, busy) = self.busy(ledger, index / classes, index % classes);
                 group.mean_busy += weight * (f64::from(busy) - group.mean_busy);
                 if reprice {
@@ -118,7 +121,7 @@ impl RoutingPolicy for ShadowPrice {
             self.set_up(request.ledger, request.demands);
         }
         self.calls += 1;
-        if self.calls.is_multiple_of(CALLS_PER_SAMPLE * request.ledger.plan.channels()) {
+        if self.calls.is_multiple_of(CALLS_PER_SAMPLE * request.ledger.setup.channels()) {
             self.learn(request.ledger);
         }
         self.costs.clear();

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use rand::RngExt;
 
-use super::{Call, Exchange, Failure, Observer, OnFailure, Scenario, Span};
+use super::{Call, CallControl, Failure, Observer, OnFailure, Scenario, Span};
 use crate::numeric::{Rng, Seed, exponential};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,7 +40,7 @@ pub struct Calendar<'a> {
 
 impl<'a> Calendar<'a> {
     /// Runs the warm-up.
-    pub fn warmed_up(scenario: &'a Scenario, load: f64, seed: Seed, exchange: &mut Exchange) -> Self {
+    pub fn warmed_up(scenario: &'a Scenario, load: f64, seed: Seed, control: &mut CallControl) -> Self {
         let mut calendar = Self {
             scenario,
             top_rate: scenario.arrival_rate(load) * scenario.profile.as_ref().map_or(1.0, |profile| profile.highest()),
@@ -67,10 +67,10 @@ impl<'a> Calendar<'a> {
             calendar.schedule(at, Event::Failure(entry));
         }
         if calendar.origin > 0.0 {
-            calendar.populate(load * calendar.factor(0.0), exchange);
+            calendar.populate(load * calendar.factor(0.0), control);
         }
         calendar.draw_arrival();
-        calendar.run_until(Span::Seconds(0.0), exchange, &mut ());
+        calendar.run_until(Span::Seconds(0.0), control, &mut ());
         calendar
     }
 
@@ -79,14 +79,14 @@ impl<'a> Calendar<'a> {
     }
 
     /// Starts with the calls that an endless past would leave. No warm-up could gather those of a heavy tail.
-    fn populate(&mut self, erlangs: f64, exchange: &mut Exchange) {
+    fn populate(&mut self, erlangs: f64, control: &mut CallControl) {
         let (demands, classes) = (&self.scenario.demands, &self.scenario.classes);
         let by_erlangs =
             crate::numeric::AliasTable::new(&demands.list.iter().map(|demand| demand.share).collect::<Vec<_>>());
         for _ in 0..rand_distr::Poisson::new(erlangs).map_or(0, |law| self.rng.sample(law) as u64) {
             let demand = by_erlangs.draw(&mut self.rng);
             let left = classes[demands.list[demand as usize].class as usize].holding.draw_residual(&mut self.rng);
-            self.start(demand, left, exchange, &mut ());
+            self.start(demand, left, control, &mut ());
         }
     }
 
@@ -103,7 +103,7 @@ impl<'a> Calendar<'a> {
     }
 
     /// Runs for so many more calls, or until just before a time after the warm-up.
-    pub fn run_until(&mut self, until: Span, exchange: &mut Exchange, observer: &mut impl Observer) {
+    pub fn run_until(&mut self, until: Span, control: &mut CallControl, observer: &mut impl Observer) {
         let (mut calls, end) = match until {
             Span::Calls(calls) => (calls, f64::INFINITY),
             Span::Seconds(seconds) => (u64::MAX, self.origin + seconds),
@@ -112,40 +112,40 @@ impl<'a> Calendar<'a> {
             let next = self.events.peek().map(|&Reverse((bits, event))| (f64::from_bits(bits), event));
             let next = next.filter(|&(time, _)| time <= self.next_arrival);
             let time = next.map_or(self.next_arrival, |(time, _)| time).min(end);
-            exchange.ledger.advance(time - self.now);
+            control.ledger.advance(time - self.now);
             self.now = time;
             match next {
                 _ if time == end => return,
                 None if calls == 0 => return,
-                None => calls -= self.arrive(exchange, observer),
+                None => calls -= self.arrive(control, observer),
                 Some((_, event)) => {
                     self.events.pop();
-                    self.handle(event, exchange, observer);
+                    self.handle(event, control, observer);
                 }
             }
         }
     }
 
     /// Gives the number of calls offered: 0 if the profile thinned this one out.
-    fn arrive(&mut self, exchange: &mut Exchange, observer: &mut impl Observer) -> u64 {
+    fn arrive(&mut self, control: &mut CallControl, observer: &mut impl Observer) -> u64 {
         let Scenario { listed, profile, demands, classes, .. } = self.scenario;
         let is_kept =
             profile.as_ref().is_none_or(|profile| self.rng.random::<f64>() * profile.highest() < self.factor(self.now));
         if let Some(listed) = listed {
             let call = listed[self.listed_so_far];
             self.listed_so_far += 1;
-            self.start(call.demand, call.holding, exchange, observer);
+            self.start(call.demand, call.holding, control, observer);
         } else if is_kept {
             let demand = demands.arrivals.draw(&mut self.rng);
             let holding = classes[demands.list[demand as usize].class as usize].holding.draw(&mut self.rng);
-            self.start(demand, holding, exchange, observer);
+            self.start(demand, holding, control, observer);
         }
         self.draw_arrival();
         is_kept.into()
     }
 
-    fn start(&mut self, demand: u32, holding: f64, exchange: &mut Exchange, observer: &mut impl Observer) {
-        let call = exchange.offer(demand as usize, self.now - self.origin, observer);
+    fn start(&mut self, demand: u32, holding: f64, control: &mut CallControl, observer: &mut impl Observer) {
+        let call = control.offer(demand as usize, self.now - self.origin, observer);
         if call.path().is_some() {
             let slot = self.free.pop().unwrap_or_else(|| {
                 self.slots.push(call);
@@ -167,11 +167,11 @@ impl<'a> Calendar<'a> {
         self.events.push(Reverse((time.abs().to_bits(), event)));
     }
 
-    fn handle(&mut self, event: Event, exchange: &mut Exchange, observer: &mut impl Observer) {
+    fn handle(&mut self, event: Event, control: &mut CallControl, observer: &mut impl Observer) {
         let entry = match event {
             Event::Departure(slot) => {
                 let call = &mut self.slots[slot as usize];
-                exchange.release(std::mem::replace(call, call.ghost()));
+                control.release(std::mem::replace(call, call.ghost()));
                 return self.free.push(slot);
             }
             Event::Repair(entry) | Event::Failure(entry) => entry,
@@ -183,33 +183,33 @@ impl<'a> Calendar<'a> {
                 (link, mtbf * draw, mttr * draw)
             }
         };
-        let channels = exchange.ledger.plan.table.overlay.channels.iter().enumerate();
+        let channels = control.ledger.setup.table.overlay.channels.iter().enumerate();
         let failed: Vec<usize> =
             channels.filter(|(_, channel)| channel.rests_on(link)).map(|(index, _)| index).collect();
         if event == Event::Repair(entry) {
-            failed.iter().for_each(|&channel| exchange.ledger.repair(channel));
+            failed.iter().for_each(|&channel| control.ledger.repair(channel));
             self.schedule(self.now + up, Event::Failure(entry));
         } else {
-            self.cut(&failed, exchange, observer);
+            self.cut(&failed, control, observer);
             self.schedule(self.now + down, Event::Repair(entry));
         }
     }
 
     /// All the cut calls leave before any tries again.
-    fn cut(&mut self, failed: &[usize], exchange: &mut Exchange, observer: &mut impl Observer) {
+    fn cut(&mut self, failed: &[usize], control: &mut CallControl, observer: &mut impl Observer) {
         let is_cut = |call: Call| {
             call.path()
-                .is_some_and(|path| exchange.ledger.channels(path, call.class as usize).any(|c| failed.contains(&c)))
+                .is_some_and(|path| control.ledger.channels(path, call.class as usize).any(|c| failed.contains(&c)))
         };
         let cut: Vec<usize> = (0..self.slots.len()).filter(|&slot| is_cut(self.slots[slot])).collect();
-        cut.iter().for_each(|&slot| exchange.release(self.slots[slot]));
-        failed.iter().for_each(|&channel| exchange.ledger.fail(channel));
+        cut.iter().for_each(|&slot| control.release(self.slots[slot]));
+        failed.iter().for_each(|&channel| control.ledger.fail(channel));
         for slot in cut {
             let call = match self.scenario.on_failure {
-                OnFailure::Reroute => exchange.route(self.demand_of[slot] as usize, self.now - self.origin, &mut ()),
+                OnFailure::Reroute => control.route(self.demand_of[slot] as usize, self.now - self.origin, &mut ()),
                 OnFailure::Drop => self.slots[slot].ghost(),
             };
-            exchange.dropped[call.class as usize] += (1, call.path().is_none().into()).into();
+            control.dropped[call.class as usize] += (1, call.path().is_none().into()).into();
             if call.path().is_none() {
                 observer.dropped(call, self.now - self.origin);
             }

@@ -13,7 +13,7 @@ const UNIT_BITS: u32 = 36;
 const LEAST_RATE: f64 = (1 << 20) as f64;
 
 /// What handles the calls.
-pub trait Switch {
+pub trait CallHandler {
     fn offer(&mut self, demand: usize, time: f64) -> Call;
     fn release(&mut self, call: Call);
     fn advance(&mut self, seconds: f64);
@@ -70,11 +70,11 @@ impl JumpChain {
 
     /// Offers so many calls, and stops on the brink of the next. The state there is as at a random time (PASTA).
     #[inline(never)]
-    pub fn run(&mut self, calls: u64, arrivals: &AliasTable, mut switch: impl Switch) {
+    pub fn run(&mut self, calls: u64, arrivals: &AliasTable, mut handler: impl CallHandler) {
         // Copies can stay in registers.
         let (mut rng, mut departure_rate, groups) = (self.rng.clone(), self.departure_rate, &mut self.groups[..]);
         for _ in 0..calls {
-            let call = switch.offer(arrivals.draw(&mut rng) as usize, self.time);
+            let call = handler.offer(arrivals.draw(&mut rng) as usize, self.time);
             let group = match &mut *groups {
                 [only] => only,
                 groups => &mut groups[self.group_of[call.class as usize]],
@@ -86,7 +86,7 @@ impl JumpChain {
                 if let Some(clock) = &mut self.clock {
                     let wait = exponential(clock) * self.unit / total as f64;
                     self.time += wait;
-                    switch.advance(wait);
+                    handler.advance(wait);
                 }
                 let point = ((u128::from(rng.next_u64()) * u128::from(total)) >> 64) as u64;
                 if point >= departure_rate {
@@ -94,7 +94,7 @@ impl JumpChain {
                 }
                 let (group, index) = locate(groups, point);
                 departure_rate -= group.rate;
-                switch.release(group.calls.swap_remove(index));
+                handler.release(group.calls.swap_remove(index));
             }
         }
         (self.rng, self.departure_rate) = (rng, departure_rate);

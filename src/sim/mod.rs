@@ -2,14 +2,14 @@
 
 mod calendar;
 pub mod cells;
-mod exchange;
+mod circuits;
+mod control;
 mod jump_chain;
 mod observer;
 mod replication;
 mod scenario;
-mod trunks;
 
-pub use exchange::{Call, Decision, Exchange};
+pub use control::{Call, CallControl, Decision};
 pub use observer::Observer;
 pub use replication::{Counts, Replication};
 pub use scenario::{Failure, OnFailure, Policy, Scenario, Span};

@@ -1,6 +1,6 @@
 //! What is simulated: a network, its calls and its failures, and a policy to handle them.
 
-use crate::admission::Plan;
+use crate::admission::Setup;
 use crate::network::Topology;
 use crate::routing::Routing;
 use crate::traffic::{Class, Demands, ListedCall, Profile};
@@ -87,7 +87,7 @@ impl Scenario {
 
 pub struct Policy {
     pub name: String,
-    pub plan: Plan,
+    pub setup: Setup,
     pub routing: Routing,
     pub reservation: u32,
     /// Measured arrivals in each replication.

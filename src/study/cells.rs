@@ -16,7 +16,7 @@ pub struct Cells {
 }
 
 /// What was found for one case. Lists by class end with an entry for all cells.
-pub struct Found {
+pub struct CellsResult {
     pub losses: Vec<Ratio>,
     pub runs: Vec<RunLengths>,
     /// Class after class.
@@ -29,9 +29,9 @@ pub struct Found {
 pub struct RunLengths(pub Runs);
 
 impl Cells {
-    pub fn run(&self, runner: &Runner) -> Result<Vec<Found>, Halt> {
+    pub fn run(&self, runner: &Runner) -> Result<Vec<CellsResult>, Halt> {
         let LinkStudy { cases, seed, replications, .. } = &self.link;
-        let start = |case: &Case| Found {
+        let start = |case: &Case| CellsResult {
             losses: vec![Ratio::default(); case.calls.len() + 1],
             runs: vec![RunLengths::default(); case.calls.len() + 1],
             calls: vec![Ratio::default(); case.calls.iter().sum::<u32>() as usize],
@@ -39,7 +39,7 @@ impl Cells {
             confidence: Confidence::of(*replications as usize)
                 .in_clumps(actual(case).classes().map(|(source, _)| source.burst_cells()).fold(0.0, f64::max)),
         };
-        let mut found: Vec<Found> = cases.iter().map(start).collect();
+        let mut found: Vec<CellsResult> = cases.iter().map(start).collect();
         let jobs: Vec<(usize, u32)> =
             (0..cases.len()).flat_map(|case| (0..*replications).map(move |number| (case, number))).collect();
         runner.run(
@@ -64,7 +64,7 @@ fn actual(case: &Case) -> Mix<'_> {
     Mix { sources: &case.traffic.actual, calls: &case.calls }
 }
 
-impl Found {
+impl CellsResult {
     fn absorb(&mut self, counts: CellCounts, calls: &[u32]) {
         let mut tallies = counts.calls.iter().copied();
         self.losses[calls.len()].add(tallies.clone().sum());

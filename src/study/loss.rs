@@ -15,11 +15,11 @@ pub struct Loss {
 pub struct Value {
     pub loss: Interval,
     pub method: String,
-    pub runs: Option<Runs>,
+    pub runs: Option<Measurements>,
 }
 
 /// How the single runs of a measuring oracle fell.
-pub struct Runs {
+pub struct Measurements {
     /// The share of them that had evidence.
     pub measured_share: f64,
     /// Nine in ten of those lie between these.
@@ -68,8 +68,10 @@ impl Value {
         let Some(runs) = runs else { return Self { loss, method, runs: None } };
         measured.sort_by(f64::total_cmp);
         let rank = |part: f64| measured.get((part * measured.len() as f64) as usize).copied().unwrap_or(f64::NAN);
-        let runs =
-            Some(Runs { measured_share: measured.len() as f64 / f64::from(runs), spread: [rank(0.05), rank(0.949)] });
+        let runs = Some(Measurements {
+            measured_share: measured.len() as f64 / f64::from(runs),
+            spread: [rank(0.05), rank(0.949)],
+        });
         if measured.is_empty() {
             return Self { loss, method: "fallback".into(), runs };
         }

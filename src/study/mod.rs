@@ -28,24 +28,24 @@ pub enum Study {
 }
 
 /// A study together with what it found.
-pub enum Findings<'a> {
-    Blocking(&'a blocking::Blocking, blocking::Found),
-    Dimension(&'a dimension::Dimension, dimension::Found),
+pub enum StudyResult<'a> {
+    Blocking(&'a blocking::Blocking, blocking::BlockingResult),
+    Dimension(&'a dimension::Dimension, dimension::DimensionResult),
     Region(&'a region::Region, Vec<region::Boundary>),
     Loss(&'a loss::Loss, Vec<loss::Value>),
     Bandwidth(&'a link::LinkStudy, Vec<f64>),
-    Cells(&'a cells::Cells, Vec<cells::Found>),
+    Cells(&'a cells::Cells, Vec<cells::CellsResult>),
 }
 
 impl Study {
-    pub fn run(&self, runner: &Runner) -> Result<Findings<'_>, Halt> {
+    pub fn run(&self, runner: &Runner) -> Result<StudyResult<'_>, Halt> {
         Ok(match self {
-            Self::Blocking(study) => Findings::Blocking(study, study.run(runner)?),
-            Self::Dimension(study) => Findings::Dimension(study, study.run(runner)?),
-            Self::Region(study) => Findings::Region(study, study.run(runner)?),
-            Self::Loss(study) => Findings::Loss(study, study.run(runner)?),
-            Self::Bandwidth(study) => Findings::Bandwidth(study, bandwidth::run(study, runner)?),
-            Self::Cells(study) => Findings::Cells(study, study.run(runner)?),
+            Self::Blocking(study) => StudyResult::Blocking(study, study.run(runner)?),
+            Self::Dimension(study) => StudyResult::Dimension(study, study.run(runner)?),
+            Self::Region(study) => StudyResult::Region(study, study.run(runner)?),
+            Self::Loss(study) => StudyResult::Loss(study, study.run(runner)?),
+            Self::Bandwidth(study) => StudyResult::Bandwidth(study, bandwidth::run(study, runner)?),
+            Self::Cells(study) => StudyResult::Cells(study, study.run(runner)?),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::admission::{Plan, RouteTable, Rule};
+use crate::admission::{RouteTable, Rule, Setup};
 use crate::network::{Channel, OracleChoice, Over, Overlay, PathRule};
 use crate::oracle::{LossOracle, Oracles};
 use crate::routing::Routing;
@@ -54,9 +54,9 @@ impl<'a> PolicyMaker<'a> {
             let own = self.own_oracles[channel.carrier.position(topology)].as_ref();
             (own.unwrap_or(&choice.oracle).clone(), channel.carrier.hop(topology).servers)
         };
-        let plan = Plan::new(table, classes, rule, outfit);
-        for (index, channel) in plan.table.overlay.channels.iter().enumerate() {
-            let kind = plan.kind(index);
+        let setup = Setup::new(table, classes, rule, outfit);
+        for (index, channel) in setup.table.overlay.channels.iter().enumerate() {
+            let kind = setup.kind(index);
             for class in classes.iter().filter(|class| topology.is_open(channel.carrier, &class.name)) {
                 if let Some(reason) = kind.oracle.objection(&kind.buffer, &class.source) {
                     return Err(format!(
@@ -69,7 +69,7 @@ impl<'a> PolicyMaker<'a> {
         }
         Ok(Policy {
             name: choice.name.clone(),
-            plan,
+            setup,
             routing: choice.routing.clone(),
             reservation: choice.reservation,
             calls: choice.calls,

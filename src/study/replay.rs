@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::blocking::{Blocking, Point};
 use super::trace::{Story, watch};
-use crate::admission::{Ledger, Plan};
+use crate::admission::{Ledger, Setup};
 use crate::limits;
 use crate::numeric::last_true;
 use crate::sim::Policy;
@@ -80,7 +80,7 @@ impl Replay {
 impl Take {
     fn record(study: &Blocking, policy: &Policy, load: f64, start: u64, detail: usize) -> Self {
         let (mut scenes, mut spent) = (Vec::new(), 0);
-        let (mut shown, mut slices) = (vec![0; policy.plan.channels()], IndexMap::new());
+        let (mut shown, mut slices) = (vec![0; policy.setup.channels()], IndexMap::new());
         watch(study, policy, load, |number, decision, ledger| {
             if number < start {
                 return true;
@@ -93,7 +93,7 @@ impl Take {
             let changes: Vec<_> = shown.iter_mut().enumerate().filter_map(changed).collect();
             let hops = story.candidates.iter().map(|candidate| &candidate.examination.hops[candidate.tightest_hop()]);
             let slices = hops
-                .map(|hop| Slice::through(&policy.plan, hop.channel, &hop.calls, story.class, &mut slices))
+                .map(|hop| Slice::through(&policy.setup, hop.channel, &hop.calls, story.class, &mut slices))
                 .collect();
             spent += changes.len() / 4
                 + story.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
@@ -105,7 +105,7 @@ impl Take {
 }
 
 fn utilisation_percent(ledger: &Ledger, channel: usize) -> u8 {
-    (100.0 * ledger.links.carried(channel) / ledger.plan.kind(channel).buffer.capacity).round() as u8
+    (100.0 * ledger.mixes.carried(channel) / ledger.setup.kind(channel).buffer.capacity).round() as u8
 }
 
 /// The channel's kind by its address, the plane, and the calls of the other classes.
@@ -114,13 +114,13 @@ type SliceKey = (usize, [usize; 2], Vec<u32>);
 impl Slice {
     /// Its place among the `known` slices. A costly oracle gets only a few.
     fn through(
-        plan: &Plan,
+        setup: &Setup,
         channel: usize,
         calls: &[u32],
         class: usize,
         known: &mut IndexMap<SliceKey, Self>,
     ) -> Option<usize> {
-        let (kind, classes) = (plan.kind(channel), [0, class.max(1).min(calls.len() - 1)]);
+        let (kind, classes) = (setup.kind(channel), [0, class.max(1).min(calls.len() - 1)]);
         let mut mix = calls.to_vec();
         classes.iter().for_each(|&class| mix[class] = 0);
         let key = (std::ptr::from_ref(kind).addr(), classes, mix.clone());
@@ -132,7 +132,7 @@ impl Slice {
         }
         let mut admits = |first: u32, second: u32| {
             (mix[classes[1]], mix[classes[0]]) = (second, first);
-            plan.loss(channel, &mix) <= plan.limit(&mix)
+            setup.loss(channel, &mix) <= setup.limit(&mix)
         };
         let widest = last_true(calls[0], limits::CALLS_ON_LINK, |first| admits(first, 0));
         let (steps, mut second) = (widest.clamp(1, OUTLINE), calls[classes[1]]);

@@ -56,7 +56,7 @@ fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
 fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
     let Scenario { demands, topology, .. } = scenario;
     let stranded: Vec<usize> =
-        (0..demands.list.len()).filter(|&demand| policy.plan.table.candidates[demand].is_empty()).collect();
+        (0..demands.list.len()).filter(|&demand| policy.setup.table.candidates[demand].is_empty()).collect();
     let (from, to) = demands.ends(*stranded.first()?);
     let is_bidirectional = scenario.classes[demands.list[stranded[0]].class as usize].bidirectional;
     Some(format!(
@@ -70,12 +70,12 @@ fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
 }
 
 fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
-    let plan = &policy.plan;
-    if plan.channels() == 0 {
+    let setup = &policy.setup;
+    if setup.channels() == 0 {
         return vec!["`over` leaves no link or virtual path to use".into()];
     }
     let is_misfit =
-        |&(class, _): &(usize, _)| !(0..plan.channels()).any(|channel| fits(scenario, policy, channel, class));
+        |&(class, _): &(usize, _)| !(0..setup.channels()).any(|channel| fits(scenario, policy, channel, class));
     let misfits = scenario.classes.iter().enumerate().filter(is_misfit);
     misfits
         .map(|(_, class)| format!("class `{}` fits no link, even alone: all its calls are blocked", class.name))
@@ -84,12 +84,12 @@ fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
 
 fn fits(scenario: &Scenario, policy: &Policy, channel: usize, class: usize) -> bool {
     let one: Vec<u32> = (0..scenario.classes.len()).map(|other| u32::from(other == class)).collect();
-    scenario.topology.is_open(policy.plan.table.overlay.channels[channel].carrier, &scenario.classes[class].name)
-        && policy.plan.loss(channel, &one) <= policy.plan.limit(&one)
+    scenario.topology.is_open(policy.setup.table.overlay.channels[channel].carrier, &scenario.classes[class].name)
+        && policy.setup.loss(channel, &one) <= policy.setup.limit(&one)
 }
 
 fn idle_virtual_paths(scenario: &Scenario, policy: &Policy) -> Option<String> {
-    let (table, paths) = (&policy.plan.table, &scenario.topology.virtual_paths);
+    let (table, paths) = (&policy.setup.table, &scenario.topology.virtual_paths);
     paths.first()?;
     let mut is_used = vec![false; paths.len()];
     for (demand, candidates) in scenario.demands.list.iter().zip(&table.candidates) {

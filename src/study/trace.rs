@@ -90,7 +90,7 @@ pub fn stories(study: &Blocking, policy: &Policy, load: f64, selection: &Selecti
 impl Story {
     pub(super) fn of(number: u64, decision: &Decision, ledger: &mut Ledger, policy: &Policy) -> Self {
         let (class, taken) = (decision.call.class as usize, decision.call.path());
-        let hops = |path| policy.plan.table.routes.channels(path).len();
+        let hops = |path| policy.setup.table.routes.channels(path).len();
         let listed = decision
             .candidates
             .clone()

@@ -24,7 +24,7 @@ pub struct Flow {
     shared: Vec<(usize, u64)>,
 }
 
-pub struct Network {
+pub struct LossNetwork {
     pub classes: usize,
     pub links: Vec<Arc<LinkModel>>,
     pub flows: Vec<Flow>,
@@ -32,7 +32,7 @@ pub struct Network {
 }
 
 /// The blocking of each link, class after class.
-pub type Blocking = Vec<Vec<ByRole>>;
+pub type LinkBlocking = Vec<Vec<ByRole>>;
 
 impl Flow {
     pub fn new(class: usize, share: f64, routes: Vec<Route>) -> Self {
@@ -76,9 +76,9 @@ impl Flow {
     }
 }
 
-impl Network {
+impl LossNetwork {
     /// Iterates from every link blocking `start`. Half steps damp the swings of long paths.
-    pub fn settle(&self, load: f64, start: f64) -> Result<Blocking, String> {
+    pub fn settle(&self, load: f64, start: f64) -> Result<LinkBlocking, String> {
         let mut blocking = vec![vec![[start; 2]; self.links.len()]; self.classes];
         let (mut steps, mut damping, mut last_change) = (0, 0.5, vec![]);
         for _ in 0..MOST_ROUNDS {
@@ -102,7 +102,7 @@ impl Network {
     }
 
     /// The blocking that each link would show under the load which `blocking` sends it.
-    pub fn respond(&self, load: f64, blocking: &mut Blocking, steps: &mut usize) -> Blocking {
+    pub fn respond(&self, load: f64, blocking: &mut LinkBlocking, steps: &mut usize) -> LinkBlocking {
         let mut offered = vec![vec![[0.0; 2]; self.classes]; self.links.len()];
         let mut saved = Vec::new();
         for flow in &self.flows {
@@ -131,9 +131,9 @@ impl Network {
 mod tests {
     use super::*;
 
-    fn circuits(links: usize, capacity: usize, flows: Vec<Flow>) -> Network {
+    fn circuits(links: usize, capacity: usize, flows: Vec<Flow>) -> LossNetwork {
         let link = Arc::new(LinkModel::Circuits { capacity, widths: vec![1] });
-        Network { classes: 1, links: vec![link; links], flows, reservation: 0 }
+        LossNetwork { classes: 1, links: vec![link; links], flows, reservation: 0 }
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::kaufman_roberts::{Stream, common_unit, kaufman_roberts};
 use super::product_form::Region;
-use crate::admission::Plan;
+use crate::admission::Setup;
 use crate::units::RATE_TOLERANCE;
 
 const MOST_UNITS: f64 = 2e7;
@@ -23,35 +23,35 @@ pub enum LinkModel {
 
 impl LinkModel {
     /// `uses` holds how many times a call of each class loads the channel: 0, 1, or 2 for both ways on a shared one.
-    pub fn exact(plan: &Plan, channel: usize, uses: &[u32]) -> Result<Self, String> {
+    pub fn exact(setup: &Setup, channel: usize, uses: &[u32]) -> Result<Self, String> {
         let present: Vec<usize> = (0..uses.len()).filter(|&class| uses[class] > 0).collect();
-        if let Some(circuits) = Self::allocated(plan, channel, uses) {
+        if let Some(circuits) = Self::allocated(setup, channel, uses) {
             return Ok(circuits);
         }
         if present.len() == 1 {
-            return Ok(Self::rough(plan, channel, uses));
+            return Ok(Self::rough(setup, channel, uses));
         }
-        let most = if plan.kind(channel).oracle.is_costly() { MOST_COSTLY_MIXES } else { MOST_MIXES };
+        let most = if setup.kind(channel).oracle.is_costly() { MOST_COSTLY_MIXES } else { MOST_MIXES };
         let too_large = || format!("a link's admission region holds more than {most} mixes");
         // The simplex under the axes' ends is about as large as the region, and costs nothing to measure.
         let simplex =
-            (1..).zip(&present).map(|(n, &class)| f64::from(alone(plan, channel, uses, class)) / f64::from(n));
+            (1..).zip(&present).map(|(n, &class)| f64::from(alone(setup, channel, uses, class)) / f64::from(n));
         if simplex.product::<f64>() > most as f64 {
             return Err(too_large());
         }
         let admits = |mix: &[u32]| {
             let calls: Vec<u32> = mix.iter().zip(uses).map(|(calls, times)| calls * times).collect();
-            plan.loss(channel, &calls) <= plan.limit(&calls)
+            setup.loss(channel, &calls) <= setup.limit(&calls)
         };
         Region::explore(uses.len(), &present, most, admits).map(Self::Region).ok_or_else(too_large)
     }
 
-    fn allocated(plan: &Plan, channel: usize, uses: &[u32]) -> Option<Self> {
-        let kind = plan.kind(channel);
+    fn allocated(setup: &Setup, channel: usize, uses: &[u32]) -> Option<Self> {
+        let kind = setup.kind(channel);
         let rate = |(source, &times)| {
             if times == 0 { Some(0.0) } else { Some(kind.oracle.allocation(source)? * f64::from(times)) }
         };
-        let rates: Vec<f64> = plan.declared.iter().zip(uses).map(rate).collect::<Option<_>>()?;
+        let rates: Vec<f64> = setup.declared.iter().zip(uses).map(rate).collect::<Option<_>>()?;
         let unit = common_unit(rates.iter().copied());
         let capacity = kind.buffer.capacity * (1.0 + RATE_TOLERANCE) / unit;
         let widths = rates.iter().map(|rate| (rate / unit).round() as usize).collect();
@@ -61,9 +61,9 @@ impl LinkModel {
     }
 
     /// Gives each class the width at which it would fill the link alone. That is exact for one class.
-    pub fn rough(plan: &Plan, channel: usize, uses: &[u32]) -> Self {
+    pub fn rough(setup: &Setup, channel: usize, uses: &[u32]) -> Self {
         let most: Vec<_> =
-            (0..uses.len()).map(|class| (uses[class] > 0).then(|| alone(plan, channel, uses, class))).collect();
+            (0..uses.len()).map(|class| (uses[class] > 0).then(|| alone(setup, channel, uses, class))).collect();
         let fineness = if most.iter().flatten().count() == 1 { 1 } else { 8 };
         let capacity = fineness * most.iter().flatten().max().map_or(0, |&calls| calls as usize);
         let width = |calls: u32| capacity.checked_div(calls as usize).unwrap_or(capacity + 1);
@@ -115,7 +115,7 @@ impl LinkModel {
 }
 
 /// The most calls of a class that the channel holds with no others.
-fn alone(plan: &Plan, channel: usize, uses: &[u32], class: usize) -> u32 {
+fn alone(setup: &Setup, channel: usize, uses: &[u32], class: usize) -> u32 {
     let one: Vec<u32> = (0..uses.len()).map(|other| u32::from(other == class)).collect();
-    plan.most_calls(channel, class, plan.limit(&one)) / uses[class]
+    setup.most_calls(channel, class, setup.limit(&one)) / uses[class]
 }

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::fixed_point::{Blocking, Flow, Network, Route};
+use super::fixed_point::{Flow, LinkBlocking, LossNetwork, Route};
 use super::link_model::LinkModel;
-use crate::admission::{Plan, Rule};
+use crate::admission::{Rule, Setup};
 use crate::sim::{Policy, Scenario};
 
 const MOST_CANDIDATES: usize = 63;
 const MOST_PATHS: usize = 100_000;
 
 pub struct Theory {
-    network: Network,
+    network: LossNetwork,
     /// Calls a second of each class for each of its Erlangs.
     call_rates: Vec<f64>,
     /// Whether every call has one link to try, and no other.
@@ -27,20 +27,20 @@ pub struct Solution {
     pub is_exact: bool,
 }
 
-type Modeller = fn(&Plan, usize, &[u32]) -> Result<LinkModel, String>;
+type Modeller = fn(&Setup, usize, &[u32]) -> Result<LinkModel, String>;
 
 impl Theory {
     /// Fails with the reason why no theory applies.
     pub fn of(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
-        let (plan, table) = (&policy.plan, &policy.plan.table);
+        let (setup, table) = (&policy.setup, &policy.setup.table);
         let most_candidates = table.candidates.iter().map(|paths| paths.len()).max().unwrap_or(0);
         if !scenario.is_steady() {
             return Err("the calls or the network change with time".into());
-        } else if plan.is_measured() {
+        } else if setup.is_measured() {
             return Err("admission rests on measurements".into());
         } else if !policy.routing.takes_first_feasible(most_candidates) {
             return Err(format!("it covers paths tried in a fixed order, and not `{}`", policy.routing.name));
-        } else if plan.rule == Rule::EndToEnd && !plan.is_all_or_nothing() && table.most_hops() > 1 {
+        } else if setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing() && table.most_hops() > 1 {
             return Err("end-to-end guarantees tie the links together".into());
         }
         let theory = Self::build(scenario, policy, LinkModel::exact)?;
@@ -53,11 +53,11 @@ impl Theory {
 
     /// A guide for searches, which takes any policy for myopic routing on circuits. It is never shown as a result.
     pub fn rough(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
-        Self::build(scenario, policy, |plan, channel, uses| Ok(LinkModel::rough(plan, channel, uses)))
+        Self::build(scenario, policy, |setup, channel, uses| Ok(LinkModel::rough(setup, channel, uses)))
     }
 
     fn build(scenario: &Scenario, policy: &Policy, model: Modeller) -> Result<Self, String> {
-        let (plan, table, classes) = (&policy.plan, &policy.plan.table, scenario.classes.len());
+        let (setup, table, classes) = (&policy.setup, &policy.setup.table, scenario.classes.len());
         let counts = || table.candidates.iter().map(|paths| paths.len());
         if counts().sum::<usize>() > MOST_PATHS || counts().any(|count| count > MOST_CANDIDATES) {
             return Err("there are too many candidate paths".into());
@@ -66,7 +66,7 @@ impl Theory {
             scenario.demands.list.iter().all(|demand| scenario.classes[demand.class as usize].bidirectional);
         // If every call loads both directions alike, the two are one link.
         let stand_in = |channel: usize| match table.overlay.channels[channel].reverse.map(|back| back as usize) {
-            Some(back) if is_symmetric && std::ptr::eq(plan.kind(back), plan.kind(channel)) => channel.min(back),
+            Some(back) if is_symmetric && std::ptr::eq(setup.kind(back), setup.kind(channel)) => channel.min(back),
             _ => channel,
         };
         let mut uses = IndexMap::<usize, Vec<u32>>::new();
@@ -75,7 +75,7 @@ impl Theory {
             let class = demand.class as usize;
             let route = |path| {
                 let mut links = Vec::new();
-                for &channel in plan.directions(path, class).flat_map(|way| table.routes.channels(way)) {
+                for &channel in setup.directions(path, class).flat_map(|way| table.routes.channels(way)) {
                     let entry = uses.entry(stand_in(channel as usize));
                     links.extend(Some(entry.index()).filter(|link| !links.contains(link)));
                     let is_twice =
@@ -92,22 +92,22 @@ impl Theory {
         let mut models = IndexMap::new();
         let mut links = Vec::new();
         for (&channel, uses) in &uses {
-            let key = (std::ptr::from_ref(plan.kind(channel)), uses);
+            let key = (std::ptr::from_ref(setup.kind(channel)), uses);
             if !models.contains_key(&key) {
-                models.insert(key, Arc::new(model(plan, channel, uses)?));
+                models.insert(key, Arc::new(model(setup, channel, uses)?));
             }
             links.push(models[&key].clone());
         }
         Ok(Self {
             is_separate: flows.iter().all(|flow| flow.routes.iter().map(|route| route.links.len()).sum::<usize>() <= 1),
-            network: Network { classes, links, flows, reservation: policy.reservation },
+            network: LossNetwork { classes, links, flows, reservation: policy.reservation },
             call_rates: scenario.classes.iter().map(|class| 1.0 / class.holding.mean()).collect(),
         })
     }
 
     /// One solution, or the lower and the upper where the fixed point has two that are stable.
     pub fn solve(&self, load: f64) -> Result<Vec<Solution>, String> {
-        let Network { classes, links, .. } = &self.network;
+        let LossNetwork { classes, links, .. } = &self.network;
         if self.is_separate {
             let blocking = self.network.respond(load, &mut vec![vec![[0.0; 2]; links.len()]; *classes], &mut 0);
             let is_exact = links.iter().all(|link| !matches!(&**link, LinkModel::Region(region) if !region.is_convex));
@@ -119,7 +119,7 @@ impl Theory {
             return Ok(vec![self.solution(blocking, name, is_exact)]);
         }
         let (low, high) = (self.network.settle(load, 0.0)?, self.network.settle(load, 0.5)?);
-        let values = |blocking: &Blocking| blocking.concat().into_flattened();
+        let values = |blocking: &LinkBlocking| blocking.concat().into_flattened();
         if values(&low).into_iter().zip(values(&high)).all(|(low, high)| (low - high).abs() < 1e-5) {
             return Ok(vec![self.solution(low, "Erlang fixed point", false)]);
         }
@@ -129,7 +129,7 @@ impl Theory {
         ])
     }
 
-    fn solution(&self, mut links: Blocking, name: &str, is_exact: bool) -> Solution {
+    fn solution(&self, mut links: LinkBlocking, name: &str, is_exact: bool) -> Solution {
         let all = self.network.classes;
         let mut sums = vec![(0.0, 0.0); all + 1];
         for flow in &self.network.flows {

@@ -1,7 +1,7 @@
 //! The plots of a study of blocking.
 
-use super::Outcome;
-use crate::audit::{Finding, Outcome as Verdict};
+use super::BlockingReport;
+use crate::audit::{ClassAudit, Verdict};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::stats::{Confidence, Interval};
 use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
@@ -13,7 +13,7 @@ fn blocking_axis() -> Axis {
     Axis::new("Blocking probability", Scale::Log)
 }
 
-impl<'a> Outcome<'a> {
+impl<'a> BlockingReport<'a> {
     pub(super) fn figures(self) -> Vec<Figure> {
         let study = self.study;
         let figures = [
@@ -129,7 +129,7 @@ impl<'a> Outcome<'a> {
 
     fn audit_figure(self) -> Figure {
         let panel = |(index, class): (usize, &crate::traffic::Class)| {
-            let series = |suffix: &'static str, look, of: fn(&Finding) -> f64| {
+            let series = |suffix: &'static str, look, of: fn(&ClassAudit) -> f64| {
                 self.each_policy(move |policy, name| {
                     let points = self.over_loads(policy).map(|(x, place)| (x, of(&self.found.audits[place][index])));
                     Series::plain(format!("{name}, {suffix}"), policy, look, points).sorted()
@@ -161,7 +161,7 @@ impl<'a> Outcome<'a> {
             let seen = self.found.audits[place]
                 .iter()
                 .zip(&self.study.scenario.classes)
-                .filter(|(finding, _)| finding.outcome != Verdict::Unseen);
+                .filter(|(finding, _)| finding.verdict != Verdict::Unseen);
             (
                 seen.map(|(finding, class)| finding.worst_loss / class.guarantee).fold(f64::NAN, f64::max),
                 self.found.points[place].overall(),
@@ -248,7 +248,7 @@ impl<'a> Outcome<'a> {
 
     fn links_figure(self) -> Figure {
         let loads = |policy: usize, point: &Point| {
-            (0..self.study.policies[policy].plan.channels()).map(|channel| point.link(channel).utilisation).collect()
+            (0..self.study.policies[policy].setup.channels()).map(|channel| point.link(channel).utilisation).collect()
         };
         let panel = self.ranking(
             "Directions of links and VPs, busiest first",

@@ -6,28 +6,28 @@ mod tables;
 
 use super::{Report, page};
 use crate::sim::Policy;
-use crate::study::blocking::{Blocking, Found, Point};
+use crate::study::blocking::{Blocking, BlockingResult, Point};
 
 /// A study with its findings, and the ways to look things up in them.
 #[derive(Clone, Copy)]
-struct Outcome<'a> {
+struct BlockingReport<'a> {
     study: &'a Blocking,
-    found: &'a Found,
+    found: &'a BlockingResult,
 }
 
-pub fn report(study: &Blocking, found: &Found) -> Report {
-    let outcome = Outcome { study, found };
+pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
+    let report = BlockingReport { study, found };
     Report {
-        findings: outcome.findings(),
+        findings: report.findings(),
         warnings: found.warnings.clone(),
-        sheets: vec![outcome.sheet()],
-        texts: outcome.tables(),
-        figures: outcome.figures(),
-        network: Some(page::Network::new(study, found, outcome.worst_pairs())),
+        sheets: vec![report.sheet()],
+        texts: report.tables(),
+        figures: report.figures(),
+        network: Some(page::NetworkView::new(study, found, report.worst_pairs())),
     }
 }
 
-impl<'a> Outcome<'a> {
+impl<'a> BlockingReport<'a> {
     /// The place of all calls in lists by class.
     fn all(self) -> usize {
         self.study.scenario.classes.len()

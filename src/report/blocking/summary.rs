@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 
-use super::Outcome;
-use crate::audit::{Finding, Outcome as Verdict};
+use super::BlockingReport;
+use crate::audit::{ClassAudit, Verdict};
 use crate::report::sheet::{Sheet, probability, share};
 use crate::traffic::Class;
 use crate::units::show::{brief, counted, exact, percent, rounded, some_of};
@@ -12,7 +12,7 @@ const CLASS_COLUMNS: usize = 4;
 const WORST_PAIRS: usize = 10;
 
 /// How far a class's worst loss went, as a multiple of its guarantee.
-fn excess((class, finding): (&Class, &Finding)) -> f64 {
+fn excess((class, finding): (&Class, &ClassAudit)) -> f64 {
     finding.worst_loss / class.guarantee
 }
 
@@ -20,7 +20,7 @@ fn times(factor: f64) -> String {
     format!("{}×", brief(rounded(factor, if (0.9..1.1).contains(&factor) { 3 } else { 2 })))
 }
 
-impl<'a> Outcome<'a> {
+impl<'a> BlockingReport<'a> {
     pub(super) fn findings(self) -> Vec<String> {
         let policies = 0..self.study.policies.len();
         let mut findings = vec![self.comparison()];
@@ -97,9 +97,9 @@ impl<'a> Outcome<'a> {
     }
 
     /// The classes with a verdict at a point, the furthest past its guarantee first.
-    fn with_verdict(self, place: usize, verdict: Verdict) -> Vec<(&'a Class, &'a Finding)> {
+    fn with_verdict(self, place: usize, verdict: Verdict) -> Vec<(&'a Class, &'a ClassAudit)> {
         let findings = self.study.scenario.classes.iter().zip(self.found.audits.get(place).into_iter().flatten());
-        let mut classes: Vec<_> = findings.filter(|(_, finding)| finding.outcome == verdict).collect();
+        let mut classes: Vec<_> = findings.filter(|(_, finding)| finding.verdict == verdict).collect();
         classes.sort_by(|&a, &b| excess(b).total_cmp(&excess(a)));
         classes
     }

@@ -1,7 +1,7 @@
 //! The CSV tables of a study of blocking.
 
-use super::Outcome;
-use crate::audit::Outcome as Verdict;
+use super::BlockingReport;
+use crate::audit::Verdict;
 use crate::report::File;
 use crate::report::table::Table;
 use crate::stats::Confidence;
@@ -12,7 +12,7 @@ fn table(name: &'static str, columns: &str) -> Table {
     Table::new(name, ["policy", "load"].into_iter().chain(columns.split(' ')))
 }
 
-impl Outcome<'_> {
+impl BlockingReport<'_> {
     pub(super) fn tables(self) -> Vec<File> {
         let Self { study, found } = self;
         let tables = [
@@ -62,7 +62,7 @@ impl Outcome<'_> {
         let mut table = table("links", "link from to calls utilisation estimated_loss measured_share capacity_bps");
         let (topology, cell) = (&self.study.scenario.topology, self.study.scenario.cell);
         for (_, policy, load, point) in self.points() {
-            for (index, channel) in policy.plan.table.overlay.channels.iter().enumerate() {
+            for (index, channel) in policy.setup.table.overlay.channels.iter().enumerate() {
                 let (means, measured) = (point.link(index), 1.0 - point.fallbacks[index].ratio());
                 table.text(&policy.name).number(load).text(&channel.carrier.hop(topology).name);
                 table.text(&topology.nodes[channel.from].name).text(&topology.nodes[channel.to].name);
@@ -101,7 +101,7 @@ impl Outcome<'_> {
                     finding.true_loss,
                 ]);
                 table.numbers([finding.worst_loss, finding.violated_share, finding.class_loss, finding.worst_error]);
-                table.text(match finding.outcome {
+                table.text(match finding.verdict {
                     Verdict::Unseen => "unseen",
                     Verdict::Kept => "kept",
                     Verdict::Borderline => "borderline",

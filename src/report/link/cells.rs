@@ -6,7 +6,7 @@ use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::sheet::probability;
 use crate::report::{File, Report, Sheet};
 use crate::stats::{Interval, Ratio};
-use crate::study::cells::{Cells, Found};
+use crate::study::cells::{Cells, CellsResult};
 use crate::study::link::{Case, LinkStudy};
 use crate::units::show::{brief, rounded};
 
@@ -14,24 +14,24 @@ use crate::units::show::{brief, rounded};
 const EVERY_LENGTH: u64 = 20;
 const MOST_CURVES: usize = 9;
 
-struct Outcome<'a> {
+struct CellsReport<'a> {
     link: &'a LinkStudy,
-    found: &'a [Found],
+    found: &'a [CellsResult],
 }
 
-pub fn report(study: &Cells, found: &[Found]) -> Report {
-    let outcome = Outcome { link: &study.link, found };
+pub fn report(study: &Cells, found: &[CellsResult]) -> Report {
+    let report = CellsReport { link: &study.link, found };
     Report {
-        findings: outcome.findings(),
-        sheets: vec![outcome.sheet()],
-        texts: outcome.tables(),
-        figures: outcome.figures(),
+        findings: report.findings(),
+        sheets: vec![report.sheet()],
+        texts: report.tables(),
+        figures: report.figures(),
         ..Report::default()
     }
 }
 
 /// Each call's class and loss.
-fn calls<'a>(case: &'a Case, found: &'a Found) -> impl Iterator<Item = (usize, &'a Ratio)> {
+fn calls<'a>(case: &'a Case, found: &'a CellsResult) -> impl Iterator<Item = (usize, &'a Ratio)> {
     case.calls
         .iter()
         .enumerate()
@@ -40,7 +40,7 @@ fn calls<'a>(case: &'a Case, found: &'a Found) -> impl Iterator<Item = (usize, &
 }
 
 /// How many calls of a class, or of all, lost more than their guarantee; NaN if none has one.
-fn calls_over(case: &Case, found: &Found, class: usize) -> f64 {
+fn calls_over(case: &Case, found: &CellsResult, class: usize) -> f64 {
     let own = calls(case, found).filter(|&(own, _)| own == class || class == case.calls.len());
     let judged = own
         .map(|(class, loss)| (loss.total.ratio(), case.traffic.classes[class].guarantee))
@@ -49,7 +49,7 @@ fn calls_over(case: &Case, found: &Found, class: usize) -> f64 {
 }
 
 /// Each length of a run, with the share of runs that are at least so long, and Branch's prediction of it.
-fn run_law(found: &Found) -> impl Iterator<Item = (u64, f64, f64)> {
+fn run_law(found: &CellsResult) -> impl Iterator<Item = (u64, f64, f64)> {
     let runs = &found.runs[found.runs.len() - 1];
     let lengths = (1..=EVERY_LENGTH).chain(runs.0.range(EVERY_LENGTH + 1..).map(|(&length, _)| length));
     let predicted = |length: u64| {
@@ -58,8 +58,8 @@ fn run_law(found: &Found) -> impl Iterator<Item = (u64, f64, f64)> {
     lengths.map(move |length| (length, runs.at_least(length), predicted(length)))
 }
 
-impl Outcome<'_> {
-    fn cases(&self) -> impl Iterator<Item = (&Case, &Found)> {
+impl CellsReport<'_> {
+    fn cases(&self) -> impl Iterator<Item = (&Case, &CellsResult)> {
         self.link.cases.iter().zip(self.found)
     }
 
@@ -67,7 +67,7 @@ impl Outcome<'_> {
         self.link.classes().iter().map(|class| class.name.as_str()).chain(["all"]).collect()
     }
 
-    fn predicted(found: &Found, is_all: bool) -> ([f64; 2], &'static str) {
+    fn predicted(found: &CellsResult, is_all: bool) -> ([f64; 2], &'static str) {
         found
             .predicted
             .as_ref()

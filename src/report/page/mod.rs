@@ -4,7 +4,7 @@ mod network;
 
 use askama::Template;
 
-pub use network::Network;
+pub use network::NetworkView;
 
 use super::{Report, Sheet};
 use crate::error::{Error, Result};

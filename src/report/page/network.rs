@@ -6,14 +6,14 @@ use serde_json::{Value, json};
 use crate::report::map::{LOAD_COLOURS, Map};
 use crate::report::{Narrator, Sheet};
 use crate::sim::Policy;
-use crate::study::blocking::{Blocking, Found};
+use crate::study::blocking::{Blocking, BlockingResult};
 use crate::study::replay::{Scene, Take};
 use crate::units::show::brief;
 
 /// Past so many hops times points, the map offers only the replay's load.
 const MOST_LOADS: usize = 100_000;
 
-pub struct Network {
+pub struct NetworkView {
     pub svg: String,
     /// JSON that is safe inside a script element.
     pub data: String,
@@ -30,8 +30,8 @@ impl Texts {
     }
 }
 
-impl Network {
-    pub fn new(study: &Blocking, found: &Found, worst_pairs: Sheet) -> Self {
+impl NetworkView {
+    pub fn new(study: &Blocking, found: &BlockingResult, worst_pairs: Sheet) -> Self {
         let (topology, featured) = (&study.scenario.topology, found.replay.load);
         let hops = topology.hops().count();
         let usage = |policy: usize, load: usize| {
@@ -72,7 +72,7 @@ impl Network {
 }
 
 fn hop_of_each_channel<'a>(study: &'a Blocking, policy: &'a Policy) -> impl Iterator<Item = usize> + 'a {
-    policy.plan.table.overlay.channels.iter().map(|channel| channel.carrier.position(&study.scenario.topology))
+    policy.setup.table.overlay.channels.iter().map(|channel| channel.carrier.position(&study.scenario.topology))
 }
 
 fn take(study: &Blocking, policy: &Policy, take: &Take, texts: &mut Texts) -> Value {
@@ -97,7 +97,7 @@ fn scene(narrator: &Narrator, scene: &Scene, texts: &mut Texts) -> Value {
             .collect();
         let affected = examination.least_slack.zip(view.least_slack.as_ref());
         let affected = affected.map(|(affected, view)| {
-            json!([texts.add(view.to_string()), narrator.policy.plan.table.routes.channels(affected.path)])
+            json!([texts.add(view.to_string()), narrator.policy.setup.table.routes.channels(affected.path)])
         });
         let words = [&view.path, view.status(), &view.verdict, &brief(view.sum)].map(|text| texts.add(text));
         paths.push(json!([words, hops, affected, slice, tightest, examination.hops[tightest].calls]));

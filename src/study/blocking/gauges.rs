@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::admission::{Ledger, Plan};
+use crate::admission::{Ledger, Setup};
 use crate::sim::{Call, Decision, Observer};
 use crate::stats::Tally;
 use crate::study::runner::Meter;
@@ -24,8 +24,8 @@ pub struct LinkGauge<'a> {
 }
 
 impl<'a> LinkGauge<'a> {
-    pub fn new(plan: &Plan, meter: &'a Meter) -> Self {
-        Self { means: vec![LinkMeans::default(); plan.channels()], meter }
+    pub fn new(setup: &Setup, meter: &'a Meter) -> Self {
+        Self { means: vec![LinkMeans::default(); setup.channels()], meter }
     }
 }
 
@@ -33,9 +33,9 @@ impl Observer for LinkGauge<'_> {
     fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, _: &[&[Call]]) {
         let weight = 1.0 / of as f64;
         for (channel, means) in self.means.iter_mut().enumerate() {
-            means.calls += weight * f64::from(ledger.links.calls(channel).iter().sum::<u32>());
-            means.utilisation += weight * ledger.links.carried(channel) / ledger.plan.kind(channel).buffer.capacity;
-            means.estimated_loss += weight * ledger.links.loss(channel);
+            means.calls += weight * f64::from(ledger.mixes.calls(channel).iter().sum::<u32>());
+            means.utilisation += weight * ledger.mixes.carried(channel) / ledger.setup.kind(channel).buffer.capacity;
+            means.estimated_loss += weight * ledger.mixes.loss(channel);
         }
         if index.is_multiple_of(50) {
             self.meter.reach(index as f64 * weight);
@@ -84,9 +84,9 @@ impl Observer for Timeline {
 
     fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, calls: &[&[Call]]) {
         let (bin, weight) = (&mut self.bins[index * TIMELINE_BINS / of], TIMELINE_BINS as f64 / of as f64);
-        let channels = 0..ledger.plan.channels();
-        let capacity: f64 = channels.clone().map(|channel| ledger.plan.kind(channel).buffer.capacity).sum();
+        let channels = 0..ledger.setup.channels();
+        let capacity: f64 = channels.clone().map(|channel| ledger.setup.kind(channel).buffer.capacity).sum();
         bin.calls += weight * calls.iter().copied().flatten().filter(|call| call.path().is_some()).count() as f64;
-        bin.utilisation += weight * channels.map(|channel| ledger.links.carried(channel) / capacity).sum::<f64>();
+        bin.utilisation += weight * channels.map(|channel| ledger.mixes.carried(channel) / capacity).sum::<f64>();
     }
 }

@@ -78,7 +78,7 @@ impl Setting<'_> {
     fn run(&self, seed: u64, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
         let Self { scenario, policy, load, calls, .. } = *self;
         let auditor = truth.map(|truth| Auditor::new(truth, scenario.classes.len()));
-        let mut observers = (LinkGauge::new(&policy.plan, meter), (auditor, scenario.duration.map(Timeline::new)));
+        let mut observers = (LinkGauge::new(&policy.setup, meter), (auditor, scenario.duration.map(Timeline::new)));
         let counts = Replication { scenario, policy, load, calls, seed, number }.run(&mut observers);
         let (gauge, (auditor, timeline)) = observers;
         Record {

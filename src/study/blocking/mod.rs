@@ -13,7 +13,7 @@ pub use point::{Moment, Point};
 
 use super::replay::Replay;
 use super::{Halt, PolicyChoice, Runner};
-use crate::audit::{Finding, Truth};
+use crate::audit::{ClassAudit, Truth};
 use crate::sim::{Policy, Scenario};
 use crate::theory::{Solution, Theory};
 
@@ -27,10 +27,10 @@ pub struct Blocking {
 }
 
 /// Each list holds load after load within policy after policy.
-pub struct Found {
+pub struct BlockingResult {
     pub points: Vec<Point>,
     /// For each class, then for all calls. Empty without an audit.
-    pub audits: Vec<Vec<Finding>>,
+    pub audits: Vec<Vec<ClassAudit>>,
     /// The solutions, or why there is none.
     pub theory: Vec<Result<Vec<Solution>, String>>,
     pub replay: Replay,
@@ -48,12 +48,12 @@ impl Blocking {
         self.scenario.classes.iter().map(|class| class.name.as_str()).chain(["all"])
     }
 
-    /// The place of a point in the lists of [`Found`].
+    /// The place of a point in the lists of [`BlockingResult`].
     pub fn place(&self, policy: usize, load: usize) -> usize {
         policy * self.loads.len() + load
     }
 
-    pub fn run(&self, runner: &Runner) -> Result<Found, Halt> {
+    pub fn run(&self, runner: &Runner) -> Result<BlockingResult, Halt> {
         let scenario = &self.scenario;
         let truth = self.audit.then(|| Truth::new(&scenario.classes));
         let setting = |(index, (policy, load)): (usize, (_, _))| Setting {
@@ -66,14 +66,18 @@ impl Blocking {
         let settings: Vec<Setting> = self.grid().enumerate().map(setting).collect();
         let points = measure(runner, &settings, &self.run, truth.as_ref())?;
         let audits = truth.map_or(Vec::new(), |truth| {
-            points.par_iter().zip(&settings).map(|(point, setting)| point.audit(&truth, &setting.policy.plan)).collect()
+            points
+                .par_iter()
+                .zip(&settings)
+                .map(|(point, setting)| point.audit(&truth, &setting.policy.setup))
+                .collect()
         });
         let solve = |policy| {
             let theory = Theory::of(scenario, policy);
             self.loads.iter().map(move |&load| theory.as_ref().map_err(String::clone)?.solve(load))
         };
         let theory = self.policies.par_iter().flat_map_iter(solve).collect();
-        Ok(Found {
+        Ok(BlockingResult {
             replay: Replay::record(self, &points),
             warnings: warnings::of(self, &points),
             points,

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::gauges::{Bin, LinkMeans};
-use crate::admission::Plan;
-use crate::audit::{ClassRecord, Finding, Truth};
+use crate::admission::Setup;
+use crate::audit::{ClassAudit, ClassRecord, Truth};
 use crate::sim::{Counts, Policy, Scenario};
 use crate::stats::{Confidence, Interval, Ratio, Tally};
 
@@ -49,8 +49,8 @@ impl Point {
             drifts: Vec::new(),
             demands: vec![Ratio::default(); scenario.demands.list.len()],
             dropped: vec![Tally::default(); scenario.classes.len() + 1],
-            links: vec![LinkMeans::default(); policy.plan.channels()],
-            fallbacks: vec![Tally::default(); policy.plan.channels()],
+            links: vec![LinkMeans::default(); policy.setup.channels()],
+            fallbacks: vec![Tally::default(); policy.setup.channels()],
             audit: vec![ClassRecord::default(); scenario.classes.len()],
             timeline: Vec::new(),
         }
@@ -135,14 +135,14 @@ impl Point {
         1.0 - self.fallbacks.iter().copied().sum::<Tally>().ratio()
     }
 
-    pub(super) fn audit(&self, truth: &Truth, plan: &Plan) -> Vec<Finding> {
+    pub(super) fn audit(&self, truth: &Truth, setup: &Setup) -> Vec<ClassAudit> {
         let mut findings: Vec<_> = self
             .audit
             .iter()
-            .zip(&plan.classes)
-            .map(|(record, class)| record.conclude(truth, plan, class.guarantee))
+            .zip(&setup.classes)
+            .map(|(record, class)| record.conclude(truth, setup, class.guarantee))
             .collect();
-        findings.push(Finding::overall(&findings));
+        findings.push(ClassAudit::overall(&findings));
         findings
     }
 }

@@ -47,13 +47,13 @@ pub struct Answer {
     pub trials: Vec<(f64, Interval)>,
 }
 
-pub enum Found {
+pub enum DimensionResult {
     Answers(Vec<Answer>),
     Division(Box<Division>),
 }
 
 impl Dimension {
-    pub fn run(&self, runner: &Runner) -> Result<Found, Halt> {
+    pub fn run(&self, runner: &Runner) -> Result<DimensionResult, Halt> {
         let policies = 0..self.base.policies.len();
         let answers: Result<_, _> = match self.find {
             Find::Load => policies.map(|policy| load::highest(self, policy, runner)).collect(),
@@ -62,10 +62,10 @@ impl Dimension {
                 cases.map(|(policy, load)| capacity::least(self, policy, load, runner)).collect()
             }
             Find::VirtualPaths => {
-                return division::search(self, runner).map(|division| Found::Division(division.into()));
+                return division::search(self, runner).map(|division| DimensionResult::Division(division.into()));
             }
         };
-        answers.map(Found::Answers)
+        answers.map(DimensionResult::Answers)
     }
 
     /// The blocking that is held against the target.

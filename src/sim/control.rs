@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::jump_chain::Switch;
+use super::jump_chain::CallHandler;
 use super::{Observer, Policy};
 use crate::admission::Ledger;
 use crate::network::PathId;
@@ -46,7 +46,7 @@ pub struct Decision {
     pub tried: u64,
 }
 
-pub struct Exchange<'a> {
+pub struct CallControl<'a> {
     pub ledger: Ledger<'a>,
     pub demands: &'a Demands,
     candidates: &'a [Range<PathId>],
@@ -60,17 +60,17 @@ pub struct Exchange<'a> {
     pub dropped: Vec<Tally>,
 }
 
-impl<'a> Exchange<'a> {
+impl<'a> CallControl<'a> {
     pub(super) fn new(policy: &'a Policy, demands: &'a Demands, seed: Seed) -> Self {
         Self {
-            ledger: Ledger::new(&policy.plan, seed.named("sources")),
+            ledger: Ledger::new(&policy.setup, seed.named("sources")),
             demands,
-            candidates: &policy.plan.table.candidates,
+            candidates: &policy.setup.table.candidates,
             routing: (!policy.routing.is_myopic()).then(&*policy.routing.start),
             reservation: policy.reservation,
             rng: seed.named("routing").rng(),
             blocked: vec![Tally::default(); demands.list.len()],
-            dropped: vec![Tally::default(); policy.plan.classes.len()],
+            dropped: vec![Tally::default(); policy.setup.classes.len()],
         }
     }
 
@@ -117,7 +117,7 @@ impl<'a> Exchange<'a> {
     }
 
     pub(super) fn end_warmup(&mut self) {
-        for tallies in [&mut self.blocked, &mut self.dropped, &mut self.ledger.links.fallbacks] {
+        for tallies in [&mut self.blocked, &mut self.dropped, &mut self.ledger.mixes.fallbacks] {
             tallies.fill(Tally::default());
         }
     }
@@ -129,7 +129,7 @@ fn consult(routing: &mut dyn RoutingPolicy, mut request: Request) -> (Option<Pat
     (choice.and_then(|candidate| request.confirm(candidate)), request.tried)
 }
 
-impl<O: Observer> Switch for (&mut Exchange<'_>, &mut O) {
+impl<O: Observer> CallHandler for (&mut CallControl<'_>, &mut O) {
     #[inline(always)]
     fn offer(&mut self, demand: usize, time: f64) -> Call {
         self.0.offer(demand, time, self.1)

@@ -1,8 +1,8 @@
 //! A shortcut for circuit switching, where a call takes a fixed rate on the first path with room. It decides as the
-//! exchange would, with one subtraction a hop in place of an oracle's value.
+//! control would, with one subtraction a hop in place of an oracle's value.
 
-use super::jump_chain::Switch;
-use super::{Call, Exchange, Policy};
+use super::jump_chain::CallHandler;
+use super::{Call, CallControl, Policy};
 use crate::network::{PathId, Routes, UNROLLED};
 use crate::stats::Tally;
 use crate::units::RATE_TOLERANCE;
@@ -34,7 +34,7 @@ struct Offer {
     end: PathId,
 }
 
-pub struct Trunks {
+pub struct Circuits {
     offers: Vec<Offer>,
     heads: Vec<Head>,
     widths: Vec<i64>,
@@ -42,8 +42,8 @@ pub struct Trunks {
     free: Box<Free>,
 }
 
-/// The trunks at work, with all that a call touches close at hand.
-pub struct Switchboard<'a> {
+/// The circuits at work, with all that a call touches close at hand.
+pub struct CircuitHandler<'a> {
     routes: &'a Routes,
     offers: &'a [Offer],
     heads: &'a [Head],
@@ -53,27 +53,27 @@ pub struct Switchboard<'a> {
     blocked: &'a mut [Tally],
 }
 
-impl Trunks {
+impl Circuits {
     /// An empty network; `None` if the policy is anything more than circuit switching.
-    pub fn new(policy: &Policy, exchange: &Exchange) -> Option<Self> {
-        let plan = &policy.plan;
-        let is_plain = policy.routing.is_myopic() && plan.classes.iter().all(|class| !class.bidirectional);
-        (is_plain && plan.channels() > 0 && u16::try_from(plan.channels() + UNROLLED).is_ok()).then_some(())?;
-        let capacities = || (0..plan.channels()).map(|channel| plan.kind(channel).buffer.capacity);
+    pub fn new(policy: &Policy, control: &CallControl) -> Option<Self> {
+        let setup = &policy.setup;
+        let is_plain = policy.routing.is_myopic() && setup.classes.iter().all(|class| !class.bidirectional);
+        (is_plain && setup.channels() > 0 && u16::try_from(setup.channels() + UNROLLED).is_ok()).then_some(())?;
+        let capacities = || (0..setup.channels()).map(|channel| setup.kind(channel).buffer.capacity);
         let scale = FULL_SCALE / capacities().sum::<f64>();
         let width = |source| {
-            let rate = plan
+            let rate = setup
                 .kind(0)
                 .oracle
                 .allocation(source)
                 .filter(|rate| (LEAST_WIDTH..=FULL_SCALE).contains(&(rate * scale)))?;
             let is_common =
-                (0..plan.channels()).all(|channel| plan.kind(channel).oracle.allocation(source) == Some(rate));
+                (0..setup.channels()).all(|channel| setup.kind(channel).oracle.allocation(source) == Some(rate));
             is_common.then_some((rate * scale) as i64)
         };
-        let widths: Vec<i64> = plan.declared.iter().map(width).collect::<Option<_>>()?;
-        let hops = |path| plan.table.routes.channels(path).len();
-        let offers = exchange.demands.list.iter().zip(&plan.table.candidates).map(|(demand, paths)| Offer {
+        let widths: Vec<i64> = setup.declared.iter().map(width).collect::<Option<_>>()?;
+        let hops = |path| setup.table.routes.channels(path).len();
+        let offers = control.demands.list.iter().zip(&setup.table.candidates).map(|(demand, paths)| Offer {
             width: widths[demand.class as usize],
             with_reserve: widths[demand.class as usize].saturating_mul(1 + i64::from(policy.reservation)),
             class: demand.class,
@@ -82,8 +82,8 @@ impl Trunks {
             end: paths.end,
         });
         let head = |path| {
-            let channels = plan.table.routes.channels(path);
-            let at = |hop: usize| channels.get(hop).map_or(plan.channels() + hop, |&channel| channel as usize) as u16;
+            let channels = setup.table.routes.channels(path);
+            let at = |hop: usize| channels.get(hop).map_or(setup.channels() + hop, |&channel| channel as usize) as u16;
             Head { channels: std::array::from_fn(at), has_tail: channels.len() > UNROLLED }
         };
         let whole = |capacity: f64| (capacity * scale * (1.0 + RATE_TOLERANCE)) as i64;
@@ -92,20 +92,20 @@ impl Trunks {
         free.iter_mut().zip(capacities.iter().chain(&[i64::MAX; UNROLLED])).for_each(|(free, all)| *free = *all);
         Some(Self {
             offers: offers.collect(),
-            heads: (0..plan.table.routes.len() as PathId).map(head).collect(),
+            heads: (0..setup.table.routes.len() as PathId).map(head).collect(),
             free,
             capacities,
             widths,
         })
     }
 
-    /// Lets `work` offer and release calls, and leaves the exchange as if it had handled them.
+    /// Lets `work` offer and release calls, and leaves the control as if it had handled them.
     #[inline]
-    pub fn operate(&mut self, exchange: &mut Exchange, work: impl FnOnce(Switchboard)) {
+    pub fn operate(&mut self, control: &mut CallControl, work: impl FnOnce(CircuitHandler)) {
         let Self { offers, heads, widths, capacities, free } = self;
-        let (routes, blocked) = (&exchange.ledger.plan.table.routes, &mut exchange.blocked[..]);
-        exchange.ledger.links.recount(|calls| {
-            work(Switchboard { routes, offers, heads, widths, free, calls, blocked });
+        let (routes, blocked) = (&control.ledger.setup.table.routes, &mut control.blocked[..]);
+        control.ledger.mixes.recount(|calls| {
+            work(CircuitHandler { routes, offers, heads, widths, free, calls, blocked });
             if let [width] = widths[..] {
                 for ((calls, capacity), free) in calls.iter_mut().zip(&*capacities).zip(free.iter()) {
                     *calls = ((capacity - free) / width) as u32;
@@ -115,7 +115,7 @@ impl Trunks {
     }
 }
 
-impl<'a> Switchboard<'a> {
+impl<'a> CircuitHandler<'a> {
     fn tail(&self, path: PathId) -> &'a [u32] {
         &self.routes.channels(path)[UNROLLED..]
     }
@@ -145,7 +145,7 @@ impl<'a> Switchboard<'a> {
     }
 }
 
-impl Switch for Switchboard<'_> {
+impl CallHandler for CircuitHandler<'_> {
     #[inline(always)]
     fn offer(&mut self, demand: usize, _: f64) -> Call {
         let Offer { width, with_reserve, class, first, alternates, end } = self.offers[demand];

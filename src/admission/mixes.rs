@@ -1,6 +1,6 @@
 //! The mix on each channel, and what its oracle makes of it.
 
-use super::Plan;
+use super::Setup;
 use super::cache::LossCache;
 use crate::numeric::Seed;
 use crate::oracle::Monitor;
@@ -11,8 +11,8 @@ use crate::units::fits;
 /// Added to a channel's key for each failed link beneath it, so that the fast path needs no test for failures.
 const DOWN: u64 = 0x9e37_79b9_7f4a_7c15;
 
-pub struct Links<'a> {
-    plan: &'a Plan,
+pub struct Mixes<'a> {
+    setup: &'a Setup,
     classes: usize,
     /// The calls of each class, channel after channel.
     calls: Vec<u32>,
@@ -27,19 +27,19 @@ pub struct Links<'a> {
     pub fallbacks: Vec<Tally>,
 }
 
-impl<'a> Links<'a> {
-    pub(super) fn new(plan: &'a Plan, seed: Seed) -> Self {
-        let (channels, classes) = (plan.channels(), plan.classes.len());
+impl<'a> Mixes<'a> {
+    pub(super) fn new(setup: &'a Setup, seed: Seed) -> Self {
+        let (channels, classes) = (setup.channels(), setup.classes.len());
         let monitor = |channel: usize| {
-            let kind = plan.kind(channel);
-            Some(kind.oracle.measurement()?.monitor(&kind.buffer, &plan.classes, seed.with(channel as u64)))
+            let kind = setup.kind(channel);
+            Some(kind.oracle.measurement()?.monitor(&kind.buffer, &setup.classes, seed.with(channel as u64)))
         };
-        let monitors: Vec<_> = (0..channels).filter(|_| plan.is_measured()).map(monitor).collect();
+        let monitors: Vec<_> = (0..channels).filter(|_| setup.is_measured()).map(monitor).collect();
         Self {
-            plan,
+            setup,
             classes,
             calls: vec![0; channels * classes],
-            keys: (0..channels).map(|channel| plan.kind(channel).base_key).collect(),
+            keys: (0..channels).map(|channel| setup.kind(channel).base_key).collect(),
             strides: LossCache::strides(classes),
             cache: LossCache::take(),
             failures: vec![0; channels],
@@ -61,7 +61,7 @@ impl<'a> Links<'a> {
     pub fn carried(&self, channel: usize) -> f64 {
         self.calls(channel)
             .iter()
-            .zip(&self.plan.classes)
+            .zip(&self.setup.classes)
             .map(|(&calls, class)| f64::from(calls) * class.actual.mean())
             .sum()
     }
@@ -85,7 +85,7 @@ impl<'a> Links<'a> {
     #[cold]
     fn compute(&mut self, key: u64, channel: usize, class: usize, extra: u32) -> f64 {
         self.calls[channel * self.classes + class] += extra;
-        let loss = if self.is_down(channel) { f64::INFINITY } else { self.plan.loss(channel, self.calls(channel)) };
+        let loss = if self.is_down(channel) { f64::INFINITY } else { self.setup.loss(channel, self.calls(channel)) };
         self.calls[channel * self.classes + class] -= extra;
         self.cache.put(key, loss);
         loss
@@ -125,9 +125,9 @@ impl<'a> Links<'a> {
     }
 
     fn peaks_fit(&self, channel: usize, class: usize, extra: u32, peak: fn(&Class) -> f64) -> bool {
-        let present = self.calls(channel).iter().zip(&self.plan.classes);
+        let present = self.calls(channel).iter().zip(&self.setup.classes);
         let sum: f64 = present.map(|(&calls, class)| f64::from(calls) * peak(class)).sum();
-        fits(sum + f64::from(extra) * peak(&self.plan.classes[class]), self.plan.kind(channel).buffer.capacity)
+        fits(sum + f64::from(extra) * peak(&self.setup.classes[class]), self.setup.kind(channel).buffer.capacity)
     }
 
     /// Notes whether the F′ of a decision rests on measurement. Under the peak cap there is nothing to measure.
@@ -163,7 +163,7 @@ impl<'a> Links<'a> {
         change(&mut self.calls);
         for (channel, (key, calls)) in self.keys.iter_mut().zip(self.calls.chunks(self.classes)).enumerate() {
             let parts = calls.iter().zip(&self.strides).map(|(&calls, stride)| stride.wrapping_mul(calls.into()));
-            *key = parts.fold(self.plan.kind(channel).base_key, u64::wrapping_add);
+            *key = parts.fold(self.setup.kind(channel).base_key, u64::wrapping_add);
         }
     }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Truth;
-use crate::admission::Plan;
+use crate::admission::Setup;
 use crate::oracle::fluid::HIGHEST_EFFORT;
 
 /// A guarantee is broken if it is exceeded by this many standard errors. The worst state was picked from thousands.
@@ -32,7 +32,7 @@ pub struct Suspect {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Outcome {
+pub enum Verdict {
     /// No call of the class was in progress at any sample.
     Unseen,
     Kept,
@@ -43,7 +43,7 @@ pub enum Outcome {
 
 /// Means are over call-time, and NaN if no call was seen.
 #[derive(Clone, Copy, Debug)]
-pub struct Finding {
+pub struct ClassAudit {
     pub samples: u64,
     pub calls: f64,
     pub estimated_loss: f64,
@@ -52,7 +52,7 @@ pub struct Finding {
     pub worst_loss: f64,
     pub worst_error: f64,
     pub violated_share: f64,
-    pub outcome: Outcome,
+    pub verdict: Verdict,
 }
 
 impl ClassRecord {
@@ -80,11 +80,11 @@ impl ClassRecord {
     }
 
     /// The suspects are measured again with more walks, since the highest of many estimates errs upwards.
-    pub fn conclude(&self, truth: &Truth, plan: &Plan, guarantee: f64) -> Finding {
+    pub fn conclude(&self, truth: &Truth, setup: &Setup, guarantee: f64) -> ClassAudit {
         let measure = |suspect: &Suspect, effort| {
             let mixes = suspect.mixes.iter();
             let links =
-                mixes.filter_map(|(channel, calls)| truth.at(&plan.kind(*channel as usize).buffer, calls, effort));
+                mixes.filter_map(|(channel, calls)| truth.at(&setup.kind(*channel as usize).buffer, calls, effort));
             links.fold((0.0, 0.0), |(loss, error): (f64, f64), link| (loss + link.loss, error + link.error))
         };
         let settle = |suspect| match measure(suspect, HIGHEST_EFFORT - 1) {
@@ -93,15 +93,15 @@ impl ClassRecord {
         };
         let worst = self.suspects.iter().map(settle).max_by(|a, b| a.0.total_cmp(&b.0));
         let (worst_loss, worst_error) = worst.unwrap_or_default();
-        let outcome = match () {
-            () if self.calls == 0.0 => Outcome::Unseen,
-            () if worst_loss - SIGMAS * worst_error > guarantee => Outcome::Broken,
-            () if worst_loss + 2.0 * worst_error > guarantee => Outcome::Borderline,
-            () => Outcome::Kept,
+        let verdict = match () {
+            () if self.calls == 0.0 => Verdict::Unseen,
+            () if worst_loss - SIGMAS * worst_error > guarantee => Verdict::Broken,
+            () if worst_loss + 2.0 * worst_error > guarantee => Verdict::Borderline,
+            () => Verdict::Kept,
         };
         // If even the worst state keeps the guarantee, what seemed to exceed it was noise.
-        let violated = if outcome == Outcome::Kept { 0.0 } else { self.violated };
-        Finding {
+        let violated = if verdict == Verdict::Kept { 0.0 } else { self.violated };
+        ClassAudit {
             samples: self.samples,
             calls: self.calls,
             estimated_loss: self.estimated / self.calls,
@@ -110,12 +110,12 @@ impl ClassRecord {
             worst_loss: if self.calls == 0.0 { f64::NAN } else { worst_loss },
             worst_error,
             violated_share: violated / self.calls,
-            outcome,
+            verdict,
         }
     }
 }
 
-impl Finding {
+impl ClassAudit {
     /// The finding for all calls together, from that of each class.
     pub fn overall(classes: &[Self]) -> Self {
         let calls: f64 = classes.iter().map(|class| class.calls).sum();
@@ -128,7 +128,7 @@ impl Finding {
             true_loss: mean(|class| class.true_loss),
             class_loss: mean(|class| class.class_loss),
             violated_share: mean(|class| class.violated_share),
-            outcome: classes.iter().map(|class| class.outcome).fold(Outcome::Unseen, Outcome::max),
+            verdict: classes.iter().map(|class| class.verdict).fold(Verdict::Unseen, Verdict::max),
             ..*worst
         }
     }

@@ -65,7 +65,7 @@ pub struct Kind {
     pub(super) base_key: u64,
 }
 
-pub struct Plan {
+pub struct Setup {
     pub table: Arc<RouteTable>,
     pub classes: Vec<Class>,
     pub declared: Vec<Source>,
@@ -77,7 +77,7 @@ pub struct Plan {
     costly: Memo<(usize, Vec<u32>), f64>,
 }
 
-impl Plan {
+impl Setup {
     /// `outfit` gives each channel's oracle and servers.
     pub fn new(
         table: Arc<RouteTable>,
