@@ -38,7 +38,7 @@ impl Experiment {
     /// Lets the YAML name an oracle of yours.
     #[must_use]
     pub fn with_oracle(mut self, name: &str, oracle: impl LossOracle + 'static) -> Self {
-        self.extensions.oracles.add(name, Arc::new(oracle));
+        self.extensions.oracles.add(name, oracle);
         self
     }
 

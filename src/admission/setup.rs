@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Memo;
 use crate::network::{Carrier, Channel, Overlay, PathId, PathRule, Routes, Topology};
 use crate::numeric::Seed;
-use crate::oracle::{Buffer, LossOracle, Mix};
+use crate::oracle::{Buffer, Mix, Oracle};
 use crate::traffic::{Class, Demands, Source};
 
 /// The candidate paths of every demand.
@@ -59,7 +59,7 @@ pub enum Rule {
 
 /// An oracle at a buffer. Channels of one kind share their cached losses.
 pub struct Kind {
-    pub oracle: Arc<dyn LossOracle>,
+    pub oracle: Arc<dyn Oracle>,
     pub buffer: Buffer,
     /// Sets its entries apart from all others in a thread's cache.
     pub(super) base_key: u64,
@@ -83,7 +83,7 @@ impl Setup {
         table: Arc<RouteTable>,
         classes: &[Class],
         rule: Rule,
-        outfit: impl Fn(&Channel) -> (Arc<dyn LossOracle>, u32),
+        outfit: impl Fn(&Channel) -> (Arc<dyn Oracle>, u32),
     ) -> Self {
         static KINDS_MADE: AtomicU64 = AtomicU64::new(0);
         let (mut kinds, mut known) = (Vec::new(), FxHashMap::default());
@@ -125,12 +125,7 @@ impl Setup {
         if mix.is_empty() {
             return 0.0;
         }
-        // A library user's oracle may stray from the range, and what is not a number admits nothing.
-        let ask = || {
-            Some(oracle.loss_for_admission(buffer, &mix, &self.thresholds))
-                .filter(|f| !f.is_nan())
-                .map_or(1.0, |f| f.clamp(0.0, 1.0))
-        };
+        let ask = || oracle.loss_for_admission(buffer, &mix, &self.thresholds);
         if oracle.is_costly() { self.costly.get((self.kind_of[channel], calls.to_vec()), ask) } else { ask() }
     }
 

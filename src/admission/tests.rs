@@ -58,7 +58,7 @@ fn random_setup(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Setup {
     let table =
         RouteTable::new(&topology, overlay, &classes, &Demands::new(entries, &classes).unwrap(), paths).unwrap();
     let mut registry = Oracles::default();
-    registry.add("erratic", Arc::new(Erratic));
+    registry.add("erratic", Erratic);
     let oracles: Vec<_> = oracles.iter().map(|name| registry.named(name).unwrap()).collect();
     Setup::new(Arc::new(table), &classes, rule, |channel| (oracles[channel.from % oracles.len()].clone(), 1))
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::registry::Built;
-use super::{Buffer, LossOracle, Mix};
+use super::traits::Built;
+use super::{Buffer, LossOracle, Mix, Oracle};
 use crate::traffic::Source;
 use crate::units::fits;
 
@@ -21,7 +21,9 @@ impl LossOracle for Allocation {
     fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64 {
         if fits(mix.sum(self.0), buffer.capacity) { 0.0 } else { 1.0 }
     }
+}
 
+impl Oracle for Allocation {
     fn allocation(&self, source: &Source) -> Option<f64> {
         Some(self.0(source))
     }

@@ -1,10 +1,10 @@
 //! Bandwidth: the inverse of loss.
 
-use super::{Buffer, LossOracle, Mix};
+use super::{Buffer, Mix, Oracle};
 
 /// The least capacity from which on the loss is at most `target`; infinite if there is none.
 /// `buffer_at` gives the buffer at a capacity, since one that is given as a time grows with it.
-pub fn bandwidth(oracle: &dyn LossOracle, buffer_at: impl Fn(f64) -> Buffer, mix: &Mix, target: f64) -> f64 {
+pub fn bandwidth(oracle: &dyn Oracle, buffer_at: impl Fn(f64) -> Buffer, mix: &Mix, target: f64) -> f64 {
     if mix.is_empty() {
         return 0.0;
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::options::Options;
-use super::registry::Built;
-use super::{Buffer, LossOracle, Mix};
+use super::traits::Built;
+use super::{Buffer, LossOracle, Mix, Oracle};
 use crate::traffic::Source;
 use crate::units::fits;
 
@@ -49,7 +49,9 @@ impl LossOracle for ClosedForm {
     fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64 {
         self.capped(buffer, mix, |formula| formula(buffer, mix))
     }
+}
 
+impl Oracle for ClosedForm {
     fn highest_loss(&self, buffer: &Buffer, mix: &Mix, capacity: f64) -> f64 {
         const SAMPLES: u32 = 32;
         let at = |i| {

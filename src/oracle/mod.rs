@@ -1,5 +1,6 @@
 //! The loss of one buffer under a mix of calls. Each family of models has a file, and a line in `registry`.
 
+mod added;
 mod allocation;
 mod bandwidth;
 mod closed_form;
@@ -15,86 +16,9 @@ mod registry;
 mod slotted;
 #[cfg(test)]
 mod tests;
+mod traits;
 
 pub use bandwidth::bandwidth;
 pub use mix::{Buffer, Mix};
 pub use registry::{NamedOracle, Oracles};
-
-use crate::stats::Interval;
-use crate::traffic::{Class, Source};
-
-/// Estimates the cell loss ratio F of one buffer. Only [`loss`](Self::loss) need be written.
-///
-/// Values are cached by mix, so the same buffer and mix must always give the same loss.
-pub trait LossOracle: Send + Sync {
-    /// F, from 0 to 1. The mix holds at least one call.
-    fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64;
-
-    /// Why the model cannot describe this source at this buffer, if it cannot. The experiment is then refused.
-    fn objection(&self, _buffer: &Buffer, _source: &Source) -> Option<String> {
-        None
-    }
-
-    /// F with its interval and method.
-    #[doc(hidden)]
-    fn estimate(&self, buffer: &Buffer, mix: &Mix) -> Estimate {
-        Estimate { loss: Interval::around(self.loss(buffer, mix), 0.0), method: "formula" }
-    }
-
-    /// F as admission takes it. A sampling oracle errs on the safe side, and takes pains only near `guarantees`.
-    #[doc(hidden)]
-    fn loss_for_admission(&self, buffer: &Buffer, mix: &Mix, _guarantees: &[f64]) -> f64 {
-        self.loss(buffer, mix)
-    }
-
-    /// The highest F at any capacity from the buffer's up to `capacity`.
-    #[doc(hidden)]
-    fn highest_loss(&self, buffer: &Buffer, mix: &Mix, _capacity: f64) -> f64 {
-        self.loss(buffer, mix)
-    }
-
-    /// The rate set aside for one call, if F is 0 while such rates fit the capacity and 1 beyond.
-    #[doc(hidden)]
-    fn allocation(&self, _source: &Source) -> Option<f64> {
-        None
-    }
-
-    /// Whether a value takes milliseconds and not microseconds.
-    #[doc(hidden)]
-    fn is_costly(&self) -> bool {
-        false
-    }
-
-    /// The measuring side of the oracle, if it has one. `loss` then serves until there is evidence.
-    #[doc(hidden)]
-    fn measurement(&self) -> Option<&dyn Measurement> {
-        None
-    }
-}
-
-/// A loss ratio, and how it was found.
-#[derive(Clone, Copy, Debug)]
-pub struct Estimate {
-    pub loss: Interval,
-    pub method: &'static str,
-}
-
-/// An oracle with state that advances in time.
-pub trait Measurement: Send + Sync {
-    /// Starts to watch an empty buffer.
-    fn monitor(&self, buffer: &Buffer, classes: &[Class], seed: crate::numeric::Seed) -> Box<dyn Monitor>;
-
-    /// How long a study of loss watches, if the oracle's options say.
-    fn observation_time(&self) -> Option<f64>;
-}
-
-/// The measurements at one buffer.
-pub trait Monitor {
-    fn advance(&mut self, seconds: f64);
-    fn add(&mut self, class: usize);
-    fn remove(&mut self, class: usize);
-    /// F now, if there is evidence for it.
-    fn loss(&self) -> Option<f64>;
-    /// F′, with one more call of `class`, if there is evidence for it.
-    fn loss_with(&self, class: usize) -> Option<f64>;
-}
+pub use traits::{Estimate, LossOracle, Measurement, Monitor, Oracle};

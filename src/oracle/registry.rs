@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use super::added::Added;
 use super::closed_form::{closed_form, closed_form_that_may_rise};
 use super::options::Options;
-use super::{LossOracle, allocation, fluid, gelenbe, haghighat, minos, slotted};
+use super::traits::Built;
+use super::{LossOracle, Oracle, allocation, fluid, gelenbe, haghighat, minos, slotted};
 use crate::error::unknown;
 use crate::network::OracleChoice;
 
-pub type Built = Result<Arc<dyn LossOracle>, String>;
-type Build = fn(&mut Options, &Oracles) -> Built;
+type Build = fn(&mut Options, minos::Lookup) -> Built;
 
 #[rustfmt::skip]
 const BUILT_IN: &[(&str, &str, Build)] = &[
@@ -43,7 +44,7 @@ const BUILT_IN: &[(&str, &str, Build)] = &[
 #[derive(Clone)]
 pub struct NamedOracle {
     pub label: String,
-    pub oracle: Arc<dyn LossOracle>,
+    pub oracle: Arc<dyn Oracle>,
 }
 
 /// The built-in oracles, and those that a library user added.
@@ -53,8 +54,8 @@ pub struct Oracles {
 }
 
 impl Oracles {
-    pub fn add(&mut self, name: &str, oracle: Arc<dyn LossOracle>) {
-        self.added.insert(0, NamedOracle { label: name.into(), oracle });
+    pub fn add(&mut self, name: &str, oracle: impl LossOracle + 'static) {
+        self.added.insert(0, NamedOracle { label: name.into(), oracle: Arc::new(Added(oracle)) });
     }
 
     /// The name and summary of each built-in oracle.
@@ -68,7 +69,7 @@ impl Oracles {
         let (name, oracle) = if let Some(added) = self.added.iter().find(|added| is_chosen(&added.label)) {
             (added.label.as_str(), added.oracle.clone())
         } else if let Some(&(name, _, build)) = BUILT_IN.iter().find(|entry| is_chosen(entry.0)) {
-            (name, build(&mut options, self)?)
+            (name, build(&mut options, &|name| self.named(name))?)
         } else {
             let known = BUILT_IN.iter().map(|entry| entry.0).chain(self.added.iter().map(|added| added.label.as_str()));
             return Err(unknown("oracle", &choice.name, known));

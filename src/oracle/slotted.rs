@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use nalgebra::Complex;
 
-use super::registry::Built;
-use super::{Buffer, LossOracle, Mix};
+use super::traits::Built;
+use super::{Buffer, LossOracle, Mix, Oracle};
 use crate::numeric::{CountLaw, root};
 use crate::traffic::Source;
 use crate::units::fits;
@@ -55,6 +55,8 @@ impl LossOracle for Slotted {
         }
     }
 }
+
+impl Oracle for Slotted {}
 
 fn slot(buffer: &Buffer) -> f64 {
     f64::from(buffer.servers) / buffer.capacity

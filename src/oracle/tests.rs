@@ -6,7 +6,7 @@ use super::rate_law::Overflow;
 use super::*;
 use crate::network::OracleChoice;
 use crate::numeric::Seed;
-use crate::traffic::Holding;
+use crate::traffic::{Class, Holding, Source};
 
 const MBPS: f64 = 1e6 / 424.0;
 const FORMULAS: [&str; 18] = [
@@ -256,9 +256,8 @@ fn minos_predicts_the_next_call_within_a_factor_of_three() {
     for name in ["minos", "minos-kl"] {
         let monitor = minos_prediction(name, &[], 14, 20_000.0);
         let truth = |calls| loss("fluid", &buffer(15_000.0, 1800.0), &[two_rate()], &[calls]);
-        let factor = if name == "minos" { 3.0f64 } else { 10.0 };
-        assert!((monitor.loss_with(0).unwrap() / truth(15)).ln().abs() < factor.ln(), "{name}");
-        assert!((monitor.loss().unwrap() / truth(14)).ln().abs() < factor.ln(), "{name}");
+        assert!((monitor.loss_with(0).unwrap() / truth(15)).ln().abs() < 3f64.ln(), "{name}");
+        assert!((monitor.loss().unwrap() / truth(14)).ln().abs() < 3f64.ln(), "{name}");
     }
 }
 
@@ -279,4 +278,16 @@ fn memory_keeps_each_mix_or_fades() {
         (0..12).for_each(|_| monitor.add(0));
         assert_eq!(monitor.loss_with(0), before.filter(|_| remembers));
     }
+}
+
+#[test]
+fn no_capacity_is_enough_for_an_oracle_that_gives_no_number() {
+    struct Broken;
+    impl LossOracle for Broken {
+        fn loss(&self, _: &Buffer, _: &Mix) -> f64 {
+            f64::NAN
+        }
+    }
+    let mix = Mix { sources: &[video()], calls: &[5] };
+    assert_eq!(bandwidth(&added::Added(Broken), |c| buffer(c, 306.0), &mix, 1e-6), f64::INFINITY);
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use crate::admission::{RouteTable, Rule, Setup};
 use crate::network::{Channel, OracleChoice, Over, Overlay, PathRule};
-use crate::oracle::{LossOracle, Oracles};
+use crate::oracle::{Oracle, Oracles};
 use crate::routing::Routing;
 use crate::sim::{Policy, Scenario};
 
 #[derive(Clone)]
 pub struct PolicyChoice {
     pub name: String,
-    pub oracle: Arc<dyn LossOracle>,
+    pub oracle: Arc<dyn Oracle>,
     pub routing: Routing,
     pub paths: PathRule,
     pub per_link: bool,
@@ -25,14 +25,14 @@ pub struct PolicyChoice {
 pub struct PolicyMaker<'a> {
     scenario: &'a Scenario,
     /// The oracle of each link and VP that names its own.
-    own_oracles: Vec<Option<Arc<dyn LossOracle>>>,
+    own_oracles: Vec<Option<Arc<dyn Oracle>>>,
     tables: Vec<((Over, PathRule), Arc<RouteTable>)>,
 }
 
 impl<'a> PolicyMaker<'a> {
     pub fn new(scenario: &'a Scenario, oracles: &Oracles) -> Result<Self, String> {
         // Equal choices share one oracle, and so one cache.
-        let mut built: Vec<(&OracleChoice, Arc<dyn LossOracle>)> = Vec::new();
+        let mut built: Vec<(&OracleChoice, Arc<dyn Oracle>)> = Vec::new();
         let mut own_oracles = Vec::new();
         for hop in scenario.topology.hops() {
             if let Some(choice) = hop.oracle.as_ref().filter(|&choice| built.iter().all(|known| known.0 != choice)) {

@@ -7,7 +7,7 @@ use super::{Halt, Runner};
 use crate::limits;
 use crate::numeric::last_true;
 use crate::oracle::fluid::{HIGHEST_EFFORT, true_loss};
-use crate::oracle::{LossOracle, Mix};
+use crate::oracle::{Mix, Oracle};
 
 /// A region may have a notch, so so many refused mixes are looked past.
 const LOOK_AHEAD: u32 = 8;
@@ -50,7 +50,7 @@ fn guarantee(case: &Case, calls: &[u32]) -> f64 {
     present.fold(1.0, |tightest, (class, _)| class.guarantee.min(tightest))
 }
 
-fn boundary(oracle: &dyn LossOracle, case: &Case) -> Vec<Vec<u32>> {
+fn boundary(oracle: &dyn Oracle, case: &Case) -> Vec<Vec<u32>> {
     let admits = |calls: &[u32]| {
         let (mix, each_hop) =
             (Mix { sources: &case.traffic.declared, calls }, guarantee(case, calls) / f64::from(case.hops));

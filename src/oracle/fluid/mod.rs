@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use super::options::Options;
 use super::rate_law::Overflow;
-use super::registry::Built;
-use super::{Buffer, Estimate, LossOracle, Mix};
+use super::traits::Built;
+use super::{Buffer, Estimate, LossOracle, Mix, Oracle};
 use crate::stats::Interval;
 use crate::units::{Fraction, fits};
 use walks::Walker;
@@ -169,7 +169,9 @@ impl LossOracle for Fluid {
     fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64 {
         self.estimate(buffer, mix).loss.value
     }
+}
 
+impl Oracle for Fluid {
     fn estimate(&self, buffer: &Buffer, mix: &Mix) -> Estimate {
         let TrueLoss { loss, error, method, .. } = to_precision(self.measure, buffer, mix, self.precision);
         let sampled = Interval::around(loss, 1.96 * error).map(|value| value.clamp(0.0, 1.0));

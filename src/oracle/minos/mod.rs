@@ -10,8 +10,8 @@ mod monitor;
 use std::sync::Arc;
 
 use super::options::Options;
-use super::registry::{Built, Oracles};
-use super::{Buffer, LossOracle, Measurement, Mix, Monitor};
+use super::traits::Built;
+use super::{Buffer, LossOracle, Measurement, Mix, Monitor, Oracle};
 use crate::numeric::Seed;
 use crate::traffic::{Class, Source};
 use crate::units::{Fraction, Seconds, number};
@@ -32,19 +32,22 @@ struct Settings {
 
 struct Minos {
     settings: Settings,
-    fallback: Arc<dyn LossOracle>,
+    fallback: Arc<dyn Oracle>,
     observe: Option<f64>,
 }
 
-pub fn three_point(options: &mut Options, oracles: &Oracles) -> Built {
-    build(Fit::ThreePoint, options, oracles)
+/// Finds the fallback by its name.
+pub type Lookup<'a> = &'a dyn Fn(&str) -> Built;
+
+pub fn three_point(options: &mut Options, named: Lookup) -> Built {
+    build(Fit::ThreePoint, options, named)
 }
 
-pub fn kullback_leibler(options: &mut Options, oracles: &Oracles) -> Built {
-    build(Fit::KullbackLeibler, options, oracles)
+pub fn kullback_leibler(options: &mut Options, named: Lookup) -> Built {
+    build(Fit::KullbackLeibler, options, named)
 }
 
-fn build(fit: Fit, options: &mut Options, oracles: &Oracles) -> Built {
+fn build(fit: Fit, options: &mut Options, named: Lookup) -> Built {
     let divisors = options.list("divisors").map_or(Ok([20.0, 15.0, 9.0]), divisors)?;
     let min_overflows = options.parse::<u32>("min_overflows")?.unwrap_or(MIN_OVERFLOWS).max(1).into();
     let Fraction(pool) = options.parse("pool")?.unwrap_or(Fraction(0.01));
@@ -56,7 +59,7 @@ fn build(fit: Fit, options: &mut Options, oracles: &Oracles) -> Built {
             _ => return Err("`memory` is `per-mix`, or a time of 1 ms or more, like 60 s".into()),
         },
     };
-    let fallback = oracles.named(options.text("fallback")?.unwrap_or("p7"))?;
+    let fallback = named(options.text("fallback")?.unwrap_or("p7"))?;
     if fallback.measurement().is_some() {
         return Err("`fallback` must be an oracle that needs no measurement".into());
     }
@@ -81,7 +84,9 @@ impl LossOracle for Minos {
     fn objection(&self, buffer: &Buffer, source: &Source) -> Option<String> {
         self.fallback.objection(buffer, source)
     }
+}
 
+impl Oracle for Minos {
     fn loss_for_admission(&self, buffer: &Buffer, mix: &Mix, guarantees: &[f64]) -> f64 {
         self.fallback.loss_for_admission(buffer, mix, guarantees)
     }
