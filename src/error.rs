@@ -31,6 +31,11 @@ impl Error {
     }
 }
 
+/// Refuses a library user's argument.
+pub(crate) fn ensure(holds: bool, message: impl std::fmt::Display) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::input(message.to_string())) }
+}
+
 /// Says that `word` names no `kind`, and offers the nearest of the `known` names.
 pub(crate) fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 32;

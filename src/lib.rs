@@ -22,10 +22,10 @@
 //! [`Experiment::with_oracle`] or [`Experiment::with_routing`]. The `examples` folder has one of each.
 
 mod admission;
+mod api;
 mod audit;
 mod cli;
 mod error;
-mod experiment;
 mod input;
 mod limits;
 mod network;
@@ -40,10 +40,10 @@ mod theory;
 mod traffic;
 mod units;
 
+pub use api::{BuiltInOracle, Experiment, Results};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
-pub use experiment::{Experiment, Results};
 pub use oracle::{Buffer, LossOracle, Mix};
 pub use routing::{Request, RoutingPolicy};
 pub use stats::Interval;

@@ -40,7 +40,7 @@ fn random_setup(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Setup {
     let sources = [
         Source::on_off(20_000.0, 0.013, 0.117).unwrap(),
         Source::on_off(5_000.0, 0.06, 0.06).unwrap(),
-        Source::cbr(3_000.0),
+        Source::cbr(3_000.0).unwrap(),
     ];
     let classes = sources.map(|source| Class {
         name: String::new(),

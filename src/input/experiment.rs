@@ -8,7 +8,7 @@ use super::resolve::{self, Context};
 use super::spec::{LinkStudySpec, NetworkStudySpec, StudyKind, to_json};
 use super::syntax::{Document, Node, Place, Value, read_yaml};
 use crate::error::{Error, Result};
-use crate::oracle::Oracles;
+use crate::oracle::{NamedOracle, Oracles};
 use crate::routing::Routing;
 use crate::study::Study;
 
@@ -107,4 +107,11 @@ impl Written {
             warnings: context.warnings,
         })
     }
+}
+
+/// A built-in oracle, from the YAML of an `oracle` key.
+pub fn read_oracle(yaml: &str) -> Result<NamedOracle> {
+    let tree = read_yaml(&Document::new("oracle", yaml))?;
+    let root = Place::root(&tree);
+    Ok(resolve::oracle(&root.read()?, &root, &Oracles::default())?.1)
 }

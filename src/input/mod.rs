@@ -12,7 +12,7 @@ mod tests;
 mod topology_file;
 mod topology_writer;
 
-pub use experiment::{Extensions, Loaded, Written};
+pub use experiment::{Extensions, Loaded, Written, read_oracle};
 pub use manifest::Manifest;
 pub use resolve::Names;
 pub use spec::schema;

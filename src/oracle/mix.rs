@@ -1,5 +1,7 @@
 //! What an oracle is asked about: a buffer, and the calls that feed it.
 
+use crate::error::{Result, ensure};
+use crate::limits;
 use crate::numeric::root;
 use crate::traffic::Source;
 use crate::units::{RATE_TOLERANCE, fits};
@@ -17,6 +19,19 @@ pub struct Buffer {
 }
 
 impl Buffer {
+    /// Room for `size` cells, drained one cell at a time at `capacity` cells a second.
+    pub fn new(capacity: f64, size: f64) -> Result<Self> {
+        ensure(capacity > 0.0 && capacity.is_finite(), format_args!("a capacity of {capacity} is no positive number"))?;
+        ensure(size >= 0.0 && size.is_finite(), format_args!("a buffer cannot hold {size} cells"))?;
+        Ok(Self { capacity, size, servers: 1 })
+    }
+
+    /// The same, with so many cells sent at once.
+    pub fn with_servers(self, servers: u32) -> Result<Self> {
+        ensure((1..=limits::SERVERS).contains(&servers), format_args!("`servers` runs from 1 to {}", limits::SERVERS))?;
+        Ok(Self { servers, ..self })
+    }
+
     pub(crate) fn with_capacity(self, capacity: f64) -> Self {
         Self { capacity, ..self }
     }
@@ -35,6 +50,16 @@ pub struct Mix<'a> {
 }
 
 impl<'a> Mix<'a> {
+    /// `calls[j]` calls that each send as `sources[j]` does.
+    pub fn new(sources: &'a [Source], calls: &'a [u32]) -> Result<Self> {
+        ensure(sources.len() == calls.len(), "a mix needs one count of calls for each source")?;
+        ensure(
+            calls.iter().all(|&calls| calls <= limits::CALLS_ON_LINK),
+            format_args!("a mix holds at most {} calls of a class", limits::CALLS_ON_LINK),
+        )?;
+        Ok(Self { sources, calls })
+    }
+
     /// The source and number of calls of each class present.
     pub fn classes(&self) -> impl Iterator<Item = (&'a Source, u32)> + use<'a> {
         self.sources.iter().zip(self.calls.iter().copied()).filter(|&(_, calls)| calls > 0)

@@ -68,7 +68,7 @@ pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
 fn any_source() -> impl Strategy<Value = Source> {
     (0..5u8, 100.0..3e4, 0.01..1.0, 0.01..3.0).prop_map(
         |(model, peak, burst, silence): (u8, f64, f64, f64)| match model {
-            0 => Source::cbr(peak),
+            0 => Source::cbr(peak).unwrap(),
             1 => Source::mmpp(peak, peak / 20.0, burst, silence).unwrap(),
             2 => Source::poisson(peak, 0.0).unwrap(),
             _ => Source::on_off(peak, burst, silence).unwrap(),
@@ -129,7 +129,7 @@ proptest! {
 
     #[test]
     fn slotted_loss_is_a_ratio_that_falls_with_capacity(calls in 1..40u32, poisson in 0..5u32, servers in 1..6u32, size in 1..40u32) {
-        let sources = [Source::cbr(10.0), Source::poisson(10.0, 0.0).unwrap()];
+        let sources = [Source::cbr(10.0).unwrap(), Source::poisson(10.0, 0.0).unwrap()];
         // The closed form is asymptotic in K, and needs room for a few slots' cells.
         for name in ["slotted", "slotted-exact"] {
             let mut last = 1.0;
@@ -145,7 +145,7 @@ proptest! {
 
 #[test]
 fn formulas_on_a_mix_with_constant_rate_calls() {
-    let sources = [video(), voice(), Source::cbr(1.5 * MBPS)];
+    let sources = [video(), voice(), Source::cbr(1.5 * MBPS).unwrap()];
     let expected = [
         ("ce", 0.247651),
         ("cg", 3.42091e-6),
@@ -221,7 +221,7 @@ fn an_mmpp_counts_the_correlation_of_its_gaps() {
 
 #[test]
 fn the_slotted_closed_form_meets_the_balance_equations() {
-    let sources = |rate| [Source::cbr(rate), Source::poisson(rate, 0.0).unwrap()];
+    let sources = |rate| [Source::cbr(rate).unwrap(), Source::poisson(rate, 0.0).unwrap()];
     let link = |size, servers| Buffer { capacity: 400.0, size, servers };
     assert_close(loss("slotted-exact", &link(30.0, 4), &sources(5.0), &[16, 0]), 1.16837e-39, 1e-5);
     assert_close(loss("slotted", &link(30.0, 4), &sources(5.0), &[0, 16]), 1.20612e-32, 1e-5);

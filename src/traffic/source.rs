@@ -2,6 +2,7 @@
 //! `docs/papers.md` lists put right).
 
 use super::Chain;
+use crate::error::{Error, Result, ensure};
 
 /// How single cells are spaced. Only α and the cell-scale models see this.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,7 +15,15 @@ pub enum Pacing {
     Poisson { min_gap: f64 },
 }
 
-/// What one call sends. Rates are in cells a second and times in seconds.
+/// What one call sends. Rates are in cells a second and times in seconds. With cells of 53 bytes, 1 Mb/s is
+/// 1,000,000/424 cells a second.
+///
+/// ```
+/// // Bursts of 13 ms at 20,000 cells a second, a tenth of the time.
+/// let video = cacsim::Source::on_off(20_000.0, 0.013, 0.117)?;
+/// assert!((video.mean() - 2_000.0).abs() < 1e-9);
+/// # Ok::<(), cacsim::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Source {
     pub(crate) chain: Chain,
@@ -31,17 +40,19 @@ impl Source {
         Self { mean: chain.mean(), variance: chain.variance(), alpha, peak, chain, pacing }
     }
 
-    pub(crate) fn cbr(rate: f64) -> Self {
-        Self::new(Chain::constant(rate), Pacing::Even, 0.0)
+    /// A constant rate.
+    pub fn cbr(rate: f64) -> Result<Self> {
+        Ok(Self::new(Chain::constant(positive("rate", rate)?), Pacing::Even, 0.0))
     }
 
-    pub(crate) fn on_off(peak: f64, burst: f64, silence: f64) -> Result<Self, String> {
-        if !crate::units::fits(1.0, peak * burst) {
-            return Err(format!(
-                "the burst is shorter than a cell: it holds {:.3} cells at the peak rate",
-                peak * burst
-            ));
-        }
+    /// Bursts at the `peak` rate and silences between them, both of exponential length with these means.
+    pub fn on_off(peak: f64, burst: f64, silence: f64) -> Result<Self> {
+        let cells = positive("peak", peak)? * positive("burst", burst)?;
+        positive("silence", silence)?;
+        ensure(
+            crate::units::fits(1.0, cells),
+            format_args!("the burst is shorter than a cell: it holds {cells:.3} cells at the peak rate"),
+        )?;
         let (beta, theta) = (1.0 / burst, 1.0 / silence);
         let chain = Chain::two_state(0.0, peak, theta, beta);
         // Equation (27), with 1 − (1 − x)² as x(2 − x).
@@ -50,20 +61,20 @@ impl Source {
         Ok(Self::new(chain, Pacing::Bursts, alpha))
     }
 
-    pub(crate) fn mmpp(peak: f64, low: f64, burst: f64, silence: f64) -> Result<Self, String> {
-        if low >= peak {
-            return Err("the low rate must be below the peak".into());
-        }
+    /// Poisson cells, whose rate is `peak` during bursts and `low` between them.
+    pub fn mmpp(peak: f64, low: f64, burst: f64, silence: f64) -> Result<Self> {
+        ensure((0.0..positive("peak", peak)?).contains(&low), "the low rate must be below the peak, and not negative")?;
+        let (burst, silence) = (positive("burst", burst)?, positive("silence", silence)?);
         let chain = Chain::two_state(low, peak, 1.0 / silence, 1.0 / burst);
         let alpha = chain.mean() + 2.0 * chain.variance() / (1.0 / burst + 1.0 / silence);
         Ok(Self::new(chain, Pacing::Poisson { min_gap: 0.0 }, alpha))
     }
 
-    pub(crate) fn markov(rates: Vec<f64>, generator: &[Vec<f64>]) -> Result<Self, String> {
-        let mut chain = Chain::new(rates, generator)?;
-        if chain.mean() <= 0.0 {
-            return Err("the source sends nothing: every rate is zero".into());
-        }
+    /// A rate for each state of a Markov chain. Row i of the `generator` holds the transitions a second out of state i.
+    pub fn markov(rates: Vec<f64>, generator: &[Vec<f64>]) -> Result<Self> {
+        ensure(rates.iter().all(|rate| (0.0..f64::INFINITY).contains(rate)), "a rate is negative or not finite")?;
+        let mut chain = Chain::new(rates, generator).map_err(Error::input)?;
+        ensure(chain.mean() > 0.0, "the source sends nothing: every rate is zero")?;
         if chain.rates.iter().all(|&rate| rate == chain.rates[0]) {
             chain = Chain::constant(chain.rates[0]);
         }
@@ -71,10 +82,12 @@ impl Source {
         Ok(Self::new(chain, Pacing::Even, alpha))
     }
 
-    pub(crate) fn poisson(mean: f64, min_gap: f64) -> Result<Self, String> {
-        if mean * min_gap >= 1.0 {
-            return Err("`min_gap` must be shorter than the mean gap, which is 1/`mean`".into());
-        }
+    /// Poisson cells at a `mean` rate, no two of them closer than `min_gap`, which may be 0.
+    pub fn poisson(mean: f64, min_gap: f64) -> Result<Self> {
+        ensure(
+            (0.0..1.0).contains(&(positive("mean", mean)? * min_gap)),
+            "`min_gap` must be shorter than the mean gap, which is 1/`mean`",
+        )?;
         Ok(Self::new(Chain::constant(mean), Pacing::Poisson { min_gap }, mean * (1.0 - mean * min_gap).powi(2)))
     }
 
@@ -121,4 +134,9 @@ impl Source {
     pub(crate) fn is_cbr(&self) -> bool {
         self.is_steady() && self.pacing == Pacing::Even
     }
+}
+
+fn positive(name: &str, value: f64) -> Result<f64> {
+    ensure(value > 0.0 && value.is_finite(), format_args!("`{name}` must be a positive number, and is {value}"))?;
+    Ok(value)
 }

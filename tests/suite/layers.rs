@@ -8,7 +8,7 @@ use crate::support::ROOT;
 
 /// From the bottom up. A module may use only those before it.
 const ORDER: &str = "limits error units numeric stats traffic network oracle admission routing sim theory audit study input report \
-                     experiment cli";
+                     api cli";
 
 fn imports(path: &Path) -> BTreeSet<String> {
     if path.is_dir() {

@@ -76,7 +76,7 @@ fn source(spec: &SourceSpec, place: &Place, class: &str, cell: CellSize, picker:
         positive(rate.cells_per_second(cell), &place.at(key))
     };
     place.blame(match spec.model {
-        Model::Cbr => Ok(Source::cbr(rate("peak", &spec.peak, "peak_bps", "Peak rate")?)),
+        Model::Cbr => Source::cbr(rate("peak", &spec.peak, "peak_bps", "Peak rate")?),
         Model::Poisson => {
             Source::poisson(rate("mean", &spec.mean, "mean_bps", "Mean rate")?, spec.min_gap.map_or(0.0, |gap| gap.0))
         }

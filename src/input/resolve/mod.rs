@@ -47,7 +47,7 @@ fn probability(value: f64, place: &Place) -> Result<f64> {
     place.check((1e-100..1.0).contains(&value), "must be a ratio above 0 and below 1, like 1e-6 or 1%").map(|()| value)
 }
 
-fn oracle(spec: &OracleSpec, place: &Place, oracles: &Oracles) -> Result<(OracleChoice, NamedOracle)> {
+pub fn oracle(spec: &OracleSpec, place: &Place, oracles: &Oracles) -> Result<(OracleChoice, NamedOracle)> {
     let mut choice = OracleChoice { name: String::new(), options: Default::default() };
     match spec {
         Shape::Word(name) => choice.name = name.clone(),

@@ -57,7 +57,7 @@ impl<'a> Place<'a> {
     }
 
     /// Gives a refusal this place.
-    pub fn blame<T>(&self, result: Result<T, String>) -> Result<T> {
+    pub fn blame<T>(&self, result: Result<T, impl Display>) -> Result<T> {
         result.map_err(|why| self.error(why))
     }
 

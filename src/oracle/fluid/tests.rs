@@ -58,7 +58,7 @@ fn one_source_has_a_closed_form() {
 
 #[test]
 fn walks_agree_with_eigenvectors() {
-    let (deep, cbr) = (buffer(15_000.0, 1800.0), Source::cbr(3000.0));
+    let (deep, cbr) = (buffer(15_000.0, 1800.0), Source::cbr(3000.0).unwrap());
     let cases = [
         (deep, vec![two_rate()], vec![11]),
         (deep, vec![two_rate()], vec![13]),
