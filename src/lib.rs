@@ -45,6 +45,7 @@ pub use api::{BuiltInOracle, Experiment, Results};
 pub use cli::main;
 pub use error::Error;
 pub use oracle::{Buffer, LossOracle, Mix};
+pub use report::{Column, Table};
 pub use routing::{Request, RoutingPolicy};
 pub use stats::Interval;
 pub use traffic::Source;

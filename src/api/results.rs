@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::input::Loaded;
-use crate::report::{Folder, Report};
+use crate::report::{Folder, Report, Table};
 use crate::stats::Interval;
 use crate::study::{Halt, Runner, StudyResult};
 
@@ -38,9 +38,27 @@ impl Results {
         Some(self.blocking.get(point)?[study.class_names().position(|name| name == class)?])
     }
 
-    /// The text of one of the tables, such as `audit.csv`.
+    /// Every table, as typed columns.
+    pub fn tables(&self) -> &[Table] {
+        &self.report.tables
+    }
+
+    /// The table of this name, such as `audit`, if the study makes one.
+    pub fn find_table(&self, name: &str) -> Option<&Table> {
+        self.tables().iter().find(|table| table.name() == name)
+    }
+
+    /// The text of one of the tables' files, such as `audit.csv`.
     pub fn table(&self, file_name: &str) -> Option<&str> {
-        str::from_utf8(&self.report.texts.iter().find(|file| file.name == file_name)?.bytes).ok()
+        match file_name.strip_suffix(".csv") {
+            Some(name) => self.find_table(name).map(Table::csv),
+            None => str::from_utf8(&self.report.texts.iter().find(|file| file.name == file_name)?.bytes).ok(),
+        }
+    }
+
+    /// The outcome in sentences, the weightiest first.
+    pub fn findings(&self) -> impl Iterator<Item = &str> {
+        self.report.findings.iter().map(String::as_str)
     }
 
     /// Reasons to distrust the input or the results.
@@ -54,7 +72,7 @@ impl Results {
     }
 
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {
-        folder.publish(self.report.texts.iter().chain(&self.report.draw(&self.loaded)?), &self.loaded.manifest)
+        folder.publish(&self.report.files(&self.loaded)?, &self.loaded.manifest)
     }
 }
 

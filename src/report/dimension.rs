@@ -91,7 +91,7 @@ impl Search<'_> {
                 )
                 .tidy(),
             ],
-            texts: self.tables(),
+            tables: self.tables(),
             figures: vec![Figure::new(
                 "dimension",
                 title,
@@ -132,7 +132,7 @@ impl Search<'_> {
     }
 
     /// The quantity that was sought has the interval.
-    fn tables(&self) -> Vec<File> {
+    fn tables(&self) -> Vec<Table> {
         let sought: &[&str] = if self.is_for_load() { &["load"] } else { &["load", "capacity_bps"] };
         let mut answers =
             Table::new("dimension", [&["policy", "target"], sought, &["ci_low", "ci_high", "note"]].concat());
@@ -154,7 +154,7 @@ impl Search<'_> {
                     .end();
             }
         }
-        vec![answers.finish(), trials.finish()]
+        vec![answers, trials]
     }
 }
 
@@ -209,7 +209,8 @@ fn divided(study: &Dimension, division: &Division) -> Report {
             Sheet::new("Capacity", ["Virtual path", "Given", "Divided"], capacities),
             Sheet::new("Blocking, with 95% intervals", ["Class", "Given", "Divided"], blocking),
         ],
-        texts: vec![table.finish(), File::new("divided.yaml", topology_yaml(&division.topology))],
+        tables: vec![table],
+        texts: vec![File::new("divided.yaml", topology_yaml(&division.topology))],
         figures: vec![Figure::new(
             "dimension",
             "Blocking before and after dividing the capacity",

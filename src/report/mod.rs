@@ -16,6 +16,7 @@ pub use map::Map;
 pub use plot::png;
 pub use sheet::Sheet;
 pub use story::{Explanation, Narrator};
+pub use table::{Column, Table};
 
 use rayon::prelude::*;
 
@@ -31,7 +32,8 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// For the terminal and the page.
     pub sheets: Vec<Sheet>,
-    /// The CSV tables, and any other text.
+    pub tables: Vec<Table>,
+    /// Other files of text.
     pub texts: Vec<File>,
     figures: Vec<Figure>,
     network: Option<page::NetworkView>,
@@ -49,8 +51,14 @@ impl Report {
         }
     }
 
+    /// Every file of the results but `run.json`.
+    pub fn files(&self, loaded: &Loaded) -> Result<Vec<File>> {
+        let tables = self.tables.iter().map(|table| File::new(format!("{}.csv", table.name()), table.render()));
+        Ok(tables.chain(self.texts.iter().cloned()).chain(self.draw(loaded)?).collect())
+    }
+
     /// The plots, the map and the page.
-    pub fn draw(&self, loaded: &Loaded) -> Result<Vec<File>> {
+    fn draw(&self, loaded: &Loaded) -> Result<Vec<File>> {
         let plots: Vec<_> = self.figures.iter().map(|figure| (figure.name, figure.svg())).collect();
         let page = File::new("report.html", page::render(self, loaded, &plots)?);
         let pictures = plots.into_iter().chain(self.network.as_ref().map(|network| ("map", network.svg.clone())));

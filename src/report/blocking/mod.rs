@@ -21,7 +21,8 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
         findings: report.findings(),
         warnings: found.warnings.clone(),
         sheets: vec![report.sheet()],
-        texts: report.tables(),
+        tables: report.tables(),
+        texts: Vec::new(),
         figures: report.figures(),
         network: Some(page::NetworkView::new(study, found, report.worst_pairs())),
     }

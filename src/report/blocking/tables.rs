@@ -2,7 +2,6 @@
 
 use super::BlockingReport;
 use crate::audit::Verdict;
-use crate::report::File;
 use crate::report::table::Table;
 use crate::stats::Confidence;
 use crate::study::blocking::TIMELINE_BINS;
@@ -13,7 +12,7 @@ fn table(name: &'static str, columns: &str) -> Table {
 }
 
 impl BlockingReport<'_> {
-    pub(super) fn tables(self) -> Vec<File> {
+    pub(super) fn tables(self) -> Vec<Table> {
         let Self { study, found } = self;
         let tables = [
             Some(self.blocking()),
@@ -25,7 +24,7 @@ impl BlockingReport<'_> {
             study.scenario.duration.map(|duration| self.timeline(duration)),
             (!study.scenario.failures.is_empty()).then(|| self.dropped()),
         ];
-        tables.into_iter().flatten().map(Table::finish).collect()
+        tables.into_iter().flatten().collect()
     }
 
     fn blocking(self) -> Table {

@@ -35,7 +35,7 @@ pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
     Report {
         findings: study.oracles.iter().zip(found.chunks(study.cases.len())).map(finding).collect(),
         sheets: vec![sheet("Bandwidth needed (Mb/s)", study, cell)],
-        texts: vec![csv.finish()],
+        tables: vec![csv],
         figures: vec![Figure::new("bandwidth", "The least bandwidth that meets the loss target", "", panels)],
         ..Report::default()
     }

@@ -4,7 +4,7 @@ use super::curves::{Curves, describe};
 use super::{case_cells, case_header, table};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::sheet::probability;
-use crate::report::{File, Report, Sheet};
+use crate::report::{Report, Sheet, Table};
 use crate::stats::{Interval, Ratio};
 use crate::study::cells::{Cells, CellsResult};
 use crate::study::link::{Case, LinkStudy};
@@ -24,7 +24,7 @@ pub fn report(study: &Cells, found: &[CellsResult]) -> Report {
     Report {
         findings: report.findings(),
         sheets: vec![report.sheet()],
-        texts: report.tables(),
+        tables: report.tables(),
         figures: report.figures(),
         ..Report::default()
     }
@@ -75,7 +75,7 @@ impl CellsReport<'_> {
             .map_or(([f64::NAN; 2], ""), |law| ([law.mean(), law.variance()], law.method))
     }
 
-    fn tables(&self) -> Vec<File> {
+    fn tables(&self) -> Vec<Table> {
         let columns = "class offered lost loss ci_low ci_high runs run_mean run_variance run_p95 predicted_run_mean \
                        predicted_run_variance method calls_over_guarantee link_bps";
         let (mut cells, names) = (table("cells", self.link, "", columns), self.names());
@@ -111,7 +111,7 @@ impl CellsReport<'_> {
                     .end();
             }
         }
-        vec![cells.finish(), runs.finish(), each.finish()]
+        vec![cells, runs, each]
     }
 
     fn sheet(&self) -> Sheet {

@@ -34,7 +34,7 @@ pub fn report(study: &Loss, values: &[Value]) -> Report {
         sheets: vec![sheet("Cell loss ratio", link, |index| {
             brief(values[index].loss.value) + if values[index].method == "fallback" { " (fallback)" } else { "" }
         })],
-        texts: vec![csv.finish()],
+        tables: vec![csv],
         figures: vec![Figure::new("loss", "Cell loss ratio", note, panels)],
         ..Report::default()
     };

@@ -27,7 +27,7 @@ fn table(name: &'static str, study: &LinkStudy, before: &str, after: &str) -> Ta
 
 impl Table {
     fn case(&mut self, case: &Case) -> &mut Self {
-        self.numbers(case.settings.iter().copied()).numbers(case.calls.iter().map(|&calls| calls.into()))
+        self.numbers(case.settings.iter().copied()).counts(&case.calls)
     }
 }
 

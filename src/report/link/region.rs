@@ -31,7 +31,7 @@ pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
         let (oracle, case) = link.result(index);
         for edge in boundary {
             let guarantee = if edge.guarantee < 1.0 { edge.guarantee } else { f64::NAN };
-            csv.text(&oracle.label).case(case).numbers(edge.calls.iter().map(|&calls| calls.into()));
+            csv.text(&oracle.label).case(case).counts(&edge.calls);
             csv.numbers([guarantee, edge.true_loss.unwrap_or(f64::NAN)]).end();
         }
     }
@@ -82,7 +82,7 @@ pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
     Report {
         findings: findings(study, boundaries),
         sheets: vec![sheet],
-        texts: vec![csv.finish()],
+        tables: vec![csv],
         figures,
         ..Report::default()
     }
