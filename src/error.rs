@@ -7,18 +7,29 @@ use std::path::Path;
 #[error("{message}")]
 pub struct Error {
     message: String,
-    bad_input: bool,
+    cause: Cause,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+enum Cause {
+    BadInput,
+    Cancelled,
+    Other,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self { message: message.into(), bad_input: true }
+        Self { message: message.into(), cause: Cause::BadInput }
     }
 
     pub(crate) fn other(message: impl Into<String>) -> Self {
-        Self { message: message.into(), bad_input: false }
+        Self { message: message.into(), cause: Cause::Other }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self { message: "the run was cancelled".into(), cause: Cause::Cancelled }
     }
 
     pub(crate) fn writing(path: &Path, cause: impl std::fmt::Display) -> Self {
@@ -27,7 +38,12 @@ impl Error {
 
     /// Whether the fault lies in the user's files or arguments, as against the machine.
     pub fn is_bad_input(&self) -> bool {
-        self.bad_input
+        self.cause == Cause::BadInput
+    }
+
+    /// Whether the run was stopped by its own progress callback.
+    pub fn is_cancelled(&self) -> bool {
+        self.cause == Cause::Cancelled
     }
 }
 

@@ -20,12 +20,14 @@
 //!
 //! To try a model of your own, implement [`LossOracle`] or [`RoutingPolicy`] and give it a name with
 //! [`Experiment::with_oracle`] or [`Experiment::with_routing`]. The `examples` folder has one of each.
+//! To decide calls one at a time, take a [`Session`]. To ask an oracle for one value, take a [`BuiltInOracle`].
 
 mod admission;
 mod api;
 mod audit;
 mod cli;
 mod error;
+mod ids;
 mod input;
 mod limits;
 mod network;
@@ -40,12 +42,12 @@ mod theory;
 mod traffic;
 mod units;
 
-pub use api::{BuiltInOracle, Experiment, Results};
+pub use api::{BuiltInOracle, CallId, CallState, Counts, Experiment, Results, Session};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
 pub use oracle::{Buffer, LossOracle, Mix};
 pub use report::{Column, Table};
-pub use routing::{Request, RoutingPolicy};
+pub use routing::{ChannelState, Request, RoutingPolicy};
 pub use stats::Interval;
 pub use traffic::Source;

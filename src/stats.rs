@@ -64,6 +64,10 @@ pub struct Tally {
 }
 
 impl Tally {
+    pub fn one(is_lost: bool) -> Self {
+        Self { offered: 1, lost: is_lost.into() }
+    }
+
     pub fn ratio(self) -> f64 {
         self.lost as f64 / self.offered as f64
     }

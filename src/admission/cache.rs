@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::hash::Hash;
+use std::rc::Rc;
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -11,11 +12,14 @@ use crate::numeric::Seed;
 const INDEX_BITS: usize = 20;
 const ENTRIES: usize = 1 << INDEX_BITS;
 
-type Entries = Box<[(u64, f64); ENTRIES]>;
+type Entries = Rc<[Cell<(u64, f64)>; ENTRIES]>;
 
 thread_local! {
-    /// Kept between replications, which visit the same mixes.
-    static SPARE: Cell<Option<Entries>> = const { Cell::new(None) };
+    /// Shared by all the replications and sessions of a thread, which visit the same mixes.
+    static ENTRIES_OF_THREAD: Entries = {
+        let empty: Rc<[_]> = std::iter::repeat_n(Cell::new((0, 0.0)), ENTRIES).collect();
+        empty.try_into().unwrap_or_else(|_| unreachable!("the length is ENTRIES"))
+    };
 }
 
 /// One thread's losses by mix: 16 MB, each key with one place.
@@ -25,13 +29,8 @@ thread_local! {
 pub struct LossCache(Entries);
 
 impl LossCache {
-    pub fn take() -> Self {
-        let fresh = || vec![(0, 0.0); ENTRIES].try_into().unwrap_or_else(|_| unreachable!("the length is ENTRIES"));
-        Self(SPARE.take().unwrap_or_else(fresh))
-    }
-
-    pub fn give_back(self) {
-        SPARE.set(Some(self.0));
+    pub fn of_this_thread() -> Self {
+        Self(ENTRIES_OF_THREAD.with(Rc::clone))
     }
 
     /// With few classes, the lower bits lay near mixes side by side in memory.
@@ -46,12 +45,12 @@ impl LossCache {
 
     #[inline]
     pub fn get(&self, key: u64) -> Option<f64> {
-        let (held, loss) = self.0[key as usize % ENTRIES];
+        let (held, loss) = self.0[key as usize % ENTRIES].get();
         (held == key).then_some(loss)
     }
 
-    pub fn put(&mut self, key: u64, loss: f64) {
-        self.0[key as usize % ENTRIES] = (key, loss);
+    pub fn put(&self, key: u64, loss: f64) {
+        self.0[key as usize % ENTRIES].set((key, loss));
     }
 }
 

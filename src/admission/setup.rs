@@ -1,55 +1,17 @@
 //! What admission control knows before the first call: the paths, each channel's oracle, and the rule.
 
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::Memo;
-use crate::network::{Carrier, Channel, Overlay, PathId, PathRule, Routes, Topology};
+use super::cache::Memo;
+use super::route_table::RouteTable;
+use crate::ids::{ChannelId, ClassId, PathId};
+use crate::network::Channel;
 use crate::numeric::Seed;
 use crate::oracle::{Buffer, Mix, Oracle};
-use crate::traffic::{Class, Demands, Source};
-
-/// The candidate paths of every demand.
-pub struct RouteTable {
-    pub overlay: Overlay,
-    pub routes: Routes,
-    pub candidates: Vec<Range<PathId>>,
-}
-
-impl RouteTable {
-    pub fn new(
-        topology: &Topology,
-        overlay: Overlay,
-        classes: &[Class],
-        demands: &Demands,
-        rule: PathRule,
-    ) -> Result<Self, String> {
-        let is_barred = |class: &Class, vp: usize| !topology.is_open(Carrier::VirtualPath(vp), &class.name);
-        // Classes that see the same network share their paths.
-        let mut views = FxHashMap::<_, Vec<Range<PathId>>>::default();
-        let view = |class: &Class| {
-            (class.bidirectional, (0..topology.virtual_paths.len()).map(|vp| is_barred(class, vp)).collect::<Vec<_>>())
-        };
-        let mut routes = Routes::default();
-        for class in classes {
-            if let std::collections::hash_map::Entry::Vacant(entry) = views.entry(view(class)) {
-                let usable = |channel: &Channel| topology.is_open(channel.carrier, &class.name);
-                entry.insert(routes.find(&overlay, &demands.pairs, rule, class.bidirectional, usable)?);
-            }
-        }
-        let of_class: Vec<_> = classes.iter().map(|class| &views[&view(class)]).collect();
-        let candidates = demands.list.iter().map(|d| of_class[d.class as usize][d.pair as usize].clone()).collect();
-        Ok(Self { overlay, routes, candidates })
-    }
-
-    pub fn most_hops(&self) -> usize {
-        let longest = self.candidates.iter().filter_map(|paths| paths.clone().next_back());
-        longest.map(|path| self.routes.channels(path).len()).max().unwrap_or(1)
-    }
-}
+use crate::traffic::{Class, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
@@ -111,16 +73,20 @@ impl Setup {
         Self { table, classes: classes.to_vec(), declared, rule, kinds, kind_of, thresholds, costly: Memo::default() }
     }
 
-    pub fn channels(&self) -> usize {
-        self.kind_of.len()
+    pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelId> + Clone + use<> {
+        ChannelId::all(self.kind_of.len())
     }
 
-    pub fn kind(&self, channel: usize) -> &Kind {
+    pub fn class_ids(&self) -> impl Iterator<Item = ClassId> + Clone + use<> {
+        ClassId::all(self.classes.len())
+    }
+
+    pub fn kind(&self, channel: ChannelId) -> &Kind {
         &self.kinds[self.kind_of[channel]]
     }
 
     /// F on `channel` with so many calls of each class, by the oracle's formula.
-    pub fn loss(&self, channel: usize, calls: &[u32]) -> f64 {
+    pub fn loss(&self, channel: ChannelId, calls: &[u32]) -> f64 {
         let (Kind { oracle, buffer, .. }, mix) = (self.kind(channel), Mix { sources: &self.declared, calls });
         if mix.is_empty() {
             return 0.0;
@@ -139,7 +105,7 @@ impl Setup {
     }
 
     /// The most calls of `class` that `channel` holds alone with F at most `limit`.
-    pub fn most_calls(&self, channel: usize, class: usize, limit: f64) -> u32 {
+    pub fn most_calls(&self, channel: ChannelId, class: ClassId, limit: f64) -> u32 {
         let mut calls = vec![0; self.classes.len()];
         let guess = self.kind(channel).buffer.capacity / self.declared[class].peak();
         crate::numeric::last_true(guess as u32, crate::limits::CALLS_ON_LINK, |n| {
@@ -157,9 +123,25 @@ impl Setup {
         self.kinds.iter().any(|kind| kind.oracle.measurement().is_some())
     }
 
+    /// One call of a class, as a mix.
+    pub fn one_call(&self, class: ClassId) -> Vec<u32> {
+        self.class_ids().map(|other| u32::from(other == class)).collect()
+    }
+
+    /// Both directions of a call load a shared channel.
+    pub fn times_loaded(&self, channel: ChannelId, class: ClassId) -> u32 {
+        1 + u32::from(self.classes[class].bidirectional && self.table.overlay.channels[channel].shared)
+    }
+
+    /// Every channel that a call loads, in both directions if it has two.
+    #[inline]
+    pub fn channels_of(&self, path: PathId, class: ClassId) -> impl Iterator<Item = ChannelId> {
+        self.directions(path, class).flat_map(|path| self.table.routes.channels(path)).copied()
+    }
+
     /// The path, and for a bidirectional class the way back.
     #[inline]
-    pub fn directions(&self, path: PathId, class: usize) -> impl Iterator<Item = PathId> + Clone + use<> {
+    pub fn directions(&self, path: PathId, class: ClassId) -> impl Iterator<Item = PathId> + Clone + use<> {
         std::iter::once(path).chain(self.classes[class].bidirectional.then(|| self.table.routes.reverse(path)))
     }
 }

@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use rand::RngExt;
 
 use super::*;
-use crate::network::{Direction, Link, Node, Over, Overlay, PathId, PathRule, Topology};
+use crate::ids::{ChannelId, ClassId, PathId};
+use crate::network::{Direction, Link, Node, Over, Overlay, PathRule, Topology};
 use crate::numeric::{Rng, Seed};
 use crate::oracle::{Buffer, LossOracle, Mix, Oracles};
 use crate::traffic::{Class, Demands, Holding, Source};
@@ -52,7 +53,9 @@ fn random_setup(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Setup {
         worth: 1.0,
     });
     let n = n as u32;
-    let entries = (0..n * n * 3).map(|i| (i / 3 / n, i / 3 % n, i % 3, 1.0)).filter(|entry| entry.0 != entry.1);
+    let entries = (0..n * n * 3)
+        .map(|i| (i / 3 / n, i / 3 % n, ClassId::new(i as usize % 3), 1.0))
+        .filter(|entry| entry.0 != entry.1);
     let overlay = Overlay::new(&topology, Over::All, CellSize::default()).unwrap();
     let paths = PathRule { count: Some(4), max_hops: 9 };
     let table =
@@ -63,60 +66,76 @@ fn random_setup(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Setup {
     Setup::new(Arc::new(table), &classes, rule, |channel| (oracles[channel.from % oracles.len()].clone(), 1))
 }
 
-fn plainly_admits(setup: &Setup, calls: &[(PathId, usize)], new: (PathId, usize), count: usize) -> bool {
-    let ways = |&(path, class): &(PathId, usize)| {
+/// Looks at every call in progress, with no cache and no record of which paths cross where.
+fn plainly_admits(setup: &Setup, calls: &[(PathId, ClassId)], down: &[ChannelId], trial: Trial) -> bool {
+    let ways = |&(path, class): &(PathId, ClassId)| {
         setup.directions(path, class).map(move |way| (setup.table.routes.channels(way), class))
     };
-    let all: Vec<_> = calls.iter().chain(std::iter::repeat_n(&new, count)).flat_map(ways).collect();
-    let mut mixes = vec![[0; 3]; setup.channels()];
-    all.iter().for_each(|&(channels, class)| channels.iter().for_each(|&channel| mixes[channel as usize][class] += 1));
-    let loss: Vec<f64> = mixes.iter().enumerate().map(|(channel, mix)| setup.loss(channel, mix)).collect();
-    let touched: Vec<u32> = ways(&new).flat_map(|(channels, _)| channels.to_vec()).collect();
-    match setup.rule {
-        Rule::PerLink { target } => touched.iter().all(|&channel| loss[channel as usize] <= target),
-        Rule::EndToEnd => (all.iter().filter(|(channels, _)| channels.iter().any(|channel| touched.contains(channel))))
-            .all(|&(channels, class)| {
-                channels.iter().map(|&c| loss[c as usize]).sum::<f64>() <= setup.classes[class].guarantee
+    let new = (trial.path, trial.class);
+    let all: Vec<_> = calls.iter().chain(std::iter::repeat_n(&new, trial.calls as usize)).flat_map(ways).collect();
+    let mut mixes = vec![vec![0; 3]; setup.channels().len()];
+    all.iter().for_each(|&(channels, class)| channels.iter().for_each(|&channel| mixes[channel][class] += 1));
+    let loss: Vec<f64> = setup.channels().map(|channel| setup.loss(channel, &mixes[channel])).collect();
+    let touched: Vec<ChannelId> = ways(&new).flat_map(|(channels, _)| channels.to_vec()).collect();
+    let mut affected = all.iter().filter(|(channels, _)| channels.iter().any(|channel| touched.contains(channel)));
+    touched.iter().all(|channel| !down.contains(channel))
+        && match setup.rule {
+            Rule::PerLink { target } => touched.iter().all(|&channel| loss[channel] <= target),
+            Rule::EndToEnd => affected.all(|&(channels, class)| {
+                channels.iter().map(|&channel| loss[channel]).sum::<f64>() <= setup.classes[class].guarantee
             }),
-    }
+        }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 64, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn every_decision_is_that_of_the_plain_check(
         seed: u64,
         oracles in prop::sample::select(vec![&["cdf2"][..], &["p7", "cdf1"], &["erratic"], &["erratic", "cg"], &["peak"], &["peak", "cdf2"]]),
         per_link in prop::bool::weighted(0.2),
+        has_failures: bool,
     ) {
         let mut rng = Seed(seed).rng();
-        let setup = random_setup(&mut rng, oracles, if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd });
-        let (mut ledger, mut calls, mut refused) = (Ledger::new(&setup, Seed(0)), Vec::new(), 0);
+        let rule = if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd };
+        let setup = Arc::new(random_setup(&mut rng, oracles, rule));
+        let (mut ledger, mut calls, mut down, mut refused) = (Ledger::new(&setup, Seed(0)), Vec::new(), Vec::new(), 0);
         for _ in 0..2500 {
+            if !down.is_empty() && rng.random_bool(0.02) {
+                ledger.mixes.repair(down.swap_remove(rng.random_range(0..down.len())));
+            } else if has_failures && rng.random_bool(0.008) {
+                let failed = ChannelId::new(rng.random_range(0..setup.channels().len()));
+                let is_cut = |&mut (path, class): &mut _| setup.channels_of(path, class).any(|channel| channel == failed);
+                calls.extract_if(.., is_cut).for_each(|(path, class)| ledger.remove(path, class));
+                ledger.mixes.fail(failed);
+                down.push(failed);
+            }
             if rng.random_range(0..150 + calls.len()) < calls.len() {
                 let (path, class) = calls.swap_remove(rng.random_range(0..calls.len()));
                 ledger.remove(path, class);
                 continue;
             }
             let demand = rng.random_range(0..setup.table.candidates.len());
-            let (paths, class) = (setup.table.candidates[demand].clone(), demand % 3);
+            let paths = setup.table.candidates[demand];
             if paths.is_empty() {
                 continue;
             }
-            let path = rng.random_range(paths);
-            let admitted = ledger.admits(path, class).is_some();
-            prop_assert_eq!(admitted, plainly_admits(&setup, &calls, (path, class), 1));
+            let trial = Trial::one(paths.nth(rng.random_range(0..paths.len())), ClassId::new(demand % 3));
+            let admitted = ledger.admits(trial);
+            prop_assert_eq!(admitted, ledger.check(trial).ok());
+            prop_assert_eq!(admitted.is_some(), plainly_admits(&setup, &calls, &down, trial));
             if rng.random_bool(0.2) {
-                prop_assert_eq!(ledger.admits_several(path, class, 3).is_some(), plainly_admits(&setup, &calls, (path, class), 3));
-                let seen = ledger.examine(path, class);
+                let three = Trial { calls: 3, ..trial };
+                prop_assert_eq!(ledger.admits(three).is_some(), plainly_admits(&setup, &calls, &down, three));
+                let seen = ledger.examine(trial);
                 let other_broken = seen.least_slack.is_some_and(|other| other.sum > other.guarantee);
-                prop_assert!(seen.verdict != Verdict::BreaksOther || other_broken);
-                prop_assert!(!(admitted && other_broken));
+                prop_assert!(seen.refusal != Some(Refusal::BreaksOther) || other_broken);
+                prop_assert!(!(admitted.is_some() && other_broken));
             }
-            if admitted {
-                ledger.add(path, class);
-                calls.push((path, class));
+            if admitted.is_some() {
+                ledger.add(trial.path, trial.class);
+                calls.push((trial.path, trial.class));
             } else {
                 refused += 1;
             }

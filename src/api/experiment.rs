@@ -1,12 +1,13 @@
 //! An experiment, as a library user sees it.
 
 use std::fmt::{self, Debug, Formatter};
+use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::Arc;
 
-use super::Results;
-use crate::error::Result;
-use crate::input::{Extensions, Loaded, Written};
+use super::callback::Callback;
+use super::{Results, Session};
+use crate::error::{Error, Result};
+use crate::input::{Extensions, Loaded, Names, Written};
 use crate::oracle::LossOracle;
 use crate::routing::{Routing, RoutingPolicy};
 use crate::study::{Runner, Share};
@@ -48,14 +49,44 @@ impl Experiment {
         name: &str,
         start: impl Fn() -> P + Send + Sync + 'static,
     ) -> Self {
-        let routing = Routing { name: name.into(), start: Arc::new(move || Box::new(start())), is_built_in: false };
-        self.extensions.routings.insert(0, routing);
+        self.extensions.routings.insert(0, Routing::added(name, start));
         self
     }
 
     /// Runs the study on rayon's current thread pool. The number of threads has no effect on the results.
     pub fn run(&self) -> Result<Results> {
         Results::of(self.load()?, &Runner { progress: &(), journals: &[], share: Share::All })
+    }
+
+    /// The same, telling `progress` the share of the work that is done, up to fifty times a second and from any of the
+    /// threads. A search plans more work as it goes, so the share can fall. If `progress` breaks, the run soon ends with
+    /// an error that [`is_cancelled`](Error::is_cancelled).
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let endless = cacsim::Experiment::from_file("experiments/tutorial/1-erlang-b.yaml")?.set("run.calls=1e11")?;
+    /// assert!(endless.run_with(|_share| ControlFlow::Break(())).unwrap_err().is_cancelled());
+    /// # Ok::<(), cacsim::Error>(())
+    /// ```
+    pub fn run_with(&self, progress: impl FnMut(f64) -> ControlFlow<()> + Send) -> Result<Results> {
+        Results::of(self.load()?, &Runner { progress: &Callback::new(progress), journals: &[], share: Share::All })
+    }
+
+    /// The first replication of a policy, to be driven call by call. The load, in Erlangs, need not be one of the
+    /// experiment's; `None` stands for the highest of those.
+    pub fn session(&self, policy: &str, load: impl Into<Option<f64>>) -> Result<Session> {
+        let loaded = self.load()?;
+        let study = loaded.study.network().ok_or_else(|| Error::input("a study of one link has no calls to step"))?;
+        let names = Names::of("policy", study.policies.iter().map(|policy| &policy.name));
+        let index = names.find(policy).map_err(Error::input)?;
+        match load.into().unwrap_or_else(|| study.highest_load()) {
+            load if study.loads.contains(&load) => {
+                Ok(Session::new(study.first_replication(&study.policies[index], load)))
+            }
+            // As a setting, the load meets the same checks as any other.
+            load => self.clone().set(&format!("loads=[{load:e}]"))?.session(policy, None),
+        }
     }
 
     pub(crate) fn load(&self) -> Result<Loaded> {

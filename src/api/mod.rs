@@ -1,9 +1,12 @@
 //! The library's face. It holds no model of its own.
 
 mod built_in;
+mod callback;
 mod experiment;
 mod results;
+mod session;
 
 pub use built_in::BuiltInOracle;
 pub use experiment::Experiment;
 pub use results::Results;
+pub use session::{CallId, CallState, Counts, Session};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Truth;
 use super::verdict::{ClassRecord, Suspect};
 use crate::admission::Ledger;
-use crate::network::PathId;
+use crate::ids::{ChannelId, ClassId, PathId};
 use crate::oracle::fluid::TrueLoss;
-use crate::sim::{Call, Observer};
+use crate::sim::{Observer, Sample};
 
 /// The states of single links that a replication looks at, if it can.
 const LINK_STATES: usize = 20_000;
@@ -18,7 +18,7 @@ pub struct Auditor<'a> {
     pub records: Vec<ClassRecord>,
     /// The effort spent on each channel in this sample, and what it found.
     channels: Vec<(usize, Option<Arc<TrueLoss>>)>,
-    calls: Vec<(PathId, u32)>,
+    calls: Vec<(PathId, ClassId)>,
 }
 
 /// Sums along one direction of a call.
@@ -35,8 +35,8 @@ impl<'a> Auditor<'a> {
         Self { truth, records: vec![ClassRecord::default(); classes], channels: Vec::new(), calls: Vec::new() }
     }
 
-    fn sums(&self, channels: &[u32], class: usize) -> Sums {
-        let found = channels.iter().filter_map(|&channel| self.channels[channel as usize].1.as_ref());
+    fn sums(&self, channels: &[ChannelId], class: ClassId) -> Sums {
+        let found = channels.iter().filter_map(|&channel| self.channels[channel].1.as_ref());
         found.fold(Sums::default(), |sums, link| Sums {
             loss: sums.loss + link.loss,
             error: sums.error + link.error,
@@ -45,7 +45,7 @@ impl<'a> Auditor<'a> {
     }
 
     /// The sums, with more walks while they leave the guarantee in doubt, or seem to be among the worst.
-    fn settled_sums(&mut self, ledger: &Ledger, channels: &[u32], class: usize) -> Sums {
+    fn settled_sums(&mut self, ledger: &Ledger, channels: &[ChannelId], class: ClassId) -> Sums {
         let guarantee = ledger.setup.classes[class].guarantee;
         let mut sums = self.sums(channels, class);
         for effort in [1, 2] {
@@ -54,9 +54,9 @@ impl<'a> Auditor<'a> {
             let is_in_doubt = (loss - guarantee).abs() < [6.0, 4.0][effort - 1] * error;
             if is_in_doubt || effort == 1 && loss > self.records[class].threshold() {
                 for &channel in channels {
-                    let (channel, (spent, found)) = (channel as usize, &mut self.channels[channel as usize]);
+                    let (spent, found) = &mut self.channels[channel];
                     if *spent < effort && found.as_ref().is_some_and(|link| link.error > 0.1 * error) {
-                        *found = self.truth.at(&ledger.setup.kind(channel).buffer, ledger.mixes.calls(channel), effort);
+                        *found = self.truth.at(ledger.mixes.buffer(channel), ledger.mixes.calls(channel), effort);
                         *spent = effort;
                     }
                 }
@@ -66,15 +66,15 @@ impl<'a> Auditor<'a> {
         sums
     }
 
-    fn record(&mut self, ledger: &mut Ledger, path: PathId, class: usize, calls: f64) {
-        let setup = ledger.setup;
+    fn record(&mut self, ledger: &Ledger, path: PathId, class: ClassId, calls: f64) {
+        let setup = &ledger.setup;
         let (mut worse, mut estimated) = (Sums::default(), 0f64);
         for channels in setup.directions(path, class).map(|way| setup.table.routes.channels(way)) {
-            estimated = estimated.max(channels.iter().map(|&channel| ledger.mixes.loss(channel as usize)).sum());
+            estimated = estimated.max(channels.iter().map(|&channel| ledger.mixes.loss(channel)).sum());
             let sums = self.settled_sums(ledger, channels, class);
             worse = if sums.loss > worse.loss { sums } else { worse };
             if sums.loss > self.records[class].threshold() {
-                let mixes = channels.iter().map(|&channel| (channel, ledger.mixes.calls(channel as usize).to_vec()));
+                let mixes = channels.iter().map(|&channel| (channel, ledger.mixes.calls(channel).to_vec()));
                 self.records[class].note(Suspect { loss: sums.loss, mixes: mixes.collect() });
             }
         }
@@ -88,20 +88,20 @@ impl<'a> Auditor<'a> {
 }
 
 impl Observer for Auditor<'_> {
-    fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, calls: &[&[Call]]) {
-        let setup = ledger.setup;
-        let stride = (of / (LINK_STATES / setup.channels().max(1)).max(FEWEST_SAMPLES)).max(1);
+    fn sample(&mut self, sample @ &Sample { index, of, ledger, .. }: &Sample) {
+        let setup = &ledger.setup;
+        let stride = (of / (LINK_STATES / setup.channels().len().max(1)).max(FEWEST_SAMPLES)).max(1);
         if index % stride != stride / 2 {
             return;
         }
-        let first_look = |channel| (0, self.truth.at(&setup.kind(channel).buffer, ledger.mixes.calls(channel), 0));
-        self.channels = (0..setup.channels()).map(first_look).collect();
+        let first_look = |channel| (0, self.truth.at(ledger.mixes.buffer(channel), ledger.mixes.calls(channel), 0));
+        self.channels = setup.channels().map(first_look).collect();
         let mut carried = std::mem::take(&mut self.calls);
         carried.clear();
-        carried.extend(calls.iter().copied().flatten().filter_map(|call| Some((call.path()?, call.class))));
+        carried.extend(sample.calls().filter_map(|call| Some((call.path()?, call.class))));
         carried.sort_unstable();
         for alike in carried.chunk_by(|a, b| a == b) {
-            self.record(ledger, alike[0].0, alike[0].1 as usize, alike.len() as f64);
+            self.record(ledger, alike[0].0, alike[0].1, alike.len() as f64);
         }
         self.calls = carried;
         self.records.iter_mut().for_each(|record| record.samples += 1);

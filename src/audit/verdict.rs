@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Truth;
 use crate::admission::Setup;
+use crate::ids::ChannelId;
 use crate::oracle::fluid::HIGHEST_EFFORT;
 
 /// A guarantee is broken if it is exceeded by this many standard errors. The worst state was picked from thousands.
@@ -28,7 +29,7 @@ pub struct ClassRecord {
 #[derive(Clone, Deserialize, Serialize)]
 pub struct Suspect {
     pub loss: f64,
-    pub mixes: Vec<(u32, Vec<u32>)>,
+    pub mixes: Vec<(ChannelId, Vec<u32>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,8 +84,7 @@ impl ClassRecord {
     pub fn conclude(&self, truth: &Truth, setup: &Setup, guarantee: f64) -> ClassAudit {
         let measure = |suspect: &Suspect, effort| {
             let mixes = suspect.mixes.iter();
-            let links =
-                mixes.filter_map(|(channel, calls)| truth.at(&setup.kind(*channel as usize).buffer, calls, effort));
+            let links = mixes.filter_map(|(channel, calls)| truth.at(&setup.kind(*channel).buffer, calls, effort));
             links.fold((0.0, 0.0), |(loss, error): (f64, f64), link| (loss + link.loss, error + link.error))
         };
         let settle = |suspect| match measure(suspect, HIGHEST_EFFORT - 1) {

@@ -22,7 +22,7 @@ pub fn explain(arguments: &Explain) -> Result<()> {
         [find("policy", study.policies.iter().map(|policy| &policy.name), &arguments.policy)?.unwrap_or(0)];
     let load = load(study, arguments.load)?;
     let narrator = Narrator { scenario: &study.scenario, policy };
-    let calls: Vec<Explanation> = stories(study, policy, load, &selection(study, arguments)?)
+    let calls: Vec<Explanation> = stories(&study.first_replication(policy, load), &selection(study, arguments)?)
         .iter()
         .map(|story| narrator.explain(story))
         .collect();
@@ -57,7 +57,7 @@ fn find<'a>(
 }
 
 fn load(study: &Blocking, wanted: Option<f64>) -> Result<f64> {
-    let Some(wanted) = wanted else { return Ok(study.loads.iter().copied().fold(0.0, f64::max)) };
+    let Some(wanted) = wanted else { return Ok(study.highest_load()) };
     study.loads.iter().copied().find(|load| (load - wanted).abs() <= 1e-9 * load).ok_or_else(|| {
         let loads: Vec<String> = study.loads.iter().copied().map(exact).collect();
         Error::input(format!("the experiment's loads are {}; for another, use --set loads={wanted}", some_of(&loads)))

@@ -1,6 +1,7 @@
 //! Every loopless path, within a budget: a dense graph has more of them than any machine can list.
 
 use super::graph::{Graph, UNREACHABLE, hops_in};
+use crate::ids::ChannelId;
 use crate::limits;
 
 pub struct AllPaths<'a> {
@@ -17,7 +18,7 @@ impl<'a> AllPaths<'a> {
     }
 
     /// The channels of each path, best first. The budget covers all the calls to this method together.
-    pub fn between(&mut self, source: usize, target: usize, to_target: &[u64]) -> Result<Vec<Vec<u32>>, String> {
+    pub fn between(&mut self, source: usize, target: usize, to_target: &[u64]) -> Result<Vec<Vec<ChannelId>>, String> {
         let (mut paths, mut channels) = (Vec::new(), Vec::new());
         let mut on_path = vec![false; self.graph.out.len()];
         let mut stack = vec![(source, 0, self.graph.out[source].iter())];

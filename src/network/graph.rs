@@ -5,6 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Bfs, EdgeRef, Reversed, Walker};
 
 use super::{Channel, Overlay};
+use crate::ids::ChannelId;
 
 /// More than any path's length in metres, so that hops rank first. Costs are whole numbers so that ties are exact.
 const HOP_COST: u64 = 1 << 44;
@@ -12,7 +13,7 @@ pub const UNREACHABLE: u64 = u64::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Arc {
-    pub channel: u32,
+    pub channel: ChannelId,
     pub head: usize,
     pub cost: u64,
 }
@@ -25,11 +26,16 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(overlay: &Overlay, usable: impl Fn(&Channel) -> bool) -> Self {
-        let arcs = overlay.channels.iter().zip(0..).filter(|(channel, _)| usable(channel)).flat_map(|(c, channel)| {
-            let cost = HOP_COST + (c.length_km.min(crate::limits::LINK_KM) * 1e3).round() as u64;
-            let back = c.shared.then_some((c.to, Arc { channel, head: c.from, cost }));
-            std::iter::once((c.from, Arc { channel, head: c.to, cost })).chain(back)
-        });
+        let arcs = overlay
+            .channels
+            .iter()
+            .zip(ChannelId::all(overlay.channels.len()))
+            .filter(|(channel, _)| usable(channel))
+            .flat_map(|(c, channel)| {
+                let cost = HOP_COST + (c.length_km.min(crate::limits::LINK_KM) * 1e3).round() as u64;
+                let back = c.shared.then_some((c.to, Arc { channel, head: c.from, cost }));
+                std::iter::once((c.from, Arc { channel, head: c.to, cost })).chain(back)
+            });
         Self::from_arcs(overlay.nodes, arcs)
     }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::{Direction, Link, Topology};
+use crate::ids::ChannelId;
 use crate::units::{CellSize, RATE_TOLERANCE, Rate, fits, show};
 
 /// What a policy's calls may travel on.
@@ -65,7 +66,7 @@ pub struct Channel {
     pub buffer: f64,
     pub length_km: f64,
     /// The channel that carries the other half of a bidirectional call.
-    pub reverse: Option<u32>,
+    pub reverse: Option<ChannelId>,
     /// For a VP, the (link, is it the link's backward direction) that it takes capacity from, once for each taking.
     pub beneath: Vec<(usize, bool)>,
 }
@@ -165,7 +166,8 @@ fn pair_reverses(topology: &Topology, channels: &mut [Channel]) {
             let kind = (own, classes);
             match if shared { Some(index) } else { waiting.entry((kind.clone(), to, from)).or_default().pop_front() } {
                 Some(other) => {
-                    (channels[index].reverse, channels[other].reverse) = (Some(other as u32), Some(index as u32))
+                    (channels[index].reverse, channels[other].reverse) =
+                        (Some(ChannelId::new(other)), Some(ChannelId::new(index)))
                 }
                 None => waiting.entry((kind, from, to)).or_default().push_back(index),
             }

@@ -1,16 +1,13 @@
 //! The candidate paths of every pair, found once and stored flat.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::all_paths::AllPaths;
 use super::graph::Graph;
 use super::shortest_paths::ShortestPaths;
 use super::{Channel, Overlay};
+use crate::ids::{ChannelId, PathId};
 use crate::limits;
-
-pub type PathId = u32;
 
 /// Hot code handles so many hops of a path without a loop, whose end the processor would mispredict.
 pub const UNROLLED: usize = 4;
@@ -23,9 +20,35 @@ pub struct PathRule {
     pub max_hops: usize,
 }
 
+/// The paths of one pair, which are stored side by side, best first.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Candidates {
+    first: u32,
+    count: u32,
+}
+
+impl Candidates {
+    pub fn len(self) -> usize {
+        self.count as usize
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.count == 0
+    }
+
+    /// `rank` must be below `len`.
+    pub fn nth(self, rank: usize) -> PathId {
+        PathId::new(self.first as usize + rank)
+    }
+
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = PathId> + Clone {
+        (0..self.len()).map(move |rank| self.nth(rank))
+    }
+}
+
 #[derive(Debug)]
 pub struct Routes {
-    channels: Vec<u32>,
+    channels: Vec<ChannelId>,
     /// Path p holds `channels[bounds[p]..bounds[p + 1]]`.
     bounds: Vec<u32>,
     origins: Vec<u32>,
@@ -49,17 +72,17 @@ impl Routes {
         rule: PathRule,
         both_ways: bool,
         usable: impl Fn(&Channel) -> bool,
-    ) -> Result<Vec<Range<PathId>>, String> {
+    ) -> Result<Vec<Candidates>, String> {
         limits::check("candidate paths", self.len() + pairs.len() * rule.count.unwrap_or(1), limits::PATHS)?;
-        let back = |channel: &Channel| channel.reverse.is_some_and(|back| usable(&overlay.channels[back as usize]));
+        let back = |channel: &Channel| channel.reverse.is_some_and(|back| usable(&overlay.channels[back]));
         let graph = Graph::new(overlay, |channel| usable(channel) && (!both_ways || back(channel)));
         let mut pairs_to = vec![Vec::new(); overlay.nodes];
         pairs.iter().enumerate().for_each(|(pair, &(_, to))| pairs_to[to as usize].push(pair));
         let mut all = AllPaths::new(&graph, rule.max_hops);
-        let mut candidates = vec![0..0; pairs.len()];
+        let mut candidates = vec![Candidates::default(); pairs.len()];
         for (target, group) in pairs_to.iter().enumerate().filter(|(_, group)| !group.is_empty()) {
             let source = |&pair: &usize| pairs[pair].0 as usize;
-            let found: Vec<Vec<Vec<u32>>> = match rule.count {
+            let found: Vec<Vec<Vec<ChannelId>>> = match rule.count {
                 Some(k) => (group.par_iter().with_min_len(128))
                     .map_init(|| ShortestPaths::to(&graph, target), |search, pair| search.from(source(pair), k))
                     .collect(),
@@ -70,9 +93,8 @@ impl Routes {
             };
             for (pair, mut paths) in group.iter().zip(found) {
                 paths.retain(|path| path.len() <= rule.max_hops);
-                let first = self.len() as PathId;
+                candidates[*pair] = Candidates { first: self.len() as u32, count: paths.len() as u32 };
                 paths.iter().for_each(|path| self.push(source(pair), path.iter().copied()));
-                candidates[*pair] = first..self.len() as PathId;
                 if both_ways {
                     self.push_reverses(overlay, target, &paths);
                 }
@@ -83,18 +105,18 @@ impl Routes {
         Ok(candidates)
     }
 
-    fn push(&mut self, origin: usize, channels: impl Iterator<Item = u32>) {
+    fn push(&mut self, origin: usize, channels: impl Iterator<Item = ChannelId>) {
         self.channels.extend(channels);
         self.bounds.push(self.channels.len() as u32);
         self.origins.push(origin as u32);
     }
 
     /// Stores the ways back along `paths`, which are the last ones stored.
-    fn push_reverses(&mut self, overlay: &Overlay, origin: usize, paths: &[Vec<u32>]) {
-        self.reverses.resize(self.len() - paths.len(), 0);
+    fn push_reverses(&mut self, overlay: &Overlay, origin: usize, paths: &[Vec<ChannelId>]) {
+        self.reverses.resize(self.len() - paths.len(), PathId::new(0));
         for path in paths {
-            self.reverses.push(self.len() as PathId);
-            self.push(origin, path.iter().rev().filter_map(|&channel| overlay.channels[channel as usize].reverse));
+            self.reverses.push(PathId::new(self.len()));
+            self.push(origin, path.iter().rev().filter_map(|&channel| overlay.channels[channel].reverse));
         }
     }
 
@@ -103,21 +125,30 @@ impl Routes {
     }
 
     #[inline]
-    pub fn channels(&self, path: PathId) -> &[u32] {
-        let ends = &self.bounds[path as usize..path as usize + 2];
+    pub fn channels(&self, path: PathId) -> &[ChannelId] {
+        let ends = &self.bounds[path.index()..path.index() + 2];
         &self.channels[ends[0] as usize..ends[1] as usize]
+    }
+
+    pub fn hops(&self, path: PathId) -> usize {
+        self.channels(path).len()
+    }
+
+    /// Whether one of a pair's candidates has more hops than the shortest.
+    pub fn is_alternate(&self, path: PathId, candidates: Candidates) -> bool {
+        self.hops(path) > self.hops(candidates.nth(0))
     }
 
     /// The way back along a path that was found with `both_ways`.
     pub fn reverse(&self, path: PathId) -> PathId {
-        self.reverses[path as usize]
+        self.reverses[path]
     }
 
     /// The nodes along a path, its origin first.
     pub fn nodes(&self, path: PathId, overlay: &Overlay) -> Vec<usize> {
-        let mut nodes = vec![self.origins[path as usize] as usize];
+        let mut nodes = vec![self.origins[path] as usize];
         for (hop, &channel) in self.channels(path).iter().enumerate() {
-            nodes.push(overlay.channels[channel as usize].far_end(nodes[hop]));
+            nodes.push(overlay.channels[channel].far_end(nodes[hop]));
         }
         nodes
     }

@@ -7,16 +7,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::graph::{Arc, Graph, UNREACHABLE};
+use crate::ids::ChannelId;
 
 /// The paths that follow found path `parent` for `spur` hops and then leave by none of the channels `taken`.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Deviation {
     /// A lower bound until `best` is known.
     cost: u64,
-    best: Option<Vec<u32>>,
+    best: Option<Vec<ChannelId>>,
     parent: usize,
     spur: usize,
-    taken: Vec<u32>,
+    taken: Vec<ChannelId>,
 }
 
 pub struct ShortestPaths<'a> {
@@ -44,7 +45,7 @@ impl<'a> ShortestPaths<'a> {
     }
 
     /// The channels of up to `k` paths from `source`, best first.
-    pub fn from(&mut self, source: usize, k: usize) -> Vec<Vec<u32>> {
+    pub fn from(&mut self, source: usize, k: usize) -> Vec<Vec<ChannelId>> {
         let mut found: Vec<Vec<Arc>> = Vec::new();
         let mut deviations =
             BinaryHeap::from([Reverse(Deviation { cost: 0, best: None, parent: 0, spur: 0, taken: vec![] })]);
@@ -66,8 +67,8 @@ impl<'a> ShortestPaths<'a> {
         found.iter().map(|path| path.iter().map(|arc| arc.channel).collect()).collect()
     }
 
-    fn arcs(&self, mut node: usize, channels: &[u32]) -> Vec<Arc> {
-        let step = |&channel: &u32| {
+    fn arcs(&self, mut node: usize, channels: &[ChannelId]) -> Vec<Arc> {
+        let step = |&channel: &ChannelId| {
             let arc = *self.graph.out[node].iter().find(|arc| arc.channel == channel)?;
             node = arc.head;
             Some(arc)
@@ -101,7 +102,7 @@ impl<'a> ShortestPaths<'a> {
         self.bar(source, &found[parent], false);
     }
 
-    fn is_open(&self, arc: &Arc, taken: &[u32]) -> bool {
+    fn is_open(&self, arc: &Arc, taken: &[ChannelId]) -> bool {
         !self.barred[arc.head] && self.to_target[arc.head] != UNREACHABLE && !taken.contains(&arc.channel)
     }
 
@@ -111,12 +112,12 @@ impl<'a> ShortestPaths<'a> {
     }
 
     /// The best path that begins with `root` and goes on by none of `taken`.
-    fn complete(&mut self, source: usize, root: &[Arc], taken: &[u32]) -> Option<(u64, Vec<u32>)> {
+    fn complete(&mut self, source: usize, root: &[Arc], taken: &[ChannelId]) -> Option<(u64, Vec<ChannelId>)> {
         let spur = root.last().map_or(source, |arc| arc.head);
         self.bar(source, root, true);
         self.label_from(spur, taken);
         let cost = self.from_spur[self.target];
-        let mut channels: Vec<u32> = root.iter().map(|arc| arc.channel).collect();
+        let mut channels: Vec<ChannelId> = root.iter().map(|arc| arc.channel).collect();
         let reached = cost != UNREACHABLE && self.descend(spur, taken, &mut channels);
         self.bar(source, root, false);
         for node in self.labelled.drain(..) {
@@ -126,7 +127,7 @@ impl<'a> ShortestPaths<'a> {
     }
 
     /// Labels with its distance from `spur` every node that lies on a best path to the target.
-    fn label_from(&mut self, spur: usize, taken: &[u32]) {
+    fn label_from(&mut self, spur: usize, taken: &[ChannelId]) {
         self.from_spur[spur] = 0;
         self.labelled.push(spur);
         self.frontier.clear();
@@ -149,7 +150,7 @@ impl<'a> ShortestPaths<'a> {
     }
 
     /// Follows the labels depth first in the order of the channels, so the first path to arrive wins its ties.
-    fn descend(&mut self, spur: usize, taken: &[u32], channels: &mut Vec<u32>) -> bool {
+    fn descend(&mut self, spur: usize, taken: &[ChannelId], channels: &mut Vec<ChannelId>) -> bool {
         let mut stack = vec![(spur, self.graph.out[spur].iter())];
         while let Some((node, arcs)) = stack.last_mut() {
             if *node == self.target {
@@ -182,7 +183,9 @@ mod tests {
     fn graph(nodes: usize, arcs: &[(usize, usize, u64)]) -> Graph {
         Graph::from_arcs(
             nodes,
-            arcs.iter().zip(0..).map(|(&(tail, head, cost), channel)| (tail, Arc { channel, head, cost })),
+            arcs.iter()
+                .zip(ChannelId::all(arcs.len()))
+                .map(|(&(tail, head, cost), channel)| (tail, Arc { channel, head, cost })),
         )
     }
 
@@ -198,7 +201,7 @@ mod tests {
         let edges = [(0, 1, 1), (0, 3, 1), (1, 3, 1), (2, 3, 3), (1, 4, 2), (2, 4, 1), (3, 4, 2)];
         let arcs: Vec<_> = edges.iter().flat_map(|&(a, b, length)| [(a, b, length), (b, a, length)]).collect();
         let paths = ShortestPaths::to(&graph(5, &arcs), 4).from(0, 5);
-        assert_eq!(paths[4].iter().map(|&arc| arcs[arc as usize].2).sum::<u64>(), 5);
+        assert_eq!(paths[4].iter().map(|&arc| arcs[arc].2).sum::<u64>(), 5);
     }
 
     #[test]
@@ -212,12 +215,13 @@ mod tests {
                 arcs.iter().zip(7u32..).flat_map(|(&(a, b, _), middle)| [(a as u32, middle), (middle, b as u32)]);
             let reference = DiGraph::<(), ()>::from_edges(halves);
             let (source, target) = (NodeIndex::new(0), NodeIndex::new(6));
-            let mut expected: Vec<Vec<u32>> = petgraph::algo::all_simple_paths::<Vec<_>, _, std::hash::RandomState>(
-                &reference, source, target, 0, None,
-            )
-            .map(|nodes| nodes.iter().filter_map(|node| (node.index() as u32).checked_sub(7)).collect())
-            .collect();
-            expected.sort_by_key(|path| (path.iter().map(|&arc| arcs[arc as usize].2).sum::<u64>(), path.clone()));
+            let mut expected: Vec<Vec<ChannelId>> =
+                petgraph::algo::all_simple_paths::<Vec<_>, _, std::hash::RandomState>(
+                    &reference, source, target, 0, None,
+                )
+                .map(|nodes| nodes.iter().filter_map(|node| node.index().checked_sub(7)).map(ChannelId::new).collect())
+                .collect();
+            expected.sort_by_key(|path| (path.iter().map(|&arc| arcs[arc].2).sum::<u64>(), path.clone()));
             let graph = graph(7, &arcs);
             assert_eq!(ShortestPaths::to(&graph, 6).from(0, usize::MAX), expected);
             let mut all = super::super::all_paths::AllPaths::new(&graph, usize::MAX);

@@ -5,8 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use serde::Serialize;
 
 use super::Sheet;
-use crate::admission::{Rule, Verdict};
-use crate::network::{Carrier, PathId};
+use crate::admission::{Refusal, Rule};
+use crate::ids::{ChannelId, PathId};
+use crate::network::Carrier;
 use crate::sim::{Policy, Scenario};
 use crate::study::trace::{Candidate, Story};
 use crate::units::show::{brief, counted, exact, rounded};
@@ -34,7 +35,8 @@ pub struct PathView {
     pub feasible: bool,
     pub taken: bool,
     pub hops: Vec<HopView>,
-    pub sum: f64,
+    /// `None` where a hop is down.
+    pub sum: Option<f64>,
     pub least_slack: Option<AffectedView>,
     pub verdict: String,
 }
@@ -44,7 +46,7 @@ pub struct HopView {
     pub link: String,
     pub calls: serde_json::Map<String, serde_json::Value>,
     pub loss: f64,
-    pub loss_with_call: f64,
+    pub loss_with_call: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -96,7 +98,7 @@ impl Narrator<'_> {
     }
 
     /// A hop is its two ends, and also its name where those could mean another.
-    pub fn channel(&self, channel: usize) -> String {
+    pub fn channel(&self, channel: ChannelId) -> String {
         let (topology, channel) = (&self.scenario.topology, &self.policy.setup.table.overlay.channels[channel]);
         let (hop, from, to) = (channel.carrier.hop(topology), self.node(channel.from), self.node(channel.to));
         let ends = format!("{from} {} {to}", if channel.shared { '↔' } else { '→' });
@@ -110,7 +112,7 @@ impl Narrator<'_> {
     fn path(&self, path: PathId) -> String {
         let table = &self.policy.setup.table;
         let nodes = table.routes.nodes(path, &table.overlay);
-        let step = |(&channel, &node): (&u32, &usize)| match table.overlay.channels[channel as usize].carrier {
+        let step = |(&channel, &node): (&ChannelId, &usize)| match table.overlay.channels[channel].carrier {
             Carrier::Link(_) => format!(" → {}", self.node(node)),
             Carrier::VirtualPath(_) => format!(" ⇒ {}", self.node(node)),
         };
@@ -134,14 +136,14 @@ impl Narrator<'_> {
         });
         let (hops, guarantee): (Vec<HopView>, _) =
             (examination.hops.iter().map(hop).collect(), classes[story.class].guarantee);
-        let verdict = match (examination.verdict, &least_slack, self.policy.setup.rule) {
+        let verdict = match (examination.refusal, &least_slack, self.policy.setup.rule) {
             _ if candidate.is_reserved => format!(
                 "the call fits, but not the reserve of {}",
                 counted(self.policy.reservation as usize, "further call")
             ),
-            (Verdict::Down(hop), ..) => format!("{} is down", hops[hop].link),
-            (Verdict::Full(hop), ..) => format!("{} is full", hops[hop].link),
-            (Verdict::OverTarget(hop), _, Rule::PerLink { target }) => {
+            (Some(Refusal::Down(hop)), ..) => format!("{} is down", hops[hop].link),
+            (Some(Refusal::Full(hop)), ..) => format!("{} is full", hops[hop].link),
+            (Some(Refusal::OverTarget(hop)), _, Rule::PerLink { target }) => {
                 format!(
                     "F′ on {} would be {}, above the link target of {}",
                     hops[hop].link,
@@ -149,24 +151,24 @@ impl Narrator<'_> {
                     brief(target)
                 )
             }
-            (Verdict::BreaksOwn, ..) => format!(
+            (Some(Refusal::BreaksOwn), ..) => format!(
                 "the call would lose {}, above its own guarantee of {}",
                 above(examination.sum, guarantee),
                 brief(guarantee)
             ),
-            (Verdict::BreaksOther, Some(other), _) => {
+            (Some(Refusal::BreaksOther), Some(other), _) => {
                 format!(
                     "a {} call on {} would lose {}, above its guarantee of {}",
                     other.class,
                     other.path,
-                    above(other.sum, other.guarantee),
+                    above(Some(other.sum), other.guarantee),
                     brief(other.guarantee)
                 )
             }
-            (Verdict::Feasible, _, Rule::PerLink { target }) => {
+            (None, _, Rule::PerLink { target }) => {
                 format!("F′ is within the link target of {} on every hop", brief(target))
             }
-            (Verdict::Feasible, ..) => "every guarantee holds".into(),
+            (None, ..) => "every guarantee holds".into(),
             _ => "a guarantee would break".into(),
         };
         PathView {
@@ -183,8 +185,13 @@ impl Narrator<'_> {
     }
 }
 
+pub fn unless_down(loss: Option<f64>) -> String {
+    loss.map_or("down".into(), brief)
+}
+
 /// With enough digits to be seen to exceed the limit.
-fn above(value: f64, limit: f64) -> String {
+fn above(value: Option<f64>, limit: f64) -> String {
+    let value = value.unwrap_or(f64::NAN);
     (3..17)
         .find(|&digits| rounded(value, digits) > limit)
         .filter(|&digits| digits > 3)
@@ -239,10 +246,10 @@ impl Display for Explanation {
             let hops = view
                 .hops
                 .iter()
-                .map(|hop| vec![hop.link.clone(), hop.mix(), brief(hop.loss), brief(hop.loss_with_call)]);
+                .map(|hop| vec![hop.link.clone(), hop.mix(), brief(hop.loss), unless_down(hop.loss_with_call)]);
             let title = format!("Path {}: {} ({})", view.rank, view.path, view.status());
             write!(f, "{}", Sheet::new(title, ["Hop", "Calls in progress", "F", "F′"], hops))?;
-            writeln!(f, "  Sum of F′: {}, against a guarantee of {}", brief(view.sum), brief(self.guarantee))?;
+            writeln!(f, "  Sum of F′: {}, against a guarantee of {}", unless_down(view.sum), brief(self.guarantee))?;
             view.least_slack.iter().try_for_each(|affected| writeln!(f, "  Least slack: {affected}"))?;
             writeln!(f, "  So {}.\n", view.verdict)?;
         }

@@ -6,6 +6,7 @@
 
 use super::{Request, RoutingPolicy};
 use crate::admission::{Ledger, Rule};
+use crate::ids::{ChannelId, ClassId};
 use crate::numeric::{erlang_b, erlang_b_series, last_true, root};
 use crate::traffic::Demands;
 
@@ -40,8 +41,8 @@ pub struct ShadowPrice {
 
 impl ShadowPrice {
     fn set_up(&mut self, ledger: &Ledger, demands: &Demands) {
-        let (setup, mut shares) = (ledger.setup, vec![0.0; ledger.setup.classes.len()]);
-        demands.list.iter().for_each(|demand| shares[demand.class as usize] += demand.share);
+        let (setup, mut shares) = (&ledger.setup, vec![0.0; ledger.setup.classes.len()]);
+        demands.list.iter().for_each(|demand| shares[demand.class] += demand.share);
         self.limit = match setup.rule {
             Rule::PerLink { target } => target,
             Rule::EndToEnd => setup
@@ -51,9 +52,9 @@ impl ShadowPrice {
                 .filter(|(_, share)| **share > 0.0)
                 .fold(1.0, |least, (class, _)| class.guarantee.min(least)),
         };
-        for channel in 0..setup.channels() {
+        for channel in setup.channels() {
             let circuits: Vec<u32> =
-                (0..shares.len()).map(|class| setup.most_calls(channel, class, self.limit).max(1)).collect();
+                setup.class_ids().map(|class| setup.most_calls(channel, class, self.limit).max(1)).collect();
             let taken: f64 = shares.iter().zip(&circuits).map(|(share, &most)| share / f64::from(most)).sum();
             let earned: f64 = shares
                 .iter()
@@ -70,21 +71,22 @@ impl ShadowPrice {
         }
     }
 
-    fn busy(&mut self, ledger: &mut Ledger, channel: usize, class: usize) -> (&mut Group, u32) {
-        let group = &mut self.groups[channel * ledger.setup.classes.len() + class];
-        group.room =
-            last_true(group.room, group.circuits, |extra| ledger.mixes.loss_with(channel, class, extra) <= self.limit);
+    fn busy(&mut self, ledger: &Ledger, channel: ChannelId, class: ClassId) -> (&mut Group, u32) {
+        let group = &mut self.groups[channel.index() * ledger.setup.classes.len() + class.index()];
+        group.room = last_true(group.room, group.circuits, |extra| {
+            ledger.mixes.loss_with(channel, class, extra).is_some_and(|loss| loss <= self.limit)
+        });
         let busy = group.circuits - group.room;
         (group, busy)
     }
 
-    fn learn(&mut self, ledger: &mut Ledger) {
+    fn learn(&mut self, ledger: &Ledger) {
         self.samples = self.samples.saturating_add(1);
-        let (classes, weight) = (ledger.setup.classes.len(), 1.0 / f64::from((self.samples / 4).clamp(1, MEMORY)));
+        let weight = 1.0 / f64::from((self.samples / 4).clamp(1, MEMORY));
         let reprice = self.samples.is_multiple_of(SAMPLES_PER_PRICING) || self.samples.is_power_of_two();
-        for index in 0..self.groups.len() {
-            if !ledger.mixes.is_down(index / classes) {
-                let (group, busy) = self.busy(ledger, index / classes, index % classes);
+        for channel in ledger.setup.channels().filter(|&channel| !ledger.mixes.is_down(channel)) {
+            for class in ledger.setup.class_ids() {
+                let (group, busy) = self.busy(ledger, channel, class);
                 group.mean_busy += weight * (f64::from(busy) - group.mean_busy);
                 if reprice {
                     group.reprice();
@@ -93,8 +95,9 @@ impl ShadowPrice {
         }
     }
 
-    fn cost(&mut self, request: &mut Request, candidate: usize) -> f64 {
-        let (channels, class) = (request.ledger.channels(request.path(candidate), request.class), request.class);
+    fn cost(&mut self, request: &Request, candidate: usize) -> f64 {
+        let (channels, class) =
+            (request.ledger.setup.channels_of(request.path(candidate), request.class), request.class);
         channels.fold(0.0, |cost, channel| {
             let (group, busy) = self.busy(request.ledger, channel, class);
             cost + group.prices.get(busy.min(group.circuits - 1) as usize).unwrap_or(&0.0)
@@ -121,7 +124,7 @@ impl RoutingPolicy for ShadowPrice {
             self.set_up(request.ledger, request.demands);
         }
         self.calls += 1;
-        if self.calls.is_multiple_of(CALLS_PER_SAMPLE * request.ledger.setup.channels()) {
+        if self.calls.is_multiple_of(CALLS_PER_SAMPLE * request.ledger.setup.channels().len()) {
             self.learn(request.ledger);
         }
         self.costs.clear();

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Request, RoutingPolicy};
-use crate::network::PathId;
+use crate::ids::PathId;
 
 #[derive(Default)]
 pub struct StickyRandom {

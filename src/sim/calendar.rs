@@ -4,31 +4,48 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::{Call, CallControl, Failure, Observer, OnFailure, Scenario, Span};
-use crate::numeric::{Rng, Seed, exponential};
+use super::driver::Until;
+use super::scenario::{Failure, Scenario};
+use crate::ids::DemandId;
+use crate::numeric::{AliasTable, Rng, Seed, exponential};
 
+pub enum Event {
+    Arrival {
+        demand: DemandId,
+        holding: f64,
+    },
+    /// With the slot that was given to `hold`.
+    Departure(u32),
+    Failure {
+        link: usize,
+    },
+    Repair {
+        link: usize,
+    },
+}
+
+/// An entry of the queue.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Event {
-    /// By the call's slot.
+enum Due {
     Departure(u32),
     /// By the entry in the scenario's failures.
     Repair(u32),
     Failure(u32),
 }
 
-pub struct Calendar<'a> {
-    scenario: &'a Scenario,
+pub struct Calendar {
+    scenario: Arc<Scenario>,
     /// Calls a second at the top of the profile, which is thinned to the rest.
     top_rate: f64,
     /// Keyed by the bits of the time since the run began, which order as the times do.
-    events: BinaryHeap<Reverse<(u64, Event)>>,
-    /// A cut call stays in its slot as a ghost, so no event is ever cancelled.
-    slots: Vec<Call>,
-    demand_of: Vec<u32>,
-    free: Vec<u32>,
+    queue: BinaryHeap<Reverse<(u64, Due)>>,
+    /// The calls that an endless past would leave and that are yet to be offered, and the law of their demands.
+    /// No warm-up could gather those of a heavy tail.
+    initial: Option<(u64, AliasTable)>,
     /// When the warm-up ends.
     origin: f64,
     now: f64,
@@ -38,16 +55,13 @@ pub struct Calendar<'a> {
     failure_rng: Rng,
 }
 
-impl<'a> Calendar<'a> {
-    /// Runs the warm-up.
-    pub fn warmed_up(scenario: &'a Scenario, load: f64, seed: Seed, control: &mut CallControl) -> Self {
+impl Calendar {
+    pub fn new(scenario: &Arc<Scenario>, load: f64, seed: Seed) -> Self {
         let mut calendar = Self {
-            scenario,
+            scenario: scenario.clone(),
             top_rate: scenario.arrival_rate(load) * scenario.profile.as_ref().map_or(1.0, |profile| profile.highest()),
-            events: BinaryHeap::new(),
-            slots: Vec::new(),
-            demand_of: Vec::new(),
-            free: Vec::new(),
+            queue: BinaryHeap::new(),
+            initial: None,
             origin: scenario.warmup_seconds(load),
             now: 0.0,
             next_arrival: 0.0,
@@ -64,35 +78,72 @@ impl<'a> Calendar<'a> {
                 }
                 Failure::Random { mtbf, .. } => mtbf * exponential(&mut calendar.failure_rng),
             };
-            calendar.schedule(at, Event::Failure(entry));
+            calendar.schedule(at, Due::Failure(entry));
         }
-        if calendar.origin > 0.0 {
-            calendar.populate(load * calendar.factor(0.0), control);
+        if calendar.origin > 0.0
+            && let Ok(law) = rand_distr::Poisson::new(load * calendar.factor())
+            && let calls @ 1.. = calendar.rng.sample(law) as u64
+        {
+            let shares: Vec<f64> = scenario.demands.list.iter().map(|demand| demand.share).collect();
+            calendar.initial = Some((calls, AliasTable::new(&shares)));
+        } else {
+            calendar.draw_arrival();
         }
-        calendar.draw_arrival();
-        calendar.run_until(Span::Seconds(0.0), control, &mut ());
         calendar
     }
 
-    pub fn calls(&self) -> Vec<&[Call]> {
-        vec![&self.slots]
+    /// Seconds since the warm-up.
+    pub fn time(&self) -> f64 {
+        self.now - self.origin
     }
 
-    /// Starts with the calls that an endless past would leave. No warm-up could gather those of a heavy tail.
-    fn populate(&mut self, erlangs: f64, control: &mut CallControl) {
-        let (demands, classes) = (&self.scenario.demands, &self.scenario.classes);
-        let by_erlangs =
-            crate::numeric::AliasTable::new(&demands.list.iter().map(|demand| demand.share).collect::<Vec<_>>());
-        for _ in 0..rand_distr::Poisson::new(erlangs).map_or(0, |law| self.rng.sample(law) as u64) {
-            let demand = by_erlangs.draw(&mut self.rng);
-            let left = classes[demands.list[demand as usize].class as usize].holding.draw_residual(&mut self.rng);
-            self.start(demand, left, control, &mut ());
+    /// Schedules the end of the call that just arrived. No event is ever cancelled: a cut call stays as a ghost.
+    pub fn hold(&mut self, slot: u32, holding: f64) {
+        self.schedule(self.now + holding, Due::Departure(slot));
+    }
+
+    /// The next event, if it comes before the stop. `wait` is told of the seconds that pass.
+    #[inline]
+    pub fn next(&mut self, until: Until, mut wait: impl FnMut(f64)) -> Option<Event> {
+        if self.initial.is_some() {
+            return if until.calls > 0 { self.initial_call() } else { None };
+        }
+        loop {
+            let due = self.queue.peek().map(|&Reverse((bits, due))| (f64::from_bits(bits), due));
+            let (due, end) = (due.filter(|&(time, _)| time <= self.next_arrival), self.origin + until.time);
+            let time = due.map_or(self.next_arrival, |(time, _)| time).min(end);
+            wait(time - std::mem::replace(&mut self.now, time));
+            match due {
+                _ if time == end => return None,
+                None if until.calls == 0 => return None,
+                None => {
+                    if let Some(arrival) = self.arrive() {
+                        return Some(arrival);
+                    }
+                }
+                Some((_, due)) => {
+                    self.queue.pop();
+                    return Some(self.happen(due));
+                }
+            }
         }
     }
 
-    /// The profile's factor; the warm-up runs at that of the start.
-    fn factor(&self, time: f64) -> f64 {
-        self.scenario.profile.as_ref().map_or(1.0, |profile| profile.at((time - self.origin).max(0.0)))
+    fn initial_call(&mut self) -> Option<Event> {
+        let (left, by_erlangs) = self.initial.as_mut()?;
+        let demand = DemandId::new(by_erlangs.draw(&mut self.rng) as usize);
+        let holding = self.scenario.class_of(demand).holding.draw_residual(&mut self.rng);
+        *left -= 1;
+        if *left == 0 {
+            self.initial = None;
+            self.draw_arrival();
+        }
+        Some(Event::Arrival { demand, holding })
+    }
+
+    /// The profile's factor now; the warm-up runs at that of the start.
+    fn factor(&self) -> f64 {
+        self.scenario.profile.as_ref().map_or(1.0, |profile| profile.at(self.time().max(0.0)))
     }
 
     fn draw_arrival(&mut self) {
@@ -102,79 +153,27 @@ impl<'a> Calendar<'a> {
         };
     }
 
-    /// Runs for so many more calls, or until just before a time after the warm-up.
-    pub fn run_until(&mut self, until: Span, control: &mut CallControl, observer: &mut impl Observer) {
-        let (mut calls, end) = match until {
-            Span::Calls(calls) => (calls, f64::INFINITY),
-            Span::Seconds(seconds) => (u64::MAX, self.origin + seconds),
-        };
-        loop {
-            let next = self.events.peek().map(|&Reverse((bits, event))| (f64::from_bits(bits), event));
-            let next = next.filter(|&(time, _)| time <= self.next_arrival);
-            let time = next.map_or(self.next_arrival, |(time, _)| time).min(end);
-            control.ledger.advance(time - self.now);
-            self.now = time;
-            match next {
-                _ if time == end => return,
-                None if calls == 0 => return,
-                None => calls -= self.arrive(control, observer),
-                Some((_, event)) => {
-                    self.events.pop();
-                    self.handle(event, control, observer);
-                }
-            }
-        }
-    }
-
-    /// Gives the number of calls offered: 0 if the profile thinned this one out.
-    fn arrive(&mut self, control: &mut CallControl, observer: &mut impl Observer) -> u64 {
-        let Scenario { listed, profile, demands, classes, .. } = self.scenario;
-        let is_kept =
-            profile.as_ref().is_none_or(|profile| self.rng.random::<f64>() * profile.highest() < self.factor(self.now));
-        if let Some(listed) = listed {
+    /// `None` if the profile thinned this call out.
+    fn arrive(&mut self) -> Option<Event> {
+        let (Scenario { listed, profile, demands, .. }, factor) = (&*self.scenario, self.factor());
+        let arrival = if let Some(listed) = listed {
             let call = listed[self.listed_so_far];
             self.listed_so_far += 1;
-            self.start(call.demand, call.holding, control, observer);
-        } else if is_kept {
-            let demand = demands.arrivals.draw(&mut self.rng);
-            let holding = classes[demands.list[demand as usize].class as usize].holding.draw(&mut self.rng);
-            self.start(demand, holding, control, observer);
-        }
+            Some(Event::Arrival { demand: call.demand, holding: call.holding })
+        } else if profile.as_ref().is_none_or(|profile| self.rng.random::<f64>() * profile.highest() < factor) {
+            let demand = demands.draw(&mut self.rng);
+            Some(Event::Arrival { demand, holding: self.scenario.class_of(demand).holding.draw(&mut self.rng) })
+        } else {
+            None
+        };
         self.draw_arrival();
-        is_kept.into()
+        arrival
     }
 
-    fn start(&mut self, demand: u32, holding: f64, control: &mut CallControl, observer: &mut impl Observer) {
-        let call = control.offer(demand as usize, self.now - self.origin, observer);
-        if call.path().is_some() {
-            let slot = self.free.pop().unwrap_or_else(|| {
-                self.slots.push(call);
-                self.demand_of.push(demand);
-                self.slots.len() as u32 - 1
-            });
-            (self.slots[slot as usize], self.demand_of[slot as usize]) = (call, demand);
-            self.schedule(self.now + holding, Event::Departure(slot));
-        }
-    }
-
-    /// Listed times tie as they are written, though 0.1 + 0.2 is not 0.3 in binary.
-    fn tidy(&self, time: f64) -> f64 {
-        if self.scenario.listed.is_some() { crate::units::show::rounded(time, 15) } else { time }
-    }
-
-    fn schedule(&mut self, time: f64, event: Event) {
-        let time = self.tidy(time);
-        self.events.push(Reverse((time.abs().to_bits(), event)));
-    }
-
-    fn handle(&mut self, event: Event, control: &mut CallControl, observer: &mut impl Observer) {
-        let entry = match event {
-            Event::Departure(slot) => {
-                let call = &mut self.slots[slot as usize];
-                control.release(std::mem::replace(call, call.ghost()));
-                return self.free.push(slot);
-            }
-            Event::Repair(entry) | Event::Failure(entry) => entry,
+    fn happen(&mut self, due: Due) -> Event {
+        let entry = match due {
+            Due::Departure(slot) => return Event::Departure(slot),
+            Due::Repair(entry) | Due::Failure(entry) => entry,
         };
         let (link, up, down) = match self.scenario.failures[entry as usize] {
             Failure::Scheduled { link, lasts, .. } => (link, f64::INFINITY, lasts),
@@ -183,37 +182,22 @@ impl<'a> Calendar<'a> {
                 (link, mtbf * draw, mttr * draw)
             }
         };
-        let channels = control.ledger.setup.table.overlay.channels.iter().enumerate();
-        let failed: Vec<usize> =
-            channels.filter(|(_, channel)| channel.rests_on(link)).map(|(index, _)| index).collect();
-        if event == Event::Repair(entry) {
-            failed.iter().for_each(|&channel| control.ledger.repair(channel));
-            self.schedule(self.now + up, Event::Failure(entry));
+        if due == Due::Repair(entry) {
+            self.schedule(self.now + up, Due::Failure(entry));
+            Event::Repair { link }
         } else {
-            self.cut(&failed, control, observer);
-            self.schedule(self.now + down, Event::Repair(entry));
+            self.schedule(self.now + down, Due::Repair(entry));
+            Event::Failure { link }
         }
     }
 
-    /// All the cut calls leave before any tries again.
-    fn cut(&mut self, failed: &[usize], control: &mut CallControl, observer: &mut impl Observer) {
-        let is_cut = |call: Call| {
-            call.path()
-                .is_some_and(|path| control.ledger.channels(path, call.class as usize).any(|c| failed.contains(&c)))
-        };
-        let cut: Vec<usize> = (0..self.slots.len()).filter(|&slot| is_cut(self.slots[slot])).collect();
-        cut.iter().for_each(|&slot| control.release(self.slots[slot]));
-        failed.iter().for_each(|&channel| control.ledger.fail(channel));
-        for slot in cut {
-            let call = match self.scenario.on_failure {
-                OnFailure::Reroute => control.route(self.demand_of[slot] as usize, self.now - self.origin, &mut ()),
-                OnFailure::Drop => self.slots[slot].ghost(),
-            };
-            control.dropped[call.class as usize] += (1, call.path().is_none().into()).into();
-            if call.path().is_none() {
-                observer.dropped(call, self.now - self.origin);
-            }
-            self.slots[slot] = call;
-        }
+    /// Listed times tie as they are written, though 0.1 + 0.2 is not 0.3 in binary.
+    fn tidy(&self, time: f64) -> f64 {
+        if self.scenario.listed.is_some() { crate::units::show::rounded(time, 15) } else { time }
+    }
+
+    fn schedule(&mut self, time: f64, due: Due) {
+        let time = self.tidy(time);
+        self.queue.push(Reverse((time.abs().to_bits(), due)));
     }
 }

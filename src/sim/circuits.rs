@@ -1,9 +1,12 @@
-//! A shortcut for circuit switching, where a call takes a fixed rate on the first path with room. It decides as the
-//! control would, with one subtraction a hop in place of an oracle's value.
+//! A shortcut for circuit switching, where a call takes a fixed rate on the first path with room. It is never unsure: it
+//! decides as call control would, with one subtraction a hop in place of an oracle's value.
 
-use super::jump_chain::CallHandler;
-use super::{Call, CallControl, Policy};
-use crate::network::{PathId, Routes, UNROLLED};
+use super::call::Call;
+use super::control::CallControl;
+use crate::admission::Trial;
+use crate::ids::{ChannelId, ClassId, DemandId, PathId};
+use crate::network::{Candidates, Routes, UNROLLED};
+use crate::routing::{Habit, calls_to_fit};
 use crate::stats::Tally;
 use crate::units::RATE_TOLERANCE;
 
@@ -18,34 +21,33 @@ type Free = [i64; 1 << 16];
 #[derive(Clone, Copy)]
 struct Head {
     channels: [u16; UNROLLED],
+    /// The calls that it must have room for.
+    calls: u32,
     has_tail: bool,
 }
 
 /// The calls of one demand.
 #[derive(Clone, Copy)]
-struct Offer {
+struct Stream {
     width: i64,
-    /// What an alternate must have free.
-    with_reserve: i64,
-    class: u32,
-    first: PathId,
-    /// The first path with more hops than the shortest.
-    alternates: PathId,
-    end: PathId,
+    class: ClassId,
+    candidates: Candidates,
 }
 
 pub struct Circuits {
-    offers: Vec<Offer>,
+    streams: Vec<Stream>,
     heads: Vec<Head>,
     widths: Vec<i64>,
     capacities: Vec<i64>,
     free: Box<Free>,
+    /// The demand that a debug build looks at next.
+    spot: usize,
 }
 
 /// The circuits at work, with all that a call touches close at hand.
 pub struct CircuitHandler<'a> {
     routes: &'a Routes,
-    offers: &'a [Offer],
+    streams: &'a [Stream],
     heads: &'a [Head],
     widths: &'a [i64],
     free: &'a mut Free,
@@ -55,57 +57,49 @@ pub struct CircuitHandler<'a> {
 
 impl Circuits {
     /// An empty network; `None` if the policy is anything more than circuit switching.
-    pub fn new(policy: &Policy, control: &CallControl) -> Option<Self> {
-        let setup = &policy.setup;
-        let is_plain = policy.routing.is_myopic() && setup.classes.iter().all(|class| !class.bidirectional);
-        (is_plain && setup.channels() > 0 && u16::try_from(setup.channels() + UNROLLED).is_ok()).then_some(())?;
-        let capacities = || (0..setup.channels()).map(|channel| setup.kind(channel).buffer.capacity);
+    pub fn new(control: &CallControl) -> Option<Self> {
+        let (policy, setup, routes) = (&control.policy, &control.policy.setup, &control.ledger.routes);
+        let channels = setup.channels().len();
+        let is_plain =
+            policy.routing.habit == Habit::TakesFirstFeasible && setup.classes.iter().all(|class| !class.bidirectional);
+        (is_plain && channels > 0 && u16::try_from(channels + UNROLLED).is_ok()).then_some(())?;
+        let capacities = || setup.channels().map(|channel| setup.kind(channel).buffer.capacity);
         let scale = FULL_SCALE / capacities().sum::<f64>();
         let width = |source| {
-            let rate = setup
-                .kind(0)
-                .oracle
-                .allocation(source)
-                .filter(|rate| (LEAST_WIDTH..=FULL_SCALE).contains(&(rate * scale)))?;
-            let is_common =
-                (0..setup.channels()).all(|channel| setup.kind(channel).oracle.allocation(source) == Some(rate));
-            is_common.then_some((rate * scale) as i64)
+            let mut rates = setup.channels().map(|channel| setup.kind(channel).oracle.allocation(source));
+            let rate = rates.next()?.filter(|rate| (LEAST_WIDTH..=FULL_SCALE).contains(&(rate * scale)))?;
+            rates.all(|other| other == Some(rate)).then_some((rate * scale) as i64)
         };
         let widths: Vec<i64> = setup.declared.iter().map(width).collect::<Option<_>>()?;
-        let hops = |path| setup.table.routes.channels(path).len();
-        let offers = control.demands.list.iter().zip(&setup.table.candidates).map(|(demand, paths)| Offer {
-            width: widths[demand.class as usize],
-            with_reserve: widths[demand.class as usize].saturating_mul(1 + i64::from(policy.reservation)),
-            class: demand.class,
-            first: paths.start,
-            alternates: paths.clone().find(|&path| hops(path) > hops(paths.start)).unwrap_or(paths.end),
-            end: paths.end,
-        });
         let head = |path| {
-            let channels = setup.table.routes.channels(path);
-            let at = |hop: usize| channels.get(hop).map_or(setup.channels() + hop, |&channel| channel as usize) as u16;
-            Head { channels: std::array::from_fn(at), has_tail: channels.len() > UNROLLED }
+            let own = routes.channels(path);
+            let at = |hop: usize| own.get(hop).map_or(channels + hop, |channel| channel.index()) as u16;
+            Head { channels: std::array::from_fn(at), calls: 1, has_tail: own.len() > UNROLLED }
         };
+        let mut heads: Vec<Head> = PathId::all(routes.len()).map(head).collect();
+        let mut streams = Vec::new();
+        for (demand, &candidates) in control.scenario.demands.list.iter().zip(&setup.table.candidates) {
+            streams.push(Stream { width: widths[demand.class], class: demand.class, candidates });
+            candidates
+                .iter()
+                .for_each(|path| heads[path].calls = calls_to_fit(routes, path, candidates, policy.reservation));
+        }
+        // The widest call with the whole reservation must not overflow.
+        widths.iter().max()?.checked_mul(1 + i64::from(policy.reservation))?;
         let whole = |capacity: f64| (capacity * scale * (1.0 + RATE_TOLERANCE)) as i64;
         let capacities: Vec<i64> = capacities().map(whole).collect();
         let mut free: Box<Free> = vec![0; 1 << 16].try_into().ok()?;
         free.iter_mut().zip(capacities.iter().chain(&[i64::MAX; UNROLLED])).for_each(|(free, all)| *free = *all);
-        Some(Self {
-            offers: offers.collect(),
-            heads: (0..setup.table.routes.len() as PathId).map(head).collect(),
-            free,
-            capacities,
-            widths,
-        })
+        Some(Self { streams, heads, free, capacities, widths, spot: 0 })
     }
 
-    /// Lets `work` offer and release calls, and leaves the control as if it had handled them.
+    /// Lets `work` offer and release calls, and leaves call control as if it had handled them.
     #[inline]
     pub fn operate(&mut self, control: &mut CallControl, work: impl FnOnce(CircuitHandler)) {
-        let Self { offers, heads, widths, capacities, free } = self;
-        let (routes, blocked) = (&control.ledger.setup.table.routes, &mut control.blocked[..]);
+        let Self { streams, heads, widths, capacities, free, .. } = self;
+        let (routes, blocked) = (&*control.ledger.routes, &mut control.blocked[..]);
         control.ledger.mixes.recount(|calls| {
-            work(CircuitHandler { routes, offers, heads, widths, free, calls, blocked });
+            work(CircuitHandler { routes, streams, heads, widths, free, calls, blocked });
             if let [width] = widths[..] {
                 for ((calls, capacity), free) in calls.iter_mut().zip(&*capacities).zip(free.iter()) {
                     *calls = ((capacity - free) / width) as u32;
@@ -113,45 +107,41 @@ impl Circuits {
             }
         });
     }
-}
 
-impl<'a> CircuitHandler<'a> {
-    fn tail(&self, path: PathId) -> &'a [u32] {
-        &self.routes.channels(path)[UNROLLED..]
-    }
-
-    #[inline(always)]
-    fn has_room(&self, path: PathId, needed: i64) -> bool {
-        let head = &self.heads[path as usize];
-        head.channels.iter().map(|&channel| self.free[usize::from(channel)]).fold(i64::MAX, i64::min) >= needed
-            && (!head.has_tail || self.tail(path).iter().all(|&channel| self.free[channel as usize] >= needed))
-    }
-
-    #[inline(always)]
-    fn seize(&mut self, path: PathId, class: u32, width: i64, step: i32) {
-        let head = &self.heads[path as usize];
-        let taken = width * i64::from(step);
-        head.channels.iter().for_each(|&channel| self.free[usize::from(channel)] -= taken);
-        if head.has_tail {
-            self.tail(path).iter().for_each(|&channel| self.free[channel as usize] -= taken);
-        }
-        // With one class, the calls follow from the free capacity.
-        if self.widths.len() > 1 {
-            for &channel in self.routes.channels(path) {
-                let calls = &mut self.calls[channel as usize * self.widths.len() + class as usize];
-                *calls = calls.wrapping_add_signed(step);
+    /// In a debug build, holds the answers for one demand after another against the check.
+    pub fn debug_assert_agrees(&mut self, control: &CallControl) {
+        if cfg!(debug_assertions) {
+            self.spot = (self.spot + 1) % self.streams.len();
+            let Stream { width, class, candidates } = self.streams[self.spot];
+            for path in candidates.iter() {
+                let trial = Trial { path, class, calls: self.heads[path].calls };
+                let has_room = self.heads[path].has_room(&self.free, width, || tail(&control.ledger.routes, path));
+                assert_eq!(has_room, control.ledger.check(trial).is_ok(), "the circuits misjudged {trial:?}");
             }
         }
     }
 }
 
-impl CallHandler for CircuitHandler<'_> {
+fn tail(routes: &Routes, path: PathId) -> &[ChannelId] {
+    &routes.channels(path)[UNROLLED..]
+}
+
+impl Head {
     #[inline(always)]
-    fn offer(&mut self, demand: usize, _: f64) -> Call {
-        let Offer { width, with_reserve, class, first, alternates, end } = self.offers[demand];
+    fn has_room<'a>(&self, free: &Free, width: i64, tail: impl FnOnce() -> &'a [ChannelId]) -> bool {
+        let needed = width * i64::from(self.calls);
+        self.channels.iter().map(|&channel| free[usize::from(channel)]).fold(i64::MAX, i64::min) >= needed
+            && (!self.has_tail || tail().iter().all(|channel| free[channel.index()] >= needed))
+    }
+}
+
+impl CircuitHandler<'_> {
+    #[inline(always)]
+    pub fn offer(&mut self, demand: DemandId) -> Call {
+        let Stream { width, class, candidates } = self.streams[demand];
         self.blocked[demand].offered += 1;
-        for path in first..end {
-            if self.has_room(path, if path < alternates { width } else { with_reserve }) {
+        for path in candidates.iter() {
+            if self.heads[path].has_room(self.free, width, || tail(self.routes, path)) {
                 self.seize(path, class, width, 1);
                 return Call::new(class, Some(path));
             }
@@ -161,11 +151,26 @@ impl CallHandler for CircuitHandler<'_> {
     }
 
     #[inline(always)]
-    fn release(&mut self, call: Call) {
+    pub fn release(&mut self, call: Call) {
         if let Some(path) = call.path() {
-            self.seize(path, call.class, self.widths[call.class as usize], -1);
+            self.seize(path, call.class, self.widths[call.class], -1);
         }
     }
 
-    fn advance(&mut self, _: f64) {}
+    #[inline(always)]
+    fn seize(&mut self, path: PathId, class: ClassId, width: i64, step: i32) {
+        let head = &self.heads[path];
+        let taken = width * i64::from(step);
+        head.channels.iter().for_each(|&channel| self.free[usize::from(channel)] -= taken);
+        if head.has_tail {
+            tail(self.routes, path).iter().for_each(|channel| self.free[channel.index()] -= taken);
+        }
+        // With one class, the calls follow from the free capacity.
+        if self.widths.len() > 1 {
+            for channel in self.routes.channels(path) {
+                let calls = &mut self.calls[channel.index() * self.widths.len() + class.index()];
+                *calls = calls.wrapping_add_signed(step);
+            }
+        }
+    }
 }

@@ -1,146 +1,137 @@
 //! The network under one policy: it takes calls, whatever makes them, and counts what became of them.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use super::jump_chain::CallHandler;
-use super::{Observer, Policy};
+use super::call::{Call, Decision};
+use super::observer::Observer;
+use super::scenario::{Policy, Scenario};
 use crate::admission::Ledger;
-use crate::network::PathId;
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Myopic, Request, RoutingPolicy};
+use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried};
 use crate::stats::Tally;
-use crate::traffic::Demands;
 
-const NO_PATH: PathId = PathId::MAX;
-
-/// An offered call. A refused one lives on as a ghost without a path, so that every policy sees the same events.
-#[derive(Clone, Copy, Debug)]
-pub struct Call {
-    pub class: u32,
-    path: PathId,
+/// Who chooses a call's path.
+#[derive(Clone, Copy)]
+pub enum Chooser {
+    Policy,
+    /// With the candidate, or `None` to refuse.
+    Caller(Option<usize>),
 }
 
-impl Call {
-    #[inline]
-    pub(super) fn new(class: u32, path: Option<PathId>) -> Self {
-        Self { class, path: path.unwrap_or(NO_PATH) }
-    }
-
-    #[inline]
-    pub fn path(self) -> Option<PathId> {
-        (self.path != NO_PATH).then_some(self.path)
-    }
-
-    pub(super) fn ghost(self) -> Self {
-        Self { path: NO_PATH, ..self }
-    }
-}
-
-pub struct Decision {
-    /// Seconds since the warm-up.
-    pub time: f64,
-    pub demand: usize,
-    pub call: Call,
-    pub candidates: Range<PathId>,
-    /// A bit for each candidate that the routing policy checked. The last bit stands for all beyond it.
-    pub tried: u64,
-}
-
-pub struct CallControl<'a> {
-    pub ledger: Ledger<'a>,
-    pub demands: &'a Demands,
-    candidates: &'a [Range<PathId>],
-    /// `None` for the myopic policy, which is common enough to be called directly.
-    routing: Option<Box<dyn RoutingPolicy>>,
-    reservation: u32,
+pub struct CallControl {
+    pub scenario: Arc<Scenario>,
+    pub policy: Arc<Policy>,
+    pub ledger: Ledger,
+    router: Router,
     rng: Rng,
+    is_warming_up: bool,
     /// Offered and blocked, for each demand.
     pub blocked: Vec<Tally>,
     /// Cut by a failure and dropped, for each class.
     pub dropped: Vec<Tally>,
+    /// For each channel, if any measures: the tries that needed an estimate, and those that found no evidence.
+    pub fallbacks: Vec<Tally>,
 }
 
-impl<'a> CallControl<'a> {
-    pub(super) fn new(policy: &'a Policy, demands: &'a Demands, seed: Seed) -> Self {
+/// Borrows only what a request needs, which leaves the router free to be called with it.
+macro_rules! request {
+    ($control:ident, $offer:ident) => {
+        Request {
+            class: $control.scenario.demands.list[$offer.demand].class,
+            paths: $control.ledger.setup.table.candidates[$offer.demand],
+            ledger: &mut $control.ledger,
+            rng: &mut $control.rng,
+            topology: &$control.scenario.topology,
+            demands: &$control.scenario.demands,
+            offer: $offer,
+            is_warming_up: $control.is_warming_up,
+            reservation: $control.policy.reservation,
+            tried: Tried::default(),
+            feasible: Tried::default(),
+        }
+    };
+}
+
+impl CallControl {
+    pub(super) fn new(scenario: &Arc<Scenario>, policy: &Arc<Policy>, router: Router, seed: Seed) -> Self {
+        let measuring = if policy.setup.is_measured() { policy.setup.channels().len() } else { 0 };
         Self {
+            scenario: scenario.clone(),
+            policy: policy.clone(),
             ledger: Ledger::new(&policy.setup, seed.named("sources")),
-            demands,
-            candidates: &policy.setup.table.candidates,
-            routing: (!policy.routing.is_myopic()).then(&*policy.routing.start),
-            reservation: policy.reservation,
+            router,
             rng: seed.named("routing").rng(),
-            blocked: vec![Tally::default(); demands.list.len()],
-            dropped: vec![Tally::default(); policy.setup.classes.len()],
+            is_warming_up: true,
+            blocked: vec![Tally::default(); scenario.demands.list.len()],
+            dropped: vec![Tally::default(); scenario.classes.len()],
+            fallbacks: vec![Tally::default(); measuring],
         }
     }
 
+    pub fn request(&mut self, offer: Offer) -> Request<'_, '_> {
+        request!(self, offer)
+    }
+
+    /// Routes a new call, and counts it.
     #[inline(always)]
-    pub(super) fn offer(&mut self, demand: usize, time: f64, observer: &mut impl Observer) -> Call {
-        let call = self.route(demand, time, observer);
-        self.blocked[demand] += Tally { offered: 1, lost: call.path().is_none().into() };
+    pub(super) fn offer(&mut self, offer: Offer, chooser: Chooser, observer: &mut impl Observer) -> Call {
+        let call = self.route(offer, chooser, observer);
+        self.blocked[offer.demand] += Tally::one(call.path().is_none());
         call
     }
 
-    /// Finds a call its path and adds it, without counting it as offered.
+    /// Finds a call its path and adds it.
     #[inline(always)]
-    pub(super) fn route(&mut self, demand: usize, time: f64, observer: &mut impl Observer) -> Call {
-        let (offer, candidates) = (self.demands.list[demand], self.candidates[demand].clone());
-        let mut request = Request {
-            ledger: &mut self.ledger,
-            demands: self.demands,
-            rng: &mut self.rng,
-            paths: candidates.clone(),
-            class: offer.class as usize,
-            pair: offer.pair as usize,
-            reservation: self.reservation,
-            tried: 0,
-            feasible: 0,
-        };
-        let (path, tried) = match &mut self.routing {
-            None => (Myopic.choose(&mut request).map(|candidate| request.path(candidate)), request.tried),
+    pub(super) fn route(&mut self, offer: Offer, chooser: Chooser, observer: &mut impl Observer) -> Call {
+        let mut request = request!(self, offer);
+        let (class, candidates) = (request.class, request.paths);
+        let (choice, tried) = match (chooser, &mut self.router) {
+            (Chooser::Caller(choice), _) => (request.confirm(choice), request.tried),
+            (Chooser::Policy, Router::Myopic) => (Myopic.choose(&mut request), request.tried),
             // A copy, so that the request need not live in memory on the myopic path.
-            Some(routing) => consult(&mut **routing, Request { ..request }),
+            (Chooser::Policy, Router::Other(policy)) => consult(&mut **policy, Request { ..request }),
         };
-        let call = Call::new(offer.class, path);
-        observer.decided(&Decision { time, demand, call, candidates, tried }, &mut self.ledger);
-        if let Some(path) = path {
-            self.ledger.add(path, offer.class as usize);
+        let call = Call::new(class, choice.map(|candidate| candidates.nth(candidate)));
+        let decision = Decision { offer, call, candidates, tried };
+        if self.ledger.mixes.is_measured() {
+            self.count_evidence(decision);
+        }
+        observer.decided(&decision, &self.ledger);
+        if let Some(path) = call.path() {
+            self.ledger.add(path, class);
         }
         call
+    }
+
+    /// Counts each hop of each path tried once, however often the policy asked about it.
+    #[inline(never)]
+    fn count_evidence(&mut self, Decision { call, candidates, tried, .. }: Decision) {
+        for (_, path) in candidates.iter().enumerate().filter(|&(rank, _)| tried.holds(rank)) {
+            for channel in self.ledger.setup.channels_of(path, call.class) {
+                if let Some(has_evidence) = self.ledger.mixes.has_evidence(channel, call.class) {
+                    self.fallbacks[channel] += Tally::one(!has_evidence);
+                }
+            }
+        }
     }
 
     #[inline(always)]
     pub(super) fn release(&mut self, call: Call) {
         if let Some(path) = call.path() {
-            self.ledger.remove(path, call.class as usize);
+            self.ledger.remove(path, call.class);
         }
     }
 
     pub(super) fn end_warmup(&mut self) {
-        for tallies in [&mut self.blocked, &mut self.dropped, &mut self.ledger.mixes.fallbacks] {
+        self.is_warming_up = false;
+        for tallies in [&mut self.blocked, &mut self.dropped, &mut self.fallbacks] {
             tallies.fill(Tally::default());
         }
     }
 }
 
-/// The policy's path, if it is feasible, and the candidates that it tried.
-fn consult(routing: &mut dyn RoutingPolicy, mut request: Request) -> (Option<PathId>, u64) {
-    let choice = if request.paths.is_empty() { None } else { routing.choose(&mut request) };
-    (choice.and_then(|candidate| request.confirm(candidate)), request.tried)
-}
-
-impl<O: Observer> CallHandler for (&mut CallControl<'_>, &mut O) {
-    #[inline(always)]
-    fn offer(&mut self, demand: usize, time: f64) -> Call {
-        self.0.offer(demand, time, self.1)
-    }
-
-    #[inline(always)]
-    fn release(&mut self, call: Call) {
-        self.0.release(call);
-    }
-
-    fn advance(&mut self, seconds: f64) {
-        self.0.ledger.advance(seconds);
-    }
+/// The policy's choice, if it is feasible, and the candidates that it tried.
+fn consult(policy: &mut dyn RoutingPolicy, mut request: Request) -> (Option<usize>, Tried) {
+    let choice = if request.paths.is_empty() { None } else { policy.choose(&mut request) };
+    (request.confirm(choice), request.tried)
 }

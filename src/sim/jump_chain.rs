@@ -3,31 +3,33 @@
 
 use rand::Rng as _;
 
-use super::{Call, Scenario};
-use crate::numeric::{AliasTable, Rng, Seed, exponential};
-use crate::traffic::Holding;
+use super::scenario::Scenario;
+use crate::ids::{ClassId, DemandId};
+use crate::numeric::{Rng, Seed, exponential};
+use crate::traffic::{Demands, Holding};
 
 /// Rates are whole numbers, in which the shortest calls end at 2^this. Their sums are then exact.
 const UNIT_BITS: u32 = 36;
 /// A smaller whole number would round a rate by more than a millionth.
 const LEAST_RATE: f64 = (1 << 20) as f64;
 
-/// What handles the calls.
-pub trait CallHandler {
-    fn offer(&mut self, demand: usize, time: f64) -> Call;
-    fn release(&mut self, call: Call);
-    fn advance(&mut self, seconds: f64);
+/// What happens between two arrivals.
+pub enum Step<C> {
+    /// So many seconds pass. Only a chain that keeps time says so.
+    Wait(f64),
+    Departure(C),
 }
 
 /// The calls, ghosts included, of the classes that share a mean holding time.
-struct Group {
+struct Group<C> {
     rate: u64,
-    calls: Vec<Call>,
+    calls: Vec<C>,
 }
 
-pub struct JumpChain {
+/// `C` is whatever its driver wants back when a call ends.
+pub struct JumpChain<C> {
     /// Shortest calls first.
-    groups: Vec<Group>,
+    groups: Vec<Group<C>>,
     group_of: Vec<usize>,
     arrival_rate: u64,
     departure_rate: u64,
@@ -35,11 +37,13 @@ pub struct JumpChain {
     unit: f64,
     rng: Rng,
     /// Its own stream, so that the calls are the same whether or not time is kept.
-    clock: Option<Rng>,
+    clock: Option<Box<Rng>>,
+    /// Seconds since the warm-up.
     pub time: f64,
+    pub warmup_calls: u64,
 }
 
-impl JumpChain {
+impl<C> JumpChain<C> {
     /// `None` if the scenario needs a calendar.
     pub fn new(scenario: &Scenario, load: f64, seed: Seed, keeps_time: bool) -> Option<Self> {
         let mean = |holding: Holding| matches!(holding, Holding::Exponential { .. }).then_some(holding.mean());
@@ -59,51 +63,57 @@ impl JumpChain {
             departure_rate: 0,
             unit,
             rng: seed.named("calls").rng(),
-            clock: keeps_time.then(|| seed.named("clock").rng()),
-            time: 0.0,
+            clock: keeps_time.then(|| seed.named("clock").rng().into()),
+            time: -scenario.warmup_seconds(load),
+            warmup_calls: scenario.warmup_calls(load),
         })
     }
 
-    pub fn calls(&self) -> Vec<&[Call]> {
+    pub fn calls(&self) -> Vec<&[C]> {
         self.groups.iter().map(|group| &group.calls[..]).collect()
     }
 
-    /// Offers so many calls, and stops on the brink of the next. The state there is as at a random time (PASTA).
-    #[inline(never)]
-    pub fn run(&mut self, calls: u64, arrivals: &AliasTable, mut handler: impl CallHandler) {
-        // Copies can stay in registers.
-        let (mut rng, mut departure_rate, groups) = (self.rng.clone(), self.departure_rate, &mut self.groups[..]);
-        for _ in 0..calls {
-            let call = handler.offer(arrivals.draw(&mut rng) as usize, self.time);
-            let group = match &mut *groups {
-                [only] => only,
-                groups => &mut groups[self.group_of[call.class as usize]],
-            };
-            group.calls.push(call);
-            departure_rate += group.rate;
-            loop {
-                let total = self.arrival_rate + departure_rate;
-                if let Some(clock) = &mut self.clock {
-                    let wait = exponential(clock) * self.unit / total as f64;
-                    self.time += wait;
-                    handler.advance(wait);
-                }
-                let point = ((u128::from(rng.next_u64()) * u128::from(total)) >> 64) as u64;
-                if point >= departure_rate {
-                    break;
-                }
-                let (group, index) = locate(groups, point);
-                departure_rate -= group.rate;
-                handler.release(group.calls.swap_remove(index));
+    /// The demand of the call that arrives now.
+    #[inline(always)]
+    pub fn arrive(&mut self, demands: &Demands) -> DemandId {
+        demands.draw(&mut self.rng)
+    }
+
+    /// Keeps the call that just arrived until it ends.
+    #[inline(always)]
+    pub fn hold(&mut self, class: ClassId, call: C) {
+        let group = match &mut self.groups[..] {
+            [only] => only,
+            groups => &mut groups[self.group_of[class]],
+        };
+        group.calls.push(call);
+        self.departure_rate += group.rate;
+    }
+
+    /// Stops on the brink of the next arrival. The state there is as at a random time (PASTA).
+    #[inline(always)]
+    pub fn run_to_arrival(&mut self, mut handle: impl FnMut(Step<C>)) {
+        loop {
+            let total = self.arrival_rate + self.departure_rate;
+            if let Some(clock) = &mut self.clock {
+                let wait = exponential(clock) * self.unit / total as f64;
+                self.time += wait;
+                handle(Step::Wait(wait));
             }
+            let point = ((u128::from(self.rng.next_u64()) * u128::from(total)) >> 64) as u64;
+            if point >= self.departure_rate {
+                return;
+            }
+            let (group, index) = locate(&mut self.groups, point);
+            self.departure_rate -= group.rate;
+            handle(Step::Departure(group.calls.swap_remove(index)));
         }
-        (self.rng, self.departure_rate) = (rng, departure_rate);
     }
 }
 
 /// The call whose share of the departure rate holds `point`.
 #[inline(always)]
-fn locate(groups: &mut [Group], mut point: u64) -> (&mut Group, usize) {
+fn locate<C>(groups: &mut [Group<C>], mut point: u64) -> (&mut Group<C>, usize) {
     if let [only] = groups {
         return (only, (point >> UNIT_BITS) as usize);
     }

@@ -1,26 +1,43 @@
 //! How audits, timelines and explanations watch a run without the engine knowing of them.
 
-use super::{Call, Decision};
+use super::call::{Call, Decision};
 use crate::admission::Ledger;
 
-/// Sees the measured part of a replication. The ledger is lent for its cache, and must be left as found.
+/// The network at the `index`th of `of` moments, spread evenly over the measured part of a run.
+pub struct Sample<'a> {
+    pub index: usize,
+    pub of: usize,
+    pub ledger: &'a Ledger,
+    /// Ghosts included.
+    pub(super) calls: Vec<&'a [Call]>,
+}
+
+impl Sample<'_> {
+    /// The calls in progress.
+    pub fn calls(&self) -> impl Iterator<Item = Call> {
+        self.calls.iter().copied().flatten().copied().filter(|call| call.path().is_some())
+    }
+}
+
+/// Sees the measured part of a replication.
 pub trait Observer {
     /// Whether `decided` must be called, which costs a draw of the time at each event.
     fn sees_decisions(&self) -> bool {
         false
     }
 
-    /// A call was given its path or refused, and has not yet been added.
-    #[inline]
-    fn decided(&mut self, _decision: &Decision, _ledger: &mut Ledger) {}
+    /// A new call was given its path or refused, and has not yet been added.
+    fn decided(&mut self, _decision: &Decision, _ledger: &Ledger) {}
 
     /// A failure ended a call.
-    fn dropped(&mut self, _call: Call, _time: f64) {}
+    fn dropped(&mut self, _time: f64) {}
 
-    /// The state at the `index`th of `of` moments, spread evenly over the run.
-    fn sample(&mut self, _index: usize, _of: usize, _ledger: &mut Ledger, _calls: &[&[Call]]) {}
+    fn sample(&mut self, _sample: &Sample) {}
 
-    /// Whether the run may end early.
+    /// This part of the replication is done, the warm-up included.
+    fn reached(&mut self, _part: f64) {}
+
+    /// Whether the run is to end early. One observer's word is enough.
     fn has_seen_enough(&self) -> bool {
         false
     }
@@ -34,16 +51,24 @@ impl<O: Observer> Observer for Option<O> {
     }
 
     #[inline]
-    fn decided(&mut self, decision: &Decision, ledger: &mut Ledger) {
+    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
         self.iter_mut().for_each(|observer| observer.decided(decision, ledger));
     }
 
-    fn dropped(&mut self, call: Call, time: f64) {
-        self.iter_mut().for_each(|observer| observer.dropped(call, time));
+    fn dropped(&mut self, time: f64) {
+        self.iter_mut().for_each(|observer| observer.dropped(time));
     }
 
-    fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, calls: &[&[Call]]) {
-        self.iter_mut().for_each(|observer| observer.sample(index, of, ledger, calls));
+    fn sample(&mut self, sample: &Sample) {
+        self.iter_mut().for_each(|observer| observer.sample(sample));
+    }
+
+    fn reached(&mut self, part: f64) {
+        self.iter_mut().for_each(|observer| observer.reached(part));
+    }
+
+    fn has_seen_enough(&self) -> bool {
+        self.as_ref().is_some_and(O::has_seen_enough)
     }
 }
 
@@ -53,18 +78,46 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
     }
 
     #[inline]
-    fn decided(&mut self, decision: &Decision, ledger: &mut Ledger) {
+    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
         self.0.decided(decision, ledger);
         self.1.decided(decision, ledger);
     }
 
-    fn dropped(&mut self, call: Call, time: f64) {
-        self.0.dropped(call, time);
-        self.1.dropped(call, time);
+    fn dropped(&mut self, time: f64) {
+        self.0.dropped(time);
+        self.1.dropped(time);
     }
 
-    fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, calls: &[&[Call]]) {
-        self.0.sample(index, of, ledger, calls);
-        self.1.sample(index, of, ledger, calls);
+    fn sample(&mut self, sample: &Sample) {
+        self.0.sample(sample);
+        self.1.sample(sample);
+    }
+
+    fn reached(&mut self, part: f64) {
+        self.0.reached(part);
+        self.1.reached(part);
+    }
+
+    fn has_seen_enough(&self) -> bool {
+        self.0.has_seen_enough() || self.1.has_seen_enough()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Sated;
+
+    impl Observer for Sated {
+        fn has_seen_enough(&self) -> bool {
+            true
+        }
+    }
+
+    #[test]
+    fn one_observer_among_several_can_end_a_run() {
+        assert!(((), (Some(Sated), ())).has_seen_enough());
+        assert!(!((), None::<Sated>).has_seen_enough());
     }
 }

@@ -1,17 +1,28 @@
 //! One independent run: a warm-up, then measured calls, with the state sampled along the way.
 
+use std::sync::Arc;
+
+use super::batch::Batch;
 use super::calendar::Calendar;
-use super::circuits::Circuits;
+use super::control::CallControl;
+use super::driver::{Driver, Until};
 use super::jump_chain::JumpChain;
-use super::{CallControl, Observer, Policy, Scenario, Span};
+use super::observer::{Observer, Sample};
+use super::scenario::{Policy, Scenario};
+use super::stepper::{Engine, Stepper};
+use crate::ids::DemandId;
 use crate::numeric::Seed;
+use crate::routing::{Habit, Router};
 use crate::stats::Tally;
+
+/// The warm-up stops to report after so many calls for each channel.
+const WARMUP_STRIDE: u64 = 32;
 
 /// What a replication counted after its warm-up.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Counts {
     /// Offered and blocked, for each demand that had calls.
-    pub demands: Vec<(u32, Tally)>,
+    pub demands: Vec<(DemandId, Tally)>,
     /// The same for all calls in the first half of the run, which shows a warm-up that was too short.
     pub first_half: Tally,
     /// Cut by a failure and dropped, for each class.
@@ -20,96 +31,119 @@ pub struct Counts {
     pub fallbacks: Vec<Tally>,
 }
 
-#[derive(Clone, Copy)]
-pub struct Replication<'a> {
-    pub scenario: &'a Scenario,
-    pub policy: &'a Policy,
+#[derive(Clone)]
+pub struct Replication {
+    pub scenario: Arc<Scenario>,
+    pub policy: Arc<Policy>,
     pub load: f64,
     pub calls: u64,
     pub seed: u64,
-    pub number: u32,
+    pub number: u64,
 }
 
-enum Engine<'a> {
-    JumpChain(JumpChain, Option<Circuits>),
-    Calendar(Calendar<'a>),
-}
+impl Replication {
+    pub fn run(&self, router: Router, observer: &mut impl Observer) -> Counts {
+        let (control, policy) = (self.control(router), &self.policy);
+        let keeps_time =
+            observer.sees_decisions() || policy.setup.is_measured() || policy.routing.habit == Habit::Unknown;
+        match JumpChain::new(&self.scenario, self.load, self.streams(), keeps_time) {
+            Some(chain) => self.drive(Batch::new(control, chain, observer.sees_decisions()), observer),
+            None => self.drive(Stepper::new(control, self.calendar()), observer),
+        }
+    }
 
-impl Replication<'_> {
-    pub fn run(&self, observer: &mut impl Observer) -> Counts {
-        let Self { scenario, policy, load, .. } = *self;
-        // The policy has no part in the seed, so that every policy meets the same calls.
-        let seed = Seed(self.seed).with(load.to_bits()).with(self.number.into());
-        let mut control = CallControl::new(policy, &scenario.demands, seed);
-        let mut engine =
-            match JumpChain::new(scenario, load, seed, observer.sees_decisions() || policy.setup.is_measured()) {
-                Some(mut chain) => {
-                    let mut circuits = if observer.sees_decisions() { None } else { Circuits::new(policy, &control) };
-                    run_chain(&mut chain, &mut circuits, scenario.warmup_calls(load), &mut control, &mut ());
-                    chain.time = 0.0;
-                    Engine::JumpChain(chain, circuits)
-                }
-                None => Engine::Calendar(Calendar::warmed_up(scenario, load, seed, &mut control)),
-            };
-        control.end_warmup();
-        let (samples, mut first_half, mut offered) = (self.samples(), Tally::default(), 0);
-        // Each sample stands in the middle of its stretch, so there are two steps to a sample.
-        for step in 1..=2 * samples {
-            let due = (u128::from(self.calls) * step as u128 / (2 * samples) as u128) as u64;
-            let calls = due - std::mem::replace(&mut offered, due);
-            match &mut engine {
-                Engine::JumpChain(chain, circuits) => run_chain(chain, circuits, calls, &mut control, observer),
-                Engine::Calendar(calendar) => {
-                    let by_time =
-                        scenario.duration.map(|whole| Span::Seconds(whole * (step as f64 / (2 * samples) as f64)));
-                    calendar.run_until(by_time.unwrap_or(Span::Calls(calls)), &mut control, observer);
-                }
-            }
-            if step % 2 == 1 {
-                observer.sample(step / 2, samples, &mut control.ledger, &engine.calls());
-            }
-            if step == samples {
-                first_half = control.blocked.iter().copied().sum();
-            }
-            if observer.has_seen_enough() {
-                break;
-            }
-        }
-        Counts {
-            demands: (0..).zip(control.blocked).filter(|(_, tally)| tally.offered > 0).collect(),
-            first_half,
-            dropped: control.dropped,
-            fallbacks: control.ledger.close(),
-        }
+    /// The replication at the end of its warm-up, to be stepped through its [`stop`](Self::stop)s.
+    pub fn stepper(&self) -> Stepper {
+        let chain = JumpChain::new(&self.scenario, self.load, self.streams(), true);
+        let engine = chain.map_or_else(|| self.calendar(), |chain| Engine::JumpChain { chain, is_at_arrival: true });
+        let mut stepper = Stepper::new(self.control(self.policy.routing.start()), engine);
+        self.warm_up(&mut stepper, &mut ());
+        stepper
+    }
+
+    /// The `step`th stop of the measured run, counted from 0; `None` past its end.
+    /// Each sample stands in the middle of its stretch, so there are two stops to a sample.
+    pub fn stop(&self, step: usize) -> Option<Until> {
+        let steps = 2 * self.samples();
+        let due = |step: usize| (u128::from(self.calls) * step as u128 / steps as u128) as u64;
+        (step < steps).then(|| match self.scenario.duration {
+            Some(whole) => Until::time(whole * ((step + 1) as f64 / steps as f64)),
+            None => Until::calls(due(step + 1) - due(step)),
+        })
+    }
+
+    /// About how many calls it offers: in the warm-up, and in all.
+    pub fn length(&self) -> (u64, u64) {
+        let (scenario, warmup) = (&self.scenario, self.scenario.warmup_calls(self.load));
+        let measured =
+            scenario.duration.map_or(self.calls, |time| 1 + (time * scenario.arrival_rate(self.load)) as u64);
+        (warmup, warmup.saturating_add(measured))
+    }
+
+    /// The policy has no part in the seed, so that every policy meets the same calls.
+    fn streams(&self) -> Seed {
+        Seed(self.seed).with(self.load.to_bits()).with(self.number)
+    }
+
+    fn control(&self, router: Router) -> CallControl {
+        CallControl::new(&self.scenario, &self.policy, router, self.streams())
+    }
+
+    fn calendar(&self) -> Engine {
+        Engine::Calendar(Calendar::new(&self.scenario, self.load, self.streams()))
     }
 
     /// Enough for means to a part in a thousand, and few enough to cost little beside the calls.
     fn samples(&self) -> usize {
-        let channels = self.policy.setup.channels().max(1);
+        let channels = self.policy.setup.channels().len().max(1);
         let affordable = if self.scenario.duration.is_some() { 2_000_000 } else { self.calls as usize / 4 };
         (affordable / channels / 600).clamp(1, 8) * 600
     }
-}
 
-fn run_chain(
-    chain: &mut JumpChain,
-    circuits: &mut Option<Circuits>,
-    calls: u64,
-    control: &mut CallControl,
-    observer: &mut impl Observer,
-) {
-    let arrivals = &control.demands.arrivals;
-    match circuits {
-        Some(circuits) => circuits.operate(control, |handler| chain.run(calls, arrivals, handler)),
-        None => chain.run(calls, arrivals, (control, observer)),
+    fn warm_up(&self, driver: &mut impl Driver, observer: &mut impl Observer) {
+        let (end, (expected, length)) = (driver.warmup(), self.length());
+        let (stride, mut done) = (WARMUP_STRIDE * (1 + self.policy.setup.channels().len() as u64), 0);
+        while !observer.has_seen_enough() {
+            let offered = driver.run(Until { calls: stride.min(end.calls - done), ..end }, &mut ());
+            done += offered;
+            observer.reached(done.min(expected) as f64 / length as f64);
+            if offered < stride {
+                break;
+            }
+        }
+        driver.end_warmup();
     }
-}
 
-impl Engine<'_> {
-    fn calls(&self) -> Vec<&[super::Call]> {
-        match self {
-            Self::JumpChain(chain, _) => chain.calls(),
-            Self::Calendar(calendar) => calendar.calls(),
+    fn drive(&self, mut driver: impl Driver, observer: &mut impl Observer) -> Counts {
+        self.warm_up(&mut driver, observer);
+        let (samples, (warmup, length), mut first_half) = (self.samples(), self.length(), Tally::default());
+        let warm = warmup as f64 / length as f64;
+        for (step, until) in (0..).map_while(|step| Some((step, self.stop(step)?))) {
+            if observer.has_seen_enough() {
+                break;
+            }
+            driver.run(until, observer);
+            if step % 2 == 0 {
+                let ledger = &driver.control().ledger;
+                observer.sample(&Sample { index: step / 2, of: samples, ledger, calls: driver.calls() });
+            }
+            if step + 1 == samples {
+                first_half = driver.control().blocked.iter().copied().sum();
+            }
+            observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
+        }
+        let CallControl { blocked, dropped, fallbacks, .. } = driver.control();
+        Counts {
+            demands: self
+                .scenario
+                .demands
+                .ids()
+                .zip(blocked.iter().copied())
+                .filter(|(_, tally)| tally.offered > 0)
+                .collect(),
+            first_half,
+            dropped: dropped.clone(),
+            fallbacks: fallbacks.clone(),
         }
     }
 }

@@ -1,6 +1,9 @@
 //! What is simulated: a network, its calls and its failures, and a policy to handle them.
 
+use std::sync::Arc;
+
 use crate::admission::Setup;
+use crate::ids::DemandId;
 use crate::network::Topology;
 use crate::routing::Routing;
 use crate::traffic::{Class, Demands, ListedCall, Profile};
@@ -60,6 +63,10 @@ pub struct Scenario {
 }
 
 impl Scenario {
+    pub fn class_of(&self, demand: DemandId) -> &Class {
+        &self.classes[self.demands.list[demand].class]
+    }
+
     /// Calls a second at a load.
     pub fn arrival_rate(&self, load: f64) -> f64 {
         self.demands.arrival_rate * load
@@ -87,7 +94,7 @@ impl Scenario {
 
 pub struct Policy {
     pub name: String,
-    pub setup: Setup,
+    pub setup: Arc<Setup>,
     pub routing: Routing,
     pub reservation: u32,
     /// Measured arrivals in each replication.

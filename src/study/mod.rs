@@ -9,7 +9,6 @@ pub mod link;
 pub mod loss;
 mod policy;
 pub mod region;
-pub mod replay;
 mod runner;
 pub mod spoilers;
 pub mod trace;

@@ -44,7 +44,7 @@ impl<'a> PolicyMaker<'a> {
         Ok(Self { scenario, own_oracles, tables: Vec::new() })
     }
 
-    pub fn make(&mut self, choice: &PolicyChoice) -> Result<Policy, String> {
+    pub fn make(&mut self, choice: &PolicyChoice) -> Result<Arc<Policy>, String> {
         let Scenario { topology, classes, .. } = self.scenario;
         let table = self.table(choice)?;
         let tightest = classes.iter().map(|class| class.guarantee).fold(1.0, f64::min);
@@ -55,7 +55,7 @@ impl<'a> PolicyMaker<'a> {
             (own.unwrap_or(&choice.oracle).clone(), channel.carrier.hop(topology).servers)
         };
         let setup = Setup::new(table, classes, rule, outfit);
-        for (index, channel) in setup.table.overlay.channels.iter().enumerate() {
+        for (index, channel) in setup.channels().zip(&setup.table.overlay.channels) {
             let kind = setup.kind(index);
             for class in classes.iter().filter(|class| topology.is_open(channel.carrier, &class.name)) {
                 if let Some(reason) = kind.oracle.objection(&kind.buffer, &class.source) {
@@ -67,13 +67,13 @@ impl<'a> PolicyMaker<'a> {
                 }
             }
         }
-        Ok(Policy {
+        Ok(Arc::new(Policy {
             name: choice.name.clone(),
-            setup,
+            setup: setup.into(),
             routing: choice.routing.clone(),
             reservation: choice.reservation,
             calls: choice.calls,
-        })
+        }))
     }
 
     fn table(&mut self, choice: &PolicyChoice) -> Result<Arc<RouteTable>, String> {

@@ -15,6 +15,11 @@ use crate::error::Error;
 pub trait Progress: Sync {
     fn plan(&self, _work: u64) {}
     fn advance(&self, _work: u64) {}
+
+    /// Once this is true, it stays so.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 impl Progress for () {}
@@ -70,6 +75,11 @@ impl Meter<'_> {
     pub fn reach(&self, part: f64) {
         let done = (self.work as f64 * part) as u64;
         self.progress.advance(done.saturating_sub(self.told.replace(done)));
+    }
+
+    /// The job may then end at once, since its result will not be used.
+    pub fn is_cancelled(&self) -> bool {
+        self.progress.is_cancelled()
     }
 }
 
@@ -144,6 +154,9 @@ impl Runner<'_> {
         let meter = Meter { progress: self.progress, work, told: Cell::new(0) };
         let result = compute(&meter);
         meter.reach(1.0);
+        if meter.is_cancelled() {
+            return Err(Error::cancelled());
+        }
         self.journals.first().map_or(Ok(()), |journal| journal.append(&key, &result))?;
         Ok(result)
     }

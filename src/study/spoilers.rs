@@ -1,6 +1,7 @@
 //! What would spoil a study without being an error.
 
 use super::blocking::Blocking;
+use crate::ids::{ChannelId, ClassId};
 use crate::network::{Carrier, Over, Topology};
 use crate::sim::{Failure, Policy, Scenario};
 use crate::units::show::{counted, percent, some_of};
@@ -39,7 +40,7 @@ pub fn of_study(study: &Blocking) -> Vec<String> {
 
 /// What the experiment seems to ask, and its results will not show.
 fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
-    let Scenario { topology, classes, failures, duration, .. } = &study.scenario;
+    let Scenario { topology, classes, failures, duration, .. } = &*study.scenario;
     let overridden = (study.policies.len() > 1 && topology.hops().all(|hop| hop.oracle.is_some()))
         .then(|| "every link and VP has its own `oracle`, so the policies' oracles are not used".into());
     let poisson = classes.iter().find(|class| study.audit && class.actual.is_poisson());
@@ -55,10 +56,9 @@ fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
 
 fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
     let Scenario { demands, topology, .. } = scenario;
-    let stranded: Vec<usize> =
-        (0..demands.list.len()).filter(|&demand| policy.setup.table.candidates[demand].is_empty()).collect();
+    let stranded: Vec<_> = demands.ids().filter(|&demand| policy.setup.table.candidates[demand].is_empty()).collect();
     let (from, to) = demands.ends(*stranded.first()?);
-    let is_bidirectional = scenario.classes[demands.list[stranded[0]].class as usize].bidirectional;
+    let is_bidirectional = scenario.class_of(stranded[0]).bidirectional;
     Some(format!(
         "no path{} for {} ({} of the load, such as {} to {}): those calls are all blocked",
         if is_bidirectional { " there and back" } else { "" },
@@ -71,19 +71,20 @@ fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
 
 fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
     let setup = &policy.setup;
-    if setup.channels() == 0 {
+    if setup.channels().len() == 0 {
         return vec!["`over` leaves no link or virtual path to use".into()];
     }
-    let is_misfit =
-        |&(class, _): &(usize, _)| !(0..setup.channels()).any(|channel| fits(scenario, policy, channel, class));
-    let misfits = scenario.classes.iter().enumerate().filter(is_misfit);
+    let misfits =
+        setup.class_ids().filter(|&class| !setup.channels().any(|channel| fits(scenario, policy, channel, class)));
     misfits
-        .map(|(_, class)| format!("class `{}` fits no link, even alone: all its calls are blocked", class.name))
+        .map(|class| {
+            format!("class `{}` fits no link, even alone: all its calls are blocked", setup.classes[class].name)
+        })
         .collect()
 }
 
-fn fits(scenario: &Scenario, policy: &Policy, channel: usize, class: usize) -> bool {
-    let one: Vec<u32> = (0..scenario.classes.len()).map(|other| u32::from(other == class)).collect();
+fn fits(scenario: &Scenario, policy: &Policy, channel: ChannelId, class: ClassId) -> bool {
+    let one = policy.setup.one_call(class);
     scenario.topology.is_open(policy.setup.table.overlay.channels[channel].carrier, &scenario.classes[class].name)
         && policy.setup.loss(channel, &one) <= policy.setup.limit(&one)
 }
@@ -93,9 +94,9 @@ fn idle_virtual_paths(scenario: &Scenario, policy: &Policy) -> Option<String> {
     paths.first()?;
     let mut is_used = vec![false; paths.len()];
     for (demand, candidates) in scenario.demands.list.iter().zip(&table.candidates) {
-        for &channel in candidates.clone().flat_map(|path| table.routes.channels(path)) {
-            if let Carrier::VirtualPath(vp) = table.overlay.channels[channel as usize].carrier {
-                is_used[vp] = is_used[vp] || fits(scenario, policy, channel as usize, demand.class as usize);
+        for &channel in candidates.iter().flat_map(|path| table.routes.channels(path)) {
+            if let Carrier::VirtualPath(vp) = table.overlay.channels[channel].carrier {
+                is_used[vp] = is_used[vp] || fits(scenario, policy, channel, demand.class);
             }
         }
     }

@@ -1,8 +1,8 @@
 //! Single decisions of the real engine, with the figures behind them.
 
-use super::blocking::Blocking;
-use crate::admission::{Examination, Ledger, Verdict};
-use crate::network::PathId;
+use crate::admission::{Examination, Ledger, Trial};
+use crate::ids::{ClassId, DemandId, PathId};
+use crate::routing::{Router, calls_to_fit};
 use crate::sim::{Decision, Observer, Policy, Replication};
 
 /// Under `paths: all` a pair may have thousands. The chosen one is always shown.
@@ -23,8 +23,8 @@ pub struct Story {
     /// Among the measured calls, from 1.
     pub number: u64,
     pub time: f64,
-    pub demand: usize,
-    pub class: usize,
+    pub demand: DemandId,
+    pub class: ClassId,
     pub taken: Option<PathId>,
     pub candidates: Vec<Candidate>,
     /// The candidates left out of the list.
@@ -38,12 +38,12 @@ struct Watcher<F> {
     is_done: bool,
 }
 
-impl<F: FnMut(u64, &Decision, &mut Ledger) -> bool> Observer for Watcher<F> {
+impl<F: FnMut(u64, &Decision, &Ledger) -> bool> Observer for Watcher<F> {
     fn sees_decisions(&self) -> bool {
         true
     }
 
-    fn decided(&mut self, decision: &Decision, ledger: &mut Ledger) {
+    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
         self.calls += 1;
         self.is_done = self.is_done || !(self.see)(self.calls, decision, ledger);
     }
@@ -53,11 +53,9 @@ impl<F: FnMut(u64, &Decision, &mut Ledger) -> bool> Observer for Watcher<F> {
     }
 }
 
-/// Runs the study's first replication again, until `see` returns false.
-pub fn watch(study: &Blocking, policy: &Policy, load: f64, see: impl FnMut(u64, &Decision, &mut Ledger) -> bool) {
-    let replication =
-        Replication { scenario: &study.scenario, policy, load, calls: policy.calls, seed: study.run.seed, number: 0 };
-    replication.run(&mut Watcher { see, calls: 0, is_done: false });
+/// Runs a replication until `see` returns false.
+pub fn watch(replication: &Replication, router: Router, see: impl FnMut(u64, &Decision, &Ledger) -> bool) {
+    replication.run(router, &mut Watcher { see, calls: 0, is_done: false });
 }
 
 /// Which calls to explain: those that meet every condition given.
@@ -71,11 +69,11 @@ pub struct Selection {
     pub count: usize,
 }
 
-pub fn stories(study: &Blocking, policy: &Policy, load: f64, selection: &Selection) -> Vec<Story> {
-    let mut stories = Vec::new();
-    watch(study, policy, load, |number, decision, ledger| {
-        let (from, to) = study.scenario.demands.ends(decision.demand);
-        let conditions = [(selection.from, from), (selection.to, to), (selection.class, decision.call.class as usize)];
+pub fn stories(replication: &Replication, selection: &Selection) -> Vec<Story> {
+    let (policy, mut stories) = (&replication.policy, Vec::new());
+    watch(replication, policy.routing.start(), |number, decision, ledger| {
+        let (from, to) = replication.scenario.demands.ends(decision.offer.demand);
+        let conditions = [(selection.from, from), (selection.to, to), (selection.class, decision.call.class.index())];
         if conditions.iter().all(|&(wanted, found)| wanted.is_none_or(|wanted| wanted == found))
             && (selection.numbers.is_empty() || selection.numbers.contains(&number))
             && (!selection.blocked_only || decision.call.path().is_none())
@@ -88,38 +86,33 @@ pub fn stories(study: &Blocking, policy: &Policy, load: f64, selection: &Selecti
 }
 
 impl Story {
-    pub(super) fn of(number: u64, decision: &Decision, ledger: &mut Ledger, policy: &Policy) -> Self {
-        let (class, taken) = (decision.call.class as usize, decision.call.path());
-        let hops = |path| policy.setup.table.routes.channels(path).len();
-        let listed = decision
-            .candidates
-            .clone()
-            .enumerate()
-            .filter(|&(rank, path)| rank < MOST_CANDIDATES || taken == Some(path));
+    pub(super) fn of(number: u64, decision: &Decision, ledger: &Ledger, policy: &Policy) -> Self {
+        let Decision { offer, call, candidates: paths, tried } = *decision;
+        let (class, taken) = (call.class, call.path());
+        let listed = paths.iter().enumerate().filter(|&(rank, path)| rank < MOST_CANDIDATES || taken == Some(path));
         let candidates: Vec<Candidate> = listed
             .map(|(rank, path)| {
-                let examination = ledger.examine(path, class);
-                let is_reserved = examination.verdict == Verdict::Feasible
-                    && hops(path) > hops(decision.candidates.start)
-                    && ledger.admits_several(path, class, 1 + policy.reservation).is_none();
-                Candidate { rank, path, was_tried: decision.tried >> rank.min(63) & 1 == 1, is_reserved, examination }
+                let examination = ledger.examine(Trial::one(path, class));
+                let calls = calls_to_fit(&ledger.routes, path, paths, policy.reservation);
+                let is_reserved = examination.refusal.is_none() && ledger.check(Trial { path, class, calls }).is_err();
+                Candidate { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination }
             })
             .collect();
-        let unlisted = decision.candidates.len() - candidates.len();
-        Self { number, time: decision.time, demand: decision.demand, class, taken, candidates, unlisted }
+        let unlisted = paths.len() - candidates.len();
+        Self { number, time: offer.time, demand: offer.demand, class, taken, candidates, unlisted }
     }
 }
 
 impl Candidate {
     pub fn is_feasible(&self) -> bool {
-        self.examination.verdict == Verdict::Feasible && !self.is_reserved
+        self.examination.refusal.is_none() && !self.is_reserved
     }
 
-    /// The place of the hop with the highest F′, or else with the most calls.
+    /// The place of the hop that is down, or has the highest F′, or else with the most calls.
     pub fn tightest_hop(&self) -> usize {
         let weigh = |hop: usize| {
             let hop = &self.examination.hops[hop];
-            (hop.loss_with.to_bits(), hop.calls.iter().sum::<u32>())
+            (hop.loss_with.map_or(u64::MAX, f64::to_bits), hop.calls.iter().sum::<u32>())
         };
         (0..self.examination.hops.len()).rev().max_by_key(|&hop| weigh(hop)).unwrap_or(0)
     }

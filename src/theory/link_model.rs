@@ -3,6 +3,7 @@
 use super::kaufman_roberts::{Stream, common_unit, kaufman_roberts};
 use super::product_form::Region;
 use crate::admission::Setup;
+use crate::ids::{ChannelId, ClassId};
 use crate::units::RATE_TOLERANCE;
 
 const MOST_UNITS: f64 = 2e7;
@@ -23,7 +24,7 @@ pub enum LinkModel {
 
 impl LinkModel {
     /// `uses` holds how many times a call of each class loads the channel: 0, 1, or 2 for both ways on a shared one.
-    pub fn exact(setup: &Setup, channel: usize, uses: &[u32]) -> Result<Self, String> {
+    pub fn exact(setup: &Setup, channel: ChannelId, uses: &[u32]) -> Result<Self, String> {
         let present: Vec<usize> = (0..uses.len()).filter(|&class| uses[class] > 0).collect();
         if let Some(circuits) = Self::allocated(setup, channel, uses) {
             return Ok(circuits);
@@ -46,7 +47,7 @@ impl LinkModel {
         Region::explore(uses.len(), &present, most, admits).map(Self::Region).ok_or_else(too_large)
     }
 
-    fn allocated(setup: &Setup, channel: usize, uses: &[u32]) -> Option<Self> {
+    fn allocated(setup: &Setup, channel: ChannelId, uses: &[u32]) -> Option<Self> {
         let kind = setup.kind(channel);
         let rate = |(source, &times)| {
             if times == 0 { Some(0.0) } else { Some(kind.oracle.allocation(source)? * f64::from(times)) }
@@ -61,7 +62,7 @@ impl LinkModel {
     }
 
     /// Gives each class the width at which it would fill the link alone. That is exact for one class.
-    pub fn rough(setup: &Setup, channel: usize, uses: &[u32]) -> Self {
+    pub fn rough(setup: &Setup, channel: ChannelId, uses: &[u32]) -> Self {
         let most: Vec<_> =
             (0..uses.len()).map(|class| (uses[class] > 0).then(|| alone(setup, channel, uses, class))).collect();
         let fineness = if most.iter().flatten().count() == 1 { 1 } else { 8 };
@@ -115,7 +116,7 @@ impl LinkModel {
 }
 
 /// The most calls of a class that the channel holds with no others.
-fn alone(setup: &Setup, channel: usize, uses: &[u32], class: usize) -> u32 {
-    let one: Vec<u32> = (0..uses.len()).map(|other| u32::from(other == class)).collect();
-    setup.most_calls(channel, class, setup.limit(&one)) / uses[class]
+fn alone(setup: &Setup, channel: ChannelId, uses: &[u32], class: usize) -> u32 {
+    let class = ClassId::new(class);
+    setup.most_calls(channel, class, setup.limit(&setup.one_call(class))) / uses[class]
 }

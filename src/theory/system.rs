@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use super::fixed_point::{Flow, LinkBlocking, LossNetwork, Route};
 use super::link_model::LinkModel;
 use crate::admission::{Rule, Setup};
+use crate::ids::ChannelId;
 use crate::sim::{Policy, Scenario};
 
 const MOST_CANDIDATES: usize = 63;
@@ -27,7 +28,7 @@ pub struct Solution {
     pub is_exact: bool,
 }
 
-type Modeller = fn(&Setup, usize, &[u32]) -> Result<LinkModel, String>;
+type Modeller = fn(&Setup, ChannelId, &[u32]) -> Result<LinkModel, String>;
 
 impl Theory {
     /// Fails with the reason why no theory applies.
@@ -62,32 +63,26 @@ impl Theory {
         if counts().sum::<usize>() > MOST_PATHS || counts().any(|count| count > MOST_CANDIDATES) {
             return Err("there are too many candidate paths".into());
         }
-        let is_symmetric =
-            scenario.demands.list.iter().all(|demand| scenario.classes[demand.class as usize].bidirectional);
+        let is_symmetric = scenario.demands.list.iter().all(|demand| scenario.classes[demand.class].bidirectional);
         // If every call loads both directions alike, the two are one link.
-        let stand_in = |channel: usize| match table.overlay.channels[channel].reverse.map(|back| back as usize) {
+        let stand_in = |channel: ChannelId| match table.overlay.channels[channel].reverse {
             Some(back) if is_symmetric && std::ptr::eq(setup.kind(back), setup.kind(channel)) => channel.min(back),
             _ => channel,
         };
-        let mut uses = IndexMap::<usize, Vec<u32>>::new();
+        let mut uses = IndexMap::<ChannelId, Vec<u32>>::new();
         let mut flows = Vec::new();
         for (demand, paths) in scenario.demands.list.iter().zip(&table.candidates) {
-            let class = demand.class as usize;
+            let class = demand.class;
             let route = |path| {
                 let mut links = Vec::new();
-                for &channel in setup.directions(path, class).flat_map(|way| table.routes.channels(way)) {
-                    let entry = uses.entry(stand_in(channel as usize));
+                for channel in setup.channels_of(path, class) {
+                    let entry = uses.entry(stand_in(channel));
                     links.extend(Some(entry.index()).filter(|link| !links.contains(link)));
-                    let is_twice =
-                        table.overlay.channels[channel as usize].shared && scenario.classes[class].bidirectional;
-                    entry.or_insert_with(|| vec![0; classes])[class] = 1 + u32::from(is_twice);
+                    entry.or_insert_with(|| vec![0; classes])[class] = setup.times_loaded(channel, class);
                 }
-                Route {
-                    links,
-                    role: usize::from(table.routes.channels(path).len() > table.routes.channels(paths.start).len()),
-                }
+                Route { links, role: usize::from(table.routes.is_alternate(path, *paths)) }
             };
-            flows.push(Flow::new(class, demand.share, paths.clone().map(route).collect()));
+            flows.push(Flow::new(class.index(), demand.share, paths.iter().map(route).collect()));
         }
         let mut models = IndexMap::new();
         let mut links = Vec::new();

@@ -4,13 +4,14 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::Class;
-use crate::numeric::AliasTable;
+use crate::ids::{ClassId, DemandId};
+use crate::numeric::{AliasTable, Rng};
 
 /// The calls of one class between one ordered pair of nodes.
 #[derive(Clone, Copy, Debug)]
 pub struct Demand {
     pub pair: u32,
-    pub class: u32,
+    pub class: ClassId,
     /// Its part of the network's offered Erlangs.
     pub share: f64,
 }
@@ -19,7 +20,7 @@ pub struct Demand {
 #[derive(Clone, Copy, Debug)]
 pub struct ListedCall {
     pub time: f64,
-    pub demand: u32,
+    pub demand: DemandId,
     pub holding: f64,
 }
 
@@ -32,13 +33,12 @@ pub struct Demands {
     pub total: f64,
     /// Calls a second for each offered Erlang.
     pub arrival_rate: f64,
-    /// Draws the demand of the next call.
-    pub arrivals: AliasTable,
+    arrivals: AliasTable,
 }
 
 impl Demands {
     /// From (origin, destination, class, weight). Repeats are added together. `None` if nothing is offered.
-    pub fn new(entries: impl IntoIterator<Item = (u32, u32, u32, f64)>, classes: &[Class]) -> Option<Self> {
+    pub fn new(entries: impl IntoIterator<Item = (u32, u32, ClassId, f64)>, classes: &[Class]) -> Option<Self> {
         let mut pairs = IndexSet::<_, FxBuildHasher>::default();
         let mut weights = IndexMap::<_, f64, FxBuildHasher>::default();
         for (from, to, class, weight) in entries.into_iter().filter(|entry| entry.3 > 0.0) {
@@ -47,12 +47,22 @@ impl Demands {
         let total = Some(weights.values().sum::<f64>()).filter(|total| total.is_normal())?;
         let list: Vec<_> =
             weights.into_iter().map(|((pair, class), w)| Demand { pair, class, share: w / total }).collect();
-        let rates: Vec<f64> = list.iter().map(|d| d.share / classes[d.class as usize].holding.mean()).collect();
+        let rates: Vec<f64> = list.iter().map(|d| d.share / classes[d.class].holding.mean()).collect();
         let (arrival_rate, arrivals) = (rates.iter().sum(), AliasTable::new(&rates));
         Some(Self { pairs: pairs.into_iter().collect(), list, total, arrival_rate, arrivals })
     }
 
-    pub fn ends(&self, demand: usize) -> (usize, usize) {
+    /// The demand of the next call.
+    #[inline]
+    pub fn draw(&self, rng: &mut Rng) -> DemandId {
+        DemandId::new(self.arrivals.draw(rng) as usize)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = DemandId> + use<> {
+        DemandId::all(self.list.len())
+    }
+
+    pub fn ends(&self, demand: DemandId) -> (usize, usize) {
         let (from, to) = self.pairs[self.list[demand].pair as usize];
         (from as usize, to as usize)
     }

@@ -3,14 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::traffic::Stage;
+use super::stage::Stage;
 use crate::error::Result;
+use crate::ids::ClassId;
 use crate::input::spec::{CallSpec, Never, Shape};
 use crate::input::syntax::{Origin, Place, Table};
 use crate::traffic::{Class, Demands, Holding, ListedCall};
 
 /// (from, to, class), the time, and the holding time.
-type Call = ((u32, u32, u32), f64, f64);
+type Call = ((u32, u32, ClassId), f64, f64);
 
 /// The calls in order of time, and the demands that they make up. A class without a `holding` gets its calls' mean.
 pub fn read(
@@ -40,7 +41,9 @@ pub fn read(
     };
     calls.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut classes = stage.classes.to_vec();
-    for (index, class) in (0..).zip(&mut classes).filter(|(_, class)| class.holding.mean().is_nan()) {
+    for (index, class) in
+        ClassId::all(classes.len()).zip(&mut classes).filter(|(_, class)| class.holding.mean().is_nan())
+    {
         let own = calls.iter().filter(|call| call.0.2 == index);
         let (count, sum) = own.fold((0.0, 0.0), |(count, sum), call| (count + 1.0, sum + call.2));
         class.holding = Holding::Exponential { mean: if count > 0.0 { sum / count } else { 1.0 } };
@@ -49,7 +52,7 @@ pub fn read(
         Demands::new(calls.iter().map(|&((from, to, class), _, holding)| (from, to, class, holding)), &classes);
     let demands = demands.ok_or_else(|| place.error("no call is listed"))?;
     let key = |demand: &crate::traffic::Demand| (demands.pairs[demand.pair as usize], demand.class);
-    let index: FxHashMap<_, u32> = demands.list.iter().map(key).zip(0..).collect();
+    let index: FxHashMap<_, _> = demands.list.iter().map(key).zip(demands.ids()).collect();
     let listed = calls.iter().map(|&((from, to, class), time, holding)| ListedCall {
         time,
         demand: index[&((from, to), class)],
@@ -66,7 +69,7 @@ fn call(spec: &CallSpec, origin: &Origin, stage: &Stage) -> Result<Call> {
         None => return Err(origin.error("this call has no `class`, and there are several")),
     };
     match spec.holding.map_or(stage.classes[class].holding.mean(), |holding| holding.0) {
-        holding if holding > 0.0 => Ok(((from, to, class as u32), spec.time.0, holding)),
+        holding if holding > 0.0 => Ok(((from, to, ClassId::new(class)), spec.time.0, holding)),
         _ => Err(origin.error("this call needs a `holding` time above 0, its own or its class's")),
     }
 }

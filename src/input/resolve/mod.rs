@@ -7,6 +7,7 @@ mod names;
 mod network_study;
 mod policy;
 mod schedule;
+mod stage;
 mod sweep;
 mod topology;
 mod traffic;

@@ -75,7 +75,7 @@ impl Names {
         self.names.iter().filter(|name| self.folded[&name.to_lowercase()].is_none()).collect()
     }
 
-    pub(super) fn ends(&self, from: &str, to: &str) -> Result<(u32, u32), String> {
+    pub fn ends(&self, from: &str, to: &str) -> Result<(u32, u32), String> {
         match (self.find(from)?, self.find(to)?) {
             (a, b) if a == b => Err(format!("both ends are `{}`: a call needs two nodes", excerpt(from))),
             (a, b) => Ok((a as u32, b as u32)),

@@ -1,8 +1,8 @@
 //! The studies of calls in a network.
 
 use super::policy::DEFAULT_PATHS;
+use super::stage::Stage;
 use super::sweep::{Picker, values};
-use super::traffic::Stage;
 use super::{Context, Names, class, lacking, listed_calls, policy, probability, schedule, topology, traffic, within};
 use crate::error::Result;
 use crate::input::TopologyFile;
@@ -54,7 +54,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         .map(|(index, choice)| at_policies.item(index).blame(maker.make(choice)))
         .collect::<Result<_>>()?;
     let audit = !is_dimension && *spec.audit.get_or_insert(false);
-    let base = Blocking { scenario, choices, policies, loads, audit, run };
+    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, run };
     context.warnings.extend(spoilers::of_study(&base));
     Ok((
         if is_dimension { Study::Dimension(dimension(spec, root, base, context)?) } else { Study::Blocking(base) },

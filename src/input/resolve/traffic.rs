@@ -2,35 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Context, Names, traffic_table, within};
+use super::stage::{Entry, Stage};
+use super::{Context, traffic_table, within};
 use crate::error::Result;
+use crate::ids::ClassId;
 use crate::input::spec::{DemandSpec, Shape, TrafficSpec};
 use crate::input::syntax::Place;
 use crate::limits;
 use crate::network::{Direction, Over, Overlay, Topology};
-use crate::traffic::{Class, Demands};
-use crate::units::CellSize;
-
-/// Without a class, the amount is split by the classes' shares.
-#[derive(Clone, Copy)]
-pub struct Entry {
-    pub ends: (u32, u32),
-    pub class: Option<usize>,
-    pub amount: f64,
-}
-
-/// What traffic refers to.
-pub struct Stage<'a> {
-    pub topology: &'a Topology,
-    pub cell: CellSize,
-    pub classes: &'a [Class],
-    pub shares: &'a [f64],
-    pub node_names: Names,
-    pub class_names: Names,
-    /// The most candidates for a pair, and policies times loads: with these, too many pairs are refused unmade.
-    pub paths: usize,
-    pub points: usize,
-}
+use crate::traffic::Demands;
 
 /// The demands, and whether their amounts are Erlangs and not only weights.
 pub fn demands(
@@ -162,7 +142,7 @@ fn split(entries: &[Entry], place: &Place, stage: &Stage) -> Result<Demands> {
     place.blame(limits::check("demands (pairs times classes)", count, limits::DEMANDS))?;
     let parts = entries.iter().flat_map(|&Entry { ends: (from, to), class, amount }| {
         let classes = class.map_or(0..stage.shares.len(), |class| class..class + 1);
-        classes.map(move |own| (from, to, own as u32, amount * class.map_or(stage.shares[own], |_| 1.0)))
+        classes.map(move |own| (from, to, ClassId::new(own), amount * class.map_or(stage.shares[own], |_| 1.0)))
     });
     Demands::new(parts, stage.classes).ok_or_else(|| place.error("no traffic is offered"))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::traffic::{Entry, Stage};
+use super::stage::{Entry, Stage};
 use crate::error::{Result, excerpt};
 use crate::input::syntax::{Document, Row, Table};
 

@@ -248,7 +248,7 @@ impl<'a> BlockingReport<'a> {
 
     fn links_figure(self) -> Figure {
         let loads = |policy: usize, point: &Point| {
-            (0..self.study.policies[policy].setup.channels()).map(|channel| point.link(channel).utilisation).collect()
+            self.study.policies[policy].setup.channels().map(|channel| point.link(channel).utilisation).collect()
         };
         let panel = self.ranking(
             "Directions of links and VPs, busiest first",

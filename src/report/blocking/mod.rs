@@ -40,7 +40,7 @@ impl<'a> BlockingReport<'a> {
             .grid()
             .zip(&self.found.points)
             .enumerate()
-            .map(|(place, ((policy, load), point))| (place, policy, load, point))
+            .map(|(place, ((policy, load), point))| (place, &**policy, load, point))
     }
 
     fn point(self, policy: usize, load: usize) -> &'a Point {

@@ -44,13 +44,10 @@ impl BlockingReport<'_> {
         let scenario = &self.study.scenario;
         for (_, policy, load, point) in self.points() {
             let confidence = Confidence::of(point.replications());
-            for (index, (demand, ratio)) in scenario.demands.list.iter().zip(&point.demands).enumerate() {
-                let ((from, to), nodes) = (scenario.demands.ends(index), &scenario.topology.nodes);
+            for (demand, ratio) in scenario.demands.ids().zip(&point.demands) {
+                let ((from, to), nodes) = (scenario.demands.ends(demand), &scenario.topology.nodes);
                 table.text(&policy.name).number(load).text(&nodes[from].name).text(&nodes[to].name);
-                table
-                    .text(&scenario.classes[demand.class as usize].name)
-                    .count(ratio.total.offered)
-                    .count(ratio.total.lost);
+                table.text(&scenario.class_of(demand).name).count(ratio.total.offered).count(ratio.total.lost);
                 table.interval(ratio.interval(confidence)).end();
             }
         }
@@ -61,7 +58,7 @@ impl BlockingReport<'_> {
         let mut table = table("links", "link from to calls utilisation estimated_loss measured_share capacity_bps");
         let (topology, cell) = (&self.study.scenario.topology, self.study.scenario.cell);
         for (_, policy, load, point) in self.points() {
-            for (index, channel) in policy.setup.table.overlay.channels.iter().enumerate() {
+            for (index, channel) in policy.setup.channels().zip(&policy.setup.table.overlay.channels) {
                 let (means, measured) = (point.link(index), 1.0 - point.fallbacks[index].ratio());
                 table.text(&policy.name).number(load).text(&channel.carrier.hop(topology).name);
                 table.text(&topology.nodes[channel.from].name).text(&topology.nodes[channel.to].name);

@@ -4,10 +4,11 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use crate::report::map::{LOAD_COLOURS, Map};
+use crate::report::story::unless_down;
 use crate::report::{Narrator, Sheet};
 use crate::sim::Policy;
+use crate::study::blocking::replay::{Scene, Take};
 use crate::study::blocking::{Blocking, BlockingResult};
-use crate::study::replay::{Scene, Take};
 use crate::units::show::brief;
 
 /// Past so many hops times points, the map offers only the replay's load.
@@ -36,7 +37,8 @@ impl NetworkView {
         let hops = topology.hops().count();
         let usage = |policy: usize, load: usize| {
             let (point, mut usage) = (&found.points[study.place(policy, load)], vec![None; hops]);
-            for (channel, hop) in hop_of_each_channel(study, &study.policies[policy]).enumerate() {
+            let policy = &study.policies[policy];
+            for (channel, hop) in policy.setup.channels().zip(hop_of_each_channel(study, policy)) {
                 usage[hop] = usage[hop].max(Some((100.0 * point.link(channel).utilisation).round() as u8));
             }
             usage
@@ -92,14 +94,19 @@ fn scene(narrator: &Narrator, scene: &Scene, texts: &mut Texts) -> Value {
         let hops = examination.hops.iter().zip(&view.hops);
         let hops: Vec<_> = hops
             .map(|(hop, view)| {
-                [hop.channel, texts.add(&view.link), texts.add(brief(hop.loss)), texts.add(brief(hop.loss_with))]
+                [
+                    hop.channel.index(),
+                    texts.add(&view.link),
+                    texts.add(brief(hop.loss)),
+                    texts.add(unless_down(hop.loss_with)),
+                ]
             })
             .collect();
         let affected = examination.least_slack.zip(view.least_slack.as_ref());
         let affected = affected.map(|(affected, view)| {
             json!([texts.add(view.to_string()), narrator.policy.setup.table.routes.channels(affected.path)])
         });
-        let words = [&view.path, view.status(), &view.verdict, &brief(view.sum)].map(|text| texts.add(text));
+        let words = [&view.path, view.status(), &view.verdict, &unless_down(view.sum)].map(|text| texts.add(text));
         paths.push(json!([words, hops, affected, slice, tightest, examination.hops[tightest].calls]));
     }
     json!({

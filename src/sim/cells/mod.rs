@@ -62,7 +62,7 @@ fn run(mut queue: impl Queue, mix: &Mix, stretches: [u64; 2], seed: Seed) -> Cel
             let Some(mut earliest) = next.peek_mut() else { break };
             let Reverse((time, call)) = *earliest;
             let is_lost = !queue.accepts(f64::from_bits(time));
-            counts.calls[call] += Tally { offered: 1, lost: is_lost.into() };
+            counts.calls[call] += Tally::one(is_lost);
             for stream in [class_of[call], all] {
                 if is_lost {
                     run_lengths[stream] += 1;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::admission::{Ledger, Setup};
-use crate::sim::{Call, Decision, Observer};
+use crate::sim::{Decision, Observer, Sample};
 use crate::stats::Tally;
 use crate::study::runner::Meter;
 
@@ -18,28 +18,34 @@ pub struct LinkMeans {
     pub estimated_loss: f64,
 }
 
-pub struct LinkGauge<'a> {
+pub struct LinkGauge {
     pub means: Vec<LinkMeans>,
-    meter: &'a Meter<'a>,
 }
 
-impl<'a> LinkGauge<'a> {
-    pub fn new(setup: &Setup, meter: &'a Meter) -> Self {
-        Self { means: vec![LinkMeans::default(); setup.channels()], meter }
+impl LinkGauge {
+    pub fn new(setup: &Setup) -> Self {
+        Self { means: vec![LinkMeans::default(); setup.channels().len()] }
     }
 }
 
-impl Observer for LinkGauge<'_> {
-    fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, _: &[&[Call]]) {
+impl Observer for LinkGauge {
+    fn sample(&mut self, &Sample { of, ledger: Ledger { setup, mixes, .. }, .. }: &Sample) {
         let weight = 1.0 / of as f64;
-        for (channel, means) in self.means.iter_mut().enumerate() {
-            means.calls += weight * f64::from(ledger.mixes.calls(channel).iter().sum::<u32>());
-            means.utilisation += weight * ledger.mixes.carried(channel) / ledger.setup.kind(channel).buffer.capacity;
-            means.estimated_loss += weight * ledger.mixes.loss(channel);
+        for (channel, means) in setup.channels().zip(&mut self.means) {
+            means.calls += weight * f64::from(mixes.calls(channel).iter().sum::<u32>());
+            means.utilisation += weight * mixes.carried(channel) / mixes.buffer(channel).capacity;
+            means.estimated_loss += weight * mixes.loss(channel);
         }
-        if index.is_multiple_of(50) {
-            self.meter.reach(index as f64 * weight);
-        }
+    }
+}
+
+impl Observer for &Meter<'_> {
+    fn reached(&mut self, part: f64) {
+        self.reach(part);
+    }
+
+    fn has_seen_enough(&self) -> bool {
+        self.is_cancelled()
     }
 }
 
@@ -74,19 +80,18 @@ impl Observer for Timeline {
     }
 
     #[inline]
-    fn decided(&mut self, decision: &Decision, _: &mut Ledger) {
-        self.bin(decision.time).blocked += Tally { offered: 1, lost: decision.call.path().is_none().into() };
+    fn decided(&mut self, decision: &Decision, _: &Ledger) {
+        self.bin(decision.offer.time).blocked += Tally::one(decision.call.path().is_none());
     }
 
-    fn dropped(&mut self, _: Call, time: f64) {
+    fn dropped(&mut self, time: f64) {
         self.bin(time).dropped += 1;
     }
 
-    fn sample(&mut self, index: usize, of: usize, ledger: &mut Ledger, calls: &[&[Call]]) {
+    fn sample(&mut self, sample @ &Sample { index, of, ledger: Ledger { setup, mixes, .. }, .. }: &Sample) {
         let (bin, weight) = (&mut self.bins[index * TIMELINE_BINS / of], TIMELINE_BINS as f64 / of as f64);
-        let channels = 0..ledger.setup.channels();
-        let capacity: f64 = channels.clone().map(|channel| ledger.setup.kind(channel).buffer.capacity).sum();
-        bin.calls += weight * calls.iter().copied().flatten().filter(|call| call.path().is_some()).count() as f64;
-        bin.utilisation += weight * channels.map(|channel| ledger.mixes.carried(channel) / capacity).sum::<f64>();
+        let capacity: f64 = setup.channels().map(|channel| mixes.buffer(channel).capacity).sum();
+        bin.calls += weight * sample.calls().count() as f64;
+        bin.utilisation += weight * setup.channels().map(|channel| mixes.carried(channel) / capacity).sum::<f64>();
     }
 }

@@ -1,8 +1,11 @@
 //! Replications at each of several settings, as many as were asked for or as the precision needs.
 
+use std::sync::Arc;
+
 use super::gauges::{LinkGauge, Timeline};
 use super::point::{Point, Record};
 use crate::audit::{Auditor, Truth};
+use crate::routing::{Habit, Tape};
 use crate::sim::{Policy, Replication, Scenario};
 use crate::study::runner::Meter;
 use crate::study::{Halt, Runner};
@@ -20,10 +23,12 @@ pub struct RunPlan {
 pub struct Setting<'a> {
     /// Sets its runs apart from all others of the study.
     pub key: String,
-    pub scenario: &'a Scenario,
-    pub policy: &'a Policy,
+    pub scenario: &'a Arc<Scenario>,
+    pub policy: &'a Arc<Policy>,
     pub load: f64,
     pub calls: u64,
+    /// The calls of its first replication for which the choices of a user's policy are kept.
+    pub taped_calls: u64,
 }
 
 pub fn measure(
@@ -43,7 +48,9 @@ pub fn measure(
         }
         runner.run(
             &jobs,
-            |&(index, number)| (format!("{}/{number}", settings[index].key), settings[index].work()),
+            |&(index, number)| {
+                (format!("{}/{number}", settings[index].key), settings[index].replication(0, 0).length().1)
+            },
             |&(index, number), meter| settings[index].run(plan.seed, number, truth, meter),
             |&(index, _), record| points[index].absorb(record, settings[index].scenario),
         )?;
@@ -68,24 +75,34 @@ impl RunPlan {
     }
 }
 
-impl Setting<'_> {
-    fn work(&self) -> u64 {
-        self.scenario
-            .duration
-            .map_or(self.calls, |seconds| 1 + (seconds * self.scenario.arrival_rate(self.load)) as u64)
+impl<'a> Setting<'a> {
+    pub fn new(key: String, scenario: &'a Arc<Scenario>, policy: &'a Arc<Policy>, load: f64) -> Self {
+        Self { key, scenario, policy, load, calls: policy.calls, taped_calls: 0 }
+    }
+
+    fn replication(&self, seed: u64, number: u32) -> Replication {
+        let Self { scenario, policy, load, calls, .. } = *self;
+        Replication { scenario: scenario.clone(), policy: policy.clone(), load, calls, seed, number: number.into() }
     }
 
     fn run(&self, seed: u64, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
-        let Self { scenario, policy, load, calls, .. } = *self;
+        let Self { scenario, policy, .. } = *self;
         let auditor = truth.map(|truth| Auditor::new(truth, scenario.classes.len()));
-        let mut observers = (LinkGauge::new(&policy.setup, meter), (auditor, scenario.duration.map(Timeline::new)));
-        let counts = Replication { scenario, policy, load, calls, seed, number }.run(&mut observers);
-        let (gauge, (auditor, timeline)) = observers;
+        let mut observers = ((meter, LinkGauge::new(&policy.setup)), (auditor, scenario.duration.map(Timeline::new)));
+        let mut run = |router| self.replication(seed, number).run(router, &mut observers);
+        let (counts, tape) = if number == 0 && self.taped_calls > 0 && policy.routing.habit == Habit::Unknown {
+            let (counts, tape) = Tape::record(policy.routing.start(), self.taped_calls, run);
+            (counts, Some(Arc::new(tape)))
+        } else {
+            (run(policy.routing.start()), None)
+        };
+        let ((_, gauge), (auditor, timeline)) = observers;
         Record {
             counts,
             links: gauge.means,
             audit: auditor.map_or(Vec::new(), |auditor| auditor.records),
             timeline: timeline.map_or(Vec::new(), |timeline| timeline.bins),
+            tape,
         }
     }
 }

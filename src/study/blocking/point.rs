@@ -1,10 +1,14 @@
 //! The replications of one policy at one load, gathered.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::gauges::{Bin, LinkMeans};
 use crate::admission::Setup;
 use crate::audit::{ClassAudit, ClassRecord, Truth};
+use crate::ids::ChannelId;
+use crate::routing::Tape;
 use crate::sim::{Counts, Policy, Scenario};
 use crate::stats::{Confidence, Interval, Ratio, Tally};
 
@@ -15,6 +19,9 @@ pub struct Record {
     pub links: Vec<LinkMeans>,
     pub audit: Vec<ClassRecord>,
     pub timeline: Vec<Bin>,
+    /// Only the library has policies of a user, and it saves no records.
+    #[serde(skip)]
+    pub tape: Option<Arc<Tape>>,
 }
 
 /// A bin of the timeline, summed over replications.
@@ -40,6 +47,7 @@ pub struct Point {
     pub fallbacks: Vec<Tally>,
     audit: Vec<ClassRecord>,
     pub timeline: Vec<Moment>,
+    pub(super) tape: Option<Arc<Tape>>,
 }
 
 impl Point {
@@ -49,19 +57,21 @@ impl Point {
             drifts: Vec::new(),
             demands: vec![Ratio::default(); scenario.demands.list.len()],
             dropped: vec![Tally::default(); scenario.classes.len() + 1],
-            links: vec![LinkMeans::default(); policy.setup.channels()],
-            fallbacks: vec![Tally::default(); policy.setup.channels()],
+            links: vec![LinkMeans::default(); policy.setup.channels().len()],
+            fallbacks: vec![Tally::default(); policy.setup.channels().len()],
             audit: vec![ClassRecord::default(); scenario.classes.len()],
             timeline: Vec::new(),
+            tape: None,
         }
     }
 
-    pub(super) fn absorb(&mut self, Record { counts, links, audit, timeline }: Record, scenario: &Scenario) {
+    pub(super) fn absorb(&mut self, Record { counts, links, audit, timeline, tape }: Record, scenario: &Scenario) {
+        self.tape = self.tape.take().or(tape);
         let all = scenario.classes.len();
         let mut tallies = vec![Tally::default(); all + 1];
         for (demand, tally) in counts.demands {
-            self.demands[demand as usize].add(tally);
-            tallies[scenario.demands.list[demand as usize].class as usize] += tally;
+            self.demands[demand].add(tally);
+            tallies[scenario.demands.list[demand].class] += tally;
             tallies[all] += tally;
         }
         let second_half =
@@ -125,7 +135,7 @@ impl Point {
         Interval::of_mean(&pairs.filter(|difference| !difference.is_nan()).collect::<Vec<_>>())
     }
 
-    pub fn link(&self, channel: usize) -> LinkMeans {
+    pub fn link(&self, channel: ChannelId) -> LinkMeans {
         let (sum, n) = (self.links[channel], self.replications() as f64);
         LinkMeans { calls: sum.calls / n, utilisation: sum.utilisation / n, estimated_loss: sum.estimated_loss / n }
     }

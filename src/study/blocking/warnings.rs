@@ -6,7 +6,7 @@ use crate::units::show::{brief, percent, some_of};
 
 pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
     let places = |fault: &dyn Fn(&Point) -> Option<String>| {
-        let at = |((policy, load), point): ((&crate::sim::Policy, f64), _)| {
+        let at = |((policy, load), point): ((&std::sync::Arc<crate::sim::Policy>, f64), _)| {
             Some(format!("{} at {} Erlang{}", policy.name, brief(load), fault(point)?))
         };
         let places: Vec<String> = study.grid().zip(points).filter_map(at).collect();

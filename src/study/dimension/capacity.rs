@@ -29,13 +29,7 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
                 .for_each(|hop| hop.capacity = hop.capacity.map(|rate| rate.times(f64::from(steps) * step / largest)));
             // A capacity at which the oracle objects admits nothing.
             let Ok((scenario, policy)) = study.remake(index, topology) else { return Interval::around(1.0, 0.0) };
-            let setting = Setting {
-                key: format!("{index}/{load}/{steps}"),
-                scenario: &scenario,
-                policy: &policy,
-                load,
-                calls: policy.calls,
-            };
+            let setting = Setting::new(format!("{index}/{load}/{steps}"), &scenario, &policy, load);
             match failure.is_none().then(|| measure(runner, &[setting], &study.base.run, None)) {
                 Some(Ok(points)) => study.criterion(&points[0]),
                 halted => {

@@ -30,11 +30,11 @@ pub fn search(study: &Dimension, runner: &Runner) -> Result<Division, Halt> {
     let (base, load) = (&study.base, study.base.loads[0]);
     let (scenario, policy) = study.remake(0, divided(study, &propose(study)?)).map_err(Error::other)?;
     let settings = [("given", &base.scenario, &base.policies[0]), ("divided", &scenario, &policy)]
-        .map(|(key, scenario, policy)| Setting { key: key.into(), scenario, policy, load, calls: policy.calls });
+        .map(|(key, scenario, policy)| Setting::new(key.into(), scenario, policy, load));
     let points = measure(runner, &settings, &base.run, None)?;
     let compare =
         |class| [points[0].blocking(class), points[1].blocking(class), points[1].difference(&points[0], class)];
-    Ok(Division { blocking: (0..=points[0].all()).map(compare).collect(), topology: scenario.topology })
+    Ok(Division { blocking: (0..=points[0].all()).map(compare).collect(), topology: scenario.topology.clone() })
 }
 
 /// The topology with each VP grown by so many steps.

@@ -18,7 +18,7 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answe
     let (base, target) = (&study.base, study.target);
     let (scenario, policy) = (&base.scenario, &base.policies[index]);
     let blocking = |load: f64, calls: u64| {
-        let setting = Setting { key: format!("{index}/{load}/{calls}"), scenario, policy, load, calls };
+        let setting = Setting { calls, ..Setting::new(format!("{index}/{load}/{calls}"), scenario, policy, load) };
         let run = crate::study::blocking::RunPlan {
             precision: base.run.precision.filter(|_| calls == policy.calls),
             ..base.run

@@ -4,6 +4,8 @@ mod capacity;
 mod division;
 mod load;
 
+use std::sync::Arc;
+
 pub use division::Division;
 
 use super::blocking::{Blocking, Point};
@@ -75,9 +77,9 @@ impl Dimension {
     }
 
     /// A policy on another network.
-    fn remake(&self, policy: usize, topology: Topology) -> Result<(Scenario, Policy), String> {
-        let scenario = Scenario { topology, ..self.base.scenario.clone() };
+    fn remake(&self, policy: usize, topology: Topology) -> Result<(Arc<Scenario>, Arc<Policy>), String> {
+        let scenario = Scenario { topology, ..(*self.base.scenario).clone() };
         let policy = PolicyMaker::new(&scenario, &self.oracles)?.make(&self.base.choices[policy])?;
-        Ok((scenario, policy))
+        Ok((scenario.into(), policy))
     }
 }

@@ -3,17 +3,21 @@
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::blocking::{Blocking, Point};
-use super::trace::{Story, watch};
+use super::point::Point;
+use super::study::Blocking;
 use crate::admission::{Ledger, Setup};
+use crate::ids::ChannelId;
 use crate::limits;
 use crate::numeric::last_true;
-use crate::sim::Policy;
+use crate::sim::Decision;
+use crate::study::trace::{Story, watch};
 
 const CALLS: u64 = 300;
 /// The replay starts this many calls before the first refusal, if one comes soon enough.
 const LEAD: u64 = 10;
 const LATEST_START: u64 = 50_000;
+/// No replay goes past this call.
+pub(super) const HORIZON: u64 = LATEST_START + CALLS;
 /// The blocking at which a replay shows most.
 const LIVELY: f64 = 0.08;
 /// Hops and changes of load kept over all policies, which bounds the size of the page.
@@ -38,7 +42,7 @@ pub struct Take {
 pub struct Scene {
     pub story: Story,
     /// The channels whose utilisation, in percent, changed since the last scene.
-    pub changes: Vec<(usize, u8)>,
+    pub changes: Vec<(ChannelId, u8)>,
     /// For each candidate, the slice through its tightest hop's mix.
     pub slices: Vec<Option<usize>>,
 }
@@ -60,40 +64,62 @@ impl Replay {
         let load = (0..study.loads.len()).rev().min_by(|&a, &b| dullness(a).total_cmp(&dullness(b))).unwrap_or(0);
         let strictest =
             (0..policies.len()).max_by(|&a, &b| blocking(a, load).total_cmp(&blocking(b, load))).unwrap_or(0);
+        let rerun = |policy| Rerun { study, policy, load, point: &points[study.place(policy, load)] };
         let mut start = 1;
         if study.scenario.listed.as_ref().is_none_or(|calls| calls.len() as u64 > CALLS)
             && blocking(strictest, load) > 0.0
         {
-            watch(study, &policies[strictest], study.loads[load], |number, decision, _| {
+            rerun(strictest).watch(|number, decision, _| {
                 start = number.saturating_sub(LEAD).max(1);
                 decision.call.path().is_some() && number < LATEST_START
             });
         }
-        let take = |policy| Take::record(study, policy, study.loads[load], start, DETAIL / policies.len());
-        let mut takes: Vec<Take> = policies.par_iter().map(take).collect();
+        let take = |policy| Take::record(&rerun(policy), start, DETAIL / policies.len());
+        let mut takes: Vec<Take> = (0..policies.len()).into_par_iter().map(take).collect();
         let shortest = takes.iter().map(|take| take.scenes.len()).min().unwrap_or(0);
         takes.iter_mut().for_each(|take| take.scenes.truncate(shortest));
         Self { load, takes }
     }
 }
 
+/// The first replication of a point, once more.
+struct Rerun<'a> {
+    study: &'a Blocking,
+    policy: usize,
+    load: usize,
+    point: &'a Point,
+}
+
+impl Rerun<'_> {
+    /// A user's policy is not started again: its choices come from the point's tape.
+    fn watch(&self, mut see: impl FnMut(u64, &Decision, &Ledger) -> bool) {
+        let (policy, tape) = (&self.study.policies[self.policy], self.point.tape.as_ref());
+        let router = tape.map_or_else(|| policy.routing.start(), |tape| tape.play());
+        watch(
+            &self.study.first_replication(policy, self.study.loads[self.load]),
+            router,
+            |number, decision, ledger| tape.is_none_or(|tape| number <= tape.calls) && see(number, decision, ledger),
+        );
+    }
+}
+
 impl Take {
-    fn record(study: &Blocking, policy: &Policy, load: f64, start: u64, detail: usize) -> Self {
-        let (mut scenes, mut spent) = (Vec::new(), 0);
-        let (mut shown, mut slices) = (vec![0; policy.setup.channels()], IndexMap::new());
-        watch(study, policy, load, |number, decision, ledger| {
+    fn record(rerun: &Rerun, start: u64, detail: usize) -> Self {
+        let (policy, mut scenes, mut spent) = (&rerun.study.policies[rerun.policy], Vec::new(), 0);
+        let (mut shown, mut slices) = (vec![0; policy.setup.channels().len()], IndexMap::new());
+        rerun.watch(|number, decision, ledger| {
             if number < start {
                 return true;
             }
             let story = Story::of(number, decision, ledger, policy);
-            let changed = |(channel, shown): (usize, &mut u8)| {
-                let now = utilisation_percent(ledger, channel);
+            let changed = |(channel, shown): (ChannelId, &mut u8)| {
+                let now = (100.0 * ledger.mixes.utilisation(channel)).round() as u8;
                 (std::mem::replace(shown, now) != now).then_some((channel, now))
             };
-            let changes: Vec<_> = shown.iter_mut().enumerate().filter_map(changed).collect();
+            let changes: Vec<_> = policy.setup.channels().zip(&mut shown).filter_map(changed).collect();
             let hops = story.candidates.iter().map(|candidate| &candidate.examination.hops[candidate.tightest_hop()]);
             let slices = hops
-                .map(|hop| Slice::through(&policy.setup, hop.channel, &hop.calls, story.class, &mut slices))
+                .map(|hop| Slice::through(&policy.setup, hop.channel, &hop.calls, story.class.index(), &mut slices))
                 .collect();
             spent += changes.len() / 4
                 + story.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
@@ -104,10 +130,6 @@ impl Take {
     }
 }
 
-fn utilisation_percent(ledger: &Ledger, channel: usize) -> u8 {
-    (100.0 * ledger.mixes.carried(channel) / ledger.setup.kind(channel).buffer.capacity).round() as u8
-}
-
 /// The channel's kind by its address, the plane, and the calls of the other classes.
 type SliceKey = (usize, [usize; 2], Vec<u32>);
 
@@ -115,7 +137,7 @@ impl Slice {
     /// Its place among the `known` slices. A costly oracle gets only a few.
     fn through(
         setup: &Setup,
-        channel: usize,
+        channel: ChannelId,
         calls: &[u32],
         class: usize,
         known: &mut IndexMap<SliceKey, Self>,

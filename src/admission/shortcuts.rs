@@ -1,0 +1,68 @@
+//! The check's answer, found sooner.
+
+use super::ledger::Ledger;
+use super::setup::Rule;
+use super::trial::{Answer, Trial};
+
+impl Ledger {
+    /// What [`check`](Self::check) says. It may move allowances, which no answer depends on.
+    #[inline(always)]
+    pub fn admits(&mut self, trial: Trial) -> Option<f64> {
+        let sum = match self.glance(trial) {
+            Answer::Yes(sum) => Some(sum),
+            Answer::No => None,
+            Answer::Unsure => self.look_closer(trial),
+        };
+        debug_assert!(!self.is_due_a_spot_check() || sum == self.check(trial).ok(), "a shortcut misjudged {trial:?}");
+        sum
+    }
+
+    /// Settles most calls from cached values of F′ alone.
+    #[inline(always)]
+    fn glance(&self, Trial { path, class, calls }: Trial) -> Answer<f64> {
+        if !self.is_simple[class] || self.mixes.has_failures() {
+            return Answer::Unsure;
+        }
+        let losses =
+            self.routes.channels(path).iter().map(|&channel| (channel, self.mixes.formula(channel, class, calls)));
+        let (mut sum, mut is_within) = (0.0, true);
+        let Some(allowances) = &self.allowances else {
+            // An F that is 0 or 1 keeps any guarantee or none.
+            let limit = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
+            for (_, loss) in losses {
+                (sum, is_within) = (sum + loss, is_within & (loss <= limit));
+            }
+            return if is_within { Answer::Yes(sum) } else { Answer::No };
+        };
+        for (channel, loss) in losses {
+            (sum, is_within) = (sum + loss, is_within & allowances.covers(channel, loss));
+        }
+        if sum > self.setup.classes[class].guarantee {
+            Answer::No
+        } else if is_within && !allowances.is_watching() {
+            Answer::Yes(sum)
+        } else {
+            Answer::Unsure
+        }
+    }
+
+    /// The first half of the check as it is, and the second by moving allowances.
+    #[inline(never)]
+    fn look_closer(&mut self, trial: Trial) -> Option<f64> {
+        let mut changes = std::mem::take(&mut self.changes);
+        let own = self.check_own(trial, &mut changes).ok();
+        let sum = own.and_then(|sum| match self.allowances.as_mut().map(|allowances| allowances.make_room(&changes)) {
+            None | Some(Answer::Yes(())) => Some(sum),
+            Some(Answer::No) => None,
+            Some(Answer::Unsure) => self.check(trial).ok(),
+        });
+        self.changes = changes;
+        sum
+    }
+
+    /// The check is so much slower that debug builds ask it of one answer in a few.
+    fn is_due_a_spot_check(&mut self) -> bool {
+        self.answers = (self.answers + 1) % 31;
+        self.answers == 0
+    }
+}

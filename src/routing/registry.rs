@@ -1,0 +1,82 @@
+//! Routing policies by name, each with what it does.
+
+use std::sync::Arc;
+
+use super::least_loaded::LeastLoaded;
+use super::min_loss::MinLoss;
+use super::request::RoutingPolicy;
+use super::shadow_price::ShadowPrice;
+use super::sticky_random::StickyRandom;
+use crate::error::unknown;
+
+/// What theory, the shortcuts and the replay may take for granted of a policy.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Habit {
+    TakesFirstFeasible,
+    /// It has its own order, and takes a pair's only path if that is feasible.
+    Ranks,
+    /// It may refuse a feasible call that is not worth its cost.
+    WeighsWorth,
+    /// A library user's, which may read the clock and need not repeat itself.
+    Unknown,
+}
+
+/// A policy at work in one replication.
+pub enum Router {
+    /// Common enough to be called directly.
+    Myopic,
+    Other(Box<dyn RoutingPolicy>),
+}
+
+fn start<P: RoutingPolicy + Default + 'static>() -> Router {
+    Router::Other(Box::<P>::default())
+}
+
+type Entry = (&'static str, &'static str, Habit, fn() -> Router);
+
+#[rustfmt::skip]
+const BUILT_IN: &[Entry] = &[
+    ("myopic", "The first feasible candidate", Habit::TakesFirstFeasible, || Router::Myopic),
+    ("min-loss", "The feasible candidate with the least sum of F'", Habit::Ranks, start::<MinLoss>),
+    ("least-loaded", "A shortest path, else the alternate with room for the most calls", Habit::Ranks, start::<LeastLoaded>),
+    ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", Habit::Ranks, start::<StickyRandom>),
+    ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", Habit::WeighsWorth, start::<ShadowPrice>),
+];
+
+/// A routing policy by name, ready to be started.
+#[derive(Clone)]
+pub struct Routing {
+    pub name: String,
+    pub habit: Habit,
+    start: Arc<dyn Fn() -> Router + Send + Sync>,
+}
+
+impl Routing {
+    /// A library user's.
+    pub fn added<P: RoutingPolicy + 'static>(name: &str, start: impl Fn() -> P + Send + Sync + 'static) -> Self {
+        Self { name: name.into(), habit: Habit::Unknown, start: Arc::new(move || Router::Other(Box::new(start()))) }
+    }
+
+    /// The name and summary of each built-in policy.
+    pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
+        BUILT_IN.iter().map(|&(name, about, ..)| (name, about))
+    }
+
+    /// Looks among the policies that a library user `added`, then the built-in ones.
+    pub fn named(name: &str, added: &[Self]) -> Result<Self, String> {
+        let built_in =
+            BUILT_IN.iter().map(|&(name, _, habit, start)| Self { name: name.into(), habit, start: Arc::new(start) });
+        let all: Vec<Self> = added.iter().cloned().chain(built_in).collect();
+        let found = all.iter().find(|routing| routing.name.eq_ignore_ascii_case(name.trim())).cloned();
+        found.ok_or_else(|| unknown("routing policy", name, all.iter().map(|routing| routing.name.as_str())))
+    }
+
+    pub fn start(&self) -> Router {
+        (self.start)()
+    }
+
+    /// Whether it takes the first feasible one of at most `candidates` paths, as theory supposes.
+    pub fn takes_first_feasible(&self, candidates: usize) -> bool {
+        self.habit == Habit::TakesFirstFeasible || self.habit == Habit::Ranks && candidates <= 1
+    }
+}

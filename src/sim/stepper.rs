@@ -1,0 +1,218 @@
+//! Drives either engine from one request to the next, and carries out failures and repairs.
+
+use std::collections::VecDeque;
+
+use super::calendar::{Calendar, Event};
+use super::call::Call;
+use super::control::{CallControl, Chooser};
+use super::driver::{Driver, Until};
+use super::jump_chain::{JumpChain, Step};
+use super::observer::Observer;
+use super::scenario::OnFailure;
+use super::slots::{Slots, Ticket};
+use crate::ids::{ChannelId, DemandId};
+use crate::routing::Offer;
+use crate::stats::Tally;
+
+pub enum Engine {
+    /// It holds each call's slot, or `None` for a refused one. It stands either on the brink of an arrival, or just
+    /// after one.
+    JumpChain {
+        chain: JumpChain<Option<u32>>,
+        is_at_arrival: bool,
+    },
+    Calendar(Calendar),
+}
+
+/// A call that has not been decided yet.
+#[derive(Clone, Copy)]
+enum Waiting {
+    /// The jump chain needs no holding time.
+    Arrival {
+        demand: DemandId,
+        holding: Option<f64>,
+    },
+    ByHand {
+        demand: DemandId,
+    },
+    /// It was cut by a failure, and keeps its slot.
+    Reroute {
+        slot: u32,
+    },
+}
+
+pub struct Stepper {
+    pub control: CallControl,
+    engine: Engine,
+    slots: Slots,
+    /// No time passes while any call waits.
+    waiting: VecDeque<Waiting>,
+}
+
+impl Stepper {
+    pub(super) fn new(control: CallControl, engine: Engine) -> Self {
+        Self { control, engine, slots: Slots::default(), waiting: VecDeque::new() }
+    }
+
+    /// Seconds since the warm-up.
+    pub fn time(&self) -> f64 {
+        match &self.engine {
+            Engine::JumpChain { chain, .. } => chain.time,
+            Engine::Calendar(calendar) => calendar.time(),
+        }
+    }
+
+    /// The call that is to be decided next, if one waits.
+    pub fn offer(&self) -> Option<Offer> {
+        let (demand, is_reroute) = match *self.waiting.front()? {
+            Waiting::Arrival { demand, .. } | Waiting::ByHand { demand } => (demand, false),
+            Waiting::Reroute { slot } => (self.slots.ticket(slot).demand, true),
+        };
+        Some(Offer { demand, time: self.time(), is_reroute })
+    }
+
+    /// Runs until a call waits, and counts arrivals off `until`. False if the stop comes first.
+    #[inline]
+    pub fn run_to_offer(&mut self, until: &mut Until, observer: &mut impl Observer) -> bool {
+        while self.waiting.is_empty() {
+            let Self { control, slots, .. } = self;
+            let event = match &mut self.engine {
+                Engine::Calendar(calendar) => calendar.next(*until, |seconds| control.ledger.advance(seconds)),
+                Engine::JumpChain { chain, is_at_arrival } => {
+                    if !std::mem::replace(is_at_arrival, true) {
+                        chain.run_to_arrival(|step| match step {
+                            Step::Wait(seconds) => control.ledger.advance(seconds),
+                            Step::Departure(slot) => {
+                                slot.into_iter().for_each(|slot| control.release(slots.free(slot)))
+                            }
+                        });
+                    }
+                    let Some(left) = until.calls.checked_sub(1) else { return false };
+                    (until.calls, *is_at_arrival) = (left, false);
+                    let demand = chain.arrive(&control.scenario.demands);
+                    self.waiting.push_back(Waiting::Arrival { demand, holding: None });
+                    continue;
+                }
+            };
+            match event {
+                None => return false,
+                Some(Event::Arrival { demand, holding }) => {
+                    until.calls -= 1;
+                    self.waiting.push_back(Waiting::Arrival { demand, holding: Some(holding) });
+                }
+                Some(Event::Departure(slot)) => control.release(slots.free(slot)),
+                Some(Event::Failure { link }) => self.fail(link, observer),
+                Some(Event::Repair { link }) => self.repair(link),
+            }
+        }
+        true
+    }
+
+    /// Decides the first waiting call. Gives its ticket if it was admitted.
+    #[inline]
+    pub fn decide(&mut self, chooser: Chooser, observer: &mut impl Observer) -> Option<Ticket> {
+        let offer = self.offer()?;
+        let slot = match self.waiting.pop_front()? {
+            Waiting::Arrival { demand, holding } => {
+                let call = self.control.offer(offer, chooser, observer);
+                let slot = self.slots.fill(call, demand, false);
+                match (&mut self.engine, slot.zip(holding)) {
+                    (Engine::JumpChain { chain, .. }, _) => chain.hold(call.class, slot),
+                    (Engine::Calendar(calendar), Some((slot, holding))) => calendar.hold(slot, holding),
+                    (Engine::Calendar(_), None) => {}
+                }
+                slot
+            }
+            Waiting::ByHand { demand } => self.slots.fill(self.control.route(offer, chooser, &mut ()), demand, true),
+            Waiting::Reroute { slot } => {
+                let call = self.control.route(offer, chooser, &mut ());
+                self.after_cut(slot, call, observer);
+                call.path().map(|_| slot)
+            }
+        };
+        slot.map(|slot| self.slots.ticket(slot))
+    }
+
+    /// Puts a call before all that wait. It is not counted, and lasts until it is ended.
+    pub fn place(&mut self, demand: DemandId) {
+        self.waiting.push_front(Waiting::ByHand { demand });
+    }
+
+    /// Ends a call before its time. False if it is not in progress.
+    pub fn end(&mut self, number: u64) -> bool {
+        let found = self.slots.in_progress().find(|&(slot, _)| self.slots.ticket(slot).number == number);
+        found.map(|(slot, _)| self.control.release(self.slots.end_early(slot))).is_some()
+    }
+
+    pub fn in_progress(&self) -> impl Iterator<Item = (Ticket, Call)> {
+        self.slots.in_progress().map(|(slot, call)| (self.slots.ticket(slot), call))
+    }
+
+    /// All the cut calls leave before any tries again.
+    pub fn fail(&mut self, link: usize, observer: &mut impl Observer) {
+        let (failed, setup) = (self.resting_on(link), self.control.ledger.setup.clone());
+        let is_cut = |&(_, call): &(u32, Call)| {
+            call.path().is_some_and(|path| setup.channels_of(path, call.class).any(|channel| failed.contains(&channel)))
+        };
+        for (slot, call) in self.slots.in_progress().filter(is_cut).collect::<Vec<_>>() {
+            self.control.release(call);
+            self.slots.replace(slot, call.ghost());
+            match self.control.scenario.on_failure {
+                OnFailure::Reroute => self.waiting.push_back(Waiting::Reroute { slot }),
+                OnFailure::Drop => self.after_cut(slot, call.ghost(), observer),
+            }
+        }
+        failed.into_iter().for_each(|channel| self.control.ledger.mixes.fail(channel));
+    }
+
+    /// Undoes one failure of the link.
+    pub fn repair(&mut self, link: usize) {
+        self.resting_on(link).into_iter().for_each(|channel| self.control.ledger.mixes.repair(channel));
+    }
+
+    fn resting_on(&self, link: usize) -> Vec<ChannelId> {
+        let setup = &self.control.ledger.setup;
+        setup.channels().filter(|&channel| setup.table.overlay.channels[channel].rests_on(link)).collect()
+    }
+
+    fn after_cut(&mut self, slot: u32, call: Call, observer: &mut impl Observer) {
+        self.control.dropped[call.class] += Tally::one(call.path().is_none());
+        self.slots.replace(slot, call);
+        if call.path().is_none() {
+            self.slots.end_early(slot);
+            observer.dropped(self.time());
+        }
+    }
+}
+
+impl Driver for Stepper {
+    fn warmup(&self) -> Until {
+        match &self.engine {
+            Engine::JumpChain { chain, .. } => Until::calls(chain.warmup_calls),
+            Engine::Calendar(_) => Until::time(0.0),
+        }
+    }
+
+    fn end_warmup(&mut self) {
+        if let Engine::JumpChain { chain, .. } = &mut self.engine {
+            chain.time = 0.0;
+        }
+        self.control.end_warmup();
+    }
+
+    fn run(&mut self, until: Until, observer: &mut impl Observer) -> u64 {
+        let mut left = until;
+        while self.run_to_offer(&mut left, observer) {
+            self.decide(Chooser::Policy, observer);
+        }
+        until.calls - left.calls
+    }
+
+    fn control(&self) -> &CallControl {
+        &self.control
+    }
+
+    fn calls(&self) -> Vec<&[Call]> {
+        vec![self.slots.calls()]
+    }
+}
