@@ -39,25 +39,30 @@ run: {{calls: 100000}}"
 
 const TANDEM_DEMANDS: [&str; 3] = ["from=A to=C", "from=A to=B", "from=B to=C"];
 
-#[test]
-fn lax_calls_are_refused_where_they_would_break_a_strict_one() {
+/// `loss` gives F for so many calls on a link.
+#[track_caller]
+fn assert_tandem_follows(results: &cacsim::Results, loss: impl Fn(u32) -> f64) {
     let routes =
         [Route { demand: 0, links: &[0, 1] }, Route { demand: 1, links: &[0] }, Route { demand: 2, links: &[1] }];
     let guarantees = [1.5e-5, 2e-3, 2e-3];
     let admit = |state: &State, demand: usize| {
         let next = markov::with(state, demand, 1);
-        let loss = |route: usize| {
-            routes[route].links.iter().map(|&link| tenfold(markov::busy(&routes, &next, link))).sum::<f64>()
+        let sum = |route: usize| {
+            routes[route].links.iter().map(|&link| loss(markov::busy(&routes, &next, link))).sum::<f64>()
         };
         let is_affected = |&route: &usize| {
             next[route] > 0 && routes[route].links.iter().any(|link| routes[demand].links.contains(link))
         };
-        (0..3).filter(is_affected).all(|route| loss(route) <= guarantees[route]).then_some(demand)
+        (0..3).filter(is_affected).all(|route| sum(route) <= guarantees[route]).then_some(demand)
     };
-    let results = experiment(&tandem("tenfold"), &[]).with_oracle("tenfold", Tenfold).run().unwrap();
     for (demand, truth) in TANDEM_DEMANDS.iter().zip(markov::blocking(&[2.0, 6.0, 5.0], &routes, admit)) {
         results.row("demands", &format!("policy=sum {demand}")).assert_holds("blocking", truth);
     }
+}
+
+#[test]
+fn lax_calls_are_refused_where_they_would_break_a_strict_one() {
+    assert_tandem_follows(&experiment(&tandem("tenfold"), &[]).with_oracle("tenfold", Tenfold).run().unwrap(), tenfold);
 }
 
 /// The values are those of the whole chain, from another implementation of the oracles.
@@ -100,4 +105,21 @@ run: {{calls: 50000}}"
     );
     let results = run(&yaml, &["classes.x.bidirectional=true", "classes.y.bidirectional=true"]);
     results.row("blocking", "class=all").assert_holds("blocking", erlang_b(3.0, 4));
+}
+
+/// Two like on-off sources are one source of three states, so half as many calls fit, and `p7` finds the same loss.
+#[test]
+fn markov_sources_share_a_network_as_the_chain_says() {
+    use cacsim::{BuiltInOracle, Source};
+    let pair = "{model: markov, rates: [0 cells/s, 5000 cells/s, 10000 cells/s], generator: [[-20, 20, 0], [40, -50, 10], [0, 80, -80]]}";
+    let settings = [
+        &format!("classes.strict.source={pair}"),
+        &format!("classes.lax.source={pair}"),
+        "topology.defaults.capacity=20 Mb/s",
+    ];
+    let results = run(&tandem("p7"), &settings);
+    let (single, buffer) = ([Source::on_off(5000.0, 0.025, 0.1).unwrap()], Buffer::new(20e6 / 424.0, 306.0).unwrap());
+    let p7 = BuiltInOracle::new("p7").unwrap();
+    let losses: Vec<f64> = (0..40).map(|calls| p7.loss(&buffer, &Mix::new(&single, &[2 * calls]).unwrap())).collect();
+    assert_tandem_follows(&results, |calls| losses[calls as usize]);
 }

@@ -24,8 +24,11 @@ fn signal(child: &Child, name: &str) {
 
 /// A run that has saved some replications, and is frozen before it can end.
 fn caught_midway(desk: &Desk, arguments: &str) -> Child {
-    let before = saved_replications(desk);
-    let mut child = desk.command(&format!("run e.yaml --out out --threads 1 --quiet {arguments}")).spawn().unwrap();
+    catch(desk, &mut desk.command(&format!("run e.yaml --out out --threads 1 --quiet {arguments}")))
+}
+
+fn catch(desk: &Desk, command: &mut Command) -> Child {
+    let (before, mut child) = (saved_replications(desk), command.spawn().unwrap());
     while saved_replications(desk) < before + 5 {
         assert!(child.try_wait().unwrap().is_none(), "the run ended early");
         std::thread::sleep(Duration::from_millis(1));
@@ -45,13 +48,26 @@ fn interrupt(mut child: Child, name: &str) {
 fn after_a_signal_the_same_command_gives_the_bytes_of_an_unbroken_run() {
     let desk = desk();
     desk.ok("run e.yaml --out unbroken");
-    // A shell that runs the tests in the background hands down an ignored SIGINT, so TERM follows it.
-    let child = caught_midway(&desk, "");
-    signal(&child, "INT");
-    interrupt(child, "TERM");
+    interrupt(caught_midway(&desk, ""), "TERM");
     interrupt(caught_midway(&desk, ""), "KILL");
     assert_says(&desk.expect(0, "run e.yaml --out out").1, &["Carrying on from"]);
     desk.assert_same_files("out", "unbroken");
+}
+
+#[test]
+fn ctrl_c_alone_stops_a_run() {
+    use std::os::unix::process::ExitStatusExt;
+    // A shell that runs the tests in the background hands down an ignored SIGINT, which GNU env can undo.
+    let (desk, mut env) = (desk(), Command::new("env"));
+    if Command::new("env").args(["--default-signal=INT", "true"]).output().unwrap().status.success() {
+        env.arg("--default-signal=INT");
+    }
+    let arguments = "run e.yaml --out out --threads 1 --quiet".split(' ');
+    let mut child = catch(&desk, env.arg(PROGRAM).args(arguments).current_dir(desk.path("")));
+    ["INT", "CONT"].into_iter().for_each(|name| signal(&child, name));
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+    assert!(!desk.path("out/run.json").exists());
+    assert_says(&desk.expect(0, "run e.yaml --out out").1, &["Carrying on from"]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::support::ROOT;
 
 /// From the bottom up. A module may use only those before it.
-const ORDER: &str = "limits error units numeric stats traffic network oracle admission routing sim theory audit study input report \
+const ORDER: &str = "limits ids error units numeric stats traffic network oracle admission routing sim theory audit study input report \
                      api cli";
 
 fn imports(path: &Path) -> BTreeSet<String> {
@@ -27,4 +27,36 @@ fn no_module_uses_one_above_it() {
         let above: Vec<_> = order[level + 1..].iter().filter(|other| used.contains(**other)).collect();
         assert!(above.is_empty(), "{module} uses {above:?}");
     }
+}
+
+/// The siblings that a file names after `super::`, directly or through what `mod.rs` exports.
+fn siblings_used(file: &Path) -> BTreeSet<String> {
+    let words = |text: &str| Vec::from_iter(text.split(|c: char| !c.is_alphanumeric() && c != '_').map(String::from));
+    let text = fs::read_to_string(file).unwrap();
+    let uses = text.split("\n#[cfg(test)]").next().unwrap().split("use super::").skip(1);
+    let named: Vec<String> = uses.flat_map(|rest| words(rest.split(';').next().unwrap())).collect();
+    let parent = fs::read_to_string(file.with_file_name("mod.rs")).unwrap_or_default();
+    let exports = parent.split("pub use ").skip(1).map(|rest| words(rest.split(';').next().unwrap()));
+    let sources = exports.filter(|export| export[1..].iter().any(|item| !item.is_empty() && named.contains(item)));
+    let sources: Vec<String> = sources.map(|export| export[0].clone()).collect();
+    named.into_iter().chain(sources).filter(|name| file.with_file_name(format!("{name}.rs")).is_file()).collect()
+}
+
+fn assert_no_circle(folder: &Path) {
+    let (folders, mut files): (Vec<_>, Vec<_>) =
+        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).partition(|path| path.is_dir());
+    folders.iter().for_each(|inner| assert_no_circle(inner));
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "rs") && !file.ends_with("mod.rs"));
+    let is_free = |file: &std::path::PathBuf, left: &[std::path::PathBuf]| {
+        siblings_used(file).iter().all(|name| !left.contains(&folder.join(format!("{name}.rs"))))
+    };
+    while let Some(free) = files.iter().position(|file| is_free(file, &files)) {
+        files.swap_remove(free);
+    }
+    assert!(files.is_empty(), "some of these import each other: {files:?}");
+}
+
+#[test]
+fn no_files_of_a_module_import_each_other() {
+    assert_no_circle(&Path::new(ROOT).join("src"));
 }

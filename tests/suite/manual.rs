@@ -30,6 +30,37 @@ fn the_readme_finds_what_it_says() {
         &["cdf2 carries the most calls", "cdf2 broke the guarantee of video", "min-ce-cg blocks least"],
     );
     assert!(desk.read("output/compare-policies/report.html").len() < 2_000_000);
+    assert_table_is_true(
+        &fs::read_to_string(format!("{ROOT}/README.md")).unwrap(),
+        &desk.path("output/compare-policies"),
+    );
+}
+
+/// A row gives a policy, its blocking at 900 Erlang with the half width in points, and what became of the guarantees.
+fn assert_table_is_true(readme: &str, results: &std::path::PathBuf) {
+    let rows: Vec<Vec<&str>> = readme
+        .lines()
+        .filter(|line| line.starts_with("| `"))
+        .map(|line| line.split('|').map(str::trim).collect())
+        .collect();
+    assert_eq!(rows.len(), results.rows("blocking", "load=900 class=all").len());
+    for row in rows {
+        let (policy, (value, half_width)) = (row[1].trim_matches('`'), row[2].split_once("% ± ").unwrap());
+        let found = results.row("blocking", &format!("policy={policy} load=900 class=all"));
+        found.assert_holds("blocking", value.parse::<f64>().unwrap() / 100.0);
+        assert_near(
+            found.number("ci_high") - found.number("blocking"),
+            half_width.parse::<f64>().unwrap() / 100.0,
+            0.6,
+        );
+        let audits = results.rows("audit", &format!("policy={policy} class=video"));
+        let worst =
+            audits.iter().map(|audit| audit.number("worst_loss") / audit.number("guarantee")).fold(0.0, f64::max);
+        match row[3].split_once("up to ") {
+            Some((_, times)) => assert_near(worst, times.split(' ').next().unwrap().parse().unwrap(), 0.3),
+            None => assert!(row[3] == "Kept" && audits.iter().all(|audit| audit.text("verdict") == "kept"), "{row:?}"),
+        }
+    }
 }
 
 #[test]
