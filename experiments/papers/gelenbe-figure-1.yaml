@@ -1,5 +1,5 @@
 # How near are the diffusion estimates to the true loss? Gelenbe, Mang and Önvural, figure 1; `fluid` stands for their
-# simulation. The scan lacks the parameters, so these are our choice.
+# simulation. The parameters are our choice, and may differ from the figure's.
 title: Gelenbe, figure 1
 study: loss
 link: {capacity: 150 Mb/s, buffer: {from: 100 cells, to: 1500 cells, step: 200 cells}}

@@ -1,5 +1,5 @@
-# How does bandwidth grow with activity, at a fixed peak rate? Gelenbe, Mang and Önvural, figure 10. The scan lacks
-# the parameters, so these are our choice.
+# How does bandwidth grow with activity, at a fixed peak rate? Gelenbe, Mang and Önvural, figure 10. The parameters are
+# our choice, and may differ from the figure's.
 title: Gelenbe, figure 10
 study: bandwidth
 link: {buffer: 306 cells}

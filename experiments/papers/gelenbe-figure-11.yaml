@@ -1,5 +1,5 @@
-# How does bandwidth grow with the number of calls? Gelenbe, Mang and Önvural, figure 11. The scan lacks the
-# parameters, so these are our choice.
+# How does bandwidth grow with the number of calls? Gelenbe, Mang and Önvural, figure 11. The parameters are our choice,
+# and may differ from the figure's.
 title: Gelenbe, figure 11
 study: bandwidth
 link: {buffer: 306 cells}

@@ -1,5 +1,5 @@
-# How does bandwidth fall with the buffer? Gelenbe, Mang and Önvural, figure 13. The scan lacks the parameters, so
-# these are our choice.
+# How does bandwidth fall with the buffer? Gelenbe, Mang and Önvural, figure 13. The parameters are our choice, and may
+# differ from the figure's.
 title: Gelenbe, figure 13
 study: bandwidth
 link: {buffer: {from: 10 cells, to: 100000 cells, factor: 2}}

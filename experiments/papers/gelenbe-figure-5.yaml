@@ -1,5 +1,5 @@
-# Do the closed forms admit as much as the estimates that they bound? Gelenbe, Mang and Önvural, figure 5. The scan
-# lacks the parameters, so these are our choice.
+# Do the closed forms admit as much as the estimates that they bound? Gelenbe, Mang and Önvural, figure 5. The
+# parameters are our choice, and may differ from the figure's.
 title: Gelenbe, figure 5
 study: region
 link: {capacity: 150 Mb/s, buffer: [306 cells, 612 cells]}

@@ -1,5 +1,5 @@
-# How does bandwidth grow with the burst length, at a fixed activity? Gelenbe, Mang and Önvural, figure 8. The scan
-# lacks the parameters, so these are our choice.
+# How does bandwidth grow with the burst length, at a fixed activity? Gelenbe, Mang and Önvural, figure 8. The
+# parameters are our choice, and may differ from the figure's.
 title: Gelenbe, figure 8
 study: bandwidth
 link: {buffer: 306 cells}

@@ -1,5 +1,5 @@
-# How does bandwidth fall with activity, at a fixed mean rate? Gelenbe, Mang and Önvural, figure 9. The scan lacks the
-# parameters, so these are our choice.
+# How does bandwidth fall with activity, at a fixed mean rate? Gelenbe, Mang and Önvural, figure 9. The parameters are
+# our choice, and may differ from the figure's.
 title: Gelenbe, figure 9
 study: bandwidth
 link: {buffer: 306 cells}

@@ -1,6 +1,5 @@
 # How near are P1 to P7 to the true loss at δ = 1? Haghighat, Faez, Khorsandi and Dehghan, figures 3 and 7; the column
-# `ratio` gives the inverses of table II. `fluid` stands for their simulation. The scan lacks the range of calls, so
-# it is our choice.
+# `ratio` gives the inverses of table II. `fluid` stands for their simulation. The range of calls is our choice.
 title: "Haghighat, figures 3 and 7: δ = 1"
 study: loss
 link: {capacity: 150 Mb/s, buffer: 24 Mb}

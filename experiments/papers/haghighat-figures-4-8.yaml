@@ -1,6 +1,5 @@
 # How near are P1 to P7 to the true loss at δ = 5? Haghighat, Faez, Khorsandi and Dehghan, figures 4 and 8; the column
-# `ratio` gives the inverses of table II. `fluid` stands for their simulation. The scan lacks the range of calls, so
-# it is our choice.
+# `ratio` gives the inverses of table II. `fluid` stands for their simulation. The range of calls is our choice.
 title: "Haghighat, figures 4 and 8: δ = 5"
 study: loss
 link: {capacity: 150 Mb/s, buffer: 24 Mb}
