@@ -32,8 +32,11 @@ impl Ledger {
     /// Leaves the F′ of each hop in `changes`.
     pub(super) fn check_own(&self, trial: Trial, changes: &mut Vec<Change>) -> Result<f64, Refusal> {
         changes.clear();
-        for (hop, channel) in self.setup.channels_of(trial.path, trial.class).enumerate() {
-            changes.push(Change { channel, loss: self.loss_on_trial(trial, channel).ok_or(Refusal::Down(hop))? });
+        for path in self.setup.directions(trial.path, trial.class) {
+            for &channel in self.routes.channels(path) {
+                let loss = self.loss_on_trial(trial, channel).ok_or(Refusal::Down(changes.len()))?;
+                changes.push(Change { channel, loss });
+            }
         }
         let sum = self.own_sum(trial, changes);
         let is_kept = match self.setup.rule {
@@ -52,12 +55,13 @@ impl Ledger {
     }
 
     /// F′ on a channel of the path; `None` if it is down.
+    #[inline]
     pub(super) fn loss_on_trial(&self, trial: Trial, channel: ChannelId) -> Option<f64> {
         self.mixes.loss_with(channel, trial.class, trial.calls * self.setup.times_loaded(channel, trial.class))
     }
 
     pub(super) fn own_sum(&self, trial: Trial, changes: &[Change]) -> f64 {
-        let directions = changes.chunks(self.setup.table.routes.hops(trial.path));
+        let directions = changes.chunks(self.routes.hops(trial.path));
         directions.map(|way| way.iter().fold(0.0, |sum, change| sum + change.loss)).fold(0.0, f64::max)
     }
 
@@ -73,7 +77,7 @@ impl Ledger {
                 Some(Affected {
                     class: carried.tightest_class(calls)?,
                     path: calls.path,
-                    sum: self.setup.table.routes.channels(calls.path).iter().map(outlook).fold(0.0, |a, b| a + b),
+                    sum: self.routes.channels(calls.path).iter().map(outlook).fold(0.0, |a, b| a + b),
                     guarantee: calls.guarantee,
                 })
             })

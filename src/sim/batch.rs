@@ -31,14 +31,16 @@ impl Batch {
 
 #[inline(never)]
 fn feed(chain: &mut JumpChain<Call>, calls: u64, demands: &Demands, mut handler: impl CallHandler) {
-    for _ in 0..calls {
-        let call = handler.offer(chain.arrive(demands), chain.time);
-        chain.hold(call.class, call);
-        chain.run_to_arrival(
-            #[inline(always)]
-            |step| handler.handle(step),
-        );
-    }
+    chain.run(|chain| {
+        for _ in 0..calls {
+            let call = handler.offer(chain.arrive(demands), chain.time());
+            chain.hold(call.class, call);
+            chain.run_to_arrival(
+                #[inline(always)]
+                |step| handler.handle(step),
+            );
+        }
+    });
 }
 
 impl Driver for Batch {
@@ -47,7 +49,7 @@ impl Driver for Batch {
     }
 
     fn end_warmup(&mut self) {
-        self.chain.time = 0.0;
+        self.chain.end_warmup();
         self.control.end_warmup();
     }
 

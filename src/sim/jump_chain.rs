@@ -26,6 +26,14 @@ struct Group<C> {
     calls: Vec<C>,
 }
 
+struct Clock {
+    /// Its own stream, so that the calls are the same whether or not time is kept.
+    rng: Rng,
+    /// The whole-number rate of one event a second.
+    unit: f64,
+    time: f64,
+}
+
 /// `C` is whatever its driver wants back when a call ends.
 pub struct JumpChain<C> {
     /// Shortest calls first.
@@ -33,13 +41,8 @@ pub struct JumpChain<C> {
     group_of: Vec<usize>,
     arrival_rate: u64,
     departure_rate: u64,
-    /// The whole-number rate of one event a second.
-    unit: f64,
     rng: Rng,
-    /// Its own stream, so that the calls are the same whether or not time is kept.
-    clock: Option<Box<Rng>>,
-    /// Seconds since the warm-up.
-    pub time: f64,
+    clock: Option<Clock>,
     pub warmup_calls: u64,
 }
 
@@ -61,16 +64,58 @@ impl<C> JumpChain<C> {
             group_of: means.iter().map(|mean| distinct.partition_point(|other| other < mean)).collect(),
             arrival_rate: (scenario.arrival_rate(load) * unit).round() as u64,
             departure_rate: 0,
-            unit,
             rng: seed.named("calls").rng(),
-            clock: keeps_time.then(|| seed.named("clock").rng().into()),
-            time: -scenario.warmup_seconds(load),
+            clock: keeps_time.then(|| Clock {
+                rng: seed.named("clock").rng(),
+                unit,
+                time: -scenario.warmup_seconds(load),
+            }),
             warmup_calls: scenario.warmup_calls(load),
         })
     }
 
     pub fn calls(&self) -> Vec<&[C]> {
         self.groups.iter().map(|group| &group.calls[..]).collect()
+    }
+
+    /// Lends the chain out as copies, which can stay in registers.
+    #[inline(always)]
+    pub fn run<T>(&mut self, work: impl FnOnce(&mut Running<C>) -> T) -> T {
+        let mut running = Running {
+            groups: &mut self.groups,
+            group_of: &self.group_of,
+            arrival_rate: self.arrival_rate,
+            departure_rate: self.departure_rate,
+            rng: self.rng.clone(),
+            clock: self.clock.as_mut(),
+        };
+        let result = work(&mut running);
+        (self.rng, self.departure_rate) = (running.rng, running.departure_rate);
+        result
+    }
+
+    /// Seconds since the warm-up; 0 if it keeps no time.
+    pub fn time(&self) -> f64 {
+        self.clock.as_ref().map_or(0.0, |clock| clock.time)
+    }
+
+    pub fn end_warmup(&mut self) {
+        self.clock.iter_mut().for_each(|clock| clock.time = 0.0);
+    }
+}
+
+pub struct Running<'a, C> {
+    groups: &'a mut [Group<C>],
+    group_of: &'a [usize],
+    arrival_rate: u64,
+    departure_rate: u64,
+    rng: Rng,
+    clock: Option<&'a mut Clock>,
+}
+
+impl<C> Running<'_, C> {
+    pub fn time(&self) -> f64 {
+        self.clock.as_ref().map_or(0.0, |clock| clock.time)
     }
 
     /// The demand of the call that arrives now.
@@ -96,15 +141,15 @@ impl<C> JumpChain<C> {
         loop {
             let total = self.arrival_rate + self.departure_rate;
             if let Some(clock) = &mut self.clock {
-                let wait = exponential(clock) * self.unit / total as f64;
-                self.time += wait;
+                let wait = exponential(&mut clock.rng) * clock.unit / total as f64;
+                clock.time += wait;
                 handle(Step::Wait(wait));
             }
             let point = ((u128::from(self.rng.next_u64()) * u128::from(total)) >> 64) as u64;
             if point >= self.departure_rate {
                 return;
             }
-            let (group, index) = locate(&mut self.groups, point);
+            let (group, index) = locate(self.groups, point);
             self.departure_rate -= group.rate;
             handle(Step::Departure(group.calls.swap_remove(index)));
         }

@@ -57,7 +57,7 @@ impl Stepper {
     /// Seconds since the warm-up.
     pub fn time(&self) -> f64 {
         match &self.engine {
-            Engine::JumpChain { chain, .. } => chain.time,
+            Engine::JumpChain { chain, .. } => chain.time(),
             Engine::Calendar(calendar) => calendar.time(),
         }
     }
@@ -80,16 +80,17 @@ impl Stepper {
                 Engine::Calendar(calendar) => calendar.next(*until, |seconds| control.ledger.advance(seconds)),
                 Engine::JumpChain { chain, is_at_arrival } => {
                     if !std::mem::replace(is_at_arrival, true) {
-                        chain.run_to_arrival(|step| match step {
+                        let handle = |step: Step<Option<u32>>| match step {
                             Step::Wait(seconds) => control.ledger.advance(seconds),
                             Step::Departure(slot) => {
                                 slot.into_iter().for_each(|slot| control.release(slots.free(slot)))
                             }
-                        });
+                        };
+                        chain.run(|chain| chain.run_to_arrival(handle));
                     }
                     let Some(left) = until.calls.checked_sub(1) else { return false };
                     (until.calls, *is_at_arrival) = (left, false);
-                    let demand = chain.arrive(&control.scenario.demands);
+                    let demand = chain.run(|chain| chain.arrive(&control.scenario.demands));
                     self.waiting.push_back(Waiting::Arrival { demand, holding: None });
                     continue;
                 }
@@ -117,7 +118,7 @@ impl Stepper {
                 let call = self.control.offer(offer, chooser, observer);
                 let slot = self.slots.fill(call, demand, false);
                 match (&mut self.engine, slot.zip(holding)) {
-                    (Engine::JumpChain { chain, .. }, _) => chain.hold(call.class, slot),
+                    (Engine::JumpChain { chain, .. }, _) => chain.run(|chain| chain.hold(call.class, slot)),
                     (Engine::Calendar(calendar), Some((slot, holding))) => calendar.hold(slot, holding),
                     (Engine::Calendar(_), None) => {}
                 }
@@ -195,7 +196,7 @@ impl Driver for Stepper {
 
     fn end_warmup(&mut self) {
         if let Engine::JumpChain { chain, .. } = &mut self.engine {
-            chain.time = 0.0;
+            chain.end_warmup();
         }
         self.control.end_warmup();
     }

@@ -3,6 +3,7 @@
 mod deserialize;
 mod document;
 mod place;
+mod setting;
 mod table;
 mod tree;
 mod yaml_reader;
