@@ -141,7 +141,7 @@ impl Session {
     }
 
     /// Takes a link down, and every VP over it, until it is repaired. Unless the experiment says `on_failure: drop`,
-    /// the calls that it carried come back as requests before any time passes.
+    /// the calls that it carried come back as the next requests.
     pub fn fail(&mut self, link: &str) -> Result<()> {
         let index = self.link(link)?;
         ensure(!self.failed_by_hand.contains(&index), format_args!("link `{link}` was failed already"))?;

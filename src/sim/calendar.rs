@@ -44,7 +44,6 @@ pub struct Calendar {
     /// Keyed by the bits of the time since the run began, which order as the times do.
     queue: BinaryHeap<Reverse<(u64, Due)>>,
     /// The calls that an endless past would leave and that are yet to be offered, and the law of their demands.
-    /// No warm-up could gather those of a heavy tail.
     initial: Option<(u64, AliasTable)>,
     /// When the warm-up ends.
     origin: f64,
@@ -102,6 +101,11 @@ impl Calendar {
         self.schedule(self.now + holding, Due::Departure(slot));
     }
 
+    /// Whether a further link fails at this very moment.
+    pub fn is_failure_due(&self) -> bool {
+        matches!(self.queue.peek(), Some(&Reverse((time, Due::Failure(_)))) if time == self.now.to_bits())
+    }
+
     /// The next event, if it comes before the stop. `wait` is told of the seconds that pass.
     #[inline]
     pub fn next(&mut self, until: Until, mut wait: impl FnMut(f64)) -> Option<Event> {
@@ -132,13 +136,28 @@ impl Calendar {
     fn initial_call(&mut self) -> Option<Event> {
         let (left, by_erlangs) = self.initial.as_mut()?;
         let demand = DemandId::new(by_erlangs.draw(&mut self.rng) as usize);
-        let holding = self.scenario.class_of(demand).holding.draw_residual(&mut self.rng);
         *left -= 1;
-        if *left == 0 {
+        let (is_last, holding) = (*left == 0, self.draw_holding(demand, true));
+        if is_last {
             self.initial = None;
             self.draw_arrival();
         }
         Some(Event::Arrival { demand, holding })
+    }
+
+    /// Calls with a heavy tail would take ages to settle: those found at the start stay long, and keep the network as
+    /// full or as empty as it began. Blocking on fixed routes does not depend on the holding law, so for the first half
+    /// of the warm-up they last exponential times, and those left then go on for a residual time of their own law.
+    fn draw_holding(&mut self, demand: DemandId, is_in_progress: bool) -> f64 {
+        let (law, until_switch) = (self.scenario.class_of(demand).holding, self.origin / 2.0 - self.now);
+        if law.has_heavy_tail() && until_switch > 0.0 {
+            let light = law.mean() * exponential(&mut self.rng);
+            if light < until_switch { light } else { until_switch + law.draw_residual(&mut self.rng) }
+        } else if is_in_progress {
+            law.draw_residual(&mut self.rng)
+        } else {
+            law.draw(&mut self.rng)
+        }
     }
 
     /// The profile's factor now; the warm-up runs at that of the start.
@@ -162,7 +181,7 @@ impl Calendar {
             Some(Event::Arrival { demand: call.demand, holding: call.holding })
         } else if profile.as_ref().is_none_or(|profile| self.rng.random::<f64>() * profile.highest() < factor) {
             let demand = demands.draw(&mut self.rng);
-            Some(Event::Arrival { demand, holding: self.scenario.class_of(demand).holding.draw(&mut self.rng) })
+            Some(Event::Arrival { demand, holding: self.draw_holding(demand, false) })
         } else {
             None
         };

@@ -74,7 +74,9 @@ impl Stepper {
     /// Runs until a call waits, and counts arrivals off `until`. False if the stop comes first.
     #[inline]
     pub fn run_to_offer(&mut self, until: &mut Until, observer: &mut impl Observer) -> bool {
-        while self.waiting.is_empty() {
+        // Links that fail together are all down before any call tries again.
+        while self.waiting.is_empty() || matches!(&self.engine, Engine::Calendar(calendar) if calendar.is_failure_due())
+        {
             let Self { control, slots, .. } = self;
             let event = match &mut self.engine {
                 Engine::Calendar(calendar) => calendar.next(*until, |seconds| control.ledger.advance(seconds)),
@@ -96,7 +98,7 @@ impl Stepper {
                 }
             };
             match event {
-                None => return false,
+                None => return !self.waiting.is_empty(),
                 Some(Event::Arrival { demand, holding }) => {
                     until.calls -= 1;
                     self.waiting.push_back(Waiting::Arrival { demand, holding: Some(holding) });
@@ -139,8 +141,16 @@ impl Stepper {
         self.waiting.push_front(Waiting::ByHand { demand });
     }
 
-    /// Ends a call before its time. False if it is not in progress.
+    /// Ends a call before its time, even while it waits to be rerouted. False if it is not in progress.
     pub fn end(&mut self, number: u64) -> bool {
+        let is_meant = |waiting: &Waiting| matches!(*waiting, Waiting::Reroute { slot } if self.slots.ticket(slot).number == number);
+        if let Some(Waiting::Reroute { slot }) =
+            self.waiting.iter().position(is_meant).and_then(|place| self.waiting.remove(place))
+        {
+            let call = self.slots.end_early(slot);
+            self.control.dropped[call.class] += Tally::one(false);
+            return true;
+        }
         let found = self.slots.in_progress().find(|&(slot, _)| self.slots.ticket(slot).number == number);
         found.map(|(slot, _)| self.control.release(self.slots.end_early(slot))).is_some()
     }
@@ -155,11 +165,16 @@ impl Stepper {
         let is_cut = |&(_, call): &(u32, Call)| {
             call.path().is_some_and(|path| setup.channels_of(path, call.class).any(|channel| failed.contains(&channel)))
         };
+        // Cut calls come before any new call that waits.
+        let mut place = self.waiting.iter().take_while(|waiting| matches!(waiting, Waiting::Reroute { .. })).count();
         for (slot, call) in self.slots.in_progress().filter(is_cut).collect::<Vec<_>>() {
             self.control.release(call);
             self.slots.replace(slot, call.ghost());
             match self.control.scenario.on_failure {
-                OnFailure::Reroute => self.waiting.push_back(Waiting::Reroute { slot }),
+                OnFailure::Reroute => {
+                    self.waiting.insert(place, Waiting::Reroute { slot });
+                    place += 1;
+                }
                 OnFailure::Drop => self.after_cut(slot, call.ghost(), observer),
             }
         }

@@ -39,6 +39,10 @@ impl Holding {
         mean
     }
 
+    pub fn has_heavy_tail(self) -> bool {
+        matches!(self, Self::Pareto { .. } | Self::Lognormal { cv: 1.0.., .. })
+    }
+
     pub fn draw(self, rng: &mut Rng) -> f64 {
         self.draw_weighted(0.0, rng)
     }

@@ -52,3 +52,10 @@ fn occupancy_follows_a_step_in_the_load() {
         assert_near(row.number("calls"), 1000.0 - 500.0 * (-since / 100.0).exp(), 0.045);
     }
 }
+
+#[test]
+fn links_that_fail_together_cut_a_call_once() {
+    let failures = "failures=[{link: A-C, at: 10 s}, {link: B-C, at: 10 s}]";
+    let row = run(&staged_triangle(), &[failures]).row("dropped", "class=all");
+    assert_eq!(["cut", "rerouted"].map(|column| row.number(column)), [2.0, 0.0]);
+}

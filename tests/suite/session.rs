@@ -146,6 +146,17 @@ fn a_call_that_was_ended_by_hand_does_not_end_twice() {
 }
 
 #[test]
+fn a_cut_call_can_be_ended_while_it_waits() {
+    let mut session = ring(&["run.warmup=0"]).session("myopic", 1.0).unwrap();
+    session.place("A", "B", "video").unwrap();
+    let call = session.decide(Some(0)).unwrap();
+    session.next_request().unwrap();
+    session.fail("A-B").unwrap();
+    assert!(session.next_request().unwrap().is_reroute() && session.end(call));
+    assert!(!session.next_request().unwrap().is_reroute());
+}
+
+#[test]
 fn a_session_names_what_it_cannot_find() {
     let refusal = |result: Result<(), cacsim::Error>| result.unwrap_err().to_string();
     assert_says(&refusal(ring(&[]).session("myopik", None).map(drop)), &["did you mean `myopic`"]);
