@@ -4,6 +4,7 @@ mod fixed_point;
 mod kaufman_roberts;
 mod link_model;
 pub mod loss_runs;
+mod parallel;
 mod product_form;
 mod system;
 

@@ -6,8 +6,10 @@ use indexmap::IndexMap;
 
 use super::fixed_point::{Flow, LinkBlocking, LossNetwork, Route};
 use super::link_model::LinkModel;
+use super::parallel;
 use crate::admission::{Rule, Setup};
 use crate::ids::ChannelId;
+use crate::network::Channel;
 use crate::sim::{Policy, Scenario};
 
 const MOST_CANDIDATES: usize = 63;
@@ -19,6 +21,8 @@ pub struct Theory {
     call_rates: Vec<f64>,
     /// Whether every call has one link to try, and no other.
     is_separate: bool,
+    /// Whether any links that were joined into one group truly are one.
+    is_joined_exactly: bool,
 }
 
 pub struct Solution {
@@ -44,7 +48,7 @@ impl Theory {
         } else if setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing() && table.most_hops() > 1 {
             return Err("end-to-end guarantees tie the links together".into());
         }
-        let theory = Self::build(scenario, policy, LinkModel::exact)?;
+        let theory = Self::build(scenario, policy, LinkModel::exact, true)?;
         let has_regions = theory.network.links.iter().any(|link| matches!(**link, LinkModel::Region(_)));
         if has_regions && policy.reservation > 0 && table.most_hops() > 1 {
             return Err("it covers reservation on circuits, and not on admission regions".into());
@@ -54,10 +58,10 @@ impl Theory {
 
     /// A guide for searches, which takes any policy for myopic routing on circuits. It is never shown as a result.
     pub fn rough(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
-        Self::build(scenario, policy, |setup, channel, uses| Ok(LinkModel::rough(setup, channel, uses)))
+        Self::build(scenario, policy, |setup, channel, uses| Ok(LinkModel::rough(setup, channel, uses)), false)
     }
 
-    fn build(scenario: &Scenario, policy: &Policy, model: Modeller) -> Result<Self, String> {
+    fn build(scenario: &Scenario, policy: &Policy, model: Modeller, joins: bool) -> Result<Self, String> {
         let (setup, table, classes) = (&policy.setup, &policy.setup.table, scenario.classes.len());
         let counts = || table.candidates.iter().map(|paths| paths.len());
         if counts().sum::<usize>() > MOST_PATHS || counts().any(|count| count > MOST_CANDIDATES) {
@@ -93,11 +97,28 @@ impl Theory {
             }
             links.push(models[&key].clone());
         }
+        let mut network = LossNetwork { classes, links, flows, reservation: policy.reservation };
+        let stand_in_for_both =
+            |channel: ChannelId| table.overlay.channels[channel].reverse.is_some_and(|back| stand_in(back) == channel);
+        let ends = uses.keys().map(|&channel| match &table.overlay.channels[channel] {
+            Channel { from, to, shared, .. } if *shared || stand_in_for_both(channel) => (*from.min(to), *from.max(to)),
+            Channel { from, to, .. } => (*from, *to),
+        });
+        let is_joined_exactly = !joins || parallel::join(&mut network, &ends.collect::<Vec<_>>())?;
         Ok(Self {
-            is_separate: flows.iter().all(|flow| flow.routes.iter().map(|route| route.links.len()).sum::<usize>() <= 1),
-            network: LossNetwork { classes, links, flows, reservation: policy.reservation },
+            is_separate: network
+                .flows
+                .iter()
+                .all(|flow| flow.routes.iter().map(|route| route.links.len()).sum::<usize>() <= 1),
+            is_joined_exactly,
+            network,
             call_rates: scenario.classes.iter().map(|class| 1.0 / class.holding.mean()).collect(),
         })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        let is_convex = |link: &Arc<LinkModel>| !matches!(&**link, LinkModel::Region(region) if !region.is_convex);
+        self.is_separate && self.is_joined_exactly && self.network.links.iter().all(is_convex)
     }
 
     /// One solution, or the lower and the upper where the fixed point has two that are stable.
@@ -105,13 +126,12 @@ impl Theory {
         let LossNetwork { classes, links, .. } = &self.network;
         if self.is_separate {
             let blocking = self.network.respond(load, &mut vec![vec![[0.0; 2]; links.len()]; *classes], &mut 0);
-            let is_exact = links.iter().all(|link| !matches!(&**link, LinkModel::Region(region) if !region.is_convex));
             let name = match () {
                 () if links.iter().all(|link| link.has_one_width()) => "Erlang B",
                 () if links.iter().all(|link| matches!(**link, LinkModel::Circuits { .. })) => "Kaufman-Roberts",
                 () => "product form",
             };
-            return Ok(vec![self.solution(blocking, name, is_exact)]);
+            return Ok(vec![self.solution(blocking, name, self.is_exact())]);
         }
         let (low, high) = (self.network.settle(load, 0.0)?, self.network.settle(load, 0.5)?);
         let values = |blocking: &LinkBlocking| blocking.concat().into_flattened();

@@ -68,3 +68,24 @@ fn calls_that_fit_exactly_fit_in_theory_too() {
         results.row("blocking", class).assert_holds("blocking", results.row("theory", class).number("blocking"));
     }
 }
+
+#[test]
+fn parallel_links_are_one_group() {
+    for direction in ["one-way", "duplex", "shared"] {
+        let pair = format!(
+            "topology={{defaults: {{capacity: 10 circuits, direction: {direction}}}, links: [{{from: A, to: B}}, {{from: A, to: B}}]}}"
+        );
+        let row = run(&trunk_group(1, "10"), &[&pair, "traffic=[{from: A, to: B, erlangs: 1}]", BRIEF])
+            .row("theory", "class=all");
+        assert_near(row.number("blocking"), erlang_b(10.0, 20), 1e-9);
+        assert_says(row.text("method"), &["exact"]);
+    }
+}
+
+#[test]
+fn an_approximation_that_the_simulation_belies_is_called_poor() {
+    let detour =
+        "topology={defaults: {capacity: 10 circuits}, links: [{from: A, to: B}, {from: A, to: C}, {from: C, to: B}]}";
+    let results = run(&trunk_group(1, "10"), &[detour, "traffic=[{from: A, to: B, erlangs: 1}]"]);
+    assert_says(&results.to_string(), &["Poor theory", "trust the simulation"]);
+}
