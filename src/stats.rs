@@ -107,26 +107,62 @@ pub struct Ratio {
     products: f64,
 }
 
-/// What an interval needs to know of the number of replications. ClassAudit it is slow, so it is found once.
+/// What an interval needs to know beside the counts. Finding Student's factor is slow, so it is found once.
 #[derive(Clone, Copy, Debug)]
 pub struct Confidence {
+    replications: f64,
     factor: f64,
     /// So many offers say as much as one independent trial.
     clump: f64,
+    /// About the variance of the number lost, divided by its mean, that losses in episodes give.
+    episode: f64,
+    outages: Outages,
+}
+
+/// What failures may add to blocking, because a run has met too few of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outages {
+    /// By failures of kinds that may not have come at all.
+    pub unseen: f64,
+    /// By chance in the number that came: at most so much, and at most this multiple of the blocking seen.
+    pub chance: (f64, f64),
 }
 
 impl Confidence {
     pub fn of(replications: usize) -> Self {
         let n = replications as f64;
         Self {
+            replications: n,
             factor: t_quantile(0.975, replications.saturating_sub(1)) * (n / (n - 1.0)).sqrt(),
             clump: CALLS_PER_TRIAL,
+            episode: 0.0,
+            outages: Outages::default(),
         }
     }
 
     /// For offers that are lost as many as `clump` at a time.
     pub fn in_clumps(self, clump: f64) -> Self {
         Self { clump: self.clump.max(clump), ..self }
+    }
+
+    pub fn with_episode(self, episode: f64) -> Self {
+        Self { episode, ..self }
+    }
+
+    pub fn with_outages(self, outages: Outages) -> Self {
+        Self { outages, ..self }
+    }
+
+    /// How far above a ratio the truth may lie, given what the replications show.
+    ///
+    /// A few episodes tend to look smaller and more alike than they are, so there the half width is that of a count of
+    /// episodes. Past eight of them it grows no more, and the replications' own spread takes over.
+    pub fn above(self, total: Tally, half_width: f64) -> f64 {
+        let (lost, offered) = (total.lost as f64, total.offered as f64);
+        let episode = self.episode.min(offered / self.replications);
+        let of_few = (3.0 * episode * lost.min(8.0 * episode) + (1.5 * episode).powi(2)).sqrt() / offered;
+        let Outages { unseen, chance } = self.outages;
+        half_width.max(of_few) + unseen + chance.0.min(chance.1 * total.ratio())
     }
 }
 
@@ -149,7 +185,11 @@ impl Ratio {
             return Interval::around(p, f64::NAN);
         }
         let unseen = -(0.05f64.ln() * confidence.clump / offered).exp_m1();
-        Interval { value: p, low: (p - half_width).clamp(0.0, 1.0 - unseen), high: (p + half_width).clamp(unseen, 1.0) }
+        Interval {
+            value: p,
+            low: (p - half_width).clamp(0.0, 1.0 - unseen),
+            high: (p + confidence.above(self.total, half_width)).clamp(unseen, 1.0),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::carried::{Carried, CarriedPaths};
-use super::setup::Setup;
+use super::setup::{Cells, Setup};
 use super::trial::{Answer, Change};
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::Routes;
@@ -33,6 +33,8 @@ struct Levels {
 }
 
 pub struct Allowances {
+    /// The cells whose loss it guards, for the calls whose guarantees are checked against those.
+    pub cells: Cells,
     pub carried: CarriedPaths,
     levels: Levels,
     watched: IndexSet<PathId, FxBuildHasher>,
@@ -80,11 +82,11 @@ impl Levels {
 }
 
 impl Allowances {
-    pub fn new(setup: &Setup) -> Self {
+    pub fn new(setup: &Setup, cells: Cells) -> Self {
         let level = |allowance| Level { loss: 0.0, outlook: 0.0, allowance };
         let of = setup.channels().map(|_| level(1.0)).chain([level(0.0)]).collect();
         let levels = Levels { routes: setup.table.routes.clone(), of };
-        Self { carried: CarriedPaths::new(setup), levels, watched: IndexSet::default() }
+        Self { cells, carried: CarriedPaths::new(setup), levels, watched: IndexSet::default() }
     }
 
     pub fn covers(&self, channel: ChannelId, loss: f64) -> bool {
@@ -159,15 +161,18 @@ impl Allowances {
     }
 
     /// Records a call's arrival, or with a `STEP` of −1 its departure. `loss` gives each channel's F after it.
+    /// A call that other allowances guard has no `class` here, and only changes F.
     #[inline(always)]
     pub fn record<const STEP: i32>(
         &mut self,
         path: PathId,
         channels: &[ChannelId],
-        class: ClassId,
+        class: Option<ClassId>,
         mut loss: impl FnMut(ChannelId) -> f64,
     ) {
-        if STEP < 0 {
+        if STEP < 0
+            && let Some(class) = class
+        {
             self.carried.remove(path, class);
         }
         // A departure can raise F too, since a smooth call dilutes the ratio.
@@ -175,6 +180,7 @@ impl Allowances {
             self.set_loss(channel, loss(channel));
         }
         if STEP > 0
+            && let Some(class) = class
             && let Some(tighter) = self.carried.add(path, class)
             && self.levels.spare(tighter) < 0.0
             && !self.levels.cut(tighter)

@@ -1,7 +1,8 @@
 //! The guarantee check. It is written here and nowhere else, and it changes nothing.
 
+use super::allowances::Allowances;
 use super::ledger::Ledger;
-use super::setup::Rule;
+use super::setup::{Cells, Rule};
 use super::trial::{Change, Refusal, Trial};
 use crate::ids::{ChannelId, ClassId, PathId};
 
@@ -19,24 +20,16 @@ pub struct Affected {
 impl Ledger {
     /// Σ F′ along the path, if the calls on trial keep every guarantee.
     pub fn check(&self, trial: Trial) -> Result<f64, Refusal> {
-        let mut changes = Vec::new();
-        let sum = self.check_own(trial, &mut changes)?;
-        if self.affected(&changes).all(|calls| calls.sum <= calls.guarantee) {
-            Ok(sum)
-        } else {
-            Err(Refusal::BreaksOther)
-        }
+        let sum = self.check_own(trial, &mut Vec::new())?;
+        if self.affected(trial).all(|calls| calls.sum <= calls.guarantee) { Ok(sum) } else { Err(Refusal::BreaksOther) }
     }
 
     /// The first half of the check: the call's own sum, which for a bidirectional call is that of the worse direction.
     /// Leaves the F′ of each hop in `changes`.
     pub(super) fn check_own(&self, trial: Trial, changes: &mut Vec<Change>) -> Result<f64, Refusal> {
-        changes.clear();
-        for path in self.setup.directions(trial.path, trial.class) {
-            for &channel in self.routes.channels(path) {
-                let loss = self.loss_on_trial(trial, channel).ok_or(Refusal::Down(changes.len()))?;
-                changes.push(Change { channel, loss });
-            }
+        self.foresee(trial, self.setup.cells_of(trial.class), changes);
+        if let Some(hop) = self.hop_down(trial) {
+            return Err(Refusal::Down(hop));
         }
         let sum = self.own_sum(trial, changes);
         let is_kept = match self.setup.rule {
@@ -54,10 +47,22 @@ impl Ledger {
         })
     }
 
-    /// F′ on a channel of the path; `None` if it is down.
+    /// Puts the F′ of each hop that is up into `changes`.
     #[inline]
-    pub(super) fn loss_on_trial(&self, trial: Trial, channel: ChannelId) -> Option<f64> {
-        self.mixes.loss_with(channel, trial.class, trial.calls * self.setup.times_loaded(channel, trial.class))
+    pub(super) fn foresee(&self, Trial { path, class, calls }: Trial, cells: Cells, changes: &mut Vec<Change>) {
+        changes.clear();
+        for path in self.setup.directions(path, class) {
+            for &channel in self.routes.channels(path) {
+                let extra = calls * self.setup.times_loaded(channel, class);
+                changes.extend(self.mixes.loss_with(channel, class, extra, cells).map(|loss| Change { channel, loss }));
+            }
+        }
+    }
+
+    fn hop_down(&self, Trial { path, class, .. }: Trial) -> Option<usize> {
+        self.mixes
+            .has_failures()
+            .then(|| self.setup.channels_of(path, class).position(|hop| self.mixes.is_down(hop)))?
     }
 
     pub(super) fn own_sum(&self, trial: Trial, changes: &[Change]) -> f64 {
@@ -66,14 +71,17 @@ impl Ledger {
     }
 
     /// The second half: the calls in progress on the changed channels, with F′ there and F elsewhere on their paths.
-    pub(super) fn affected(&self, changes: &[Change]) -> impl Iterator<Item = Affected> {
-        let outlook = |&channel: &ChannelId| match changes.iter().find(|change| change.channel == channel) {
-            Some(change) => change.loss,
-            None => self.mixes.loss(channel),
-        };
-        self.allowances.iter().map(|allowances| &allowances.carried).flat_map(move |carried| {
-            let crossing = changes.iter().flat_map(|change| carried.crossing(change.channel));
+    pub(super) fn affected(&self, trial: Trial) -> impl Iterator<Item = Affected> {
+        self.allowances.iter().flat_map(move |Allowances { cells, carried, .. }| {
+            let mut changes = Vec::new();
+            self.foresee(trial, *cells, &mut changes);
+            let crossing =
+                self.setup.channels_of(trial.path, trial.class).flat_map(|channel| carried.crossing(channel));
             crossing.filter_map(move |calls| {
+                let outlook = |&channel: &ChannelId| match changes.iter().find(|change| change.channel == channel) {
+                    Some(change) => change.loss,
+                    None => self.mixes.loss(channel, *cells),
+                };
                 Some(Affected {
                     class: carried.tightest_class(calls)?,
                     path: calls.path,

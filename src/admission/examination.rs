@@ -2,7 +2,7 @@
 
 use super::check::Affected;
 use super::ledger::Ledger;
-use super::trial::{Change, Refusal, Trial};
+use super::trial::{Refusal, Trial};
 use crate::ids::ChannelId;
 
 pub struct Hop {
@@ -27,20 +27,20 @@ pub struct Examination {
 impl Ledger {
     /// The refusal is that of the check which admits calls; the rest only says why.
     pub fn examine(&self, trial: Trial) -> Examination {
+        let (cells, mut changes) = (self.setup.cells_of(trial.class), Vec::new());
+        self.foresee(trial, cells, &mut changes);
         let hop = |(place, channel)| Hop {
             channel,
             back: place >= self.routes.hops(trial.path),
-            loss: self.mixes.loss(channel),
-            loss_with: self.loss_on_trial(trial, channel),
+            loss: self.mixes.loss(channel, cells),
+            loss_with: changes.iter().find(|change| change.channel == channel).map(|change| change.loss),
             calls: self.mixes.calls(channel).to_vec(),
         };
         let hops: Vec<Hop> = self.setup.channels_of(trial.path, trial.class).enumerate().map(hop).collect();
-        let change = |hop: &Hop| Some(Change { channel: hop.channel, loss: hop.loss_with? });
-        let changes: Vec<Change> = hops.iter().filter_map(change).collect();
         let strain = |calls: &Affected| (calls.sum / calls.guarantee, -calls.guarantee);
         Examination {
             sum: (changes.len() == hops.len()).then(|| self.own_sum(trial, &changes)),
-            least_slack: self.affected(&changes).reduce(|a, b| if strain(&a) > strain(&b) { a } else { b }),
+            least_slack: self.affected(trial).reduce(|a, b| if strain(&a) > strain(&b) { a } else { b }),
             refusal: self.check(trial).err(),
             hops,
         }

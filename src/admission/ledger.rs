@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::allowances::Allowances;
 use super::mixes::Mixes;
-use super::setup::{Rule, Setup};
+use super::setup::{Cells, Rule, Setup};
 use super::trial::Change;
 use crate::ids::{ClassId, PathId};
 use crate::network::Routes;
@@ -15,9 +15,9 @@ pub struct Ledger {
     pub mixes: Mixes,
     /// The setup's, one step nearer.
     pub routes: Arc<Routes>,
-    /// Kept only where a call can break another's guarantee.
-    pub(super) allowances: Option<Allowances>,
-    /// For each class, whether its calls load each channel once and are judged by formula.
+    /// Kept only where a call can break another's guarantee: one for all cells, or one for each class's own.
+    pub(super) allowances: Vec<Allowances>,
+    /// For each class, whether its calls load each channel once and are judged by a formula for all cells.
     pub(super) is_simple: Vec<bool>,
     /// Kept between trials for its memory.
     pub(super) changes: Vec<Change>,
@@ -30,11 +30,18 @@ impl Ledger {
     pub fn new(setup: &Arc<Setup>, seed: Seed) -> Self {
         let mixes = Mixes::new(setup, seed);
         let affects_others = setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing();
+        let mut cells: Vec<Cells> = setup.class_ids().map(|class| setup.cells_of(class)).collect();
+        cells.dedup();
+        let is_plain = cells == [Cells::All] && !mixes.is_measured();
         Self {
             setup: setup.clone(),
             routes: setup.table.routes.clone(),
-            allowances: affects_others.then(|| Allowances::new(setup)),
-            is_simple: setup.classes.iter().map(|class| !class.bidirectional && !mixes.is_measured()).collect(),
+            allowances: cells
+                .into_iter()
+                .filter(|_| affects_others)
+                .map(|cells| Allowances::new(setup, cells))
+                .collect(),
+            is_simple: setup.classes.iter().map(|class| is_plain && !class.bidirectional).collect(),
             mixes,
             changes: Vec::new(),
             answers: 0,
@@ -57,17 +64,17 @@ impl Ledger {
             return self.change_in_full::<STEP>(path, class);
         }
         let (mixes, channels) = (&mut self.mixes, self.routes.channels(path));
-        let Some(allowances) = &mut self.allowances else {
+        let Some(allowances) = self.allowances.first_mut() else {
             return channels.iter().for_each(|&channel| mixes.count(channel, class, STEP));
         };
         allowances.record::<STEP>(
             path,
             channels,
-            class,
+            Some(class),
             #[inline(always)]
             |channel| {
                 mixes.count(channel, class, STEP);
-                mixes.formula(channel, class, 0)
+                mixes.formula(channel, class, 0, Cells::All)
             },
         );
     }
@@ -80,8 +87,10 @@ impl Ledger {
                 mixes.count(channel, class, STEP);
                 mixes.tell_monitor(channel, class, STEP);
             }
-            if let Some(allowances) = &mut self.allowances {
-                allowances.record::<STEP>(path, channels, class, |channel| mixes.loss(channel));
+            for allowances in &mut self.allowances {
+                let cells = allowances.cells;
+                let guarded = (self.setup.cells_of(class) == cells).then_some(class);
+                allowances.record::<STEP>(path, channels, guarded, |channel| mixes.loss(channel, cells));
             }
         }
     }
@@ -91,10 +100,10 @@ impl Ledger {
     pub fn advance(&mut self, seconds: f64) {
         if self.mixes.is_measured() {
             for channel in self.setup.channels() {
-                if self.mixes.advance(channel, seconds)
-                    && let Some(allowances) = &mut self.allowances
-                {
-                    allowances.set_loss(channel, self.mixes.loss(channel));
+                if self.mixes.advance(channel, seconds) {
+                    for allowances in &mut self.allowances {
+                        allowances.set_loss(channel, self.mixes.loss(channel, allowances.cells));
+                    }
                 }
             }
             self.allowances.iter_mut().for_each(Allowances::review);

@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use super::cache::LossCache;
-use super::setup::Setup;
+use super::setup::{Cells, Setup};
 use crate::ids::{ChannelId, ClassId};
 use crate::numeric::Seed;
 use crate::oracle::{Buffer, Monitor};
 use crate::traffic::Class;
 use crate::units::fits;
+
+/// Added to a mix's key once for each class up to the one whose own loss is meant.
+const OWN_CELLS: u64 = 0x9e37_79b9_7f4a_7c15;
 
 pub struct Mixes {
     setup: Arc<Setup>,
@@ -80,37 +83,38 @@ impl Mixes {
 
     /// F by formula, with `extra` more calls of `class`.
     #[inline(always)]
-    pub(super) fn formula(&self, channel: ChannelId, class: ClassId, extra: u32) -> f64 {
-        let key = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(extra.into()));
-        self.cache.get(key).unwrap_or_else(|| self.compute(key, channel, class, extra))
+    pub(super) fn formula(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
+        let whose = if let Cells::Of(own) = cells { OWN_CELLS.wrapping_mul(own.index() as u64 + 1) } else { 0 };
+        let key = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(extra.into())).wrapping_add(whose);
+        self.cache.get(key).unwrap_or_else(|| self.compute(key, channel, class, extra, cells))
     }
 
     #[cold]
-    fn compute(&self, key: u64, channel: ChannelId, class: ClassId, extra: u32) -> f64 {
+    fn compute(&self, key: u64, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
         let calls = &mut [0; crate::limits::CLASSES][..self.classes];
         calls.copy_from_slice(self.calls(channel));
         calls[class] += extra;
-        let loss = self.setup.loss(channel, calls);
+        let loss = self.setup.loss(channel, calls, cells);
         self.cache.put(key, loss);
         loss
     }
 
     /// F now: as measured where there is evidence, else by formula.
     #[inline]
-    pub fn loss(&self, channel: ChannelId) -> f64 {
-        self.estimate(channel, ClassId::new(0), 0)
+    pub fn loss(&self, channel: ChannelId, cells: Cells) -> f64 {
+        self.estimate(channel, ClassId::new(0), 0, cells)
     }
 
     /// F′, with `extra` more calls of `class`; `None` on a channel that is down.
     #[inline]
-    pub fn loss_with(&self, channel: ChannelId, class: ClassId, extra: u32) -> Option<f64> {
-        (!self.is_down(channel)).then(|| self.estimate(channel, class, extra))
+    pub fn loss_with(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> Option<f64> {
+        (!self.is_down(channel)).then(|| self.estimate(channel, class, extra, cells))
     }
 
     #[inline]
-    fn estimate(&self, channel: ChannelId, class: ClassId, extra: u32) -> f64 {
+    fn estimate(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
         let measured = if self.is_measured() { self.measured(channel, class, extra) } else { None };
-        measured.unwrap_or_else(|| self.formula(channel, class, extra))
+        measured.unwrap_or_else(|| self.formula(channel, class, extra, cells))
     }
 
     fn measured(&self, channel: ChannelId, class: ClassId, extra: u32) -> Option<f64> {

@@ -34,5 +34,5 @@ pub use cache::Memo;
 pub use examination::{Examination, Hop};
 pub use ledger::Ledger;
 pub use route_table::RouteTable;
-pub use setup::{Rule, Setup};
+pub use setup::{Cells, Rule, Setup};
 pub use trial::{Refusal, Trial};

@@ -19,6 +19,13 @@ pub enum Rule {
     PerLink { target: f64 },
 }
 
+/// Whose cells a loss is that of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cells {
+    All,
+    Of(ClassId),
+}
+
 /// An oracle at a buffer. Channels of one kind share their cached losses.
 pub struct Kind {
     pub oracle: Arc<dyn Oracle>,
@@ -34,9 +41,11 @@ pub struct Setup {
     pub rule: Rule,
     kinds: Vec<Kind>,
     kind_of: Vec<usize>,
-    /// The values that a loss is held against.
-    thresholds: Vec<f64>,
-    costly: Memo<(usize, Vec<u32>), f64>,
+    /// For each class, the highest loss that one channel may show.
+    limits: Vec<f64>,
+    /// Whether calls are held to their own class's loss, since some oracle tells classes apart.
+    is_by_class: bool,
+    costly: Memo<(usize, Vec<u32>), Vec<f64>>,
 }
 
 impl Setup {
@@ -48,7 +57,7 @@ impl Setup {
         outfit: impl Fn(&Channel) -> (Arc<dyn Oracle>, u32),
     ) -> Self {
         static KINDS_MADE: AtomicU64 = AtomicU64::new(0);
-        let (mut kinds, mut known) = (Vec::new(), FxHashMap::default());
+        let (mut kinds, mut known) = (Vec::<Kind>::new(), FxHashMap::default());
         let kind_of = (table.overlay.channels.iter())
             .map(|channel| {
                 let (oracle, servers) = outfit(channel);
@@ -65,12 +74,18 @@ impl Setup {
                 })
             })
             .collect();
-        let thresholds = match rule {
-            Rule::EndToEnd => classes.iter().map(|class| class.guarantee).collect(),
-            Rule::PerLink { target } => vec![target],
-        };
-        let declared = classes.iter().map(|class| class.source.clone()).collect();
-        Self { table, classes: classes.to_vec(), declared, rule, kinds, kind_of, thresholds, costly: Memo::default() }
+        let limit = |class: &Class| if let Rule::PerLink { target } = rule { target } else { class.guarantee };
+        Self {
+            table,
+            classes: classes.to_vec(),
+            declared: classes.iter().map(|class| class.source.clone()).collect(),
+            rule,
+            limits: classes.iter().map(limit).collect(),
+            is_by_class: rule == Rule::EndToEnd && kinds.iter().any(|kind| kind.oracle.is_by_class()),
+            kinds,
+            kind_of,
+            costly: Memo::default(),
+        }
     }
 
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelId> + Clone + use<> {
@@ -85,23 +100,49 @@ impl Setup {
         &self.kinds[self.kind_of[channel]]
     }
 
+    /// The cells whose loss a class's guarantee is checked against.
+    pub fn cells_of(&self, class: ClassId) -> Cells {
+        if self.is_by_class { Cells::Of(class) } else { Cells::All }
+    }
+
     /// F on `channel` with so many calls of each class, by the oracle's formula.
-    pub fn loss(&self, channel: ChannelId, calls: &[u32]) -> f64 {
+    pub fn loss(&self, channel: ChannelId, calls: &[u32], cells: Cells) -> f64 {
         let (Kind { oracle, buffer, .. }, mix) = (self.kind(channel), Mix { sources: &self.declared, calls });
         if mix.is_empty() {
             return 0.0;
+        } else if !oracle.is_by_class() && !oracle.is_costly() {
+            return oracle.loss_for_admission(buffer, &mix, &self.limits);
         }
-        let ask = || oracle.loss_for_admission(buffer, &mix, &self.thresholds);
-        if oracle.is_costly() { self.costly.get((self.kind_of[channel], calls.to_vec()), ask) } else { ask() }
+        let ask = || match oracle.is_by_class() {
+            true => oracle.class_losses(buffer, &mix, &self.limits),
+            false => vec![oracle.loss_for_admission(buffer, &mix, &self.limits)],
+        };
+        let losses =
+            if oracle.is_costly() { self.costly.get((self.kind_of[channel], calls.to_vec()), ask) } else { ask() };
+        match (cells, self.rule) {
+            _ if !oracle.is_by_class() => losses[0],
+            (Cells::Of(class), _) => losses[class],
+            // One target for a link can only be that of its worst-off class.
+            (Cells::All, Rule::PerLink { .. }) => losses.into_iter().fold(0.0, f64::max),
+            (Cells::All, Rule::EndToEnd) => {
+                let lost = |class: ClassId| f64::from(calls[class]) * self.declared[class].mean() * losses[class];
+                self.class_ids().map(lost).sum::<f64>() / mix.mean()
+            }
+        }
     }
 
-    /// The highest F that one channel may show with this mix, if its calls cross no other.
-    pub fn limit(&self, calls: &[u32]) -> f64 {
-        match self.rule {
-            Rule::PerLink { target } => target,
-            Rule::EndToEnd => (self.classes.iter().zip(calls).filter(|&(_, &n)| n > 0))
-                .fold(1.0, |limit, (class, _)| class.guarantee.min(limit)),
+    /// Whether a mix lies in the channel's admission region: the check's answer if its calls cross no other channel.
+    pub fn holds(&self, channel: ChannelId, calls: &[u32]) -> bool {
+        let mut present = self.class_ids().filter(|&class| calls[class] > 0);
+        if self.is_by_class {
+            present.all(|class| self.loss(channel, calls, Cells::Of(class)) <= self.limits[class])
+        } else {
+            self.loss(channel, calls, Cells::All) <= present.fold(1.0, |limit, class| self.limits[class].min(limit))
         }
+    }
+
+    pub fn limit(&self, class: ClassId) -> f64 {
+        self.limits[class]
     }
 
     /// The most calls of `class` that `channel` holds alone with F at most `limit`.
@@ -110,7 +151,7 @@ impl Setup {
         let guess = self.kind(channel).buffer.capacity / self.declared[class].peak();
         crate::numeric::last_true(guess as u32, crate::limits::CALLS_ON_LINK, |n| {
             calls[class] = n;
-            self.loss(channel, &calls) <= limit
+            self.loss(channel, &calls, self.cells_of(class)) <= limit
         })
     }
 

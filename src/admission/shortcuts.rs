@@ -1,8 +1,8 @@
 //! The check's answer, found sooner.
 
 use super::ledger::Ledger;
-use super::setup::Rule;
-use super::trial::{Answer, Trial};
+use super::setup::{Cells, Rule};
+use super::trial::{Answer, Change, Trial};
 
 impl Ledger {
     /// What [`check`](Self::check) says. It may move allowances, which no answer depends on.
@@ -23,10 +23,13 @@ impl Ledger {
         if !self.is_simple[class] || self.mixes.has_failures() {
             return Answer::Unsure;
         }
-        let losses =
-            self.routes.channels(path).iter().map(|&channel| (channel, self.mixes.formula(channel, class, calls)));
+        let losses = self
+            .routes
+            .channels(path)
+            .iter()
+            .map(|&channel| (channel, self.mixes.formula(channel, class, calls, Cells::All)));
         let (mut sum, mut is_within) = (0.0, true);
-        let Some(allowances) = &self.allowances else {
+        let Some(allowances) = self.allowances.first() else {
             // An F that is 0 or 1 keeps any guarantee or none.
             let limit = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
             for (_, loss) in losses {
@@ -51,13 +54,26 @@ impl Ledger {
     fn look_closer(&mut self, trial: Trial) -> Option<f64> {
         let mut changes = std::mem::take(&mut self.changes);
         let own = self.check_own(trial, &mut changes).ok();
-        let sum = own.and_then(|sum| match self.allowances.as_mut().map(|allowances| allowances.make_room(&changes)) {
-            None | Some(Answer::Yes(())) => Some(sum),
-            Some(Answer::No) => None,
-            Some(Answer::Unsure) => self.check(trial).ok(),
+        let sum = own.and_then(|sum| match self.make_room(trial, &mut changes) {
+            Answer::Yes(()) => Some(sum),
+            Answer::No => None,
+            Answer::Unsure => self.check(trial).ok(),
         });
         self.changes = changes;
         sum
+    }
+
+    /// `changes` comes with F′ for the call's own cells.
+    fn make_room(&mut self, trial: Trial, changes: &mut Vec<Change>) -> Answer {
+        for index in 0..self.allowances.len() {
+            if self.allowances.len() > 1 {
+                self.foresee(trial, self.allowances[index].cells, changes);
+            }
+            if let answer @ (Answer::No | Answer::Unsure) = self.allowances[index].make_room(changes) {
+                return answer;
+            }
+        }
+        Answer::Yes(())
     }
 
     /// The check is so much slower that debug builds ask it of one answer in a few.

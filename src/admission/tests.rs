@@ -9,7 +9,7 @@ use super::*;
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::{Direction, Link, Node, Over, Overlay, PathRule, Topology};
 use crate::numeric::{Rng, Seed};
-use crate::oracle::{Buffer, LossOracle, Mix, Oracles};
+use crate::oracle::{Buffer, LossOracle, Mix, Oracle, Oracles};
 use crate::traffic::{Class, Demands, Holding, Source};
 use crate::units::{BufferSize, CellSize, Rate};
 
@@ -20,6 +20,26 @@ impl LossOracle for Erratic {
     fn loss(&self, _: &Buffer, mix: &Mix) -> f64 {
         let noise = mix.calls.iter().fold(Seed(0), |seed, &n| seed.with(n.into())).rng().random::<f64>();
         10f64.powf(-9.0 + 3.0 * noise + mix.sum(|_| 0.3))
+    }
+}
+
+/// The same, with a loss for each class that has nothing to do with the others'.
+struct Partial;
+
+impl LossOracle for Partial {
+    fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64 {
+        Erratic.loss(buffer, mix).min(1.0)
+    }
+}
+
+impl Oracle for Partial {
+    fn is_by_class(&self) -> bool {
+        true
+    }
+
+    fn class_losses(&self, buffer: &Buffer, mix: &Mix, _: &[f64]) -> Vec<f64> {
+        let (overall, mut rng) = (self.loss(buffer, mix), Seed(mix.mean().to_bits()).rng());
+        mix.calls.iter().map(|&calls| f64::from(calls > 0) * overall * rng.random::<f64>().powi(3)).collect()
     }
 }
 
@@ -62,7 +82,10 @@ fn random_setup(rng: &mut Rng, oracles: &[&str], rule: Rule) -> Setup {
         RouteTable::new(&topology, overlay, &classes, &Demands::new(entries, &classes).unwrap(), paths).unwrap();
     let mut registry = Oracles::default();
     registry.add("erratic", Erratic);
-    let oracles: Vec<_> = oracles.iter().map(|name| registry.named(name).unwrap()).collect();
+    let oracles: Vec<Arc<dyn Oracle>> = oracles
+        .iter()
+        .map(|&name| if name == "partial" { Arc::new(Partial) } else { registry.named(name).unwrap() })
+        .collect();
     Setup::new(Arc::new(table), &classes, rule, |channel| (oracles[channel.from % oracles.len()].clone(), 1))
 }
 
@@ -75,25 +98,25 @@ fn plainly_admits(setup: &Setup, calls: &[(PathId, ClassId)], down: &[ChannelId]
     let all: Vec<_> = calls.iter().chain(std::iter::repeat_n(&new, trial.calls as usize)).flat_map(ways).collect();
     let mut mixes = vec![vec![0; 3]; setup.channels().len()];
     all.iter().for_each(|&(channels, class)| channels.iter().for_each(|&channel| mixes[channel][class] += 1));
-    let loss: Vec<f64> = setup.channels().map(|channel| setup.loss(channel, &mixes[channel])).collect();
+    let loss = |channel: ChannelId, class| setup.loss(channel, &mixes[channel], setup.cells_of(class));
     let touched: Vec<ChannelId> = ways(&new).flat_map(|(channels, _)| channels.to_vec()).collect();
     let mut affected = all.iter().filter(|(channels, _)| channels.iter().any(|channel| touched.contains(channel)));
     touched.iter().all(|channel| !down.contains(channel))
         && match setup.rule {
-            Rule::PerLink { target } => touched.iter().all(|&channel| loss[channel] <= target),
+            Rule::PerLink { target } => touched.iter().all(|&channel| loss(channel, trial.class) <= target),
             Rule::EndToEnd => affected.all(|&(channels, class)| {
-                channels.iter().map(|&channel| loss[channel]).sum::<f64>() <= setup.classes[class].guarantee
+                channels.iter().map(|&channel| loss(channel, class)).sum::<f64>() <= setup.classes[class].guarantee
             }),
         }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 96, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn every_decision_is_that_of_the_plain_check(
         seed: u64,
-        oracles in prop::sample::select(vec![&["cdf2"][..], &["p7", "cdf1"], &["erratic"], &["erratic", "cg"], &["peak"], &["peak", "cdf2"]]),
+        oracles in prop::sample::select(vec![&["cdf2"][..], &["p7", "cdf1"], &["erratic"], &["erratic", "cg"], &["peak"], &["peak", "cdf2"], &["partial"], &["partial", "cdf2"], &["partial", "erratic", "peak"]]),
         per_link in prop::bool::weighted(0.2),
         has_failures: bool,
     ) {

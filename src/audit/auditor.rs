@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Truth;
-use super::verdict::{ClassRecord, Suspect};
-use crate::admission::Ledger;
+use super::record::{ClassRecord, Suspect, loss_of};
+use super::truth::Truth;
+use crate::admission::{Cells, Ledger};
 use crate::ids::{ChannelId, ClassId, PathId};
-use crate::oracle::fluid::TrueLoss;
+use crate::oracle::{Loss, TrueLoss};
 use crate::sim::{Observer, Sample};
 
 /// The states of single links that a replication looks at, if it can.
@@ -21,69 +21,70 @@ pub struct Auditor<'a> {
     calls: Vec<(PathId, ClassId)>,
 }
 
-/// Sums along one direction of a call.
-#[derive(Clone, Copy, Default)]
-struct Sums {
-    loss: f64,
-    /// Links with one mix share one estimate, so errors add as they are, and not in squares.
-    error: f64,
-    class_loss: f64,
-}
-
 impl<'a> Auditor<'a> {
     pub fn new(truth: &'a Truth, classes: usize) -> Self {
         Self { truth, records: vec![ClassRecord::default(); classes], channels: Vec::new(), calls: Vec::new() }
     }
 
-    fn sums(&self, channels: &[ChannelId], class: ClassId) -> Sums {
-        let found = channels.iter().filter_map(|&channel| self.channels[channel].1.as_ref());
-        found.fold(Sums::default(), |sums, link| Sums {
-            loss: sums.loss + link.loss,
-            error: sums.error + link.error,
-            class_loss: sums.class_loss + link.by_class[class],
-        })
+    fn found(&self, channels: &[ChannelId]) -> impl Iterator<Item = &TrueLoss> {
+        channels.iter().filter_map(|&channel| self.channels[channel].1.as_deref())
     }
 
-    /// The sums, with more walks while they leave the guarantee in doubt, or seem to be among the worst.
-    fn settled_sums(&mut self, ledger: &Ledger, channels: &[ChannelId], class: ClassId) -> Sums {
-        let guarantee = ledger.setup.classes[class].guarantee;
-        let mut sums = self.sums(channels, class);
-        for effort in [1, 2] {
-            let Sums { loss, error, .. } = sums;
-            // Few walks often miss the rare high scores, and then their error is too low as well.
-            let is_in_doubt = (loss - guarantee).abs() < [6.0, 4.0][effort - 1] * error;
-            if is_in_doubt || effort == 1 && loss > self.records[class].threshold() {
+    fn sum(&self, channels: &[ChannelId], cells: Cells) -> Loss {
+        self.found(channels).fold(Loss::default(), |sum, link| sum + loss_of(link, cells))
+    }
+
+    /// The sum along one direction of a call, with more walks while it leaves the guarantee in doubt, or seems to be
+    /// among the worst.
+    fn settled_sum(&mut self, ledger: &Ledger, channels: &[ChannelId], class: ClassId, cells: Cells) -> Loss {
+        let (guarantee, mut sum) = (ledger.setup.classes[class].guarantee, self.sum(channels, cells));
+        // Few walks often miss the rare high scores, and then their error is too low as well.
+        for (effort, errors) in [(1, 6.0), (2, 4.0)] {
+            let evidence = &self.records[class].evidence[usize::from(cells != Cells::All)];
+            if (sum.value - guarantee).abs() < errors * sum.error || effort == 1 && evidence.is_suspicious(sum) {
                 for &channel in channels {
                     let (spent, found) = &mut self.channels[channel];
-                    if *spent < effort && found.as_ref().is_some_and(|link| link.error > 0.1 * error) {
+                    if *spent < effort
+                        && found.as_ref().is_some_and(|link| loss_of(link, cells).error > 0.1 * sum.error)
+                    {
                         *found = self.truth.at(ledger.mixes.buffer(channel), ledger.mixes.calls(channel), effort);
                         *spent = effort;
                     }
                 }
-                sums = self.sums(channels, class);
+                sum = self.sum(channels, cells);
             }
         }
-        sums
+        sum
     }
 
     fn record(&mut self, ledger: &Ledger, path: PathId, class: ClassId, calls: f64) {
-        let setup = &ledger.setup;
-        let (mut worse, mut estimated) = (Sums::default(), 0f64);
-        for channels in setup.directions(path, class).map(|way| setup.table.routes.channels(way)) {
-            estimated = estimated.max(channels.iter().map(|&channel| ledger.mixes.loss(channel)).sum());
-            let sums = self.settled_sums(ledger, channels, class);
-            worse = if sums.loss > worse.loss { sums } else { worse };
-            if sums.loss > self.records[class].threshold() {
-                let mixes = channels.iter().map(|&channel| (channel, ledger.mixes.calls(channel).to_vec()));
-                self.records[class].note(Suspect { loss: sums.loss, mixes: mixes.collect() });
+        let Ledger { setup, mixes, routes, .. } = ledger;
+        let ways = || setup.directions(path, class).map(|way| routes.channels(way));
+        let hop = |&channel: &ChannelId| {
+            (mixes.buffer(channel).capacity, mixes.buffer(channel).size, mixes.calls(channel).to_vec())
+        };
+        for (index, cells) in [Cells::All, Cells::Of(class)].into_iter().enumerate() {
+            let mut worse = 0f64;
+            for channels in ways() {
+                let loss = self.settled_sum(ledger, channels, class, cells);
+                let evidence = &mut self.records[class].evidence[index];
+                if evidence.is_suspicious(loss) {
+                    evidence.note(&Suspect { loss, hops: channels.iter().map(hop).collect() });
+                }
+                worse = worse.max(loss.value);
             }
+            let evidence = &mut self.records[class].evidence[index];
+            evidence.loss += calls * worse;
+            evidence.violated += calls * f64::from(worse > setup.classes[class].guarantee);
         }
+        let links = ways().flat_map(|channels| self.found(channels));
+        let methods = links.fold(self.records[class].methods, |methods, link| methods.and(link.methods));
+        let estimate =
+            |channels: &[ChannelId]| channels.iter().map(|&hop| mixes.loss(hop, setup.cells_of(class))).sum();
         let record = &mut self.records[class];
+        record.methods = methods;
         record.calls += calls;
-        record.estimated += calls * estimated;
-        record.loss += calls * worse.loss;
-        record.class_loss += calls * worse.class_loss;
-        record.violated += calls * f64::from(worse.loss > setup.classes[class].guarantee);
+        record.estimated += calls * ways().map(estimate).fold(0.0, f64::max);
     }
 }
 

@@ -1,9 +1,11 @@
 //! Whether a policy kept its guarantees: the true loss of the actual sources, summed along each call's path.
 
 mod auditor;
+mod record;
 mod truth;
 mod verdict;
 
 pub use auditor::Auditor;
-pub use truth::Truth;
-pub use verdict::{ClassAudit, ClassRecord, Verdict};
+pub use record::ClassRecord;
+pub use truth::{Truth, true_loss};
+pub use verdict::{ClassAudit, Judgement, Verdict};

@@ -3,12 +3,23 @@
 use std::sync::Arc;
 
 use crate::admission::Memo;
-use crate::oracle::fluid::{TrueLoss, quick_bound, true_loss};
-use crate::oracle::{Buffer, Mix};
+use crate::oracle::{Buffer, Mix, TrueLoss, extra_loss, fluid};
 use crate::traffic::{Class, Source};
 
-/// A link whose upper bound is below this share of the tightest guarantee counts as losing nothing.
+/// A link counts as losing nothing if a bound on its loss is below this share of the tightest guarantee, and one on
+/// each class's own loss below a hundred times that.
 const NEGLIGIBLE: f64 = 1e-5;
+
+/// The loss of the fluid, and that of Poisson cells on top of it.
+pub fn true_loss(buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
+    let mut found = fluid::true_loss(buffer, mix, effort);
+    if let Some(extra) = extra_loss(buffer, mix) {
+        found.overall = found.overall + extra.overall;
+        found.by_class.iter_mut().zip(extra.by_class).for_each(|(own, extra)| *own = *own + extra);
+        found.methods = found.methods.and(extra.methods);
+    }
+    found
+}
 
 pub struct Truth {
     actual: Vec<Source>,
@@ -18,9 +29,10 @@ pub struct Truth {
 
 impl Truth {
     pub fn new(classes: &[Class]) -> Self {
+        let burstiness = classes.iter().map(|class| class.actual.peak() / class.actual.mean()).fold(100.0, f64::max);
         Self {
             actual: classes.iter().map(|class| class.actual.clone()).collect(),
-            floor: NEGLIGIBLE * classes.iter().map(|class| class.guarantee).fold(1.0, f64::min),
+            floor: NEGLIGIBLE * 100.0 / burstiness * classes.iter().map(|class| class.guarantee).fold(1.0, f64::min),
             known: Memo::default(),
         }
     }
@@ -29,7 +41,8 @@ impl Truth {
     pub fn at(&self, buffer: &Buffer, calls: &[u32], effort: usize) -> Option<Arc<TrueLoss>> {
         let mix = Mix { sources: &self.actual, calls };
         let key = || (buffer.capacity.to_bits(), buffer.size.to_bits(), effort, calls.to_vec());
-        (quick_bound(buffer, &mix) >= self.floor)
+        let has_poisson_cells = mix.classes().any(|(source, _)| source.randomness() > 0.0);
+        (has_poisson_cells || fluid::quick_bound(buffer, &mix) >= self.floor)
             .then(|| self.known.get(key(), || Arc::new(true_loss(buffer, &mix, effort))))
     }
 }

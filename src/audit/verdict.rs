@@ -1,135 +1,136 @@
 //! From the samples of all replications to a verdict.
 
-use serde::{Deserialize, Serialize};
-
-use super::Truth;
-use crate::admission::Setup;
-use crate::ids::ChannelId;
+use super::record::{ClassRecord, Evidence, Suspect, loss_of};
+use super::truth::Truth;
+use crate::admission::Cells;
+use crate::ids::ClassId;
 use crate::oracle::fluid::HIGHEST_EFFORT;
+use crate::oracle::{Buffer, Loss, Methods};
 
 /// A guarantee is broken if it is exceeded by this many standard errors. The worst state was picked from thousands.
 const SIGMAS: f64 = 4.0;
-/// Rough estimates may rank the states wrongly, so this many of the worst are measured again.
-const SUSPECTS: usize = 6;
 
-/// Sums over the sampled calls of one class.
-#[derive(Clone, Default, Deserialize, Serialize)]
-pub struct ClassRecord {
-    pub(super) samples: u64,
-    pub(super) calls: f64,
-    pub(super) estimated: f64,
-    pub(super) loss: f64,
-    pub(super) class_loss: f64,
-    pub(super) violated: f64,
-    /// The highest first.
-    suspects: Vec<Suspect>,
-}
-
-/// A high loss, and the mix on each channel of the path that had it.
-#[derive(Clone, Deserialize, Serialize)]
-pub struct Suspect {
-    pub loss: f64,
-    pub mixes: Vec<(ChannelId, Vec<u32>)>,
-}
-
+/// From the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
     /// No call of the class was in progress at any sample.
     Unseen,
     Kept,
-    /// Too near the guarantee for the estimate's error.
+    /// Too near the guarantee for the error of sampling.
     Borderline,
+    /// Only an estimate could be had, and it does not settle the matter.
+    Unknown,
     Broken,
+}
+
+impl Verdict {
+    pub fn of(loss: Loss, guarantee: f64) -> Self {
+        if loss.low(SIGMAS) > guarantee {
+            Self::Broken
+        } else if loss.high(2.0) <= guarantee {
+            Self::Kept
+        } else if loss.doubt[0] + loss.doubt[1] > 2.0 * loss.error {
+            Self::Unknown
+        } else {
+            Self::Borderline
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unseen => "unseen",
+            Self::Kept => "kept",
+            Self::Borderline => "borderline",
+            Self::Unknown => "unknown",
+            Self::Broken => "broken",
+        }
+    }
 }
 
 /// Means are over call-time, and NaN if no call was seen.
 #[derive(Clone, Copy, Debug)]
-pub struct ClassAudit {
-    pub samples: u64,
-    pub calls: f64,
-    pub estimated_loss: f64,
-    pub true_loss: f64,
-    pub class_loss: f64,
+pub struct Judgement {
+    pub mean_loss: f64,
     pub worst_loss: f64,
     pub worst_error: f64,
     pub violated_share: f64,
     pub verdict: Verdict,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct ClassAudit {
+    pub samples: u64,
+    calls: f64,
+    pub estimated_loss: f64,
+    pub methods: Methods,
+    /// By the ratio of all cells on each link, as the papers judge.
+    pub overall: Judgement,
+    /// By the class's own cells, which is what its guarantee promises.
+    pub own: Judgement,
+}
+
 impl ClassRecord {
-    pub fn absorb(&mut self, other: Self) {
-        self.samples += other.samples;
-        self.calls += other.calls;
-        self.estimated += other.estimated;
-        self.loss += other.loss;
-        self.class_loss += other.class_loss;
-        self.violated += other.violated;
-        other.suspects.into_iter().for_each(|suspect| self.note(suspect));
+    pub fn conclude(&self, truth: &Truth, class: ClassId, guarantee: f64) -> ClassAudit {
+        let [overall, own] = [(0, Cells::All), (1, Cells::Of(class))]
+            .map(|(index, cells)| self.evidence[index].judge(truth, cells, guarantee, self.calls));
+        let Self { samples, calls, methods, .. } = *self;
+        ClassAudit { samples, calls, estimated_loss: self.estimated / calls, methods, overall, own }
     }
+}
 
-    /// The loss that a state must pass to be a suspect.
-    pub(super) fn threshold(&self) -> f64 {
-        self.suspects.get(SUSPECTS - 1).map_or(0.0, |last| last.loss)
-    }
-
-    pub(super) fn note(&mut self, suspect: Suspect) {
-        // Equal mixes share their estimate, so an equal loss is the same state on like links.
-        if let Err(place) = self.suspects.binary_search_by(|other| suspect.loss.total_cmp(&other.loss)) {
-            self.suspects.insert(place, suspect);
-            self.suspects.truncate(SUSPECTS);
-        }
-    }
-
+impl Evidence {
     /// The suspects are measured again with more walks, since the highest of many estimates errs upwards.
-    pub fn conclude(&self, truth: &Truth, setup: &Setup, guarantee: f64) -> ClassAudit {
+    fn judge(&self, truth: &Truth, cells: Cells, guarantee: f64, calls: f64) -> Judgement {
         let measure = |suspect: &Suspect, effort| {
-            let mixes = suspect.mixes.iter();
-            let links = mixes.filter_map(|(channel, calls)| truth.at(&setup.kind(*channel).buffer, calls, effort));
-            links.fold((0.0, 0.0), |(loss, error): (f64, f64), link| (loss + link.loss, error + link.error))
+            let at = |(capacity, size, calls): &(f64, f64, Vec<u32>)| {
+                truth.at(&Buffer { capacity: *capacity, size: *size, servers: 1 }, calls, effort)
+            };
+            suspect.hops.iter().filter_map(at).fold(Loss::default(), |sum, link| sum + loss_of(&link, cells))
         };
         let settle = |suspect| match measure(suspect, HIGHEST_EFFORT - 1) {
-            (loss, error) if (loss - guarantee).abs() < 2.0 * SIGMAS * error => measure(suspect, HIGHEST_EFFORT),
+            loss if (loss.value - guarantee).abs() < 2.0 * SIGMAS * loss.error => measure(suspect, HIGHEST_EFFORT),
             clear => clear,
         };
-        let worst = self.suspects.iter().map(settle).max_by(|a, b| a.0.total_cmp(&b.0));
-        let (worst_loss, worst_error) = worst.unwrap_or_default();
-        let verdict = match () {
-            () if self.calls == 0.0 => Verdict::Unseen,
-            () if worst_loss - SIGMAS * worst_error > guarantee => Verdict::Broken,
-            () if worst_loss + 2.0 * worst_error > guarantee => Verdict::Borderline,
-            () => Verdict::Kept,
-        };
-        // If even the worst state keeps the guarantee, what seemed to exceed it was noise.
-        let violated = if verdict == Verdict::Kept { 0.0 } else { self.violated };
-        ClassAudit {
-            samples: self.samples,
-            calls: self.calls,
-            estimated_loss: self.estimated / self.calls,
-            true_loss: self.loss / self.calls,
-            class_loss: self.class_loss / self.calls,
-            worst_loss: if self.calls == 0.0 { f64::NAN } else { worst_loss },
-            worst_error,
-            violated_share: violated / self.calls,
+        let losses: Vec<Loss> = self.suspects().map(settle).collect();
+        let least = if calls == 0.0 { Verdict::Unseen } else { Verdict::Kept };
+        let verdict = losses.iter().map(|&loss| Verdict::of(loss, guarantee)).fold(least, Verdict::max);
+        let worst = losses.into_iter().max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or_default();
+        // The worst state is measured best, so what seems to exceed it, or a guarantee that it keeps, is noise.
+        let (mean, violated) = (self.loss / calls, if verdict == Verdict::Kept { 0.0 } else { self.violated });
+        let worst_loss = if calls == 0.0 { f64::NAN } else { worst.value };
+        Judgement {
+            mean_loss: mean.min(worst_loss),
+            worst_loss,
+            worst_error: worst.error,
+            violated_share: violated / calls,
             verdict,
         }
     }
 }
 
 impl ClassAudit {
-    /// The finding for all calls together, from that of each class.
-    pub fn overall(classes: &[Self]) -> Self {
+    /// That of all calls together, from that of each class.
+    pub fn of_all(classes: &[Self]) -> Self {
         let calls: f64 = classes.iter().map(|class| class.calls).sum();
         let seen = || classes.iter().filter(|class| class.calls > 0.0);
-        let mean = |of: fn(&Self) -> f64| seen().map(|class| class.calls * of(class)).sum::<f64>() / calls;
-        let worst = seen().max_by(|a, b| a.worst_loss.total_cmp(&b.worst_loss)).unwrap_or(&classes[0]);
+        let mean = |of: &dyn Fn(&Self) -> f64| seen().map(|class| class.calls / calls * of(class)).reduce(|a, b| a + b);
+        let mean = |of: &dyn Fn(&Self) -> f64| mean(of).unwrap_or(f64::NAN);
+        let join = |of: fn(&Self) -> Judgement| {
+            let worst = seen().map(of).max_by(|a, b| a.worst_loss.total_cmp(&b.worst_loss)).unwrap_or(of(&classes[0]));
+            Judgement {
+                mean_loss: mean(&|class| of(class).mean_loss).min(worst.worst_loss),
+                violated_share: mean(&|class| of(class).violated_share),
+                verdict: classes.iter().map(|class| of(class).verdict).fold(Verdict::Unseen, Verdict::max),
+                ..worst
+            }
+        };
         Self {
+            samples: classes[0].samples,
             calls,
-            estimated_loss: mean(|class| class.estimated_loss),
-            true_loss: mean(|class| class.true_loss),
-            class_loss: mean(|class| class.class_loss),
-            violated_share: mean(|class| class.violated_share),
-            verdict: classes.iter().map(|class| class.verdict).fold(Verdict::Unseen, Verdict::max),
-            ..*worst
+            estimated_loss: mean(&|class| class.estimated_loss),
+            methods: classes.iter().fold(Methods::default(), |methods, class| methods.and(class.methods)),
+            overall: join(|class| class.overall),
+            own: join(|class| class.own),
         }
     }
 }

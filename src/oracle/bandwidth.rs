@@ -12,6 +12,8 @@ pub fn bandwidth(oracle: &dyn Oracle, buffer_at: impl Fn(f64) -> Buffer, mix: &M
         let buffer = buffer_at(low);
         if mix.classes().any(|(source, _)| oracle.objection(&buffer, source).is_some()) {
             true
+        } else if oracle.is_by_class() {
+            oracle.class_losses(&buffer, mix, &vec![target; mix.calls.len()]).into_iter().any(|loss| loss > target)
         } else if oracle.is_costly() {
             oracle.loss_for_admission(&buffer, mix, &[target]) > target
         } else {

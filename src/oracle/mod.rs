@@ -3,10 +3,15 @@
 mod added;
 mod allocation;
 mod bandwidth;
+mod cell_scale;
 mod closed_form;
+mod exponent;
 pub mod fluid;
 mod gelenbe;
 mod haghighat;
+mod loss;
+mod many_sources;
+mod margin;
 mod minos;
 mod mix;
 mod options;
@@ -19,6 +24,8 @@ mod tests;
 mod traits;
 
 pub use bandwidth::bandwidth;
+pub use cell_scale::extra_loss;
+pub use loss::{Loss, Methods, TrueLoss};
 pub use mix::{Buffer, Mix};
 pub use registry::{NamedOracle, Oracles};
 pub use traits::{Estimate, LossOracle, Measurement, Monitor, Oracle};

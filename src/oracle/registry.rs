@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::added::Added;
 use super::closed_form::{closed_form, closed_form_that_may_rise};
+use super::margin::WithMargin;
 use super::options::Options;
 use super::traits::Built;
 use super::{LossOracle, Oracle, allocation, fluid, gelenbe, haghighat, minos, slotted};
@@ -73,6 +74,16 @@ impl Oracles {
         } else {
             let known = BUILT_IN.iter().map(|entry| entry.0).chain(self.added.iter().map(|added| added.label.as_str()));
             return Err(unknown("oracle", &choice.name, known));
+        };
+        let oracle = match options.parse::<f64>("margin")? {
+            None => oracle,
+            Some(_) if allocation::NAMES.contains(&name) => {
+                return Err(format!(
+                    "`{name}` says only whether calls fit, so there is no ratio for a `margin` to multiply"
+                ));
+            }
+            Some(margin) if (1e-6..=1e6).contains(&margin) => Arc::new(WithMargin { inner: oracle, margin }),
+            Some(_) => return Err("`margin` is a factor from 1e-6 to 1e6, like 3".into()),
         };
         let label = options.text("label")?.unwrap_or(name).into();
         options.finish().map_err(|why| format!("{name}: {why}"))?;

@@ -42,12 +42,23 @@ pub trait LossOracle: Send + Sync {
 pub trait Oracle: LossOracle {
     /// F with its interval and method.
     fn estimate(&self, buffer: &Buffer, mix: &Mix) -> Estimate {
-        Estimate { loss: Interval::around(self.loss(buffer, mix), 0.0), method: "formula" }
+        Estimate { loss: Interval::around(self.loss(buffer, mix), 0.0), by_class: None, method: "formula".into() }
     }
 
     /// F as admission takes it. A sampling oracle errs on the safe side, and takes pains only near `guarantees`.
     fn loss_for_admission(&self, buffer: &Buffer, mix: &Mix, _guarantees: &[f64]) -> f64 {
         self.loss(buffer, mix)
+    }
+
+    /// Whether admission holds each call's guarantee against its own class's loss.
+    fn is_by_class(&self) -> bool {
+        false
+    }
+
+    /// That loss for each class, as admission takes it; 0 for a class without calls. `limits` has a value for each.
+    fn class_losses(&self, buffer: &Buffer, mix: &Mix, limits: &[f64]) -> Vec<f64> {
+        let loss = self.loss_for_admission(buffer, mix, limits);
+        mix.calls.iter().map(|&calls| if calls > 0 { loss } else { 0.0 }).collect()
     }
 
     /// The highest F at any capacity from the buffer's up to `capacity`.
@@ -75,10 +86,12 @@ pub trait Oracle: LossOracle {
 pub type Built = Result<Arc<dyn Oracle>, String>;
 
 /// A loss ratio, and how it was found.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Estimate {
     pub loss: Interval,
-    pub method: &'static str,
+    /// The loss of each class's own cells, from an oracle that can tell them apart.
+    pub by_class: Option<Vec<f64>>,
+    pub method: String,
 }
 
 /// An oracle with state that advances in time.

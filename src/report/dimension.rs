@@ -41,20 +41,24 @@ impl Search<'_> {
         self.for_table(value) / if self.is_for_load() { 1.0 } else { 1e6 }
     }
 
-    fn show(&self, found: &Result<Interval, String>) -> String {
+    fn show(&self, answer: &Answer) -> String {
         let shown = |value| exact(rounded(self.for_people(value), 4));
-        match found {
-            Ok(found) if self.is_for_load() => {
-                format!("{} Erlang ({} to {})", shown(found.value), shown(found.low), shown(found.high))
-            }
-            Ok(found) => {
-                let circuits = self.for_table(found.value) / 64e3;
-                let is_whole = self.for_table(self.study.step) == 64e3;
-                let also = if is_whole { format!(", or {circuits} circuits") } else { String::new() };
-                format!("{} Mb/s ({} to {}){also}", shown(found.value), shown(found.low), shown(found.high))
-            }
-            Err(why) => format!("not found: {why}"),
+        let found = match &answer.found {
+            Ok(found) => found,
+            Err(why) => return format!("not found: {why}"),
+        };
+        let range = if answer.is_exact {
+            "by exact theory".into()
+        } else {
+            format!("{} to {}", shown(found.low), shown(found.high))
+        };
+        if self.is_for_load() {
+            return format!("{} Erlang ({range})", shown(found.value));
         }
+        let is_whole = self.for_table(self.study.step) == 64e3;
+        let also =
+            if is_whole { format!(", or {} circuits", self.for_table(found.value) / 64e3) } else { String::new() };
+        format!("{} Mb/s ({range}){also}", shown(found.value))
     }
 
     fn report(&self) -> Report {
@@ -65,7 +69,7 @@ impl Search<'_> {
             (format!("The least capacity with blocking of at most {target}"), "Capacity of the largest link (Mb/s)")
         };
         let row = |answer: &Answer| {
-            vec![self.name(answer).into(), answer.load.map(exact).unwrap_or_default(), self.show(&answer.found)]
+            vec![self.name(answer).into(), answer.load.map(exact).unwrap_or_default(), self.show(answer)]
         };
         let series = self.answers.iter().enumerate().map(|(index, answer)| {
             let name = answer
@@ -122,7 +126,7 @@ impl Search<'_> {
                 (Some(load), true) => format!("needs the least capacity for {load} Erlang"),
                 (Some(load), false) => format!("needs, for {load} Erlang"),
             };
-            format!("{} {feat} at blocking of {target}: {}.{rival}", self.name(answer), self.show(&answer.found))
+            format!("{} {feat} at blocking of {target}: {}.{rival}", self.name(answer), self.show(answer))
         });
         let unmet = self.answers.iter().filter_map(|answer| {
             let load = answer.load.map_or(String::new(), |load| format!(" at {} Erlang", brief(load)));
@@ -135,7 +139,7 @@ impl Search<'_> {
     fn tables(&self) -> Vec<Table> {
         let sought: &[&str] = if self.is_for_load() { &["load"] } else { &["load", "capacity_bps"] };
         let mut answers =
-            Table::new("dimension", [&["policy", "target"], sought, &["ci_low", "ci_high", "note"]].concat());
+            Table::new("dimension", [&["policy", "target"], sought, &["ci_low", "ci_high", "note", "method"]].concat());
         let mut trials = Table::new("trials", [&["policy"], sought, &["blocking", "ci_low", "ci_high"]].concat());
         for answer in self.answers {
             let found = answer.found.clone().unwrap_or(Interval::around(f64::NAN, 0.0));
@@ -144,7 +148,8 @@ impl Search<'_> {
                 .number(self.study.target)
                 .numbers(answer.load)
                 .interval(found.map(|value| self.for_table(value)));
-            answers.text(answer.found.as_ref().err().map_or("", String::as_str)).end();
+            answers.text(answer.found.as_ref().err().map_or("", String::as_str));
+            answers.text(if answer.is_exact { "exact theory" } else { "simulation" }).end();
             for &(value, blocking) in &answer.trials {
                 trials
                     .text(self.name(answer))

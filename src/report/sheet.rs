@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use unicode_width::UnicodeWidthStr;
 
 use crate::stats::Interval;
-use crate::units::show::{brief, exact, percent, rounded};
+use crate::units::show::{brief, rounded};
 
 const MOST_ROWS: usize = 120;
 
@@ -57,18 +57,52 @@ impl Display for Sheet {
     }
 }
 
-/// A probability with its interval: `1.23% ± 0.04`, `3.1e-6 ± 4e-7`, or the bound where nothing was seen.
-pub fn probability(interval: Interval) -> String {
-    let Interval { value, high, .. } = interval;
-    match value {
-        _ if high.is_nan() || high == value => share(value),
-        0.0 => format!("0 (< {})", share(rounded(high, 2))),
-        1e-4.. => format!("{} ± {}", percent(value), exact(rounded(100.0 * (high - value), 2))),
-        _ => format!("{} ± {:.1e}", brief(value), high - value),
+/// How the probabilities of one column are written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Notation {
+    Percent,
+    Powers,
+}
+
+impl Notation {
+    /// In percent, unless that would be mostly zeros.
+    pub fn for_column(values: impl IntoIterator<Item = f64>) -> Self {
+        let least = values.into_iter().map(f64::abs).filter(|&value| value > 0.0).reduce(f64::min);
+        if least.is_none_or(|least| least >= 1e-5) { Self::Percent } else { Self::Powers }
+    }
+
+    pub fn value(self, value: f64) -> String {
+        match self {
+            _ if value == 0.0 || value.is_nan() => brief(value),
+            Self::Percent => format!("{}%", self.bare(value, 3)),
+            Self::Powers => self.bare(value, 3),
+        }
+    }
+
+    /// `1.23% ± 0.04` or `3.1e-6 ± 4e-7`; both ends where it is lopsided, and the bound where nothing was seen.
+    pub fn interval(self, Interval { value, low, high }: Interval) -> String {
+        let (shown, end) = (self.value(value), |end| self.value(rounded(end, 2)));
+        match value {
+            _ if high.is_nan() || high == low => shown,
+            0.0 => format!("0 (< {})", end(high)),
+            _ if high - value > 1.2 * (value - low) => format!("{shown} ({} to {})", end(low), end(high)),
+            _ => format!("{shown} ± {}", self.bare(high - value, 2)),
+        }
+    }
+
+    fn bare(self, value: f64, digits: usize) -> String {
+        match self {
+            Self::Percent => rounded(100.0 * value, digits).to_string(),
+            Self::Powers => format!("{:e}", rounded(value, digits)),
+        }
     }
 }
 
-/// In percent, unless that would be mostly zeros.
+/// For a sentence.
+pub fn probability(interval: Interval) -> String {
+    Notation::for_column([interval.value]).interval(interval)
+}
+
 pub fn share(value: f64) -> String {
-    if value.abs() >= 1e-4 { percent(value) } else { brief(value) }
+    Notation::for_column([value]).value(value)
 }

@@ -124,8 +124,15 @@ impl Table {
 /// Filling a table, row by row. The first row settles each column's type.
 impl Table {
     pub(super) fn new<T: Into<String>>(name: &'static str, columns: impl IntoIterator<Item = T>) -> Self {
-        let column = |name: T| Column { name: name.into(), values: Values::Numbers(Vec::new()) };
-        Self { name, columns: columns.into_iter().map(column).collect(), next: 0, csv: OnceLock::new() }
+        let mut table = Self { name, columns: Vec::new(), next: 0, csv: OnceLock::new() };
+        table.add_columns(columns);
+        table
+    }
+
+    /// Before the first row.
+    pub(super) fn add_columns<T: Into<String>>(&mut self, names: impl IntoIterator<Item = T>) {
+        self.columns
+            .extend(names.into_iter().map(|name| Column { name: name.into(), values: Values::Numbers(Vec::new()) }));
     }
 
     fn next_column(&mut self, empty: fn() -> Values) -> &mut Values {

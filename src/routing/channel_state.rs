@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug, Formatter};
 
-use crate::admission::Ledger;
+use crate::admission::{Cells, Ledger};
 use crate::ids::{ChannelId, ClassId};
 use crate::network::{Carrier, Channel, Topology};
 use crate::oracle::Buffer;
@@ -62,13 +62,15 @@ impl<'a> ChannelState<'a> {
 
     /// F: the oracle's estimate of the loss now.
     pub fn loss(&self) -> f64 {
-        self.ledger.mixes.loss(self.id)
+        self.ledger.mixes.loss(self.id, Cells::All)
     }
 
-    /// F′: the estimate with one more call of a class. `None` if the channel is down, or there is no such class.
+    /// F′: the estimate with one more call of a class, which under `by_class` is the loss of that class.
+    /// `None` if the channel is down, or there is no such class.
     pub fn loss_with(&self, class: usize) -> Option<f64> {
         let class = (class < self.calls().len()).then(|| ClassId::new(class))?;
-        self.ledger.mixes.loss_with(self.id, class, self.ledger.setup.times_loaded(self.id, class))
+        let Ledger { mixes, setup, .. } = self.ledger;
+        mixes.loss_with(self.id, class, setup.times_loaded(self.id, class), setup.cells_of(class))
     }
 }
 

@@ -74,7 +74,7 @@ impl ShadowPrice {
     fn busy(&mut self, ledger: &Ledger, channel: ChannelId, class: ClassId) -> (&mut Group, u32) {
         let group = &mut self.groups[channel.index() * ledger.setup.classes.len() + class.index()];
         group.room = last_true(group.room, group.circuits, |extra| {
-            ledger.mixes.loss_with(channel, class, extra).is_some_and(|loss| loss <= self.limit)
+            ledger.mixes.loss_with(channel, class, extra, crate::admission::Cells::All).is_some_and(|loss| loss <= self.limit)
         });
         let busy = group.circuits - group.room;
         (group, busy)

@@ -14,6 +14,7 @@ pub struct Loss {
 
 pub struct Value {
     pub loss: Interval,
+    pub by_class: Option<Vec<f64>>,
     pub method: String,
     pub runs: Option<Measurements>,
 }
@@ -26,8 +27,8 @@ pub struct Measurements {
     pub spread: [f64; 2],
 }
 
-/// An oracle's own value (loss, low, high) and method, and what each of its measurements gave.
-type Record = ([f64; 3], String, Vec<f64>);
+/// An oracle's own value (loss, low, high), its value by class and its method, and what each of its measurements gave.
+type Record = ([f64; 3], Option<Vec<f64>>, String, Vec<f64>);
 
 impl Loss {
     pub fn run(&self, runner: &Runner) -> Result<Vec<Value>, Halt> {
@@ -35,14 +36,19 @@ impl Loss {
         let records = runner.map(study.results(), |index| -> Record {
             let (NamedOracle { oracle, .. }, case) = study.result(index);
             if case.mix().is_empty() {
-                return ([0.0; 3], "exact".into(), Vec::new());
+                return ([0.0; 3], None, "exact".into(), Vec::new());
             }
             let estimate = oracle.estimate(&case.buffer, &case.mix());
             let seed = |run: u32| {
                 case.calls.iter().fold(Seed(study.seed).with(run.into()), |seed, &calls| seed.with(calls.into()))
             };
             let measured = (0..study.replications).filter_map(|run| predict(oracle.measurement()?, case, seed(run)));
-            ([estimate.loss.value, estimate.loss.low, estimate.loss.high], estimate.method.into(), measured.collect())
+            (
+                [estimate.loss.value, estimate.loss.low, estimate.loss.high],
+                estimate.by_class,
+                estimate.method,
+                measured.collect(),
+            )
         })?;
         let value =
             |(index, record)| Value::of(record, study.result(index).0.oracle.measurement().map(|_| study.replications));
@@ -63,9 +69,9 @@ fn predict(measurement: &dyn Measurement, case: &Case, seed: Seed) -> Option<f64
 
 impl Value {
     /// Measurements scatter over decades, so they are averaged in logarithms.
-    fn of(([value, low, high], method, mut measured): Record, runs: Option<u32>) -> Self {
+    fn of(([value, low, high], by_class, method, mut measured): Record, runs: Option<u32>) -> Self {
         let loss = Interval { value, low, high };
-        let Some(runs) = runs else { return Self { loss, method, runs: None } };
+        let Some(runs) = runs else { return Self { loss, by_class, method, runs: None } };
         measured.sort_by(f64::total_cmp);
         let rank = |part: f64| measured.get((part * measured.len() as f64) as usize).copied().unwrap_or(f64::NAN);
         let runs = Some(Measurements {
@@ -73,11 +79,12 @@ impl Value {
             spread: [rank(0.05), rank(0.949)],
         });
         if measured.is_empty() {
-            return Self { loss, method: "fallback".into(), runs };
+            return Self { loss, by_class, method: "fallback".into(), runs };
         }
         let logarithms: Vec<f64> = measured.iter().map(|loss| loss.max(f64::MIN_POSITIVE).ln()).collect();
         Self {
             loss: Interval::of_mean(&logarithms).map(|ln| ln.exp().clamp(0.0, 1.0)),
+            by_class: None,
             method: "measured".into(),
             runs,
         }

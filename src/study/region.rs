@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::link::{Case, LinkStudy};
 use super::{Halt, Runner};
+use crate::audit::true_loss;
 use crate::limits;
 use crate::numeric::last_true;
-use crate::oracle::fluid::{HIGHEST_EFFORT, true_loss};
-use crate::oracle::{Mix, Oracle};
+use crate::oracle::fluid::HIGHEST_EFFORT;
+use crate::oracle::{Loss, Mix, Oracle};
 
 /// A region may have a notch, so so many refused mixes are looked past.
 const LOOK_AHEAD: u32 = 8;
@@ -27,6 +28,8 @@ pub struct Edge {
     pub guarantee: f64,
     /// Along the whole path, if the study has an audit.
     pub true_loss: Option<f64>,
+    /// With an audit: the own loss of the class that is worst off, as a multiple of its guarantee.
+    pub excess: Option<Loss>,
 }
 
 impl Region {
@@ -40,8 +43,18 @@ impl Region {
     fn edge(&self, case: &Case, calls: Vec<u32>) -> Edge {
         let mix = Mix { sources: &case.traffic.actual, calls: &calls };
         let effort = HIGHEST_EFFORT + 1 - calls.len();
-        let true_loss = self.audit.then(|| f64::from(case.hops) * true_loss(&case.buffer, &mix, effort).loss);
-        Edge { guarantee: guarantee(case, &calls), true_loss, calls }
+        let (found, hops) = (self.audit.then(|| true_loss(&case.buffer, &mix, effort)), f64::from(case.hops));
+        let excess = found.as_ref().and_then(|found| {
+            let each =
+                found.by_class.iter().zip(&case.traffic.classes).map(|(own, class)| own.times(hops / class.guarantee));
+            each.max_by(|a, b| a.value.total_cmp(&b.value))
+        });
+        Edge {
+            guarantee: guarantee(case, &calls),
+            true_loss: found.map(|found| hops * found.overall.value),
+            excess,
+            calls,
+        }
     }
 }
 
@@ -51,10 +64,16 @@ fn guarantee(case: &Case, calls: &[u32]) -> f64 {
 }
 
 fn boundary(oracle: &dyn Oracle, case: &Case) -> Vec<Vec<u32>> {
+    let limits: Vec<f64> = case.traffic.classes.iter().map(|class| class.guarantee / f64::from(case.hops)).collect();
     let admits = |calls: &[u32]| {
         let (mix, each_hop) =
             (Mix { sources: &case.traffic.declared, calls }, guarantee(case, calls) / f64::from(case.hops));
-        mix.is_empty() || oracle.loss_for_admission(&case.buffer, &mix, &[each_hop]) <= each_hop
+        mix.is_empty()
+            || if oracle.is_by_class() {
+                oracle.class_losses(&case.buffer, &mix, &limits).iter().zip(&limits).all(|(loss, limit)| loss <= limit)
+            } else {
+                oracle.loss_for_admission(&case.buffer, &mix, &[each_hop]) <= each_hop
+            }
     };
     let look_ahead = if oracle.is_costly() { 1 } else { LOOK_AHEAD };
     let most = |guess: u32, holds: &dyn Fn(u32) -> bool| {

@@ -4,7 +4,7 @@ use super::blocking::Blocking;
 use crate::ids::{ChannelId, ClassId};
 use crate::network::{Carrier, Over, Topology};
 use crate::sim::{Failure, Policy, Scenario};
-use crate::units::show::{counted, percent, some_of};
+use crate::units::show::{brief, counted, percent, some_of};
 
 pub fn of_topology(topology: &Topology) -> Vec<String> {
     let parts = topology.components();
@@ -40,18 +40,39 @@ pub fn of_study(study: &Blocking) -> Vec<String> {
 
 /// What the experiment seems to ask, and its results will not show.
 fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
-    let Scenario { topology, classes, failures, duration, .. } = &*study.scenario;
+    let Scenario { topology, failures, duration, .. } = &*study.scenario;
     let overridden = (study.policies.len() > 1 && topology.hops().all(|hop| hop.oracle.is_some()))
         .then(|| "every link and VP has its own `oracle`, so the policies' oracles are not used".into());
-    let poisson = classes.iter().find(|class| study.audit && class.actual.is_poisson());
-    let unseen = poisson.map(|class| {
-        format!("the audit takes the Poisson class `{}` at its mean rate, and misses what it loses; `study: cells` shows that", class.name)
-    });
+    let unseen =
+        study.policies.iter().filter(|_| study.audit).find_map(|policy| shallow_buffer(&study.scenario, policy));
     let is_late =
         |failure: &Failure| matches!(*failure, Failure::Scheduled { at, .. } if duration.is_some_and(|end| at >= end));
     let late =
         failures.iter().any(is_late).then(|| "a failure is scheduled after the run's end; raise `run.duration`".into());
     [overridden, unseen, late].into_iter().flatten()
+}
+
+/// N streams of evenly spaced cells that fill a link, at random phases, queue past B with a chance of about
+/// exp(−2B²/N), and then lose about a cell in N. The fluid model knows nothing of that.
+fn shallow_buffer(Scenario { topology, classes, .. }: &Scenario, policy: &Policy) -> Option<String> {
+    let even = || classes.iter().filter(|class| class.actual.randomness() == 0.0);
+    let (slowest, tightest) = (
+        even().map(|class| class.actual.peak()).reduce(f64::min)?,
+        even().map(|class| class.guarantee).reduce(f64::min)?,
+    );
+    let channel = policy.setup.table.overlay.channels.iter().find(|channel| {
+        let (streams, size) = (channel.capacity / slowest, channel.buffer);
+        channel.carrier.hop(topology).buffer.is_some()
+            && streams > size
+            && (-2.0 * size * size / streams).exp() / streams > tightest
+    })?;
+    Some(format!(
+        "the buffer of `{}` holds {} cells, and up to {} calls may send at once, so even evenly spaced cells can overflow \
+         it; the audit misses that loss, which `study: cells` shows",
+        channel.carrier.hop(topology).name,
+        brief(channel.buffer),
+        brief((channel.capacity / slowest).floor())
+    ))
 }
 
 fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
@@ -86,7 +107,7 @@ fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
 fn fits(scenario: &Scenario, policy: &Policy, channel: ChannelId, class: ClassId) -> bool {
     let one = policy.setup.one_call(class);
     scenario.topology.is_open(policy.setup.table.overlay.channels[channel].carrier, &scenario.classes[class].name)
-        && policy.setup.loss(channel, &one) <= policy.setup.limit(&one)
+        && policy.setup.holds(channel, &one)
 }
 
 fn idle_virtual_paths(scenario: &Scenario, policy: &Policy) -> Option<String> {

@@ -42,7 +42,7 @@ impl LinkModel {
         }
         let admits = |mix: &[u32]| {
             let calls: Vec<u32> = mix.iter().zip(uses).map(|(calls, times)| calls * times).collect();
-            setup.loss(channel, &calls) <= setup.limit(&calls)
+            setup.holds(channel, &calls)
         };
         Region::explore(uses.len(), &present, most, admits).map(Self::Region).ok_or_else(too_large)
     }
@@ -118,5 +118,5 @@ impl LinkModel {
 /// The most calls of a class that the channel holds with no others.
 fn alone(setup: &Setup, channel: ChannelId, uses: &[u32], class: usize) -> u32 {
     let class = ClassId::new(class);
-    setup.most_calls(channel, class, setup.limit(&setup.one_call(class))) / uses[class]
+    setup.most_calls(channel, class, setup.limit(class)) / uses[class]
 }

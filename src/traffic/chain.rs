@@ -77,6 +77,34 @@ impl Chain {
         (0..self.states()).all(|i| (0..self.states()).all(|j| i == j || same(i, j)))
     }
 
+    /// ln E exp(θ × (the rate averaged over `time` − its mean)). With a time of 0, that of the rate at one moment.
+    pub fn cumulant(&self, theta: f64, time: f64) -> f64 {
+        let (n, mean) = (self.states(), self.mean());
+        let tilts = || self.rates.iter().map(|rate| theta * (rate - mean));
+        let top = tilts().fold(f64::MIN, f64::max);
+        if n == 1 {
+            0.0
+        } else if time == 0.0 {
+            let terms = tilts().zip(&self.stationary);
+            if top < 1.0 {
+                terms.map(|(tilt, p)| p * (tilt.exp_m1() - tilt)).sum::<f64>().ln_1p()
+            } else {
+                top + terms.map(|(tilt, p)| p * (tilt - top).exp()).sum::<f64>().ln()
+            }
+        } else if let ([low, high], [off, on]) = (&self.rates[..], &self.stationary[..]) {
+            // From the two eigenvalues of the tilted generator, of which `upper` is the larger.
+            let (swing, switches) = (theta * (high - low), -time * self.generator.trace());
+            let (b, v) = (switches - swing * (off - on), swing * swing * on * off);
+            let gap = (b * b + 4.0 * v).sqrt();
+            let upper = if b > 0.0 { 2.0 * v / (b + gap) } else { (gap - b) / 2.0 };
+            upper + (upper / gap * (-gap).exp_m1()).ln_1p()
+        } else {
+            let tilted = &self.generator * time + DMatrix::from_diagonal(&DVector::from_iterator(n, tilts()));
+            let (power, ln_scale) = exponential(tilted);
+            ln_scale + power.column_sum().iter().zip(&self.stationary).map(|(sum, p)| sum * p).sum::<f64>().ln()
+        }
+    }
+
     /// e(z): the largest eigenvalue of diag(rates) + generator/z.
     pub fn effective_bandwidth(&self, z: f64) -> f64 {
         match self.rates[..] {
@@ -113,6 +141,23 @@ impl Chain {
     }
 }
 
+/// exp of a matrix that is negative only on its diagonal, as a matrix and the logarithm of a factor, by scaling and
+/// squaring. Every term is positive, so nothing cancels or overflows.
+fn exponential(matrix: DMatrix<f64>) -> (DMatrix<f64>, f64) {
+    let (identity, shift) = (DMatrix::identity(matrix.nrows(), matrix.nrows()), matrix.diagonal().min());
+    let positive = matrix - &identity * shift;
+    let squarings = (4.0 * positive.column_sum().max()).log2().ceil().clamp(0.0, 200.0) as i32;
+    let small = positive / 2f64.powi(squarings);
+    let mut power = (1..=12).rev().fold(identity.clone(), |sum, term| &identity + &small * sum / f64::from(term));
+    let mut ln_scale = shift / 2f64.powi(squarings);
+    for _ in 0..squarings {
+        power = &power * &power;
+        let largest = power.max();
+        (power, ln_scale) = (power / largest, 2.0 * ln_scale + largest.ln());
+    }
+    (power, ln_scale)
+}
+
 /// The Grassmann-Taksar-Heyman elimination, which never subtracts. `None` if the chain is reducible.
 fn stationary_law(mut q: DMatrix<f64>) -> Option<Vec<f64>> {
     let n = q.nrows();
@@ -144,6 +189,10 @@ mod tests {
         let two = Chain::new(vec![0.0, 100.0, 200.0], &rows).unwrap();
         assert!(two.is_reversible());
         assert!((two.long_run_variance() - 2.0 * (2.0 * 0.21 * 1e4 / 10.0)).abs() < 1e-9);
+        for (theta, time) in [(1e-4, 0.0), (0.05, 0.0), (0.05, 1e-9), (0.01, 0.1), (0.5, 30.0), (-0.02, 2.0)] {
+            assert!((two.cumulant(theta, time) / one.cumulant(theta, time) - 2.0).abs() < 1e-7, "{theta} {time}");
+        }
+        assert!((one.cumulant(0.05, 1e-9) / one.cumulant(0.05, 0.0) - 1.0).abs() < 1e-7);
         for z in [1e-6, 0.01, 0.3, 50.0, 1e6] {
             assert!((two.effective_bandwidth(z) / one.effective_bandwidth(z) - 2.0).abs() < 1e-7, "{z}");
         }

@@ -2,6 +2,7 @@
 
 mod chain;
 mod class;
+pub mod cumulants;
 mod demand;
 mod profile;
 mod source;

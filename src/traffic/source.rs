@@ -1,7 +1,10 @@
 //! Sources of cells and their moments (Gelenbe, Mang and Önvural, sections 3.3 and 5, with the misprints that
 //! `docs/papers.md` lists put right).
 
+use std::sync::Arc;
+
 use super::Chain;
+use super::cumulants::Cumulants;
 use crate::error::{Error, Result, ensure};
 
 /// How single cells are spaced. Only α and the cell-scale models see this.
@@ -32,12 +35,13 @@ pub struct Source {
     variance: f64,
     alpha: f64,
     peak: f64,
+    cumulants: Arc<Cumulants>,
 }
 
 impl Source {
     fn new(chain: Chain, pacing: Pacing, alpha: f64) -> Self {
         let peak = chain.rates.iter().copied().fold(0.0, f64::max);
-        Self { mean: chain.mean(), variance: chain.variance(), alpha, peak, chain, pacing }
+        Self { mean: chain.mean(), variance: chain.variance(), alpha, peak, chain, pacing, cumulants: Arc::default() }
     }
 
     /// A constant rate.
@@ -114,6 +118,29 @@ impl Source {
     /// e(z): the capacity at which this source's queue has a tail exp(−z × cells).
     pub fn effective_bandwidth(&self, z: f64) -> f64 {
         self.chain.effective_bandwidth(z)
+    }
+
+    /// The chain's cumulant at a point of the grid.
+    #[inline]
+    pub(crate) fn cumulant(&self, tilt: usize, time: usize) -> f64 {
+        self.cumulants.get(tilt, time, |tilt, time| self.chain.cumulant(tilt, time))
+    }
+
+    /// The same fluid with every rate multiplied.
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        let chain = Chain { rates: self.chain.rates.iter().map(|rate| rate * factor).collect(), ..self.chain.clone() };
+        let alpha = chain.long_run_variance();
+        Self::new(chain, Pacing::Even, alpha)
+    }
+
+    /// How like a Poisson process its cells are spaced: 1 for one, and 0 if they are spaced evenly.
+    pub(crate) fn randomness(&self) -> f64 {
+        if let Pacing::Poisson { min_gap } = self.pacing { (1.0 - self.mean * min_gap).powi(2) } else { 0.0 }
+    }
+
+    /// Changes of state a second.
+    pub(crate) fn switch_rate(&self) -> f64 {
+        self.chain.stationary.iter().enumerate().map(|(state, p)| -p * self.chain.generator[(state, state)]).sum()
     }
 
     /// Whether fluid models see a constant rate.

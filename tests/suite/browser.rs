@@ -63,7 +63,7 @@ fn the_report_works_offline_by_mouse_and_keyboard() {
     let Some(mut page) = Chromium::open(&desk.path("out/report.html")) else {
         return skip("the test of report.html in a browser, which needs chromium on the PATH");
     };
-    assert_says(&page.text("#findings"), &["p7 carries the most calls", "significant"]);
+    assert_says(&page.text("#findings"), &["p7 blocks least", "more than chance"]);
     plots_show_values_and_hide_series(&mut page);
     the_map_follows_its_controls(&mut page);
     the_replay_steps_plays_and_finds_refusals(&mut page);

@@ -131,7 +131,7 @@ fn check_warns_of_what_the_results_will_not_show() {
         .replace("[{oracle: peak}]", "[{oracle: p7}, {oracle: cdf2}]\naudit: true\nfailures: [{link: A-B, at: 1 h}]")
         .replace("calls: 3000", "duration: 1 min");
     let warnings = Desk::with(&[("e.yaml", &yaml)]).expect(0, "check e.yaml").1;
-    assert_says(&warnings, &["oracles are not used", "Poisson class `voice`", "after the run's end"]);
+    assert_says(&warnings, &["oracles are not used", "after the run's end"]);
 }
 
 #[test]

@@ -14,6 +14,45 @@ fn the_interval_holds_erlang_b_for_nine_seeds_in_ten() {
     assert!((180..200).contains(&held), "{held} of 200");
 }
 
+fn seeds_that_hold(yaml: &str, settings: &[&str], truth: f64) -> usize {
+    let holds = |seed: &u32| {
+        let seed = format!("run.seed={seed}");
+        let row = run(yaml, &[settings, &[&seed]].concat()).row("blocking", "class=all");
+        (row.number("ci_low")..=row.number("ci_high")).contains(&truth)
+    };
+    (0..40).filter(holds).count()
+}
+
+/// Such runs see one episode or so, and half of them see none.
+#[test]
+fn the_interval_holds_where_blocking_comes_in_rare_episodes() {
+    let settings = ["run={calls: 60000, warmup: 30000, replications: 5}"];
+    assert!(seeds_that_hold(&trunk_group(5000, "4800"), &settings, erlang_b(4800.0, 5000)) >= 36);
+    assert_says(
+        &run(&trunk_group(5000, "4800"), &settings).warnings().collect::<String>(),
+        &["episodes", "`run.calls` of"],
+    );
+}
+
+#[test]
+fn the_interval_allows_for_failures_that_a_run_may_not_meet() {
+    for mtbf in [3e6, 2e5, 4e4] {
+        let settings = ["run={calls: 2000}", &format!("failures=[{{mtbf: {mtbf} s, mttr: 1000 s}}]")];
+        assert!(seeds_that_hold(&trunk_group(30, "5"), &settings, 1e3 / (mtbf + 1e3)) >= 36, "{mtbf}");
+    }
+    let rare = run(&trunk_group(30, "5"), &["run={calls: 2000}", "failures=[{mtbf: 1000 h, mttr: 1 h}]"]);
+    assert_says(&rare.warnings().collect::<String>(), &["random failures", "`run.calls` of"]);
+}
+
+#[test]
+fn a_heavy_tail_starts_in_its_steady_state() {
+    let settings = [
+        "classes.voice.holding={distribution: pareto, mean: 100 s, shape: 1.05}",
+        "run={calls: 1000, replications: 1500}",
+    ];
+    run(&trunk_group(30, "42"), &settings).row("blocking", "class=all").assert_holds("blocking", erlang_b(42.0, 30));
+}
+
 #[test]
 fn precision_adds_replications_until_it_is_met() {
     let results = run(&trunk_group(20, "16"), &["run={calls: 5000, precision: 3%}"]);

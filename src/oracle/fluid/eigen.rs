@@ -8,7 +8,8 @@ use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 use statrs::function::factorial::ln_factorial;
 
-use super::{Measure, Method, TrueLoss};
+use super::walks::Measure;
+use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::{Buffer, Mix};
 use crate::traffic::Chain;
 
@@ -51,7 +52,9 @@ pub fn solve(measure: Measure, buffer: &Buffer, mix: &Mix, most_states: usize) -
             }
         }
     }
-    (0.0..=1.0).contains(&loss).then_some(TrueLoss { loss, error: 0.0, by_class, method: Method::Eigenvectors })
+    let (overall, by_class) =
+        (Loss::sampled(loss, 0.0), by_class.into_iter().map(|own| Loss::sampled(own, 0.0)).collect());
+    (0.0..=1.0).contains(&loss).then_some(TrueLoss { overall, by_class, methods: Method::Eigenvectors.into() })
 }
 
 fn rate(chain: &Chain, counts: &[u32]) -> f64 {

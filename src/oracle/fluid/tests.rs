@@ -1,7 +1,13 @@
 //! The eigenvectors and the walks test each other, and a plain forward simulation tests both.
 
+use super::oracle::Fluid;
+use super::solver::{MOST_STATES, MOST_STEPS, to_precision};
+use super::walks::{Measure, Walker};
 use super::*;
 use crate::numeric::{Seed, exponential, pick};
+use crate::oracle::Oracle;
+use crate::oracle::loss::Method;
+use crate::oracle::many_sources::ManySources;
 use crate::oracle::tests::{assert_close, buffer, oc3, two_rate, video, voice};
 use crate::traffic::Source;
 
@@ -51,8 +57,12 @@ fn one_source_has_a_closed_form() {
         let (rho, decay) = (1.0 / 3.0, (-size * (20.0 / 1300.0 - 10.0 / 1200.0)).exp());
         let (beta1, beta2) = ((1.0 - rho * 2500.0 / 1200.0) / (1.0 - rho), rho * (2500.0 / 1200.0 - 1.0) / (1.0 - rho));
         let loss = beta1 * decay / (1.0 - beta2 * decay) * 1300.0 / 2500.0;
-        assert_close(eigen::solve(Measure::Loss, &link, &mix, 9).unwrap().loss, loss, 1e-9);
-        assert_close(eigen::solve(Measure::Tail, &link, &mix, 9).unwrap().loss, rho * 2500.0 / 1200.0 * decay, 1e-9);
+        assert_close(eigen::solve(Measure::Loss, &link, &mix, 9).unwrap().overall.value, loss, 1e-9);
+        assert_close(
+            eigen::solve(Measure::Tail, &link, &mix, 9).unwrap().overall.value,
+            rho * 2500.0 / 1200.0 * decay,
+            1e-9,
+        );
     }
 }
 
@@ -75,9 +85,9 @@ fn walks_agree_with_eigenvectors() {
         {
             let (solved, walked) =
                 (eigen::solve(measure, link, &mix, MOST_STATES).unwrap(), walked(measure, link, &mix, 40_000));
-            assert!(walked.error < 0.1 * walked.loss, "{calls:?} {measure:?}: {walked:?}");
+            assert!(walked.overall.error < 0.1 * walked.overall.value, "{calls:?} {measure:?}: {walked:?}");
             assert!(
-                (walked.loss - solved.loss).abs() < 4.0 * walked.error,
+                (walked.overall.value - solved.overall.value).abs() < 4.0 * walked.overall.error,
                 "{calls:?} {measure:?}: {walked:?} for {solved:?}"
             );
         }
@@ -97,7 +107,11 @@ fn a_forward_simulation_agrees_with_both() {
         assert_eq!(solved.is_some(), reversible);
         let simulated = forward(&link, &mix, 2_000_000);
         for result in solved.into_iter().chain([walked(Measure::Loss, &link, &mix, 200_000)]) {
-            result.by_class.iter().zip(&simulated).for_each(|(&found, &expected)| assert_close(found, expected, 0.04));
+            result
+                .by_class
+                .iter()
+                .zip(&simulated)
+                .for_each(|(&found, &expected)| assert_close(found.value, expected, 0.04));
         }
     }
 }
@@ -108,19 +122,19 @@ fn values_of_an_independent_solver() {
     let loss = |link: &Buffer, sources: &[Source], calls: &[u32]| {
         to_precision(Measure::Loss, link, &Mix { sources, calls }, 0.03)
     };
-    assert_close(loss(&deep, &[two_rate()], &[13]).loss, 2.90208e-7, 1e-5);
-    assert_close(loss(&deep, &[four_rate()], &[9]).loss, 5.08662e-8, 1e-4);
+    assert_close(loss(&deep, &[two_rate()], &[13]).overall.value, 2.90208e-7, 1e-5);
+    assert_close(loss(&deep, &[four_rate()], &[9]).overall.value, 5.08662e-8, 1e-4);
     let large = loss(&oc3(), &[video(), voice()], &[25, 30]);
-    assert_eq!(large.method, Method::Walks);
-    assert_close(large.loss, 6.3637e-10, 0.06);
+    assert_eq!(large.methods, Method::Walks.into());
+    assert_close(large.overall.value, 6.3637e-10, 0.06);
 }
 
 #[test]
 fn admission_errs_on_the_safe_side() {
-    let (oracle, sources) = (Fluid { measure: Measure::Loss, precision: 0.03 }, [video(), voice()]);
+    let (oracle, sources) = (Fluid { measure: Measure::Loss, precision: 0.03, by_class: false }, [video(), voice()]);
     for calls in (12..=19).flat_map(|x| [[x, 12], [x, 16]]) {
         let (link, mix) = (oc3().with_capacity(oc3().capacity * 0.61), Mix { sources: &sources, calls: &calls });
-        let truth = eigen::solve(Measure::Loss, &link, &mix, MOST_STATES).unwrap().loss;
+        let truth = eigen::solve(Measure::Loss, &link, &mix, MOST_STATES).unwrap().overall.value;
         assert!(quick_bound(&link, &mix) >= truth);
         assert!((truth..1.5 * truth).contains(&oracle.loss_for_admission(&link, &mix, &[truth])), "{calls:?}");
         assert!(oracle.loss_for_admission(&link, &mix, &[1e-2]) >= truth, "{calls:?}");
@@ -131,9 +145,67 @@ fn admission_errs_on_the_safe_side() {
 fn a_huge_mix_is_walked() {
     let mix = Mix { sources: &[video(), voice()], calls: &[50_000, 50_000] };
     let link = buffer(mix.mean() + 5.0 * mix.variance().sqrt(), 306.0);
-    let (found, bufferless) = (true_loss(&link, &mix, 2), bound(Measure::Loss, &link, &mix).loss);
+    let (found, bufferless) = (true_loss(&link, &mix, 2), ManySources::of(&link, &mix).bufferless);
     assert!(
-        found.method == Method::Walks && (0.3 * bufferless..1.1 * bufferless).contains(&found.loss),
+        found.methods == Method::Walks.into() && (0.3 * bufferless..1.1 * bufferless).contains(&found.overall.value),
         "{found:?} {bufferless}"
     );
+}
+
+/// A third of the way to the peak, in the middle, and at nearly full load; each at a shallow and a deep buffer.
+#[test]
+fn scaled_walks_agree_with_eigenvectors() {
+    let (sources, calls) = ([Source::on_off(151.0, 0.352, 0.65).unwrap()], [480]);
+    let mix = Mix { sources: &sources, calls: &calls };
+    for (deviations, size) in [(4.0, 50.0), (2.0, 2e3), (0.5, 2e4), (0.02, 1e3), (0.02, 2e5), (-0.05, 5e3)] {
+        let link = buffer(mix.mean() + deviations * mix.variance().sqrt(), size);
+        let truth = eigen::solve(Measure::Loss, &link, &mix, MOST_STATES).unwrap().overall.value;
+        let found = scaled::scaled(Measure::Loss, &link, &mix, 8192, MOST_STEPS);
+        assert_eq!(found.methods, Method::ScaledWalks.into());
+        assert!(
+            (found.overall.value - truth).abs() < 2.0 * found.overall.error,
+            "{deviations} {size}: {found:?} for {truth:e}"
+        );
+        assert!(found.overall.error < 0.12 * truth);
+    }
+}
+
+#[test]
+fn scaled_walks_agree_with_whole_ones_on_each_class() {
+    let mix = Mix { sources: &[voice(), Source::on_off(1e5, 0.1, 2.0).unwrap()], calls: &[3000, 4] };
+    let link = buffer(mix.mean() + 3.0 * mix.variance().sqrt(), 5000.0);
+    let (whole, found) =
+        (walked(Measure::Loss, &link, &mix, 8192), scaled::scaled(Measure::Loss, &link, &mix, 8192, MOST_STEPS));
+    assert!(whole.by_class[1].value > 3.0 * whole.by_class[0].value);
+    whole.by_class.iter().zip(found.by_class).for_each(|(whole, found)| assert_close(found.value, whole.value, 0.2));
+}
+
+/// Mixes of one or two classes, from a few calls to hundreds, from no buffer to a deep one, and up to overload.
+pub fn random_mix(rng: &mut crate::numeric::Rng) -> (Vec<Source>, Vec<u32>, Buffer) {
+    use rand::RngExt;
+    let mut between = |low: f64, high: f64| low * (high / low).powf(rng.random());
+    let classes = between(1.2, 3.0) as usize;
+    let source = |_| {
+        let (peak, burst, activity) = (between(1e3, 3e4), between(0.005, 0.3), between(0.03, 0.7));
+        Source::on_off(peak, burst, burst * (1.0 - activity) / activity).unwrap()
+    };
+    let sources: Vec<Source> = (0..classes).map(source).collect();
+    let calls: Vec<u32> = (0..classes).map(|_| between(2.0, if classes == 1 { 120.0 } else { 14.0 }) as u32).collect();
+    let mix = Mix { sources: &sources, calls: &calls };
+    let capacity = mix.mean() + (mix.peak() - mix.mean()) * (between(0.1, 1.0) - 0.11);
+    let link = buffer(capacity.max(0.9 * mix.mean()), sources[0].burst_cells() * between(0.02, 30.0));
+    (sources, calls, link)
+}
+
+#[test]
+fn the_bare_estimate_is_within_its_stated_factor() {
+    let (mut rng, mut ratios) = (Seed(12).rng(), Vec::new());
+    while ratios.len() < 300 {
+        let (sources, calls, link) = random_mix(&mut rng);
+        let mix = Mix { sources: &sources, calls: &calls };
+        let truth = eigen::solve(Measure::Loss, &link, &mix, MOST_STATES).map(|truth| truth.overall.value);
+        ratios.extend(truth.filter(|&truth| truth > 1e-12).map(|truth| ManySources::of(&link, &mix).loss() / truth));
+    }
+    ratios.sort_by(f64::total_cmp);
+    assert!(ratios[0] > 1.0 / scaled::FACTOR && ratios[299] < scaled::FACTOR, "{} to {}", ratios[0], ratios[299]);
 }

@@ -9,14 +9,33 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_distr::Binomial;
 
-use super::{Measure, Method, TrueLoss};
 use crate::numeric::{AliasTable, CountLaw, Rng, Seed, exponential};
+use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::population::Population;
 use crate::oracle::{Buffer, Mix};
 use crate::traffic::Chain;
 
 /// With fewer walks to the top than this, their spread says nothing.
 const FEWEST_HITS: u64 = 4;
+
+/// What is asked of the buffer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    /// The share of cells that a buffer of size B loses.
+    Loss,
+    /// The probability that an infinite buffer holds more than B.
+    Tail,
+}
+
+/// Of scores, and of their squares.
+#[derive(Clone, Copy, Default)]
+struct Sums(f64, f64);
+
+impl Sums {
+    fn add(&mut self, score: f64) {
+        *self = Self(self.0 + score, self.1 + score * score);
+    }
+}
 
 struct Group {
     class: usize,
@@ -47,9 +66,8 @@ pub struct Walker {
     walks: u64,
     hits: u64,
     steps: u64,
-    sum: f64,
-    squares: f64,
-    by_class: Vec<f64>,
+    overall: Sums,
+    by_class: Vec<Sums>,
 }
 
 impl Walker {
@@ -71,9 +89,8 @@ impl Walker {
             walks: 0,
             hits: 0,
             steps: 0,
-            sum: 0.0,
-            squares: 0.0,
-            by_class: vec![0.0; mix.calls.len()],
+            overall: Sums::default(),
+            by_class: vec![Sums::default(); mix.calls.len()],
         };
         for (class, source) in mix.sources.iter().enumerate().filter(|&(class, _)| mix.calls[class] > 0) {
             walker.add_group(class, mix.calls[class], &source.chain, z);
@@ -131,9 +148,8 @@ impl Walker {
         if ln_ratio > f64::NEG_INFINITY {
             let value = score * (ln_ratio - *self.ln_unit.get_or_insert(ln_ratio)).exp();
             self.hits += 1;
-            self.sum += value;
-            self.squares += value * value;
-            self.groups.iter().zip(shares).for_each(|(group, share)| self.by_class[group.class] += value * share);
+            self.overall.add(value);
+            self.groups.iter().zip(shares).for_each(|(group, share)| self.by_class[group.class].add(value * share));
         }
     }
 
@@ -188,10 +204,12 @@ impl Walker {
 
     pub fn result(&self) -> Option<TrueLoss> {
         let (n, unit) = (self.walks as f64, self.ln_unit.filter(|_| self.hits >= FEWEST_HITS)?.exp());
-        let variance = (self.squares - self.sum * self.sum / n).max(0.0) / (n - 1.0);
-        let (loss, error) = ((self.sum / n * unit).min(1.0), (variance / n).sqrt() * unit);
-        let by_class = self.by_class.iter().map(|sum| sum / n * unit).collect();
-        error.is_finite().then_some(TrueLoss { loss, error, by_class, method: Method::Walks })
+        let loss = |&Sums(sum, squares): &Sums| {
+            let variance = (squares - sum * sum / n).max(0.0) / (n - 1.0);
+            Loss::sampled((sum / n * unit).min(1.0), (variance / n).sqrt() * unit)
+        };
+        let (overall, by_class) = (loss(&self.overall), self.by_class.iter().map(loss).collect());
+        overall.error.is_finite().then_some(TrueLoss { overall, by_class, methods: Method::Walks.into() })
     }
 }
 

@@ -1,9 +1,9 @@
 //! The plots of a study of blocking.
 
 use super::BlockingReport;
-use crate::audit::{ClassAudit, Verdict};
+use crate::audit::{Judgement, Verdict};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::stats::{Confidence, Interval};
+use crate::stats::Interval;
 use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
 use crate::units::show::brief;
 
@@ -129,21 +129,22 @@ impl<'a> BlockingReport<'a> {
 
     fn audit_figure(self) -> Figure {
         let panel = |(index, class): (usize, &crate::traffic::Class)| {
-            let series = |suffix: &'static str, look, of: fn(&ClassAudit) -> f64| {
+            let series = |suffix: &'static str, look, of: fn(&Judgement) -> f64| {
                 self.each_policy(move |policy, name| {
-                    let points = self.over_loads(policy).map(|(x, place)| (x, of(&self.found.audits[place][index])));
+                    let points =
+                        self.over_loads(policy).map(|(x, place)| (x, of(&self.found.audits[place][index].own)));
                     Series::plain(format!("{name}, {suffix}"), policy, look, points).sorted()
                 })
             };
             let both = series("worst", Look::Curve, |finding| finding.worst_loss).chain(series(
                 "mean",
                 Look::Companion,
-                |finding| finding.true_loss,
+                |finding| finding.mean_loss,
             ));
             Panel::new(
                 &class.name,
                 self.load_axis(),
-                Axis::new("True cell loss ratio", Scale::Log).with_guide(class.guarantee, "guarantee"),
+                Axis::new("A call's own cell loss ratio", Scale::Log).with_guide(class.guarantee, "guarantee"),
                 both,
             )
         };
@@ -161,9 +162,9 @@ impl<'a> BlockingReport<'a> {
             let seen = self.found.audits[place]
                 .iter()
                 .zip(&self.study.scenario.classes)
-                .filter(|(finding, _)| finding.verdict != Verdict::Unseen);
+                .filter(|(finding, _)| finding.own.verdict != Verdict::Unseen);
             (
-                seen.map(|(finding, class)| finding.worst_loss / class.guarantee).fold(f64::NAN, f64::max),
+                seen.map(|(finding, class)| finding.own.worst_loss / class.guarantee).fold(f64::NAN, f64::max),
                 self.found.points[place].overall(),
             )
         };
@@ -172,11 +173,12 @@ impl<'a> BlockingReport<'a> {
             loads.sort_by(|a, b| a.0.total_cmp(&b.0));
             Series::new(name, policy, Look::Curve, loads.into_iter().map(spot))
         });
-        let x = Axis::new("Worst true loss, as a multiple of the guarantee", Scale::Log).with_guide(1.0, "guarantee");
+        let x = Axis::new("Worst own loss of a call, as a multiple of its guarantee", Scale::Log)
+            .with_guide(1.0, "guarantee");
         let note = "A point for each load. Lower is better, and right of the line a guarantee is broken.";
         Figure::new(
             "tradeoff",
-            "Blocking against the worst true loss",
+            "Blocking against the worst loss of any call",
             note,
             [Panel::new("", x, blocking_axis(), series)],
         )
@@ -186,7 +188,7 @@ impl<'a> BlockingReport<'a> {
         let (at, load) = self.featured();
         let (unit, seconds) =
             [("h", 3600.0), ("min", 60.0)].into_iter().find(|unit| duration >= 5.0 * unit.1).unwrap_or(("s", 1.0));
-        let panel = |label: &str, of: &dyn Fn(&Moment, usize) -> Interval| {
+        let panel = |label: &str, of: &dyn Fn(&Moment, &Point) -> Interval| {
             let series = self.each_policy(|policy, name| {
                 let point = self.point(policy, at);
                 let time = |bin: usize| duration * (bin as f64 + 0.5) / TIMELINE_BINS as f64 / seconds;
@@ -194,11 +196,7 @@ impl<'a> BlockingReport<'a> {
                     name,
                     policy,
                     Look::Curve,
-                    point
-                        .timeline
-                        .iter()
-                        .enumerate()
-                        .map(|(bin, moment)| (time(bin), of(moment, point.replications()))),
+                    point.timeline.iter().enumerate().map(|(bin, moment)| (time(bin), of(moment, point))),
                 )
             });
             Panel::new(
@@ -208,11 +206,11 @@ impl<'a> BlockingReport<'a> {
                 series,
             )
         };
-        let mean = |sum: f64, runs: usize| Interval::around(sum / runs as f64, 0.0);
+        let mean = |sum: f64, point: &Point| Interval::around(sum / point.replications() as f64, 0.0);
         let panels = [
-            panel("Blocking probability", &|moment, runs| moment.blocked.interval(Confidence::of(runs))),
-            panel("Calls in progress", &|moment, runs| mean(moment.calls, runs)),
-            panel("Calls dropped in each interval", &|moment, runs| mean(moment.dropped as f64, runs)),
+            panel("Blocking probability", &|moment, point| moment.blocked.interval(point.confidence(self.all()))),
+            panel("Calls in progress", &|moment, point| mean(moment.calls, point)),
+            panel("Calls dropped in each interval", &|moment, point| mean(moment.dropped as f64, point)),
         ];
         let shown = if self.study.scenario.failures.is_empty() { 2 } else { 3 };
         let note = "Means over the replications, in a hundred equal intervals. Bars are 95% intervals.";

@@ -3,16 +3,18 @@
 use indexmap::IndexMap;
 
 use super::BlockingReport;
-use crate::audit::{ClassAudit, Verdict};
-use crate::report::sheet::{Sheet, probability, share};
+use crate::audit::{Judgement, Verdict};
+use crate::report::sheet::{Notation, Sheet, share};
+use crate::study::blocking::Point;
+use crate::theory::Solution;
 use crate::traffic::Class;
 use crate::units::show::{brief, counted, exact, percent, rounded, some_of};
 
 const CLASS_COLUMNS: usize = 4;
 const WORST_PAIRS: usize = 10;
 
-/// How far a class's worst loss went, as a multiple of its guarantee.
-fn excess((class, finding): (&Class, &ClassAudit)) -> f64 {
+/// How far a class's worst own loss went, as a multiple of its guarantee.
+fn excess((class, finding): (&Class, &Judgement)) -> f64 {
     finding.worst_loss / class.guarantee
 }
 
@@ -20,14 +22,28 @@ fn times(factor: f64) -> String {
     format!("{}×", brief(rounded(factor, if (0.9..1.1).contains(&factor) { 3 } else { 2 })))
 }
 
+fn is_belied(solution: &Solution, point: &Point) -> bool {
+    let (predicted, seen) = (solution.blocking[point.all()], point.overall());
+    !solution.is_exact && (predicted < seen.low / 2.0 || predicted > 2.0 * seen.high)
+}
+
 impl<'a> BlockingReport<'a> {
     pub(super) fn findings(self) -> Vec<String> {
         let policies = 0..self.study.policies.len();
-        let mut findings = vec![self.comparison()];
-        if self.study.audit {
-            findings.extend(policies.clone().filter_map(|policy| self.breach(policy)));
-            findings.push(self.keepers());
-        }
+        let ranked = self.ranked(policies.clone(), self.featured().0);
+        let (keepers, others): (Vec<usize>, Vec<usize>) =
+            ranked.iter().partition(|&&policy| self.breach(policy).is_none());
+        let mut findings = match keepers[..] {
+            _ if !self.study.audit => vec![self.comparison(&ranked)],
+            [] => vec!["No policy is shown to have kept every call's own guarantee.".into(), self.comparison(&ranked)],
+            [_] => vec![format!("{} {}", self.keepers(&keepers), self.comparison(&keepers))],
+            _ => vec![format!("{} Of these, {}", self.keepers(&keepers), self.comparison(&keepers))],
+        };
+        findings.extend(
+            others
+                .iter()
+                .filter_map(|&policy| Some(self.gain(policy, keepers.first().copied()) + &self.breach(policy)?)),
+        );
         findings.extend(policies.filter(|_| !self.study.scenario.failures.is_empty()).map(|policy| self.drops(policy)));
         findings.extend(self.theory_notes());
         findings
@@ -37,75 +53,76 @@ impl<'a> BlockingReport<'a> {
         &self.study.policies[policy].name
     }
 
-    /// The policies at a load, the one that blocks least first.
-    fn ranked(self, load: usize) -> Vec<usize> {
-        let mut policies: Vec<usize> = (0..self.study.policies.len()).collect();
+    /// Some policies at a load, the one that blocks least first.
+    fn ranked(self, policies: impl Iterator<Item = usize>, load: usize) -> Vec<usize> {
+        let mut policies: Vec<usize> = policies.collect();
         policies.sort_by(|&a, &b| self.point(a, load).overall().value.total_cmp(&self.point(b, load).overall().value));
         policies
     }
 
-    fn comparison(self) -> String {
+    /// Of some policies, ranked at the featured load.
+    fn comparison(self, ranked: &[usize]) -> String {
         let (at, load) = self.featured();
-        let (ranked, blocking) = (self.ranked(at), |policy| share(self.point(policy, at).overall().value));
-        let (best, load) = (ranked[0], brief(load));
+        let (best, load, blocking) = (ranked[0], brief(load), |policy| share(self.point(policy, at).overall().value));
+        let (name, least) = (self.name(best), blocking(best));
         let Some(&next) = ranked.get(1) else {
             let total = self.point(best, at).total(self.all());
-            return format!(
-                "At {load} Erlang, {} blocks {} of {} calls ({}).",
-                self.name(best),
-                total.lost,
-                total.offered,
-                blocking(best)
-            );
+            return format!("{name} blocks {} of {} calls ({least}) at {load} Erlang.", total.lost, total.offered);
         };
-        let gap = self.point(next, at).difference(self.point(best, at), self.all());
+        let (rival, gap) = (self.name(next), self.point(next, at).difference(self.point(best, at), self.all()));
         if gap.value == 0.0 {
-            return format!(
-                "At {load} Erlang, {} and {} block equally few calls: {}.",
-                self.name(best),
-                self.name(next),
-                blocking(best)
-            );
+            return format!("{name} and {rival} block equally few calls at {load} Erlang: {least}.");
         }
         let significance = match gap {
-            _ if gap.high.is_nan() => "One replication cannot show whether that is significant.".into(),
+            _ if gap.high.is_nan() => "One replication cannot show whether that gap is chance.".into(),
             _ => format!(
-                "The difference is {}significant (paired 95% interval {} to {}).",
-                if gap.excludes_zero() { "" } else { "not " },
+                "That gap {} (paired 95% interval {} to {}).",
+                if gap.excludes_zero() { "is more than chance" } else { "may be chance" },
                 share(gap.low),
                 share(gap.high)
             ),
         };
-        let is_beaten = |&load: &usize| {
-            self.point(best, load).difference(self.point(self.ranked(load)[0], load), self.all()).low > 0.0
+        let winner = |load: usize| {
+            let first = self.ranked(ranked.iter().copied(), load)[0];
+            (self.point(best, load).difference(self.point(first, load), self.all()).low > 0.0)
+                .then(|| format!("{} at {} Erlang", self.name(first), brief(self.study.loads[load])))
         };
-        let beaten: Vec<String> =
-            (0..self.study.loads.len()).filter(is_beaten).map(|load| brief(self.study.loads[load])).collect();
+        let winners: Vec<String> = (0..self.study.loads.len()).filter_map(winner).collect();
         let elsewhere = match () {
             () if self.study.loads.len() == 1 => String::new(),
-            () if beaten.is_empty() => " No policy does significantly better at any load.".into(),
-            () => format!(" Another does better at {} Erlang.", some_of(&beaten)),
+            () if winners.is_empty() => format!(" At the other loads, too, none blocks clearly less than {name}."),
+            () => format!(" At other loads another blocks less: {}.", some_of(&winners)),
         };
         format!(
-            "{} {} the most calls at {load} Erlang: it blocks {}, against {} for {}, the next best. {significance}{elsewhere}",
-            self.name(best),
-            if gap.excludes_zero() || gap.high.is_nan() { "carries" } else { "may carry" },
-            blocking(best),
-            blocking(next),
-            self.name(next)
+            "{name} blocks least at {load} Erlang: {least}, against {} for {rival}, the next best. {significance}{elsewhere}",
+            blocking(next)
         )
     }
 
+    /// The start of a sentence on a policy that is not shown to keep its guarantees.
+    fn gain(self, policy: usize, best_keeper: Option<usize>) -> String {
+        let (point, name) = (|policy| self.point(policy, self.featured().0), self.name(policy));
+        match best_keeper.filter(|&best| point(best).difference(point(policy), self.all()).low > 0.0) {
+            Some(_) => format!("{name} blocks less ({}), but ", share(point(policy).overall().value)),
+            None => format!("{name} "),
+        }
+    }
+
     /// The classes with a verdict at a point, the furthest past its guarantee first.
-    fn with_verdict(self, place: usize, verdict: Verdict) -> Vec<(&'a Class, &'a ClassAudit)> {
-        let findings = self.study.scenario.classes.iter().zip(self.found.audits.get(place).into_iter().flatten());
+    fn with_verdict(self, place: usize, verdict: Verdict) -> Vec<(&'a Class, &'a Judgement)> {
+        let findings = self
+            .study
+            .scenario
+            .classes
+            .iter()
+            .zip(self.found.audits.get(place).into_iter().flatten().map(|audit| &audit.own));
         let mut classes: Vec<_> = findings.filter(|(_, finding)| finding.verdict == verdict).collect();
         classes.sort_by(|&a, &b| excess(b).total_cmp(&excess(a)));
         classes
     }
 
     fn breach(self, policy: usize) -> Option<String> {
-        let worst_at = |verdict| {
+        let worst_at = |verdict: Verdict| {
             let at = |load: usize| Some((load, *self.with_verdict(self.study.place(policy, load), verdict).first()?));
             (0..self.study.loads.len()).filter_map(at).max_by(|a, b| {
                 (excess(a.1), a.1.1.violated_share)
@@ -113,37 +130,24 @@ impl<'a> BlockingReport<'a> {
                     .unwrap_or(std::cmp::Ordering::Equal)
             })
         };
-        let Some((load, (class, finding))) = worst_at(Verdict::Broken) else {
-            let (_, (class, _)) = worst_at(Verdict::Borderline)?;
-            return Some(format!(
-                "{} came too near the guarantee of {} to tell whether it was kept.",
-                self.name(policy),
-                class.name
-            ));
-        };
-        Some(format!(
-            "{} broke the guarantee of {}: at {} Erlang the worst true loss was {} the guarantee, which was exceeded for {} of call-time.",
-            self.name(policy),
-            class.name,
-            brief(self.study.loads[load]),
-            times(excess((class, finding))),
-            percent(finding.violated_share)
-        ))
+        let verdicts = [Verdict::Broken, Verdict::Unknown, Verdict::Borderline];
+        let (load, (class, finding)) = verdicts.into_iter().find_map(worst_at)?;
+        let (name, load, excess) = (&class.name, brief(self.study.loads[load]), times(excess((class, finding))));
+        Some(match finding.verdict {
+            Verdict::Broken => format!(
+                "broke the guarantee of {name}: at {load} Erlang a call's own loss reached {excess} the guarantee, and was above it for {} of call-time.",
+                percent(finding.violated_share)
+            ),
+            Verdict::Unknown => format!(
+                "may have broken the guarantee of {name}. That is unknown: at {load} Erlang a call's worst loss could only be estimated, at {excess} the guarantee."
+            ),
+            _ => format!("came too near the guarantee of {name} to tell whether it was kept."),
+        })
     }
 
-    fn keepers(self) -> String {
-        let (at, _) = self.featured();
-        let ranked: Vec<usize> = self.ranked(at).into_iter().filter(|&policy| self.breach(policy).is_none()).collect();
-        let is_clear = matches!(ranked[..], [best, next, ..] if self.point(next, at).difference(self.point(best, at), self.all()).low > 0.0);
-        let keepers: Vec<&str> = ranked.into_iter().map(|policy| self.name(policy)).collect();
-        match keepers[..] {
-            [] => "No policy is shown to have kept every guarantee.".into(),
-            [only] => format!("{only} kept every guarantee in every sampled state."),
-            [best, ..] => {
-                let least = if is_clear { format!("; of these, {best} blocks least") } else { String::new() };
-                format!("{} kept every guarantee in every sampled state{least}.", some_of(&keepers))
-            }
-        }
+    fn keepers(self, keepers: &[usize]) -> String {
+        let names: Vec<&str> = keepers.iter().map(|&policy| self.name(policy)).collect();
+        format!("{} kept every call's own guarantee, in every sampled state.", some_of(&names))
     }
 
     fn drops(self, policy: usize) -> String {
@@ -159,11 +163,15 @@ impl<'a> BlockingReport<'a> {
     /// Which theory each policy got, or why none.
     fn theory_notes(self) -> impl Iterator<Item = String> {
         let mut notes = IndexMap::<(&str, &str), indexmap::IndexSet<&str>>::new();
-        for (place, policy, ..) in self.points() {
+        for (place, policy, _, point) in self.points() {
             let note = match &self.found.theory[place] {
                 Ok(solutions) if solutions.len() > 1 => {
                     ("Theory", "the Erlang fixed point has two stable roots at some loads, and both are drawn")
                 }
+                Ok(solutions) if is_belied(&solutions[0], point) => (
+                    "Poor theory",
+                    "its approximation misses the simulation by a factor of two or more at some loads, so trust the simulation",
+                ),
                 Ok(solutions) => ("Theory", solutions[0].method.as_str()),
                 Err(why) => ("No theory", why.as_str()),
             };
@@ -182,23 +190,28 @@ impl<'a> BlockingReport<'a> {
                 .map(|pair| format!("{} {}", pair.0.name, times(excess(pair))));
             Some(classes.collect::<Vec<_>>()).filter(|classes| !classes.is_empty()).map(|classes| some_of(&classes))
         };
-        let broken = listed(Verdict::Broken).map(|classes| format!("BROKEN: {classes}"));
-        let borderline = || listed(Verdict::Borderline).map(|classes| format!("borderline: {classes}"));
-        broken.or_else(borderline).or_else(|| listed(Verdict::Kept).map(|_| "kept".into())).unwrap_or_default()
+        let words = [(Verdict::Broken, "BROKEN"), (Verdict::Unknown, "unknown"), (Verdict::Borderline, "borderline")];
+        let doubted = words.into_iter().find_map(|(verdict, word)| Some(format!("{word}: {}", listed(verdict)?)));
+        doubted.or_else(|| listed(Verdict::Kept).map(|_| "kept".into())).unwrap_or_default()
     }
 
     pub(super) fn sheet(self) -> Sheet {
         let classes = if (2..=CLASS_COLUMNS).contains(&self.all()) { self.all() } else { 0 };
         let header = ["Erlang", "Policy", "Blocking"].into_iter().chain(self.study.class_names().take(classes));
+        let points = || self.found.points.iter();
+        let of_all = Notation::for_column(points().map(|point| point.overall().value));
+        let of_class: Vec<Notation> =
+            (0..classes).map(|class| Notation::for_column(points().map(|point| point.blocking(class).value))).collect();
+        let solutions = self.found.theory.iter().flatten().flatten();
+        let of_theory = Notation::for_column(solutions.map(|solution| solution.blocking[self.all()]));
         let row = |(policy, load): (usize, usize)| {
             let (place, point) = (self.study.place(policy, load), self.point(policy, load));
-            let theory: Vec<String> = self.found.theory[place]
-                .iter()
-                .flatten()
-                .map(|solution| share(solution.blocking[self.all()]))
-                .collect();
-            let mut row = vec![exact(self.study.loads[load]), self.name(policy).into(), probability(point.overall())];
-            row.extend((0..classes).map(|class| share(point.blocking(class).value)));
+            let solutions = self.found.theory[place].iter().flatten();
+            let theory: Vec<String> =
+                solutions.map(|solution| of_theory.value(solution.blocking[self.all()])).collect();
+            let mut row =
+                vec![exact(self.study.loads[load]), self.name(policy).into(), of_all.interval(point.overall())];
+            row.extend((0..classes).map(|class| of_class[class].value(point.blocking(class).value)));
             row.extend([theory.join(" or "), percent(point.measured_share()), self.verdict(place)]);
             row
         };
@@ -228,7 +241,7 @@ impl<'a> BlockingReport<'a> {
                 .map(|node| scenario.topology.nodes[node as usize].name.clone());
             ends.into_iter()
                 .chain([tallies[0][pair].offered.to_string()])
-                .chain(tallies.iter().map(|tallies| share(tallies[pair].ratio())))
+                .chain(tallies.iter().map(|tallies| percent(tallies[pair].ratio())))
                 .collect()
         };
         let header = ["From", "To", "Calls"].into_iter().chain((0..shown).map(|policy| self.name(policy)));

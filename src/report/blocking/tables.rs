@@ -1,9 +1,7 @@
 //! The CSV tables of a study of blocking.
 
 use super::BlockingReport;
-use crate::audit::Verdict;
 use crate::report::table::Table;
-use crate::stats::Confidence;
 use crate::study::blocking::TIMELINE_BINS;
 
 /// A table whose rows start with a policy and a load.
@@ -43,12 +41,11 @@ impl BlockingReport<'_> {
         let mut table = table("demands", "from to class offered blocked blocking ci_low ci_high");
         let scenario = &self.study.scenario;
         for (_, policy, load, point) in self.points() {
-            let confidence = Confidence::of(point.replications());
             for (demand, ratio) in scenario.demands.ids().zip(&point.demands) {
                 let ((from, to), nodes) = (scenario.demands.ends(demand), &scenario.topology.nodes);
                 table.text(&policy.name).number(load).text(&nodes[from].name).text(&nodes[to].name);
                 table.text(&scenario.class_of(demand).name).count(ratio.total.offered).count(ratio.total.lost);
-                table.interval(ratio.interval(confidence)).end();
+                table.interval(point.demand(demand)).end();
             }
         }
         table
@@ -85,25 +82,18 @@ impl BlockingReport<'_> {
     }
 
     fn audit(self) -> Table {
-        let columns =
-            "class guarantee estimated_loss true_loss worst_loss violated_share class_loss worst_error verdict samples";
+        let columns = "class guarantee estimated_loss true_loss worst_loss violated_share class_loss worst_error verdict \
+                       samples class_worst_loss class_violated_share class_verdict method";
         let mut table = table("audit", columns);
         for (place, policy, load, _) in self.points() {
-            for (class, (name, finding)) in self.study.class_names().zip(&self.found.audits[place]).enumerate() {
+            for (class, (name, audit)) in self.study.class_names().zip(&self.found.audits[place]).enumerate() {
                 let guarantee = self.study.scenario.classes.get(class).map_or(f64::NAN, |class| class.guarantee);
-                table.text(&policy.name).number(load).text(name).numbers([
-                    guarantee,
-                    finding.estimated_loss,
-                    finding.true_loss,
-                ]);
-                table.numbers([finding.worst_loss, finding.violated_share, finding.class_loss, finding.worst_error]);
-                table.text(match finding.verdict {
-                    Verdict::Unseen => "unseen",
-                    Verdict::Kept => "kept",
-                    Verdict::Borderline => "borderline",
-                    Verdict::Broken => "broken",
-                });
-                table.count(finding.samples).end();
+                let (overall, own) = (audit.overall, audit.own);
+                table.text(&policy.name).number(load).text(name).numbers([guarantee, audit.estimated_loss]);
+                table.numbers([overall.mean_loss, overall.worst_loss, overall.violated_share, own.mean_loss]);
+                table.number(overall.worst_error).text(overall.verdict.name()).count(audit.samples);
+                table.numbers([own.worst_loss, own.violated_share]).text(own.verdict.name());
+                table.text(&audit.methods.names()).end();
             }
         }
         table
@@ -125,7 +115,7 @@ impl BlockingReport<'_> {
         let mut table =
             table("timeline", "start_s end_s offered blocked blocking ci_low ci_high dropped calls utilisation");
         for (_, policy, load, point) in self.points() {
-            let (confidence, runs) = (Confidence::of(point.replications()), point.replications() as f64);
+            let (confidence, runs) = (point.confidence(self.all()), point.replications() as f64);
             for (bin, moment) in point.timeline.iter().enumerate() {
                 let edges = [bin, bin + 1].map(|edge| duration * edge as f64 / TIMELINE_BINS as f64);
                 table

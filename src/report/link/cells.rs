@@ -3,7 +3,7 @@
 use super::curves::{Curves, describe};
 use super::{case_cells, case_header, table};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::sheet::probability;
+use crate::report::sheet::{Notation, probability};
 use crate::report::{Report, Sheet, Table};
 use crate::stats::{Interval, Ratio};
 use crate::study::cells::{Cells, CellsResult};
@@ -116,6 +116,8 @@ impl CellsReport<'_> {
 
     fn sheet(&self) -> Sheet {
         let (names, mut rows) = (self.names(), Vec::new());
+        let notation =
+            Notation::for_column(self.found.iter().flat_map(|found| &found.losses).map(|loss| loss.total.ratio()));
         for (case, found) in self.cases() {
             let is_mixed = case.calls.iter().filter(|&&calls| calls > 0).count() > 1;
             for class in
@@ -132,7 +134,7 @@ impl CellsReport<'_> {
                     calls_over(case, found, class),
                 ]
                 .map(brief);
-                let loss = probability(found.losses[class].interval(found.confidence));
+                let loss = notation.interval(found.losses[class].interval(found.confidence));
                 rows.push(
                     case_cells(self.link, case).into_iter().chain([names[class].into(), loss]).chain(figures).collect(),
                 );

@@ -14,16 +14,22 @@ pub fn report(study: &Loss, values: &[Value]) -> Report {
         values[index].loss.map(|loss| if reference > 0.0 { loss / reference } else { f64::NAN })
     };
     let mut csv = table("loss", link, "oracle", "loss ci_low ci_high method ratio measured_share runs_low runs_high");
+    let tells_apart = values.iter().any(|value| value.by_class.is_some());
+    let classes = &link.classes()[..if tells_apart { link.classes().len() } else { 0 }];
+    csv.add_columns(classes.iter().map(|class| format!("loss_{}", class.name)));
     for (index, value) in values.iter().enumerate() {
         let (oracle, case) = link.result(index);
         let runs =
             value.runs.as_ref().map_or([f64::NAN; 3], |runs| [runs.measured_share, runs.spread[0], runs.spread[1]]);
+        let own =
+            |class: usize| value.by_class.as_ref().filter(|_| case.calls[class] > 0).map_or(f64::NAN, |own| own[class]);
         csv.text(&oracle.label)
             .case(case)
             .interval(value.loss)
             .text(&value.method)
             .number(ratio(index).value)
             .numbers(runs)
+            .numbers((0..classes.len()).map(own))
             .end();
     }
     let note = "Bars, where a value was sampled or measured, are 95% intervals.";
@@ -32,7 +38,9 @@ pub fn report(study: &Loss, values: &[Value]) -> Report {
         findings: vec![spread(study, values)],
         warnings: unmeasured(study, values).into_iter().collect(),
         sheets: vec![sheet("Cell loss ratio", link, |index| {
-            brief(values[index].loss.value) + if values[index].method == "fallback" { " (fallback)" } else { "" }
+            let method = &values[index].method;
+            let caveat = ["fallback", "estimate"].into_iter().find(|word| method.contains(word));
+            brief(values[index].loss.value) + &caveat.map_or(String::new(), |word| format!(" ({word})"))
         })],
         tables: vec![csv],
         figures: vec![Figure::new("loss", "Cell loss ratio", note, panels)],

@@ -1,18 +1,19 @@
 //! The results of a study of admission regions.
 
 use super::{curves, sheet, table};
+use crate::audit::Verdict;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::{Report, Sheet};
 use crate::stats::Interval;
 use crate::study::region::{Boundary, Edge, Region};
 use crate::units::show::{brief, rounded};
 
-/// The true loss on a boundary is sampled, so a lesser excess is not called unsafe.
-const SURELY_OVER: f64 = 1.15;
-
-/// The true loss as a multiple of the guarantee.
 fn excess(edge: &Edge) -> f64 {
-    edge.true_loss.map_or(f64::NAN, |loss| loss / edge.guarantee)
+    edge.excess.map_or(f64::NAN, |excess| excess.value)
+}
+
+fn verdict(edge: &Edge) -> Verdict {
+    edge.excess.map_or(Verdict::Unseen, |excess| Verdict::of(excess, 1.0))
 }
 
 fn worst_excess(boundary: &Boundary) -> f64 {
@@ -26,13 +27,14 @@ fn size(boundary: &Boundary) -> u64 {
 
 pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
     let link = &study.link;
-    let mut csv = table("region", link, "oracle", "guarantee true_loss");
+    let mut csv = table("region", link, "oracle", "guarantee true_loss class_excess class_verdict");
     for (index, boundary) in boundaries.iter().enumerate() {
         let (oracle, case) = link.result(index);
         for edge in boundary {
             let guarantee = if edge.guarantee < 1.0 { edge.guarantee } else { f64::NAN };
             csv.text(&oracle.label).case(case).counts(&edge.calls);
-            csv.numbers([guarantee, edge.true_loss.unwrap_or(f64::NAN)]).end();
+            csv.numbers([guarantee, edge.true_loss.unwrap_or(f64::NAN), excess(edge)]);
+            csv.text(if study.audit { verdict(edge).name() } else { "" }).end();
         }
     }
     let of_one = link.classes().len() == 1;
@@ -59,7 +61,7 @@ pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
         most,
     )];
     if study.audit {
-        let y = Axis::new("True loss / guarantee", Scale::Log).with_guide(1.0, "guarantee");
+        let y = Axis::new("Worst own loss / guarantee", Scale::Log).with_guide(1.0, "guarantee");
         figures.push(Figure::new(
             "audit",
             "True loss along each boundary",
@@ -105,7 +107,7 @@ fn corners(study: &Region, boundaries: &[Boundary]) -> Sheet {
         .into_iter()
         .chain(["Oracle".into()])
         .chain(link.classes().iter().map(|class| format!("Most {}", class.name)));
-    let header = header.chain(["Mixes admitted", "Worst true loss / guarantee"].map(String::from));
+    let header = header.chain(["Mixes admitted", "Worst own loss / guarantee"].map(String::from));
     Sheet::new("Admission regions", header, boundaries.iter().enumerate().map(row)).tidy()
 }
 
@@ -122,17 +124,25 @@ fn findings(study: &Region, boundaries: &[Boundary]) -> Vec<String> {
         }
         _ => format!("Each oracle admits {} mixes.", sizes[0].1),
     }];
-    let worst = oracles().map(|(label, boundaries)| (label, boundaries.iter().map(worst_excess).fold(0.0, f64::max)));
-    let over: Vec<String> = worst
-        .filter(|entry| entry.1 > SURELY_OVER)
-        .map(|(label, excess)| format!("{label} ({}×)", brief(rounded(excess, 2))))
-        .collect();
-    if study.audit {
-        findings.push(if over.is_empty() {
-            "No boundary clearly breaks its guarantee.".into()
-        } else {
-            format!("These admit mixes whose true loss exceeds the guarantee: {}.", over.join(", "))
+    let judged = |wanted: Verdict| {
+        let named = oracles().filter_map(|(label, boundaries)| {
+            let edges = || boundaries.iter().flatten();
+            let worst = edges().map(excess).fold(0.0, f64::max);
+            (edges().map(verdict).max() == Some(wanted)).then(|| format!("{label} ({}×)", brief(rounded(worst, 2))))
         });
+        Some(named.collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+    };
+    if study.audit {
+        let broken = judged(Verdict::Broken)
+            .map(|names| format!("These admit mixes in which a call's own loss exceeds its guarantee: {names}."));
+        findings.push(broken.unwrap_or("No boundary is shown to break a guarantee.".into()));
+        findings.extend(
+            judged(Verdict::Unknown)
+                .map(|names| format!("Whether these do is unknown, since only an estimate could be had: {names}.")),
+        );
+        findings.extend(
+            judged(Verdict::Borderline).map(|names| format!("These come too near a guarantee to tell: {names}.")),
+        );
     }
     findings
 }

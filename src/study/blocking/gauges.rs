@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::admission::{Ledger, Setup};
+use crate::admission::{Cells, Ledger, Setup};
 use crate::sim::{Decision, Observer, Sample};
 use crate::stats::Tally;
 use crate::study::runner::Meter;
@@ -34,7 +34,7 @@ impl Observer for LinkGauge {
         for (channel, means) in setup.channels().zip(&mut self.means) {
             means.calls += weight * f64::from(mixes.calls(channel).iter().sum::<u32>());
             means.utilisation += weight * mixes.carried(channel) / mixes.buffer(channel).capacity;
-            means.estimated_loss += weight * mixes.loss(channel);
+            means.estimated_loss += weight * mixes.loss(channel, Cells::All);
         }
     }
 }

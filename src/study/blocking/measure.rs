@@ -37,7 +37,8 @@ pub fn measure(
     plan: &RunPlan,
     truth: Option<&Truth>,
 ) -> Result<Vec<Point>, Halt> {
-    let mut points: Vec<Point> = settings.iter().map(|setting| Point::new(setting.scenario, setting.policy)).collect();
+    let mut points: Vec<Point> =
+        settings.iter().map(|setting| Point::new(setting.scenario, setting.policy, setting.load)).collect();
     loop {
         let more = |(index, point): (usize, &Point)| {
             (point.replications() as u32..plan.wanted(point)).map(move |number| (index, number))
@@ -54,6 +55,7 @@ pub fn measure(
             |&(index, number), meter| settings[index].run(plan.seed, number, truth, meter),
             |&(index, _), record| points[index].absorb(record, settings[index].scenario),
         )?;
+        points.iter_mut().for_each(Point::settle);
     }
 }
 

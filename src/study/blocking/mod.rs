@@ -1,5 +1,6 @@
 //! Blocking against offered load, for each policy.
 
+mod episodes;
 mod gauges;
 mod measure;
 mod point;

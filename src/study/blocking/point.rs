@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::episodes::{self, Episodes};
 use super::gauges::{Bin, LinkMeans};
 use crate::admission::Setup;
 use crate::audit::{ClassAudit, ClassRecord, Truth};
-use crate::ids::ChannelId;
+use crate::ids::{ChannelId, ClassId, DemandId};
 use crate::routing::Tape;
 use crate::sim::{Counts, Policy, Scenario};
 use crate::stats::{Confidence, Interval, Ratio, Tally};
@@ -48,10 +49,15 @@ pub struct Point {
     audit: Vec<ClassRecord>,
     pub timeline: Vec<Moment>,
     pub(super) tape: Option<Arc<Tape>>,
+    episodes: Episodes,
+    pub(super) failure_kinds: Vec<(f64, f64, f64)>,
+    /// Calls a second.
+    arrival_rate: f64,
+    confidence: Confidence,
 }
 
 impl Point {
-    pub(super) fn new(scenario: &Scenario, policy: &Policy) -> Self {
+    pub(super) fn new(scenario: &Scenario, policy: &Policy, load: f64) -> Self {
         Self {
             tallies: Vec::new(),
             drifts: Vec::new(),
@@ -62,6 +68,10 @@ impl Point {
             audit: vec![ClassRecord::default(); scenario.classes.len()],
             timeline: Vec::new(),
             tape: None,
+            episodes: Episodes::of(scenario, policy, load),
+            failure_kinds: episodes::failure_kinds(scenario),
+            arrival_rate: scenario.arrival_rate(load),
+            confidence: Confidence::of(0),
         }
     }
 
@@ -111,12 +121,34 @@ impl Point {
         self.tallies.iter().map(|tallies| tallies[class]).sum()
     }
 
+    /// To be called after replications were added, and before any interval is asked for.
+    pub(super) fn settle(&mut self) {
+        let outages = episodes::outages(&self.failure_kinds, self.seconds());
+        self.confidence = Confidence::of(self.replications()).with_outages(outages);
+    }
+
+    /// The time that all replications cover together.
+    pub(super) fn seconds(&self) -> f64 {
+        self.total(self.all()).offered as f64 / self.arrival_rate
+    }
+
+    /// About how many separate episodes of blocking were seen, and the calls that one loses.
+    pub(super) fn episodes(&self) -> (f64, f64) {
+        let size = self.episodes.of_class[self.all()].midpoint(1.0);
+        (self.total(self.all()).lost as f64 / size, size)
+    }
+
+    /// For a class, or for all calls.
+    pub fn confidence(&self, class: usize) -> Confidence {
+        self.confidence.with_episode(self.episodes.of_class[class])
+    }
+
     pub fn blocking(&self, class: usize) -> Interval {
-        self.tallies
-            .iter()
-            .map(|tallies| tallies[class])
-            .collect::<Ratio>()
-            .interval(Confidence::of(self.replications()))
+        self.tallies.iter().map(|tallies| tallies[class]).collect::<Ratio>().interval(self.confidence(class))
+    }
+
+    pub fn demand(&self, demand: DemandId) -> Interval {
+        self.demands[demand].interval(self.confidence.with_episode(self.episodes.of_demand[demand].into()))
     }
 
     pub fn overall(&self) -> Interval {
@@ -132,7 +164,15 @@ impl Point {
     pub fn difference(&self, other: &Self, class: usize) -> Interval {
         let pairs =
             self.tallies.iter().zip(&other.tallies).map(|(own, other)| own[class].ratio() - other[class].ratio());
-        Interval::of_mean(&pairs.filter(|difference| !difference.is_nan()).collect::<Vec<_>>())
+        let Interval { value, high, .. } =
+            Interval::of_mean(&pairs.filter(|difference| !difference.is_nan()).collect::<Vec<_>>());
+        // The calls that only one of the two blocked come in episodes too.
+        let reach = |point: &Self, excess: f64| {
+            let offered = point.total(class).offered;
+            let total = Tally { offered, lost: (excess.max(0.0) * offered as f64) as u64 };
+            if high.is_nan() { high } else { point.confidence(class).above(total, high - value) }
+        };
+        Interval { value, low: value - reach(other, -value), high: value + reach(self, value) }
     }
 
     pub fn link(&self, channel: ChannelId) -> LinkMeans {
@@ -146,13 +186,9 @@ impl Point {
     }
 
     pub(super) fn audit(&self, truth: &Truth, setup: &Setup) -> Vec<ClassAudit> {
-        let mut findings: Vec<_> = self
-            .audit
-            .iter()
-            .zip(&setup.classes)
-            .map(|(record, class)| record.conclude(truth, setup, class.guarantee))
-            .collect();
-        findings.push(ClassAudit::overall(&findings));
-        findings
+        let conclude = |class: ClassId| self.audit[class].conclude(truth, class, setup.classes[class].guarantee);
+        let mut audits: Vec<_> = setup.class_ids().map(conclude).collect();
+        audits.push(ClassAudit::of_all(&audits));
+        audits
     }
 }

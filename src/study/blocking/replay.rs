@@ -154,7 +154,7 @@ impl Slice {
         }
         let mut admits = |first: u32, second: u32| {
             (mix[classes[1]], mix[classes[0]]) = (second, first);
-            setup.loss(channel, &mix) <= setup.limit(&mix)
+            setup.holds(channel, &mix)
         };
         let widest = last_true(calls[0], limits::CALLS_ON_LINK, |first| admits(first, 0));
         let (steps, mut second) = (widest.clamp(1, OUTLINE), calls[classes[1]]);

@@ -29,6 +29,9 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
                 .for_each(|hop| hop.capacity = hop.capacity.map(|rate| rate.times(f64::from(steps) * step / largest)));
             // A capacity at which the oracle objects admits nothing.
             let Ok((scenario, policy)) = study.remake(index, topology) else { return Interval::around(1.0, 0.0) };
+            if let Some(exact) = study.exact_criterion(&scenario, &policy).and_then(|criterion| criterion(load)) {
+                return Interval::around(exact, 0.0);
+            }
             let setting = Setting::new(format!("{index}/{load}/{steps}"), &scenario, &policy, load);
             match failure.is_none().then(|| measure(runner, &[setting], &study.base.run, None)) {
                 Some(Ok(points)) => study.criterion(&points[0]),
@@ -41,8 +44,16 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
     };
     let found = if let unmet = blocking(most)
         && unmet.high > target
+        && (unmet.low > target || !study.is_exact())
     {
-        Err(format!("however large the links, blocking may be {}", percent(unmet.high)))
+        Err(if unmet.low > target {
+            format!("however large the links, blocking is {}", percent(unmet.value))
+        } else {
+            format!(
+                "however large the links, these runs cannot show that blocking is below {}; raise `run.calls`",
+                percent(unmet.high)
+            )
+        })
     } else {
         let mut least =
             |guess, of: fn(Interval) -> f64| 1 + last_true(guess, most, |steps| of(blocking(steps)) > target);
@@ -51,6 +62,9 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
         Ok(Interval { value: value.into(), low: low.into(), high: high.into() }.map(|steps| steps * step))
     };
     trials.remove(&most);
+    let is_exact = found.as_ref().is_ok_and(|found| {
+        trials.get(&((found.value / step).round() as u32)).is_some_and(|trial| trial.low == trial.high)
+    });
     let trials = trials.into_iter().map(|(steps, blocking)| (f64::from(steps) * step, blocking)).collect();
-    failure.map_or(Ok(Answer { policy: index, load: Some(load), found, trials }), Err)
+    failure.map_or(Ok(Answer { policy: index, load: Some(load), found, is_exact, trials }), Err)
 }

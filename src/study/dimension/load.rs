@@ -2,6 +2,7 @@
 
 use super::{Answer, Dimension};
 use crate::limits;
+use crate::numeric::root;
 use crate::stats::Interval;
 use crate::study::blocking::{Setting, measure};
 use crate::study::{Halt, Runner};
@@ -17,7 +18,11 @@ const MOST_WIDENINGS: i32 = 7;
 pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answer, Halt> {
     let (base, target) = (&study.base, study.target);
     let (scenario, policy) = (&base.scenario, &base.policies[index]);
+    let exact = study.exact_criterion(scenario, policy);
     let blocking = |load: f64, calls: u64| {
+        if let Some(value) = exact.as_ref().and_then(|criterion| criterion(load)) {
+            return Ok(Interval::around(value, 0.0));
+        }
         let setting = Setting { calls, ..Setting::new(format!("{index}/{load}/{calls}"), scenario, policy, load) };
         let run = crate::study::blocking::RunPlan {
             precision: base.run.precision.filter(|_| calls == policy.calls),
@@ -27,7 +32,7 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answe
     };
     let pilot =
         ((PILOT_BLOCKED / target / f64::from(base.run.replications)) as u64).max(policy.calls / 20).min(policy.calls);
-    let answer = |found, trials| Ok(Answer { policy: index, load: None, found, trials });
+    let answer = |found, trials| Ok(Answer { policy: index, load: None, found, is_exact: exact.is_some(), trials });
 
     let (mut low, mut high, mut load) = (0.0, f64::INFINITY, base.loads[0]);
     while high > low * NEAR {
@@ -53,6 +58,13 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answe
             if if direction < 0 { seen.high < target } else { seen.low > target } {
                 break;
             }
+        }
+    }
+    if let Some(criterion) = &exact {
+        let load = root(|ln| (criterion(ln.exp()).unwrap_or(1.0) / target).ln(), load.ln(), 1.0).exp();
+        if load.is_normal() {
+            trials.insert(trials.partition_point(|trial| trial.0 < load), (load, Interval::around(target, 0.0)));
+            return answer(Ok(Interval::around(load, 0.0)), trials);
         }
     }
     if let Some(load) = crossing(&mut trials, target, |blocking| blocking.value) {

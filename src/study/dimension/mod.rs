@@ -14,6 +14,7 @@ use crate::network::Topology;
 use crate::oracle::Oracles;
 use crate::sim::{Policy, Scenario};
 use crate::stats::Interval;
+use crate::theory::Theory;
 
 /// What a `dimension` study looks for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
@@ -45,7 +46,9 @@ pub struct Answer {
     pub load: Option<f64>,
     /// Erlangs, or the largest link's cells a second; or why the target cannot be met.
     pub found: Result<Interval, String>,
-    /// Each value that was simulated in full, with its blocking, in rising order.
+    /// Whether exact theory gave it, and not simulation.
+    pub is_exact: bool,
+    /// Each value that was tried in full, with its blocking, in rising order.
     pub trials: Vec<(f64, Interval)>,
 }
 
@@ -70,10 +73,31 @@ impl Dimension {
         answers.map(DimensionResult::Answers)
     }
 
-    /// The blocking that is held against the target.
+    /// The blocking that is held against the target. A class that saw none may still be the one that fails it.
     fn criterion(&self, point: &Point) -> Interval {
-        let classes = (0..point.all()).filter(|_| self.each_class).map(|class| point.blocking(class));
-        classes.fold(point.overall(), |worst, class| if class.value > worst.value { class } else { worst })
+        let is_offered =
+            |&class: &usize| self.base.scenario.demands.list.iter().any(|demand| demand.class.index() == class);
+        let classes =
+            (0..point.all()).filter(|_| self.each_class).filter(is_offered).map(|class| point.blocking(class));
+        classes.fold(point.overall(), |worst, class| Interval {
+            value: worst.value.max(class.value),
+            low: worst.low.max(class.low),
+            high: if class.high.is_nan() { 1.0 } else { worst.high.max(class.high) },
+        })
+    }
+
+    /// The same without error, as a function of the load, where theory is exact.
+    fn exact_criterion(&self, scenario: &Scenario, policy: &Policy) -> Option<impl Fn(f64) -> Option<f64> + use<>> {
+        let (theory, each_class) = (Theory::of(scenario, policy).ok().filter(Theory::is_exact)?, self.each_class);
+        Some(move |load| {
+            let blocking = theory.solve(load).ok()?.remove(0).blocking;
+            Some(blocking[if each_class { 0 } else { blocking.len() - 1 }..].iter().copied().fold(0.0, f64::max))
+        })
+    }
+
+    /// Whether theory answers for every policy, so that no calls need be simulated.
+    pub fn is_exact(&self) -> bool {
+        self.base.policies.iter().all(|policy| self.exact_criterion(&self.base.scenario, policy).is_some())
     }
 
     /// A policy on another network.

@@ -1,0 +1,104 @@
+//! What Poisson cells lose beyond the fluid: they queue even while the rate is below the capacity.
+//!
+//! If bursts are long beside that queue, the loss is the mean, over the law of the rate, of that of M/D/1/B. If they are
+//! very short, it is that of M/D/1/B at the mean rate. The many-sources exponent says where between the two it lies.
+
+use super::exponent::Saddle;
+use super::loss::{Loss, Method, TrueLoss};
+use super::many_sources::{Depth, ManySources, shares};
+use super::rate_law::law;
+use super::{Buffer, Mix};
+use crate::numeric::root;
+use crate::traffic::{Source, cumulants};
+use crate::units::fits;
+
+const GRID: usize = 512;
+
+#[derive(Clone, Copy)]
+enum Bursts {
+    Endless,
+    AsGiven,
+    Fleeting,
+}
+
+/// `None` if no call sends Poisson cells.
+pub fn extra_loss(buffer: &Buffer, mix: &Mix) -> Option<TrueLoss> {
+    mix.classes().find(|(source, _)| source.randomness() > 0.0)?;
+    let frozen = Depth::of_loss(with_endless_bursts(buffer, mix).max(1e-300), buffer.capacity, mix.mean());
+    let (relief, tilt) = if frozen.is_diffusive(mix) {
+        let alpha = |source: &Source| source.chain.long_run_variance() + source.mean() * source.randomness();
+        let is_steady = mix.classes().all(|(source, _)| source.is_steady());
+        (if is_steady { 0.0 } else { frozen.diffusion(buffer.size, mix.sum(alpha)) }, 0.0)
+    } else {
+        let [endless, given, fleeting] =
+            [Bursts::Endless, Bursts::AsGiven, Bursts::Fleeting].map(|bursts| saddle(buffer, mix, bursts));
+        let steady = Depth::of_loss(with_fleeting_bursts(buffer, mix), buffer.capacity, mix.mean());
+        let slope = (steady.value - frozen.value) / (fleeting.exponent - endless.exponent);
+        let slope = if slope.is_finite() { slope.clamp(0.0, 1.0) } else { 1.0 };
+        (slope * (given.exponent - endless.exponent).max(0.0), given.tilt)
+    };
+    let fluid = if fits(mix.peak(), buffer.capacity) { 0.0 } else { ManySources::of(buffer, mix).loss() };
+    let is_pure = mix.classes().all(|(source, _)| source.randomness() == 1.0);
+    // M/D/1/B is exact for steady Poisson cells, and each further assumption costs accuracy.
+    let doubt = (if is_pure { 1.1 } else { 2.0 } + 3.0 * relief.abs()).min(super::fluid::FACTOR);
+    let extra = Loss::within_factor((frozen.plus(relief).loss() - fluid).max(0.0), doubt);
+    Some(TrueLoss::shared(extra, shares(mix, tilt), Method::CellScale))
+}
+
+/// With Λ for the cells, which for Poisson ones is the fluid's at exp(s) − 1.
+fn saddle(buffer: &Buffer, mix: &Mix, bursts: Bursts) -> Saddle {
+    Saddle::search(buffer, mix, buffer.size.max(1.0) / buffer.capacity / 64.0, |tilt, time| {
+        let (theta, time) = (cumulants::tilt(tilt), cumulants::time(time));
+        let s = (theta / time).min(200.0);
+        mix.sum(|source| {
+            let further = source.randomness() * (s.exp_m1() - s) * time;
+            let swings = match bursts {
+                Bursts::Endless => source.chain.cumulant(theta + further, 0.0),
+                Bursts::AsGiven => source.chain.cumulant(theta + further, time),
+                Bursts::Fleeting => 0.0,
+            };
+            swings + further * source.mean()
+        })
+    })
+}
+
+fn with_fleeting_bursts(buffer: &Buffer, mix: &Mix) -> f64 {
+    let random = mix.sum(|source| source.mean() * source.randomness());
+    random * md1k(random / (buffer.capacity - mix.mean() + random), buffer.size.max(1.0)) / mix.mean()
+}
+
+/// Evenly spaced cells are a fluid that takes its rate from the capacity.
+fn with_endless_bursts(buffer: &Buffer, mix: &Mix) -> f64 {
+    let law_of = |is_random: bool| {
+        let classes = mix.classes().filter(move |(source, _)| (source.randomness() > 0.0) == is_random);
+        law(classes.map(|(source, calls)| (&source.chain, calls)), GRID)
+    };
+    let (random, even) = (law_of(true), law_of(false));
+    // A minimum gap makes part of a steady rate as good as even.
+    let evened = mix.sum(|source| if source.is_poisson() { source.mean() * (1.0 - source.randomness()) } else { 0.0 });
+    let mut lost = 0.0;
+    for &(taken, weight) in even.iter().rev() {
+        let left = buffer.capacity - taken - evened;
+        for (rate, chance) in random.iter().rev().map(|&(rate, p)| ((rate - evened).max(0.0), weight * p)) {
+            let spilt = if left > 0.0 { rate * md1k(rate / left, buffer.size.max(1.0)) } else { rate - left };
+            lost += chance * spilt;
+            if spilt <= 1e-6 * lost {
+                break;
+            }
+        }
+    }
+    lost / mix.mean()
+}
+
+/// The loss of M/D/1/K, from the geometric tail of M/D/1. It is within a few percent from K = 3 on.
+fn md1k(rho: f64, room: f64) -> f64 {
+    if (rho - 1.0).abs() < 1e-6 {
+        return 1.0 / (2.0 * room - 2.0 / 3.0).max(2.0);
+    } else if rho < 1e-12 || (rho - 1.0) * room > 20.0 {
+        return (1.0 - 1.0 / rho).max(0.0);
+    }
+    // The decay rate solves ρ(exp(z) − 1) = z.
+    let decay = root(|z| if z == 0.0 { rho.ln() } else { (rho * z.exp_m1() / z).ln() }, -2.0 * rho.ln(), 100.0);
+    let tail = (1.0 - rho) / (rho * decay.exp() - 1.0) * (decay * (1.0 - room)).exp();
+    ((1.0 - rho) * tail / (1.0 - rho * tail)).clamp(0.0, rho / (1.0 + rho))
+}

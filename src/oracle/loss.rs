@@ -1,0 +1,119 @@
+//! A true loss, with all that is uncertain about it.
+
+use serde::{Deserialize, Serialize};
+
+/// How a true loss was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Exact,
+    Eigenvectors,
+    Walks,
+    ScaledWalks,
+    /// Good only to a factor.
+    ManySources,
+    /// With the loss of Poisson cells added.
+    CellScale,
+}
+
+impl Method {
+    const ALL: [Self; 6] =
+        [Self::Exact, Self::Eigenvectors, Self::Walks, Self::ScaledWalks, Self::ManySources, Self::CellScale];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Eigenvectors => "eigenvectors",
+            Self::Walks => "backward walks",
+            Self::ScaledWalks => "scaled walks",
+            Self::ManySources => "many sources (estimate)",
+            Self::CellScale => "cell scale (estimate)",
+        }
+    }
+}
+
+/// A set of methods.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+pub struct Methods(u16);
+
+impl From<Method> for Methods {
+    fn from(method: Method) -> Self {
+        Self(1 << method as u16)
+    }
+}
+
+impl Methods {
+    pub fn and(self, other: impl Into<Self>) -> Self {
+        Self(self.0 | other.into().0)
+    }
+
+    fn holds(self, method: Method) -> bool {
+        self.and(method) == self
+    }
+
+    /// Without any, the loss was too small to be worth computing.
+    pub fn names(self) -> String {
+        let names: Vec<_> = Method::ALL.into_iter().filter(|&method| self.holds(method)).map(Method::name).collect();
+        if names.is_empty() { "negligible".into() } else { names.join(" + ") }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+pub struct Loss {
+    pub value: f64,
+    /// The standard error of sampling.
+    pub error: f64,
+    /// How far below and above the value the truth may lie because the method is an approximation.
+    pub doubt: [f64; 2],
+}
+
+impl Loss {
+    pub fn sampled(value: f64, error: f64) -> Self {
+        Self { value, error, doubt: [0.0; 2] }
+    }
+
+    pub fn within_factor(value: f64, factor: f64) -> Self {
+        Self { value, error: 0.0, doubt: [value - value / factor, value * (factor - 1.0)] }
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { value: self.value * factor, error: self.error * factor, doubt: self.doubt.map(|doubt| doubt * factor) }
+    }
+
+    pub fn low(self, errors: f64) -> f64 {
+        self.value - self.doubt[0] - errors * self.error
+    }
+
+    pub fn high(self, errors: f64) -> f64 {
+        self.value + self.doubt[1] + errors * self.error
+    }
+}
+
+/// Links with one mix share one estimate, so errors add as they are, and not in squares.
+impl std::ops::Add for Loss {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let doubt = [0, 1].map(|side| self.doubt[side] + other.doubt[side]);
+        Self { value: self.value + other.value, error: self.error + other.error, doubt }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct TrueLoss {
+    /// Of all cells together.
+    pub overall: Loss,
+    /// Of each class's own cells; 0 for a class without calls.
+    pub by_class: Vec<Loss>,
+    pub methods: Methods,
+}
+
+impl TrueLoss {
+    /// From each class's loss as a multiple of the overall one.
+    pub fn shared(overall: Loss, shares: impl IntoIterator<Item = f64>, method: Method) -> Self {
+        Self {
+            overall,
+            by_class: shares.into_iter().map(|share| overall.times(share)).collect(),
+            methods: method.into(),
+        }
+    }
+}
