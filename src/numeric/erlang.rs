@@ -1,16 +1,8 @@
 //! Erlang's loss formula.
 
-/// E(load, n) for n = 0, 1, 2 and so on, by the recursion that never overflows.
-pub fn erlang_b_series(load: f64) -> impl Iterator<Item = f64> {
-    let steps = std::iter::successors(Some((0.0, 1.0)), move |&(n, e): &(f64, f64)| {
-        Some((n + 1.0, load * e / (n + 1.0 + load * e)))
-    });
-    steps.map(|(_, blocking)| blocking)
-}
-
-/// The blocking of `load` Erlang on so many circuits.
+/// The blocking of `load` Erlang on so many circuits, by the recursion that never overflows.
 pub fn erlang_b(load: f64, circuits: u32) -> f64 {
-    erlang_b_series(load).nth(circuits as usize).unwrap_or(0.0)
+    (1..=circuits).fold(1.0, |blocking, n| load * blocking / (f64::from(n) + load * blocking))
 }
 
 #[cfg(test)]

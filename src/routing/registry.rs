@@ -15,10 +15,16 @@ pub enum Habit {
     TakesFirstFeasible,
     /// It has its own order, and takes a pair's only path if that is feasible.
     Ranks,
-    /// It may refuse a feasible call that is not worth its cost.
+    /// It may refuse a feasible call that is not worth its cost, which it learns from the rate of calls.
     WeighsWorth,
     /// A library user's, which may read the clock and need not repeat itself.
     Unknown,
+}
+
+impl Habit {
+    pub fn reads_clock(self) -> bool {
+        matches!(self, Self::WeighsWorth | Self::Unknown)
+    }
 }
 
 /// A policy at work in one replication.

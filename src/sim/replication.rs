@@ -12,7 +12,7 @@ use super::scenario::{Policy, Scenario};
 use super::stepper::{Engine, Stepper};
 use crate::ids::DemandId;
 use crate::numeric::Seed;
-use crate::routing::{Habit, Router};
+use crate::routing::Router;
 use crate::stats::Tally;
 
 /// The warm-up stops to report after so many calls for each channel.
@@ -44,8 +44,7 @@ pub struct Replication {
 impl Replication {
     pub fn run(&self, router: Router, observer: &mut impl Observer) -> Counts {
         let (control, policy) = (self.control(router), &self.policy);
-        let keeps_time =
-            observer.sees_decisions() || policy.setup.is_measured() || policy.routing.habit == Habit::Unknown;
+        let keeps_time = observer.sees_decisions() || policy.setup.is_measured() || policy.routing.habit.reads_clock();
         match JumpChain::new(&self.scenario, self.load, self.streams(), keeps_time) {
             Some(chain) => self.drive(Batch::new(control, chain, observer.sees_decisions()), observer),
             None => self.drive(Stepper::new(control, self.calendar()), observer),

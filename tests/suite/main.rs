@@ -16,6 +16,7 @@ mod library;
 mod link_studies;
 mod manual;
 mod markov;
+mod optimum;
 mod released;
 mod routing;
 mod session;

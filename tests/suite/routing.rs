@@ -99,29 +99,6 @@ fn sticky_random_keeps_an_alternate_until_it_fails() {
     assert_near(after_failure[0], after_failure[1], 0.4);
 }
 
-/// On one group, the best policy for two worths keeps the last circuits for the dearer class.
-#[test]
-fn shadow_price_earns_nearly_as_much_as_the_best_threshold() {
-    let (loads, worths) = ([8.0, 6.0], [1.0, 10.0]);
-    let routes = [Route { demand: 0, links: &[0] }, Route { demand: 1, links: &[0] }];
-    let cost = |blocking: &[f64]| (0..2).map(|class| loads[class] * worths[class] * blocking[class]).sum::<f64>();
-    let with_threshold = |limit: u32| {
-        cost(&markov::blocking(&loads, &routes, |state, class| {
-            (state[0] + state[1] < [limit, 10][class]).then_some(class)
-        }))
-    };
-    let (best, myopic) = ((1..=10).map(with_threshold).fold(f64::MAX, f64::min), with_threshold(10));
-    let settings = [
-        &format!("classes={{cheap: {CIRCUIT}, dear: {CIRCUIT}}}"),
-        "classes.dear.worth=10",
-        "traffic=[{from: A, to: B, class: cheap, erlangs: 8}, {from: A, to: B, class: dear, erlangs: 6}]",
-        "policies=[{oracle: peak, routing: shadow-price}]",
-    ];
-    let results = run(&trunk_group(10, "14"), &settings);
-    let earned = cost(&["class=cheap", "class=dear"].map(|class| results.row("blocking", class).number("blocking")));
-    assert!(earned > 0.98 * best && earned < best + 0.2 * (myopic - best), "{earned} between {best} and {myopic}");
-}
-
 #[test]
 fn shadow_price_refuses_no_call_that_is_worth_as_much_as_any_other() {
     let results = run(&trunk_group(10, "14"), &["policies=[{oracle: peak, routing: shadow-price}]"]);
