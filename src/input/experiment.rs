@@ -95,7 +95,7 @@ impl Written {
                 (
                     named(&mut spec.name),
                     spec.title.clone(),
-                    resolve::link_study(&mut spec, &root, &context)?,
+                    resolve::link_study(&mut spec, &root, &mut context)?,
                     to_json(&spec),
                 )
             };

@@ -96,3 +96,22 @@ fn import_does_not_overwrite_an_experiment() {
     desk.expect(2, "import t.csv -o e.yaml");
     assert_eq!(desk.read("e.yaml"), GOOD);
 }
+
+#[test]
+fn a_key_that_can_have_no_effect_is_named_and_the_run_goes_on() {
+    let idle = [
+        "classes.voice.share=0.9",
+        "on_failure=drop",
+        "classes.voice.worth=2",
+        "policies.peak.reservation=2",
+        "policies.peak.routing=min-loss",
+    ];
+    for setting in idle {
+        let warnings: String = run(&trunk_group(5, "4"), &[setting, "run.calls=1000"]).warnings().collect();
+        assert_says(&warnings, &[&format!("`{}` has no effect", setting.split('=').next().unwrap())]);
+    }
+    let link = format!(
+        "{{study: loss, link: {{capacity: 1 Gb/s, buffer: 9 cells}}, classes: {{x: {{source: {VIDEO}, holding: 1 s}}}}, mixes: [{{x: 1}}], oracles: [p7]}}"
+    );
+    assert_says(&run(&link, &[]).warnings().collect::<String>(), &["`classes.x.holding` has no effect"]);
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
-use super::{Context, Names, class, oracle, probability, within};
+use super::{Context, Names, class, idle_keys, oracle, probability, within};
 use crate::error::Result;
 use crate::input::spec::{LinkStudySpec, Shape, StudyKind, Sweep};
 use crate::input::syntax::Place;
@@ -22,7 +22,7 @@ use crate::units::{BufferSize, CellSize, Rate};
 const MOST_SWITCHES_PER_CELL: f64 = 1e4;
 
 /// The study, and its seed.
-pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &Context) -> Result<(Study, u64)> {
+pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context) -> Result<(Study, u64)> {
     refuse_unused_keys(spec, root)?;
     let cell = *spec.cell.get_or_insert_default();
     let run = spec.run.get_or_insert_default();
@@ -69,6 +69,7 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &Context) -> 
             root.at("oracles").item(index / link.cases.len()).blame(objection(link.result(index)))
         })?;
     }
+    context.warnings.extend(idle_keys::of_link(spec, &link));
     let study = match spec.study {
         StudyKind::Region => Study::Region(region(spec, root, link)?),
         StudyKind::Cells => Study::Cells(cells(spec, root, link, context)?),
@@ -273,14 +274,11 @@ fn cells(spec: &mut LinkStudySpec, root: &Place, mut link: LinkStudy, context: &
             .at("buffer")
             .check((1..=limits::SIMULATED_CELLS).contains(&case.buffer.whole_cells()), message)?;
         for class in &case.traffic.classes {
-            let chain = &class.actual.chain;
-            let switches: f64 =
-                chain.stationary.iter().zip(&chain.generator.diagonal()).map(|(p, rate)| -p * rate).sum();
             let message =
                 format!("the source changes state more than the limit of {MOST_SWITCHES_PER_CELL} times for each cell");
             root.at("classes")
                 .at(&class.name)
-                .check(switches <= MOST_SWITCHES_PER_CELL * class.actual.mean(), message)?;
+                .check(class.actual.switch_rate() <= MOST_SWITCHES_PER_CELL * class.actual.mean(), message)?;
         }
     }
     let cells = within(

@@ -3,7 +3,9 @@
 use super::policy::DEFAULT_PATHS;
 use super::stage::Stage;
 use super::sweep::{Picker, values};
-use super::{Context, Names, class, lacking, listed_calls, policy, probability, schedule, topology, traffic, within};
+use super::{
+    Context, Names, class, idle_keys, lacking, listed_calls, policy, probability, schedule, topology, traffic, within,
+};
 use crate::error::Result;
 use crate::input::TopologyFile;
 use crate::input::spec::{NetworkStudySpec, RunSpec, Shape, StudyKind, TopologySpec};
@@ -27,7 +29,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
     } else {
         root.forbid(&["find", "target", "each_class", "step"], "without `study: dimension`")?;
     }
-    let (mut scenario, own_load) = scenario(spec, root, context)?;
+    let (mut scenario, own_load, uses_shares) = scenario(spec, root, context)?;
     let is_any_load = is_dimension && *spec.find.get_or_insert_default() == Find::Load;
     let loads = loads(spec, own_load.or(is_any_load.then_some(100.0)), root)?;
     let (run, calls) = run_plan(spec.run.get_or_insert_default(), &root.at("run"), &mut scenario)?;
@@ -56,25 +58,28 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
     let audit = !is_dimension && *spec.audit.get_or_insert(false);
     let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, run };
     context.warnings.extend(spoilers::of_study(&base));
+    context.warnings.extend(idle_keys::of_network(spec, &base, uses_shares));
     Ok((
         if is_dimension { Study::Dimension(dimension(spec, root, base, context)?) } else { Study::Blocking(base) },
         run.seed,
     ))
 }
 
-/// The scenario, and its load if the traffic is in Erlangs.
-fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<(Scenario, Option<f64>)> {
+/// The scenario, its load if the traffic is in Erlangs, and whether the classes' shares had a part in it.
+fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<(Scenario, Option<f64>, bool)> {
     let (cell, at_classes) = (*spec.cell.get_or_insert_default(), root.at("classes"));
     let classes = class::classes(&spec.classes, &at_classes, cell, &mut Picker::default())?;
     class::need_guarantees(&classes, &at_classes)?;
     let shares = class::shares(&spec.classes, &at_classes, &mut context.warnings)?;
     let topology = complete_topology(spec, &root.at("topology"), cell, &classes, context)?;
     let node_names = Names::of("node", topology.nodes.iter().map(|node| &node.name));
+    let uses_shares = false.into();
     let stage = Stage {
         topology: &topology,
         cell,
         classes: &classes,
         shares: &shares,
+        uses_shares: &uses_shares,
         node_names,
         class_names: Names::of("class", spec.classes.keys()),
         paths: spec
@@ -130,7 +135,7 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
         Some((end, first)) => rounded((scenario.demands.total / (end - first.time)).min(limits::ERLANGS), 4),
         None => rounded(scenario.demands.total, 12),
     };
-    Ok((scenario, is_in_erlangs.then_some(load)))
+    Ok((scenario, is_in_erlangs.then_some(load), uses_shares.get()))
 }
 
 /// A topology that has all that these classes need.
@@ -280,19 +285,21 @@ fn dimension(spec: &mut NetworkStudySpec, root: &Place, base: Blocking, context:
         )?;
         0.0
     } else {
-        let target = probability(root.need("target", spec.target)?.0, &root.at("target"))?;
-        let fewest = base.policies.iter().map(|policy| policy.calls as f64).fold(f64::INFINITY, f64::min);
-        let needed = (100.0 / target / f64::from(base.run.replications)).ceil();
-        root.at("target")
-            .check(fewest >= needed, format!("so low a target needs `run.calls` of {} or more", brief(needed)))?;
-        target
+        probability(root.need("target", spec.target)?.0, &root.at("target"))?
     };
-    Ok(Dimension {
+    let study = Dimension {
         find,
         target,
         step,
         each_class: *spec.each_class.get_or_insert(false),
         oracles: context.extensions.oracles.clone(),
         base,
-    })
+    };
+    let fewest = study.base.policies.iter().map(|policy| policy.calls as f64).fold(f64::INFINITY, f64::min);
+    let needed = (100.0 / target / f64::from(study.base.run.replications)).ceil();
+    root.at("target").check(
+        find == Find::VirtualPaths || fewest >= needed || study.is_exact(),
+        format!("so low a target needs `run.calls` of {} or more", brief(needed)),
+    )?;
+    Ok(study)
 }

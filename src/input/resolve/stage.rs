@@ -19,6 +19,7 @@ pub struct Stage<'a> {
     pub cell: CellSize,
     pub classes: &'a [Class],
     pub shares: &'a [f64],
+    pub uses_shares: &'a std::cell::Cell<bool>,
     pub node_names: Names,
     pub class_names: Names,
     /// The most candidates for a pair, and policies times loads: with these, too many pairs are refused unmade.

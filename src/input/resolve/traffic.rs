@@ -138,6 +138,7 @@ pub fn check_rows(demands: usize, points: usize) -> Result<(), String> {
 }
 
 fn split(entries: &[Entry], place: &Place, stage: &Stage) -> Result<Demands> {
+    stage.uses_shares.set(entries.iter().any(|entry| entry.class.is_none()));
     let count = entries.iter().map(|entry| entry.class.map_or(stage.shares.len(), |_| 1)).sum();
     place.blame(limits::check("demands (pairs times classes)", count, limits::DEMANDS))?;
     let parts = entries.iter().flat_map(|&Entry { ends: (from, to), class, amount }| {
