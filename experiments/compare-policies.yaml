@@ -1,5 +1,5 @@
 # Which admission policy blocks least on NSFNET, and does it keep its guarantees?
-title: Four admission policies on NSFNET
+title: Five admission policies on NSFNET
 topology: ../topologies/nsfnet.yaml
 classes:
   video: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-9, holding: 180 s, share: 0.4}
@@ -10,5 +10,6 @@ policies:
   - {oracle: min-ce-cg}
   - {oracle: cdf1}
   - {oracle: cdf2}
+  - {oracle: {name: fluid, by_class: true}}
 audit: true
 run: {calls: 400000}

@@ -25,10 +25,7 @@ fn follow(page: &str) -> (Desk, String) {
 #[test]
 fn the_readme_finds_what_it_says() {
     let (desk, printed) = follow("README.md");
-    assert_says(
-        &printed,
-        &["cdf2 carries the most calls", "cdf2 broke the guarantee of video", "min-ce-cg blocks least"],
-    );
+    assert_says(&printed, &["Of these, fluid blocks least", "but broke the guarantee of video"]);
     assert!(desk.read("output/compare-policies/report.html").len() < 2_000_000);
     assert_table_is_true(
         &fs::read_to_string(format!("{ROOT}/README.md")).unwrap(),
@@ -55,10 +52,12 @@ fn assert_table_is_true(readme: &str, results: &std::path::PathBuf) {
         );
         let audits = results.rows("audit", &format!("policy={policy} class=video"));
         let worst =
-            audits.iter().map(|audit| audit.number("worst_loss") / audit.number("guarantee")).fold(0.0, f64::max);
+            audits.iter().map(|audit| audit.number("class_worst_loss") / audit.number("guarantee")).fold(0.0, f64::max);
         match row[3].split_once("up to ") {
             Some((_, times)) => assert_near(worst, times.split(' ').next().unwrap().parse().unwrap(), 0.3),
-            None => assert!(row[3] == "Kept" && audits.iter().all(|audit| audit.text("verdict") == "kept"), "{row:?}"),
+            None => {
+                assert!(row[3] == "Kept" && audits.iter().all(|audit| audit.text("class_verdict") == "kept"), "{row:?}")
+            }
         }
     }
 }
@@ -66,7 +65,10 @@ fn assert_table_is_true(readme: &str, results: &std::path::PathBuf) {
 #[test]
 fn the_tutorial_can_be_followed() {
     let (desk, printed) = follow("docs/tutorial.md");
-    assert_says(&printed, &["Erlang B (exact)", "a strict call on A → B → C would lose", "minos kept every guarantee"]);
+    assert_says(
+        &printed,
+        &["Erlang B (exact)", "a strict call on A → B → C would lose", "minos kept every call's own guarantee"],
+    );
     for lesson in desk.files("experiments/tutorial").keys() {
         assert!(desk.path("output").join(lesson.trim_end_matches(".yaml")).exists(), "{lesson} is not in the tutorial");
     }
