@@ -4,7 +4,7 @@ study: dimension
 find: virtual-paths
 topology: ../topologies/vp-overlay.yaml
 classes:
-  voice: {source: {model: on-off, peak: 2 Mb/s, burst: 65 ms, silence: 65 ms}, guarantee: 1e-6, holding: 180 s}
+  voice: {source: {model: on-off, peak: 2 Mb/s, burst: 65 ms, silence: 65 ms}, guarantee: 1.0e-6, holding: 180 s}
 traffic:
   - {from: W1, to: E1, erlangs: 28}
   - {from: W1, to: E2, erlangs: 18}

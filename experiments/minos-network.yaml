@@ -7,11 +7,11 @@ classes:
   talker:
     source: {model: on-off, peak: 2500 cells/s, burst: 50 ms, silence: 200 ms}
     actual: {model: on-off, peak: 2500 cells/s, burst: 50 ms, silence: 100 ms}
-    guarantee: 1e-4
+    guarantee: 1.0e-4
     holding: 60 s
   smooth:
     source: {model: on-off, peak: 1200 cells/s, burst: 200 ms, silence: 100 ms}
-    guarantee: 1e-4
+    guarantee: 1.0e-4
     holding: 60 s
 loads: [70, 80, 90]
 policies: [{oracle: p7}, {oracle: minos}]

@@ -8,4 +8,4 @@ classes:
   type4: {source: {model: on-off, peak: 2 Mb/s, burst: 65 ms, silence: 65 ms}}
 mixes: [{type1: {from: 2, to: 50, step: 3}}, {type4: {from: 2, to: 50, step: 3}}]
 oracles: [min-ce-cg, cdf1, cdf2, {name: cdf2, peak_cap: false, label: cdf2 uncapped}]
-target: 1e-4
+target: 1.0e-4

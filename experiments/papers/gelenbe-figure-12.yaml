@@ -4,5 +4,5 @@ title: Gelenbe, figure 12
 study: region
 link: {capacity: 150 Mb/s, buffer: {from: 10 cells, to: 100000 cells, factor: 2}}
 classes:
-  type1: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-4}
+  type1: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1.0e-4}
 oracles: [min-ce-cg, cdf1, cdf2]

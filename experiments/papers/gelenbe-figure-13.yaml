@@ -7,4 +7,4 @@ classes:
   type1: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}}
 mixes: [{type1: 50}]
 oracles: [min-ce-cg, cdf1, cdf2]
-target: [1e-4, 1e-9]
+target: [1.0e-4, 1.0e-9]

@@ -7,4 +7,4 @@ classes:
   type2: {source: {model: on-off, peak: 5 Mb/s, burst: {from: 10 ms, to: 250 ms, step: 20 ms}, activity: 0.2}}
 mixes: [{type2: [5, 50]}]
 oracles: [min-ce-cg, cdf1, cdf2, {name: cdf2, peak_cap: false, label: cdf2 uncapped}]
-target: 1e-4
+target: 1.0e-4

@@ -7,4 +7,4 @@ classes:
   on-off: {source: {model: on-off, mean: 1 Mb/s, burst: 26 ms, activity: {from: 0.1, to: 0.5, step: 0.05}}}
 mixes: [{on-off: [5, 50]}]
 oracles: [min-ce-cg, cdf1, cdf2, {name: cdf2, peak_cap: false, label: cdf2 uncapped}]
-target: 1e-4
+target: 1.0e-4

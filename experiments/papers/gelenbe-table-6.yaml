@@ -14,4 +14,4 @@ mixes:
   - {type1: 13, type2: 13, type3: 7, type4: 7}
   - {type1: 16, type2: 14, type3: 10, type4: 10}
 oracles: [min-ce-cg, cdf2]
-target: 1e-4
+target: 1.0e-4

@@ -13,4 +13,4 @@ mixes:
   - {type3: [20, 30, 40, 50]}
   - {type4: [20, 30, 40, 50]}
 oracles: [min-ce-cg, cdf2]
-target: 1e-4
+target: 1.0e-4

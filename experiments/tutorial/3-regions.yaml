@@ -3,6 +3,6 @@ title: Admission regions
 study: region
 link: {capacity: 150 Mb/s, buffer: 306 cells}
 classes:
-  voice: {source: {model: on-off, peak: 2 Mb/s, burst: 65 ms, silence: 65 ms}, guarantee: 1e-4}
-  video: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-9}
+  voice: {source: {model: on-off, peak: 2 Mb/s, burst: 65 ms, silence: 65 ms}, guarantee: 1.0e-4}
+  video: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1.0e-9}
 oracles: [peak, p7, cdf2]

@@ -4,8 +4,8 @@ topology:
   defaults: {capacity: 20 Mb/s, buffer: 600 cells}
   links: [{from: A, to: B}, {from: B, to: C}]
 classes:
-  strict: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-4, holding: 60 s}
-  lax: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-2, holding: 60 s}
+  strict: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1.0e-4, holding: 60 s}
+  lax: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1.0e-2, holding: 60 s}
 calls:
   - {time: 0 s, from: A, to: C, class: strict, holding: 10 s}
   - {time: 1 s, from: A, to: B, class: lax}
