@@ -1,23 +1,42 @@
 //! Gives the program a digest of its source, so that work saved by another build is never mixed in.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::{fs, io};
 
 use sha2::{Digest, Sha256};
 
-fn absorb(path: &Path, digest: &mut Sha256) -> io::Result<()> {
-    if path.is_file() {
-        digest.update(fs::read(path)?);
-        return Ok(());
+/// By their paths with slashes, and with line feeds alone, so that every system agrees.
+fn gather(folder: &str, texts: &mut BTreeMap<String, String>) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = format!("{folder}/{}", entry?.file_name().display());
+        if Path::new(&path).is_dir() {
+            gather(&path, texts)?;
+        } else if let Ok(text) = fs::read_to_string(&path) {
+            texts.insert(path, text.replace("\r\n", "\n"));
+        }
     }
-    let mut entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    entries.sort();
-    entries.iter().try_for_each(|entry| absorb(entry, digest))
+    Ok(())
+}
+
+/// The files that `path` declares as modules or names in quotes, and so on from those. Stray files are never reached.
+fn absorb(path: &str, texts: &mut BTreeMap<String, String>, digest: &mut Sha256) {
+    let Some(text) = texts.remove(path) else { return };
+    digest.update(&text);
+    let folder = path.rsplit_once('/').map_or("", |(folder, _)| folder);
+    let modules = text
+        .lines()
+        .filter_map(|line| line.strip_suffix(';')?.rsplit_once("mod "))
+        .flat_map(|(_, name)| [format!("{name}.rs"), format!("{name}/mod.rs")]);
+    for name in modules.chain(text.split('"').map(String::from)) {
+        absorb(&format!("{folder}/{name}"), texts, digest);
+    }
 }
 
 fn main() -> io::Result<()> {
-    let mut digest = Sha256::new();
-    absorb(Path::new("src"), &mut digest)?;
+    let (mut texts, mut digest) = (BTreeMap::new(), Sha256::new());
+    gather("src", &mut texts)?;
+    absorb("src/lib.rs", &mut texts, &mut digest);
     let digits: String = digest.finalize()[..6].iter().map(|byte| format!("{byte:02x}")).collect();
     println!("cargo::rustc-env=CACSIM_BUILD={digits}");
     // `cacsim init` holds copies of the last two.
