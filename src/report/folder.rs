@@ -1,9 +1,10 @@
 //! The output folder: one run at a time, and its files replaced whole or not at all.
 
+use std::collections::BTreeSet;
 use std::fs::{self, TryLockError};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::disk::{Disk, System, write_through};
 use crate::error::{Error, Result};
 use crate::input::Manifest;
 use crate::study::Journal;
@@ -14,6 +15,8 @@ const RESULTS: &str = "audit bandwidth blocking calls cells classes demands diff
 const MANIFEST: &str = "run.json";
 /// New files gather here, so that a full disk leaves the old ones whole.
 const STAGING: &str = ".staging";
+/// Within it, the last run's files wait until the new ones are all in place.
+const OLD: &str = "old";
 
 #[derive(Clone)]
 pub struct File {
@@ -31,61 +34,64 @@ impl File {
 pub fn default_folder(name: &str) -> PathBuf {
     let safe = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' };
     let name: String = name.chars().take(60).map(safe).collect();
-    Path::new("output").join(Some(name.trim_matches(['.', '-'])).filter(|name| !name.is_empty()).unwrap_or("run"))
-}
-
-/// Writes one file whole or not at all, making its folder.
-pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    // A device or a pipe must be written to, and not replaced.
-    if path.exists() && !path.is_file() {
-        return fs::write(path, bytes).map_err(|cause| Error::writing(path, cause));
-    }
-    let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    let written = fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| write_through(&draft, bytes));
-    written.and_then(|()| fs::rename(&draft, path)).map_err(|cause| {
-        _ = fs::remove_file(&draft);
-        Error::writing(path, cause)
-    })
-}
-
-fn write_through(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = fs::File::create(path)?;
-    file.write_all(bytes)?;
-    file.sync_data()
+    let name = Some(name.trim_matches(['.', '-'])).filter(|name| !name.is_empty()).unwrap_or("run");
+    // Windows keeps these names for devices.
+    let stem = name.split('.').next().unwrap_or("").trim_end_matches(char::is_numeric).to_lowercase();
+    let is_device = cfg!(windows) && ["con", "prn", "aux", "nul", "com", "lpt"].contains(&stem.as_str());
+    Path::new("output").join(if is_device { format!("run-{name}") } else { name.into() })
 }
 
 pub struct Folder {
     path: PathBuf,
-    /// The files of the last run.
-    earlier: Vec<PathBuf>,
+    disk: &'static dyn Disk,
     _lock: fs::File,
 }
 
 impl Folder {
     /// Takes the folder before the long work starts, so that a fault with it costs nothing.
     pub fn open(path: &Path) -> Result<Self> {
-        let lock = Self::lock(&path.join(".lock"))?;
-        let listed = Manifest::read(&path.join(MANIFEST)).and_then(Result::ok).map(|manifest| manifest.files);
-        let entries = fs::read_dir(path).map_err(|cause| Error::writing(path, cause))?;
-        let mut earlier: Vec<PathBuf> =
-            entries.flatten().map(|entry| entry.path()).filter(|file| is_result(file)).collect();
-        earlier.sort();
-        let is_own = |file: &&PathBuf| listed.iter().flatten().any(|name| file.ends_with(name));
-        // A run that was cut short while it moved its files in has made this check already.
-        match earlier.iter().find(|file| !is_own(file)).filter(|_| !path.join(STAGING).exists()) {
-            Some(file) => Err(Error::input(format!(
+        Self::on(&System, path)
+    }
+
+    fn on(disk: &'static dyn Disk, path: &Path) -> Result<Self> {
+        let folder = Self { path: path.into(), disk, _lock: Self::lock(&path.join(".lock"))? };
+        folder.roll_back()?;
+        folder.earlier(&[])?;
+        Ok(folder)
+    }
+
+    /// The files of the last run. Fails if any other stands where a result, or one of `coming`, could go.
+    fn earlier(&self, coming: &[String]) -> Result<Vec<String>> {
+        let entries = fs::read_dir(&self.path).map_err(|cause| Error::writing(&self.path, cause))?;
+        let present: BTreeSet<String> =
+            entries.flatten().map(|entry| entry.file_name().to_string_lossy().into()).collect();
+        let own: Vec<String> = listed_in(&self.path).into_iter().filter(|name| present.contains(name)).collect();
+        let wanted: Vec<String> = coming.iter().map(|name| name.to_lowercase()).collect();
+        let is_in_the_way = |name: &&String| {
+            let lower = name.to_lowercase();
+            let spelt = wanted
+                .iter()
+                .position(|name| *name == lower)
+                .map(|place| &coming[place])
+                .or(is_result(&lower).then_some(&lower));
+            spelt.is_some_and(|spelt| {
+                spelt == *name || !present.contains(spelt) && self.disk.exists(&self.path.join(spelt))
+            })
+        };
+        match present.iter().filter(|name| !own.contains(name)).find(is_in_the_way) {
+            Some(name) => Err(Error::input(format!(
                 "{} is no result of an earlier run, and a run could overwrite it; move it, or choose another --out",
-                file.display()
+                self.path.join(name).display()
             ))),
-            None => Ok(Self { path: path.into(), earlier, _lock: lock }),
+            None => Ok(own),
         }
     }
 
-    /// Opens a file for appending, and holds it against other runs until it is dropped.
+    /// Holds a file against other runs until it is dropped. Windows cannot shorten one that is opened for appending.
     fn lock(path: &Path) -> Result<fs::File> {
         let folder = path.parent().unwrap_or(path);
         fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))?;
-        let file = fs::File::options().create(true).read(true).append(true).open(path);
+        let file = fs::File::options().create(true).truncate(false).read(true).write(true).open(path);
         let file = file.map_err(|cause| Error::writing(folder, cause))?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => Err(Error::other(format!(
@@ -102,35 +108,72 @@ impl Folder {
         Journal::new(path, Self::lock(path)?).map_err(|cause| Error::writing(path, cause))
     }
 
-    /// Replaces the last run's files. `run.json` comes last, and so marks a complete set.
+    /// Replaces the last run's files, or on a failure leaves them all.
     pub fn publish<'a>(&self, files: impl IntoIterator<Item = &'a File>, manifest: &Manifest) -> Result<()> {
         let mut files: Vec<&File> = files.into_iter().collect();
         let names: Vec<String> = files.iter().map(|file| file.name.clone()).chain([MANIFEST.into()]).collect();
         let manifest = File::new(MANIFEST, Manifest { files: names.clone(), ..manifest.clone() }.json());
         files.push(&manifest);
-        let staging = self.path.join(STAGING);
-        let move_in = || {
-            fs::create_dir_all(&staging)?;
+        let (earlier, staging) = (self.earlier(&names)?, self.path.join(STAGING));
+        let swap = || {
+            fs::create_dir_all(staging.join(OLD)).map_err(|cause| Error::writing(&self.path, cause))?;
             for file in &files {
-                debug_assert!(is_result(Path::new(&file.name)), "{} is not in RESULTS", file.name);
-                write_through(&staging.join(&file.name), &file.bytes)?;
+                write_through(&staging.join(&file.name), &file.bytes)
+                    .map_err(|cause| Error::writing(&self.path, cause))?;
             }
-            let mut stale = self.earlier.iter().filter(|file| !names.iter().any(|name| file.ends_with(name)));
-            stale.try_for_each(fs::remove_file)?;
-            names.iter().try_for_each(|name| fs::rename(staging.join(name), self.path.join(name)))?;
-            fs::remove_dir_all(&staging)
+            // `run.json` goes first and comes last, and so marks a complete set.
+            earlier.iter().rev().try_for_each(|name| self.shift(name, &self.path, &staging.join(OLD)))?;
+            names.iter().try_for_each(|name| self.shift(name, &staging, &self.path))
         };
-        move_in().map_err(|cause| {
-            names.iter().for_each(|name| _ = fs::remove_file(staging.join(name)));
-            Error::writing(&self.path, cause)
+        let swapped = swap();
+        swapped.and(self.roll_back())
+    }
+
+    fn shift(&self, name: &str, from: &Path, to: &Path) -> Result<()> {
+        self.disk.rename(&from.join(name), &to.join(name)).map_err(|cause| {
+            Error::writing(
+                &self.path.join(name),
+                format!("{cause}; if another program has it open, close it and run again"),
+            )
         })
+    }
+
+    /// Undoes a swap that did not finish, even one that a crash left, and clears the staging folder.
+    fn roll_back(&self) -> Result<()> {
+        let (staging, old) = (self.path.join(STAGING), self.path.join(STAGING).join(OLD));
+        if !staging.exists() {
+            return Ok(());
+        }
+        let coming = listed_in(&staging);
+        let mut moved_in = coming.iter().filter(|name| !staging.join(name).exists() && self.path.join(name).exists());
+        moved_in.try_for_each(|name| self.shift(name, &self.path, &staging))?;
+        // Once the new `run.json` is in place, the old files are not wanted.
+        for name in listed_in(&old).iter().filter(|name| !coming.is_empty() && old.join(name).exists()) {
+            if self.disk.exists(&self.path.join(name)) {
+                let path = self.path.join(name);
+                return Err(Error::input(format!(
+                    "{} stands where an interrupted run's file belongs; move it",
+                    path.display()
+                )));
+            }
+            self.shift(name, &old, &self.path)?;
+        }
+        // Without it, what is left here says nothing of the folder, should the removal be cut short.
+        _ = fs::remove_file(staging.join(MANIFEST));
+        fs::remove_dir_all(&staging).map_err(|cause| Error::writing(&staging, cause))
     }
 }
 
-fn is_result(file: &Path) -> bool {
-    let Some((stem, extension)) = file.file_name().and_then(|name| name.to_str()?.split_once('.')) else {
-        return false;
-    };
+/// The files that a folder's `run.json` lists. It cannot name any outside the folder, or of a kind that no run writes.
+fn listed_in(folder: &Path) -> Vec<String> {
+    let mut names =
+        Manifest::read(&folder.join(MANIFEST)).and_then(Result::ok).map_or(Vec::new(), |manifest| manifest.files);
+    names.retain(|name| is_result(name));
+    names
+}
+
+fn is_result(name: &str) -> bool {
+    let Some((stem, extension)) = name.split_once('.') else { return false };
     let extensions: &[&str] = match stem {
         "run" => &["json"],
         "report" => &["html"],
@@ -138,4 +181,77 @@ fn is_result(file: &Path) -> bool {
         _ => &["csv", "svg", "png"],
     };
     RESULTS.split(' ').any(|known| known == stem) && extensions.contains(&extension)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+
+    fn publish(disk: &'static dyn Disk, path: &Path, names: &[&str], text: &str) -> Result<()> {
+        let manifest = serde_json::json!({
+            "format_version": 1, "program_version": "", "build": text, "seed": 1, "experiment": {}, "inputs": {}
+        });
+        let files: Vec<File> = names.iter().map(|name| File::new(*name, text)).collect();
+        Folder::on(disk, path)?.publish(&files, &serde_json::from_value(manifest).unwrap())
+    }
+
+    fn contents(path: &Path) -> BTreeSet<(PathBuf, Vec<u8>)> {
+        let paths = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
+        paths.map(|path| (path.clone(), fs::read(&path).unwrap_or_default())).collect()
+    }
+
+    struct Caseless;
+
+    impl Disk for Caseless {
+        fn exists(&self, path: &Path) -> bool {
+            let mut entries = fs::read_dir(path.parent().unwrap()).unwrap();
+            entries.any(|entry| entry.unwrap().file_name().eq_ignore_ascii_case(path.file_name().unwrap()))
+        }
+    }
+
+    #[test]
+    fn a_name_that_differs_only_in_case_is_refused_where_it_is_the_same_file() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("Links.CSV"), "mine").unwrap();
+        let error = publish(&Caseless, folder.path(), &["links.csv"], "new").unwrap_err();
+        assert!(error.to_string().contains("Links.CSV is no result"), "{error}");
+        assert_eq!(fs::read(folder.path().join("Links.CSV")).unwrap(), b"mine");
+    }
+
+    /// The renames whose numbers are in the range fail.
+    struct Failing(AtomicUsize, std::ops::Range<usize>);
+
+    impl Disk for Failing {
+        fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+            if self.1.contains(&self.0.fetch_add(1, Ordering::Relaxed)) {
+                Err(io::Error::other("busy"))
+            } else {
+                fs::rename(from, to)
+            }
+        }
+    }
+
+    #[test]
+    fn a_rename_that_fails_at_any_point_leaves_the_last_run_whole() {
+        // If all the later renames fail too, it is as if the program had been killed.
+        for (first, count) in (0..6).flat_map(|first| [(first, 1), (first, 100)]) {
+            let folder = tempfile::tempdir().unwrap();
+            publish(&System, folder.path(), &["links.csv", "audit.csv"], "old").unwrap();
+            let before = contents(folder.path());
+            let disk = Box::leak(Box::new(Failing(0.into(), first..first + count)));
+            let error = publish(disk, folder.path(), &["links.csv", "theory.csv"], "new").unwrap_err().to_string();
+            assert!(error.contains("busy") && (error.contains(".csv") || error.contains("run.json")), "{error}");
+            if count > 1 {
+                Folder::open(folder.path()).unwrap();
+            }
+            assert_eq!(contents(folder.path()), before, "{first}, {count}");
+
+            fs::write(folder.path().join("demands.csv"), "mine").unwrap();
+            assert!(publish(&System, folder.path(), &["links.csv"], "newer").is_err());
+            assert_eq!(fs::read(folder.path().join("demands.csv")).unwrap(), b"mine");
+        }
+    }
 }

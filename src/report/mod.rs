@@ -2,6 +2,7 @@
 
 mod blocking;
 mod dimension;
+mod disk;
 mod folder;
 mod link;
 mod map;
@@ -11,7 +12,8 @@ mod sheet;
 mod story;
 mod table;
 
-pub use folder::{File, Folder, default_folder, replace};
+pub use disk::replace;
+pub use folder::{File, Folder, default_folder};
 pub use map::Map;
 pub use plot::png;
 pub use sheet::Sheet;

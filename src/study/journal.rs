@@ -21,7 +21,7 @@ pub struct Journal {
 }
 
 impl Journal {
-    /// Indexes `file`, which must be open for appending if anything is to be added.
+    /// Indexes `file`, which must be open for writing if anything is to be added.
     pub fn new(path: &Path, file: File) -> io::Result<Self> {
         let (mut saved, mut line, mut end) = (FxHashMap::default(), Vec::new(), 0);
         let mut reader = BufReader::new(&file);
@@ -72,7 +72,8 @@ impl Journal {
             format!("{key} {}", serde_json::to_string(result).map_err(|cause| Error::writing(&self.path, cause))?);
         // The line break comes first, so that it also ends whatever a crash left.
         let line = format!("\n{} {record}", Self::checksum(&record));
-        self.with_file(|mut file| file.write_all(line.as_bytes())).map_err(|cause| Error::writing(&self.path, cause))
+        self.with_file(|mut file| file.seek(SeekFrom::End(0)).and_then(|_| file.write_all(line.as_bytes())))
+            .map_err(|cause| Error::writing(&self.path, cause))
     }
 
     pub fn clear(&mut self) -> Result<()> {
@@ -96,8 +97,13 @@ mod tests {
     fn a_tear_at_any_byte_loses_only_the_torn_record() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
-        let open =
-            || Journal::new(&path, File::options().create(true).read(true).append(true).open(&path).unwrap()).unwrap();
+        let open = || {
+            Journal::new(
+                &path,
+                File::options().create(true).truncate(false).read(true).write(true).open(&path).unwrap(),
+            )
+            .unwrap()
+        };
         open().append("a", &0.1).unwrap();
         let first = std::fs::read(&path).unwrap().len();
         open().append("b", &12345).unwrap();
