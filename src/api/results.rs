@@ -63,7 +63,7 @@ impl Results {
 
     /// Reasons to distrust the input or the results.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.loaded.warnings.iter().chain(&self.report.warnings).map(String::as_str)
+        self.loaded.notes.iter().chain(&self.loaded.warnings).chain(&self.report.warnings).map(String::as_str)
     }
 
     /// Writes the tables, the plots, `report.html` and `run.json`, in place of an earlier run's.

@@ -1,12 +1,12 @@
 //! The commands and their flags. The doc comments are the help.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
 use crate::Experiment;
 use crate::error::Result;
-use crate::input::Loaded;
+use crate::input::{Ends, Loaded, Opened, Reading, Unpacking, open};
 use crate::study::Shard;
 use crate::units::{BufferSize, Rate};
 
@@ -96,9 +96,9 @@ pub struct Run {
     /// Submit a Slurm job array of shards, and a merge that waits for it
     #[arg(long, help_heading = "Slurm")]
     pub slurm: bool,
-    /// The size of the job array
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = value_parser!(u32).range(1..=Shard::MOST as i64), requires = "slurm", help_heading = "Slurm")]
-    pub shards: u32,
+    /// The size of the job array [default: 10]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=Shard::MOST as i64), requires = "slurm", help_heading = "Slurm")]
+    pub shards: Option<u32>,
     /// Pass one option to sbatch, like --sbatch=--time=30; may be repeated
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true, requires = "slurm", help_heading = "Slurm")]
     pub sbatch: Vec<String>,
@@ -117,7 +117,7 @@ fn shard(text: &str) -> Result<Shard, String> {
 
 #[derive(Args)]
 pub struct Check {
-    /// An experiment, or a topology in YAML, GML, GraphML, SNDlib, node-link JSON or CSV
+    /// An experiment, or a topology in YAML or in another tool's format
     pub file: PathBuf,
     /// Print JSON, and draw only if --out is given
     #[arg(long)]
@@ -125,14 +125,16 @@ pub struct Check {
     /// The folder for network.svg and network.png [default: output/NAME]
     #[arg(short, long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// The unit of capacities that the file gives as bare numbers, like Mb/s
-    #[arg(long, value_name = "UNIT")]
-    pub capacity_unit: Option<String>,
+    /// Change a value, as for `run`; may be repeated
+    #[arg(long, value_name = "KEY.PATH=VALUE")]
+    pub set: Vec<String>,
+    #[command(flatten)]
+    pub hints: Hints,
 }
 
 #[derive(Args)]
 pub struct Import {
-    /// A topology in GML, GraphML, SNDlib, node-link JSON or CSV
+    /// A topology in another tool's format
     pub file: PathBuf,
     /// The YAML file to write [default: standard output]
     #[arg(short, long, visible_alias = "output", value_name = "FILE")]
@@ -143,9 +145,32 @@ pub struct Import {
     /// For the links that have none, like "306 cells"
     #[arg(long, value_name = "SIZE")]
     pub buffer: Option<BufferSize>,
+    #[command(flatten)]
+    pub hints: Hints,
+}
+
+/// What settles a doubt about a topology's file.
+#[derive(Args)]
+pub struct Hints {
     /// The unit of capacities that the file gives as bare numbers, like Mb/s
     #[arg(long, value_name = "UNIT")]
-    pub capacity_unit: Option<String>,
+    capacity_unit: Option<String>,
+    /// Which sheet of a workbook to read
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The file's encoding, like windows-1250 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// What the links' ends are in node-link JSON, where both readings fit
+    #[arg(long)]
+    ends: Option<Ends>,
+}
+
+impl Hints {
+    pub fn open(&self, file: &Path) -> Result<Opened> {
+        let unpacking = Unpacking { sheet: self.sheet.as_deref(), encoding: self.encoding.as_deref() };
+        open(file, unpacking, Reading { capacity_unit: self.capacity_unit.as_deref(), ends: self.ends })
+    }
 }
 
 #[derive(Args)]

@@ -14,8 +14,9 @@ use crate::study::{Study, spoilers};
 use crate::units::show::{counted, some_of};
 
 pub fn check(arguments: &Check) -> Result<()> {
-    match open(&arguments.file, arguments.capacity_unit.as_deref())? {
-        Opened::Experiment(written) => {
+    match arguments.hints.open(&arguments.file)? {
+        Opened::Experiment(mut written) => {
+            arguments.set.iter().try_for_each(|setting| written.set(setting))?;
             let loaded = written.load(&Extensions::default())?;
             let topology = loaded.study.network().map(|study| &study.scenario.topology);
             conclude(
@@ -23,10 +24,12 @@ pub fn check(arguments: &Check) -> Result<()> {
                 &loaded.name,
                 [topology.map_or(json!({}), counts), study_facts(&loaded)],
                 topology,
-                &loaded.warnings,
+                &[&loaded.notes[..], &loaded.warnings].concat(),
             )
         }
         Opened::Topology(mut file) => {
+            arguments.set.iter().try_for_each(|setting| file.set(setting))?;
+            file.fill(Default::default());
             let topology = file.topology()?;
             let lacking = topology.links.iter().filter(|link| link.capacity.is_none()).count();
             let lack = format!(
@@ -131,7 +134,7 @@ fn draw(topology: &Topology, title: &str, folder: &Path) -> Result<()> {
 }
 
 pub fn import(arguments: &Import) -> Result<()> {
-    let Opened::Topology(mut file) = open(&arguments.file, arguments.capacity_unit.as_deref())? else {
+    let Opened::Topology(mut file) = arguments.hints.open(&arguments.file)? else {
         return Err(Error::input(format!(
             "{} is an experiment, where a topology was expected",
             arguments.file.display()
@@ -157,5 +160,5 @@ pub fn import(arguments: &Import) -> Result<()> {
 
 fn holds_other_work(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
-        && !matches!(open(path, None), Ok(Opened::Topology(file)) if file.format == "YAML")
+        && !matches!(open(path, Default::default(), Default::default()), Ok(Opened::Topology(file)) if file.format == "YAML")
 }

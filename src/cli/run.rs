@@ -12,6 +12,7 @@ pub fn run(arguments: &Run) -> Result<()> {
     let work = &arguments.work;
     work.start_threads()?;
     let loaded = arguments.source.load()?;
+    console::warn(&loaded.notes);
     console::warn(&loaded.warnings);
     if let Some(objection) = loaded.study.objection_to_shards().filter(|_| arguments.slurm || arguments.shard.is_some())
     {

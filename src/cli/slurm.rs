@@ -8,9 +8,56 @@ use super::console;
 use crate::error::{Error, Result};
 use crate::input::Manifest;
 use crate::report::{Folder, replace};
+use crate::study::Shard;
+
+const SHARDS: u32 = 10;
+/// The first is set only if it was asked for. With --exclusive, only the second is.
+const GRANTED_CORES: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
+
+/// The user's options for sbatch, less those that shape the array, which must not reach the merge.
+struct Options {
+    count: u32,
+    /// Like `%2`, or empty.
+    throttle: String,
+    rest: Vec<String>,
+}
+
+impl Options {
+    fn of(arguments: &Run) -> Result<Self> {
+        let (mut count, mut throttle, mut rest, mut given) =
+            (arguments.shards, String::new(), Vec::new(), arguments.sbatch.iter());
+        while let Some(option) = given.next() {
+            let (name, value) =
+                option.split_once('=').map_or((option.as_str(), None), |(name, value)| (name, Some(value)));
+            // sbatch takes any start of a long option.
+            let is = |long: &str| name.len() > 4 && long.starts_with(name);
+            if is("--array") || name.starts_with("-a") {
+                let glued = name.strip_prefix("-a").filter(|value| !value.is_empty());
+                let array = value.or(glued).or_else(|| given.next().map(String::as_str)).unwrap_or("").trim();
+                let (range, limit) = array.split_at(array.find('%').unwrap_or(array.len()));
+                let last = range.strip_prefix("1-").and_then(|last| last.parse::<u32>().ok());
+                if last.is_none_or(|last| {
+                    !(1..=Shard::MOST).contains(&(last as usize)) || count.is_some_and(|count| count != last)
+                }) {
+                    return Err(Error::input(
+                        "--sbatch=--array must run from 1 to the number of --shards, like --array=1-10%2",
+                    ));
+                }
+                (count, throttle) = (last, limit.into());
+            } else if is("--wrap") || is("--test-only") {
+                return Err(Error::input(format!("--sbatch={name} would run no shards; --dry-run shows the commands")));
+            } else if !is("--quiet") && name != "-Q" {
+                // Those two would hide the job's id, which is all that sbatch prints here anyway.
+                rest.push(option.clone());
+            }
+        }
+        Ok(Self { count: count.unwrap_or(SHARDS), throttle, rest })
+    }
+}
 
 pub fn submit(arguments: &Run, manifest: &Manifest, out: &Path) -> Result<()> {
-    let (count, out) = (arguments.shards, std::path::absolute(out).map_err(|cause| Error::writing(out, cause))?);
+    let Options { count, throttle, rest } = Options::of(arguments)?;
+    let out = std::path::absolute(out).map_err(|cause| Error::writing(out, cause))?;
     // The jobs read a copy of the experiment, so that it may be edited while they wait.
     let shards = out.join("slurm").join(format!("{}-{count}", manifest.fingerprint()));
     let copy = shards.join("experiment.json");
@@ -19,28 +66,43 @@ pub fn submit(arguments: &Run, manifest: &Manifest, out: &Path) -> Result<()> {
     let [program, copy_word, shards_word, out_word] =
         [&program, &copy, &shards, &out].map(|path| text(path).and_then(quote));
     let (program, shards_word) = (program?, shards_word?);
-    let threads = arguments.work.threads.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |threads| threads.to_string());
+    let threads = arguments.work.threads.map_or(GRANTED_CORES.into(), |threads| threads.to_string());
     let logs = text(&shards)?.replace('%', "%%");
-    let job = |name: &str, log: &str, own: String, script: String| {
+    if logs.contains('\\') {
+        return Err(Error::input(format!(
+            "Slurm cannot write logs to {}, which has a backslash; choose another --out",
+            out.display()
+        )));
+    }
+    let job = |name: &str, log: &str, own: Vec<String>, script: String| {
         let defaults = [format!("--job-name=cacsim-{name}"), format!("--output={logs}/{log}.log")];
-        let fixed = ["--parsable".into(), own, format!("--wrap=exec {program} {script} --threads {threads}")];
-        defaults.into_iter().chain(arguments.sbatch.iter().cloned()).chain(fixed).collect::<Vec<String>>()
+        let wrap = format!("--wrap=exec {program} {script} --threads {threads}");
+        [&defaults[..], &rest, &["--parsable".into()], &own, &[wrap]].concat()
     };
     let script = format!("run {} --shard \"$SLURM_ARRAY_TASK_ID\"/{count} --out {shards_word}", copy_word?);
-    let array = job("shard", "shard-%a", format!("--array=1-{count}"), script);
+    let array = job("shard", "shard-%a", vec![format!("--array=1-{count}{throttle}")], script);
     // It runs even if a shard fails, so that its log names the ones to run again.
     let script = format!("merge {shards_word} --out {}", out_word?);
-    let merge = |array_id: &str| job("merge", "merge", format!("--dependency=afterany:{array_id}"), script.clone());
+    let merge = |array_id: &str, cluster: Option<&str>| {
+        let own = [format!("--dependency=afterany:{array_id}")]
+            .into_iter()
+            .chain(cluster.map(|name| format!("--clusters={name}")));
+        job("merge", "merge", own.collect(), script.clone())
+    };
     if arguments.dry_run {
         let line = |options: Vec<String>| {
             Ok::<_, Error>(options.iter().map(|option| quote(option)).collect::<Result<Vec<_>>>()?.join(" "))
         };
-        return console::print(format_args!("sbatch {}\nsbatch {}\n", line(array)?, line(merge("ARRAY_JOB_ID"))?));
+        return console::print(format_args!(
+            "sbatch {}\nsbatch {}\n",
+            line(array)?,
+            line(merge("ARRAY_JOB_ID", None))?
+        ));
     }
     drop(Folder::open(&out)?);
     replace(&copy, manifest.json().as_bytes())?;
-    let array_id = sbatch(&array)?;
-    let merge_id = sbatch(&merge(&array_id)).map_err(|error| {
+    let (array_id, cluster) = sbatch(&array)?;
+    let (merge_id, _) = sbatch(&merge(&array_id, cluster.as_deref())).map_err(|error| {
         Error::other(format!("{error}\nThe shards run as job {array_id}; when they end, run: cacsim {script}"))
     })?;
     console::print(format_args!(
@@ -60,16 +122,19 @@ fn quote(word: &str) -> Result<String> {
     shlex::try_quote(word).map(String::from).map_err(|cause| Error::input(cause.to_string()))
 }
 
-/// Gives the job's id.
-fn sbatch(options: &[String]) -> Result<String> {
-    let output = Command::new("sbatch").args(options).stderr(Stdio::inherit()).output();
+/// Gives the job's id, and its cluster if sbatch names one.
+fn sbatch(options: &[String]) -> Result<(String, Option<String>)> {
+    let output = Command::new("sbatch").args(options).env_remove("SBATCH_ARRAY_INX").stderr(Stdio::inherit()).output();
     let output = output.map_err(|cause| {
         Error::other(format!("cannot run sbatch: {cause}; without Slurm, use --shard and `cacsim merge`"))
     })?;
+    if !output.status.success() {
+        return Err(Error::other("sbatch did not accept the job"));
+    }
     let printed = String::from_utf8_lossy(&output.stdout);
+    let mut fields = printed.lines().last().unwrap_or("").trim().split(';');
+    let id = fields.next().filter(|id| id.parse::<u64>().is_ok());
     let id =
-        printed.lines().last().and_then(|line| line.trim().split(';').next()).filter(|id| id.parse::<u64>().is_ok());
-    id.filter(|_| output.status.success())
-        .map(String::from)
-        .ok_or_else(|| Error::other("sbatch did not accept the job"))
+        id.ok_or_else(|| Error::other("sbatch printed no job id, though it may have queued the job; see squeue"))?;
+    Ok((id.into(), fields.next().map(String::from)))
 }

@@ -22,10 +22,12 @@ impl Work {
 
     pub fn complete(&self, loaded: Loaded, journals: &[Journal], share: Share, folder: &Folder) -> Result<()> {
         let report = self.folder(&loaded).join("report.html");
+        let seed = loaded.manifest.seed;
         let results = Results::of(loaded, &Runner { progress: &Bar::new(self.quiet), journals, share })?;
         results.publish(folder)?;
         if !self.quiet {
             console::print(&results)?;
+            console::print(format_args!("The seed was {seed}.\n"))?;
             console::tell(format_args!("\nWrote {}, with the tables and plots beside it.", report.display()));
         }
         console::warn(&results.report.warnings);

@@ -32,6 +32,8 @@ pub struct Loaded {
     pub study: Study,
     pub manifest: Manifest,
     pub warnings: Vec<String>,
+    /// Warnings about the files' bytes. A saved run holds only their text, so these stay out of the report.
+    pub notes: Vec<String>,
 }
 
 impl Written {
@@ -39,7 +41,7 @@ impl Written {
     pub fn read(path: &Path) -> Result<Self> {
         match Manifest::read(path) {
             Some(manifest) => Ok(Self::saved(manifest?, path)),
-            None => Ok(Self::new(read_yaml(&Document::read(path).map_err(Error::input)?)?, path)),
+            None => Ok(Self::new(read_yaml(&Document::read(path, Default::default()).map_err(Error::input)?)?, path)),
         }
     }
 
@@ -49,13 +51,14 @@ impl Written {
     }
 
     pub(super) fn new(tree: Node, path: &Path) -> Self {
-        let files = Files { folder: Some(path.parent().unwrap_or(Path::new("")).into()), ..Files::default() };
+        let folder = Some(path.parent().unwrap_or(Path::new("")).into());
+        let files = Files { folder, notes: Vec::from_iter(tree.origin.document.note.clone()), ..Files::default() };
         Self { tree, files, default_name: path.file_stem().unwrap_or_default().to_string_lossy().into() }
     }
 
     pub fn saved(manifest: Manifest, path: &Path) -> Self {
         let tree = Node::from_json(&manifest.experiment, &Document::new(path.display().to_string(), "").at(0..0));
-        Self { files: Files { folder: None, texts: manifest.inputs }, ..Self::new(tree, path) }
+        Self { files: Files { texts: manifest.inputs, ..Files::default() }, ..Self::new(tree, path) }
     }
 
     pub fn set(&mut self, setting: &str) -> Result<()> {
@@ -105,6 +108,7 @@ impl Written {
             study,
             manifest: Manifest::new(seed, resolved, context.files.texts),
             warnings: context.warnings,
+            notes: context.files.notes,
         })
     }
 }

@@ -4,27 +4,34 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::syntax::Document;
+use super::syntax::{Document, Unpacking};
 
 #[derive(Clone, Default)]
 pub struct Files {
     /// What names are relative to. `None` for a saved run, which holds all that it needs.
     pub folder: Option<PathBuf>,
-    /// By their names as written.
+    /// By their names as written, and a sheet's as `book.xlsx[sheet]`.
     pub texts: BTreeMap<String, String>,
+    /// What was guessed in reading them.
+    pub notes: Vec<String>,
 }
 
 impl Files {
-    pub fn read(&mut self, name: &str) -> Result<Arc<Document>, String> {
+    pub fn read(
+        &mut self,
+        name: &str,
+        sheet: &Option<String>,
+        encoding: &Option<String>,
+    ) -> Result<Arc<Document>, String> {
+        let key = sheet.as_ref().map_or(name.into(), |sheet| format!("{name}[{sheet}]"));
         let Some(folder) = &self.folder else {
-            return self
-                .texts
-                .get(name)
-                .map(|text| Document::new(name, text))
-                .ok_or_else(|| format!("the saved run holds no file `{name}`"));
+            let text = self.texts.get(&key).ok_or_else(|| format!("the saved run holds no file `{key}`"))?;
+            return Ok(Document::new(name, text));
         };
-        let document = Document::read(&folder.join(name))?;
-        self.texts.insert(name.into(), document.text.clone());
+        let document =
+            Document::read(&folder.join(name), Unpacking { sheet: sheet.as_deref(), encoding: encoding.as_deref() })?;
+        self.texts.insert(key, document.text.clone());
+        self.notes.extend(document.note.clone());
         Ok(document)
     }
 }

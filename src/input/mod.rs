@@ -13,9 +13,10 @@ mod topology_file;
 mod topology_writer;
 
 pub use experiment::{Extensions, Loaded, Written, read_oracle};
+pub use formats::Reading;
 pub use manifest::Manifest;
 pub use resolve::Names;
-pub use spec::schema;
-pub use syntax::write_yaml;
+pub use spec::{Ends, schema};
+pub use syntax::{Unpacking, write_yaml};
 pub use topology_file::{Opened, TopologyFile, open};
 pub use topology_writer::topology_yaml;

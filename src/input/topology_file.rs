@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::formats::{self, Content};
+use super::formats::{self, Content, Reading};
 use super::spec::{Defaults, TopologySpec, to_json};
-use super::syntax::{Document, Node, Place, write_yaml};
+use super::syntax::{Document, Node, Place, Unpacking, write_yaml};
 use super::{Manifest, Written, resolve};
 use crate::error::{Error, Result};
 use crate::network::Topology;
 use crate::oracle::Oracles;
+use crate::units::show::counted;
 use crate::units::{BufferSize, CellSize, Rate};
 
 pub struct TopologyFile {
@@ -17,6 +18,7 @@ pub struct TopologyFile {
     /// Where faults are shown.
     pub(super) tree: Node,
     pub format: &'static str,
+    listed_both_ways: usize,
     pub warnings: Vec<String>,
     /// What the file holds that has no bearing on results.
     pub notes: Vec<String>,
@@ -27,14 +29,18 @@ pub enum Opened {
     Topology(Box<TopologyFile>),
 }
 
-pub fn open(path: &Path, capacity_unit: Option<&str>) -> Result<Opened> {
+pub fn open(path: &Path, unpacking: Unpacking, reading: Reading) -> Result<Opened> {
     if let Some(manifest) = Manifest::read(path) {
         return Ok(Opened::Experiment(Written::saved(manifest?, path)));
     }
-    let document = Document::read(path).map_err(Error::input)?;
-    match formats::read(&document, capacity_unit)? {
+    let document = Document::read(path, unpacking).map_err(Error::input)?;
+    match formats::read(&document, reading)? {
         Content::Yaml(tree) if is_experiment(&tree) => Ok(Opened::Experiment(Written::new(tree, path))),
-        content => TopologyFile::of(content, &document).map(|file| Opened::Topology(file.into())),
+        content => {
+            let mut file = TopologyFile::of(content, &document)?;
+            file.warnings.extend(document.note.clone());
+            Ok(Opened::Topology(file.into()))
+        }
     }
 }
 
@@ -43,8 +49,8 @@ fn is_experiment(tree: &Node) -> bool {
 }
 
 impl TopologyFile {
-    pub(super) fn read(document: &Arc<Document>, capacity_unit: Option<&str>) -> Result<Self> {
-        Self::of(formats::read(document, capacity_unit)?, document)
+    pub(super) fn read(document: &Arc<Document>, reading: Reading) -> Result<Self> {
+        Self::of(formats::read(document, reading)?, document)
     }
 
     fn of(content: Content, document: &Document) -> Result<Self> {
@@ -52,13 +58,24 @@ impl TopologyFile {
             Content::Yaml(tree) => {
                 let root = Place::root(&tree);
                 root.check(!is_experiment(&tree), "this is an experiment, where a topology was expected")?;
-                root.forbid(&["file", "capacity_unit"], "in a topology file: give it in the experiment")?;
-                Self { spec: root.read()?, tree, format: "YAML", warnings: Vec::new(), notes: Vec::new() }
+                root.forbid(
+                    &["file", "sheet", "encoding", "ends", "capacity_unit"],
+                    "in a topology file: give it in the experiment",
+                )?;
+                Self {
+                    spec: root.read()?,
+                    tree,
+                    format: "YAML",
+                    listed_both_ways: 0,
+                    warnings: Vec::new(),
+                    notes: Vec::new(),
+                }
             }
             Content::Imported(imported) => Self {
                 spec: imported.spec,
                 tree: Node::from_json(&serde_json::Value::Null, &Document::new(&document.name, "").at(0..0)),
                 format: imported.format,
+                listed_both_ways: imported.listed_both_ways,
                 warnings: imported.warnings,
                 notes: imported.notes,
             },
@@ -69,8 +86,35 @@ impl TopologyFile {
         Ok(file)
     }
 
-    /// Adds defaults behind the file's own.
-    pub(super) fn fill(&mut self, more: Defaults) {
+    /// Applies `key.path=value`, to the file as `import` would write it.
+    pub fn set(&mut self, setting: &str) -> Result<()> {
+        if self.tree.entries().next().is_none() {
+            self.tree = Node::from_json(&to_json(&self.spec), &self.tree.origin);
+        }
+        self.tree.set(setting)?;
+        let spec: TopologySpec = Place::root(&self.tree).read()?;
+        self.spec = TopologySpec { name: spec.name.or(self.spec.name.take()), ..spec };
+        Ok(())
+    }
+
+    /// Adds defaults behind the file's own, and warns of what is then still a guess.
+    pub fn fill(&mut self, more: Defaults) {
+        let (links, document) = (self.spec.links.as_deref().unwrap_or(&[]), &self.tree.origin.document);
+        let (lacking, all) =
+            (links.iter().filter(|link| link.capacity.is_none()).count(), counted(links.len(), "link"));
+        if let Some(capacity) = more.capacity.filter(|_| self.format != "YAML" && (1..links.len()).contains(&lacking)) {
+            self.warnings.push(
+                document.remark(format!("{lacking} of its {all} give no capacity, and take the default of {capacity}")),
+            );
+        }
+        let direction = more.direction.or(self.spec.defaults.as_ref().and_then(|own| own.direction));
+        if direction.is_none() && 2 * self.listed_both_ways >= links.len() && self.listed_both_ways > 0 {
+            self.warnings.push(document.remark(format!(
+                "{} of its {all} are listed both ways, and each is read as a duplex link of its own, which doubles the \
+                 capacity; if they are directions, give `defaults: {{direction: one-way}}`",
+                self.listed_both_ways
+            )));
+        }
         let own = self.spec.defaults.take().unwrap_or_default();
         let merged = Defaults {
             capacity: own.capacity.or(more.capacity),

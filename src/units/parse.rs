@@ -10,8 +10,10 @@ const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-12..=1e15;
 
 /// A finite number. A comma is refused, because 1,000 is a thousand or one by custom.
 pub fn number(text: &str) -> Result<f64, String> {
+    let in_base = |(prefix, base)| u32::from_str_radix(text.trim().strip_prefix(prefix)?, base).ok();
     match text.trim().parse::<f64>() {
         Ok(value) if value.is_finite() => Ok(value),
+        _ if let Some(whole) = [("0x", 16), ("0o", 8)].into_iter().find_map(in_base) => Ok(whole.into()),
         _ if text.contains(',') => Err(format!(
             "`{}` is ambiguous: a comma may mark decimals or thousands; write it like 1000 or 1.5",
             excerpt(text)

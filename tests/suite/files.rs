@@ -70,6 +70,11 @@ fn traffic_in_any_dress_is_the_same_traffic() {
         "from,to,class,erlangs\nA,C,voice,4\nB,A,voice,2\n",
         "Busy hour\r\n\r\nFrom;To;Erlangs\r\nA;C;1,5\r\n B ; A ;2\r\nA;C;2,5\r\n",
         ",A,B,C\nA,0,0,4\nB,2,,\nC,-,-,-\n",
+        "from,to,traffic (CCS)\nA,C,144\nB,A,72\nC,A,NA\nTotal,,216\n",
+        "traffic (CCS),A,B,C,Total,Notes\nA,,,144,144,estimated\nB,72,,,72,\nC,,,,0,\nTotal,72,0,144,216,\nSource: the exchange\n",
+        "Busy hour in CCS\n,,A,B,C\n,A,NaN,0,144\n,B,72,NaN,0\n,C,0,0,NaN\n",
+        "0 0 4\n2 0 0\n0 0 0\n",
+        "DEMANDS (\n  d1 ( A C ) 2 2.0 UNLIMITED\n  d2 ( B A ) 1 2 UNLIMITED\n)\n",
         "\u{feff}\tA\tB\tC\nA\t\t\t4\nB\t2\t\t\nC\t\t\t\n",
     ];
     for table in tables {
@@ -79,7 +84,9 @@ fn traffic_in_any_dress_is_the_same_traffic() {
         ("from,to,erlangs\nA,C,\"1,000\"\n", "ambiguous"),
         (",A,B\nA,0,1\n", "square"),
         ("from,to,erlangs\nA,D,1\n", "t.csv:2"),
-        ("from,to,traffic (CCS)\nA,C,36\n", "only proportions"),
+        ("from,to,traffic (Mb/s)\nA,C,36\n", "only proportions"),
+        ("0,1\n1,0\n", "3 nodes"),
+        ("DEMANDS 1\nlabel src dest bw\nd 0 3 5\n", "no place"),
     ] {
         assert_says(&offered("traffic: t.csv", table).unwrap_err().to_string(), &[cause]);
     }
@@ -89,6 +96,9 @@ fn traffic_in_any_dress_is_the_same_traffic() {
 fn a_files_demands_are_added_up_and_may_be_mirrored() {
     assert_eq!(offered("traffic: topology", "").unwrap(), [("AC".into(), 30.0)]);
     let mirrored = offered("traffic: {from: topology, mirror: true}\nloads: [4]", "").unwrap();
+    let by_place =
+        offered("traffic: t.csv\nloads: [6]", "DEMANDS 2\nlabel src dest bw\na 0 2 200\nb 1 0 100\n").unwrap();
+    assert_eq!(by_place, [("AC".into(), 4.0), ("BA".into(), 2.0)]);
     assert_eq!(mirrored, [("AC".into(), 2.0), ("CA".into(), 2.0)]);
 }
 
@@ -142,4 +152,32 @@ fn a_run_saved_in_format_1_still_opens() {
     desk.ok("run run.json --out out");
     desk.path("out").row("blocking", "class=all").assert_holds("blocking", erlang_b(4.0, 5));
     assert_says(&desk.expect(2, "run newer.json").1, &["upgrade"]);
+}
+
+#[test]
+fn run_says_what_was_guessed_or_filled_in() {
+    let desk = Desk::with(&[("e.yaml", &study("{file: n.csv, defaults: {capacity: 1 Mb/s, direction: one-way}}"))]);
+    let links = encoding_rs::WINDOWS_1251.encode("from,to,capacity\nМосква,Тверь,2 Mb/s\nТверь,Новгород,NA\n").0;
+    std::fs::write(desk.path("n.csv"), links).unwrap();
+    let (printed, warnings) = desk.expect(0, "run e.yaml --seed 7 --out first");
+    assert_says(&warnings, &["windows-1251", "1 of its 2 links give no capacity", "3 of the 6 pairs"]);
+    assert_says(&printed, &["The seed was 7."]);
+    desk.ok("run first/run.json --out again");
+    desk.assert_same_files("first", "again");
+}
+
+#[test]
+fn check_takes_settings() {
+    let desk = Desk::with(&[("e.yaml", &study("n.txt")), ("n.txt", &fixture("line.edges"))]);
+    assert_eq!(desk.json("check e.yaml --json --set run.replications=3")["replications"], 3);
+    assert_eq!(desk.json("check n.txt --json --set links.1-2.capacity=null")["links_without_capacity"], 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn import_writes_through_a_symbolic_link() {
+    let desk = Desk::with(&[("n.txt", &fixture("line.edges")), ("kept.yaml", "")]);
+    std::os::unix::fs::symlink("kept.yaml", desk.path("link.yaml")).unwrap();
+    desk.ok("import n.txt -o link.yaml");
+    assert!(desk.path("link.yaml").is_symlink() && desk.read("kept.yaml").contains("2.5 Mb/s"));
 }

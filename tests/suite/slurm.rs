@@ -31,3 +31,20 @@ fn a_cluster_gives_the_bytes_of_a_single_run() {
     }
     desk.assert_same_files(folder, "single");
 }
+
+#[cfg(unix)]
+#[test]
+fn options_for_the_array_do_not_spoil_the_merge() {
+    use std::os::unix::fs::PermissionsExt;
+    let sbatch = "#!/bin/sh\necho \"$@\" >> asked\ncase \"$*\" in *--quiet*) ;; *) echo '77;b' ;; esac\n";
+    let desk = Desk::with(&[("e.yaml", &audited()), ("sbatch", sbatch)]);
+    std::fs::set_permissions(desk.path("sbatch"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let mut submit = desk.command("run e.yaml --slurm --sbatch=--array=1-4%2 --sbatch=--clusters=a,b --sbatch=--quiet");
+    streams(0, submit.env("PATH", desk.path("")).output().unwrap());
+    let asked = desk.read("asked");
+    let [array, merge] = asked.lines().collect::<Vec<_>>()[..] else { panic!("{asked}") };
+    assert_says(array, &["--array=1-4%2", "/4 ", "SLURM_CPUS_ON_NODE"]);
+    assert!(merge.contains("afterany:77 --clusters=b") && !merge.contains("--array"), "{merge}");
+    assert_says(&desk.expect(2, "run e.yaml --slurm --shards 3 --sbatch=--array=1-4").1, &["--shards"]);
+    assert_says(&desk.expect(2, r"run e.yaml --slurm --out 'a\b'").1, &["backslash"]);
+}

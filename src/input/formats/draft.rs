@@ -3,24 +3,34 @@
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Imported;
+use super::link_attributes::{self, Attributes, Use, tidy};
 use crate::error::{Result, excerpt};
 use crate::input::spec::{AmountSpec, LinkSpec, NodeSpec, Shape, TopologySpec};
+use crate::input::syntax::spelling::{is_amount, is_key, is_missing, twin};
 use crate::input::syntax::{Document, Origin};
 use crate::limits;
 use crate::network::Direction;
+use crate::units::number;
 use crate::units::show::{counted, some_of};
-use crate::units::{Kilometres, Rate, number};
 
-/// A node's or edge's attributes, by name.
-pub type Attributes<'a> = [(&'a str, &'a str)];
+pub struct Imported {
+    pub spec: TopologySpec,
+    pub format: &'static str,
+    /// Links of no stated direction that are also listed the other way.
+    pub listed_both_ways: usize,
+    /// What was changed or left out that bears on results.
+    pub warnings: Vec<String>,
+    /// What was left out that does not.
+    pub notes: Vec<String>,
+}
 
 pub struct Draft<'a> {
     pub document: &'a Arc<Document>,
     pub name: Option<String>,
     pub capacity_unit: Option<&'a str>,
+    pub demand_unit: Option<String>,
     /// Whether `x` and `y` are longitude and latitude, if they all could be.
     pub may_be_degrees: bool,
     pub warnings: Vec<String>,
@@ -29,6 +39,8 @@ pub struct Draft<'a> {
     pub links: Vec<LinkSpec>,
     demands: Vec<AmountSpec>,
     unused: IndexSet<String>,
+    /// Those of them that are numbers, on links that lack a capacity.
+    unused_numbers: IndexSet<String>,
     self_loops: usize,
     bare_capacities: usize,
 }
@@ -39,35 +51,64 @@ impl<'a> Draft<'a> {
             document,
             name: None,
             capacity_unit,
+            demand_unit: None,
             may_be_degrees: false,
             warnings: Vec::new(),
             nodes: IndexMap::new(),
             links: Vec::new(),
             demands: Vec::new(),
             unused: IndexSet::new(),
+            unused_numbers: IndexSet::new(),
             self_loops: 0,
             bare_capacities: 0,
         }
     }
 
+    fn find(&self, id: &str) -> Option<usize> {
+        self.nodes.get_index_of(id).or_else(|| self.nodes.get_index_of(&twin(id)?))
+    }
+
     pub fn has_node(&self, id: &str) -> bool {
-        self.nodes.contains_key(id)
+        self.find(id).is_some()
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Adds the ends that are no nodes yet, for formats that do not list them.
+    pub fn imply(&mut self, ends: [&str; 2], origin: &Origin) -> Result<()> {
+        ends.into_iter().try_for_each(|end| match end {
+            "" => Err(origin.error("an end is missing here")),
+            _ if self.has_node(end) => Ok(()),
+            _ => self.node(end, &[], origin),
+        })
+    }
+
+    /// Where ids are numbers, they give the order that a matrix without labels follows.
+    pub fn sort_numbered_nodes(&mut self) {
+        if self.nodes.keys().all(|id| number(id).is_ok()) {
+            self.nodes.sort_by(|a, _, b, _| number(a).unwrap_or(0.0).total_cmp(&number(b).unwrap_or(0.0)));
+        }
     }
 
     pub fn node(&mut self, id: &str, attributes: &Attributes, origin: &Origin) -> Result<()> {
         let mut node = NodeSpec::default();
         for &(key, value) in attributes.iter().filter(|(_, value)| !value.trim().is_empty()) {
-            let amount = || number(value).map(Some).map_err(|why| origin.error(format!("{}: {why}", excerpt(key))));
-            match key.to_lowercase().as_str() {
-                "label" => node.name = value.into(),
-                "name" if node.name.is_empty() => node.name = value.into(),
-                "longitude" | "lon" | "lng" => node.lon = amount()?,
-                "latitude" | "lat" => node.lat = amount()?,
-                "x" => node.x = amount()?,
-                "y" => node.y = amount()?,
-                "weight" => node.weight = amount()?,
-                "id" => {}
-                _ => self.leave(key),
+            let is = |names: &[&str]| is_key(key, names);
+            let amount = || {
+                let amount = (!is_missing(value)).then(|| number(value)).transpose();
+                amount.map_err(|why| origin.error(format!("{}: {why}", excerpt(key))))
+            };
+            match () {
+                () if is(&["label"]) || is(&["name"]) && node.name.is_empty() => node.name = value.into(),
+                () if is(&["longitude", "lon", "lng"]) => node.lon = amount()?,
+                () if is(&["latitude", "lat"]) => node.lat = amount()?,
+                () if is(&["x", "xcoord"]) => node.x = amount()?,
+                () if is(&["y", "ycoord"]) => node.y = amount()?,
+                () if is(&["weight"]) => node.weight = amount()?,
+                () if is(&["id"]) => {}
+                () => self.leave(key),
             }
         }
         limits::check("nodes", self.nodes.len() + 1, limits::NODES).map_err(|why| origin.error(why))?;
@@ -81,9 +122,22 @@ impl<'a> Draft<'a> {
         let [from, to] = self.known(ends, origin)?;
         let mut link =
             LinkSpec { from, to, direction: is_directed.then_some(Direction::OneWay), ..LinkSpec::default() };
-        for &(key, value) in attributes.iter().filter(|(_, value)| !value.trim().is_empty()) {
-            self.link_attribute(&mut link, key, value)
-                .map_err(|why| origin.error(format!("{}: {why}", excerpt(key))))?;
+        let (mut is_bare, mut numbers) = (false, Vec::new());
+        for &(key, value) in attributes {
+            let used = link_attributes::apply(&mut link, (key, value), attributes, self.capacity_unit);
+            match used.map_err(|why| origin.error(format!("{}: {why}", excerpt(key))))? {
+                Use::Used => {}
+                Use::Bare => is_bare = true,
+                Use::Unused => {
+                    self.leave(key);
+                    numbers.extend(is_amount(value).then_some(key));
+                }
+            }
+        }
+        if link.capacity.is_none() {
+            self.bare_capacities += usize::from(is_bare);
+            let room = if is_bare { 0 } else { 40usize.saturating_sub(self.unused_numbers.len()) };
+            self.unused_numbers.extend(numbers.into_iter().take(room).map(excerpt));
         }
         limits::check("links", self.links.len() + 1, limits::LINKS).map_err(|why| origin.error(why))?;
         if link.from == link.to {
@@ -94,41 +148,47 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    fn link_attribute(&mut self, link: &mut LinkSpec, key: &str, value: &str) -> Result<(), String> {
-        let is_bare = value.trim().parse::<f64>().is_ok();
-        let rate = |unit: &str| {
-            format!("{value} {unit}").parse::<Rate>().map(|rate| Some(rate).filter(|&rate| rate != rate.times(0.0)))
-        };
-        match key.to_lowercase().as_str() {
-            "linkspeedraw" | "capacity_bps" => link.capacity = rate("b/s")?,
-            "capacity_mbps" => link.capacity = rate("Mb/s")?,
-            "capacity_gbps" => link.capacity = rate("Gb/s")?,
-            "capacity" | "bandwidth" | "speed" => match self.capacity_unit {
-                _ if !is_bare => link.capacity = rate("")?,
-                Some(unit) => link.capacity = rate(unit)?,
-                None => self.bare_capacities += 1,
-            },
-            "length" | "length_km" | "dist" | "distance" => {
-                link.length = Some(format!("{value}{}", if is_bare { " km" } else { "" }).parse::<Kilometres>()?)
-            }
-            "buffer" => link.buffer = Some(value.parse()?),
-            "name" => link.name = Some(tidy(value)),
-            "id" | "key" | "source" | "target" | "linkspeed" | "linkspeedunits" => {}
-            _ => self.leave(key),
-        }
-        Ok(())
-    }
-
-    pub fn demand(&mut self, ends: [&str; 2], amount: &str, origin: &Origin) -> Result<()> {
+    /// `times` is the unit that the amount counts.
+    pub fn demand(&mut self, ends: [&str; 2], amount: &str, times: &str, origin: &Origin) -> Result<()> {
         let [from, to] = self.known(ends, origin)?;
-        self.demands.push(AmountSpec { from, to, amount: number(amount).map_err(|why| origin.error(why))? });
+        let read = |text: &str, missing| {
+            if is_missing(text) { Ok(missing) } else { number(text).map_err(|why| origin.error(why)) }
+        };
+        if amount.trim().is_empty() {
+            return Err(origin.error("this demand has no value"));
+        }
+        self.demands.push(AmountSpec { from, to, amount: read(amount, 0.0)? * read(times, 1.0)? });
         limits::check("demands", self.demands.len(), limits::FILE_VALUES).map_err(|why| origin.error(why))
     }
 
     fn known(&self, ends: [&str; 2], origin: &Origin) -> Result<[String; 2]> {
-        match ends.iter().find(|id| !self.has_node(id)) {
-            Some(id) => Err(origin.error(format!("there is no node `{}`", excerpt(id)))),
-            None => Ok(ends.map(String::from)),
+        let [from, to] = ends.map(|id| {
+            let node = self.find(id).and_then(|index| self.nodes.get_index(index));
+            node.map(|(id, _)| id.clone()).ok_or_else(|| origin.error(format!("there is no node `{}`", excerpt(id))))
+        });
+        Ok([from?, to?])
+    }
+
+    /// How many of the links of no stated direction have a partner that is listed the other way.
+    pub fn listed_both_ways(&self) -> usize {
+        let mut counts = FxHashMap::<_, [usize; 2]>::default();
+        for LinkSpec { from, to, .. } in self.links.iter().filter(|link| link.direction.is_none()) {
+            counts.entry((from.min(to), from.max(to))).or_default()[usize::from(from < to)] += 1;
+        }
+        counts.values().map(|[back, forth]| 2 * back.min(forth)).sum()
+    }
+
+    /// For formats that cannot say that a network is directed, and list each link once each way. Gives whether it is.
+    pub fn direct_if_paired(&mut self) -> bool {
+        let is_paired = !self.links.is_empty() && self.listed_both_ways() == self.links.len();
+        self.links.iter_mut().filter(|_| is_paired).for_each(|link| link.direction = Some(Direction::OneWay));
+        is_paired
+    }
+
+    /// The same, and says so.
+    pub fn guess_direction(&mut self) {
+        if self.direct_if_paired() {
+            self.warnings.push("every link is listed both ways, so each entry is read as one direction".into());
         }
     }
 
@@ -139,9 +199,16 @@ impl<'a> Draft<'a> {
         }
     }
 
+    pub fn into_demands(mut self) -> Vec<AmountSpec> {
+        self.name_nodes();
+        self.demands
+    }
+
     pub fn finish(mut self, format: &'static str) -> Result<Imported> {
         if self.links.is_empty() {
-            return Err(self.document.error(format!("this {format} file has no links")));
+            let remedy =
+                if self.demands.is_empty() { "" } else { ", only demands: give it as an experiment's `traffic`" };
+            return Err(self.document.error(format!("this {format} file has no links{remedy}")));
         }
         self.name_nodes();
         self.place_nodes();
@@ -149,10 +216,15 @@ impl<'a> Draft<'a> {
         for link in &mut self.links {
             link.name = link.name.take().filter(|name| names.insert(name.clone()));
         }
-        let ends = self.links.iter_mut().flat_map(|link| [&mut link.from, &mut link.to]);
-        for end in ends.chain(self.demands.iter_mut().flat_map(|demand| [&mut demand.from, &mut demand.to])) {
-            *end = self.nodes[end.as_str()].name.clone();
+        if !self.unused_numbers.is_empty() {
+            self.warnings.push(format!(
+                "the capacity of {} is not given, and these numbers are not taken for it: {}; if one is, name it like \
+                 `capacity (Mb/s)`",
+                counted(self.links.iter().filter(|link| link.capacity.is_none()).count(), "link"),
+                some_of(&Vec::from_iter(&self.unused_numbers))
+            ));
         }
+        let listed_both_ways = self.listed_both_ways();
         if self.self_loops > 0 {
             self.warnings.push(format!(
                 "dropped {}, since a link from a node to itself carries no call",
@@ -173,7 +245,7 @@ impl<'a> Draft<'a> {
                 Shape::Map(node)
             }
         };
-        let in_file = |remark: String| format!("{}: {remark}", self.document.name);
+        let in_file = |remark: String| self.document.remark(remark);
         let unused = (!self.unused.is_empty()).then(|| format!("not used: {}", Vec::from_iter(self.unused).join(", ")));
         Ok(Imported {
             spec: TopologySpec {
@@ -184,12 +256,13 @@ impl<'a> Draft<'a> {
                 ..TopologySpec::default()
             },
             format,
+            listed_both_ways,
             warnings: self.warnings.into_iter().map(in_file).collect(),
             notes: unused.into_iter().map(in_file).collect(),
         })
     }
 
-    /// The first node with a label keeps it, and the others add their ids.
+    /// The first node with a label keeps it, and the others add their ids. Links and demands then go by name.
     fn name_nodes(&mut self) {
         let (mut taken, mut renamed) = (FxHashSet::default(), Vec::new());
         self.nodes.values_mut().for_each(|node| node.name = tidy(&node.name));
@@ -202,6 +275,10 @@ impl<'a> Draft<'a> {
                 node.name.push('\'');
             }
             renamed.extend(had_label.then(|| node.name.clone()));
+        }
+        let ends = self.links.iter_mut().flat_map(|link| [&mut link.from, &mut link.to]);
+        for end in ends.chain(self.demands.iter_mut().flat_map(|demand| [&mut demand.from, &mut demand.to])) {
+            *end = self.nodes[end.as_str()].name.clone();
         }
         if !renamed.is_empty() {
             self.warnings.push(format!("repeated labels were made distinct: {}", some_of(&renamed)));
@@ -227,9 +304,4 @@ impl<'a> Draft<'a> {
                 .push(format!("coordinates that are incomplete or out of range were left out: {}", some_of(&lost)));
         }
     }
-}
-
-/// A name on one line.
-fn tidy(text: &str) -> String {
-    text.replace(char::is_control, " ").trim().into()
 }

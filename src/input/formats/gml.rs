@@ -96,7 +96,7 @@ fn children<'a>(node: &'a Node, kind: &'a str) -> impl Iterator<Item = &'a Node>
     node.entries().filter(move |(key, _)| key.eq_ignore_ascii_case(kind)).map(|(_, child)| child)
 }
 
-pub(super) fn field<'a>(node: &'a Node, key: &str) -> Result<&'a str> {
+fn field<'a>(node: &'a Node, key: &str) -> Result<&'a str> {
     node.get(key)
         .and_then(Node::text)
         .ok_or_else(|| node.origin.error(format!("`{key}` is missing, or is not one value")))

@@ -1,16 +1,16 @@
 //! SNDlib networks, native and XML. Only installed capacity is read: the modules are what could be bought.
 
 use roxmltree::Node;
-use rustc_hash::FxHashMap;
 
 use super::draft::Draft;
 use super::xml::{self, all, attribute, origin};
 use crate::error::{Result, excerpt};
-use crate::network::Direction;
+use crate::input::syntax::Origin;
 
 pub fn is_native(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or("");
-    first.starts_with("?SNDlib") || first.strip_suffix('(').is_some_and(|word| ["META", "NODES"].contains(&word.trim()))
+    first.starts_with("?SNDlib")
+        || first.strip_suffix('(').is_some_and(|word| ["META", "NODES", "DEMANDS"].contains(&word.trim()))
 }
 
 pub fn read_native(draft: &mut Draft) -> Result<()> {
@@ -36,9 +36,11 @@ pub fn read_native(draft: &mut Draft) -> Result<()> {
             ("NODES", [id, x, y]) => draft.node(id, &[("x", x), ("y", y)], &origin)?,
             ("LINKS", [id, from, to, capacity, ..]) => {
                 set_unit(draft, unit)?;
-                draft.link([from, to], false, &[("name", id), ("capacity", capacity)], &origin)?;
+                draft.link([from, to], false, &[("name", id), ("capacity", installed(capacity))], &origin)?;
             }
-            ("DEMANDS", [_, from, to, _, amount, ..]) => draft.demand([from, to], amount, &origin)?,
+            ("DEMANDS", [_, from, to, routing_unit, amount, ..]) => {
+                demand(draft, [from, to], amount, routing_unit, &origin)?
+            }
             ("" | "NODES" | "LINKS" | "DEMANDS", _) => {
                 return Err(origin.error("this line is not as the SNDlib format has it"));
             }
@@ -55,37 +57,52 @@ pub fn read_native(draft: &mut Draft) -> Result<()> {
             document.error(format!("the section {} is never closed: the file may be cut short", excerpt(section)))
         );
     }
-    draft.may_be_degrees = true;
+    (draft.may_be_degrees, draft.demand_unit) = (true, unit.map(String::from));
     finish(draft, was_given || unit.is_some());
     Ok(())
 }
 
 pub fn read_xml(root: Node, draft: &mut Draft) -> Result<()> {
     let (document, was_given, unit) = (draft.document, draft.capacity_unit.is_some(), xml::text(root, "unit"));
-    set_unit(draft, unit)?;
-    let text = |element, name| xml::text(element, name).unwrap_or("");
+    if all(root, "link").next().is_some() {
+        set_unit(draft, unit.as_deref())?;
+    }
+    let text = |element, name| xml::text(element, name).unwrap_or_default();
     draft.may_be_degrees = all(root, "nodes").all(|nodes| nodes.attribute("coordinatesType") != Some("pixel"));
     for node in all(root, "node") {
         draft.node(
             attribute(document, node, "id")?,
-            &[("x", text(node, "x")), ("y", text(node, "y"))],
+            &[("x", &text(node, "x")), ("y", &text(node, "y"))],
             &origin(document, node),
         )?;
     }
     for link in all(root, "link") {
-        let capacity = all(link, "preInstalledModule").next().map_or("", |module| text(module, "capacity"));
-        let attributes = [("name", link.attribute("id").unwrap_or("")), ("capacity", capacity)];
-        draft.link([text(link, "source"), text(link, "target")], false, &attributes, &origin(document, link))?;
+        let capacity =
+            all(link, "preInstalledModule").next().map(|module| text(module, "capacity")).unwrap_or_default();
+        let attributes = [("name", link.attribute("id").unwrap_or("")), ("capacity", installed(&capacity))];
+        draft.link([&text(link, "source"), &text(link, "target")], false, &attributes, &origin(document, link))?;
     }
-    for demand in all(root, "demand") {
-        draft.demand(
-            [text(demand, "source"), text(demand, "target")],
-            text(demand, "demandValue"),
-            &origin(document, demand),
-        )?;
+    for element in all(root, "demand") {
+        let [from, to, amount, times] =
+            ["source", "target", "demandValue", "routingUnit"].map(|name| text(element, name));
+        demand(draft, [&from, &to], &amount, &times, &origin(document, element))?;
     }
     finish(draft, was_given || unit.is_some());
+    draft.demand_unit = unit;
     Ok(())
+}
+
+/// Here 0 means that nothing is installed yet, and not that the link carries nothing.
+fn installed(capacity: &str) -> &str {
+    if capacity.parse() == Ok(0.0) { "" } else { capacity }
+}
+
+/// A file of demands alone need not list its nodes.
+fn demand(draft: &mut Draft, ends: [&str; 2], amount: &str, routing_unit: &str, origin: &Origin) -> Result<()> {
+    if draft.links.is_empty() {
+        draft.imply(ends, origin)?;
+    }
+    draft.demand(ends, amount, routing_unit, origin)
 }
 
 /// The file's own unit wins over the user's.
@@ -110,13 +127,5 @@ fn finish(draft: &mut Draft, has_unit: bool) {
             .warnings
             .push("the file names no unit, so capacities are read as Mb/s; `capacity_unit` sets another".into());
     }
-    // The format has no flag for it: a directed network lists each link once each way.
-    let mut balance = FxHashMap::<_, i32>::default();
-    for link in &draft.links {
-        *balance.entry(((&link.from).min(&link.to), (&link.from).max(&link.to))).or_default() +=
-            if link.from < link.to { 1 } else { -1 };
-    }
-    if balance.values().all(|&surplus| surplus == 0) {
-        draft.links.iter_mut().for_each(|link| link.direction = Some(Direction::OneWay));
-    }
+    draft.direct_if_paired();
 }

@@ -56,8 +56,13 @@ pub fn all<'a, 'input>(within: Node<'a, 'input>, name: &'static str) -> impl Ite
     within.descendants().filter(move |node| node.tag_name().name() == name)
 }
 
-pub fn text<'a>(within: Node<'a, '_>, name: &'static str) -> Option<&'a str> {
-    all(within, name).next()?.text().map(str::trim)
+pub fn text(within: Node, name: &'static str) -> Option<String> {
+    all(within, name).next().map(content).filter(|text| !text.is_empty())
+}
+
+/// An element's own text, which comments may come before or cut in two.
+pub fn content(element: Node) -> String {
+    element.children().filter(Node::is_text).filter_map(|child| child.text()).collect::<String>().trim().into()
 }
 
 pub fn attribute<'a>(document: &Arc<Document>, element: Node<'a, '_>, name: &str) -> Result<&'a str> {

@@ -1,13 +1,15 @@
 //! Calls listed one by one: a staged scene in YAML, or a trace in CSV.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::stage::Stage;
 use crate::error::Result;
 use crate::ids::ClassId;
-use crate::input::spec::{CallSpec, Never, Shape};
-use crate::input::syntax::{Origin, Place, Table};
+use crate::input::spec::{CallSpec, FileSpec, Shape};
+use crate::input::syntax::{Document, Origin, Place, Table};
 use crate::traffic::{Class, Demands, Holding, ListedCall};
 
 /// (from, to, class), the time, and the holding time.
@@ -15,7 +17,7 @@ type Call = ((u32, u32, ClassId), f64, f64);
 
 /// The calls in order of time, and the demands that they make up. A class without a `holding` gets its calls' mean.
 pub fn read(
-    spec: &Shape<String, Vec<CallSpec>, Never>,
+    spec: &Shape<String, Vec<CallSpec>, FileSpec>,
     place: &Place,
     stage: &Stage,
     context: &mut Context,
@@ -26,18 +28,10 @@ pub fn read(
             .zip(place.node.items())
             .map(|(spec, node)| call(spec, &node.origin, stage))
             .collect::<Result<_>>()?,
-        Shape::Word(file) => {
-            let document = place.blame(context.files.read(file))?;
-            let table = Table::read(&document, crate::limits::CSV_ROWS, |row| row.ends().is_some());
-            trace(
-                &table.unwrap_or_else(|| {
-                    Err(document.error("no header found: give the columns time, from, to, class and holding"))
-                })?,
-                stage,
-                context,
-            )?
+        Shape::Word(file) => trace(&place.blame(context.files.read(file, &None, &None))?, stage, context)?,
+        Shape::Map(FileSpec { file, sheet, encoding }) => {
+            trace(&place.blame(context.files.read(file, sheet, encoding))?, stage, context)?
         }
-        Shape::Map(never) => match *never {},
     };
     calls.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut classes = stage.classes.to_vec();
@@ -74,16 +68,16 @@ fn call(spec: &CallSpec, origin: &Origin, stage: &Stage) -> Result<Call> {
     }
 }
 
-fn trace(table: &Table, stage: &Stage, context: &mut Context) -> Result<Vec<Call>> {
+fn trace(document: &Arc<Document>, stage: &Stage, context: &mut Context) -> Result<Vec<Call>> {
+    let table = Table::read(document, crate::limits::CSV_ROWS, |row| row.ends().is_some());
+    let table = table
+        .ok_or_else(|| document.error("no header found: give the columns time, from, to, class and holding"))??;
     let (header, [from, to]) = (&table.header, table.header.ends().unwrap_or_default());
-    let time = header.column(&["time", "arrival"]).ok_or_else(|| header.error("the column `time` is missing"))?;
-    let (class, holding) =
-        (header.column(&["class"]), header.column(&["holding_time", "holding time", "holding", "duration"]));
+    let time = table.column(&["time", "arrival"]).ok_or_else(|| header.error("the column `time` is missing"))?;
+    let (class, holding) = (table.column(&["class"]), table.column(&["holdingtime", "holding", "duration"]));
     let used: Vec<usize> =
         [&class, &holding].into_iter().flatten().map(|column| column.index).chain([time.index, from, to]).collect();
-    context
-        .warnings
-        .extend(table.unused_columns(&used).map(|unused| format!("{}: {unused}", header.origin.document.name)));
+    context.warnings.extend(table.unused_columns(&used).map(|unused| document.remark(unused)));
     let seconds = |row, column| {
         let hint = |why| {
             crate::error::Error::input(format!(

@@ -12,7 +12,8 @@ mod stage;
 mod sweep;
 mod topology;
 mod traffic;
-mod traffic_table;
+mod traffic_file;
+mod traffic_matrix;
 
 pub use link_study::link_study;
 pub use names::Names;

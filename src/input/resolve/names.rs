@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use crate::error::{excerpt, unknown};
+use crate::input::syntax::spelling::twin;
 use crate::limits;
 
 pub struct Names {
@@ -61,9 +62,9 @@ impl Names {
         self.names.get_index_of(name)
     }
 
-    /// Letter case is forgiven where it can mean only one name.
+    /// Letter case is forgiven where it can mean only one name, and `1.0` is taken for `1`.
     pub(super) fn get(&self, name: &str) -> Option<usize> {
-        self.exactly(name).or_else(|| *self.folded.get(&name.to_lowercase())?)
+        self.exactly(name).or_else(|| *self.folded.get(&name.to_lowercase())?).or_else(|| self.exactly(&twin(name)?))
     }
 
     pub fn find(&self, name: &str) -> Result<usize, String> {

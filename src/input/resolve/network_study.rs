@@ -7,9 +7,9 @@ use super::{
     Context, Names, class, idle_keys, lacking, listed_calls, policy, probability, schedule, topology, traffic, within,
 };
 use crate::error::Result;
-use crate::input::TopologyFile;
 use crate::input::spec::{NetworkStudySpec, RunSpec, Shape, StudyKind, TopologySpec};
 use crate::input::syntax::Place;
+use crate::input::{Reading, TopologyFile};
 use crate::limits;
 use crate::network::Topology;
 use crate::sim::Scenario;
@@ -154,8 +154,9 @@ fn complete_topology(
     let oracles = &context.extensions.oracles;
     let (mut topology, remedy) = if let Some(name) = &given.file {
         place.forbid(&["nodes", "links", "demands"], "beside `file`")?;
+        let document = place.at("file").blame(context.files.read(name, &given.sheet, &given.encoding))?;
         let mut file =
-            TopologyFile::read(&place.at("file").blame(context.files.read(name))?, given.capacity_unit.as_deref())?;
+            TopologyFile::read(&document, Reading { capacity_unit: given.capacity_unit.as_deref(), ends: given.ends })?;
         file.fill(given.defaults.clone().unwrap_or_default());
         file.spec.name = given.name.clone().or(file.spec.name);
         context.warnings.append(&mut file.warnings);
@@ -167,7 +168,7 @@ fn complete_topology(
         }
         (built, format!("topology: {{file: {name}, defaults: {{KEY}}}}"))
     } else {
-        place.forbid(&["capacity_unit"], "without `file`")?;
+        place.forbid(&["sheet", "encoding", "ends", "capacity_unit"], "without `file`")?;
         (topology(given, place, cell, oracles, &mut context.warnings)?, "defaults: {KEY}".into())
     };
     let refuse = |lack: Option<String>, example: &str| {

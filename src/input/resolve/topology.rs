@@ -70,6 +70,17 @@ pub fn topology(
         }
     }
     place.at("links").check(!builder.topology.links.is_empty(), "a network needs a link between two nodes")?;
+    let dead = builder
+        .topology
+        .links
+        .iter()
+        .filter(|link| link.capacity.is_some_and(|rate| rate.cells_per_second(cell) == 0.0));
+    let dead: Vec<&String> = dead.map(|link| &link.name).collect();
+    place
+        .at("links")
+        .check(dead.len() < builder.topology.links.len(), "every link has a capacity of 0; it must be above 0")?;
+    warnings
+        .extend((!dead.is_empty()).then(|| format!("a link with a capacity of 0 carries nothing: {}", some_of(&dead))));
     for (index, vp) in paths.iter().enumerate() {
         builder.add_virtual_path(vp, &defaults, &place.at("virtual_paths").item(index))?;
     }
@@ -122,10 +133,9 @@ impl Builder<'_> {
     fn hop(&mut self, spec: &LinkSpec, defaults: &Defaults, place: &Place) -> Result<Link> {
         let (from, to) = (self.node(&spec.from, &place.at("from"))?, self.node(&spec.to, &place.at("to"))?);
         let (capacity, length) = (spec.capacity.or(defaults.capacity), spec.length.or(defaults.length));
-        positive(
-            capacity.map_or(1.0, |rate| rate.cells_per_second(self.cell)),
-            &place.at(if spec.capacity.is_some() { "capacity" } else { "capacity (by default)" }),
-        )?;
+        if let (None, Some(rate)) = (spec.capacity, capacity) {
+            positive(rate.cells_per_second(self.cell), &place.at("capacity (by default)"))?;
+        }
         within(length.map_or(0.0, |length| length.0), 0.0..=limits::LINK_KM, &place.at("length"))?;
         let own_oracle = spec
             .oracle
@@ -159,6 +169,7 @@ impl Builder<'_> {
             route.len() >= 2 && route.iter().collect::<FxHashSet<_>>().len() == route.len(),
             "a route has two or more nodes, and none twice",
         )?;
+        positive(spec.capacity.cells_per_second(self.cell), &place.at("capacity"))?;
         let (from, to) = (spec.route[0].clone(), spec.route[route.len() - 1].clone());
         let VirtualPathSpec { name, capacity, buffer, direction, servers, oracle, classes, .. } = spec.clone();
         let name = name.unwrap_or_else(|| self.hops.add_distinct(format!("VP {from}-{to}"), &mut self.repeats));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::stage::{Entry, Stage};
-use super::{Context, traffic_table, within};
+use super::{Context, traffic_file, within};
 use crate::error::Result;
 use crate::ids::ClassId;
 use crate::input::spec::{DemandSpec, Shape, TrafficSpec};
@@ -19,20 +19,23 @@ pub fn demands(
     stage: &Stage,
     context: &mut Context,
 ) -> Result<(Demands, bool)> {
-    let (from, mirror) = match spec {
-        Shape::Word(from) => (from.as_str(), None),
-        Shape::Map(TrafficSpec { from, mirror }) => (from.as_str(), *mirror),
+    let spec = match spec {
+        Shape::Word(from) => {
+            &TrafficSpec { from: from.clone(), sheet: None, encoding: None, labels: None, mirror: None }
+        }
+        Shape::Map(spec) => spec,
         Shape::List(list) => {
             let entries = list.iter().enumerate().map(|(index, demand)| listed(demand, &place.item(index), stage));
             return Ok((split(&entries.collect::<Result<Vec<_>>>()?, place, stage)?, true));
         }
     };
-    let mut is_in_erlangs = true;
+    let (from, mirror, mut is_in_erlangs) = (spec.from.as_str(), spec.mirror, true);
     let mut entries = match from.to_lowercase().as_str() {
-        "uniform" => {
-            return Ok((split(&weighted(&vec![1.0; stage.topology.nodes.len()], place, stage)?, place, stage)?, false));
+        word @ ("uniform" | "gravity") => {
+            let weights =
+                if word == "uniform" { vec![1.0; stage.topology.nodes.len()] } else { gravity(place, stage)? };
+            return Ok((split(&weighted(&weights, place, stage, &mut context.warnings)?, place, stage)?, false));
         }
-        "gravity" => return Ok((split(&weighted(&gravity(place, stage)?, place, stage)?, place, stage)?, false)),
         "topology" => {
             place.check(
                 !stage.topology.demands.is_empty(),
@@ -53,9 +56,9 @@ pub fn demands(
             )));
         }
         _ => {
+            let document = place.blame(context.files.read(from, &spec.sheet, &spec.encoding))?;
             let entries;
-            (entries, is_in_erlangs) =
-                traffic_table::read(&place.blame(context.files.read(from))?, stage, &mut context.warnings)?;
+            (entries, is_in_erlangs) = traffic_file::read(&document, spec.labels, stage, &mut context.warnings)?;
             entries
         }
     };
@@ -111,7 +114,7 @@ fn gravity(place: &Place, stage: &Stage) -> Result<Vec<f64>> {
 }
 
 /// Each ordered pair that has a path, by the product of its nodes' weights.
-fn weighted(weights: &[f64], place: &Place, stage: &Stage) -> Result<Vec<Entry>> {
+fn weighted(weights: &[f64], place: &Place, stage: &Stage, warnings: &mut Vec<String>) -> Result<Vec<Entry>> {
     let pairs: usize = stage.topology.components().iter().map(|part| part.len() * (part.len() - 1)).sum();
     place.blame(limits::check("demands (pairs times classes)", pairs * stage.classes.len(), limits::DEMANDS))?;
     place.blame(limits::check("candidate paths (pairs times `paths`)", pairs * stage.paths, limits::PATHS))?;
@@ -122,11 +125,17 @@ fn weighted(weights: &[f64], place: &Place, stage: &Stage) -> Result<Vec<Entry>>
         class: None,
         amount: weights[from] * weights[to],
     };
-    Ok(overlay
-        .reachable()
-        .enumerate()
-        .flat_map(|(from, reached)| reached.into_iter().map(move |to| entry(from, to)))
-        .collect())
+    let reached = overlay.reachable().enumerate();
+    let entries: Vec<Entry> =
+        reached.flat_map(|(from, reached)| reached.into_iter().map(move |to| entry(from, to))).collect();
+    // A single one-way link is how one group of circuits is written.
+    if entries.len() < pairs && stage.topology.links.len() > 1 {
+        warnings.push(format!(
+            "{} of the {pairs} pairs of nodes have no path, because links are one-way or carry nothing, and get no traffic",
+            pairs - entries.len()
+        ));
+    }
+    Ok(entries)
 }
 
 pub fn check_rows(demands: usize, points: usize) -> Result<(), String> {

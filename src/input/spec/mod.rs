@@ -4,15 +4,17 @@ mod class;
 mod link_study;
 mod network_study;
 mod scalars;
+mod schema;
 mod topology;
 
 pub use class::{ClassSpec, Distribution, Model, SourceSpec};
 pub use link_study::LinkStudySpec;
 pub use network_study::{
-    Admission, CallSpec, DemandSpec, FailureSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,
+    Admission, CallSpec, DemandSpec, FailureSpec, FileSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,
 };
 pub use scalars::{Never, OracleSpec, PathCount, Range, Shape, Sweep, Warmup, Word};
-pub use topology::{AmountSpec, Defaults, LinkSpec, NodeSpec, TopologySpec, VirtualPathSpec};
+pub use schema::schema;
+pub use topology::{AmountSpec, Defaults, Ends, LinkSpec, NodeSpec, TopologySpec, VirtualPathSpec};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -34,20 +36,6 @@ pub enum StudyKind {
     Bandwidth,
     /// A cell-by-cell simulation of one link.
     Cells,
-}
-
-/// An experiment or a topology of cacsim.
-#[derive(JsonSchema)]
-#[schemars(untagged, title = "cacsim")]
-#[expect(dead_code, reason = "only its schema is used")]
-enum AnyFile {
-    NetworkStudy(NetworkStudySpec),
-    LinkStudy(LinkStudySpec),
-    Topology(TopologySpec),
-}
-
-pub fn schema() -> serde_json::Value {
-    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<AnyFile>().to_value()
 }
 
 /// A spec as JSON, less the keys that are not given.

@@ -24,12 +24,12 @@ pub struct NetworkStudySpec {
     /// A file of any format, or a topology.
     pub topology: Shape<String, Never, Box<TopologySpec>>,
     pub classes: IndexMap<String, ClassSpec>,
-    /// uniform, gravity, topology, a CSV file, or a list.
+    /// uniform, gravity, topology, a file, or a list.
     pub traffic: Option<Shape<String, Vec<DemandSpec>, TrafficSpec>>,
     /// Network-wide offered Erlangs.
     pub loads: Option<Sweep<f64>>,
     /// Single calls, or a CSV file of them, in place of `traffic` and `loads`.
-    pub calls: Option<Shape<String, Vec<CallSpec>, Never>>,
+    pub calls: Option<Shape<String, Vec<CallSpec>, FileSpec>>,
     /// A factor on the load, in straight lines between these points.
     pub profile: Option<Vec<ProfilePoint>>,
     pub failures: Option<Vec<FailureSpec>>,
@@ -50,10 +50,26 @@ pub struct NetworkStudySpec {
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct TrafficSpec {
-    /// topology, or a CSV file.
+    /// topology, or a file.
     pub from: String,
+    /// Where the file is a workbook of several.
+    pub sheet: Option<String>,
+    /// That of the file, such as windows-1250. By default it is detected.
+    pub encoding: Option<String>,
+    /// Whether a matrix has the nodes' names along its sides. By default that is told from the matrix.
+    pub labels: Option<bool>,
     /// Whether a pair listed one way only also gets the same traffic back.
     pub mirror: Option<bool>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct FileSpec {
+    pub file: String,
+    /// Where the file is a workbook of several.
+    pub sheet: Option<String>,
+    /// That of the file, such as windows-1250. By default it is detected.
+    pub encoding: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

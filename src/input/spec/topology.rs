@@ -12,8 +12,14 @@ use crate::units::{BufferSize, Kilometres, Rate};
 #[schemars(deny_unknown_fields)]
 pub struct TopologySpec {
     pub name: Option<String>,
-    /// A topology in YAML, GML, GraphML, SNDlib, node-link JSON or CSV.
+    /// A topology in YAML, or in another tool's format.
     pub file: Option<String>,
+    /// Where `file` is a workbook of several.
+    pub sheet: Option<String>,
+    /// That of `file`, such as windows-1250. By default it is detected.
+    pub encoding: Option<String>,
+    /// What the links' ends are in node-link JSON, where both readings fit.
+    pub ends: Option<Ends>,
     /// The unit of the capacities that `file` gives as bare numbers, such as Mb/s.
     pub capacity_unit: Option<String>,
     pub defaults: Option<Defaults>,
@@ -23,6 +29,15 @@ pub struct TopologySpec {
     pub virtual_paths: Option<Vec<VirtualPathSpec>>,
     /// What `traffic: topology` uses.
     pub demands: Option<Vec<AmountSpec>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ends {
+    /// The nodes' ids.
+    Ids,
+    /// Places in the list of nodes, from 0.
+    Places,
 }
 
 /// What a link takes where it gives none. A virtual path takes only the buffer.

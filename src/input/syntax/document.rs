@@ -7,9 +7,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::{encoding, workbook};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -21,6 +21,15 @@ pub struct Document {
     pub name: String,
     /// Its lines end in a line feed alone, and text that looks alike is alike: accents are composed, and spaces plain.
     pub text: String,
+    /// Says what was guessed in reading it.
+    pub note: Option<String>,
+}
+
+/// What a user may settle about a file's bytes.
+#[derive(Clone, Copy, Default)]
+pub struct Unpacking<'a> {
+    pub sheet: Option<&'a str>,
+    pub encoding: Option<&'a str>,
 }
 
 /// A stretch of a document, in bytes.
@@ -32,15 +41,19 @@ pub struct Origin {
 
 impl Document {
     pub fn new(name: impl Into<String>, text: &str) -> Arc<Self> {
+        Arc::new(Self::plain(name.into(), text))
+    }
+
+    fn plain(name: String, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}');
         let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
         let plain = |c: char| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c };
         let is_plain = text.chars().all(|c| c == plain(c)) && is_nfc(&text);
         let text = if is_plain { text } else { text.nfc().map(plain).collect() };
-        Arc::new(Self { name: name.into(), text })
+        Self { name, text, note: None }
     }
 
-    pub fn read(path: &Path) -> Result<Arc<Self>, String> {
+    pub fn read(path: &Path, unpacking: Unpacking) -> Result<Arc<Self>, String> {
         let refusal = |why: &dyn Display| format!("cannot read {}: {why}", path.display());
         let mut bytes = Vec::new();
         let read =
@@ -48,31 +61,26 @@ impl Document {
         if read.map_err(|why| refusal(&why))? > limits::FILE_BYTES {
             return Err(refusal(&format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20)));
         }
-        Self::decode(path.display().to_string(), &bytes).map_err(|why| refusal(&why))
+        Self::decode(path.display().to_string(), &bytes, unpacking).map_err(|why| refusal(&why))
     }
 
-    pub fn decode(name: String, bytes: &[u8]) -> Result<Arc<Self>, String> {
-        let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
-        let encoding = match bytes {
-            _ if marked.is_some() => marked,
-            [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
-            [0, 1..=255, 0, ..] => Some(UTF_16BE),
-            _ => match str::from_utf8(bytes) {
-                Ok(_) => None,
-                Err(_) if bytes.contains(&0) || bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
-                    Some(WINDOWS_1252)
-                }
-                Err(fault) => {
-                    let line = bytes[..fault.valid_up_to()].split(|&byte| byte == b'\n').count();
-                    return Err(format!("line {line} is not UTF-8, though other parts are; save the file as UTF-8"));
-                }
-            },
+    pub fn decode(name: String, bytes: &[u8], Unpacking { sheet, encoding }: Unpacking) -> Result<Arc<Self>, String> {
+        let (text, guess) = match sheet {
+            _ if workbook::is_archive(bytes) => (workbook::sheet_as_csv(bytes, sheet)?, None),
+            Some(_) => return Err("`sheet` is given, and it is no xlsx workbook".into()),
+            None => encoding::decode(bytes, encoding)?,
         };
-        let (text, _, is_damaged) = encoding.unwrap_or(encoding_rs::UTF_8).decode(bytes);
-        if is_damaged || text.contains('\0') {
-            return Err("it is damaged, or is not text; save a spreadsheet as CSV, and unpack an archive".into());
-        }
-        Ok(Self::new(name, &text))
+        let mut document = Self::plain(name, &text);
+        document.note = guess.map(|guess| {
+            document
+                .remark(format!("it is not UTF-8, and was read as {guess}; if names look wrong, give its `encoding`"))
+        });
+        Ok(Arc::new(document))
+    }
+
+    /// Without the file's folder, so that it reads the same when a saved run is repeated.
+    pub fn remark(&self, text: impl Display) -> String {
+        format!("{}: {text}", Path::new(&self.name).file_name().unwrap_or_default().display())
     }
 
     pub fn at(self: &Arc<Self>, span: Range<usize>) -> Origin {
@@ -93,7 +101,7 @@ impl Document {
 
 impl Origin {
     pub fn error(&self, message: impl Display) -> Error {
-        let Document { name, text } = &*self.document;
+        let Document { name, text, .. } = &*self.document;
         if text.is_empty() {
             return self.document.error(message);
         }
@@ -122,19 +130,20 @@ mod tests {
 
     #[test]
     fn encodings_and_line_ends_give_one_text() {
+        let decode = |bytes: &[u8]| Document::decode(String::new(), bytes, Unpacking::default());
         let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
         for bytes in [
             "\u{feff}São\r\n".as_bytes().to_vec(),
-            b"S\xe3o\r".to_vec(),
+            "São\r".as_bytes().to_vec(),
             "Sa\u{303}o\n".as_bytes().to_vec(),
             utf16("\u{feff}São\n", u16::to_le_bytes),
             utf16("\u{feff}São\n", u16::to_be_bytes),
             utf16("São\n", u16::to_le_bytes),
         ] {
-            assert_eq!(Document::decode(String::new(), &bytes).unwrap().text, "São\n");
+            assert_eq!(decode(&bytes).unwrap().text, "São\n");
         }
         assert_eq!(Document::new("", "São\u{a0}Paulo").text, "São Paulo");
-        assert!(Document::decode(String::new(), b"S\xc3\xa3o\nS\xe3o").unwrap_err().contains("line 2"));
-        assert!(Document::decode(String::new(), b"PK\x03\x04\x14\0\0\0").is_err());
+        assert!(decode(b"S\xc3\xa3o\nS\xe3o").unwrap_err().contains("line 2"));
+        assert!(decode(b"PK\x03\x04\x14\0\0\0").is_err());
     }
 }

@@ -2,17 +2,24 @@
 
 mod deserialize;
 mod document;
+mod encoding;
+mod matrix;
 mod place;
+mod rows;
 mod setting;
+pub mod spelling;
 mod table;
 mod tree;
+mod workbook;
 mod yaml_reader;
 mod yaml_writer;
 
 pub use deserialize::SHAPE;
-pub use document::{Document, Origin};
+pub use document::{Document, Origin, Unpacking};
+pub use matrix::Matrix;
 pub use place::Place;
-pub use table::{Row, Table};
+pub use rows::{Column, Row};
+pub use table::Table;
 pub use tree::{Node, Value};
 pub use yaml_reader::read_yaml;
 pub use yaml_writer::write_yaml;

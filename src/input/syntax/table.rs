@@ -1,86 +1,26 @@
-//! CSV as spreadsheets save it: any separator, a title above the header, empty rows, and decimal commas.
+//! A table as spreadsheets save it: any separator, a title above the header, a row of units, empty rows and margins,
+//! and decimal commas.
 
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::{Document, Origin};
-use crate::error::{Error, Result, excerpt};
-use crate::limits;
+use super::Document;
+use super::rows::{self, Column, Row, SEPARATORS};
+use super::spelling::{is_amount, is_key, is_missing, is_unit, unbracketed};
+use crate::error::{Result, excerpt};
 
 /// The header must be among so many first rows that hold anything.
 const TITLE_ROWS: usize = 12;
-const SEPARATORS: [u8; 3] = [b'\t', b';', b','];
 
 pub struct Table {
+    pub titles: Vec<Row>,
+    /// In a table without one, this is the first of the rows.
     pub header: Row,
+    pub units: Option<Row>,
     pub rows: Vec<Row>,
     separator: u8,
     /// Whether some number can only be read with a decimal comma, and some only with a decimal point.
     has_decimal: [bool; 2],
-}
-
-pub struct Row {
-    cells: csv::StringRecord,
-    pub origin: Origin,
-}
-
-/// A column, with the unit that its heading gives, as in `capacity (Mb/s)` or `length_km`.
-pub struct Column {
-    pub index: usize,
-    pub unit: String,
-}
-
-impl Row {
-    pub fn cell(&self, index: usize) -> &str {
-        self.cells.get(index).unwrap_or("").trim()
-    }
-
-    /// Up to the last that holds anything.
-    pub fn cells(&self) -> impl ExactSizeIterator<Item = &str> {
-        let filled = (0..self.cells.len()).rfind(|&index| !self.cell(index).is_empty());
-        (0..filled.map_or(0, |last| last + 1)).map(|index| self.cell(index))
-    }
-
-    /// The first column whose heading is one of `names`.
-    pub fn column(&self, names: &[&str]) -> Option<Column> {
-        names.iter().find_map(|name| {
-            self.cells().enumerate().find_map(|(index, heading)| {
-                let (head, unit) = heading.split_at_checked(name.len())?;
-                let is_unit = unit.is_empty() || unit.starts_with(['_', ' ', '(', '[']);
-                let unit = unit.trim_matches(['_', ' ', '(', ')', '[', ']']).into();
-                (head.eq_ignore_ascii_case(name) && is_unit).then_some(Column { index, unit })
-            })
-        })
-    }
-
-    /// The columns that say where a link or a call starts and ends.
-    pub fn ends(&self) -> Option<[usize; 2]> {
-        let column = |names| {
-            self.column(names).filter(|column| ["", "node", "id"].contains(&column.unit.to_lowercase().as_str()))
-        };
-        Some([
-            column(&["from", "source", "src", "origin"])?.index,
-            column(&["to", "target", "dst", "destination"])?.index,
-        ])
-    }
-
-    pub fn error(&self, message: impl std::fmt::Display) -> Error {
-        self.origin.error(message)
-    }
-}
-
-fn rows(document: &Arc<Document>, separator: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(document.text.as_bytes());
-    let row = |cells: csv::StringRecord| {
-        let start = cells.position().map_or(0, |position| position.byte() as usize);
-        let blank = document.text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
-        Row { origin: document.at(start + blank..usize::MAX), cells }
-    };
-    reader.into_records().map_while(Result::ok).map(row).filter(|row| row.cells().len() > 0)
 }
 
 /// The digits of a number with one `mark` in it, before and after.
@@ -98,36 +38,94 @@ fn may_mark_thousands((before, after): (&str, &str)) -> bool {
 impl Table {
     /// The separator is the one that gives a header. `None` if none does.
     pub fn read(document: &Arc<Document>, most_rows: usize, is_header: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
+        let table = Self::starting(document, most_rows, is_header)?;
+        Some(table.and_then(|mut table| {
+            table.rows.remove(0);
+            let (header, ends) = (&table.header, table.header.ends());
+            let is_units = |row: &&Row| {
+                let is_blank =
+                    |index| is_missing(row.cell(index)) || is_key(row.cell(index), &["unit", "units", "node"]);
+                ends.unwrap_or([0, 0]).into_iter().all(is_blank)
+                    && row.cells().any(|cell| is_unit(unbracketed(cell)))
+                    && !row.cells().any(is_amount)
+            };
+            let has_units = table.rows.first().filter(is_units).is_some();
+            // Beside a matrix there may be notes.
+            let is_astray = |cell: &str| ends.is_some() || cell.parse::<f64>().is_ok();
+            if let Some(row) = table.rows.iter().find(|row| row.cells().skip(header.width()).any(is_astray)) {
+                return Err(row.error(
+                    "this row has more cells than the header; a number or name with a comma in it needs quotes",
+                ));
+            }
+            table.units = has_units.then(|| table.rows.remove(0));
+            Ok(table)
+        }))
+    }
+
+    /// A table without a header, from the first row that `is_first` accepts, and without comments.
+    pub fn bare(document: &Arc<Document>, most_rows: usize, is_first: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
+        let table = Self::starting(document, most_rows, |row| !row.is_comment() && is_first(row))?;
+        Some(table.map(|mut table| {
+            [&mut table.titles, &mut table.rows].into_iter().for_each(|rows| rows.retain(|row| !row.is_comment()));
+            table
+        }))
+    }
+
+    fn starting(document: &Arc<Document>, most_rows: usize, is_first: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
         let start = Document::new("", &document.text[..document.text.floor_char_boundary(1 << 20)]);
-        let find =
-            |separator| Some((separator, rows(&start, separator).take(TITLE_ROWS).position(|row| is_header(&row))?));
+        let find = |separator| {
+            let mut titles = 0;
+            let rows = rows::rows(&start, separator);
+            let mut early = rows.take_while(|row| {
+                titles += usize::from(!row.is_comment());
+                titles <= TITLE_ROWS
+            });
+            Some((separator, early.position(|row| is_first(&row))?))
+        };
         let (separator, titles) = SEPARATORS.into_iter().find_map(find)?;
-        let count = |wanted: u8| document.text.bytes().filter(|&byte| byte == wanted).count();
-        let within_limits = limits::check("rows", count(b'\n'), most_rows).and(limits::check(
-            "cells",
-            count(separator),
-            limits::CSV_CELLS,
-        ));
-        if let Err(why) = within_limits {
-            return Some(Err(document.error(why)));
+        if let Err(error) = rows::check(document, separator, most_rows) {
+            return Some(Err(error));
         }
-        let mut rows = rows(document, separator).skip(titles);
-        let (header, rows): (Row, Vec<Row>) = (rows.next()?, rows.collect());
-        let width = header.cells().len();
-        if let Some(row) = rows.iter().find(|row| row.cells().len() > width) {
-            return Some(Err(
-                row.error("this row has more cells than the header; a number or name with a comma in it needs quotes")
-            ));
-        }
+        let mut all = rows::rows(document, separator);
+        let (mut titles, mut rows): (Vec<Row>, Vec<Row>) = (all.by_ref().take(titles).collect(), all.collect());
+        let indent = |row: &Row| row.cells().take_while(|cell| cell.is_empty()).count();
+        let margin = rows.iter().map(indent).min()?;
+        rows.iter_mut().chain(&mut titles).for_each(|row| row.margin = margin.min(indent(row)));
         let is_decimal = |mark| {
             rows.iter()
                 .flat_map(Row::cells)
                 .any(|cell| around(cell, mark).is_some_and(|digits| !may_mark_thousands(digits)))
         };
-        Some(Ok(Self { has_decimal: [',', '.'].map(is_decimal), header, rows, separator }))
+        let has_decimal = [',', '.'].map(is_decimal);
+        Some(Ok(Self { titles, header: rows[0].clone(), units: None, rows, separator, has_decimal }))
     }
 
-    /// The cell with a decimal point, and with its heading's unit if it has none of its own. `None` if it is empty.
+    /// The first column whose heading is one of `names`, with its unit from there or from the row of units.
+    pub fn column(&self, names: &[&str]) -> Option<Column> {
+        let mut column = self.header.column(names)?;
+        if let Some(units) =
+            self.units.as_ref().filter(|units| column.unit.is_empty() && !is_missing(units.cell(column.index)))
+        {
+            column.unit = unbracketed(units.cell(column.index)).into();
+        }
+        Some(column)
+    }
+
+    /// The unit of a matrix: a word in its corner, in its row of units, or in a title.
+    pub fn unit_of_matrix(&self, has_corner: bool) -> Option<&str> {
+        let corner = self.header.cells().take(has_corner.into());
+        let cells = corner.chain(self.units.iter().chain(self.titles.iter().rev()).flat_map(Row::cells));
+        let mut words = cells.flat_map(|cell| cell.split([' ', '_', ',', ':', '(', ')', '[', ']']));
+        // "Busy hour" and "from s to d" name no unit.
+        words.find(|word| {
+            word.len() > 1
+                && is_unit(word)
+                && format!("1 {word}").parse::<crate::units::Seconds>().is_err()
+                && !word.eq_ignore_ascii_case("me")
+        })
+    }
+
+    /// The cell with a decimal point, and with its heading's unit if it has none of its own. `None` if it is missing.
     pub fn amount(&self, row: &Row, column: &Column) -> Result<Option<String>> {
         let (cell, [has_comma, has_point]) = (row.cell(column.index), self.has_decimal);
         let is_ambiguous = match (around(cell, ','), around(cell, '.')) {
@@ -143,7 +141,7 @@ impl Table {
         }
         let text = if around(cell, ',').is_some() { cell.replacen(',', ".", 1) } else { cell.into() };
         let is_bare = text.parse::<f64>().is_ok() && !column.unit.is_empty();
-        Ok((!cell.is_empty()).then(|| if is_bare { format!("{text} {}", column.unit) } else { text }))
+        Ok((!is_missing(cell)).then(|| if is_bare { format!("{text} {}", column.unit) } else { text }))
     }
 
     pub fn quantity<T: FromStr<Err = String>>(&self, row: &Row, column: &Column) -> Result<Option<T>> {
@@ -152,7 +150,7 @@ impl Table {
 
     /// A plain number, whatever the heading says.
     pub fn number(&self, row: &Row, index: usize) -> Result<Option<f64>> {
-        let text = self.amount(row, &Column { index, unit: String::new() })?;
+        let text = self.amount(row, &Column::bare(index))?;
         text.map(|text| crate::units::number(&text).map_err(|why| row.error(why))).transpose()
     }
 

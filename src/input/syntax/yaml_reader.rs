@@ -31,7 +31,7 @@ pub fn read_yaml(document: &Arc<Document>) -> Result<Node> {
             enforce_alias_anchor_ratio: false,
         },
     };
-    match serde_saphyr::from_str_with_options(&document.text, options) {
+    match serde_saphyr::from_str_with_options(first_document(&document.text), options) {
         Ok(raw) => Ok(node(raw, document)),
         Err(error) => {
             let message = match error.budget_breach() {
@@ -47,6 +47,17 @@ pub fn read_yaml(document: &Arc<Document>) -> Result<Node> {
                 .map_or_else(|| document.error(&message), |location| origin(location, document).error(&message)))
         }
     }
+}
+
+/// Without a closing `---`, which would start a second and empty document.
+fn first_document(text: &str) -> &str {
+    let is_empty = |line: &&str| {
+        ["", "---", "..."].contains(&line.split('#').next().unwrap_or("").trim_end())
+            || line.trim_start().starts_with('#')
+    };
+    let tail: Vec<&str> = text.split_inclusive('\n').rev().take_while(is_empty).collect();
+    let dropped = tail.iter().rposition(|line| line.starts_with("---")).map_or(0, |last| last + 1);
+    &text[..text.len() - tail[..dropped].iter().map(|line| line.len()).sum::<usize>()]
 }
 
 /// The parser's message, less its place and its advice to programmers.

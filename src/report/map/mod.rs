@@ -123,11 +123,16 @@ impl<'a> Map<'a> {
                 })
             };
             if let Some(y) = rises.iter().map(|rise| y + rise * size).find(is_free) {
-                write!(
-                    svg,
-                    r##"<text x="{x:.1}" y="{y:.1}" font-size="{size}" text-anchor="middle" stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke" pointer-events="none">{}</text>"##,
-                    escape(&name)
-                );
+                // The halo is a text of its own, since SVG 1.1 paints a stroke over its fill.
+                for paint in
+                    [r##"fill="#fff" stroke="#fff" stroke-width="3" stroke-linejoin="round" aria-hidden="true""##, ""]
+                {
+                    let name = escape(&name);
+                    write!(
+                        svg,
+                        r#"<text x="{x:.1}" y="{y:.1}" font-size="{size}" text-anchor="middle" {paint} pointer-events="none">{name}</text>"#
+                    );
+                }
                 taken.push([x, y, half]);
             }
         }

@@ -16,10 +16,30 @@ static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
+/// Finding the system's fonts is slow, and they differ between machines, so they are only a fallback.
+static ALL_FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
+    let mut fonts = (**FONTS).clone();
+    fonts.load_system_fonts();
+    Arc::new(fonts)
+});
+
+fn failure(cause: &dyn std::fmt::Display) -> Error {
+    Error::other(format!("cannot draw a plot: {cause}"))
+}
+
+fn parse(svg: &str) -> Result<usvg::Tree> {
+    let choose = usvg::FontResolver::default_fallback_selector();
+    let select_fallback = Box::new(move |missing, tried: &[_], fonts: &mut Arc<_>| {
+        *fonts = ALL_FONTS.clone();
+        choose(missing, tried, fonts)
+    });
+    let font_resolver = usvg::FontResolver { select_fallback, ..Default::default() };
+    let options = usvg::Options { fontdb: FONTS.clone(), font_resolver, ..usvg::Options::default() };
+    usvg::Tree::from_str(svg, &options).map_err(|cause| failure(&cause))
+}
+
 pub fn png(svg: &str) -> Result<Vec<u8>> {
-    let failure = |cause: &dyn std::fmt::Display| Error::other(format!("cannot draw a plot: {cause}"));
-    let options = usvg::Options { fontdb: FONTS.clone(), ..usvg::Options::default() };
-    let tree = usvg::Tree::from_str(svg, &options).map_err(|cause| failure(&cause))?;
+    let tree = parse(svg)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|length| (length * SCALE) as u32);
     let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failure(&"it has no size"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(SCALE, SCALE), &mut pixels.as_mut());
