@@ -15,7 +15,13 @@ fn is_no_link(cell: &str) -> bool {
 /// `None` if the file is no such matrix.
 pub fn read(draft: &mut Draft) -> Option<Result<()>> {
     let is_entry = |cell: &str| is_amount(cell) || is_no_link(cell);
-    let is_row = |row: &Row| row.width() > 1 && row.cells().skip_while(|cell| cell.is_empty()).skip(1).all(is_entry);
+    let is_row = |row: &Row| {
+        // Notes may follow the entries.
+        let entries = || row.cells().skip_while(|cell| cell.is_empty()).skip(1);
+        row.width() > 1
+            && (entries().all(is_entry)
+                || entries().take_while(|cell| is_entry(cell)).filter(|cell| !cell.is_empty()).count() > 1)
+    };
     let table = match Table::bare(draft.document, limits::EDGE_LIST_ROWS, is_row)? {
         Ok(table) => table,
         Err(error) => return Some(Err(error)),
@@ -31,7 +37,8 @@ fn links(matrix: &Matrix, draft: &mut Draft) -> Result<()> {
     names.iter().zip(&table.rows).try_for_each(|(name, row)| draft.node(name, &[], &row.origin))?;
     let pairs = || (0..names.len()).flat_map(|from| (0..names.len()).map(move |to| (from, to)));
     let linked = || pairs().filter(|&(from, to)| from != to && !is_no_link(matrix.cell(from, to)));
-    let is_symmetric = linked().all(|(from, to)| matrix.cell(from, to) == matrix.cell(to, from));
+    let is_same = |a: &str, b: &str| a == b || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a));
+    let is_symmetric = linked().all(|(from, to)| is_same(matrix.cell(from, to), matrix.cell(to, from)));
     let is_triangle = linked().all(|(from, to)| from < to) || linked().all(|(from, to)| from > to);
     let is_weighted = linked().any(|(from, to)| matrix.cell(from, to).parse() != Ok(1.0));
     let unit = table.unit_of_matrix(matrix.has_labels).unwrap_or("");

@@ -24,8 +24,18 @@ pub fn read(draft: &mut Draft) -> Option<Result<()>> {
         Ok(table) => table,
         Err(error) => return Some(Err(error)),
     };
-    if table.rows.iter().all(|row| row.width() > 2 && !is_amount(row.cell(0)) && row.cell(1).parse::<f64>().is_ok()) {
-        return Some(Err(table.header.error("this looks like an adjacency matrix, but its rows and columns do not have the same names in the same order")));
+    // A damaged matrix, or a table that lacks a column, would pass for links from names to numbers.
+    let is_lopsided = |row: &&Row| !is_amount(row.cell(0)) && row.cell(1).parse::<f64>().is_ok();
+    if let Some(row) = table
+        .rows
+        .iter()
+        .find(is_lopsided)
+        .filter(|_| 2 * table.rows.iter().filter(is_lopsided).count() > table.rows.len())
+    {
+        return Some(Err(row.error(
+            "a name and a number are no link. An edge list needs the headings `from` and `to` for that, and an adjacency \
+             matrix needs only numbers, with the same names along both sides",
+        )));
     }
     // Two words of a title, or two counts, look like a link unless the links have more columns or numbers for ends.
     let shape = |row: &Row| (row.width().min(3), row.cells().take(2).all(is_amount));
@@ -36,12 +46,17 @@ pub fn read(draft: &mut Draft) -> Option<Result<()>> {
         && if shape(first).1 {
             first.width() == 2 && first.cell(1).parse() == Ok(later.len() + 1)
         } else {
-            !is_node(&table, first)
+            !first.cells().take(2).any(|word| is_end(&table.rows[1..], word))
         }
     {
         table.titles.push(table.rows.remove(0));
     }
-    match table.rows.iter().find(|row| !is_link(row) || row.cell(0).is_empty()) {
+    let is_spoilt = |title: &&Row| {
+        title.cells().take(2).all(|end| !is_amount(end) || title.width() > 2)
+            && title.cells().take(2).any(|end| is_end(&table.rows, end))
+    };
+    match table.titles.iter().find(is_spoilt).or(table.rows.iter().find(|row| !is_link(row) || row.cell(0).is_empty()))
+    {
         Some(_)
             if 2 * table.rows.iter().filter(|row| is_link(row)).count() <= table.rows.len() + table.titles.len() =>
         {
@@ -52,8 +67,8 @@ pub fn read(draft: &mut Draft) -> Option<Result<()>> {
     }
 }
 
-fn is_node(table: &Table, title: &Row) -> bool {
-    table.rows[1..].iter().any(|row| row.cells().take(2).any(|end| title.cells().take(2).any(|word| word == end)))
+fn is_end(links: &[Row], word: &str) -> bool {
+    links.iter().any(|row| row.cells().take(2).any(|end| end == word))
 }
 
 fn links(mut table: Table, draft: &mut Draft) -> Result<()> {

@@ -183,6 +183,8 @@ fn a_file_that_would_lose_rows_or_is_in_another_format_says_so() {
         ("from,to,name\nA,B,\"first\nB,C,second\n", "quote is never closed"),
         ("from,to,name\nA,B,\"first\nB,C,\"second\"\n", "quote is never closed"),
         (",A,B,C\nA,0,1,0\nB,1,0,1\nD,0,1,0\n", "same names"),
+        ("to,capacity\nB,10\nC,2.5\n", "`from` and `to`"),
+        ("A B ten\nB C 2\nC A 3\n", "no link"),
         ("3\n5\n1 2 7\n2 3 7\n", "cut short"),
         (&LINES[3].replace("EDGES 2", "EDGES 3"), "cut short"),
         ("digraph g {\n a -> b\n}\n", "DOT is not a format"),
