@@ -149,6 +149,11 @@ impl Confidence {
         Self { episode, ..self }
     }
 
+    /// For tallies that count each call as so many.
+    pub fn in_parts(self, parts: f64) -> Self {
+        Self { clump: self.clump * parts, episode: self.episode * parts, ..self }
+    }
+
     pub fn with_outages(self, outages: Outages) -> Self {
         Self { outages, ..self }
     }

@@ -38,6 +38,8 @@ pub struct Allowances {
     pub carried: CarriedPaths,
     levels: Levels,
     watched: IndexSet<PathId, FxBuildHasher>,
+    /// After a No, the path of the calls whose guarantee it saved.
+    pub tight: Option<PathId>,
 }
 
 impl Levels {
@@ -86,7 +88,7 @@ impl Allowances {
         let level = |allowance| Level { loss: 0.0, outlook: 0.0, allowance };
         let of = setup.channels().map(|_| level(1.0)).chain([level(0.0)]).collect();
         let levels = Levels { routes: setup.table.routes.clone(), of };
-        Self { cells, carried: CarriedPaths::new(setup), levels, watched: IndexSet::default() }
+        Self { cells, carried: CarriedPaths::new(setup), levels, watched: IndexSet::default(), tight: None }
     }
 
     pub fn covers(&self, channel: ChannelId, loss: f64) -> bool {
@@ -112,6 +114,7 @@ impl Allowances {
         for carried in self.watched.iter().filter_map(|&path| self.carried.get(path)) {
             let channels = self.levels.routes.channels(carried.path);
             if self.levels.would_break(carried) && changes.iter().any(|change| channels.contains(&change.channel)) {
+                self.tight = Some(carried.path);
                 return Answer::No;
             }
         }
@@ -119,6 +122,7 @@ impl Allowances {
             if !self.covers(change.channel, change.loss)
                 && let Err(tight) = self.try_to_raise(change.channel)
             {
+                self.tight = Some(tight.path);
                 return if self.levels.would_break(&tight) { Answer::No } else { Answer::Unsure };
             }
         }

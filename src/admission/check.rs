@@ -21,7 +21,12 @@ impl Ledger {
     /// Σ F′ along the path, if the calls on trial keep every guarantee.
     pub fn check(&self, trial: Trial) -> Result<f64, Refusal> {
         let sum = self.check_own(trial, &mut Vec::new())?;
-        if self.affected(trial).all(|calls| calls.sum <= calls.guarantee) { Ok(sum) } else { Err(Refusal::BreaksOther) }
+        self.breach(trial).map_or(Ok(sum), |_| Err(Refusal::BreaksOther))
+    }
+
+    /// The path of some calls in progress whose guarantee the trial would break.
+    pub(super) fn breach(&self, trial: Trial) -> Option<PathId> {
+        self.affected(trial).find(|calls| calls.sum > calls.guarantee).map(|calls| calls.path)
     }
 
     /// The first half of the check: the call's own sum, which for a bidirectional call is that of the worse direction.

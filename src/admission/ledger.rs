@@ -21,6 +21,8 @@ pub struct Ledger {
     pub(super) is_simple: Vec<bool>,
     /// Kept between trials for its memory.
     pub(super) changes: Vec<Change>,
+    /// The path of the calls in progress for whose sake a trial last failed.
+    pub(super) spared: Option<PathId>,
     /// Since the last spot check.
     pub(super) answers: u32,
 }
@@ -44,6 +46,7 @@ impl Ledger {
             is_simple: setup.classes.iter().map(|class| is_plain && !class.bidirectional).collect(),
             mixes,
             changes: Vec::new(),
+            spared: None,
             answers: 0,
         }
     }

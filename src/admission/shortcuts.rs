@@ -2,7 +2,8 @@
 
 use super::ledger::Ledger;
 use super::setup::{Cells, Rule};
-use super::trial::{Answer, Change, Trial};
+use super::trial::{Answer, Change, Refusal, Trial};
+use crate::ids::ChannelId;
 
 impl Ledger {
     /// What [`check`](Self::check) says. It may move allowances, which no answer depends on.
@@ -57,7 +58,10 @@ impl Ledger {
         let sum = own.and_then(|sum| match self.make_room(trial, &mut changes) {
             Answer::Yes(()) => Some(sum),
             Answer::No => None,
-            Answer::Unsure => self.check(trial).ok(),
+            Answer::Unsure => {
+                self.spared = self.breach(trial);
+                self.spared.is_none().then_some(sum)
+            }
         });
         self.changes = changes;
         sum
@@ -70,10 +74,30 @@ impl Ledger {
                 self.foresee(trial, self.allowances[index].cells, changes);
             }
             if let answer @ (Answer::No | Answer::Unsure) = self.allowances[index].make_room(changes) {
+                self.spared = self.allowances[index].tight;
                 return answer;
             }
         }
         Answer::Yes(())
+    }
+
+    /// Just after a trial has failed: of its hops in the sum that failed, the first with the largest F′.
+    #[inline(never)]
+    pub fn culprit(&mut self, trial: Trial) -> Option<ChannelId> {
+        let mut changes = std::mem::take(&mut self.changes);
+        let culprit = match self.check_own(trial, &mut changes) {
+            Err(Refusal::Down(hop)) => self.setup.channels_of(trial.path, trial.class).nth(hop),
+            own => {
+                let others = self.spared.filter(|_| own.is_ok()).map(|path| self.routes.channels(path));
+                let summed =
+                    changes.iter().filter(|change| others.is_none_or(|others| others.contains(&change.channel)));
+                summed
+                    .reduce(|worst, change| if change.loss > worst.loss { change } else { worst })
+                    .map(|worst| worst.channel)
+            }
+        };
+        self.changes = changes;
+        culprit
     }
 
     /// The check is so much slower that debug builds ask it of one answer in a few.

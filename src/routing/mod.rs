@@ -9,9 +9,11 @@ mod request;
 mod shadow_price;
 mod sticky_random;
 mod tape;
+mod tries;
 
 pub use channel_state::ChannelState;
 pub use myopic::Myopic;
 pub use registry::{Habit, Router, Routing};
 pub use request::{Offer, Request, RoutingPolicy, Tried, calls_to_fit};
 pub use tape::Tape;
+pub use tries::Tries;

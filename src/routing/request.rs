@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::channel_state::ChannelState;
+use super::tries::Tries;
 use crate::admission::{Ledger, Trial};
 use crate::ids::{ChannelId, ClassId, DemandId, PathId};
 use crate::network::{Candidates, Routes, Topology};
@@ -77,6 +78,7 @@ pub fn calls_to_fit(routes: &Routes, path: PathId, candidates: Candidates, reser
 pub struct Request<'a, 'scenario> {
     pub(crate) ledger: &'a mut Ledger,
     pub(crate) rng: &'a mut Rng,
+    pub(crate) tries: &'a mut Tries,
     pub(crate) topology: &'scenario Topology,
     pub(crate) demands: &'scenario Demands,
     pub(crate) offer: Offer,
@@ -183,11 +185,13 @@ impl Request<'_, '_> {
     #[inline(always)]
     pub fn loss(&mut self, candidate: usize) -> Option<f64> {
         let trial = Trial::one(self.path(candidate), self.class);
+        let is_new = !self.tried.holds(candidate);
+        self.tries.made[trial.path] += u64::from(is_new);
         self.tried.insert(candidate);
-        let sum = self.ledger.admits(trial)?;
+        let Some(sum) = self.ledger.admits(trial) else { return refuse(self.ledger, self.tries, trial, is_new) };
         let calls = calls_to_fit(&self.ledger.routes, trial.path, self.paths, self.reservation);
         if calls > 1 && !has_room(self.ledger, Trial { calls, ..trial }) {
-            return None;
+            return refuse(self.ledger, self.tries, Trial { calls, ..trial }, is_new);
         }
         self.feasible.insert(candidate);
         Some(sum)
@@ -230,4 +234,10 @@ impl Request<'_, '_> {
 #[inline(never)]
 fn has_room(ledger: &mut Ledger, trial: Trial) -> bool {
     ledger.admits(trial).is_some()
+}
+
+/// A path counts once, however often a policy asks about it.
+fn refuse(ledger: &mut Ledger, tries: &mut Tries, trial: Trial, is_new: bool) -> Option<f64> {
+    tries.refused[ledger.culprit(trial)?] += u64::from(is_new);
+    None
 }

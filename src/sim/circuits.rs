@@ -23,7 +23,7 @@ struct Head {
     channels: [u16; UNROLLED],
     /// The calls that it must have room for.
     calls: u32,
-    has_tail: bool,
+    hops: u32,
 }
 
 /// The calls of one demand.
@@ -53,6 +53,9 @@ pub struct CircuitHandler<'a> {
     free: &'a mut Free,
     calls: &'a mut [u32],
     blocked: &'a mut [Tally],
+    hops: &'a mut [u64],
+    tries: &'a mut [u64],
+    refused: &'a mut [u64],
 }
 
 impl Circuits {
@@ -74,7 +77,7 @@ impl Circuits {
         let head = |path| {
             let own = routes.channels(path);
             let at = |hop: usize| own.get(hop).map_or(channels + hop, |channel| channel.index()) as u16;
-            Head { channels: std::array::from_fn(at), calls: 1, has_tail: own.len() > UNROLLED }
+            Head { channels: std::array::from_fn(at), calls: 1, hops: own.len() as u32 }
         };
         let mut heads: Vec<Head> = PathId::all(routes.len()).map(head).collect();
         let mut streams = Vec::new();
@@ -98,8 +101,9 @@ impl Circuits {
     pub fn operate(&mut self, control: &mut CallControl, work: impl FnOnce(CircuitHandler)) {
         let Self { streams, heads, widths, capacities, free, .. } = self;
         let (routes, blocked) = (&*control.ledger.routes, &mut control.blocked[..]);
+        let (hops, tries, refused) = (&mut control.hops, &mut control.tries.made, &mut control.tries.refused);
         control.ledger.mixes.recount(|calls| {
-            work(CircuitHandler { routes, streams, heads, widths, free, calls, blocked });
+            work(CircuitHandler { routes, streams, heads, widths, free, calls, blocked, hops, tries, refused });
             if let [width] = widths[..] {
                 for ((calls, capacity), free) in calls.iter_mut().zip(&*capacities).zip(free.iter()) {
                     *calls = ((capacity - free) / width) as u32;
@@ -127,11 +131,27 @@ fn tail(routes: &Routes, path: PathId) -> &[ChannelId] {
 }
 
 impl Head {
+    fn has_tail(&self) -> bool {
+        self.hops as usize > UNROLLED
+    }
+
     #[inline(always)]
     fn has_room<'a>(&self, free: &Free, width: i64, tail: impl FnOnce() -> &'a [ChannelId]) -> bool {
         let needed = width * i64::from(self.calls);
         self.channels.iter().map(|&channel| free[usize::from(channel)]).fold(i64::MAX, i64::min) >= needed
-            && (!self.has_tail || tail().iter().all(|channel| free[channel.index()] >= needed))
+            && (!self.has_tail() || tail().iter().all(|channel| free[channel.index()] >= needed))
+    }
+
+    /// Of a path without room: the first channel that lacks it for the call, or else for the reservation.
+    #[inline(always)]
+    fn culprit(&self, free: &Free, width: i64, channels: &[ChannelId]) -> usize {
+        if self.calls > 1 || self.has_tail() {
+            let lacking =
+                |needed| channels.iter().map(|channel| channel.index()).find(|&channel| free[channel] < needed);
+            return lacking(width).or(lacking(width * i64::from(self.calls))).unwrap_or(0);
+        }
+        let channels = self.channels.map(usize::from).into_iter().rev();
+        channels.fold(0, |later, channel| std::hint::select_unpredictable(free[channel] < width, channel, later))
     }
 }
 
@@ -141,10 +161,14 @@ impl CircuitHandler<'_> {
         let Stream { width, class, candidates } = self.streams[demand];
         self.blocked[demand].offered += 1;
         for path in candidates.iter() {
-            if self.heads[path].has_room(self.free, width, || tail(self.routes, path)) {
+            let head = &self.heads[path];
+            self.tries[path] += 1;
+            if head.has_room(self.free, width, || tail(self.routes, path)) {
+                self.hops[class] += u64::from(head.hops);
                 self.seize(path, class, width, 1);
                 return Call::new(class, Some(path));
             }
+            self.refused[head.culprit(self.free, width, self.routes.channels(path))] += 1;
         }
         self.blocked[demand].lost += 1;
         Call::new(class, None)
@@ -162,7 +186,7 @@ impl CircuitHandler<'_> {
         let head = &self.heads[path];
         let taken = width * i64::from(step);
         head.channels.iter().for_each(|&channel| self.free[usize::from(channel)] -= taken);
-        if head.has_tail {
+        if head.has_tail() {
             tail(self.routes, path).iter().for_each(|channel| self.free[channel.index()] -= taken);
         }
         // With one class, the calls follow from the free capacity.

@@ -7,7 +7,7 @@ use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
 use crate::admission::Ledger;
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried};
+use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried, Tries};
 use crate::stats::Tally;
 
 /// Who chooses a call's path.
@@ -27,6 +27,9 @@ pub struct CallControl {
     is_warming_up: bool,
     /// Offered and blocked, for each demand.
     pub blocked: Vec<Tally>,
+    /// Those of the admitted calls, summed for each class.
+    pub hops: Vec<u64>,
+    pub tries: Tries,
     /// Cut by a failure and dropped, for each class.
     pub dropped: Vec<Tally>,
     /// For each channel, if any measures: the tries that needed an estimate, and those that found no evidence.
@@ -41,6 +44,7 @@ macro_rules! request {
             paths: $control.ledger.setup.table.candidates[$offer.demand],
             ledger: &mut $control.ledger,
             rng: &mut $control.rng,
+            tries: &mut $control.tries,
             topology: &$control.scenario.topology,
             demands: &$control.scenario.demands,
             offer: $offer,
@@ -63,6 +67,8 @@ impl CallControl {
             rng: seed.named("routing").rng(),
             is_warming_up: true,
             blocked: vec![Tally::default(); scenario.demands.list.len()],
+            hops: vec![0; scenario.classes.len()],
+            tries: Tries::new(&policy.setup),
             dropped: vec![Tally::default(); scenario.classes.len()],
             fallbacks: vec![Tally::default(); measuring],
         }
@@ -77,6 +83,7 @@ impl CallControl {
     pub(super) fn offer(&mut self, offer: Offer, chooser: Chooser, observer: &mut impl Observer) -> Call {
         let call = self.route(offer, chooser, observer);
         self.blocked[offer.demand] += Tally::one(call.path().is_none());
+        self.hops[call.class] += call.path().map_or(0, |path| self.ledger.routes.hops(path) as u64);
         call
     }
 
@@ -123,7 +130,8 @@ impl CallControl {
     }
 
     pub(super) fn end_warmup(&mut self) {
-        self.is_warming_up = false;
+        (self.is_warming_up, self.tries) = (false, Tries::new(&self.policy.setup));
+        self.hops.fill(0);
         for tallies in [&mut self.blocked, &mut self.dropped, &mut self.fallbacks] {
             tallies.fill(Tally::default());
         }

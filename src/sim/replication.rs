@@ -25,6 +25,10 @@ pub struct Counts {
     pub demands: Vec<(DemandId, Tally)>,
     /// The same for all calls in the first half of the run, which shows a warm-up that was too short.
     pub first_half: Tally,
+    /// Those of the admitted calls, summed for each class.
+    pub hops: Vec<u64>,
+    /// For each channel, the tries that crossed it and those that it turned away.
+    pub tries: Vec<Tally>,
     /// Cut by a failure and dropped, for each class.
     pub dropped: Vec<Tally>,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
@@ -131,7 +135,7 @@ impl Replication {
             }
             observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
-        let CallControl { blocked, dropped, fallbacks, .. } = driver.control();
+        let CallControl { blocked, hops, tries, dropped, fallbacks, .. } = driver.control();
         Counts {
             demands: self
                 .scenario
@@ -141,6 +145,8 @@ impl Replication {
                 .filter(|(_, tally)| tally.offered > 0)
                 .collect(),
             first_half,
+            hops: hops.clone(),
+            tries: tries.by_channel(&self.policy.setup, &self.scenario.demands),
             dropped: dropped.clone(),
             fallbacks: fallbacks.clone(),
         }

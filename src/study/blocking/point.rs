@@ -43,6 +43,10 @@ pub struct Point {
     pub demands: Vec<Ratio>,
     /// Cut by a failure and dropped, by class.
     pub dropped: Vec<Tally>,
+    /// Those of the admitted calls, summed by class.
+    hops: Vec<u64>,
+    /// For each channel, the tries that crossed it and those that it turned away.
+    pub tries: Vec<Tally>,
     links: Vec<LinkMeans>,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
     pub fallbacks: Vec<Tally>,
@@ -63,6 +67,8 @@ impl Point {
             drifts: Vec::new(),
             demands: vec![Ratio::default(); scenario.demands.list.len()],
             dropped: vec![Tally::default(); scenario.classes.len() + 1],
+            hops: vec![0; scenario.classes.len() + 1],
+            tries: vec![Tally::default(); policy.setup.channels().len()],
             links: vec![LinkMeans::default(); policy.setup.channels().len()],
             fallbacks: vec![Tally::default(); policy.setup.channels().len()],
             audit: vec![ClassRecord::default(); scenario.classes.len()],
@@ -91,7 +97,10 @@ impl Point {
         for (class, dropped) in counts.dropped.into_iter().enumerate() {
             self.dropped[class] += dropped;
             self.dropped[all] += dropped;
+            self.hops[class] += counts.hops[class];
+            self.hops[all] += counts.hops[class];
         }
+        self.tries.iter_mut().zip(counts.tries).for_each(|(sum, more)| *sum += more);
         self.fallbacks.iter_mut().zip(counts.fallbacks).for_each(|(sum, more)| *sum += more);
         for (sum, more) in self.links.iter_mut().zip(links) {
             sum.calls += more.calls;
@@ -145,6 +154,30 @@ impl Point {
 
     pub fn blocking(&self, class: usize) -> Interval {
         self.tallies.iter().map(|tallies| tallies[class]).collect::<Ratio>().interval(self.confidence(class))
+    }
+
+    /// The blocking of all calls, each counted with its class's weight.
+    pub fn weighted(&self, weights: &[f64]) -> Interval {
+        // Tallies are whole numbers, so the weightiest call counts as many.
+        let fine = (1e18 / self.total(self.all()).offered as f64).min(1e9);
+        let scale = fine / weights.iter().copied().fold(0.0, f64::max);
+        let weigh = |tallies: &Vec<Tally>| {
+            let sum = |of: fn(&Tally) -> u64| {
+                tallies.iter().zip(weights).map(|(tally, weight)| of(tally) as f64 * weight * scale).sum::<f64>() as u64
+            };
+            Tally { offered: sum(|tally| tally.offered), lost: sum(|tally| tally.lost) }
+        };
+        let is_even = weights.iter().all(|&weight| weight == weights[0]);
+        if is_even {
+            self.overall()
+        } else {
+            self.tallies.iter().map(weigh).collect::<Ratio>().interval(self.confidence(self.all()).in_parts(fine))
+        }
+    }
+
+    pub fn mean_hops(&self, class: usize) -> f64 {
+        let total = self.total(class);
+        self.hops[class] as f64 / (total.offered - total.lost) as f64
     }
 
     pub fn demand(&self, demand: DemandId) -> Interval {
