@@ -26,6 +26,7 @@ pub const PATHS: usize = 8_000_000;
 pub const ALL_PATHS: usize = 1_000_000;
 pub const ALL_PATHS_STEPS: u64 = 30_000_000;
 pub const SWEEP_POINTS: usize = 10_000;
+pub const FIGURES: usize = 100;
 /// Counts of the first class in an admission region of two.
 pub const REGION_ROWS: usize = 100_000;
 /// Demands times policies times loads: the rows of `demands.csv`.

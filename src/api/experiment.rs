@@ -9,6 +9,7 @@ use super::{Results, Session};
 use crate::error::{Error, Result};
 use crate::input::{Extensions, Loaded, Names, Written};
 use crate::oracle::LossOracle;
+use crate::report::check_figures;
 use crate::routing::{Routing, RoutingPolicy};
 use crate::study::{Runner, Share};
 
@@ -55,7 +56,7 @@ impl Experiment {
 
     /// Runs the study on rayon's current thread pool. The number of threads has no effect on the results.
     pub fn run(&self) -> Result<Results> {
-        Results::of(self.load()?, &Runner { progress: &(), journals: &[], share: Share::All })
+        Results::of(self.load()?, &Runner::new(&(), &[], Share::All))
     }
 
     /// The same, telling `progress` the share of the work that is done, up to fifty times a second and from any of the
@@ -70,11 +71,11 @@ impl Experiment {
     /// # Ok::<(), cacsim::Error>(())
     /// ```
     pub fn run_with(&self, progress: impl FnMut(f64) -> ControlFlow<()> + Send) -> Result<Results> {
-        Results::of(self.load()?, &Runner { progress: &Callback::new(progress), journals: &[], share: Share::All })
+        Results::of(self.load()?, &Runner::new(&Callback::new(progress), &[], Share::All))
     }
 
     /// The first replication of a policy, to be driven call by call. The load, in Erlangs, need not be one of the
-    /// experiment's; `None` stands for the highest of those.
+    /// experiment's; `None` stands for the highest of those. Of a sweep, it is the first case.
     pub fn session(&self, policy: &str, load: impl Into<Option<f64>>) -> Result<Session> {
         let loaded = self.load()?;
         let study = loaded.study.network().ok_or_else(|| Error::input("a study of one link has no calls to step"))?;
@@ -90,7 +91,8 @@ impl Experiment {
     }
 
     pub(crate) fn load(&self) -> Result<Loaded> {
-        self.written.load(&self.extensions)
+        let loaded = self.written.load(&self.extensions)?;
+        check_figures(&loaded).map(|()| loaded)
     }
 }
 

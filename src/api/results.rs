@@ -7,35 +7,34 @@ use crate::error::{Error, Result};
 use crate::input::Loaded;
 use crate::report::{Folder, Report, Table};
 use crate::stats::Interval;
-use crate::study::{Halt, Runner, StudyResult};
+use crate::study::{Halt, Runner};
 
 /// What a study found. It displays as the command's tables and findings.
 pub struct Results {
     loaded: Loaded,
     pub(crate) report: Report,
-    /// For each point of a study of blocking, by class and then for all calls.
-    blocking: Vec<Vec<Interval>>,
 }
 
 impl Results {
     pub(crate) fn of(loaded: Loaded, runner: &Runner) -> Result<Self> {
-        let result = loaded.study.run(runner).map_err(|halt| match halt {
+        let report = Report::run(&loaded, runner).map_err(|halt| match halt {
             Halt::Failed(error) => error,
             Halt::ShardDone => Error::other("a shard has no results until it is merged"),
         })?;
-        let points = if let StudyResult::Blocking(_, found) = &result { &found.points[..] } else { &[] };
-        let blocking =
-            points.iter().map(|point| (0..=point.all()).map(|class| point.blocking(class)).collect()).collect();
-        let report = Report::of(&result);
-        drop(result);
-        Ok(Self { loaded, report, blocking })
+        Ok(Self { loaded, report })
     }
 
-    /// The blocking of a class, or of `all`, in a study of blocking.
+    /// The blocking of a class, or of `all`, in a study of blocking. A sweep has many, which its table holds.
     pub fn blocking(&self, policy: &str, load: f64, class: &str) -> Option<Interval> {
-        let study = self.loaded.study.network()?;
-        let point = study.grid().position(|point| point.0.name == policy && (point.1 - load).abs() <= 1e-9 * load)?;
-        Some(self.blocking.get(point)?[study.class_names().position(|name| name == class)?])
+        let table = self.find_table("blocking").filter(|_| self.loaded.sweep.is_none())?;
+        let (texts, numbers) = (|name| table.column(name)?.texts(), |name| table.column(name)?.numbers());
+        let mut rows = texts("policy")?.zip(texts("class")?).zip(numbers("load")?);
+        let row = rows.position(|(names, own)| names == (policy, class) && (own - load).abs() <= 1e-9 * load)?;
+        Some(Interval {
+            value: numbers("blocking")?[row],
+            low: numbers("ci_low")?[row],
+            high: numbers("ci_high")?[row],
+        })
     }
 
     /// Every table, as typed columns.

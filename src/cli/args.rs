@@ -30,6 +30,8 @@ pub enum Command {
     Check(Check),
     /// Show why a call was admitted or refused; by default, the first blocked one
     Explain(Explain),
+    /// Draw a finished run's figures again, without simulating
+    Plot(Plot),
     /// Convert a topology to YAML
     Import(Import),
     /// Join shards into the results of a single run
@@ -180,6 +182,9 @@ pub struct Explain {
     /// [default: the first]
     #[arg(long, value_name = "NAME")]
     pub policy: Option<String>,
+    /// Of a sweep, counted from 1
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
+    pub case: u32,
     /// One of the experiment's loads [default: the highest]
     #[arg(long, value_name = "ERLANG")]
     pub load: Option<f64>,
@@ -213,4 +218,19 @@ pub struct Merge {
     pub dirs: Vec<PathBuf>,
     #[command(flatten)]
     pub work: Work,
+}
+
+#[derive(Args)]
+pub struct Plot {
+    /// The folder of the results
+    pub dir: PathBuf,
+    /// Take `plots` from this experiment, in place of the run's own
+    #[arg(long, value_name = "FILE")]
+    pub from: Option<PathBuf>,
+    /// Change a value under `plots`, like plots.style=paper or plots.formats=[pdf]; may be repeated
+    #[arg(long, value_name = "plots.KEY=VALUE")]
+    pub set: Vec<String>,
+    /// Leave the folder as it is, and write a copy of it with the new figures
+    #[arg(short, long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
 }

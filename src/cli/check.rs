@@ -9,7 +9,7 @@ use super::console;
 use crate::error::{Error, Result};
 use crate::input::{Extensions, Loaded, Opened, open};
 use crate::network::Topology;
-use crate::report::{Map, default_folder, png, replace};
+use crate::report::{Map, Shading, check_figures, default_folder, png, replace};
 use crate::study::{Study, spoilers};
 use crate::units::show::{counted, some_of};
 
@@ -18,17 +18,22 @@ pub fn check(arguments: &Check) -> Result<()> {
         Opened::Experiment(mut written) => {
             arguments.set.iter().try_for_each(|setting| written.set(setting))?;
             let loaded = written.load(&Extensions::default())?;
+            check_figures(&loaded)?;
             let topology = loaded.study.network().map(|study| &study.scenario.topology);
             conclude(
                 arguments,
                 &loaded.name,
-                [topology.map_or(json!({}), counts), study_facts(&loaded)],
+                &[
+                    topology.map_or(json!({}), counts),
+                    study_facts(&loaded),
+                    loaded.sweep.as_ref().map_or(json!({}), |sweep| json!({"swept_cases": sweep.cases()})),
+                ],
                 topology,
                 &[&loaded.notes[..], &loaded.warnings].concat(),
             )
         }
         Opened::Topology(mut file) => {
-            arguments.set.iter().try_for_each(|setting| file.set(setting))?;
+            arguments.set.iter().try_for_each(|setting| file.set("--set", setting))?;
             file.fill(Default::default());
             let topology = file.topology()?;
             let lacking = topology.links.iter().filter(|link| link.capacity.is_none()).count();
@@ -40,7 +45,7 @@ pub fn check(arguments: &Check) -> Result<()> {
             conclude(
                 arguments,
                 &topology.name,
-                [counts(&topology), json!({"format": file.format, "notes": file.notes})],
+                &[counts(&topology), json!({"format": file.format, "notes": file.notes})],
                 Some(&topology),
                 &file.warnings,
             )
@@ -91,7 +96,7 @@ fn study_facts(loaded: &Loaded) -> Value {
 fn conclude(
     arguments: &Check,
     name: &str,
-    facts: [Value; 2],
+    facts: &[Value],
     topology: Option<&Topology>,
     warnings: &[String],
 ) -> Result<()> {
@@ -126,7 +131,7 @@ fn plain(value: &Value) -> String {
 }
 
 fn draw(topology: &Topology, title: &str, folder: &Path) -> Result<()> {
-    let svg = Map::new(topology).svg(title, None);
+    let svg = Map::new(topology, Default::default()).svg(title, Shading::Plain);
     replace(&folder.join("network.svg"), svg.as_bytes())?;
     replace(&folder.join("network.png"), &png(&svg)?)?;
     console::tell(format_args!("Drew {} and .png.", folder.join("network.svg").display()));

@@ -10,12 +10,17 @@ use crate::report::{Explanation, Narrator};
 use crate::study::Study;
 use crate::study::blocking::Blocking;
 use crate::study::trace::{Selection, stories};
-use crate::units::show::{exact, some_of};
+use crate::units::show::{counted, exact, some_of};
 
 pub fn explain(arguments: &Explain) -> Result<()> {
     let loaded = arguments.source.load()?;
     console::warn(&loaded.warnings);
-    let Study::Blocking(study) = &loaded.study else {
+    let case = arguments.case as usize - 1;
+    if case >= loaded.sizes.len() {
+        return Err(Error::input(format!("the experiment has only {}", counted(loaded.sizes.len(), "case"))));
+    }
+    let study = if case == 0 { loaded.study } else { loaded.case(case)? };
+    let Study::Blocking(study) = &study else {
         return Err(Error::input("only a `blocking` study has calls to explain"));
     };
     let policy = &study.policies

@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod explain;
 mod init;
+mod plot;
 mod run;
 mod shards;
 mod slurm;
@@ -36,6 +37,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Plot(arguments) => plot::plot(&arguments),
         Command::Import(arguments) => check::import(&arguments),
         Command::Merge(arguments) => shards::merge(&arguments),
         Command::Init { dir } => init::init(&dir),

@@ -4,7 +4,7 @@ use super::args::Run;
 use super::console;
 use super::{shards, slurm};
 use crate::error::{Error, Result};
-use crate::report::Folder;
+use crate::report::{Folder, further_files};
 use crate::study::Share;
 use crate::units::show::counted;
 
@@ -14,8 +14,7 @@ pub fn run(arguments: &Run) -> Result<()> {
     let loaded = arguments.source.load()?;
     console::warn(&loaded.notes);
     console::warn(&loaded.warnings);
-    if let Some(objection) = loaded.study.objection_to_shards().filter(|_| arguments.slurm || arguments.shard.is_some())
-    {
+    if let Some(objection) = loaded.objection_to_shards().filter(|_| arguments.slurm || arguments.shard.is_some()) {
         return Err(Error::input(objection));
     }
     let out = work.folder(&loaded);
@@ -24,7 +23,7 @@ pub fn run(arguments: &Run) -> Result<()> {
     } else if let Some(shard) = arguments.shard {
         return shards::run(&loaded, shard, &out, work.quiet);
     }
-    let folder = Folder::open(&out)?;
+    let folder = Folder::open(&out)?.expect(&further_files(&loaded.plots))?;
     // The name keeps apart the work of other experiments and other builds.
     let path = out.join(format!("unfinished-{}.jsonl", loaded.manifest.fingerprint()));
     let journals = [Folder::journal(&path)?];

@@ -7,7 +7,7 @@ use super::args::Merge;
 use super::console::{self, Bar};
 use crate::error::{Error, Result};
 use crate::input::{Extensions, Loaded, Manifest, Written};
-use crate::report::Folder;
+use crate::report::{Folder, Report};
 use crate::study::{Halt, Journal, Runner, Shard, Share};
 use crate::units::show::some_of;
 
@@ -23,8 +23,9 @@ pub fn run(loaded: &Loaded, shard: Shard, out: &Path, is_quiet: bool) -> Result<
         journal.append(HEADER, &(shard, &loaded.manifest))?;
     }
     let journals = [journal];
-    let runner = Runner { progress: &Bar::new(is_quiet), journals: &journals, share: Share::Shard(shard) };
-    if let Err(Halt::Failed(error)) = loaded.study.run(&runner) {
+    let bar = Bar::new(is_quiet);
+    let runner = Runner::new(&bar, &journals, Share::Shard(shard));
+    if let Err(Halt::Failed(error)) = Report::run(loaded, &runner) {
         return Err(error);
     }
     if !journals[0].holds(TRAILER) {

@@ -23,7 +23,7 @@ impl Work {
     pub fn complete(&self, loaded: Loaded, journals: &[Journal], share: Share, folder: &Folder) -> Result<()> {
         let report = self.folder(&loaded).join("report.html");
         let seed = loaded.manifest.seed;
-        let results = Results::of(loaded, &Runner { progress: &Bar::new(self.quiet), journals, share })?;
+        let results = Results::of(loaded, &Runner::new(&Bar::new(self.quiet), journals, share))?;
         results.publish(folder)?;
         if !self.quiet {
             console::print(&results)?;

@@ -1,16 +1,16 @@
-//! An experiment as written, which may still be edited, and as loaded.
+//! An experiment as written, which may still be edited.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Manifest;
 use super::files::Files;
-use super::resolve::{self, Context};
-use super::spec::{LinkStudySpec, NetworkStudySpec, StudyKind, to_json};
-use super::syntax::{Document, Node, Place, Value, read_yaml};
+use super::resolve;
+use super::spec::PlotsSpec;
+use super::syntax::{Document, Node, Place, Setting, Value, flow, read_yaml};
 use crate::error::{Error, Result};
 use crate::oracle::{NamedOracle, Oracles};
 use crate::routing::Routing;
-use crate::study::Study;
 
 /// What a library user adds to the built-in oracles and routing policies.
 #[derive(Clone, Default)]
@@ -21,19 +21,9 @@ pub struct Extensions {
 
 #[derive(Clone)]
 pub struct Written {
-    tree: Node,
-    files: Files,
-    default_name: String,
-}
-
-pub struct Loaded {
-    pub name: String,
-    pub title: Option<String>,
-    pub study: Study,
-    pub manifest: Manifest,
-    pub warnings: Vec<String>,
-    /// Warnings about the files' bytes. A saved run holds only their text, so these stay out of the report.
-    pub notes: Vec<String>,
+    pub(super) tree: Node,
+    pub(super) files: Files,
+    pub(super) default_name: String,
 }
 
 impl Written {
@@ -58,58 +48,67 @@ impl Written {
 
     pub fn saved(manifest: Manifest, path: &Path) -> Self {
         let tree = Node::from_json(&manifest.experiment, &Document::new(path.display().to_string(), "").at(0..0));
-        Self { files: Files { texts: manifest.inputs, ..Files::default() }, ..Self::new(tree, path) }
+        Self::new(tree, path).holding(manifest.inputs)
     }
 
+    /// With the texts of all the files that it names, which are then not read again.
+    pub(super) fn holding(self, texts: BTreeMap<String, String>) -> Self {
+        Self { files: Files { texts, ..Files::default() }, ..self }
+    }
+
+    /// Applies `key.path=value`. A key that was swept then has that one value.
     pub fn set(&mut self, setting: &str) -> Result<()> {
-        self.tree.set(setting)
+        let mut setting = Setting::parse("--set", setting)?;
+        if setting.is_at(0, &["sweep"]) && setting.steps.len() > 1 {
+            setting.steps[1].value = Value::Text(setting.path(1));
+            setting.steps.truncate(2);
+        } else if let Some(mut sweep) = self.tree.get("sweep").cloned()
+            && sweep.take(&setting.path(0)).is_some()
+        {
+            self.tree.set(Setting::new("sweep", |_| sweep.origin.clone(), sweep.clone()))?;
+        }
+        self.apply(setting)
     }
 
-    pub fn load(&self, extensions: &Extensions) -> Result<Loaded> {
-        let root = Place::root(&self.tree);
-        root.check(
-            matches!(self.tree.value, Value::Map(_)),
-            "an experiment is a YAML mapping, with keys such as `topology`, `classes` and `policies`",
-        )?;
-        let is_topology =
-            ["links", "edges"].iter().any(|key| self.tree.get(key).is_some()) && self.tree.get("classes").is_none();
-        root.check(
-            !is_topology,
-            "this is a topology: name it as the `topology` of an experiment, or see it with `cacsim check`",
-        )?;
-        let kind = self.tree.get("study").map(|_| root.at("study").read::<Option<StudyKind>>()).transpose()?.flatten();
-        root.check(
-            kind.is_some() || self.tree.get("link").is_none(),
-            "`study` is missing: one of region, loss, bandwidth or cells",
-        )?;
-        let mut context = Context { files: self.files.clone(), extensions, warnings: Vec::new() };
-        let named = |name: &mut Option<String>| name.get_or_insert_with(|| self.default_name.clone()).clone();
-        let (name, title, (study, seed), resolved) =
-            if let StudyKind::Blocking | StudyKind::Dimension = kind.unwrap_or_default() {
-                let mut spec: NetworkStudySpec = root.read()?;
-                (
-                    named(&mut spec.name),
-                    spec.title.clone(),
-                    resolve::network_study(&mut spec, &root, &mut context)?,
-                    to_json(&spec),
-                )
-            } else {
-                let mut spec: LinkStudySpec = root.read()?;
-                (
-                    named(&mut spec.name),
-                    spec.title.clone(),
-                    resolve::link_study(&mut spec, &root, &mut context)?,
-                    to_json(&spec),
-                )
-            };
-        Ok(Loaded {
-            name,
-            title,
-            study,
-            manifest: Manifest::new(seed, resolved, context.files.texts),
-            warnings: context.warnings,
-            notes: context.files.notes,
-        })
+    /// A path that leads into the topology's file becomes one of its `edits`.
+    pub(super) fn apply(&mut self, setting: Setting) -> Result<()> {
+        let topology = self.tree.get("topology").filter(|_| setting.is_at(0, &["topology"]));
+        let Some(topology) = topology.filter(|topology| topology.text().is_some() || topology.get("file").is_some())
+        else {
+            return self.tree.set(setting);
+        };
+        let given = |depth: usize| {
+            setting.steps[1..=depth].iter().try_fold(topology, |node, step| node.get(step.word())).is_some()
+        };
+        let is_within = setting.is_at(1, &["links", "nodes", "demands"])
+            || setting.steps.len() > 2
+                && (setting.is_at(1, &["virtual_paths"]) && !given(1) || setting.is_at(1, &["defaults"]) && !given(2));
+        if !is_within {
+            return self.tree.set(setting);
+        }
+        let node = |value| Node { value, origin: setting.value.origin.clone() };
+        let edits = self.tree.reach(&["topology", "edits"].map(|key| node(Value::Text(key.into()))))?;
+        let edit = node(Value::Text(format!("{}={}", setting.path(1), flow(&setting.value.to_json()))));
+        edits.value = Value::List(edits.items().iter().cloned().chain([edit]).collect());
+        Ok(())
+    }
+
+    pub fn root(&self) -> Place<'_> {
+        Place::root(&self.tree)
+    }
+
+    /// The key `plots`, as it was given.
+    pub fn plots(&self) -> Result<PlotsSpec> {
+        let place = self.root().at("plots");
+        let plots: PlotsSpec =
+            self.tree.get("plots").map(|_| place.read::<Option<_>>()).transpose()?.flatten().unwrap_or_default();
+        resolve::check_plots(&plots, &place).map(|()| plots)
+    }
+
+    /// Takes the key `plots` from another experiment.
+    pub fn adopt_plots(&mut self, other: &Self) -> Result<()> {
+        let plots = other.root().need("plots", other.tree.get("plots"))?;
+        self.tree.set(Setting::new("plots", |_| plots.origin.clone(), plots.clone()))
     }
 }
 

@@ -3,20 +3,24 @@
 mod experiment;
 mod files;
 mod formats;
+mod loaded;
 mod manifest;
 mod resolve;
 mod spec;
+mod sweep;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod topology_file;
 mod topology_writer;
 
-pub use experiment::{Extensions, Loaded, Written, read_oracle};
+pub use experiment::{Extensions, Written, read_oracle};
 pub use formats::Reading;
+pub use loaded::{ByCase, Loaded};
 pub use manifest::Manifest;
 pub use resolve::Names;
-pub use spec::{Ends, schema};
+pub use spec::{AxisScale, Ends, FigureSpec, Format, Medium, PlotsSpec, Shape, schema, to_json};
+pub use sweep::{Sweep, SweptKey};
 pub use syntax::{Unpacking, write_yaml};
 pub use topology_file::{Opened, TopologyFile, open};
-pub use topology_writer::topology_yaml;
+pub use topology_writer::{topology_from_yaml, topology_yaml};

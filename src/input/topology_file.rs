@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::formats::{self, Content, Reading};
 use super::spec::{Defaults, TopologySpec, to_json};
-use super::syntax::{Document, Node, Place, Unpacking, write_yaml};
+use super::syntax::{Document, Node, Place, Setting, Unpacking, write_yaml};
 use super::{Manifest, Written, resolve};
 use crate::error::{Error, Result};
 use crate::network::Topology;
@@ -59,7 +59,7 @@ impl TopologyFile {
                 let root = Place::root(&tree);
                 root.check(!is_experiment(&tree), "this is an experiment, where a topology was expected")?;
                 root.forbid(
-                    &["file", "sheet", "encoding", "ends", "capacity_unit"],
+                    &["file", "sheet", "encoding", "ends", "capacity_unit", "edits"],
                     "in a topology file: give it in the experiment",
                 )?;
                 Self {
@@ -86,12 +86,12 @@ impl TopologyFile {
         Ok(file)
     }
 
-    /// Applies `key.path=value`, to the file as `import` would write it.
-    pub fn set(&mut self, setting: &str) -> Result<()> {
+    /// Applies `key.path=value`, to the file as `import` would write it. `source` names the setting in errors.
+    pub fn set(&mut self, source: &str, setting: &str) -> Result<()> {
         if self.tree.entries().next().is_none() {
             self.tree = Node::from_json(&to_json(&self.spec), &self.tree.origin);
         }
-        self.tree.set(setting)?;
+        self.tree.set(Setting::parse(source, setting)?)?;
         let spec: TopologySpec = Place::root(&self.tree).read()?;
         self.spec = TopologySpec { name: spec.name.or(self.spec.name.take()), ..spec };
         Ok(())
@@ -107,7 +107,11 @@ impl TopologyFile {
                 document.remark(format!("{lacking} of its {all} give no capacity, and take the default of {capacity}")),
             );
         }
-        let direction = more.direction.or(self.spec.defaults.as_ref().and_then(|own| own.direction));
+        let direction = self.spec.overrides.as_ref().and_then(|all| all.direction).or(more.direction).or(self
+            .spec
+            .defaults
+            .as_ref()
+            .and_then(|own| own.direction));
         if direction.is_none() && 2 * self.listed_both_ways >= links.len() && self.listed_both_ways > 0 {
             self.warnings.push(document.remark(format!(
                 "{} of its {all} are listed both ways, and each is read as a duplex link of its own, which doubles the \

@@ -1,7 +1,9 @@
 //! A topology back to YAML, with nothing left to defaults.
 
 use super::spec::{AmountSpec, LinkSpec, NodeSpec, OracleSpec, Shape, TopologySpec, VirtualPathSpec, Word, to_json};
-use super::syntax::write_yaml;
+use super::syntax::{Document, write_yaml};
+use super::topology_file::TopologyFile;
+use crate::error::Result;
 use crate::network::{Link, Node, OracleChoice, Position, Topology, VirtualPath};
 use crate::units::Rate;
 
@@ -46,6 +48,11 @@ pub fn topology_yaml(topology: &Topology) -> String {
         demands: Some(demands).filter(|demands| !demands.is_empty()),
         ..TopologySpec::default()
     }))
+}
+
+/// Reads what [`topology_yaml`] wrote.
+pub fn topology_from_yaml(yaml: &str) -> Result<Topology> {
+    TopologyFile::read(&Document::new("the saved map", yaml), Default::default())?.topology()
 }
 
 fn node(node: &Node) -> NodeSpec {

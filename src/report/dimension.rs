@@ -219,7 +219,7 @@ fn divided(study: &Dimension, division: &Division) -> Report {
         figures: vec![Figure::new(
             "dimension",
             "Blocking before and after dividing the capacity",
-            "Bars are 95% intervals.",
+            "Whiskers are 95% intervals.",
             [panel],
         )],
         ..Report::default()

@@ -9,8 +9,8 @@ use crate::error::{Error, Result};
 use crate::input::Manifest;
 use crate::study::Journal;
 
-/// The stem of every file that a run may write. No other file is ever replaced or removed.
-const RESULTS: &str = "audit bandwidth blocking calls cells classes demands differences dimension divided dropped links \
+/// The stem of every file that any run may write. No file that an earlier run did not write is ever replaced or removed.
+pub const RESULTS: &str = "audit bandwidth blocking calls cells classes demands differences dimension divided dropped links \
                        loss map ratio region report run runs theory timeline tradeoff trials";
 const MANIFEST: &str = "run.json";
 /// New files gather here, so that a full disk leaves the old ones whole.
@@ -58,6 +58,11 @@ impl Folder {
         folder.roll_back()?;
         folder.earlier(&[])?;
         Ok(folder)
+    }
+
+    /// Fails if a file that is no result stands where one of these would go.
+    pub fn expect(self, names: &[String]) -> Result<Self> {
+        self.earlier(names).map(|_| self)
     }
 
     /// The files of the last run. Fails if any other stands where a result, or one of `coming`, could go.
@@ -165,10 +170,18 @@ impl Folder {
 }
 
 /// The files that a folder's `run.json` lists. It cannot name any outside the folder, or of a kind that no run writes.
-fn listed_in(folder: &Path) -> Vec<String> {
+pub fn listed_in(folder: &Path) -> Vec<String> {
     let mut names =
         Manifest::read(&folder.join(MANIFEST)).and_then(Result::ok).map_or(Vec::new(), |manifest| manifest.files);
-    names.retain(|name| is_result(name));
+    let is_further = |(stem, extension): (&str, &str)| {
+        stem.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
+            && match extension {
+                "svg" | "png" | "pdf" => true,
+                "yaml" => ["divided", "planned"].iter().any(|start| stem.starts_with(start)),
+                _ => [("figures", "json"), ("plan", "csv")].contains(&(stem, extension)),
+            }
+    };
+    names.retain(|name| is_result(name) || name.split_once('.').is_some_and(is_further));
     names
 }
 

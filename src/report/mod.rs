@@ -1,36 +1,46 @@
 //! From what a study found to tables, plots, a summary in words and a page. `folder` puts them on disk.
 
 mod blocking;
+mod chart;
+mod column;
 mod dimension;
 mod disk;
 mod folder;
+mod gallery;
+mod headings;
 mod link;
 mod map;
 mod page;
 mod plot;
+mod redraw;
 mod sheet;
 mod story;
+mod sweep;
 mod table;
 
+pub use column::Column;
 pub use disk::replace;
 pub use folder::{File, Folder, default_folder};
-pub use map::Map;
+pub use gallery::{check_figures, further_files};
+pub use map::{Map, Shading};
 pub use plot::png;
+pub use redraw::redraw;
 pub use sheet::Sheet;
 pub use story::{Explanation, Narrator};
-pub use table::{Column, Table};
-
-use rayon::prelude::*;
+pub use table::Table;
 
 use crate::error::Result;
 use crate::input::Loaded;
-use crate::study::StudyResult;
+use crate::study::{Halt, Runner, Study, StudyResult};
+use gallery::{GALLERY, Gallery};
 use plot::Figure;
 
 #[derive(Default)]
 pub struct Report {
     /// The outcome in sentences, the weightiest first.
     pub findings: Vec<String>,
+    /// The same without figures, for a sweep to gather over its cases.
+    gist: Vec<String>,
     pub warnings: Vec<String>,
     /// For the terminal and the page.
     pub sheets: Vec<Sheet>,
@@ -42,7 +52,32 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn of(result: &StudyResult) -> Self {
+    /// Runs an experiment, with every case of its sweep.
+    pub fn run(loaded: &Loaded, runner: &Runner) -> Result<Self, Halt> {
+        let mut report = match &loaded.sweep {
+            None => Self::of(&loaded.study.run(runner)?),
+            Some(sweep) => {
+                let run = |case: usize, runner: &Runner| {
+                    let mut later = (case > 0).then(|| loaded.case(case)).transpose()?;
+                    if let Some(Study::Blocking(study)) = &mut later {
+                        study.replays = false;
+                    }
+                    Ok(Self::of(&later.as_ref().unwrap_or(&loaded.study).run(runner)?))
+                };
+                let mut gathering = sweep::Gathering::new(loaded, sweep);
+                runner.each_case(&loaded.sizes, run, |case, report| gathering.add(case, report))?;
+                gathering.finish()
+            }
+        };
+        report.warnings.extend(report.with_own_figures(loaded).1);
+        Ok(report)
+    }
+
+    fn with_own_figures(&self, loaded: &Loaded) -> (Vec<Figure>, Vec<String>) {
+        gallery::with_own(&self.figures, &loaded.plots, &self.tables, loaded.sweep.as_ref())
+    }
+
+    fn of(result: &StudyResult) -> Self {
         match result {
             StudyResult::Blocking(study, found) => blocking::report(study, found),
             StudyResult::Dimension(study, found) => dimension::report(study, found),
@@ -61,13 +96,11 @@ impl Report {
 
     /// The plots, the map and the page.
     fn draw(&self, loaded: &Loaded) -> Result<Vec<File>> {
-        let plots: Vec<_> = self.figures.iter().map(|figure| (figure.name, figure.svg())).collect();
-        let page = File::new("report.html", page::render(self, loaded, &plots)?);
-        let pictures = plots.into_iter().chain(self.network.as_ref().map(|network| ("map", network.svg.clone())));
-        let both = |(name, svg): (&str, String)| {
-            Ok([File::new(format!("{name}.png"), png(&svg)?), File::new(format!("{name}.svg"), svg)])
-        };
-        let pictures: Vec<[File; 2]> = pictures.collect::<Vec<_>>().into_par_iter().map(both).collect::<Result<_>>()?;
-        Ok(pictures.into_iter().flatten().chain([page]).collect())
+        let (figures, map) =
+            (self.with_own_figures(loaded).0, self.network.as_ref().map(|network| network.map.clone()));
+        let mut files = gallery::pictures(&figures, map.as_ref(), &loaded.plots)?;
+        let gallery = serde_json::to_string(&Gallery { figures: self.figures.clone(), map }).unwrap_or_default();
+        files.extend([File::new(GALLERY, gallery), File::new("report.html", page::render(self, loaded, &figures)?)]);
+        Ok(files)
     }
 }

@@ -29,6 +29,50 @@ impl Sheet {
         Self { title: title.into(), header, rows, unlisted: all.count() }
     }
 
+    /// With columns in front, each a heading and the one value that it has.
+    pub fn prefixed(mut self, cells: &[(String, String)]) -> Self {
+        self.header.splice(0..0, cells.iter().map(|cell| cell.0.clone()));
+        self.rows.iter_mut().for_each(|row| _ = row.splice(0..0, cells.iter().map(|cell| cell.1.clone())));
+        self
+    }
+
+    /// Adds another's rows, under the headings that they have there.
+    pub fn append(&mut self, other: Self) {
+        // A class may have the name of another column, so headings that repeat are matched in order.
+        let mut places: Vec<usize> = Vec::new();
+        for heading in other.header {
+            let known = (0..self.header.len()).find(|place| self.header[*place] == heading && !places.contains(place));
+            places.push(known.unwrap_or(self.header.len()));
+            self.header.extend(known.is_none().then_some(heading));
+        }
+        self.rows.iter_mut().for_each(|row| row.resize(self.header.len(), String::new()));
+        let room = MOST_ROWS - self.rows.len();
+        self.unlisted += other.unlisted + other.rows.len().saturating_sub(room);
+        for cells in other.rows.into_iter().take(room) {
+            let mut row = vec![String::new(); self.header.len()];
+            places.iter().zip(cells).for_each(|(&place, cell)| row[place] = cell);
+            self.rows.push(row);
+        }
+    }
+
+    /// Rewrites the percentages of any column that also holds powers of ten.
+    pub fn unify_notation(&mut self) {
+        let rewrite = |word: &str| {
+            let digits = word.trim_matches(['(', ')', '%']);
+            digits.parse::<f64>().ok().filter(|&value| value > 0.0).map_or(word.replace('%', ""), |value| {
+                word.replace('%', "").replace(digits, &Notation::Powers.value(value / 100.0))
+            })
+        };
+        for column in 0..self.header.len() {
+            if self.rows.iter().any(|row| {
+                row[column].contains("e-") && !row[column].contains(|c: char| c.is_alphabetic() && !"eto".contains(c))
+            }) {
+                let cells = self.rows.iter_mut().map(|row| &mut row[column]).filter(|cell| cell.contains('%'));
+                cells.for_each(|cell| *cell = cell.split(' ').map(rewrite).collect::<Vec<_>>().join(" "));
+            }
+        }
+    }
+
     /// Leaves out the columns that say nothing.
     pub fn tidy(mut self) -> Self {
         for column in (0..self.header.len()).rev() {

@@ -3,10 +3,9 @@
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 
+use super::column::{Column, Values, inert};
 use crate::stats::Interval;
-use crate::units::show::exact;
 
 /// One table of results. The manual's page on results says what each column means.
 ///
@@ -24,66 +23,6 @@ pub struct Table {
     /// The column that the next value goes into.
     next: usize,
     csv: OnceLock<String>,
-}
-
-/// A column of a [`Table`]. It holds numbers, counts or texts, so one of those three methods gives its values.
-#[derive(Debug)]
-pub struct Column {
-    name: String,
-    values: Values,
-}
-
-#[derive(Debug)]
-enum Values {
-    Numbers(Vec<f64>),
-    Counts(Vec<u64>),
-    /// The distinct texts, and each row's place among them. Names repeat down a million rows.
-    Texts(IndexSet<String, FxBuildHasher>, Vec<u32>),
-}
-
-impl Column {
-    /// Its heading in the CSV file.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// Its values, if they are real numbers. What the CSV file leaves blank is NaN.
-    pub fn numbers(&self) -> Option<&[f64]> {
-        if let Values::Numbers(numbers) = &self.values { Some(numbers) } else { None }
-    }
-
-    /// Its values, if they are whole numbers.
-    pub fn counts(&self) -> Option<&[u64]> {
-        if let Values::Counts(counts) = &self.values { Some(counts) } else { None }
-    }
-
-    /// Its values, if they are names or words.
-    pub fn texts(&self) -> Option<impl ExactSizeIterator<Item = &str>> {
-        let Values::Texts(texts, rows) = &self.values else { return None };
-        Some(rows.iter().map(|&row| texts[row as usize].as_str()))
-    }
-
-    fn len(&self) -> usize {
-        match &self.values {
-            Values::Numbers(numbers) => numbers.len(),
-            Values::Counts(counts) => counts.len(),
-            Values::Texts(_, rows) => rows.len(),
-        }
-    }
-
-    fn field(&self, row: usize) -> String {
-        match &self.values {
-            Values::Numbers(numbers) if numbers[row].is_nan() => String::new(),
-            Values::Numbers(numbers) => exact(numbers[row]),
-            Values::Counts(counts) => counts[row].to_string(),
-            Values::Texts(texts, rows) => inert(&texts[rows[row] as usize]),
-        }
-    }
-}
-
-/// A spreadsheet runs what starts like a formula, unless an apostrophe comes first.
-fn inert(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.into() }
 }
 
 impl Table {
@@ -121,6 +60,35 @@ impl Table {
     }
 }
 
+/// Joining the tables of a sweep's cases.
+impl Table {
+    pub(super) fn of(name: &'static str, columns: Vec<Column>) -> Self {
+        Self { name, columns, next: 0, csv: OnceLock::new() }
+    }
+
+    /// Puts columns in front, but for any whose name it has already.
+    pub(super) fn prefix(&mut self, mut columns: Vec<Column>) {
+        columns.retain(|column| self.column(&column.name).is_none());
+        self.columns.splice(0..0, columns);
+    }
+
+    /// Adds another's rows. A column that only one of them has is blank in the other's rows.
+    pub(super) fn append(&mut self, other: &Self) {
+        let rows = self.rows();
+        for new in &other.columns {
+            if self.column(&new.name).is_none() {
+                let is_text = matches!(new.values, Values::Texts(..));
+                self.columns.push(if is_text {
+                    Column::of_texts(&new.name, vec![""; rows])
+                } else {
+                    Column::of_numbers(&new.name, vec![f64::NAN; rows])
+                });
+            }
+        }
+        self.columns.iter_mut().for_each(|column| column.extend(other.column(&column.name), other.rows()));
+    }
+}
+
 /// Filling a table, row by row. The first row settles each column's type.
 impl Table {
     pub(super) fn new<T: Into<String>>(name: &'static str, columns: impl IntoIterator<Item = T>) -> Self {
@@ -145,10 +113,7 @@ impl Table {
     }
 
     pub(super) fn text(&mut self, text: &str) -> &mut Self {
-        let Values::Texts(texts, rows) = self.next_column(|| Values::Texts(IndexSet::default(), Vec::new())) else {
-            unreachable!("a text in a column of another type")
-        };
-        rows.push(texts.get_index_of(text).unwrap_or_else(|| texts.insert_full(text.into()).0) as u32);
+        self.next_column(|| Values::Texts(IndexSet::default(), Vec::new())).push_text(text);
         self
     }
 

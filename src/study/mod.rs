@@ -2,6 +2,7 @@
 
 pub mod bandwidth;
 pub mod blocking;
+mod cases;
 pub mod cells;
 pub mod dimension;
 mod journal;
@@ -13,6 +14,7 @@ mod runner;
 pub mod spoilers;
 pub mod trace;
 
+pub use cases::Size;
 pub use journal::Journal;
 pub use policy::{PolicyChoice, PolicyMaker};
 pub use runner::{Halt, Progress, Runner, Shard, Share};
@@ -48,15 +50,39 @@ impl Study {
         })
     }
 
-    /// Why its runs cannot be dealt out beforehand, if they cannot.
-    pub fn objection_to_shards(&self) -> Option<&'static str> {
+    pub fn size(&self) -> Size {
+        /// About what a value of one link, or a step of a search, costs in calls.
+        const STEP: u64 = 100_000;
+        let plain = |jobs: usize, each: u64| Size {
+            jobs,
+            most_jobs: jobs,
+            work: each.saturating_mul(jobs as u64),
+            rows: jobs,
+            objection_to_shards: None,
+        };
         match self {
-            Self::Blocking(study) if study.run.precision.is_some() => {
-                Some("shards need a fixed number of replications: give `run.replications`, and not `run.precision`")
+            Self::Blocking(study) => study.size(),
+            Self::Dimension(study) => Size {
+                jobs: study.base.run.replications as usize,
+                objection_to_shards: Some(
+                    "a `dimension` study cannot be sharded: each step of its search waits for the last",
+                ),
+                ..study.base.size()
+            },
+            Self::Region(region::Region { link, .. }) | Self::Loss(loss::Loss { link, .. }) | Self::Bandwidth(link) => {
+                plain(link.results(), STEP)
             }
-            Self::Dimension(_) => {
-                Some("a `dimension` study cannot be sharded: each step of its search waits for the last")
-            }
+            Self::Cells(study) => plain(study.link.cases.len() * study.link.replications as usize, study.cells),
+        }
+    }
+
+    /// The study of one link that this is.
+    pub fn link(&self) -> Option<&link::LinkStudy> {
+        match self {
+            Self::Region(region::Region { link, .. })
+            | Self::Loss(loss::Loss { link, .. })
+            | Self::Cells(cells::Cells { link, .. })
+            | Self::Bandwidth(link) => Some(link),
             _ => None,
         }
     }

@@ -62,6 +62,8 @@ pub struct Runner<'a> {
     /// All are searched for finished jobs, and new ones go into the first.
     pub journals: &'a [Journal],
     pub share: Share,
+    /// Sets the jobs' keys apart from those of a sweep's other cases.
+    pub(super) prefix: String,
 }
 
 /// Lets a long job say how far it has come.
@@ -83,7 +85,11 @@ impl Meter<'_> {
     }
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
+    pub fn new(progress: &'a dyn Progress, journals: &'a [Journal], share: Share) -> Self {
+        Self { progress, journals, share, prefix: String::new() }
+    }
+
     /// `describe` gives a job's key, which is unique within the study, and its amount of work.
     pub(super) fn run<J: Sync, R: Serialize + DeserializeOwned + Send>(
         &self,
@@ -92,6 +98,10 @@ impl Runner<'_> {
         work: impl Fn(&J, &Meter) -> R + Sync,
         fold: impl FnMut(&J, R) + Send,
     ) -> Result<(), Halt> {
+        let describe = |job: &J| {
+            let (key, work) = describe(job);
+            (format!("{}{key}", self.prefix), work)
+        };
         let (first, stride) =
             if let Share::Shard(shard) = self.share { (shard.index - 1, shard.count) } else { (0, 1) };
         let unsaved = jobs.iter().skip(first).step_by(stride).map(&describe);

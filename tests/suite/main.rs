@@ -24,5 +24,6 @@ mod shards;
 mod slurm;
 mod statistics;
 mod support;
+mod sweep;
 mod theory;
 mod truth;

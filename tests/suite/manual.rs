@@ -75,6 +75,13 @@ fn the_tutorial_can_be_followed() {
 }
 
 #[test]
+fn the_guide_to_figures_can_be_followed() {
+    let (desk, printed) = follow("docs/figures.md");
+    assert_says(&printed, &["As the buffer (cells) goes from 30 to 3000"]);
+    assert!(desk.path("output/buffer-sweep/blocking.pdf").exists() && desk.read("slides/worth.svg").contains("24cm"));
+}
+
+#[test]
 fn the_docs_link_only_to_files_that_exist() {
     let docs = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
     for page in docs.filter(|path| path.is_file()).chain([format!("{ROOT}/README.md").into()]) {

@@ -77,8 +77,8 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
     idle.of_classes(
         classes,
         "worth",
-        |class| class.worth.is_some() && !weighs,
-        "no policy has `routing: shadow-price`",
+        |class| class.worth.is_some() && !weighs && classes.len() == 1,
+        "there is only one class",
     );
     let is_exact = !study.audit
         && study

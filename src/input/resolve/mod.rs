@@ -6,6 +6,7 @@ mod link_study;
 mod listed_calls;
 mod names;
 mod network_study;
+mod plots;
 mod policy;
 mod schedule;
 mod stage;
@@ -18,6 +19,8 @@ mod traffic_matrix;
 pub use link_study::link_study;
 pub use names::Names;
 pub use network_study::network_study;
+pub use plots::check_plots;
+pub use sweep::{Amount, values};
 pub use topology::{lacking, topology};
 
 use std::fmt::Display;

@@ -56,7 +56,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         .map(|(index, choice)| at_policies.item(index).blame(maker.make(choice)))
         .collect::<Result<_>>()?;
     let audit = !is_dimension && *spec.audit.get_or_insert(false);
-    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, run };
+    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, replays: true, run };
     context.warnings.extend(spoilers::of_study(&base));
     context.warnings.extend(idle_keys::of_network(spec, &base, uses_shares));
     Ok((
@@ -157,6 +157,12 @@ fn complete_topology(
         let document = place.at("file").blame(context.files.read(name, &given.sheet, &given.encoding))?;
         let mut file =
             TopologyFile::read(&document, Reading { capacity_unit: given.capacity_unit.as_deref(), ends: given.ends })?;
+        for edit in given.edits.iter().flatten() {
+            file.set(&format!("a change to {name}"), edit)?;
+        }
+        if given.overrides.is_some() {
+            file.spec.overrides = Some(topology::overrides(given, place, cell, oracles)?);
+        }
         file.fill(given.defaults.clone().unwrap_or_default());
         file.spec.name = given.name.clone().or(file.spec.name);
         context.warnings.append(&mut file.warnings);
@@ -168,7 +174,7 @@ fn complete_topology(
         }
         (built, format!("topology: {{file: {name}, defaults: {{KEY}}}}"))
     } else {
-        place.forbid(&["sheet", "encoding", "ends", "capacity_unit"], "without `file`")?;
+        place.forbid(&["sheet", "encoding", "ends", "capacity_unit", "edits"], "without `file`")?;
         (topology(given, place, cell, oracles, &mut context.warnings)?, "defaults: {KEY}".into())
     };
     let refuse = |lack: Option<String>, example: &str| {

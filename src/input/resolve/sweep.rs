@@ -111,7 +111,7 @@ impl Picker {
         if let Shape::Word(value) = sweep {
             return Ok(*value);
         }
-        place.check(self.allows_sweeps, "takes one value here: only the studies of one link sweep it")?;
+        place.check(self.allows_sweeps, "takes one value here: to try several, list its key path under `sweep`")?;
         self.wheels.resize(self.wheels.len().max(self.met + 1), (0, 0));
         let (count, value) = nth(sweep, self.wheels[self.met].0, place)?;
         self.wheels[self.met].1 = count;

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::class::positive;
 use super::{Names, oracle, within};
 use crate::error::Result;
-use crate::input::spec::{Defaults, LinkSpec, NodeSpec, Shape, TopologySpec, VirtualPathSpec};
+use crate::input::spec::{Defaults, LinkSpec, NodeSpec, Override, Shape, TopologySpec, VirtualPathSpec};
 use crate::input::syntax::Place;
 use crate::limits;
 use crate::network::{Link, Node, Over, Overlay, Position, Topology, VirtualPath};
@@ -21,6 +21,7 @@ struct Builder<'a> {
     repeats: FxHashMap<String, usize>,
     cell: CellSize,
     oracles: &'a Oracles,
+    overrides: Override,
 }
 
 pub fn topology(
@@ -40,6 +41,7 @@ pub fn topology(
         repeats: FxHashMap::default(),
         cell,
         oracles,
+        overrides: overrides(spec, place, cell, oracles)?,
     };
     for (index, node) in spec.nodes.iter().flatten().enumerate() {
         let node = match node {
@@ -59,7 +61,10 @@ pub fn topology(
     }
     let defaults = spec.defaults.clone().unwrap_or_default();
     for (index, link) in links.iter().enumerate() {
-        let link = builder.hop(link, &defaults, &place.at("links").item(index))?;
+        let Override { capacity, direction, .. } = builder.overrides;
+        let link =
+            LinkSpec { capacity: capacity.or(link.capacity), direction: direction.or(link.direction), ..link.clone() };
+        let link = builder.hop(&link, &defaults, &place.at("links").item(index))?;
         if link.from == link.to {
             warnings.push(format!(
                 "dropped the self loop `{}`, since a link from a node to itself carries no call",
@@ -101,6 +106,14 @@ pub fn topology(
     Ok(builder.topology)
 }
 
+pub fn overrides(spec: &TopologySpec, place: &Place, cell: CellSize, oracles: &Oracles) -> Result<Override> {
+    let (overrides, place) = (spec.overrides.clone().unwrap_or_default(), place.at("override"));
+    within(overrides.scale.unwrap_or(1.0), 1e-6..=1e6, &place.at("scale"))?;
+    positive(overrides.capacity.map_or(1.0, |rate| rate.cells_per_second(cell)), &place.at("capacity"))?;
+    overrides.oracle.as_ref().map(|spec| oracle(spec, &place.at("oracle"), oracles)).transpose()?;
+    Ok(overrides)
+}
+
 impl Builder<'_> {
     fn add_node(&mut self, spec: &NodeSpec, place: &Place) -> Result<usize> {
         place.blame(limits::check("nodes", self.topology.nodes.len() + 1, limits::NODES))?;
@@ -137,9 +150,8 @@ impl Builder<'_> {
             positive(rate.cells_per_second(self.cell), &place.at("capacity (by default)"))?;
         }
         within(length.map_or(0.0, |length| length.0), 0.0..=limits::LINK_KM, &place.at("length"))?;
-        let own_oracle = spec
-            .oracle
-            .as_ref()
+        let own_oracle = (self.overrides.oracle.as_ref())
+            .or(spec.oracle.as_ref())
             .or(defaults.oracle.as_ref())
             .map(|spec| oracle(spec, &place.at("oracle"), self.oracles));
         let ends = || format!("{}-{}", self.topology.nodes[from].name, self.topology.nodes[to].name);
@@ -148,8 +160,8 @@ impl Builder<'_> {
             from,
             to,
             direction: spec.direction.or(defaults.direction).unwrap_or_default(),
-            capacity,
-            buffer: spec.buffer.or(defaults.buffer),
+            capacity: capacity.map(|rate| self.overrides.scale.map_or(rate, |scale| rate.times(scale))),
+            buffer: self.overrides.buffer.or(spec.buffer).or(defaults.buffer),
             servers: within(
                 spec.servers.or(defaults.servers).unwrap_or(1),
                 1..=limits::SERVERS.into(),

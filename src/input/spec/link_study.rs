@@ -37,6 +37,9 @@ pub struct LinkStudySpec {
     /// The cell loss ratio that a bandwidth must meet.
     pub target: Option<Sweep<Fraction>>,
     pub run: Option<LinkRunSpec>,
+    pub plots: Option<super::PlotsSpec>,
+    /// It is taken apart before the rest is read.
+    pub sweep: Option<super::Never>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]

@@ -3,6 +3,7 @@
 mod class;
 mod link_study;
 mod network_study;
+mod plots;
 mod scalars;
 mod schema;
 mod topology;
@@ -12,9 +13,10 @@ pub use link_study::LinkStudySpec;
 pub use network_study::{
     Admission, CallSpec, DemandSpec, FailureSpec, FileSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,
 };
-pub use scalars::{Never, OracleSpec, PathCount, Range, Shape, Sweep, Warmup, Word};
+pub use plots::{AxisScale, FigureSpec, Format, Medium, PlotsSpec};
+pub use scalars::{Never, OracleSpec, PathCount, Range, Shape, Sweep, Warmup, Width, Word};
 pub use schema::schema;
-pub use topology::{AmountSpec, Defaults, Ends, LinkSpec, NodeSpec, TopologySpec, VirtualPathSpec};
+pub use topology::{AmountSpec, Defaults, Ends, LinkSpec, NodeSpec, Override, TopologySpec, VirtualPathSpec};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -45,6 +45,9 @@ pub struct NetworkStudySpec {
     /// The grain of capacity in dimensioning. By default, the least mean rate of a class.
     pub step: Option<Rate>,
     pub run: Option<RunSpec>,
+    pub plots: Option<super::PlotsSpec>,
+    /// It is taken apart before the rest is read.
+    pub sweep: Option<super::Never>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

@@ -81,6 +81,28 @@ pub struct PathCount(pub Option<usize>);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Warmup(pub Span);
 
+/// Of a figure, in centimetres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Width(pub f64);
+
+impl FromStr for Width {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let units = [("cm", 1.0), ("mm", 0.1), ("in", 2.54), ("pt", 2.54 / 72.0)];
+        let width =
+            units.into_iter().find_map(|(unit, cm)| Some(number(text.to_lowercase().strip_suffix(unit)?).ok()? * cm));
+        let refusal = || format!("`{}` is no width from 4 cm to 100 cm; write it like 8.5 cm or 3.5 in", excerpt(text));
+        width.filter(|width| (4.0..=100.0).contains(width)).map(Self).ok_or_else(refusal)
+    }
+}
+
+impl Display for Width {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} cm", self.0)
+    }
+}
+
 impl FromStr for Word {
     type Err = String;
 
@@ -175,6 +197,7 @@ written_as_text! {
     CellSize: "string", ["53 B", "1500 B"];
     Seconds: "string", ["13 ms", "180 s", "3 min"];
     Kilometres: "string", ["300 km"];
+    Width: "string", ["8.5 cm", "3.5 in"];
     Fraction: ["number", "string"], [0.01, "1%"];
     PathCount: ["integer", "string"], [3, "all"];
     Warmup: ["integer", "string"], [100_000, "30 min"];

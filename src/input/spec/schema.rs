@@ -29,6 +29,16 @@ pub fn schema() -> Value {
     definitions["OracleName"] = one_of(Oracles::built_in());
     definitions["Oracle"] =
         json!({"anyOf": [name, {"type": "object", "required": ["name"], "properties": {"name": name}}]});
+    for study in ["NetworkStudySpec", "LinkStudySpec"] {
+        let values = json!({"anyOf": [{"type": "array"}, {"type": "object", "required": ["from", "to"]}]});
+        let sweep = json!({"description": "Key paths, each with a list or a range of values.", "type": "object", "additionalProperties": values});
+        definitions[study]["properties"]["sweep"] = sweep;
+    }
+    // A sweep may give it.
+    definitions["NetworkStudySpec"]["required"]
+        .as_array_mut()
+        .into_iter()
+        .for_each(|keys| keys.retain(|key| key != "topology"));
     definitions["Routing"] = one_of(Routing::built_in());
     schema
 }

@@ -22,7 +22,11 @@ pub struct TopologySpec {
     pub ends: Option<Ends>,
     /// The unit of the capacities that `file` gives as bare numbers, such as Mb/s.
     pub capacity_unit: Option<String>,
+    /// Changes to what `file` holds, each like `links.A-B.capacity=10 Mb/s`.
+    pub edits: Option<Vec<String>>,
     pub defaults: Option<Defaults>,
+    #[serde(rename = "override")]
+    pub overrides: Option<Override>,
     /// Where given, links may name no others.
     pub nodes: Option<Vec<Shape<String, Never, NodeSpec>>>,
     pub links: Option<Vec<LinkSpec>>,
@@ -50,6 +54,18 @@ pub struct Defaults {
     pub servers: Option<u64>,
     pub length: Option<Kilometres>,
     pub oracle: Option<OracleSpec>,
+}
+
+/// What wins over every link's own. A virtual path takes the buffer, the oracle and the scale.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Override {
+    pub capacity: Option<Rate>,
+    pub buffer: Option<BufferSize>,
+    pub direction: Option<Direction>,
+    pub oracle: Option<OracleSpec>,
+    /// Multiplies every capacity.
+    pub scale: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]

@@ -27,7 +27,11 @@ impl Matrix {
             let has_corner = !is_amount(header.cell(0));
             let labels = header.cells().skip(usize::from(!is_cornerless)).skip_while(|cell| cell.is_empty());
             let are_distinct = names.iter().collect::<FxHashSet<_>>().len() == names.len();
-            if names.len() > 1 && are_distinct && (has_corner || is_cornerless) && labels.take(names.len()).eq(&names) {
+            if names.len() > 1
+                && are_distinct
+                && (has_corner || is_cornerless)
+                && labels.take(names.len()).map(str::to_lowercase).eq(names.iter().map(|name| name.to_lowercase()))
+            {
                 table.rows = rows.into_iter().cloned().collect();
                 table.header = header;
                 table.titles.truncate(table.titles.len() - usize::from(!is_in_rows));

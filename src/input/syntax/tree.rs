@@ -47,6 +47,29 @@ impl Node {
         exact.or_else(|| self.entries().find(|entry| is_same_word(entry.0, key))).map(|entry| entry.1)
     }
 
+    /// What is spelt as JSON would spell a number or a truth becomes one.
+    pub fn to_json(&self) -> serde_json::Value {
+        use serde_json::Value as Json;
+        match &self.value {
+            Value::Null(_) => Json::Null,
+            Value::Text(text) => {
+                let typed = text
+                    .parse::<Json>()
+                    .ok()
+                    .filter(|json| json.is_boolean() || json.is_number() && json.to_string().eq(text));
+                typed.unwrap_or_else(|| text.as_str().into())
+            }
+            Value::List(items) => items.iter().map(Self::to_json).collect(),
+            Value::Map(_) => self.entries().map(|(key, value)| (key, value.to_json())).collect(),
+        }
+    }
+
+    /// Removes a key, and gives its value.
+    pub fn take(&mut self, key: &str) -> Option<Self> {
+        let Value::Map(entries) = &mut self.value else { return None };
+        entries.extract_if(.., |entry| is_same_word(entry.0.word(), key)).next().map(|entry| entry.1)
+    }
+
     /// A tree whose every part is said to come from `origin`.
     pub fn from_json(json: &serde_json::Value, origin: &Origin) -> Self {
         use serde_json::Value as Json;

@@ -26,7 +26,8 @@ pub fn write_yaml(value: &Value) -> String {
     text
 }
 
-fn flow(value: &Value) -> String {
+/// On one line.
+pub fn flow(value: &Value) -> String {
     match value {
         Value::String(text) => scalar(text),
         Value::Array(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(", ")),

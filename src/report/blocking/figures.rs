@@ -1,13 +1,17 @@
 //! The plots of a study of blocking.
 
+use indexmap::IndexSet;
+
 use super::BlockingReport;
 use crate::audit::{Judgement, Verdict};
+use crate::ids::ChannelId;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::stats::Interval;
 use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
 use crate::units::show::brief;
 
-const BARS: &str = "Bars are 95% intervals.";
+const BARS: &str = "Whiskers are 95% intervals.";
+const MOST_NAMES: usize = 16;
 
 fn blocking_axis() -> Axis {
     Axis::new("Blocking probability", Scale::Log)
@@ -108,7 +112,7 @@ impl<'a> BlockingReport<'a> {
     fn classes_figure(self) -> Figure {
         let panels =
             self.study.class_names().take(self.all()).enumerate().map(|(class, name)| self.blocking_panel(name, class));
-        Figure::new("classes", "Blocking of each class", BARS, panels)
+        Figure::new("classes", "Blocking of each class", BARS, panels).with_shared_axes()
     }
 
     fn differences_figure(self) -> Figure {
@@ -213,7 +217,7 @@ impl<'a> BlockingReport<'a> {
             panel("Calls dropped in each interval", &|moment, point| mean(moment.dropped as f64, point)),
         ];
         let shown = if self.study.scenario.failures.is_empty() { 2 } else { 3 };
-        let note = "Means over the replications, in a hundred equal intervals. Bars are 95% intervals.";
+        let note = "Means over the replications, in a hundred equal intervals. Whiskers are 95% intervals.";
         Figure::new(
             "timeline",
             format!("The course of the run at {} Erlang", brief(load)),
@@ -222,38 +226,77 @@ impl<'a> BlockingReport<'a> {
         )
     }
 
-    /// For each policy, some values at the featured load from the highest down.
-    fn ranking(self, x: &str, y: Axis, values: impl Fn(usize, &Point) -> Vec<f64>) -> Panel {
-        let series = self.each_policy(|policy, name| {
-            let mut values = values(policy, self.point(policy, self.featured().0));
-            values.retain(|value| !value.is_nan());
-            values.sort_by(|a, b| b.total_cmp(a));
-            Series::plain(name, policy, Look::Curve, (1..).map(f64::from).zip(values))
+    /// For each policy, some named values at the featured load: by name if they are few, and else from the highest down.
+    fn ranking(
+        self,
+        what: &str,
+        y: Axis,
+        values: impl Fn(usize, &Point) -> Vec<(usize, f64)>,
+        name: impl Fn(usize, usize) -> String,
+    ) -> Panel {
+        let all: Vec<Vec<(usize, f64)>> = (0..self.study.policies.len())
+            .map(|policy| {
+                let mut values = values(policy, self.point(policy, self.featured().0));
+                values.retain(|value| !value.1.is_nan());
+                values.sort_by(|a, b| b.1.total_cmp(&a.1));
+                values
+            })
+            .collect();
+        let named = all
+            .iter()
+            .enumerate()
+            .flat_map(|(policy, values)| values.iter().take(MOST_NAMES + 1).map(move |value| (policy, value.0)));
+        let names: IndexSet<String> = named.map(|(policy, item)| name(policy, item)).collect();
+        let is_named = names.len() <= MOST_NAMES;
+        let series = self.each_policy(|policy, label| {
+            let place =
+                |rank, item| if is_named { names.get_index_of(&name(policy, item)).unwrap_or(0) } else { rank + 1 };
+            Series::plain(
+                label,
+                policy,
+                Look::Curve,
+                all[policy].iter().enumerate().map(|(rank, &(item, value))| (place(rank, item) as f64, value)),
+            )
         });
-        Panel::new("", Axis::new(x, Scale::Linear), y, series)
+        let x = if is_named {
+            Axis::new("", Scale::Names(names.iter().cloned().collect()))
+        } else {
+            Axis::new(format!("{what}, highest first"), Scale::Linear)
+        };
+        Panel::new("", x, y, series)
     }
 
     fn demands_figure(self) -> Figure {
-        let ratios = |_, point: &Point| self.by_pair(point).into_iter().map(|tally| tally.ratio()).collect();
+        let scenario = &self.study.scenario;
+        let ratios =
+            |_, point: &Point| self.by_pair(point).into_iter().map(|tally| tally.ratio()).enumerate().collect();
+        let name = |_, pair: usize| {
+            <[u32; 2]>::from(scenario.demands.pairs[pair])
+                .map(|node| scenario.topology.nodes[node as usize].name.as_str())
+                .join(" → ")
+        };
         let title = format!("Blocking of each pair at {} Erlang", brief(self.featured().1));
         Figure::new(
             "demands",
             title,
-            "A flatter curve is fairer.",
-            [self.ranking("Pairs, worst served first", blocking_axis(), ratios)],
+            "The more even, the fairer.",
+            [self.ranking("Pairs", blocking_axis(), ratios, name)],
         )
     }
 
     fn links_figure(self) -> Figure {
-        let loads = |policy: usize, point: &Point| {
-            self.study.policies[policy].setup.channels().map(|channel| point.link(channel).utilisation).collect()
+        let panel = |label: &str, of: fn(&Point, ChannelId) -> f64| {
+            let values = |policy: usize, point: &Point| {
+                self.study.policies[policy].setup.channels().map(|channel| of(point, channel)).enumerate().collect()
+            };
+            let name = |policy, channel| self.channel_name(policy, ChannelId::new(channel));
+            self.ranking("Directions of links and VPs", Axis::new(label, Scale::FromZero), values, name)
         };
-        let panel = self.ranking(
-            "Directions of links and VPs, busiest first",
-            Axis::new("Utilisation", Scale::FromZero),
-            loads,
-        );
-        let title = format!("Utilisation of each link at {} Erlang", brief(self.featured().1));
-        Figure::new("links", title, "The mean rate carried, as a share of the capacity.", [panel])
+        let panels = [
+            panel("Share of tries turned away", |point, channel| point.tries[channel].ratio()),
+            panel("Utilisation", |point, channel| point.link(channel).utilisation),
+        ];
+        let title = format!("Refusals and utilisation of each link at {} Erlang", brief(self.featured().1));
+        Figure::new("links", title, "Utilisation is the mean rate carried, as a share of the capacity.", panels)
     }
 }

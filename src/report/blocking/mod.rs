@@ -1,5 +1,6 @@
 //! The results of a study of blocking.
 
+mod bottlenecks;
 mod figures;
 mod summary;
 mod tables;
@@ -20,11 +21,13 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
     Report {
         findings: report.findings(),
         warnings: found.warnings.clone(),
-        sheets: vec![report.sheet()],
+        gist: report.gist(),
+        sheets: [report.sheet()].into_iter().chain(report.bottleneck_sheet(report.rivals()[0])).collect(),
         tables: report.tables(),
         texts: Vec::new(),
         figures: report.figures(),
-        network: Some(page::NetworkView::new(study, found, report.worst_pairs())),
+        network: (!found.replay.takes.is_empty())
+            .then(|| page::NetworkView::new(study, found, report.rivals()[0], report.worst_pairs())),
     }
 }
 

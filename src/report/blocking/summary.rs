@@ -28,23 +28,71 @@ fn is_belied(solution: &Solution, point: &Point) -> bool {
 }
 
 impl<'a> BlockingReport<'a> {
+    /// At the featured load, the policies that kept their guarantees and the others, each with the least blocking first.
+    fn standings(self) -> (Vec<usize>, Vec<usize>) {
+        let ranked = self.ranked(0..self.study.policies.len(), self.featured().0);
+        ranked.iter().partition(|&&policy| self.breach(policy).is_none())
+    }
+
+    /// The policies that compete for the lead, the leader first.
+    pub(super) fn rivals(self) -> Vec<usize> {
+        let (keepers, others) = self.standings();
+        if keepers.is_empty() { others } else { keepers }
+    }
+
+    /// Statements without figures, which a sweep gathers over its cases.
+    pub(super) fn gist(self) -> Vec<String> {
+        let (rivals, (at, load)) = (self.rivals(), self.featured());
+        let among = if self.study.audit && !self.standings().0.is_empty() {
+            " of the policies that keep their guarantees"
+        } else {
+            ""
+        };
+        let lead =
+            rivals.get(1).map(|&next| match self.point(next, at).difference(self.point(rivals[0], at), self.all()) {
+                gap if gap.low > 0.0 => {
+                    format!("{} blocks least{among} at {} Erlang", self.name(rivals[0]), brief(load))
+                }
+                _ => format!(
+                    "no policy{} clearly blocks least at {} Erlang",
+                    among.replace(" of the policies that keep their", " that keeps its"),
+                    brief(load)
+                ),
+            });
+        let audits = (0..self.study.policies.len()).filter(|_| self.study.audit).map(|policy| {
+            let fate = self.breach(policy).map(|breach| breach.split([':', '.']).next().unwrap_or("").to_string());
+            format!("{} {}", self.name(policy), fate.unwrap_or("kept every call's own guarantee".into()))
+        });
+        let upsets = self
+            .upsets(&rivals)
+            .into_iter()
+            .map(|(measure, best, _)| format!("{} loses least {measure}", self.name(best)));
+        let bottleneck = self
+            .bottlenecks(rivals[0])
+            .first()
+            .map(|&(channel, _)| format!("the worst bottleneck is {}", self.channel_name(rivals[0], channel)));
+        lead.into_iter().chain(upsets).chain(audits).chain(bottleneck).collect()
+    }
+
     pub(super) fn findings(self) -> Vec<String> {
-        let policies = 0..self.study.policies.len();
-        let ranked = self.ranked(policies.clone(), self.featured().0);
-        let (keepers, others): (Vec<usize>, Vec<usize>) =
-            ranked.iter().partition(|&&policy| self.breach(policy).is_none());
+        let (policies, (keepers, others), ranked) = (0..self.study.policies.len(), self.standings(), self.rivals());
         let mut findings = match keepers[..] {
             _ if !self.study.audit => vec![self.comparison(&ranked)],
             [] => vec!["No policy is shown to have kept every call's own guarantee.".into(), self.comparison(&ranked)],
             [_] => vec![format!("{} {}", self.keepers(&keepers), self.comparison(&keepers))],
             _ => vec![format!("{} Of these, {}", self.keepers(&keepers), self.comparison(&keepers))],
         };
+        findings.extend(self.upsets(&ranked).into_iter().map(|(measure, best, [least, leaders])| {
+            let (best, leader, least, leaders) = (self.name(best), self.name(ranked[0]), share(least), share(leaders));
+            format!("The ranking changes with the measure: {best} loses {least} of the {measure} offered, and {leader} loses {leaders}.")
+        }));
         findings.extend(
             others
                 .iter()
                 .filter_map(|&policy| Some(self.gain(policy, keepers.first().copied()) + &self.breach(policy)?)),
         );
         findings.extend(policies.filter(|_| !self.study.scenario.failures.is_empty()).map(|policy| self.drops(policy)));
+        findings.extend(self.bottleneck_finding(ranked[0]));
         findings.extend(self.theory_notes());
         findings
     }

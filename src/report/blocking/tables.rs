@@ -1,12 +1,12 @@
 //! The CSV tables of a study of blocking.
 
 use super::BlockingReport;
+use crate::report::headings;
 use crate::report::table::Table;
 use crate::study::blocking::TIMELINE_BINS;
 
-/// A table whose rows start with a policy and a load.
-fn table(name: &'static str, columns: &str) -> Table {
-    Table::new(name, ["policy", "load"].into_iter().chain(columns.split(' ')))
+fn table(name: &'static str) -> Table {
+    Table::new(name, headings::of(name))
 }
 
 impl BlockingReport<'_> {
@@ -26,19 +26,23 @@ impl BlockingReport<'_> {
     }
 
     fn blocking(self) -> Table {
-        let mut table = table("blocking", "class offered blocked blocking ci_low ci_high replications");
+        let mut table = table("blocking");
         for (_, policy, load, point) in self.points() {
             for (class, name) in self.study.class_names().enumerate() {
                 let total = point.total(class);
                 table.text(&policy.name).number(load).text(name).count(total.offered).count(total.lost);
-                table.interval(point.blocking(class)).count(point.replications() as u64).end();
+                table.interval(point.blocking(class)).count(point.replications() as u64);
+                for weights in &self.study.weights() {
+                    table.interval(if class == self.all() { point.weighted(weights) } else { point.blocking(class) });
+                }
+                table.number(point.mean_hops(class)).end();
             }
         }
         table
     }
 
     fn demands(self) -> Table {
-        let mut table = table("demands", "from to class offered blocked blocking ci_low ci_high");
+        let mut table = table("demands");
         let scenario = &self.study.scenario;
         for (_, policy, load, point) in self.points() {
             for (demand, ratio) in scenario.demands.ids().zip(&point.demands) {
@@ -52,7 +56,7 @@ impl BlockingReport<'_> {
     }
 
     fn links(self) -> Table {
-        let mut table = table("links", "link from to calls utilisation estimated_loss measured_share capacity_bps");
+        let mut table = table("links");
         let (topology, cell) = (&self.study.scenario.topology, self.study.scenario.cell);
         for (_, policy, load, point) in self.points() {
             for (index, channel) in policy.setup.channels().zip(&policy.setup.table.overlay.channels) {
@@ -60,7 +64,8 @@ impl BlockingReport<'_> {
                 table.text(&policy.name).number(load).text(&channel.carrier.hop(topology).name);
                 table.text(&topology.nodes[channel.from].name).text(&topology.nodes[channel.to].name);
                 let capacity = crate::units::show::rounded(channel.capacity * cell.bits, 12);
-                table.numbers([means.calls, means.utilisation, means.estimated_loss, measured, capacity]).end();
+                table.numbers([means.calls, means.utilisation, means.estimated_loss, measured, capacity]);
+                table.number(point.tries[index].ratio()).end();
             }
         }
         table
@@ -68,7 +73,7 @@ impl BlockingReport<'_> {
 
     /// Each policy against each that comes before it.
     fn differences(self) -> Table {
-        let mut table = table("differences", "baseline class difference ci_low ci_high");
+        let mut table = table("differences");
         for (place, policy, load, point) in self.points() {
             let (own, at) = (place / self.study.loads.len(), place % self.study.loads.len());
             for (other, baseline) in self.study.policies[..own].iter().enumerate() {
@@ -82,9 +87,7 @@ impl BlockingReport<'_> {
     }
 
     fn audit(self) -> Table {
-        let columns = "class guarantee estimated_loss true_loss worst_loss violated_share class_loss worst_error verdict \
-                       samples class_worst_loss class_violated_share class_verdict method";
-        let mut table = table("audit", columns);
+        let mut table = table("audit");
         for (place, policy, load, _) in self.points() {
             for (class, (name, audit)) in self.study.class_names().zip(&self.found.audits[place]).enumerate() {
                 let guarantee = self.study.scenario.classes.get(class).map_or(f64::NAN, |class| class.guarantee);
@@ -100,7 +103,7 @@ impl BlockingReport<'_> {
     }
 
     fn theory(self) -> Table {
-        let mut table = table("theory", "class blocking method");
+        let mut table = table("theory");
         for (place, policy, load, _) in self.points() {
             for solution in self.found.theory[place].iter().flatten() {
                 for (name, &blocking) in self.study.class_names().zip(&solution.blocking) {
@@ -112,8 +115,7 @@ impl BlockingReport<'_> {
     }
 
     fn timeline(self, duration: f64) -> Table {
-        let mut table =
-            table("timeline", "start_s end_s offered blocked blocking ci_low ci_high dropped calls utilisation");
+        let mut table = table("timeline");
         for (_, policy, load, point) in self.points() {
             let (confidence, runs) = (point.confidence(self.all()), point.replications() as f64);
             for (bin, moment) in point.timeline.iter().enumerate() {
@@ -132,7 +134,7 @@ impl BlockingReport<'_> {
     }
 
     fn dropped(self) -> Table {
-        let mut table = table("dropped", "class offered cut rerouted dropped");
+        let mut table = table("dropped");
         for (_, policy, load, point) in self.points() {
             for (class, (name, cut)) in self.study.class_names().zip(&point.dropped).enumerate() {
                 table.text(&policy.name).number(load).text(name).count(point.total(class).offered);

@@ -10,7 +10,7 @@ use crate::units::show::{exact, percent, rounded};
 /// `found` is in cells a second.
 pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
     let bits = |index: usize| if found[index].is_finite() { found[index] * study.cell.bits } else { f64::NAN };
-    let mut csv = table("bandwidth", study, "oracle", "bandwidth_bps mean_bps peak_bps");
+    let mut csv = table("bandwidth", study);
     for index in 0..study.results() {
         let (oracle, case) = study.result(index);
         let rates = [case.mix().mean(), case.mix().peak()].map(|cells| rounded(cells * study.cell.bits, 12));

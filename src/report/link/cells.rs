@@ -76,11 +76,9 @@ impl CellsReport<'_> {
     }
 
     fn tables(&self) -> Vec<Table> {
-        let columns = "class offered lost loss ci_low ci_high runs run_mean run_variance run_p95 predicted_run_mean \
-                       predicted_run_variance method calls_over_guarantee link_bps";
-        let (mut cells, names) = (table("cells", self.link, "", columns), self.names());
-        let mut runs = table("runs", self.link, "", "length at_least predicted");
-        let mut each = table("calls", self.link, "", "call class offered lost loss ci_low ci_high");
+        let (mut cells, names) = (table("cells", self.link), self.names());
+        let mut runs = table("runs", self.link);
+        let mut each = table("calls", self.link);
         for (case, found) in self.cases() {
             for (class, (loss, lengths)) in found.losses.iter().zip(&found.runs).enumerate() {
                 let (predicted, method) = Self::predicted(found, class + 1 == names.len());
@@ -206,7 +204,7 @@ impl CellsReport<'_> {
             Panel::new("", Axis::new("Length k (cells)", Scale::Linear), Axis::new("Pr(run ≥ k)", Scale::Log), runs);
         let each = Panel::new("", Axis::new("Calls, worst first", Scale::Linear), y.clone(), each);
         let mut figures = vec![
-            Figure::new("cells", "Simulated cell loss", "Bars are 95% intervals.", losses),
+            Figure::new("cells", "Simulated cell loss", "Whiskers are 95% intervals.", losses),
             Figure::new("runs", "Runs of consecutive losses", note, [runs]),
         ];
         if self.found.iter().any(|found| found.calls.len() > 1) {

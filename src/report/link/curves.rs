@@ -85,10 +85,7 @@ impl Curves {
             Quantity::Calls(class) => format!("Calls of {}", study.classes()[class].name),
             Quantity::Total => "Calls".into(),
         };
-        let first = &groups[0];
-        let (least, middle, most) = (first[0].0, first[(first.len() - 1) / 2].0, first[first.len() - 1].0);
-        let is_geometric = least > 0.0 && most > 30.0 * least && middle < most / 4.0;
-        let x = Axis::new(label, if is_geometric { Scale::Log } else { Scale::Linear });
+        let x = Axis::new(label, Scale::for_values(&groups[0].iter().map(|case| case.0).collect::<Vec<_>>()));
         groups.values().all(|cases| cases.windows(2).all(|pair| pair[0].0 < pair[1].0)).then_some(Self { x, groups })
     }
 

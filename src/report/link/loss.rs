@@ -13,7 +13,7 @@ pub fn report(study: &Loss, values: &[Value]) -> Report {
         let reference = study.reference.map_or(f64::NAN, |oracle| values[oracle * cases + index % cases].loss.value);
         values[index].loss.map(|loss| if reference > 0.0 { loss / reference } else { f64::NAN })
     };
-    let mut csv = table("loss", link, "oracle", "loss ci_low ci_high method ratio measured_share runs_low runs_high");
+    let mut csv = table("loss", link);
     let tells_apart = values.iter().any(|value| value.by_class.is_some());
     let classes = &link.classes()[..if tells_apart { link.classes().len() } else { 0 }];
     csv.add_columns(classes.iter().map(|class| format!("loss_{}", class.name)));

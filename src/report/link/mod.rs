@@ -11,18 +11,14 @@ use super::table::Table;
 use crate::study::link::{Case, LinkStudy};
 use crate::units::show::{exact, rounded};
 
-/// A table whose rows name a case between the columns `before` and `after`.
-fn table(name: &'static str, study: &LinkStudy, before: &str, after: &str) -> Table {
-    let words = |text: &str| text.split_whitespace().map(String::from).collect::<Vec<_>>();
+fn table(name: &'static str, study: &LinkStudy) -> Table {
+    let spell = |column: &str| if column == "*" { case_columns(study) } else { vec![column.into()] };
+    Table::new(name, super::headings::of(name).flat_map(spell))
+}
+
+pub fn case_columns(study: &LinkStudy) -> Vec<String> {
     let calls = study.classes().iter().map(|class| format!("calls_{}", class.name));
-    Table::new(
-        name,
-        words(before)
-            .into_iter()
-            .chain(study.swept.iter().map(|swept| swept.column.clone()))
-            .chain(calls)
-            .chain(words(after)),
-    )
+    study.swept.iter().map(|swept| swept.column.clone()).chain(calls).collect()
 }
 
 impl Table {

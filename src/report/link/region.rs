@@ -27,7 +27,7 @@ fn size(boundary: &Boundary) -> u64 {
 
 pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
     let link = &study.link;
-    let mut csv = table("region", link, "oracle", "guarantee true_loss class_excess class_verdict");
+    let mut csv = table("region", link);
     for (index, boundary) in boundaries.iter().enumerate() {
         let (oracle, case) = link.result(index);
         for edge in boundary {

@@ -4,7 +4,9 @@ mod layout;
 
 use rustc_hash::FxHashMap;
 
+use super::plot::Style;
 use super::plot::svg::{INK, Svg, escape, shorten, text_width};
+use crate::input::Medium;
 use crate::network::{Direction, Topology};
 
 const WIDTH: f64 = 760.0;
@@ -15,40 +17,72 @@ const MARGIN: f64 = 56.0;
 pub const LOAD_COLOURS: [&str; 10] =
     ["#e8d521", "#b5de2b", "#6ece58", "#35b779", "#1f9e89", "#26828e", "#31688e", "#3e4989", "#482878", "#440154"];
 
+/// The shares of tries turned away at which each further colour starts.
+const REFUSALS: [f64; 9] = [1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.2, 0.4];
+
+#[derive(Clone, Copy)]
+pub enum Shading<'a> {
+    Plain,
+    /// For each link and VP that is tried, the share of tries that it turns away.
+    Refusals(&'a [Option<f64>]),
+    /// The replay's script does the colouring.
+    Utilisation,
+}
+
+/// A share's place in [`LOAD_COLOURS`].
+pub fn refusal_level(share: f64) -> usize {
+    REFUSALS.partition_point(|&start| start <= share)
+}
+
 pub struct Map<'a> {
     topology: &'a Topology,
+    style: Style,
+    width: f64,
     places: Vec<[f64; 2]>,
     height: f64,
 }
 
 impl<'a> Map<'a> {
-    pub fn new(topology: &'a Topology) -> Self {
+    pub fn new(topology: &'a Topology, style: Style) -> Self {
+        let (width, heading) =
+            (style.canvas().unwrap_or(WIDTH), if style.medium == Medium::Paper { -26.0 } else { 14.0 });
         let mut places = layout::places(topology);
         let span = |axis: usize| {
             places.iter().fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place[axis]), high.max(place[axis])])
         };
         let ([left, right], [top, bottom]) = (span(0), span(1));
-        let scale = ((WIDTH - 2.0 * MARGIN) / (right - left).max(1e-9)).min(MOST_HEIGHT / (bottom - top).max(1e-9));
+        let scale = ((width - 2.0 * MARGIN) / (right - left).max(1e-9))
+            .min(MOST_HEIGHT * width / WIDTH / (bottom - top).max(1e-9));
         for [x, y] in &mut places {
-            (*x, *y) = (WIDTH / 2.0 + scale * (*x - (left + right) / 2.0), MARGIN + 14.0 + scale * (*y - top));
+            (*x, *y) = (width / 2.0 + scale * (*x - (left + right) / 2.0), MARGIN + heading + scale * (*y - top));
         }
-        Self { topology, places, height: scale * (bottom - top).max(0.0) + 2.0 * MARGIN + 34.0 }
+        Self { topology, style, width, places, height: scale * (bottom - top).max(0.0) + 2.0 * MARGIN + heading + 20.0 }
     }
 
-    /// `loads` holds the utilisation in percent of each link and VP, where that is known.
-    pub fn svg(&self, title: &str, loads: Option<&[Option<u8>]>) -> String {
+    fn shade(&self, level: usize) -> String {
+        if self.style.is_grey {
+            format!("#{0:02x}{0:02x}{0:02x}", 207 - 23 * level)
+        } else {
+            LOAD_COLOURS[level].into()
+        }
+    }
+
+    pub fn svg(&self, title: &str, shading: Shading) -> String {
         let (mut svg, topology) = (Svg::default(), self.topology);
-        svg.text([16.0, 26.0], 16.0, r#"font-weight="bold""#, &shorten(title, 18.0, WIDTH));
+        if self.style.medium != Medium::Paper {
+            svg.text([16.0, 26.0], 16.0, r#"font-weight="bold""#, &shorten(title, 18.0, self.width));
+        }
         let weight = if topology.nodes.len() > 60 { 0.45 } else { 1.0 };
         let (mut lanes, mut flags) = (FxHashMap::default(), Vec::new());
         for (index, hop) in topology.hops().enumerate() {
             let vp = index.checked_sub(topology.links.len()).map(|vp| &topology.virtual_paths[vp]);
             let (path, flag) = self.course(vp.map_or(&[hop.from, hop.to], |vp| &vp.route[..]), &mut lanes, weight);
-            let load = loads.and_then(|loads| loads[index]);
-            let colour = match load {
-                Some(percent) => LOAD_COLOURS[usize::from(percent / 10).min(9)],
-                None if loads.is_some() => "#ccc",
-                None => vp.map_or("#888", |_| super::plot::colour(index - topology.links.len())),
+            let colour = match shading {
+                Shading::Refusals(shares) if let Some(&Some(share)) = shares.get(index) => {
+                    self.shade(refusal_level(share))
+                }
+                Shading::Plain => vp.map_or("#888", |_| self.style.colour(index - topology.links.len())).into(),
+                _ => if self.style.is_grey { "#eee" } else { "#ccc" }.into(),
             };
             let (width, dashes) = if vp.is_some() { (3.0 * weight, "7 3") } else { (4.5 * weight, "none") };
             let capacity = hop.capacity.map_or(String::new(), |rate| format!(", {rate}"));
@@ -72,8 +106,8 @@ impl<'a> Map<'a> {
             );
         }
         self.draw_names(&mut svg, &flags);
-        self.draw_key(&mut svg, loads.is_some());
-        svg.finish(WIDTH, self.height, title)
+        self.draw_key(&mut svg, shading);
+        svg.finish(self.width, self.height, title, self.style.width)
     }
 
     /// The path along some nodes, bowed to the next free lane between each two, and a place for its name.
@@ -116,7 +150,7 @@ impl<'a> Map<'a> {
         {
             let name = shorten(name, size, 150.0);
             let half = text_width(&name, size) / 2.0 + if is_small { 0.0 } else { 22.0 };
-            let x = x.clamp(half, WIDTH - half);
+            let x = x.clamp(half, self.width - half);
             let is_free = |y: &f64| {
                 taken.iter().all(|other| {
                     (other[0] - x).abs() > other[2] + half || (other[1] - y).abs() > if is_small { 12.0 } else { 30.0 }
@@ -138,23 +172,37 @@ impl<'a> Map<'a> {
         }
     }
 
-    fn draw_key(&self, svg: &mut Svg, has_loads: bool) {
-        let y = self.height - 16.0;
-        if has_loads {
-            svg.text([16.0, y + 4.0], 12.0, "", "Utilisation, busier direction:  0");
-            for (tenth, colour) in (0..).zip(LOAD_COLOURS) {
-                let x = 216.0 + 18.0 * f64::from(tenth);
-                svg.line([x, y], [x + 18.0, y], &format!(r#"stroke="{colour}" stroke-width="10""#));
+    fn draw_key(&self, svg: &mut Svg, shading: Shading) {
+        let y = self.height - 24.0;
+        let key: Option<(&str, &[(u8, &str)])> = match shading {
+            Shading::Plain => None,
+            Shading::Refusals(_) => Some((
+                "Tries turned away, worse direction",
+                &[(0, "0"), (3, "0.1%"), (5, "1%"), (7, "10%"), (9, "40%")],
+            )),
+            Shading::Utilisation => Some(("Utilisation, busier direction", &[(0, "0"), (5, "50%"), (10, "100%")])),
+        };
+        if let Some((label, marks)) = key {
+            let at = |level: u8| 16.0 + 21.0 * f64::from(level);
+            svg.text([16.0, y - 10.0], 12.0, "", label);
+            for level in 0..10 {
+                svg.line(
+                    [at(level), y],
+                    [at(level + 1), y],
+                    &format!(r#"stroke="{}" stroke-width="9""#, self.shade(level.into())),
+                );
             }
-            svg.text([402.0, y + 4.0], 12.0, "", "100%");
+            marks
+                .iter()
+                .for_each(|&(level, text)| svg.text([at(level), y + 17.0], 12.0, r#"text-anchor="middle""#, text));
         }
         if !self.topology.virtual_paths.is_empty() {
             svg.line(
-                [WIDTH - 140.0, y],
-                [WIDTH - 102.0, y],
+                [self.width - 140.0, y],
+                [self.width - 102.0, y],
                 r##"stroke="#555" stroke-width="3" stroke-dasharray="7 3""##,
             );
-            svg.text([WIDTH - 94.0, y + 4.0], 12.0, "", "virtual path");
+            svg.text([self.width - 94.0, y + 4.0], 12.0, "", "virtual path");
         }
     }
 }

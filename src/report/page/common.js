@@ -12,8 +12,9 @@
  *   changes: [channel: number, percent: number][], paths: Path[]}} Scene
  * @typedef {[classes: number[], outline: number[][]]} Slice
  * @typedef {{hops: number[], slices: Slice[], scenes: Scene[]}} Take
+ * @typedef {[colour: number, value: string] | null} Shade
  * @typedef {{colours: string[], classes: string[], policies: string[], loads: string[], featured: number,
- *   usage: (number | null)[][][], takes: Take[], texts: string[]}} Data
+ *   leader: number, refusals: Shade[][][], takes: Take[], texts: string[]}} Data
  */
 
 /**
@@ -70,19 +71,19 @@ function fillSelect(id, names) {
 }
 
 /**
- * Colours a map by the utilisation of each link and VP, and gives it a title.
+ * Colours each link and VP of a map, and gives it a title.
  * @param {Element} map
  * @param {Data} data
- * @param {(number | null)[]} usage
+ * @param {Shade[]} shades
  * @param {string} title
  * @returns {void}
  */
-function paint(map, data, usage, title) {
+function paint(map, data, shades, title) {
   map.querySelectorAll("[data-hop]").forEach((line, hop) => {
-    const percent = usage[hop] ?? null;
-    line.setAttribute("stroke", percent === null ? "#ccc" : data.colours[Math.min(9, Math.floor(percent / 10))]);
+    const shade = shades[hop];
+    line.setAttribute("stroke", shade ? data.colours[shade[0]] : "#ccc");
     const tip = line.firstElementChild;
-    tip?.replaceChildren(tip.firstChild ?? "", percent === null ? ": not used by this policy" : `: ${percent}%`);
+    tip?.replaceChildren(tip.firstChild ?? "", shade ? `: ${shade[1]}` : ": not used by this policy");
   });
   map.querySelector("text")?.replaceChildren(title);
   map.querySelector("svg")?.setAttribute("aria-label", `Map: ${title}`);

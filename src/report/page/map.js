@@ -1,4 +1,4 @@
-// The map of mean utilisation, for a chosen policy and load.
+// The map of refusals, for a chosen policy and load.
 /* global byId, readData, fillSelect, paint */
 "use strict";
 
@@ -10,9 +10,9 @@ function startMap(data) {
   const [policy, load] = [fillSelect("map-policy", data.policies), fillSelect("map-load", data.loads)];
   const show = () => {
     const title = `${data.policies[policy.selectedIndex]} at ${data.loads[load.selectedIndex]} Erlang`;
-    paint(byId("map-picture", HTMLElement), data, data.usage[policy.selectedIndex][load.selectedIndex], title);
+    paint(byId("map-picture", HTMLElement), data, data.refusals[policy.selectedIndex][load.selectedIndex], title);
   };
-  load.selectedIndex = data.featured;
+  [policy.selectedIndex, load.selectedIndex] = [data.leader, data.featured];
   policy.addEventListener("change", show);
   load.addEventListener("change", show);
   show();

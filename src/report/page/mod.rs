@@ -6,6 +6,7 @@ use askama::Template;
 
 pub use network::NetworkView;
 
+use super::plot::{Figure, Style};
 use super::{Report, Sheet};
 use crate::error::{Error, Result};
 use crate::input::{Loaded, write_yaml};
@@ -21,6 +22,7 @@ const SCRIPTS: [&str; 4] =
 struct Page<'a> {
     title: &'a str,
     report: &'a Report,
+    of_case: String,
     warnings: Vec<&'a String>,
     plots: Vec<Plot<'a>>,
     sheets: Vec<&'a Sheet>,
@@ -29,21 +31,22 @@ struct Page<'a> {
 }
 
 struct Plot<'a> {
-    svg: &'a str,
+    svg: String,
     is_wide: bool,
     series: Vec<&'a str>,
 }
 
-pub fn render(report: &Report, loaded: &Loaded, plots: &[(&str, String)]) -> Result<String> {
-    let plots = report.figures.iter().zip(plots);
+pub fn render(report: &Report, loaded: &Loaded, figures: &[Figure]) -> Result<String> {
     let experiment = Some(write_yaml(&loaded.manifest.experiment)).filter(|yaml| yaml.len() <= LONGEST_EXPERIMENT);
     let page = Page {
         title: loaded.title.as_ref().unwrap_or(&loaded.name),
         report,
         warnings: loaded.warnings.iter().chain(&report.warnings).collect(),
-        plots: plots
-            .map(|(figure, (_, svg))| Plot {
-                svg,
+        of_case: loaded.sweep.as_ref().map_or(String::new(), |sweep| format!(" of case 1: {}", sweep.describe(0))),
+        plots: figures
+            .iter()
+            .map(|figure| Plot {
+                svg: figure.svg(Style::default()),
                 is_wide: figure.panels.len() > 1,
                 series: figure.legend().into_keys().collect(),
             })

@@ -3,19 +3,23 @@
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use crate::report::map::{LOAD_COLOURS, Map};
+use crate::report::gallery::SavedMap;
+use crate::report::map::{LOAD_COLOURS, Map, Shading, refusal_level};
+use crate::report::plot::Style;
 use crate::report::story::unless_down;
 use crate::report::{Narrator, Sheet};
 use crate::sim::Policy;
 use crate::study::blocking::replay::{Scene, Take};
 use crate::study::blocking::{Blocking, BlockingResult};
-use crate::units::show::brief;
+use crate::units::show::{brief, percent};
 
 /// Past so many hops times points, the map offers only the replay's load.
 const MOST_LOADS: usize = 100_000;
 
 pub struct NetworkView {
+    pub map: SavedMap,
     pub svg: String,
+    pub replay_svg: String,
     /// JSON that is safe inside a script element.
     pub data: String,
     pub worst_pairs: Sheet,
@@ -32,16 +36,20 @@ impl Texts {
 }
 
 impl NetworkView {
-    pub fn new(study: &Blocking, found: &BlockingResult, worst_pairs: Sheet) -> Self {
+    /// The map starts with the policy that is the `leader`.
+    pub fn new(study: &Blocking, found: &BlockingResult, leader: usize, worst_pairs: Sheet) -> Self {
         let (topology, featured) = (&study.scenario.topology, found.replay.load);
         let hops = topology.hops().count();
-        let usage = |policy: usize, load: usize| {
-            let (point, mut usage) = (&found.points[study.place(policy, load)], vec![None; hops]);
-            let policy = &study.policies[policy];
-            for (channel, hop) in policy.setup.channels().zip(hop_of_each_channel(study, policy)) {
-                usage[hop] = usage[hop].max(Some((100.0 * point.link(channel).utilisation).round() as u8));
+        let refusals = |policy: usize, load: usize| {
+            let (point, mut shares) = (&found.points[study.place(policy, load)], vec![None; hops]);
+            for (tries, hop) in point.tries.iter().zip(hop_of_each_channel(study, &study.policies[policy])) {
+                shares[hop] = Some(tries.ratio().max(shares[hop].unwrap_or(0.0)));
             }
-            usage
+            shares
+        };
+        let shades = |policy, load| {
+            let shade = |share: f64| (refusal_level(share), percent(share));
+            refusals(policy, load).into_iter().map(|share| share.map(shade)).collect::<Vec<_>>()
         };
         let loads: Vec<usize> = (0..study.loads.len())
             .filter(|&load| load == featured || hops * found.points.len() <= MOST_LOADS)
@@ -60,13 +68,17 @@ impl NetworkView {
             "policies": study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
             "loads": loads.iter().map(|&load| brief(study.loads[load])).collect::<Vec<_>>(),
             "featured": loads.iter().position(|&load| load == featured),
-            "usage": (0..study.policies.len()).map(|policy| loads.iter().map(|&load| usage(policy, load)).collect()).collect::<Vec<Vec<_>>>(),
+            "leader": leader,
+            "refusals": (0..study.policies.len()).map(|policy| loads.iter().map(|&load| shades(policy, load)).collect()).collect::<Vec<Vec<_>>>(),
             "takes": takes,
             "texts": texts.0,
         });
-        let title = format!("{} at {} Erlang", study.policies[0].name, brief(study.loads[featured]));
+        let title = format!("{} at {} Erlang", study.policies[leader].name, brief(study.loads[featured]));
+        let (map, refusals) = (Map::new(topology, Style::default()), refusals(leader, featured));
         Self {
-            svg: Map::new(topology).svg(&title, Some(&usage(0, featured))),
+            svg: map.svg(&title, Shading::Refusals(&refusals)),
+            replay_svg: map.svg(&title, Shading::Utilisation),
+            map: SavedMap::new(title, topology, refusals),
             data: data.to_string().replace('<', "\\u003c"),
             worst_pairs,
         }

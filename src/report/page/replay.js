@@ -12,7 +12,6 @@ class Replay {
     this.position = byId("position", HTMLInputElement);
     this.position.max = String(this.take.scenes.length - 1);
     this.map = byId("replay-picture", HTMLElement);
-    this.map.append(...byId("map-picture", HTMLElement).cloneNode(true).childNodes);
     this.lines = this.map.querySelectorAll("[data-hop]");
     this.trail = draw("g", { class: "trail", fill: "none" });
     this.map.querySelector("circle")?.before(this.trail);
@@ -109,7 +108,9 @@ class Replay {
     this.take.hops.forEach((hop, channel) => (usage[hop] = Math.max(usage[hop] ?? 0, channels[channel])));
     const { policies, loads, featured } = this.data;
     const count = `${this.place + 1} of ${this.take.scenes.length}`;
-    paint(this.map, this.data, usage, `${policies[this.policy.selectedIndex]} at ${loads[featured]} Erlang: ${count}`);
+    /** @type {Shade[]} */
+    const shades = usage.map((percent) => [Math.min(9, Math.floor(percent / 10)), `${percent}%`]);
+    paint(this.map, this.data, shades, `${policies[this.policy.selectedIndex]} at ${loads[featured]} Erlang: ${count}`);
   }
 
   /**

@@ -1,5 +1,7 @@
 //! Axes: their range, their ticks, and where a value falls.
 
+use serde::{Deserialize, Serialize};
+
 use crate::units::show::{brief, exact, rounded};
 
 /// A logarithmic axis shows no more, so that one tiny value cannot flatten the rest.
@@ -8,7 +10,7 @@ const MOST_DECADES: f64 = 16.0;
 const BAND: f64 = 0.09;
 const MARGIN: f64 = 0.03;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Deserialize, Serialize)]
 pub enum Scale {
     Linear,
     FromZero,
@@ -17,12 +19,14 @@ pub enum Scale {
     Names(Vec<String>),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Deserialize, Serialize)]
 pub struct Axis {
     pub label: String,
     pub scale: Scale,
     /// A value that is drawn across the panel, with its name.
-    pub guide: Option<(f64, &'static str)>,
+    pub guide: Option<(f64, String)>,
+    /// By default, that of the values.
+    pub range: Option<[f64; 2]>,
 }
 
 pub struct Tick {
@@ -43,13 +47,21 @@ pub struct Ruler {
     pub ticks: Vec<Tick>,
 }
 
+impl Scale {
+    /// Logarithmic, if these rising values grow by factors more than by steps.
+    pub fn for_values(values: &[f64]) -> Self {
+        let [least, middle, most] = [0, (values.len() - 1) / 2, values.len() - 1].map(|place| values[place]);
+        if least > 0.0 && most > 30.0 * least && middle < most / 4.0 { Self::Log } else { Self::Linear }
+    }
+}
+
 impl Axis {
     pub fn new(label: impl Into<String>, scale: Scale) -> Self {
-        Self { label: label.into(), scale, guide: None }
+        Self { label: label.into(), scale, guide: None, range: None }
     }
 
-    pub fn with_guide(self, value: f64, name: &'static str) -> Self {
-        Self { guide: Some((value, name)), ..self }
+    pub fn with_guide(self, value: f64, name: &str) -> Self {
+        Self { guide: Some((value, name.into())), ..self }
     }
 
     pub fn show(&self, value: f64) -> String {
@@ -63,10 +75,15 @@ impl Axis {
     /// `room` is about how many labels fit.
     pub fn fit(&self, values: impl Iterator<Item = f64>, room: f64) -> Ruler {
         let values: Vec<f64> =
-            values.chain(self.guide.map(|guide| guide.0)).filter(|value| value.is_finite()).collect();
+            values.chain(self.guide.as_ref().map(|guide| guide.0)).filter(|value| value.is_finite()).collect();
         match &self.scale {
             Scale::Names(names) => Ruler::of_names(names),
-            Scale::Log if values.iter().any(|&value| value > 0.0) => Ruler::logarithmic(&values, room),
+            Scale::Log if let Some([low, high]) = self.range.filter(|range| range[0] > 0.0) => {
+                let has_less = values.iter().any(|&value| value < low);
+                Ruler::logarithmic(&[low, high, if has_less { f64::MIN_POSITIVE } else { low }], room, Some(low))
+            }
+            _ if let Some(range) = self.range => Ruler::linear(&range, room),
+            Scale::Log if values.iter().any(|&value| value > 0.0) => Ruler::logarithmic(&values, room, None),
             Scale::Linear => Ruler::linear(&values, room),
             _ => Ruler::linear(&[&values[..], &[0.0]].concat(), room),
         }
@@ -120,11 +137,11 @@ impl Ruler {
         ruler
     }
 
-    fn logarithmic(values: &[f64], room: f64) -> Self {
+    fn logarithmic(values: &[f64], room: f64, floor: Option<f64>) -> Self {
         let (least, most) = extent(values.iter().filter(|&&value| value > 0.0).map(|value| value.log10()));
         let spare = (0.2 - (most - least)).max(0.0) / 2.0;
         let low = if most - least > MOST_DECADES { most.ceil() - MOST_DECADES } else { least - spare };
-        let mut ruler = Self::new(true, low, most + spare);
+        let mut ruler = Self::new(true, floor.map_or(low, f64::log10), most + spare);
         ruler.has_band = values.iter().any(|&value| !ruler.holds(value));
         if ruler.has_band {
             let text = if least < ruler.low { "less" } else { "0" };

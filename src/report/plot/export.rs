@@ -1,13 +1,15 @@
-//! SVG to PNG, with a font that the program carries.
+//! SVG to PNG and PDF, with a font that the program carries.
 
 use std::sync::{Arc, LazyLock};
 
 use resvg::{tiny_skia, usvg};
 
 use crate::error::{Error, Result};
+use crate::input::Format;
 
-/// A plot of one panel then has 300 dots an inch at a width of 13 cm.
-const SCALE: f32 = 2.0;
+/// Pixels to a point of the screen; and for a figure of a set width, to a 96th of an inch.
+const SCALES: [f32; 2] = [2.0, 400.0 / 96.0];
+const MOST_PIXELS: f32 = 4000.0;
 
 static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
     let mut fonts = usvg::fontdb::Database::new();
@@ -38,11 +40,23 @@ fn parse(svg: &str) -> Result<usvg::Tree> {
     usvg::Tree::from_str(svg, &options).map_err(|cause| failure(&cause))
 }
 
+pub fn export(svg: &str, format: Format) -> Result<Vec<u8>> {
+    match format {
+        Format::Svg => Ok(svg.into()),
+        Format::Png => png(svg),
+        Format::Pdf => {
+            let page = svg2pdf::PageOptions { dpi: 96.0 };
+            svg2pdf::to_pdf(&parse(svg)?, Default::default(), page).map_err(|cause| failure(&cause))
+        }
+    }
+}
+
 pub fn png(svg: &str) -> Result<Vec<u8>> {
-    let tree = parse(svg)?;
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|length| (length * SCALE) as u32);
+    let (tree, has_set_width) = (parse(svg)?, svg.split('>').next().is_some_and(|tag| tag.contains("cm\"")));
+    let scale = SCALES[usize::from(has_set_width)].min(MOST_PIXELS / tree.size().width());
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|length| (length * scale) as u32);
     let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failure(&"it has no size"))?;
-    resvg::render(&tree, tiny_skia::Transform::from_scale(SCALE, SCALE), &mut pixels.as_mut());
+    resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgba);

@@ -1,5 +1,12 @@
 //! Series differ in colour, marker and dashes at once, so that they survive grey print and colour blindness.
 
+use serde::{Deserialize, Serialize};
+
+use crate::input::{Medium, PlotsSpec};
+
+/// The size of a label in a drawing's own units.
+pub const TEXT: f64 = 13.0;
+const GREYS: [&str; 5] = ["#000000", "#777777", "#444444", "#999999", "#222222"];
 /// Okabe and Ito's palette, with a darker yellow and a grey.
 const COLOURS: [&str; 9] =
     ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#8a7d00", "#777777"];
@@ -15,7 +22,7 @@ const MARKERS: [&str; 7] = [
     "m4.6 0l-7.5 4.3v-8.6z",
 ];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
 pub enum Look {
     /// A line with markers and error bars.
     Curve,
@@ -25,8 +32,30 @@ pub enum Look {
     Theory,
 }
 
-pub fn colour(style: usize) -> &'static str {
-    COLOURS[style % COLOURS.len()]
+#[derive(Clone, Copy, Default)]
+pub struct Style {
+    pub medium: Medium,
+    /// In centimetres.
+    pub width: Option<f64>,
+    pub is_grey: bool,
+}
+
+impl Style {
+    pub fn of(plots: &PlotsSpec) -> Self {
+        let medium = plots.style.unwrap_or_default();
+        let usual = [None, Some(8.5), Some(24.0)][medium as usize];
+        Self { medium, width: plots.width.map(|width| width.0).or(usual), is_grey: plots.grey == Some(true) }
+    }
+
+    /// The width in a drawing's units at which labels come out at the medium's size in points.
+    pub fn canvas(self) -> Option<f64> {
+        let points = [9.0, 7.5, 15.0][self.medium as usize];
+        self.width.map(|width| (width / 2.54 * 72.0 * TEXT / points).max(240.0))
+    }
+
+    pub fn colour(self, series: usize) -> &'static str {
+        if self.is_grey { GREYS[series % GREYS.len()] } else { COLOURS[series % COLOURS.len()] }
+    }
 }
 
 impl Look {
@@ -43,13 +72,10 @@ impl Look {
     }
 
     /// The attributes of its marker at a point.
-    pub(super) fn marker(self, style: usize, [x, y]: [f64; 2], is_hollow: bool) -> String {
+    pub(super) fn marker(self, style: usize, colour: &str, [x, y]: [f64; 2], is_hollow: bool) -> String {
         let (outline, fill) = match self {
             Self::Theory => ("m-11 0h22\" stroke-width=\"4.5\" stroke-opacity=\"0.3", "none"),
-            _ => (
-                MARKERS[style % MARKERS.len()],
-                if is_hollow || self == Self::Companion { "#fff" } else { colour(style) },
-            ),
+            _ => (MARKERS[style % MARKERS.len()], if is_hollow || self == Self::Companion { "#fff" } else { colour }),
         };
         format!(r#"d="M{x:.1} {y:.1}{outline}" fill="{fill}""#)
     }

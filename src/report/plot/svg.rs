@@ -57,10 +57,16 @@ impl Svg {
         write!(self, r#"<path d="M{x:.1} {y:.1}L{x2:.1} {y2:.1}" {attributes}/>"#);
     }
 
-    pub fn finish(self, width: f64, height: f64, title: &str) -> String {
+    /// `centimetres` is its width on paper.
+    pub fn finish(self, width: f64, height: f64, title: &str, centimetres: Option<f64>) -> String {
+        let (width, height) = (width.round(), height.round());
+        let size = match centimetres {
+            Some(across) => format!(r#"width="{across}cm" height="{:.3}cm""#, across * height / width),
+            None => format!(r#"width="{width}" height="{height}""#),
+        };
         let (title, body) = (escape(title), self.0);
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" role="img" aria-label="{title}" font-family="DejaVu Sans, Verdana, sans-serif" fill="{INK}"><rect width="100%" height="100%" fill="#fff"/>{body}</svg>
+            r##"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width:.0} {height:.0}" role="img" aria-label="{title}" font-family="DejaVu Sans, Verdana, sans-serif" fill="{INK}"><rect width="100%" height="100%" fill="#fff"/>{body}</svg>
 "##
         )
     }

@@ -62,6 +62,9 @@ impl Replay {
             (0..policies.len()).map(|policy| ((blocking(policy, load) + 1e-9) / LIVELY).ln().abs()).sum::<f64>()
         };
         let load = (0..study.loads.len()).rev().min_by(|&a, &b| dullness(a).total_cmp(&dullness(b))).unwrap_or(0);
+        if !study.replays {
+            return Self { load, takes: Vec::new() };
+        }
         let strictest =
             (0..policies.len()).max_by(|&a, &b| blocking(a, load).total_cmp(&blocking(b, load))).unwrap_or(0);
         let rerun = |policy| Rerun { study, policy, load, point: &points[study.place(policy, load)] };

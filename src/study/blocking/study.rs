@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::measure::RunPlan;
 use crate::sim::{Policy, Replication, Scenario};
-use crate::study::PolicyChoice;
+use crate::study::{PolicyChoice, Size};
 
 pub struct Blocking {
     pub scenario: Arc<Scenario>,
@@ -12,6 +12,8 @@ pub struct Blocking {
     pub policies: Vec<Arc<Policy>>,
     pub loads: Vec<f64>,
     pub audit: bool,
+    /// Whether calls are recorded for the report's replay.
+    pub replays: bool,
     pub run: RunPlan,
 }
 
@@ -26,9 +28,29 @@ impl Blocking {
         self.scenario.classes.iter().map(|class| class.name.as_str()).chain(["all"])
     }
 
+    /// For each class: its declared mean rate, and its worth.
+    pub fn weights(&self) -> [Vec<f64>; 2] {
+        let classes = || self.scenario.classes.iter();
+        [classes().map(|class| class.source.mean()).collect(), classes().map(|class| class.worth).collect()]
+    }
+
     /// The place of a point in the lists of a result.
     pub fn place(&self, policy: usize, load: usize) -> usize {
         policy * self.loads.len() + load
+    }
+
+    pub fn size(&self) -> Size {
+        let (points, run) = (self.policies.len() * self.loads.len(), self.run);
+        let lengths = self.grid().map(|(policy, load)| self.first_replication(policy, load).length().1);
+        Size {
+            jobs: points * run.replications as usize,
+            most_jobs: points * run.max_replications as usize,
+            work: lengths.fold(0, u64::saturating_add).saturating_mul(run.replications.into()),
+            rows: points * self.scenario.demands.list.len(),
+            objection_to_shards: run.precision.map(
+                |_| "shards need a fixed number of replications: give `run.replications`, and not `run.precision`",
+            ),
+        }
     }
 
     pub fn highest_load(&self) -> f64 {

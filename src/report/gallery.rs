@@ -1,0 +1,139 @@
+//! A run's figures as data, and from that as files. It is saved with the run, so that they can be drawn again.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::chart::{adjust, chart};
+use super::folder::{File, RESULTS};
+use super::map::{Map, Shading};
+use super::plot::{Figure, Style, export};
+use super::table::Table;
+use super::{headings, link};
+use crate::error::{Result, unknown};
+use crate::input::{Format, Loaded, PlotsSpec, Sweep, topology_from_yaml, topology_yaml};
+use crate::network::Topology;
+use crate::study::Study;
+
+pub const GALLERY: &str = "figures.json";
+
+/// The automatic figures.
+#[derive(Default, Deserialize, Serialize)]
+pub struct Gallery {
+    pub figures: Vec<Figure>,
+    pub map: Option<SavedMap>,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+pub struct SavedMap {
+    pub title: String,
+    /// In YAML.
+    topology: String,
+    refusals: Vec<Option<f64>>,
+}
+
+impl SavedMap {
+    pub fn new(title: String, topology: &Topology, refusals: Vec<Option<f64>>) -> Self {
+        let mut drawn = Topology { demands: Vec::new(), ..topology.clone() };
+        drawn.hops_mut().for_each(|hop| hop.oracle = None);
+        Self { title, topology: topology_yaml(&drawn), refusals }
+    }
+}
+
+/// The automatic figures as the user changed them, and the user's own; and why any of those cannot be drawn.
+pub fn with_own(
+    automatic: &[Figure],
+    plots: &PlotsSpec,
+    tables: &[Table],
+    sweep: Option<&Sweep>,
+) -> (Vec<Figure>, Vec<String>) {
+    let (mut figures, mut faults) = (automatic.to_vec(), Vec::new());
+    for spec in plots.figures() {
+        let place = figures.iter().position(|figure| figure.name.eq_ignore_ascii_case(&spec.name));
+        let missing = || unknown("figure", &spec.name, automatic.iter().map(|figure| figure.name.as_str()));
+        let figure = if spec.table.is_some() {
+            chart(spec, tables, sweep)
+        } else {
+            place.map(|place| figures[place].clone()).ok_or_else(missing)
+        };
+        match figure {
+            Ok(mut figure) => {
+                adjust(&mut figure, spec);
+                figures.splice(place.map_or(figures.len()..figures.len(), |place| place..place + 1), [figure]);
+            }
+            Err(why) => faults.push(format!("the figure `{}` cannot be drawn: {why}", spec.name)),
+        }
+    }
+    (figures, faults)
+}
+
+/// Each figure, and the map, in each format.
+pub fn pictures(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -> Result<Vec<File>> {
+    let style = Style::of(plots);
+    let mut drawings: Vec<(&str, String)> =
+        figures.iter().map(|figure| (figure.name.as_str(), figure.svg(style))).collect();
+    if let Some(SavedMap { title, topology, refusals }) = map {
+        drawings.push(("map", Map::new(&topology_from_yaml(topology)?, style).svg(title, Shading::Refusals(refusals))));
+    }
+    let mut formats = plots.formats().to_vec();
+    formats.sort_by_key(|format| format.extension());
+    formats.dedup();
+    let jobs: Vec<_> =
+        drawings.iter().flat_map(|drawing| formats.iter().map(move |&format| (drawing, format))).collect();
+    let file = |&((name, svg), format): &(&(&str, String), Format)| {
+        Ok(File::new(format!("{name}.{}", format.extension()), export(svg, format)?))
+    };
+    jobs.par_iter().map(file).collect()
+}
+
+/// The files that these settings may add to those of any run.
+pub fn further_files(plots: &PlotsSpec) -> Vec<String> {
+    let stems = plots
+        .figures()
+        .iter()
+        .map(|figure| figure.name.as_str())
+        .chain(RESULTS.split(' ').filter(|stem| !["run", "report", "divided"].contains(stem)));
+    stems
+        .flat_map(|stem| plots.formats().iter().map(move |format| format!("{stem}.{}", format.extension())))
+        .chain([GALLERY.into()])
+        .collect()
+}
+
+/// Refuses, before the run, a figure of a table or a column that it cannot have.
+pub fn check_figures(loaded: &Loaded) -> Result<()> {
+    let tables = match loaded.study {
+        Study::Blocking(_) => "blocking demands links differences audit theory timeline dropped",
+        Study::Dimension(_) => "dimension trials",
+        Study::Region(_) => "region",
+        Study::Loss(_) => "loss",
+        Study::Bandwidth(_) => "bandwidth",
+        Study::Cells(_) => "cells runs calls",
+    };
+    let mut further = loaded.study.link().map_or(Vec::new(), link::case_columns);
+    further
+        .extend(loaded.study.link().iter().flat_map(|link| link.classes()).map(|class| format!("loss_{}", class.name)));
+    further.extend(
+        loaded.sweep.iter().flat_map(|sweep| sweep.keys.iter().map(|key| key.path.clone()).chain(["case".into()])),
+    );
+    for (index, spec) in loaded.plots.figures().iter().enumerate() {
+        let place = loaded.written.root().at("plots").at("figures").item(index);
+        let Some(table) = spec.table.as_deref().map(|table| table.trim_end_matches(".csv")) else {
+            let is_automatic = RESULTS.split(' ').any(|stem| stem == spec.name);
+            place.check(is_automatic, "`table` is missing, and no automatic figure has this name")?;
+            continue;
+        };
+        place
+            .at("table")
+            .check(tables.split(' ').any(|known| known == table), unknown("table", table, tables.split(' ')))?;
+        let columns: Vec<&str> = headings::of(table).filter(|&name| name != "*").collect();
+        let columns = [columns, further.iter().map(String::as_str).collect()].concat();
+        let filters = spec.filter.iter().flatten().map(|(name, _)| ("where", Some(name)));
+        for (key, name) in [("x", spec.x.as_ref()), ("y", spec.y.as_ref()), ("series", spec.series.as_ref())]
+            .into_iter()
+            .chain(filters)
+        {
+            let name = name.map_or(columns[0], String::as_str);
+            place.at(key).check(columns.contains(&name), unknown("column", name, columns.iter().copied()))?;
+        }
+    }
+    Ok(())
+}
