@@ -102,8 +102,7 @@ impl<'a> Gathering<'a> {
     fn idle_keys(&self) -> Option<String> {
         let is_idle = |&(index, key): &(usize, &crate::input::SweptKey)| {
             let (stride, values) = (self.sweep.stride(index), key.texts.len());
-            (0..self.digests.len())
-                .all(|case| self.digests[case] == self.digests[case - case / stride % values * stride])
+            values > 1 && (0..self.digests.len()).all(|case| self.digests[case] == self.digests[case - case / stride % values * stride])
         };
         let idle: Vec<String> =
             self.sweep.keys.iter().enumerate().filter(is_idle).map(|(_, key)| format!("`{}`", key.path)).collect();
