@@ -1,9 +1,11 @@
 //! From bytes to text.
 
+use std::collections::BTreeSet;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{
-    Encoding, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257,
-    WINDOWS_1258,
+    Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254,
+    WINDOWS_1257, WINDOWS_1258,
 };
 
 use crate::error::excerpt;
@@ -50,6 +52,9 @@ fn guess(bytes: &[u8]) -> Result<&'static Encoding, String> {
     // From a few names, the rarer Latin pages are guessed wrongly more often than rightly.
     let encoding = match detector.guess(None, Utf8Detection::Deny) {
         rare if [WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_4, ISO_8859_13].contains(&rare) => WINDOWS_1252,
+        central if [WINDOWS_1250, ISO_8859_2].contains(&central) && differ_in_one_letter(bytes, central) => {
+            WINDOWS_1252
+        }
         likely => likely,
     };
     // A little of Chinese or Japanese passes for UTF-8 by chance. Much that does is UTF-8, with something pasted in.
@@ -66,9 +71,17 @@ fn guess(bytes: &[u8]) -> Result<&'static Encoding, String> {
     Ok(encoding)
 }
 
+/// One letter, such as ñ or ń, is too little to tell a page from the commonest.
+fn differ_in_one_letter(bytes: &[u8], page: &'static Encoding) -> bool {
+    let high = Vec::from_iter(BTreeSet::from_iter(bytes.iter().copied().filter(|byte| !byte.is_ascii())));
+    let [western, other] = [WINDOWS_1252, page].map(|page| page.decode_without_bom_handling(&high).0);
+    let differing: Vec<char> = western.chars().zip(other.chars()).filter(|(a, b)| a != b).map(|pair| pair.0).collect();
+    differing.len() <= 1 && differing.iter().all(|letter| letter.is_alphabetic())
+}
+
 #[cfg(test)]
 mod tests {
-    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251};
+    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251};
 
     use super::*;
 

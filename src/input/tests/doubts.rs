@@ -97,7 +97,9 @@ fn a_workbook_is_read_by_its_only_sheet_or_a_named_one() {
     }
     let refused = |rows: &[u8]| open(workbook(&[("one", rows)])).err().unwrap().to_string();
     assert!(refused(&vec![b' '; crate::limits::FILE_BYTES]).contains("unpacked"));
-    assert!(refused(br#"<row r="2"><c r="A2"><f>1+1</f></c></row>"#).contains("formula in row 2"));
+    assert!(
+        refused(br#"<row r="2"><c r="A2"><v>1</v></c><c r="B2"><f>1+1</f></c></row>"#).contains("formula in row 2")
+    );
 }
 
 #[test]

@@ -55,8 +55,8 @@ impl Figure {
             let frame = Frame::new(panel, fellows, corner, [width, height], style);
             frame.draw_axes(&mut svg);
             has_band |= frame.has_band();
-            // Theory goes first, to lie beneath what was measured.
-            for is_theory in [true, false] {
+            // Theory lies beneath a curve, and on top of a bar.
+            for is_theory in [!frame.has_bars, frame.has_bars] {
                 for series in panel.series.iter().filter(|series| (series.look == Look::Theory) == is_theory) {
                     frame.draw_series(&mut svg, series, legend.get_index_of(series.name.as_str()).unwrap_or(0));
                 }
@@ -95,7 +95,7 @@ fn draw_legend(
         let (name, colour) = (shorten(name, TEXT, (width - 60.0).min(460.0)), style.colour(series.style));
         let [x, y] = place(&name);
         write!(svg, r#"<g data-key="{key}" stroke="{colour}">"#);
-        svg.line([x, y], [x + 34.0, y], &series.look.stroke(series.style));
+        svg.line([x, y], [x + 34.0, y], &series.look.stroke(series.style, colour));
         if series.look != Look::Theory {
             write!(svg, "<path {}/>", series.look.marker(series.style, colour, [x + 17.0, y], false));
         }

@@ -46,7 +46,9 @@ pub fn export(svg: &str, format: Format) -> Result<Vec<u8>> {
         Format::Png => png(svg),
         Format::Pdf => {
             let page = svg2pdf::PageOptions { dpi: 96.0 };
-            svg2pdf::to_pdf(&parse(svg)?, Default::default(), page).map_err(|cause| failure(&cause))
+            // svg2pdf writes several fonts in a random order, and a run's files must repeat to the byte.
+            svg2pdf::to_pdf(&parse(&svg.replace(r#"font-weight="bold""#, ""))?, Default::default(), page)
+                .map_err(|cause| failure(&cause))
         }
     }
 }

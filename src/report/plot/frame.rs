@@ -1,7 +1,7 @@
 //! One panel: its axes, and its series as curves or bars.
 
 use super::axis::{Axis, Ruler, Scale, Tick};
-use super::style::{Look, Style, TEXT};
+use super::style::{Look, Style, TEXT, tint};
 use super::svg::{INK, Svg, escape, shorten, text_width};
 use super::{Panel, Series};
 use crate::input::Medium;
@@ -20,7 +20,7 @@ pub fn guide_stroke(style: Style) -> String {
 pub struct Frame<'a> {
     panel: &'a Panel,
     style: Style,
-    has_bars: bool,
+    pub has_bars: bool,
     x: Ruler,
     y: Ruler,
     left: f64,
@@ -194,7 +194,7 @@ impl<'a> Frame<'a> {
             }
             is_open = is_on;
         }
-        write!(svg, r#"<g data-series="{key}" stroke="{colour}"><path d="{path}" {}/>"#, look.stroke(style));
+        write!(svg, r#"<g data-series="{key}" stroke="{colour}"><path d="{path}" {}/>"#, look.stroke(style, colour));
         let stride = if is_joined && count > 40 { count.div_ceil(MOST_MARKERS) } else { 1 };
         for (index, &(x, y)) in points.iter().enumerate() {
             let ([across, up], is_on) = (spot(x, y.value), self.x.holds(x) && self.y.holds(y.value));
@@ -204,7 +204,7 @@ impl<'a> Frame<'a> {
             if self.has_bars && look == Look::Curve {
                 let (half, base) = (0.42 * self.shift(series, x, y.value).1, self.up(self.y.place(0.0)));
                 let outline = format!("M{:.1} {base:.1}V{up:.1}H{:.1}V{base:.1}z", across - half, across + half);
-                write!(svg, r#"<path d="{outline}" fill="{colour}" fill-opacity="0.35" stroke-width="0.8"/>"#);
+                write!(svg, r#"<path d="{outline}" fill="{}" stroke-width="0.8"/>"#, tint(colour, 0.35));
             }
             let is_marked = (index + style) % stride == 0 && !(look == Look::Theory && is_joined);
             let bounds =

@@ -58,25 +58,35 @@ impl Style {
     }
 }
 
+/// A colour thinned with white. Publishers' PDFs often may not hold transparency.
+pub fn tint(colour: &str, strength: f64) -> String {
+    let [_, red, green, blue] = u32::from_str_radix(&colour[1..], 16)
+        .unwrap_or(0)
+        .to_be_bytes()
+        .map(|part| 255 - (f64::from(255 - part) * strength) as u8);
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
 impl Look {
     /// The attributes of its line.
-    pub(super) fn stroke(self, style: usize) -> String {
-        let (width, dashes, opacity) = match self {
-            Self::Curve => (1.7, DASHES[style % DASHES.len()], 1.0),
-            Self::Companion => (1.2, "1.5 2.5", 1.0),
-            Self::Theory => (4.5, "none", 0.25),
+    pub(super) fn stroke(self, style: usize, colour: &str) -> String {
+        let (width, dashes, colour) = match self {
+            Self::Curve => (1.7, DASHES[style % DASHES.len()], colour.into()),
+            Self::Companion => (1.2, "1.5 2.5", colour.into()),
+            Self::Theory => (4.5, "none", tint(colour, 0.27)),
         };
         format!(
-            r#"fill="none" stroke-width="{width}" stroke-dasharray="{dashes}" stroke-opacity="{opacity}" stroke-linejoin="round""#
+            r#"fill="none" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dashes}" stroke-linejoin="round""#
         )
     }
 
     /// The attributes of its marker at a point.
     pub(super) fn marker(self, style: usize, colour: &str, [x, y]: [f64; 2], is_hollow: bool) -> String {
-        let (outline, fill) = match self {
-            Self::Theory => ("m-11 0h22\" stroke-width=\"4.5\" stroke-opacity=\"0.3", "none"),
-            _ => (MARKERS[style % MARKERS.len()], if is_hollow || self == Self::Companion { "#fff" } else { colour }),
+        let fill = match self {
+            Self::Theory => return format!(r#"d="M{x:.1} {y:.1}m-11 0h22" {}"#, self.stroke(style, colour)),
+            Self::Curve if !is_hollow => colour,
+            _ => "#fff",
         };
-        format!(r#"d="M{x:.1} {y:.1}{outline}" fill="{fill}""#)
+        format!(r#"d="M{x:.1} {y:.1}{}" fill="{fill}""#, MARKERS[style % MARKERS.len()])
     }
 }
