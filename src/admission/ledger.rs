@@ -23,6 +23,10 @@ pub struct Ledger {
     pub(super) changes: Vec<Change>,
     /// The path of the calls in progress for whose sake a trial last failed.
     pub(super) spared: Option<PathId>,
+    /// Where VPs are resized: the steps that each direction of each link has lent them.
+    pub(super) lent: Vec<[i64; 2]>,
+    /// By the class of the call that caused them.
+    pub resizes: Vec<u64>,
     /// Since the last spot check.
     pub(super) answers: u32,
 }
@@ -34,7 +38,7 @@ impl Ledger {
         let affects_others = setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing();
         let mut cells: Vec<Cells> = setup.class_ids().map(|class| setup.cells_of(class)).collect();
         cells.dedup();
-        let is_plain = cells == [Cells::All] && !mixes.is_measured();
+        let is_plain = cells == [Cells::All] && !mixes.is_measured() && setup.resizing.is_none();
         Self {
             setup: setup.clone(),
             routes: setup.table.routes.clone(),
@@ -47,6 +51,8 @@ impl Ledger {
             mixes,
             changes: Vec::new(),
             spared: None,
+            lent: vec![[0; 2]; setup.resizing.as_ref().map_or(0, |_| setup.table.overlay.spare.len())],
+            resizes: vec![0; setup.classes.len()],
             answers: 0,
         }
     }
@@ -95,6 +101,9 @@ impl Ledger {
                 let guarded = (self.setup.cells_of(class) == cells).then_some(class);
                 allowances.record::<STEP>(path, channels, guarded, |channel| mixes.loss(channel, cells));
             }
+        }
+        if STEP < 0 && self.setup.resizing.is_some() {
+            self.shrink_after(path, class);
         }
     }
 

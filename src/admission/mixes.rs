@@ -13,12 +13,17 @@ use crate::units::fits;
 /// Added to a mix's key once for each class up to the one whose own loss is meant.
 const OWN_CELLS: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// Added to a mix's key for each step that its channel has grown by.
+const GROWN: u64 = 0xd1b5_4a32_d192_ed03;
+
 pub struct Mixes {
     setup: Arc<Setup>,
     classes: usize,
     /// The calls of each class, channel after channel.
     calls: Vec<u32>,
     keys: Vec<u64>,
+    /// Where VPs are resized: the steps that each channel has gained, and its buffer now.
+    resized: Vec<(i64, Buffer)>,
     strides: Vec<u64>,
     cache: LossCache,
     /// The failed links beneath each channel, and their sum.
@@ -40,6 +45,11 @@ impl Mixes {
             classes,
             calls: vec![0; channels * classes],
             keys: setup.channels().map(|channel| setup.kind(channel).base_key).collect(),
+            resized: setup
+                .channels()
+                .filter(|_| setup.resizing.is_some())
+                .map(|channel| (0, setup.kind(channel).buffer))
+                .collect(),
             strides: LossCache::strides(classes),
             cache: LossCache::of_this_thread(),
             failures: vec![0; channels],
@@ -49,7 +59,18 @@ impl Mixes {
     }
 
     pub fn buffer(&self, channel: ChannelId) -> &Buffer {
-        &self.setup.kind(channel).buffer
+        self.resized.get(channel.index()).map_or(&self.setup.kind(channel).buffer, |resized| &resized.1)
+    }
+
+    pub(super) fn steps_gained(&self, channel: ChannelId) -> i64 {
+        self.resized[channel].0
+    }
+
+    pub(super) fn resize(&mut self, channel: ChannelId, steps: i64, step: f64) {
+        let (gained, buffer) = &mut self.resized[channel];
+        *gained += steps;
+        buffer.capacity = (self.setup.kind(channel).buffer.capacity + *gained as f64 * step).max(0.0);
+        self.keys[channel] = self.keys[channel].wrapping_add(GROWN.wrapping_mul(steps as u64));
     }
 
     pub fn calls(&self, channel: ChannelId) -> &[u32] {
@@ -66,7 +87,7 @@ impl Mixes {
     }
 
     pub fn utilisation(&self, channel: ChannelId) -> f64 {
-        self.carried(channel) / self.buffer(channel).capacity
+        self.carried(channel) / self.buffer(channel).capacity.max(f64::MIN_POSITIVE)
     }
 
     pub fn is_down(&self, channel: ChannelId) -> bool {
@@ -94,7 +115,7 @@ impl Mixes {
         let calls = &mut [0; crate::limits::CLASSES][..self.classes];
         calls.copy_from_slice(self.calls(channel));
         calls[class] += extra;
-        let loss = self.setup.loss(channel, calls, cells);
+        let loss = self.setup.loss_at(channel, self.buffer(channel), calls, cells);
         self.cache.put(key, loss);
         loss
     }

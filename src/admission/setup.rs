@@ -34,18 +34,27 @@ pub struct Kind {
     pub(super) base_key: u64,
 }
 
+/// How VPs grow and shrink during a run.
+pub struct Resizing {
+    /// In cells a second.
+    pub step: f64,
+    /// The channel that has what the VPs leave of a link's direction, where calls may use that.
+    pub residuals: FxHashMap<(usize, bool), ChannelId>,
+}
+
 pub struct Setup {
     pub table: Arc<RouteTable>,
     pub classes: Vec<Class>,
     pub declared: Vec<Source>,
     pub rule: Rule,
+    pub resizing: Option<Resizing>,
     kinds: Vec<Kind>,
     kind_of: Vec<usize>,
     /// For each class, the highest loss that one channel may show.
     limits: Vec<f64>,
     /// Whether calls are held to their own class's loss, since some oracle tells classes apart.
     is_by_class: bool,
-    costly: Memo<(usize, Vec<u32>), Vec<f64>>,
+    costly: Memo<(usize, u64, Vec<u32>), Vec<f64>>,
 }
 
 impl Setup {
@@ -80,6 +89,7 @@ impl Setup {
             classes: classes.to_vec(),
             declared: classes.iter().map(|class| class.source.clone()).collect(),
             rule,
+            resizing: None,
             limits: classes.iter().map(limit).collect(),
             is_by_class: rule == Rule::EndToEnd && kinds.iter().any(|kind| kind.oracle.is_by_class()),
             kinds,
@@ -107,9 +117,16 @@ impl Setup {
 
     /// F on `channel` with so many calls of each class, by the oracle's formula.
     pub fn loss(&self, channel: ChannelId, calls: &[u32], cells: Cells) -> f64 {
-        let (Kind { oracle, buffer, .. }, mix) = (self.kind(channel), Mix { sources: &self.declared, calls });
+        self.loss_at(channel, &self.kind(channel).buffer, calls, cells)
+    }
+
+    /// The same at another capacity.
+    pub fn loss_at(&self, channel: ChannelId, buffer: &Buffer, calls: &[u32], cells: Cells) -> f64 {
+        let (oracle, mix) = (&self.kind(channel).oracle, Mix { sources: &self.declared, calls });
         if mix.is_empty() {
             return 0.0;
+        } else if buffer.capacity <= 0.0 {
+            return 1.0;
         } else if !oracle.is_by_class() && !oracle.is_costly() {
             return oracle.loss_for_admission(buffer, &mix, &self.limits);
         }
@@ -117,8 +134,11 @@ impl Setup {
             true => oracle.class_losses(buffer, &mix, &self.limits),
             false => vec![oracle.loss_for_admission(buffer, &mix, &self.limits)],
         };
-        let losses =
-            if oracle.is_costly() { self.costly.get((self.kind_of[channel], calls.to_vec()), ask) } else { ask() };
+        let losses = if oracle.is_costly() {
+            self.costly.get((self.kind_of[channel], buffer.capacity.to_bits(), calls.to_vec()), ask)
+        } else {
+            ask()
+        };
         match (cells, self.rule) {
             _ if !oracle.is_by_class() => losses[0],
             (Cells::Of(class), _) => losses[class],

@@ -14,7 +14,10 @@ impl Ledger {
             Answer::No => None,
             Answer::Unsure => self.look_closer(trial),
         };
-        debug_assert!(!self.is_due_a_spot_check() || sum == self.check(trial).ok(), "a shortcut misjudged {trial:?}");
+        debug_assert!(
+            self.setup.resizing.is_some() || !self.is_due_a_spot_check() || sum == self.check(trial).ok(),
+            "a shortcut misjudged {trial:?}"
+        );
         sum
     }
 
@@ -53,6 +56,9 @@ impl Ledger {
     /// The first half of the check as it is, and the second by moving allowances.
     #[inline(never)]
     fn look_closer(&mut self, trial: Trial) -> Option<f64> {
+        if self.setup.resizing.is_some() {
+            return self.check_with_growth(trial);
+        }
         let mut changes = std::mem::take(&mut self.changes);
         let own = self.check_own(trial, &mut changes).ok();
         let sum = own.and_then(|sum| match self.make_room(trial, &mut changes) {

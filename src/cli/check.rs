@@ -131,7 +131,7 @@ fn plain(value: &Value) -> String {
 }
 
 fn draw(topology: &Topology, title: &str, folder: &Path) -> Result<()> {
-    let svg = Map::new(topology, Default::default()).svg(title, Shading::Plain);
+    let svg = Map::new(topology, Default::default()).svg(title, &Shading::Plain);
     replace(&folder.join("network.svg"), svg.as_bytes())?;
     replace(&folder.join("network.png"), &png(&svg)?)?;
     console::tell(format_args!("Drew {} and .png.", folder.join("network.svg").display()));

@@ -23,7 +23,7 @@ pub fn run(arguments: &Run) -> Result<()> {
     } else if let Some(shard) = arguments.shard {
         return shards::run(&loaded, shard, &out, work.quiet);
     }
-    let folder = Folder::open(&out)?.expect(&further_files(&loaded.plots))?;
+    let folder = Folder::open(&out)?.expect(&further_files(&loaded))?;
     // The name keeps apart the work of other experiments and other builds.
     let path = out.join(format!("unfinished-{}.jsonl", loaded.manifest.fingerprint()));
     let journals = [Folder::journal(&path)?];

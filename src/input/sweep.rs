@@ -117,7 +117,7 @@ impl SweptKey {
             steps.iter().position(|step| ["classes", "policies", "links", "virtual_paths", "nodes"].contains(step));
         let owner =
             list.filter(|list| list + 2 < steps.len()).map_or(String::new(), |list| format!(" of {}", steps[list + 1]));
-        steps.last().unwrap_or(&"file").replace('_', " ") + &owner
+        steps.last().unwrap_or(&"file").replace('_', " ").replace("vp", "VP") + &owner
     }
 
     /// One of its values, for people.

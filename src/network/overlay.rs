@@ -77,6 +77,14 @@ impl Channel {
         self.carrier == Carrier::Link(link) || self.beneath.iter().any(|&(under, _)| under == link)
     }
 
+    /// The (link, is it the link's backward direction) whose capacity it has, once for each taking.
+    pub fn pools(&self, topology: &Topology) -> Vec<(usize, bool)> {
+        match self.carrier {
+            Carrier::Link(link) => vec![(link, self.from != topology.links[link].from)],
+            Carrier::VirtualPath(_) => self.beneath.clone(),
+        }
+    }
+
     pub fn far_end(&self, node: usize) -> usize {
         if node == self.from { self.to } else { self.from }
     }
@@ -87,6 +95,8 @@ impl Channel {
 pub struct Overlay {
     pub nodes: usize,
     pub channels: Vec<Channel>,
+    /// What the VPs leave of each link, forward and backward. A shared link has only the first.
+    pub spare: Vec<[f64; 2]>,
 }
 
 impl Overlay {
@@ -122,7 +132,7 @@ impl Overlay {
             }
         }
         pair_reverses(topology, &mut channels);
-        Ok(Self { nodes: topology.nodes.len(), channels })
+        Ok(Self { nodes: topology.nodes.len(), channels, spare: pools.left })
     }
 
     /// For each node, the others that some path leads to.

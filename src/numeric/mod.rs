@@ -1,7 +1,6 @@
 //! Roots, searches, discrete laws and random streams.
 
 mod counts;
-#[cfg(test)]
 mod erlang;
 mod random;
 mod search;
@@ -9,5 +8,6 @@ mod search;
 pub use counts::CountLaw;
 #[cfg(test)]
 pub use erlang::erlang_b;
+pub use erlang::erlang_b_real;
 pub use random::{AliasTable, Rng, Seed, exponential, pick};
 pub use search::{last_true, root};

@@ -181,6 +181,18 @@ impl<'a> Chart<'a> {
                 || name.starts_with("calls_")
                 || is_of_link && *name != "case" && before_results.into_iter().any(|other| other == *name)
         };
+        // Rows that fall on the very same point need not be told apart.
+        let drawn = [&self.spec.x, &self.spec.y, &self.spec.series]
+            .into_iter()
+            .flatten()
+            .map(|name| self.field(name))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (mut points, is_swept_x) =
+            (FxHashSet::default(), drawn[0].key.is_some() || drawn[0].column.name() == "load");
+        let is_new = |&&row: &&usize| {
+            points.insert(drawn.iter().map(|field| field.column.field(row)).collect::<Vec<_>>()) || is_swept_x
+        };
+        let rows = &rows.iter().filter(is_new).copied().collect::<Vec<_>>();
         let mut labels: Vec<String> = vec![String::new(); rows.len()];
         let mut add = |field: Field| {
             let longer: Vec<String> =

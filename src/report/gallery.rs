@@ -13,6 +13,7 @@ use crate::error::{Result, unknown};
 use crate::input::{Format, Loaded, PlotsSpec, Sweep, topology_from_yaml, topology_yaml};
 use crate::network::Topology;
 use crate::study::Study;
+use crate::study::dimension::Find;
 
 pub const GALLERY: &str = "figures.json";
 
@@ -28,14 +29,18 @@ pub struct SavedMap {
     pub title: String,
     /// In YAML.
     topology: String,
-    refusals: Vec<Option<f64>>,
+    shading: Shading,
 }
 
 impl SavedMap {
-    pub fn new(title: String, topology: &Topology, refusals: Vec<Option<f64>>) -> Self {
+    pub fn new(title: String, topology: &Topology, shading: Shading) -> Self {
         let mut drawn = Topology { demands: Vec::new(), ..topology.clone() };
         drawn.hops_mut().for_each(|hop| hop.oracle = None);
-        Self { title, topology: topology_yaml(&drawn), refusals }
+        Self { title, topology: topology_yaml(&drawn), shading }
+    }
+
+    pub fn svg(&self, style: Style) -> Result<String> {
+        Ok(Map::new(&topology_from_yaml(&self.topology)?, style).svg(&self.title, &self.shading))
     }
 }
 
@@ -71,9 +76,7 @@ pub fn pictures(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -
     let style = Style::of(plots);
     let mut drawings: Vec<(&str, String)> =
         figures.iter().map(|figure| (figure.name.as_str(), figure.svg(style))).collect();
-    if let Some(SavedMap { title, topology, refusals }) = map {
-        drawings.push(("map", Map::new(&topology_from_yaml(topology)?, style).svg(title, Shading::Refusals(refusals))));
-    }
+    drawings.extend(map.map(|map| map.svg(style)).transpose()?.map(|svg| ("map", svg)));
     let mut formats = plots.formats().to_vec();
     formats.sort_by_key(|format| format.extension());
     formats.dedup();
@@ -86,7 +89,8 @@ pub fn pictures(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -
 }
 
 /// The files that these settings may add to those of any run.
-pub fn further_files(plots: &PlotsSpec) -> Vec<String> {
+pub fn further_files(Loaded { plots, study, .. }: &Loaded) -> Vec<String> {
+    let is_plan = matches!(study, Study::Dimension(study) if matches!(study.find, Find::Links | Find::Layout));
     let stems = plots
         .figures()
         .iter()
@@ -94,7 +98,7 @@ pub fn further_files(plots: &PlotsSpec) -> Vec<String> {
         .chain(RESULTS.split(' ').filter(|stem| !["run", "report", "divided"].contains(stem)));
     stems
         .flat_map(|stem| plots.formats().iter().map(move |format| format!("{stem}.{}", format.extension())))
-        .chain([GALLERY.into()])
+        .chain([GALLERY, "plan.csv", "planned.yaml"].into_iter().take(if is_plan { 3 } else { 1 }).map(String::from))
         .collect()
 }
 
@@ -102,7 +106,7 @@ pub fn further_files(plots: &PlotsSpec) -> Vec<String> {
 pub fn check_figures(loaded: &Loaded) -> Result<()> {
     let tables = match loaded.study {
         Study::Blocking(_) => "blocking demands links differences audit theory timeline dropped",
-        Study::Dimension(_) => "dimension trials",
+        Study::Dimension(_) => "dimension trials plan",
         Study::Region(_) => "region",
         Study::Loss(_) => "loss",
         Study::Bandwidth(_) => "bandwidth",
@@ -117,7 +121,7 @@ pub fn check_figures(loaded: &Loaded) -> Result<()> {
     for (index, spec) in loaded.plots.figures().iter().enumerate() {
         let place = loaded.written.root().at("plots").at("figures").item(index);
         let Some(table) = spec.table.as_deref().map(|table| table.trim_end_matches(".csv")) else {
-            let is_automatic = RESULTS.split(' ').any(|stem| stem == spec.name);
+            let is_automatic = RESULTS.split(' ').any(|stem| stem == spec.name) || spec.name == "plan";
             place.check(is_automatic, "`table` is missing, and no automatic figure has this name")?;
             continue;
         };

@@ -2,11 +2,12 @@
 
 /// In the tables of one link, `*` stands for the columns that name a case.
 /// A table of dimensioning has only some of its columns, by what is sought.
-const TABLES: [(&str, &str); 16] = [
+const TABLES: [(&str, &str); 17] = [
     (
         "blocking",
         "policy load class offered blocked blocking ci_low ci_high replications bandwidth_blocking \
-         bandwidth_blocking_ci_low bandwidth_blocking_ci_high worth_lost worth_lost_ci_low worth_lost_ci_high mean_hops",
+         bandwidth_blocking_ci_low bandwidth_blocking_ci_high worth_lost worth_lost_ci_low worth_lost_ci_high mean_hops \
+         resizes_per_call",
     ),
     ("demands", "policy load from to class offered blocked blocking ci_low ci_high"),
     ("links", "policy load link from to calls utilisation estimated_loss measured_share capacity_bps refused_share"),
@@ -19,7 +20,12 @@ const TABLES: [(&str, &str); 16] = [
     ("theory", "policy load class blocking method"),
     ("timeline", "policy load start_s end_s offered blocked blocking ci_low ci_high dropped calls utilisation"),
     ("dropped", "policy load class offered cut rerouted dropped"),
-    ("dimension", "policy target load capacity_bps division class blocking ci_low ci_high note method"),
+    (
+        "dimension",
+        "policy target load capacity_bps added_bps division class blocking ci_low ci_high note method bound vps mean_hops \
+         worst_pair worst_pair_blocking worst_pair_ci_low worst_pair_ci_high",
+    ),
+    ("plan", "link from to route before_bps after_bps added_bps"),
     ("trials", "policy load capacity_bps blocking ci_low ci_high"),
     ("region", "oracle * guarantee true_loss class_excess class_verdict"),
     ("loss", "oracle * loss ci_low ci_high method ratio measured_share runs_low runs_high"),
@@ -52,6 +58,8 @@ pub fn label(column: &str) -> String {
         "worth_lost" => "Share of worth lost",
         "refused_share" => "Share of tries turned away",
         "difference" => "Difference in blocking",
+        "vps" => "Number of VPs",
+        "mean_hops" => "Mean hops of a call",
         "loss" => "Cell loss ratio",
         "class_worst_loss" => "Worst own loss of a call",
         other => other,

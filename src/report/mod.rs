@@ -49,6 +49,8 @@ pub struct Report {
     pub texts: Vec<File>,
     figures: Vec<Figure>,
     network: Option<page::NetworkView>,
+    /// That of a plan.
+    map: Option<gallery::SavedMap>,
 }
 
 impl Report {
@@ -96,8 +98,10 @@ impl Report {
 
     /// The plots, the map and the page.
     fn draw(&self, loaded: &Loaded) -> Result<Vec<File>> {
-        let (figures, map) =
-            (self.with_own_figures(loaded).0, self.network.as_ref().map(|network| network.map.clone()));
+        let (figures, map) = (
+            self.with_own_figures(loaded).0,
+            self.network.as_ref().map(|network| network.map.clone()).or(self.map.clone()),
+        );
         let mut files = gallery::pictures(&figures, map.as_ref(), &loaded.plots)?;
         let gallery = serde_json::to_string(&Gallery { figures: self.figures.clone(), map }).unwrap_or_default();
         files.extend([File::new(GALLERY, gallery), File::new("report.html", page::render(self, loaded, &figures)?)]);

@@ -63,8 +63,9 @@ impl Circuits {
     pub fn new(control: &CallControl) -> Option<Self> {
         let (policy, setup, routes) = (&control.policy, &control.policy.setup, &control.ledger.routes);
         let channels = setup.channels().len();
-        let is_plain =
-            policy.routing.habit == Habit::TakesFirstFeasible && setup.classes.iter().all(|class| !class.bidirectional);
+        let is_plain = policy.routing.habit == Habit::TakesFirstFeasible
+            && setup.resizing.is_none()
+            && setup.classes.iter().all(|class| !class.bidirectional);
         (is_plain && channels > 0 && u16::try_from(channels + UNROLLED).is_ok()).then_some(())?;
         let capacities = || setup.channels().map(|channel| setup.kind(channel).buffer.capacity);
         let scale = FULL_SCALE / capacities().sum::<f64>();

@@ -25,6 +25,8 @@ pub struct CallControl {
     router: Router,
     rng: Rng,
     is_warming_up: bool,
+    /// Whether links measure or VPs are resized.
+    is_elaborate: bool,
     /// Offered and blocked, for each demand.
     pub blocked: Vec<Tally>,
     /// Those of the admitted calls, summed for each class.
@@ -66,6 +68,7 @@ impl CallControl {
             router,
             rng: seed.named("routing").rng(),
             is_warming_up: true,
+            is_elaborate: measuring > 0 || policy.setup.resizing.is_some(),
             blocked: vec![Tally::default(); scenario.demands.list.len()],
             hops: vec![0; scenario.classes.len()],
             tries: Tries::new(&policy.setup),
@@ -100,8 +103,8 @@ impl CallControl {
         };
         let call = Call::new(class, choice.map(|candidate| candidates.nth(candidate)));
         let decision = Decision { offer, call, candidates, tried };
-        if self.ledger.mixes.is_measured() {
-            self.count_evidence(decision);
+        if self.is_elaborate {
+            self.prepare(decision);
         }
         observer.decided(&decision, &self.ledger);
         if let Some(path) = call.path() {
@@ -110,8 +113,16 @@ impl CallControl {
         call
     }
 
-    /// Counts each hop of each path tried once, however often the policy asked about it.
     #[inline(never)]
+    fn prepare(&mut self, decision: Decision) {
+        if self.ledger.mixes.is_measured() {
+            self.count_evidence(decision);
+        } else if let Some(path) = decision.call.path() {
+            self.ledger.grow_for(path, decision.call.class);
+        }
+    }
+
+    /// Counts each hop of each path tried once, however often the policy asked about it.
     fn count_evidence(&mut self, Decision { call, candidates, tried, .. }: Decision) {
         for (_, path) in candidates.iter().enumerate().filter(|&(rank, _)| tried.holds(rank)) {
             for channel in self.ledger.setup.channels_of(path, call.class) {
@@ -132,6 +143,7 @@ impl CallControl {
     pub(super) fn end_warmup(&mut self) {
         (self.is_warming_up, self.tries) = (false, Tries::new(&self.policy.setup));
         self.hops.fill(0);
+        self.ledger.resizes.fill(0);
         for tallies in [&mut self.blocked, &mut self.dropped, &mut self.fallbacks] {
             tallies.fill(Tally::default());
         }

@@ -27,6 +27,8 @@ pub struct Counts {
     pub first_half: Tally,
     /// Those of the admitted calls, summed for each class.
     pub hops: Vec<u64>,
+    /// Of VPs, by the class of the call that caused them.
+    pub resizes: Vec<u64>,
     /// For each channel, the tries that crossed it and those that it turned away.
     pub tries: Vec<Tally>,
     /// Cut by a failure and dropped, for each class.
@@ -135,7 +137,7 @@ impl Replication {
             }
             observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
-        let CallControl { blocked, hops, tries, dropped, fallbacks, .. } = driver.control();
+        let CallControl { ledger, blocked, hops, tries, dropped, fallbacks, .. } = driver.control();
         Counts {
             demands: self
                 .scenario
@@ -146,6 +148,7 @@ impl Replication {
                 .collect(),
             first_half,
             hops: hops.clone(),
+            resizes: ledger.resizes.clone(),
             tries: tries.by_channel(&self.policy.setup, &self.scenario.demands),
             dropped: dropped.clone(),
             fallbacks: fallbacks.clone(),

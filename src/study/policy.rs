@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::admission::{RouteTable, Rule, Setup};
-use crate::network::{Channel, OracleChoice, Over, Overlay, PathRule};
+use crate::admission::{Resizing, RouteTable, Rule, Setup};
+use crate::network::{Carrier, Channel, OracleChoice, Over, Overlay, PathRule};
 use crate::oracle::{Oracle, Oracles};
 use crate::routing::Routing;
 use crate::sim::{Policy, Scenario};
+use crate::units::Rate;
 
 #[derive(Clone)]
 pub struct PolicyChoice {
@@ -18,6 +19,8 @@ pub struct PolicyChoice {
     pub link_target: Option<f64>,
     pub over: Over,
     pub reservation: u32,
+    /// The step by which VPs grow and shrink.
+    pub resize: Option<Rate>,
     pub calls: u64,
 }
 
@@ -54,7 +57,29 @@ impl<'a> PolicyMaker<'a> {
             let own = self.own_oracles[channel.carrier.position(topology)].as_ref();
             (own.unwrap_or(&choice.oracle).clone(), channel.carrier.hop(topology).servers)
         };
-        let setup = Setup::new(table, classes, rule, outfit);
+        let mut setup = Setup::new(table, classes, rule, outfit);
+        if let Some(step) = choice.resize.map(|step| step.cells_per_second(self.scenario.cell)) {
+            let channels = || setup.channels().zip(&setup.table.overlay.channels);
+            let widest = topology
+                .links
+                .iter()
+                .filter_map(|link| link.capacity)
+                .map(|rate| rate.cells_per_second(self.scenario.cell))
+                .fold(0.0, f64::max);
+            if setup.is_measured() {
+                return Err("`resize` cannot go with MINOS, whose measurements hold for one capacity only".into());
+            } else if widest > crate::limits::RESIZE_STEPS * step {
+                return Err(format!(
+                    "`resize` is too fine: a link may hold at most {} steps",
+                    crate::limits::RESIZE_STEPS
+                ));
+            }
+            let links = channels().filter(|(_, channel)| matches!(channel.carrier, Carrier::Link(_)));
+            setup.resizing = Some(Resizing {
+                step,
+                residuals: links.map(|(id, channel)| (channel.pools(topology)[0], id)).collect(),
+            });
+        }
         for (index, channel) in setup.channels().zip(&setup.table.overlay.channels) {
             let kind = setup.kind(index);
             for class in classes.iter().filter(|class| topology.is_open(channel.carrier, &class.name)) {

@@ -76,6 +76,27 @@ impl Flow {
     }
 }
 
+/// The Erlangs of each class that reach each link, while the links block as they do.
+pub fn offered(flows: &[Flow], load: f64, blocking: &mut LinkBlocking, steps: &mut usize) -> Vec<Vec<ByRole>> {
+    let mut offered = vec![vec![[0.0; 2]; blocking.len()]; blocking[0].len()];
+    let mut saved = Vec::new();
+    for flow in flows {
+        let blocking = &mut blocking[flow.class];
+        for (index, Route { links, role }) in flow.routes.iter().enumerate() {
+            saved.clear();
+            saved.extend(links.iter().map(|&link| std::mem::take(&mut blocking[link])));
+            let reaching = load * flow.share * flow.overflow(index, blocking, steps);
+            for (hop, &link) in links.iter().enumerate() {
+                blocking[link] = saved[hop];
+                let others = saved.iter().enumerate().filter(|&(other, _)| other != hop);
+                offered[link][flow.class][*role] += reaching * others.map(|(_, b)| 1.0 - b[*role]).product::<f64>();
+            }
+            *steps += links.len().pow(2);
+        }
+    }
+    offered
+}
+
 impl LossNetwork {
     /// Iterates from every link blocking `start`. Half steps damp the swings of long paths.
     pub fn settle(&self, load: f64, start: f64) -> Result<LinkBlocking, String> {
@@ -103,22 +124,7 @@ impl LossNetwork {
 
     /// The blocking that each link would show under the load which `blocking` sends it.
     pub fn respond(&self, load: f64, blocking: &mut LinkBlocking, steps: &mut usize) -> LinkBlocking {
-        let mut offered = vec![vec![[0.0; 2]; self.classes]; self.links.len()];
-        let mut saved = Vec::new();
-        for flow in &self.flows {
-            let blocking = &mut blocking[flow.class];
-            for (index, Route { links, role }) in flow.routes.iter().enumerate() {
-                saved.clear();
-                saved.extend(links.iter().map(|&link| std::mem::take(&mut blocking[link])));
-                let reaching = load * flow.share * flow.overflow(index, blocking, steps);
-                for (hop, &link) in links.iter().enumerate() {
-                    blocking[link] = saved[hop];
-                    let others = saved.iter().enumerate().filter(|&(other, _)| other != hop);
-                    offered[link][flow.class][*role] += reaching * others.map(|(_, b)| 1.0 - b[*role]).product::<f64>();
-                }
-                *steps += links.len().pow(2);
-            }
-        }
+        let offered = offered(&self.flows, load, blocking, steps);
         *steps +=
             self.links.iter().zip(&offered).map(|(link, erlangs)| link.cost(erlangs, self.reservation)).sum::<usize>();
         let by_link: Vec<_> =

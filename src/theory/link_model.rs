@@ -29,8 +29,9 @@ impl LinkModel {
         if let Some(circuits) = Self::allocated(setup, channel, uses) {
             return Ok(circuits);
         }
-        if present.len() == 1 {
-            return Ok(Self::rough(setup, channel, uses));
+        if let [class] = present[..] {
+            let widths = uses.iter().map(|&times| usize::from(times > 0)).collect();
+            return Ok(Self::Circuits { capacity: alone(setup, channel, uses, class) as usize, widths });
         }
         let most = if setup.kind(channel).oracle.is_costly() { MOST_COSTLY_MIXES } else { MOST_MIXES };
         let too_large = || format!("a link's admission region holds more than {most} mixes");
@@ -59,16 +60,6 @@ impl LinkModel {
         let is_whole = |rate: &f64| (rate - unit * (rate / unit).round()).abs() <= 0.1 * RATE_TOLERANCE * rate;
         (capacity <= MOST_UNITS && rates.iter().all(is_whole))
             .then_some(Self::Circuits { capacity: capacity as usize, widths })
-    }
-
-    /// Gives each class the width at which it would fill the link alone. That is exact for one class.
-    pub fn rough(setup: &Setup, channel: ChannelId, uses: &[u32]) -> Self {
-        let most: Vec<_> =
-            (0..uses.len()).map(|class| (uses[class] > 0).then(|| alone(setup, channel, uses, class))).collect();
-        let fineness = if most.iter().flatten().count() == 1 { 1 } else { 8 };
-        let capacity = fineness * most.iter().flatten().max().map_or(0, |&calls| calls as usize);
-        let width = |calls: u32| capacity.checked_div(calls as usize).unwrap_or(capacity + 1);
-        Self::Circuits { capacity, widths: most.into_iter().map(|calls| calls.map_or(0, width)).collect() }
     }
 
     /// Whether it is a plain group of circuits, for Erlang B.

@@ -1,6 +1,8 @@
 //! Blocking without simulation: exact where each call needs one link, and the Erlang fixed point in a network.
 
 mod fixed_point;
+mod flows;
+mod guide;
 mod kaufman_roberts;
 mod link_model;
 pub mod loss_runs;
@@ -8,4 +10,5 @@ mod parallel;
 mod product_form;
 mod system;
 
+pub use guide::Guide;
 pub use system::{Solution, Theory};

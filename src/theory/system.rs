@@ -4,16 +4,14 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::fixed_point::{Flow, LinkBlocking, LossNetwork, Route};
+use super::fixed_point::{LinkBlocking, LossNetwork};
+use super::flows::{flows, stand_in};
 use super::link_model::LinkModel;
 use super::parallel;
-use crate::admission::{Rule, Setup};
+use crate::admission::Rule;
 use crate::ids::ChannelId;
 use crate::network::Channel;
 use crate::sim::{Policy, Scenario};
-
-const MOST_CANDIDATES: usize = 63;
-const MOST_PATHS: usize = 100_000;
 
 pub struct Theory {
     network: LossNetwork,
@@ -32,8 +30,6 @@ pub struct Solution {
     pub is_exact: bool,
 }
 
-type Modeller = fn(&Setup, ChannelId, &[u32]) -> Result<LinkModel, String>;
-
 impl Theory {
     /// Fails with the reason why no theory applies.
     pub fn of(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
@@ -41,6 +37,8 @@ impl Theory {
         let most_candidates = table.candidates.iter().map(|paths| paths.len()).max().unwrap_or(0);
         if !scenario.is_steady() {
             return Err("the calls or the network change with time".into());
+        } else if setup.resizing.is_some() {
+            return Err("virtual paths are resized".into());
         } else if setup.is_measured() {
             return Err("admission rests on measurements".into());
         } else if !policy.routing.takes_first_feasible(most_candidates) {
@@ -48,7 +46,7 @@ impl Theory {
         } else if setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing() && table.most_hops() > 1 {
             return Err("end-to-end guarantees tie the links together".into());
         }
-        let theory = Self::build(scenario, policy, LinkModel::exact, true)?;
+        let theory = Self::build(scenario, policy)?;
         let has_regions = theory.network.links.iter().any(|link| matches!(**link, LinkModel::Region(_)));
         if has_regions && policy.reservation > 0 && table.most_hops() > 1 {
             return Err("it covers reservation on circuits, and not on admission regions".into());
@@ -56,44 +54,16 @@ impl Theory {
         Ok(theory)
     }
 
-    /// A guide for searches, which takes any policy for myopic routing on circuits. It is never shown as a result.
-    pub fn rough(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
-        Self::build(scenario, policy, |setup, channel, uses| Ok(LinkModel::rough(setup, channel, uses)), false)
-    }
-
-    fn build(scenario: &Scenario, policy: &Policy, model: Modeller, joins: bool) -> Result<Self, String> {
+    fn build(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
         let (setup, table, classes) = (&policy.setup, &policy.setup.table, scenario.classes.len());
-        let counts = || table.candidates.iter().map(|paths| paths.len());
-        if counts().sum::<usize>() > MOST_PATHS || counts().any(|count| count > MOST_CANDIDATES) {
-            return Err("there are too many candidate paths".into());
-        }
-        let is_symmetric = scenario.demands.list.iter().all(|demand| scenario.classes[demand.class].bidirectional);
-        // If every call loads both directions alike, the two are one link.
-        let stand_in = |channel: ChannelId| match table.overlay.channels[channel].reverse {
-            Some(back) if is_symmetric && std::ptr::eq(setup.kind(back), setup.kind(channel)) => channel.min(back),
-            _ => channel,
-        };
-        let mut uses = IndexMap::<ChannelId, Vec<u32>>::new();
-        let mut flows = Vec::new();
-        for (demand, paths) in scenario.demands.list.iter().zip(&table.candidates) {
-            let class = demand.class;
-            let route = |path| {
-                let mut links = Vec::new();
-                for channel in setup.channels_of(path, class) {
-                    let entry = uses.entry(stand_in(channel));
-                    links.extend(Some(entry.index()).filter(|link| !links.contains(link)));
-                    entry.or_insert_with(|| vec![0; classes])[class] = setup.times_loaded(channel, class);
-                }
-                Route { links, role: usize::from(table.routes.is_alternate(path, *paths)) }
-            };
-            flows.push(Flow::new(class.index(), demand.share, paths.iter().map(route).collect()));
-        }
+        let stand_in = stand_in(scenario, setup);
+        let (flows, uses) = flows(scenario, setup, &stand_in)?;
         let mut models = IndexMap::new();
         let mut links = Vec::new();
         for (&channel, uses) in &uses {
             let key = (std::ptr::from_ref(setup.kind(channel)), uses);
             if !models.contains_key(&key) {
-                models.insert(key, Arc::new(model(setup, channel, uses)?));
+                models.insert(key, Arc::new(LinkModel::exact(setup, channel, uses)?));
             }
             links.push(models[&key].clone());
         }
@@ -104,7 +74,7 @@ impl Theory {
             Channel { from, to, shared, .. } if *shared || stand_in_for_both(channel) => (*from.min(to), *from.max(to)),
             Channel { from, to, .. } => (*from, *to),
         });
-        let is_joined_exactly = !joins || parallel::join(&mut network, &ends.collect::<Vec<_>>())?;
+        let is_joined_exactly = parallel::join(&mut network, &ends.collect::<Vec<_>>())?;
         Ok(Self {
             is_separate: network
                 .flows

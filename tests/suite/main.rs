@@ -17,6 +17,7 @@ mod link_studies;
 mod manual;
 mod markov;
 mod optimum;
+mod planning;
 mod released;
 mod routing;
 mod session;

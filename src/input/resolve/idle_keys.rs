@@ -112,6 +112,11 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
     let has_choice = table.candidates.iter().any(|paths| paths.len() > 1);
     idle.add(policy.routing.habit == Habit::Ranks && !has_choice, key("routing"), "no pair has a second path");
     let is_short = spec.max_hops.is_some_and(|most| most + 1 >= study.scenario.topology.nodes.len() as u64);
+    idle.add(
+        spec.resize.is_some() && table.overlay.channels.iter().all(|channel| channel.beneath.is_empty()),
+        key("resize"),
+        "the policy has no virtual paths",
+    );
     idle.add(is_short, key("max_hops"), "no path without a loop has more");
     idle.add(
         spec.over == Some(Over::Links) && study.scenario.topology.virtual_paths.is_empty(),

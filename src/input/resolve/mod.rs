@@ -1,6 +1,7 @@
 //! Checks what was written and turns it into a study. Defaults are written back, so that `run.json` shows them.
 
 mod class;
+mod dimension;
 mod idle_keys;
 mod link_study;
 mod listed_calls;

@@ -1,5 +1,6 @@
 //! The studies of calls in a network.
 
+use super::dimension::dimension;
 use super::policy::DEFAULT_PATHS;
 use super::stage::Stage;
 use super::sweep::{Picker, values};
@@ -14,7 +15,7 @@ use crate::limits;
 use crate::network::Topology;
 use crate::sim::Scenario;
 use crate::study::blocking::{Blocking, RunPlan};
-use crate::study::dimension::{Dimension, Find};
+use crate::study::dimension::Find;
 use crate::study::{PolicyMaker, Study, spoilers};
 use crate::traffic::Class;
 use crate::units::show::{brief, rounded};
@@ -27,7 +28,10 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         root.forbid(&["calls", "profile", "audit"], "in a `dimension` study")?;
         root.at("run").forbid(&["duration"], "in a `dimension` study")?;
     } else {
-        root.forbid(&["find", "target", "each_class", "step"], "without `study: dimension`")?;
+        root.forbid(
+            &["find", "target", "each_class", "each_pair", "step", "modules", "shrink", "vp_hops", "max_vps"],
+            "without `study: dimension`",
+        )?;
     }
     let (mut scenario, own_load, uses_shares) = scenario(spec, root, context)?;
     let is_any_load = is_dimension && *spec.find.get_or_insert_default() == Find::Load;
@@ -39,6 +43,12 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
             .try_for_each(|index| at_policies.item(index).forbid(&["calls"], "in a run of a set duration"))?;
     }
     let choices = policy::choices(&mut spec.policies, &at_policies, calls, context.extensions)?;
+    for (index, choice) in choices.iter().enumerate() {
+        class::positive(
+            choice.resize.map_or(1.0, |step| step.cells_per_second(scenario.cell)),
+            &at_policies.item(index).at("resize"),
+        )?;
+    }
     let points = choices.len() * loads.len();
     root.blame(limits::check(
         "runs (policies times loads times replications)",
@@ -57,8 +67,13 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         .collect::<Result<_>>()?;
     let audit = !is_dimension && *spec.audit.get_or_insert(false);
     let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, replays: true, run };
-    context.warnings.extend(spoilers::of_study(&base));
-    context.warnings.extend(idle_keys::of_network(spec, &base, uses_shares));
+    // A layout's policy runs on VPs that are not there yet.
+    if spec.find == Some(Find::Layout) {
+        context.warnings.extend(spoilers::of_topology(&base.scenario.topology));
+    } else {
+        context.warnings.extend(spoilers::of_study(&base));
+        context.warnings.extend(idle_keys::of_network(spec, &base, uses_shares));
+    }
     Ok((
         if is_dimension { Study::Dimension(dimension(spec, root, base, context)?) } else { Study::Blocking(base) },
         run.seed,
@@ -268,45 +283,4 @@ fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario) -> Resul
         },
         calls,
     ))
-}
-
-fn dimension(spec: &mut NetworkStudySpec, root: &Place, base: Blocking, context: &Context) -> Result<Dimension> {
-    let (find, scenario) = (*spec.find.get_or_insert_default(), &base.scenario);
-    root.at("failures")
-        .check(scenario.duration.is_none(), "a `dimension` study takes random failures, and no scheduled ones")?;
-    root.at("run")
-        .at("replications")
-        .check(base.run.replications >= 2, "dimensioning needs intervals, and so two replications or more")?;
-    let least_mean = scenario.classes.iter().map(|class| class.source.mean()).fold(f64::INFINITY, f64::min);
-    let step =
-        class::positive(spec.step.map_or(least_mean, |step| step.cells_per_second(scenario.cell)), &root.at("step"))?;
-    let target = if find == Find::VirtualPaths {
-        root.forbid(&["target"], "in a division of capacity, which lowers blocking as far as it can")?;
-        root.at("topology").check(
-            !scenario.topology.virtual_paths.is_empty(),
-            "there are no virtual paths to divide the capacity among",
-        )?;
-        root.check(
-            base.policies.len() == 1 && base.loads.len() == 1,
-            "capacity is divided for one policy at one load",
-        )?;
-        0.0
-    } else {
-        probability(root.need("target", spec.target)?.0, &root.at("target"))?
-    };
-    let study = Dimension {
-        find,
-        target,
-        step,
-        each_class: *spec.each_class.get_or_insert(false),
-        oracles: context.extensions.oracles.clone(),
-        base,
-    };
-    let fewest = study.base.policies.iter().map(|policy| policy.calls as f64).fold(f64::INFINITY, f64::min);
-    let needed = (100.0 / target / f64::from(study.base.run.replications)).ceil();
-    root.at("target").check(
-        find == Find::VirtualPaths || fewest >= needed || study.is_exact(),
-        format!("so low a target needs `run.calls` of {} or more", brief(needed)),
-    )?;
-    Ok(study)
 }

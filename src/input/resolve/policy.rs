@@ -49,6 +49,7 @@ pub fn choices(
                 0..=limits::CALLS_ON_LINK.into(),
                 &place.at("reservation"),
             )? as u32,
+            resize: spec.resize,
             calls: within(spec.calls.unwrap_or(calls), 1..=limits::CALLS, &place.at("calls"))?,
         })
     };

@@ -42,6 +42,16 @@ pub struct NetworkStudySpec {
     pub target: Option<Fraction>,
     /// Whether every class must meet the target, and not only all calls together.
     pub each_class: Option<bool>,
+    /// Whether every pair must meet the target.
+    pub each_pair: Option<bool>,
+    /// For `find: links`, in place of `step`: a link gains any number of each.
+    pub modules: Option<Vec<Rate>>,
+    /// For `find: links`: whether links may lose capacity too.
+    pub shrink: Option<bool>,
+    /// For `find: layout`: the most virtual paths that a call may join. 1 by default.
+    pub vp_hops: Option<u64>,
+    /// For `find: layout`: the most virtual paths.
+    pub max_vps: Option<u64>,
     /// The grain of capacity in dimensioning. By default, the least mean rate of a class.
     pub step: Option<Rate>,
     pub run: Option<RunSpec>,
@@ -147,6 +157,8 @@ pub struct PolicySpec {
     pub over: Option<Over>,
     /// An alternate path is taken only if so many further calls would fit too.
     pub reservation: Option<u64>,
+    /// The step by which virtual paths grow and shrink during a run.
+    pub resize: Option<Rate>,
     /// In place of `run.calls`.
     pub calls: Option<u64>,
 }

@@ -2,6 +2,7 @@
 
 use super::BlockingReport;
 use crate::ids::ChannelId;
+use crate::network::Direction;
 use crate::report::sheet::{Notation, Sheet, share};
 use crate::units::show::{brief, percent};
 
@@ -16,12 +17,10 @@ impl BlockingReport<'_> {
         let (hop, [from, to]) =
             (channel.carrier.hop(topology), [channel.from, channel.to].map(|node| &topology.nodes[node].name));
         match hop.direction {
-            crate::network::Direction::Duplex
-                if hop.name == format!("{from}-{to}") || hop.name == format!("{to}-{from}") =>
-            {
+            Direction::Duplex if hop.name == format!("{from}-{to}") || hop.name == format!("{to}-{from}") => {
                 format!("{from} → {to}")
             }
-            crate::network::Direction::Duplex => format!("{} to {to}", hop.name),
+            Direction::Duplex => format!("{} (to {to})", hop.name),
             _ => hop.name.clone(),
         }
     }

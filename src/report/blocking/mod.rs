@@ -25,6 +25,7 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
         sheets: [report.sheet()].into_iter().chain(report.bottleneck_sheet(report.rivals()[0])).collect(),
         tables: report.tables(),
         texts: Vec::new(),
+        map: None,
         figures: report.figures(),
         network: (!found.replay.takes.is_empty())
             .then(|| page::NetworkView::new(study, found, report.rivals()[0], report.worst_pairs())),

@@ -35,7 +35,7 @@ impl BlockingReport<'_> {
                 for weights in &self.study.weights() {
                     table.interval(if class == self.all() { point.weighted(weights) } else { point.blocking(class) });
                 }
-                table.number(point.mean_hops(class)).end();
+                table.numbers([point.mean_hops(class), point.resizes_per_call(class)]).end();
             }
         }
         table

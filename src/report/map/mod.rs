@@ -11,6 +11,8 @@ use crate::network::{Direction, Topology};
 
 const WIDTH: f64 = 760.0;
 const MOST_HEIGHT: f64 = 460.0;
+/// With more VPs, their names are left to the tooltips.
+const MOST_FLAGS: usize = 30;
 const MARGIN: f64 = 56.0;
 
 /// Viridis, reversed: from idle to full in tenths. It darkens steadily, and so survives grey print.
@@ -20,11 +22,13 @@ pub const LOAD_COLOURS: [&str; 10] =
 /// The shares of tries turned away at which each further colour starts.
 const REFUSALS: [f64; 9] = [1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.2, 0.4];
 
-#[derive(Clone, Copy)]
-pub enum Shading<'a> {
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
+pub enum Shading {
     Plain,
     /// For each link and VP that is tried, the share of tries that it turns away.
-    Refusals(&'a [Option<f64>]),
+    Refusals(Vec<Option<f64>>),
+    /// For each link, how a plan changes it, or nothing.
+    Changes(Vec<String>),
     /// The replay's script does the colouring.
     Utilisation,
 }
@@ -67,7 +71,7 @@ impl<'a> Map<'a> {
         }
     }
 
-    pub fn svg(&self, title: &str, shading: Shading) -> String {
+    pub fn svg(&self, title: &str, shading: &Shading) -> String {
         let (mut svg, topology) = (Svg::default(), self.topology);
         if self.style.medium != Medium::Paper {
             svg.text([16.0, 26.0], 16.0, r#"font-weight="bold""#, &shorten(title, 18.0, self.width));
@@ -80,6 +84,9 @@ impl<'a> Map<'a> {
             let colour = match shading {
                 Shading::Refusals(shares) if let Some(&Some(share)) = shares.get(index) => {
                     self.shade(refusal_level(share))
+                }
+                Shading::Changes(changes) if changes.get(index).is_some_and(|change| !change.is_empty()) => {
+                    self.style.colour(usize::from(!self.style.is_grey)).into()
                 }
                 Shading::Plain => vp.map_or("#888", |_| self.style.colour(index - topology.links.len())).into(),
                 _ => if self.style.is_grey { "#eee" } else { "#ccc" }.into(),
@@ -95,7 +102,11 @@ impl<'a> Map<'a> {
                 svg,
                 r#"<path data-hop="{index}" d="{path}" fill="none" stroke="{colour}" stroke-width="{width:.1}" stroke-dasharray="{dashes}"><title>{tip}</title></path>"#
             );
-            flags.extend(vp.map(|_| (flag, hop.name.as_str())));
+            let label = match shading {
+                Shading::Changes(changes) => changes.get(index),
+                _ => vp.filter(|_| topology.virtual_paths.len() <= MOST_FLAGS).map(|_| &hop.name),
+            };
+            flags.extend(label.filter(|label| !label.is_empty()).map(|label| (flag, label.as_str())));
         }
         for (index, ([x, y], node)) in self.places.iter().zip(&topology.nodes).enumerate() {
             let (radius, name) = (6.5 * weight, escape(&node.name));
@@ -172,10 +183,10 @@ impl<'a> Map<'a> {
         }
     }
 
-    fn draw_key(&self, svg: &mut Svg, shading: Shading) {
+    fn draw_key(&self, svg: &mut Svg, shading: &Shading) {
         let y = self.height - 24.0;
         let key: Option<(&str, &[(u8, &str)])> = match shading {
-            Shading::Plain => None,
+            Shading::Plain | Shading::Changes(_) => None,
             Shading::Refusals(_) => Some((
                 "Tries turned away, worse direction",
                 &[(0, "0"), (3, "0.1%"), (5, "1%"), (7, "10%"), (9, "40%")],

@@ -23,6 +23,7 @@ struct Page<'a> {
     title: &'a str,
     report: &'a Report,
     of_case: String,
+    plan: Option<String>,
     warnings: Vec<&'a String>,
     plots: Vec<Plot<'a>>,
     sheets: Vec<&'a Sheet>,
@@ -42,6 +43,7 @@ pub fn render(report: &Report, loaded: &Loaded, figures: &[Figure]) -> Result<St
         title: loaded.title.as_ref().unwrap_or(&loaded.name),
         report,
         warnings: loaded.warnings.iter().chain(&report.warnings).collect(),
+        plan: report.map.as_ref().map(|map| map.svg(Style::default())).transpose()?,
         of_case: loaded.sweep.as_ref().map_or(String::new(), |sweep| format!(" of case 1: {}", sweep.describe(0))),
         plots: figures
             .iter()

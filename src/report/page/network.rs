@@ -74,10 +74,10 @@ impl NetworkView {
             "texts": texts.0,
         });
         let title = format!("{} at {} Erlang", study.policies[leader].name, brief(study.loads[featured]));
-        let (map, refusals) = (Map::new(topology, Style::default()), refusals(leader, featured));
+        let (map, refusals) = (Map::new(topology, Style::default()), Shading::Refusals(refusals(leader, featured)));
         Self {
-            svg: map.svg(&title, Shading::Refusals(&refusals)),
-            replay_svg: map.svg(&title, Shading::Utilisation),
+            svg: map.svg(&title, &refusals),
+            replay_svg: map.svg(&title, &Shading::Utilisation),
             map: SavedMap::new(title, topology, refusals),
             data: data.to_string().replace('<', "\\u003c"),
             worst_pairs,

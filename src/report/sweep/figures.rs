@@ -6,7 +6,7 @@ use crate::report::plot::{Figure, MOST_PANELS, Panel, Scale};
 use crate::report::table::Table;
 
 /// These show one case in detail.
-const OF_FIRST_CASE: [&str; 4] = ["demands", "links", "runs", "calls"];
+const OF_FIRST_CASE: [&str; 5] = ["plan", "demands", "links", "runs", "calls"];
 
 pub fn of(mut cases: Vec<Vec<Figure>>, tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<Figure> {
     let is_point = |figure: &Figure| figure.panels.iter().all(|panel| matches!(panel.x.scale, Scale::Names(_)));

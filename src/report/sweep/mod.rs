@@ -71,6 +71,7 @@ impl<'a> Gathering<'a> {
         self.gist.add(case, first.chain(found.gist).collect::<Vec<_>>());
         self.warnings.add(case, found.warnings);
         self.figures.extend((case < MOST_PANELS).then_some(found.figures));
+        all.map = all.map.take().or(found.map.filter(|_| case == 0));
         all.network = all.network.take().or(found.network);
     }
 
@@ -102,7 +103,9 @@ impl<'a> Gathering<'a> {
     fn idle_keys(&self) -> Option<String> {
         let is_idle = |&(index, key): &(usize, &crate::input::SweptKey)| {
             let (stride, values) = (self.sweep.stride(index), key.texts.len());
-            values > 1 && (0..self.digests.len()).all(|case| self.digests[case] == self.digests[case - case / stride % values * stride])
+            values > 1
+                && (0..self.digests.len())
+                    .all(|case| self.digests[case] == self.digests[case - case / stride % values * stride])
         };
         let idle: Vec<String> =
             self.sweep.keys.iter().enumerate().filter(is_idle).map(|(_, key)| format!("`{}`", key.path)).collect();
@@ -126,5 +129,8 @@ fn trends(figure: &Figure) -> Option<String> {
     let [x, y] = [&panel.x, &panel.y].map(|axis| {
         axis.label.chars().take(1).flat_map(char::to_lowercase).chain(axis.label.chars().skip(1)).collect::<String>()
     });
-    Some(format!("As the {x} goes from {} to {}, the {y} goes {}.", brief(first.0), brief(last.0), some_of(&each)))
+    Some(
+        format!("As the {x} goes from {} to {}, the {y} goes {}.", brief(first.0), brief(last.0), some_of(&each))
+            .replace("the vP", "the VP"),
+    )
 }

@@ -33,7 +33,7 @@ impl Observer for LinkGauge {
         let weight = 1.0 / of as f64;
         for (channel, means) in setup.channels().zip(&mut self.means) {
             means.calls += weight * f64::from(mixes.calls(channel).iter().sum::<u32>());
-            means.utilisation += weight * mixes.carried(channel) / mixes.buffer(channel).capacity;
+            means.utilisation += weight * mixes.utilisation(channel);
             means.estimated_loss += weight * mixes.loss(channel, Cells::All);
         }
     }

@@ -45,6 +45,7 @@ pub struct Point {
     pub dropped: Vec<Tally>,
     /// Those of the admitted calls, summed by class.
     hops: Vec<u64>,
+    resizes: Vec<u64>,
     /// For each channel, the tries that crossed it and those that it turned away.
     pub tries: Vec<Tally>,
     links: Vec<LinkMeans>,
@@ -68,6 +69,7 @@ impl Point {
             demands: vec![Ratio::default(); scenario.demands.list.len()],
             dropped: vec![Tally::default(); scenario.classes.len() + 1],
             hops: vec![0; scenario.classes.len() + 1],
+            resizes: vec![0; scenario.classes.len() + 1],
             tries: vec![Tally::default(); policy.setup.channels().len()],
             links: vec![LinkMeans::default(); policy.setup.channels().len()],
             fallbacks: vec![Tally::default(); policy.setup.channels().len()],
@@ -95,10 +97,11 @@ impl Point {
         self.drifts.push(second_half.ratio() - counts.first_half.ratio());
         self.tallies.push(tallies);
         for (class, dropped) in counts.dropped.into_iter().enumerate() {
-            self.dropped[class] += dropped;
-            self.dropped[all] += dropped;
-            self.hops[class] += counts.hops[class];
-            self.hops[all] += counts.hops[class];
+            for row in [class, all] {
+                self.dropped[row] += dropped;
+                self.hops[row] += counts.hops[class];
+                self.resizes[row] += counts.resizes[class];
+            }
         }
         self.tries.iter_mut().zip(counts.tries).for_each(|(sum, more)| *sum += more);
         self.fallbacks.iter_mut().zip(counts.fallbacks).for_each(|(sum, more)| *sum += more);
@@ -173,6 +176,10 @@ impl Point {
         } else {
             self.tallies.iter().map(weigh).collect::<Ratio>().interval(self.confidence(self.all()).in_parts(fine))
         }
+    }
+
+    pub fn resizes_per_call(&self, class: usize) -> f64 {
+        self.resizes[class] as f64 / self.total(class).offered as f64
     }
 
     pub fn mean_hops(&self, class: usize) -> f64 {

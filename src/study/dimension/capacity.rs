@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Answer, Dimension};
+use super::question::{Answer, Dimension};
 use crate::numeric::last_true;
 use crate::stats::Interval;
 use crate::study::blocking::{Setting, measure};
@@ -28,7 +28,9 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
                 .hops_mut()
                 .for_each(|hop| hop.capacity = hop.capacity.map(|rate| rate.times(f64::from(steps) * step / largest)));
             // A capacity at which the oracle objects admits nothing.
-            let Ok((scenario, policy)) = study.remake(index, topology) else { return Interval::around(1.0, 0.0) };
+            let Ok((scenario, policy)) = study.remake(&study.base.choices[index], topology) else {
+                return Interval::around(1.0, 0.0);
+            };
             if let Some(exact) = study.exact_criterion(&scenario, &policy).and_then(|criterion| criterion(load)) {
                 return Interval::around(exact, 0.0);
             }

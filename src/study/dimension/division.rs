@@ -1,103 +1,193 @@
-//! Divides the links' capacity among the VPs. A pattern search on the Erlang fixed point proposes, and simulation of
-//! the same calls before and after disposes. The division is a local optimum of the approximation, and no more.
+//! Divides the links' capacity among VPs. The guide says what each VP would lose at each size, and a packing shares the
+//! capacity out. Where VPs affect each other, that is repeated ever nearer to the best division so far.
 
-use rayon::prelude::*;
-
-use super::Dimension;
-use crate::error::Error;
-use crate::network::Topology;
-use crate::stats::Interval;
-use crate::study::blocking::{Setting, measure};
-use crate::study::{Halt, Runner};
-use crate::theory::Theory;
+use super::goal::{predicted, slopes};
+use super::packing::{Item, pack};
+use super::question::Dimension;
+use crate::network::{Carrier, Over, Overlay, Topology};
+use crate::study::PolicyChoice;
+use crate::theory::{Guide, Theory};
 use crate::units::Rate;
+use crate::units::show::rounded;
 
-const MOST_EVALUATIONS: usize = 20_000;
+/// A VP has at most so many sizes to choose from in one round.
+const MOST_RUNGS: f64 = 500.0;
+const MOST_ROUNDS: usize = 30;
+
+/// A way for a VP to go: its nodes, and the pools that it takes capacity from.
+pub type Way = (Vec<usize>, Vec<usize>);
 
 pub struct Division {
     pub topology: Topology,
-    /// Simulated blocking, by class and then for all calls: as given, as divided, and the paired change.
-    pub blocking: Vec<[Interval; 3]>,
+    /// No division on these routes blocks less. It is known only where theory is exact.
+    pub bound: Option<f64>,
+    /// The blocking that the guide expects of the worst-off group.
+    pub score: f64,
+    /// What one more cell a second would save in each pool.
+    pub prices: Vec<f64>,
 }
 
-impl Division {
-    pub fn is_confirmed(&self) -> bool {
-        self.blocking.last().is_some_and(|[_, _, change]| change.high < 0.0)
-    }
+/// A direction of a link.
+pub fn pool((link, backward): (usize, bool)) -> usize {
+    2 * link + usize::from(backward)
 }
 
-pub fn search(study: &Dimension, runner: &Runner) -> Result<Division, Halt> {
-    let (base, load) = (&study.base, study.base.loads[0]);
-    let (scenario, policy) = study.remake(0, divided(study, &propose(study)?)).map_err(Error::other)?;
-    let settings = [("given", &base.scenario, &base.policies[0]), ("divided", &scenario, &policy)]
-        .map(|(key, scenario, policy)| Setting::new(key.into(), scenario, policy, load));
-    let points = measure(runner, &settings, &base.run, None)?;
-    let compare =
-        |class| [points[0].blocking(class), points[1].blocking(class), points[1].difference(&points[0], class)];
-    Ok(Division { blocking: (0..=points[0].all()).map(compare).collect(), topology: scenario.topology.clone() })
-}
+/// `ways` holds each VP's choice of routes. Without any, the VPs keep their routes, and their sizes move from the given.
+pub fn divide(
+    study: &Dimension,
+    choice: &PolicyChoice,
+    given: &Topology,
+    ways: Option<&[Vec<Way>]>,
+) -> Result<Division, String> {
+    let (cell, step) = (study.base.scenario.cell, study.step);
+    let cells = |rate: Option<Rate>| rate.map_or(0.0, |rate| rate.cells_per_second(cell));
+    let pools: Vec<f64> = given.links.iter().flat_map(|link| [cells(link.capacity).max(1e-9); 2]).collect();
+    // The VPs leave a little of every link, so that the guide knows of the calls that could use it.
+    let mut loose = given.clone();
+    loose.virtual_paths.iter_mut().for_each(|vp| vp.hop.capacity = vp.hop.capacity.map(|rate| rate.times(1.0 - 1e-6)));
+    let (scenario, policy) = study.remake(choice, loose)?;
+    let (mut guide, channels) =
+        (Guide::new(&scenario, &policy, study.base.loads[0])?, &policy.setup.table.overlay.channels);
 
-/// The topology with each VP grown by so many steps.
-fn divided(study: &Dimension, steps: &[i64]) -> Topology {
-    let scenario = &study.base.scenario;
-    let mut topology = scenario.topology.clone();
-    for (vp, &steps) in topology.virtual_paths.iter_mut().zip(steps).filter(|(_, steps)| **steps != 0) {
-        let cells =
-            vp.hop.capacity.map_or(0.0, |rate| rate.cells_per_second(scenario.cell)) + steps as f64 * study.step;
-        vp.hop.capacity = Some(Rate::BitsPerSecond(crate::units::show::rounded(cells * scenario.cell.bits, 12)));
-    }
-    topology
-}
-
-fn propose(study: &Dimension) -> Result<Vec<i64>, Error> {
-    let scenario = &study.base.scenario;
-    let paths = &scenario.topology.virtual_paths;
-    let given: Vec<f64> = paths
-        .iter()
-        .map(|vp| vp.hop.capacity.map_or(0.0, |rate| rate.cells_per_second(scenario.cell)) / study.step)
-        .collect();
-    let predict = |steps: &[i64]| {
-        if given.iter().zip(steps).any(|(given, &steps)| steps != 0 && given + (steps as f64) < 0.999) {
-            return Err("a virtual path keeps one step of capacity".to_string());
+    // An item is a VP, or what the VPs leave of one direction of a link. Each has some of the guide's links.
+    let vps = given.virtual_paths.len();
+    let mut items: Vec<(Vec<usize>, Vec<Vec<usize>>)> = vec![(Vec::new(), vec![Vec::new()]); vps];
+    for channel in channels {
+        if let Carrier::VirtualPath(vp) = channel.carrier {
+            items[vp].1[0].extend(channel.beneath.iter().copied().map(pool));
         }
-        let (scenario, policy) = study.remake(0, divided(study, steps))?;
-        let blocking = Theory::rough(&scenario, &policy)?.solve(study.base.loads[0])?.remove(0).blocking;
-        Ok(blocking[if study.each_class { 0 } else { blocking.len() - 1 }..].iter().copied().fold(0.0, f64::max))
+    }
+    ways.into_iter()
+        .flatten()
+        .zip(&mut items)
+        .for_each(|(ways, item)| item.1 = ways.iter().map(|way| way.1.clone()).collect());
+    for (link, channel) in guide.channels().map(|channel| &channels[channel]).enumerate() {
+        match channel.carrier {
+            Carrier::VirtualPath(vp) => items[vp].0.push(link),
+            Carrier::Link(_) => items.push((vec![link], vec![channel.pools(given).into_iter().map(pool).collect()])),
+        }
+    }
+    let start = |index: usize| {
+        if index < vps { cells(given.virtual_paths[index].hop.capacity) } else { guide.capacities[items[index].0[0]] }
     };
-    // A move grows one VP, shrinks one, or does both to two that share a link.
-    let shares_link = |a: usize, b: usize| {
-        paths[a].route.windows(2).any(|x| paths[b].route.windows(2).any(|y| x == y || x == [y[1], y[0]]))
+    let mut best: Vec<(usize, f64)> = (0..items.len()).map(|index| (0, start(index))).collect();
+    let least = |index: usize| match best[index].1 {
+        _ if index >= vps => 0.0,
+        _ if ways.is_some() => step,
+        given => given - step * (given / step - 0.999).floor().max(0.0),
     };
-    let ends = || (0..paths.len()).map(Some).chain([None]);
-    let moves = ends().flat_map(|grown| ends().map(move |shrunk| (grown, shrunk)));
-    let moves: Vec<_> = moves.filter(|&(a, b)| a != b && a.zip(b).is_none_or(|(a, b)| shares_link(a, b))).collect();
+    let least: Vec<f64> = (0..items.len()).map(least).collect();
 
-    let mut best = vec![0; paths.len()];
-    let mut least = predict(&best).map_err(|why| Error::input(format!("cannot divide the capacity: {why}")))?;
-    let largest = scenario
-        .topology
-        .links
-        .iter()
-        .filter_map(|link| link.capacity)
-        .map(|rate| rate.cells_per_second(scenario.cell));
-    let (mut stride, mut evaluations) = ((largest.fold(0.0, f64::max) / study.step / 4.0).max(1.0) as i64, 0);
-    while stride > 0 && evaluations < MOST_EVALUATIONS {
-        let attempt = |&(grown, shrunk): &(Option<usize>, Option<usize>)| {
-            let mut steps = best.clone();
-            grown.into_iter().for_each(|vp| steps[vp] += stride);
-            shrunk.into_iter().for_each(|vp| steps[vp] -= stride);
-            Some((predict(&steps).ok()?, steps))
+    let groups = study.groups();
+    let worst = |losses: &[f64]| losses.iter().copied().fold(0.0, f64::max);
+    let is_plain = guide.is_separate() && groups.len() == 1;
+    let mut score = f64::INFINITY;
+    if ways.is_none() {
+        let mut as_given = Guide::new(&scenario, &policy, study.base.loads[0])?;
+        as_given.capacities.iter_mut().for_each(|capacity| *capacity /= 1.0 - 1e-6);
+        as_given.settle();
+        score = worst(&predicted(&groups, &mut as_given));
+    }
+    let (mut weights, mut reach, mut bound, mut prices) = (vec![1.0; groups.len()], 1f64, None, Vec::new());
+    for round in 0..MOST_ROUNDS {
+        let (slopes, mut is_coarse) = (slopes(&groups, &guide, &scenario), false);
+        let item = |(index, (links, routes)): (usize, &(Vec<usize>, Vec<Vec<usize>>))| {
+            let widest = routes
+                .iter()
+                .map(|route| route.iter().map(|&pool| pools[pool]).fold(f64::INFINITY, f64::min))
+                .fold(0.0, f64::max);
+            let radius = if round == 0 { widest } else { (reach * best[index].1).max(2.0 * step) };
+            let steps = |size: f64| ((size - least[index]) / step + 1e-9).floor().max(0.0);
+            let (low, high) = (steps(best[index].1 - radius), steps(widest.min(best[index].1 + radius)));
+            let stride = ((high - low) / MOST_RUNGS).ceil().max(1.0);
+            is_coarse |= stride > 1.0;
+            let of_class: Vec<Vec<f64>> = links
+                .iter()
+                .map(|&link| {
+                    let mut sums = vec![0.0; scenario.classes.len()];
+                    slopes[link].iter().for_each(|&(group, class, slope)| sums[class] += weights[group] * slope);
+                    sums
+                })
+                .collect();
+            let loss = |size| {
+                links
+                    .iter()
+                    .zip(&of_class)
+                    .flat_map(|(&link, sums)| guide.blocking_at(link, size).into_iter().zip(sums))
+                    .map(|(blocking, sum)| blocking * sum)
+                    .sum::<f64>()
+            };
+            let sizes =
+                (0..=((high - low) / stride) as usize).map(|rung| least[index] + (low + rung as f64 * stride) * step);
+            let losses =
+                sizes.scan(1.0, |last, size| (*last > 1e-15).then(|| *last = loss(size)).map(|()| (size, *last)));
+            Item::new(routes.clone(), losses)
         };
-        let attempts: Vec<(f64, Vec<i64>)> = moves.par_iter().filter_map(attempt).collect();
-        evaluations += moves.len();
-        match attempts
-            .into_iter()
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .filter(|(blocking, _)| *blocking < least * (1.0 - 1e-6))
-        {
-            Some(better) => (least, best) = better,
-            None => stride = stride * 2 / 3,
+        let packing = pack(&items.iter().enumerate().map(item).collect::<Vec<_>>(), &pools);
+        if round == 0 {
+            let is_exact = is_plain
+                && !is_coarse
+                && ways.is_none()
+                && guide.is_exact()
+                && Theory::of(&scenario, &policy).is_ok_and(|theory| theory.is_exact());
+            let stranded: f64 = groups[0]
+                .iter()
+                .filter(|member| policy.setup.table.candidates[member.0].is_empty())
+                .map(|member| member.1)
+                .sum();
+            (bound, prices) = (is_exact.then_some(stranded + packing.bound), packing.prices);
+        }
+        let set = |guide: &mut Guide, choices: &[(usize, f64)]| {
+            items
+                .iter()
+                .zip(choices)
+                .for_each(|(item, choice)| item.0.iter().for_each(|&link| guide.capacities[link] = choice.1));
+            guide.settle();
+            predicted(&groups, guide)
+        };
+        let losses = set(&mut guide, &packing.choices);
+        // The groups that fare worst weigh more in the next round.
+        weights.iter_mut().zip(&losses).for_each(|(weight, loss)| *weight *= (loss / worst(&losses) + 1e-3).powf(0.5));
+        let heaviest = worst(&weights);
+        weights.iter_mut().for_each(|weight| *weight /= heaviest);
+        let is_better = worst(&losses) < score * (1.0 - 1e-3);
+        if worst(&losses) < score * (1.0 - 1e-6) {
+            (score, best) = (worst(&losses), packing.choices);
+        } else {
+            set(&mut guide, &best);
+        }
+        reach *= if is_better {
+            1.0
+        } else if groups.len() > 1 {
+            0.9
+        } else {
+            0.4
+        };
+        if is_plain && !is_coarse || reach < 0.02 {
+            break;
         }
     }
-    Ok(best)
+    let mut topology = given.clone();
+    for (index, (vp, &(way, size))) in topology.virtual_paths.iter_mut().zip(&best).enumerate() {
+        if (size - cells(vp.hop.capacity)).abs() > 1e-9 * size {
+            vp.hop.capacity = Some(Rate::BitsPerSecond(rounded(size * cell.bits, 12)));
+        }
+        ways.into_iter().for_each(|ways| vp.route.clone_from(&ways[index][way].0));
+    }
+    fit(study, &mut topology)?;
+    Ok(Division { topology, bound, score, prices })
+}
+
+/// A VP goes on the first of several parallel links that has room, which need not be the one that it was packed on.
+fn fit(study: &Dimension, topology: &mut Topology) -> Result<(), String> {
+    let cell = study.base.scenario.cell;
+    while let Err((vp, why)) = Overlay::new(topology, Over::All, cell) {
+        let capacity = &mut topology.virtual_paths[vp].hop.capacity;
+        let smaller = capacity.map_or(0.0, |rate| rate.cells_per_second(cell)) - study.step;
+        if smaller < 0.999 * study.step {
+            return Err(format!("the links cannot give every VP one `step`: {why}"));
+        }
+        *capacity = Some(Rate::BitsPerSecond(rounded(smaller * cell.bits, 12)));
+    }
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! The highest load that meets a blocking target: short runs find the place, and full ones on both sides measure it.
 
-use super::{Answer, Dimension};
+use super::question::{Answer, Dimension};
 use crate::limits;
 use crate::numeric::root;
 use crate::stats::Interval;

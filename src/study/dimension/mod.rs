@@ -1,60 +1,42 @@
-//! A planner's questions: how much load, how much capacity, and how to divide it.
+//! A planner's questions: how much load, how much capacity and where, and which virtual paths.
 
 mod capacity;
 mod division;
+mod goal;
+mod layout;
+mod links;
 mod load;
+mod packing;
+mod question;
+mod thinning;
+mod upgrade;
 
-use std::sync::Arc;
+pub use links::{Outcome, Plan};
+pub use question::{Answer, Dimension, Find};
 
-pub use division::Division;
-
-use super::blocking::{Blocking, Point};
-use super::{Halt, PolicyMaker, Runner};
-use crate::network::Topology;
-use crate::oracle::Oracles;
-use crate::sim::{Policy, Scenario};
+use super::blocking::{Setting, measure};
+use super::{Halt, PolicyChoice, Runner};
+use crate::error::Error;
+use crate::network::{Over, Topology};
 use crate::stats::Interval;
-use crate::theory::Theory;
-
-/// What a `dimension` study looks for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Find {
-    /// The highest load that meets the target.
-    #[default]
-    Load,
-    /// The least capacity that meets the target at each load.
-    Capacity,
-    /// A division of the links' capacity among the VPs that lowers blocking.
-    VirtualPaths,
-}
-
-pub struct Dimension {
-    pub base: Blocking,
-    pub oracles: Oracles,
-    pub find: Find,
-    pub target: f64,
-    /// Whether every class must meet the target, and not only all calls together.
-    pub each_class: bool,
-    /// Capacities move in whole multiples of this, in cells a second.
-    pub step: f64,
-}
-
-pub struct Answer {
-    pub policy: usize,
-    /// The load at which a capacity was sought.
-    pub load: Option<f64>,
-    /// Erlangs, or the largest link's cells a second; or why the target cannot be met.
-    pub found: Result<Interval, String>,
-    /// Whether exact theory gave it, and not simulation.
-    pub is_exact: bool,
-    /// Each value that was tried in full, with its blocking, in rising order.
-    pub trials: Vec<(f64, Interval)>,
-}
 
 pub enum DimensionResult {
     Answers(Vec<Answer>),
-    Division(Box<Division>),
+    /// Or why there is none.
+    Paths(Result<Box<Paths>, String>),
+    Plan(Result<Box<Plan>, String>),
+}
+
+/// VPs that were divided or designed.
+pub struct Paths {
+    pub topology: Topology,
+    /// Simulated blocking, by class and then for all calls: as given, as found, and the paired change.
+    pub blocking: Vec<[Interval; 3]>,
+    /// Likewise, as given and as found.
+    pub mean_hops: Vec<[f64; 2]>,
+    pub worst_pair: (crate::ids::DemandId, Interval),
+    /// No division blocks less.
+    pub bound: Option<f64>,
 }
 
 impl Dimension {
@@ -66,44 +48,44 @@ impl Dimension {
                 let cases = policies.flat_map(|policy| self.base.loads.iter().map(move |&load| (policy, load)));
                 cases.map(|(policy, load)| capacity::least(self, policy, load, runner)).collect()
             }
-            Find::VirtualPaths => {
-                return division::search(self, runner).map(|division| DimensionResult::Division(division.into()));
-            }
+            Find::Links => return Ok(DimensionResult::Plan(links::plan(self, runner)?.map(Box::new))),
+            Find::VirtualPaths | Find::Layout => return self.paths(runner).map(DimensionResult::Paths),
         };
         answers.map(DimensionResult::Answers)
     }
 
-    /// The blocking that is held against the target. A class that saw none may still be the one that fails it.
-    fn criterion(&self, point: &Point) -> Interval {
-        let is_offered =
-            |&class: &usize| self.base.scenario.demands.list.iter().any(|demand| demand.class.index() == class);
-        let classes =
-            (0..point.all()).filter(|_| self.each_class).filter(is_offered).map(|class| point.blocking(class));
-        classes.fold(point.overall(), |worst, class| Interval {
-            value: worst.value.max(class.value),
-            low: worst.low.max(class.low),
-            high: if class.high.is_nan() { 1.0 } else { worst.high.max(class.high) },
-        })
-    }
-
-    /// The same without error, as a function of the load, where theory is exact.
-    fn exact_criterion(&self, scenario: &Scenario, policy: &Policy) -> Option<impl Fn(f64) -> Option<f64> + use<>> {
-        let (theory, each_class) = (Theory::of(scenario, policy).ok().filter(Theory::is_exact)?, self.each_class);
-        Some(move |load| {
-            let blocking = theory.solve(load).ok()?.remove(0).blocking;
-            Some(blocking[if each_class { 0 } else { blocking.len() - 1 }..].iter().copied().fold(0.0, f64::max))
-        })
-    }
-
-    /// Whether theory answers for every policy, so that no calls need be simulated.
-    pub fn is_exact(&self) -> bool {
-        self.base.policies.iter().all(|policy| self.exact_criterion(&self.base.scenario, policy).is_some())
-    }
-
-    /// A policy on another network.
-    fn remake(&self, policy: usize, topology: Topology) -> Result<(Arc<Scenario>, Arc<Policy>), String> {
-        let scenario = Scenario { topology, ..(*self.base.scenario).clone() };
-        let policy = PolicyMaker::new(&scenario, &self.oracles)?.make(&self.base.choices[policy])?;
-        Ok((scenario.into(), policy))
+    /// Theory proposes, and simulation of the same calls before and after says what was gained.
+    fn paths(&self, runner: &Runner) -> Result<Result<Box<Paths>, String>, Halt> {
+        let (base, mut before) = (&self.base, self.base.choices[0].clone());
+        let (found, after) = if self.find == Find::Layout {
+            // Without VPs to start from, the layout is compared with switching at every node.
+            before = PolicyChoice {
+                over: if base.scenario.topology.virtual_paths.is_empty() { Over::Links } else { before.over },
+                ..before
+            };
+            (layout::design(self), layout::policy(self))
+        } else {
+            (division::divide(self, &before, &base.scenario.topology, None), before.clone())
+        };
+        let division::Division { topology, bound, .. } = match found {
+            Ok(found) => found,
+            Err(why) => return Ok(Err(why)),
+        };
+        let given = self.remake(&before, base.scenario.topology.clone()).map_err(Error::input)?;
+        let found = self.remake(&after, topology.clone()).map_err(Error::input)?;
+        let settings = [("given", &given), ("found", &found)]
+            .map(|(key, (scenario, policy))| Setting::new(key.into(), scenario, policy, base.loads[0]));
+        let points = measure(runner, &settings, &base.run, None)?;
+        let (classes, [given, found]) = (0..=points[0].all(), [&points[0], &points[1]]);
+        Ok(Ok(Box::new(Paths {
+            topology,
+            blocking: classes
+                .clone()
+                .map(|class| [given.blocking(class), found.blocking(class), found.difference(given, class)])
+                .collect(),
+            mean_hops: classes.map(|class| [given.mean_hops(class), found.mean_hops(class)]).collect(),
+            worst_pair: goal::worst_pair(found, &base.scenario),
+            bound,
+        })))
     }
 }

@@ -1,19 +1,14 @@
-//! The results of dimensioning.
+//! The results of a search for a load or a capacity.
 
-use super::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use super::sheet::{probability, share};
-use super::table::Table;
-use super::{File, Report, Sheet};
-use crate::input::topology_yaml;
+use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
+use crate::report::table::Table;
+use crate::report::{Report, Sheet};
 use crate::stats::Interval;
-use crate::study::dimension::{Answer, Dimension, DimensionResult, Division, Find};
+use crate::study::dimension::{Answer, Dimension, Find};
 use crate::units::show::{brief, exact, rounded};
 
-pub fn report(study: &Dimension, found: &DimensionResult) -> Report {
-    match found {
-        DimensionResult::Answers(answers) => Search { study, answers }.report(),
-        DimensionResult::Division(division) => divided(study, division),
-    }
+pub fn report(study: &Dimension, answers: &[Answer]) -> Report {
+    Search { study, answers }.report()
 }
 
 /// A search for a load or for a capacity.
@@ -62,7 +57,7 @@ impl Search<'_> {
     }
 
     fn report(&self) -> Report {
-        let target = share(self.study.target) + if self.study.each_class { " in every class" } else { "" };
+        let target = super::plan::target(self.study);
         let (title, label) = if self.is_for_load() {
             (format!("The highest load with blocking of at most {target}"), "Offered load (Erlang)")
         } else {
@@ -132,7 +127,9 @@ impl Search<'_> {
             let load = answer.load.map_or(String::new(), |load| format!(" at {} Erlang", brief(load)));
             Some(format!("No answer for {}{load}: {}.", self.name(answer), answer.found.as_ref().err()?))
         });
-        best.into_iter().chain(unmet).collect()
+        let is_scaled = !self.is_for_load() && self.study.base.scenario.topology.hops().count() > 1 && best.is_some();
+        let scaled = "That is the capacity of the largest link, with every link and VP scaled alike. `find: links` adds only where it is needed.";
+        best.into_iter().chain(is_scaled.then(|| scaled.into())).chain(unmet).collect()
     }
 
     /// The quantity that was sought has the interval.
@@ -160,68 +157,5 @@ impl Search<'_> {
             }
         }
         vec![answers, trials]
-    }
-}
-
-fn divided(study: &Dimension, division: &Division) -> Report {
-    const NAMES: [&str; 3] = ["given", "divided", "change"];
-    let (base, scenario) = (&study.base, &study.base.scenario);
-    let mut table = Table::new("dimension", ["policy", "load", "division", "class", "blocking", "ci_low", "ci_high"]);
-    for (column, name) in NAMES.into_iter().enumerate() {
-        for (class, blocking) in base.class_names().zip(&division.blocking) {
-            table
-                .text(&base.policies[0].name)
-                .number(base.loads[0])
-                .text(name)
-                .text(class)
-                .interval(blocking[column])
-                .end();
-        }
-    }
-    let [given, new, change] = division.blocking[scenario.classes.len()];
-    let (given, new, low, high) = (share(given.value), share(new.value), share(change.low), share(change.high));
-    let finding = if division.topology == scenario.topology {
-        "The search found no better division than the given one.".into()
-    } else if division.is_confirmed() {
-        format!(
-            "The division in divided.yaml lowers blocking from {given} to {new}, as simulation confirms (paired 95% interval of the change: {low} to {high})."
-        )
-    } else {
-        format!(
-            "Simulation does not confirm a gain from the division in divided.yaml: blocking goes from {given} to {new} (change {low} to {high})."
-        )
-    };
-    let paths = scenario.topology.virtual_paths.iter().zip(&division.topology.virtual_paths);
-    let capacity = |hop: &crate::network::Link| hop.capacity.map(|rate| rate.to_string()).unwrap_or_default();
-    let capacities = paths.map(|(given, new)| vec![given.hop.name.clone(), capacity(&given.hop), capacity(&new.hop)]);
-    let blocking = base
-        .class_names()
-        .zip(&division.blocking)
-        .map(|(class, blocking)| vec![class.into(), probability(blocking[0]), probability(blocking[1])]);
-    let series = (0..2).map(|column| {
-        Series::new(
-            NAMES[column],
-            column,
-            Look::Curve,
-            (0..).map(f64::from).zip(division.blocking.iter().map(|blocking| blocking[column])),
-        )
-    });
-    let x = Axis::new("Class", Scale::Names(base.class_names().map(String::from).collect()));
-    let panel = Panel::new("", x, Axis::new("Blocking probability", Scale::FromZero), series);
-    Report {
-        findings: vec![finding],
-        sheets: vec![
-            Sheet::new("Capacity", ["Virtual path", "Given", "Divided"], capacities),
-            Sheet::new("Blocking, with 95% intervals", ["Class", "Given", "Divided"], blocking),
-        ],
-        tables: vec![table],
-        texts: vec![File::new("divided.yaml", topology_yaml(&division.topology))],
-        figures: vec![Figure::new(
-            "dimension",
-            "Blocking before and after dividing the capacity",
-            "Whiskers are 95% intervals.",
-            [panel],
-        )],
-        ..Report::default()
     }
 }
