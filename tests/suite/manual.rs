@@ -82,6 +82,13 @@ fn the_guide_to_figures_can_be_followed() {
 }
 
 #[test]
+fn the_guide_to_planning_can_be_followed_and_the_plan_holds() {
+    let (desk, printed) = follow("docs/planning.md");
+    assert_says(&printed, &["For blocking of 1% for every pair", "North-Centre +"]);
+    assert!(desk.path("check").rows("demands", "").iter().all(|pair| pair.number("ci_low") < 0.01));
+}
+
+#[test]
 fn the_docs_link_only_to_files_that_exist() {
     let docs = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
     for page in docs.filter(|path| path.is_file()).chain([format!("{ROOT}/README.md").into()]) {
