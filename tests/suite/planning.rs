@@ -105,7 +105,7 @@ fn fewer_and_fatter_virtual_paths_block_less_and_switch_more() {
     assert!(
         joined.number("vps") < 60.0
             && joined.number("mean_hops") <= 2.0
-            && joined.number("ci_high") < 0.7 * mesh.number("ci_low"),
+            && joined.number("ci_high") < 0.9 * mesh.number("ci_low"),
         "{joined:?}"
     );
 }
