@@ -56,6 +56,11 @@ impl Ledger {
     #[inline]
     pub(super) fn foresee(&self, Trial { path, class, calls }: Trial, cells: Cells, changes: &mut Vec<Change>) {
         changes.clear();
+        if self.is_simple[class] && !self.mixes.has_failures() {
+            let change =
+                |&channel: &ChannelId| Change { channel, loss: self.mixes.formula(channel, class, calls, cells) };
+            return changes.extend(self.routes.channels(path).iter().map(change));
+        }
         for path in self.setup.directions(path, class) {
             for &channel in self.routes.channels(path) {
                 let extra = calls * self.setup.times_loaded(channel, class);

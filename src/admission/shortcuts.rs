@@ -11,7 +11,10 @@ impl Ledger {
     pub fn admits(&mut self, trial: Trial) -> Option<f64> {
         let sum = match self.glance(trial) {
             Answer::Yes(sum) => Some(sum),
-            Answer::No => None,
+            Answer::No => {
+                self.spared = None;
+                None
+            }
             Answer::Unsure => self.look_closer(trial),
         };
         debug_assert!(
@@ -61,6 +64,7 @@ impl Ledger {
         }
         let mut changes = std::mem::take(&mut self.changes);
         let own = self.check_own(trial, &mut changes).ok();
+        self.spared = None;
         let sum = own.and_then(|sum| match self.make_room(trial, &mut changes) {
             Answer::Yes(()) => Some(sum),
             Answer::No => None,
@@ -90,20 +94,18 @@ impl Ledger {
     /// Just after a trial has failed: of its hops in the sum that failed, the first with the largest F′.
     #[inline(never)]
     pub fn culprit(&mut self, trial: Trial) -> Option<ChannelId> {
-        let mut changes = std::mem::take(&mut self.changes);
-        let culprit = match self.check_own(trial, &mut changes) {
-            Err(Refusal::Down(hop)) => self.setup.channels_of(trial.path, trial.class).nth(hop),
-            own => {
-                let others = self.spared.filter(|_| own.is_ok()).map(|path| self.routes.channels(path));
-                let summed =
-                    changes.iter().filter(|change| others.is_none_or(|others| others.contains(&change.channel)));
-                summed
-                    .reduce(|worst, change| if change.loss > worst.loss { change } else { worst })
-                    .map(|worst| worst.channel)
+        // A trial that failed for other calls' sake has just left its F′ behind.
+        if self.spared.is_none() || self.setup.resizing.is_some() {
+            let mut changes = std::mem::take(&mut self.changes);
+            let own = self.check_own(trial, &mut changes);
+            (self.changes, self.spared) = (changes, self.spared.filter(|_| own.is_ok()));
+            if let Err(Refusal::Down(hop)) = own {
+                return self.setup.channels_of(trial.path, trial.class).nth(hop);
             }
-        };
-        self.changes = changes;
-        culprit
+        }
+        let others = self.spared.map(|path| self.routes.channels(path));
+        let summed = self.changes.iter().filter(|change| others.is_none_or(|others| others.contains(&change.channel)));
+        summed.reduce(|worst, change| if change.loss > worst.loss { change } else { worst }).map(|worst| worst.channel)
     }
 
     /// The check is so much slower that debug builds ask it of one answer in a few.
