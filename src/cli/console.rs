@@ -2,11 +2,15 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::study::Progress;
+use crate::units::show::brief;
 
 /// To standard output.
 pub fn print(text: impl Display) -> Result<()> {
@@ -28,26 +32,69 @@ pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
+/// The pace is first judged after so long, and a run that will take longer than the other says so.
+const TRIAL: Duration = Duration::from_secs(5);
+const LONG: Duration = Duration::from_secs(600);
+
 /// Shown only on a terminal, and gone when dropped.
-pub struct Bar(ProgressBar);
+pub struct Bar {
+    bar: ProgressBar,
+    /// Whether its work is counted in calls.
+    counts_calls: bool,
+    has_warned: AtomicBool,
+}
 
 impl Bar {
-    pub fn new(is_quiet: bool) -> Self {
+    pub fn new(is_quiet: bool, counts_calls: bool) -> Self {
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::new(0) };
+        bar.set_length(0);
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left ");
-        Self(
-            bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-                .with_finish(ProgressFinish::AndClear),
-        )
+        let bar = bar
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+            .with_finish(ProgressFinish::AndClear);
+        Self { bar, counts_calls, has_warned: false.into() }
     }
+}
+
+/// From the work done so far, and all that is planned.
+fn forecast(elapsed: Duration, [done, all]: [u64; 2], counts_calls: bool) -> Option<String> {
+    let pace = done as f64 / elapsed.as_secs_f64();
+    let whole =
+        Duration::try_from_secs_f64(all as f64 / pace).ok().filter(|&whole| elapsed >= TRIAL && whole > LONG)?;
+    let cause = match pace / rayon::current_num_threads() as f64 {
+        _ if !counts_calls => String::new(),
+        ..1e5 => format!(": the oracle, routing or audit is slow here, at {} calls a second", brief(pace)),
+        _ => format!(": it offers {} calls, warm-ups included; fewer `run.calls` would be quicker", brief(all as f64)),
+    };
+    Some(format!("at its pace so far, this run will take about {}{cause}", HumanDuration(whole)))
 }
 
 impl Progress for Bar {
     fn plan(&self, work: u64) {
-        self.0.inc_length(work);
+        self.bar.inc_length(work);
     }
 
     fn advance(&self, work: u64) {
-        self.0.inc(work);
+        self.bar.inc(work);
+        if !self.has_warned.load(Relaxed)
+            && let Some(warning) =
+                forecast(self.bar.elapsed(), [self.bar.position(), self.bar.length().unwrap_or(0)], self.counts_calls)
+            && !self.has_warned.swap(true, Relaxed)
+        {
+            self.bar.suspend(|| warn(&[warning]));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_long_run_is_forecast_and_with_its_cause() {
+        let after = |seconds, work| forecast(Duration::from_secs(seconds), work, true);
+        assert_eq!([after(1, [1, 1 << 40]), after(6, [100, 9000])], [None, None]);
+        assert!(after(6, [600, 720_000]).unwrap().contains("2 hours: the oracle"));
+        assert!(after(6, [1 << 40, 1 << 50]).unwrap().contains("`run.calls`"));
     }
 }

@@ -23,7 +23,7 @@ pub fn run(loaded: &Loaded, shard: Shard, out: &Path, is_quiet: bool) -> Result<
         journal.append(HEADER, &(shard, &loaded.manifest))?;
     }
     let journals = [journal];
-    let bar = Bar::new(is_quiet);
+    let bar = Bar::new(is_quiet, loaded.study.network().is_some());
     let runner = Runner::new(&bar, &journals, Share::Shard(shard));
     if let Err(Halt::Failed(error)) = Report::run(loaded, &runner) {
         return Err(error);

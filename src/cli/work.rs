@@ -22,8 +22,8 @@ impl Work {
 
     pub fn complete(&self, loaded: Loaded, journals: &[Journal], share: Share, folder: &Folder) -> Result<()> {
         let report = self.folder(&loaded).join("report.html");
-        let seed = loaded.manifest.seed;
-        let results = Results::of(loaded, &Runner::new(&Bar::new(self.quiet), journals, share))?;
+        let (seed, counts_calls) = (loaded.manifest.seed, loaded.study.network().is_some());
+        let results = Results::of(loaded, &Runner::new(&Bar::new(self.quiet, counts_calls), journals, share))?;
         results.publish(folder)?;
         if !self.quiet {
             console::print(&results)?;
