@@ -89,6 +89,7 @@ impl Evidence {
         };
         let settle = |suspect| match measure(suspect, HIGHEST_EFFORT - 1) {
             loss if (loss.value - guarantee).abs() < 2.0 * SIGMAS * loss.error => measure(suspect, HIGHEST_EFFORT),
+            loss if Verdict::of(loss, guarantee) == Verdict::Unknown => measure(suspect, HIGHEST_EFFORT),
             clear => clear,
         };
         let losses: Vec<Loss> = self.suspects().map(settle).collect();

@@ -9,7 +9,7 @@ use super::console;
 use crate::error::{Error, Result};
 use crate::input::{Extensions, Loaded, Opened, open};
 use crate::network::Topology;
-use crate::report::{Map, Shading, check_figures, default_folder, png, replace};
+use crate::report::{Map, Shading, check_figures, default_folder, png, replace, trace_sheets};
 use crate::study::{Study, spoilers};
 use crate::units::show::{counted, some_of};
 
@@ -30,7 +30,15 @@ pub fn check(arguments: &Check) -> Result<()> {
                 ],
                 topology,
                 &[&loaded.notes[..], &loaded.warnings].concat(),
-            )
+            )?;
+            let of_network =
+                loaded.study.network().map(|study| trace_sheets(&study.scenario.classes, study.scenario.cell));
+            let sheets = of_network.or(loaded.study.link().map(|link| trace_sheets(link.classes(), link.cell)));
+            sheets
+                .iter()
+                .flatten()
+                .filter(|_| !arguments.json)
+                .try_for_each(|sheet| console::print(format_args!("\n{sheet}")))
         }
         Opened::Topology(mut file) => {
             arguments.set.iter().try_for_each(|setting| file.set("--set", setting))?;

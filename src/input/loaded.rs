@@ -156,7 +156,8 @@ impl Written {
         let mut tree = self.tree.clone();
         tree.take("sweep");
         let root = Place::root(&tree);
-        let mut context = Context { files: self.files.clone(), extensions, warnings: Vec::new() };
+        let mut context =
+            Context { files: self.files.clone(), extensions, warnings: Vec::new(), traces: Default::default() };
         let named = |name: &mut Option<String>| name.get_or_insert_with(|| self.default_name.clone()).clone();
         let (name, title, (study, seed), resolved) =
             if let StudyKind::Blocking | StudyKind::Dimension = kind.unwrap_or_default() {

@@ -13,11 +13,19 @@ pub enum Method {
     ManySources,
     /// With the loss of Poisson cells added.
     CellScale,
+    Replay,
 }
 
 impl Method {
-    const ALL: [Self; 6] =
-        [Self::Exact, Self::Eigenvectors, Self::Walks, Self::ScaledWalks, Self::ManySources, Self::CellScale];
+    const ALL: [Self; 7] = [
+        Self::Exact,
+        Self::Eigenvectors,
+        Self::Walks,
+        Self::ScaledWalks,
+        Self::ManySources,
+        Self::CellScale,
+        Self::Replay,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -26,6 +34,7 @@ impl Method {
             Self::Walks => "backward walks",
             Self::ScaledWalks => "scaled walks",
             Self::ManySources => "many sources (estimate)",
+            Self::Replay => "replay",
             Self::CellScale => "cell scale (estimate)",
         }
     }

@@ -1,9 +1,15 @@
 //! An estimate of the true loss for any mix and buffer, from the loss without a buffer and the many-sources exponent.
 
+use std::sync::Arc;
+
 use super::exponent::Saddle;
+use super::options::Options;
 use super::rate_law::Overflow;
-use super::{Buffer, Mix};
+use super::traits::Built;
+use super::{Buffer, Estimate, LossOracle, Mix, Oracle};
+use crate::stats::Interval;
 use crate::traffic::{Source, cumulants};
+use crate::units::fits;
 
 /// The cells lost a second are d/(exp(G) − 1), with d = c − λ, and this is G.
 ///
@@ -53,14 +59,20 @@ pub struct ManySources {
 impl ManySources {
     /// For a mix whose peaks do not fit.
     pub fn of(buffer: &Buffer, mix: &Mix) -> Self {
-        let bufferless = Overflow::quickly(mix, buffer.capacity).excess / mix.mean();
+        let marginals: Vec<Source> =
+            mix.sources.iter().filter(|_| mix.has_recording()).map(|source| source.marginal().clone()).collect();
+        let at_one_moment = if marginals.is_empty() { *mix } else { Mix { sources: &marginals, ..*mix } };
+        let bufferless = Overflow::quickly(&at_one_moment, buffer.capacity).excess / mix.mean();
         let depth = Depth::of_loss(bufferless, buffer.capacity, mix.mean());
         if depth.is_diffusive(mix) {
             let alpha = mix.sum(|source| source.chain.long_run_variance());
             return Self { depth: depth.plus(depth.diffusion(buffer.size, alpha)), bufferless, tilt: 0.0 };
         }
         let (empty, full) = (Saddle::of(&Buffer { size: 0.0, ..*buffer }, mix), Saddle::of(buffer, mix));
-        Self { depth: depth.plus((full.exponent - empty.exponent).max(0.0)), bufferless, tilt: empty.tilt }
+        let gain = (full.exponent - empty.exponent).max(0.0);
+        // The asymptotic leaves out a prefactor. This one is fitted to random mixes, and is tested on others.
+        let prefactor = 0.75 * gain.ln_1p() - 0.89 * (gain / (1.0 + empty.exponent)).ln_1p();
+        Self { depth: depth.plus(gain - prefactor), bufferless, tilt: empty.tilt }
     }
 
     pub fn loss(&self) -> f64 {
@@ -81,4 +93,38 @@ pub fn shares(mix: &Mix, tilt: f64) -> Vec<f64> {
     let swell = mix.sum(rate) / mix.mean();
     let share = |(source, &calls): (&Source, &u32)| if calls > 0 { rate(source) / source.mean() / swell } else { 0.0 };
     mix.sources.iter().zip(mix.calls).map(share).collect()
+}
+
+struct ManySourcesOracle {
+    by_class: bool,
+}
+
+pub fn oracle(options: &mut Options) -> Built {
+    Ok(Arc::new(ManySourcesOracle { by_class: options.parse("by_class")?.unwrap_or(false) }))
+}
+
+impl LossOracle for ManySourcesOracle {
+    fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64 {
+        if fits(mix.peak(), buffer.capacity) { 0.0 } else { ManySources::of(buffer, mix).loss() }
+    }
+}
+
+impl Oracle for ManySourcesOracle {
+    fn estimate(&self, buffer: &Buffer, mix: &Mix) -> Estimate {
+        let (loss, by_class) =
+            (Interval::around(self.loss(buffer, mix), 0.0), Some(self.class_losses(buffer, mix, &[])));
+        Estimate { loss, by_class, method: "formula".into() }
+    }
+
+    fn is_by_class(&self) -> bool {
+        self.by_class
+    }
+
+    fn class_losses(&self, buffer: &Buffer, mix: &Mix, _: &[f64]) -> Vec<f64> {
+        if fits(mix.peak(), buffer.capacity) {
+            return vec![0.0; mix.calls.len()];
+        }
+        let estimate = ManySources::of(buffer, mix);
+        estimate.shares(mix).into_iter().map(|share| (share * estimate.loss()).min(1.0)).collect()
+    }
 }

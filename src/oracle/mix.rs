@@ -98,6 +98,10 @@ impl<'a> Mix<'a> {
         root(excess, diffusion.ln().clamp(-100.0, 100.0), 100.0).exp()
     }
 
+    pub(crate) fn has_recording(&self) -> bool {
+        self.classes().any(|(source, _)| source.recording().is_some())
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.classes().next().is_none()
     }

@@ -18,6 +18,7 @@ mod options;
 mod population;
 mod rate_law;
 mod registry;
+mod saddle_point;
 mod slotted;
 #[cfg(test)]
 mod tests;

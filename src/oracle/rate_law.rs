@@ -1,14 +1,14 @@
 //! The stationary law of a mix's rate, by convolution.
 
-use statrs::function::erf::erfc;
-
 use super::Mix;
-use crate::numeric::{CountLaw, root};
-use crate::traffic::Chain;
+use super::saddle_point::SaddlePoint;
+use crate::numeric::CountLaw;
+use crate::traffic::{Chain, Source};
 use crate::units::RATE_TOLERANCE;
 
 /// The most atoms that a law keeps. Past it, near ones merge at the highest of their rates, which errs on the safe side.
 const GRID: usize = 8192;
+const MOST_WORK: f64 = 2e4;
 /// Low rates this unlikely cannot show in an upper tail.
 const NEGLIGIBLE_BELOW: f64 = 1e-25;
 const NEGLIGIBLE_ABOVE: f64 = 1e-200;
@@ -25,7 +25,22 @@ pub struct Overflow {
 }
 
 impl Overflow {
+    /// By convolving, unless that would be slow and a saddle point is as good.
     pub fn of(mix: &Mix, capacity: f64) -> Self {
+        let near = (work(mix) > MOST_WORK).then(|| SaddlePoint::of(mix, capacity)).filter(|point| point.is_smooth(mix));
+        near.map_or_else(|| Self::by_convolving(mix, capacity), |point| point.overflow())
+    }
+
+    /// By a saddle point wherever convolving would be slow, though with few calls it is then rough.
+    pub fn quickly(mix: &Mix, capacity: f64) -> Self {
+        if work(mix) > MOST_WORK {
+            SaddlePoint::of(mix, capacity).overflow()
+        } else {
+            Self::by_convolving(mix, capacity)
+        }
+    }
+
+    fn by_convolving(mix: &Mix, capacity: f64) -> Self {
         let mut laws: Vec<Atoms> = mix.classes().map(|(source, calls)| class_law(&source.chain, calls, GRID)).collect();
         laws.sort_by_key(Vec::len);
         // The largest law is not convolved but looked up, by its tail sums.
@@ -57,53 +72,24 @@ impl Overflow {
         inner.iter().for_each(|&(rate, probability)| add(rate, probability, &outer));
         overflow
     }
-
-    /// The same, but by a saddle point where convolving would be slow.
-    pub fn quickly(mix: &Mix, capacity: f64) -> Self {
-        const MOST_WORK: f64 = 2e4;
-        let atoms = |(source, calls): (&crate::traffic::Source, u32)| {
-            let counts = f64::from(calls).min(15.0 * f64::from(calls).sqrt());
-            (1..source.chain.states()).map(|state| 1.0 + counts / state as f64).product::<f64>()
-        };
-        let sizes: Vec<f64> = mix.classes().map(atoms).collect();
-        let is_binomial = mix.classes().all(|(source, _)| source.chain.states() <= 2);
-        let largest = sizes.iter().copied().fold(1.0, f64::max);
-        let work = sizes.iter().product::<f64>() / largest * if is_binomial { 1.0 } else { largest * largest };
-        if work <= MOST_WORK { Self::of(mix, capacity) } else { Self::by_saddle_point(mix, capacity) }
-    }
-
-    /// From Lugannani and Rice, "Saddle Point Approximation for the Distribution of the Sum of Independent Random
-    /// Variables", and its integral for the excess.
-    fn by_saddle_point(mix: &Mix, capacity: f64) -> Self {
-        let (spare, deviation) = (capacity - mix.mean(), mix.variance().sqrt());
-        let normal = |x: f64| (erfc(x / 2f64.sqrt()) / 2.0, (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt());
-        if spare < 0.01 * deviation {
-            let (tail, density) = normal(spare / deviation);
-            return Self { probability: tail, excess: deviation * density - spare * tail };
-        }
-        let moment = |theta: f64, which: usize| mix.sum(|source| tilted(&source.chain, theta)[which]);
-        let theta = root(|ln| moment(ln.exp(), 0) - capacity, (spare / mix.variance()).ln(), 50.0).exp();
-        if theta.is_infinite() {
-            return Self { probability: 0.0, excess: 0.0 };
-        }
-        let w = (2.0 * (theta * spare - mix.sum(|source| source.chain.cumulant(theta, 0.0)))).sqrt();
-        let (u, (tail, density)) = (theta * moment(theta, 1).sqrt(), normal(w));
-        Self {
-            probability: (tail + density * (1.0 / u - 1.0 / w)).max(0.0),
-            excess: (density * (1.0 / (theta * u) - spare / w.powi(3)) - spare * (tail - density / w)).max(0.0),
-        }
-    }
 }
 
-/// The mean and the variance of a source's rate, with each state's odds multiplied by exp(θ × its rate).
-fn tilted(chain: &Chain, theta: f64) -> [f64; 2] {
-    let top = chain.rates.iter().copied().fold(0.0, f64::max);
-    let sums = chain.rates.iter().zip(&chain.stationary).fold([0.0; 3], |sums, (rate, p)| {
-        let (weight, below) = (p * (theta * (rate - top)).exp(), top - rate);
-        [sums[0] + weight, sums[1] + weight * below, sums[2] + weight * below * below]
-    });
-    let below = sums[1] / sums[0];
-    [top - below, sums[2] / sums[0] - below * below]
+/// About the steps that convolving takes.
+fn work(mix: &Mix) -> f64 {
+    let atoms = |(source, calls): (&Source, u32)| {
+        let counts = f64::from(calls).min(15.0 * f64::from(calls).sqrt());
+        (1..source.chain.states()).map(|state| 1.0 + counts / state as f64).product::<f64>().min(GRID as f64)
+    };
+    let (all, largest) =
+        mix.classes().map(atoms).fold((1.0, 1f64), |(all, largest), atoms| (all * atoms, largest.max(atoms)));
+    let is_binomial = mix.classes().all(|(source, _)| source.chain.states() <= 2);
+    all / largest * if is_binomial { 1.0 } else { largest * largest }
+}
+
+impl SaddlePoint {
+    fn overflow(&self) -> Overflow {
+        Overflow { probability: self.probability, excess: self.excess }
+    }
 }
 
 /// The law of the rate of some classes, in rising order and with at most `grid` atoms.
@@ -162,4 +148,34 @@ fn convolve(a: &Atoms, b: &Atoms, grid: usize) -> Atoms {
     });
     let first = atoms.iter().position(|atom| atom.1 >= NEGLIGIBLE_BELOW).unwrap_or(0);
     atoms.split_off(first)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::numeric::Seed;
+
+    #[test]
+    fn where_the_saddle_point_is_trusted_it_is_within_two_percent() {
+        let (mut rng, mut trusted) = (Seed(3).rng(), 0);
+        for _ in 0..300 {
+            let mut source = |_| {
+                Source::on_off([1e3, 2e3, 5e3, 1e4, 1544.0][rng.random_range(0..5)], 0.1, rng.random_range(0.1..2.0))
+                    .unwrap()
+            };
+            let sources = [0, 1, 2].map(&mut source);
+            let calls = [0, 1, 2].map(|_| 10f64.powf(rng.random_range(0.5..2.8)) as u32);
+            let mix = Mix { sources: &sources, calls: &calls };
+            let capacity = mix.mean() + rng.random_range(0.5..7.0) * mix.variance().sqrt();
+            let point = SaddlePoint::of(&mix, capacity);
+            if point.is_smooth(&mix) {
+                let ratio = point.probability / Overflow::by_convolving(&mix, capacity).probability;
+                assert!((ratio - 1.0).abs() < 0.02, "{ratio} for {calls:?} of {sources:?}");
+                trusted += 1;
+            }
+        }
+        assert!(trusted > 100, "{trusted}");
+    }
 }

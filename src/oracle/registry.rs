@@ -7,7 +7,7 @@ use super::closed_form::{closed_form, closed_form_that_may_rise};
 use super::margin::WithMargin;
 use super::options::Options;
 use super::traits::Built;
-use super::{LossOracle, Oracle, allocation, fluid, gelenbe, haghighat, minos, slotted};
+use super::{LossOracle, Oracle, allocation, fluid, gelenbe, haghighat, many_sources, minos, slotted};
 use crate::error::unknown;
 use crate::network::OracleChoice;
 
@@ -33,6 +33,7 @@ const BUILT_IN: &[(&str, &str, Build)] = &[
     ("p6", "p3 times p5", |o, _| closed_form(o, haghighat::p6)),
     ("p7", "p3 times p2", |o, _| closed_form_that_may_rise(o, haghighat::p2, Some(haghighat::p3))),
     ("p-corrected", "The least of p1, p3 and p4, each times a fitted constant", |o, _| closed_form(o, haghighat::corrected)),
+    ("many-sources", "Nearly the true loss, from the many-sources asymptotic", |o, _| many_sources::oracle(o)),
     ("infinite-buffer", "Probability that an infinite fluid buffer holds more than B", |o, _| fluid::infinite_buffer(o)),
     ("fluid", "The true loss of the finite fluid buffer", |o, _| fluid::finite_buffer(o)),
     ("slotted", "Slotted buffer with several servers, closed form", |_, _| slotted::approximate()),

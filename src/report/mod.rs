@@ -17,6 +17,7 @@ mod sheet;
 mod story;
 mod sweep;
 mod table;
+mod traces;
 
 pub use column::Column;
 pub use disk::replace;
@@ -28,6 +29,7 @@ pub use redraw::redraw;
 pub use sheet::Sheet;
 pub use story::{Explanation, Narrator};
 pub use table::Table;
+pub use traces::trace_sheets;
 
 use crate::error::Result;
 use crate::input::Loaded;

@@ -24,6 +24,18 @@ impl Chain {
         }
     }
 
+    /// It draws a rate from the `law` so many times a second.
+    pub fn redrawn(law: &[(f64, f64)], draws: f64) -> Self {
+        let (rates, stationary): (Vec<f64>, Vec<f64>) = law.iter().copied().unzip();
+        let generator = DMatrix::from_fn(law.len(), law.len(), |i, j| draws * (stationary[j] - f64::from(i == j)));
+        Self { rates, generator, stationary }
+    }
+
+    /// The share of such a chain's variance that is left in its mean over a time of so many draws.
+    pub fn variance_kept(draws: f64) -> f64 {
+        2.0 * (draws + (-draws).exp_m1()) / (draws * draws)
+    }
+
     pub fn new(rates: Vec<f64>, rows: &[Vec<f64>]) -> Result<Self, String> {
         let n = rates.len();
         if n == 0 || rows.len() != n || rows.iter().any(|row| row.len() != n) {
@@ -81,16 +93,10 @@ impl Chain {
     pub fn cumulant(&self, theta: f64, time: f64) -> f64 {
         let (n, mean) = (self.states(), self.mean());
         let tilts = || self.rates.iter().map(|rate| theta * (rate - mean));
-        let top = tilts().fold(f64::MIN, f64::max);
         if n == 1 {
             0.0
         } else if time == 0.0 {
-            let terms = tilts().zip(&self.stationary);
-            if top < 1.0 {
-                terms.map(|(tilt, p)| p * (tilt.exp_m1() - tilt)).sum::<f64>().ln_1p()
-            } else {
-                top + terms.map(|(tilt, p)| p * (tilt - top).exp()).sum::<f64>().ln()
-            }
+            super::cumulants::of_law(tilts().zip(self.stationary.iter().copied()))
         } else if let ([low, high], [off, on]) = (&self.rates[..], &self.stationary[..]) {
             // From the two eigenvalues of the tilted generator, of which `upper` is the larger.
             let (swing, switches) = (theta * (high - low), -time * self.generator.trace());

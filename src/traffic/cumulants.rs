@@ -29,6 +29,14 @@ pub fn time_index(time: f64) -> usize {
     (1 + (2.0 * (time.log2() + 30.0)).ceil() as usize).min(TIMES - 1)
 }
 
+/// ln E exp(x), from the values of an x whose mean is 0, with their probabilities.
+pub fn of_law(terms: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
+    match terms.clone().map(|term| term.0).fold(f64::MIN, f64::max) {
+        ..1.0 => terms.map(|(x, p)| p * (x.exp_m1() - x)).sum::<f64>().ln_1p(),
+        top => top + terms.map(|(x, p)| p * (x - top).exp()).sum::<f64>().ln(),
+    }
+}
+
 type Row = [OnceLock<Box<[f64; CHUNK]>>; TILTS / CHUNK];
 
 #[derive(Default)]

@@ -6,9 +6,11 @@ pub mod cumulants;
 mod demand;
 mod profile;
 mod source;
+mod trace;
 
 pub use chain::Chain;
 pub use class::{Class, Holding};
 pub use demand::{Demand, Demands, ListedCall};
 pub use profile::Profile;
 pub use source::{Pacing, Source};
+pub use trace::Trace;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Chain;
 use super::cumulants::Cumulants;
+use super::trace::Trace;
 use crate::error::{Error, Result, ensure};
 
 /// How single cells are spaced. Only α and the cell-scale models see this.
@@ -36,12 +37,23 @@ pub struct Source {
     alpha: f64,
     peak: f64,
     cumulants: Arc<Cumulants>,
+    /// A recording, to which the chain is only fitted; and a source with the law of its rate at one moment.
+    recording: Option<(Arc<Trace>, Arc<Source>)>,
 }
 
 impl Source {
     fn new(chain: Chain, pacing: Pacing, alpha: f64) -> Self {
         let peak = chain.rates.iter().copied().fold(0.0, f64::max);
-        Self { mean: chain.mean(), variance: chain.variance(), alpha, peak, chain, pacing, cumulants: Arc::default() }
+        Self {
+            mean: chain.mean(),
+            variance: chain.variance(),
+            alpha,
+            peak,
+            chain,
+            pacing,
+            cumulants: Arc::default(),
+            recording: None,
+        }
     }
 
     /// A constant rate.
@@ -95,6 +107,31 @@ impl Source {
         Ok(Self::new(Chain::constant(mean), Pacing::Poisson { min_gap }, mean * (1.0 - mean * min_gap).powi(2)))
     }
 
+    /// A recording, from the cells and the seconds of each frame. It is played from a random instant, and wraps round.
+    /// The formulas see a Markov source that is fitted to it.
+    pub fn trace(frames: &[(f64, f64)]) -> Result<Self> {
+        let is_sound = |&(cells, seconds): &(f64, f64)| (0.0..1e15).contains(&cells) && (1e-9..1e9).contains(&seconds);
+        ensure(frames.iter().all(is_sound), "a frame's size is negative or too large, or its time is out of range")?;
+        ensure(
+            frames.len() >= 2 && frames.iter().any(|frame| frame.0 > 0.0),
+            "a trace needs two frames or more, not all empty",
+        )?;
+        let trace = Trace::new(frames);
+        let (chain, marginal) = (trace.fit(), Self::new(Chain::redrawn(&trace.law(0.0), 1.0), Pacing::Even, 0.0));
+        let (alpha, recording) =
+            (chain.long_run_variance(), (chain.states() > 1).then(|| (trace.into(), marginal.into())));
+        Ok(Self { recording, ..Self::new(chain, Pacing::Even, alpha) })
+    }
+
+    pub(crate) fn recording(&self) -> Option<&Arc<Trace>> {
+        self.recording.as_ref().map(|recording| &recording.0)
+    }
+
+    /// A source whose rate at one moment has the law of this one's: of a recording, and not of its fitted chain.
+    pub(crate) fn marginal(&self) -> &Self {
+        self.recording.as_ref().map_or(self, |recording| &recording.1)
+    }
+
     /// The mean rate.
     pub fn mean(&self) -> f64 {
         self.mean
@@ -120,10 +157,12 @@ impl Source {
         self.chain.effective_bandwidth(z)
     }
 
-    /// The chain's cumulant at a point of the grid.
+    /// The cumulant, of the recording if there is one, at a point of the grid.
     #[inline]
     pub(crate) fn cumulant(&self, tilt: usize, time: usize) -> f64 {
-        self.cumulants.get(tilt, time, |tilt, time| self.chain.cumulant(tilt, time))
+        self.cumulants.get(tilt, time, |theta, seconds| {
+            self.recording().map_or_else(|| self.chain.cumulant(theta, seconds), |trace| trace.cumulant(theta, time))
+        })
     }
 
     /// The same fluid with every rate multiplied.

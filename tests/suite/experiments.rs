@@ -9,7 +9,7 @@ fn run_all_in(folder: &str) {
     desk.ok("init .");
     let files = desk.files(folder);
     assert!(files.len() > 5);
-    for (name, bytes) in files {
+    for (name, bytes) in files.into_iter().filter(|(name, _)| name.ends_with(".yaml")) {
         let text = String::from_utf8(bytes).unwrap();
         assert!(
             text.lines().take_while(|line| line.starts_with('#')).any(|line| line.contains('?')),

@@ -23,6 +23,7 @@ mod routing;
 mod session;
 mod shards;
 mod slurm;
+mod sources;
 mod statistics;
 mod support;
 mod sweep;

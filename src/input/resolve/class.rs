@@ -1,15 +1,16 @@
-//! Classes, their sources and their holding times.
+//! Classes, with their holding times and shares.
 
 use indexmap::IndexMap;
 
-use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
-use super::{Names, probability};
+use super::source::source;
+use super::sweep::Picker;
+use super::{Context, Names, positive, probability};
 use crate::error::Result;
-use crate::input::spec::{ClassSpec, Distribution, Model, Shape, SourceSpec, Sweep};
+use crate::input::spec::{ClassSpec, Distribution, Model, Shape};
 use crate::input::syntax::Place;
 use crate::limits;
-use crate::traffic::{Class, Holding, Source};
-use crate::units::{CellSize, Fraction, Rate, Seconds};
+use crate::traffic::{Class, Holding};
+use crate::units::{CellSize, Fraction, Seconds};
 
 const CBR_GUARANTEE: f64 = 1e-9;
 
@@ -19,6 +20,7 @@ pub fn classes(
     place: &Place,
     cell: CellSize,
     picker: &mut Picker,
+    context: &mut Context,
 ) -> Result<Vec<Class>> {
     place.check(!specs.is_empty(), "give at least one class")?;
     place.blame(limits::check("classes", specs.len(), limits::CLASSES))?;
@@ -28,11 +30,11 @@ pub fn classes(
         let place = place.at(name);
         place.blame(names.add(name))?;
         place.check(name != "all", "`all` stands for the total over classes; choose another name")?;
-        let declared = source(&spec.source, &place.at("source"), name, cell, picker)?;
+        let declared = source(&spec.source, &place.at("source"), name, cell, picker, context)?;
         let actual = spec
             .actual
             .as_ref()
-            .map(|actual| source(actual, &place.at("actual"), &format!("{name}_actual"), cell, picker));
+            .map(|actual| source(actual, &place.at("actual"), &format!("{name}_actual"), cell, picker, context));
         let guarantee = spec.guarantee.map(|Fraction(ratio)| probability(ratio, &place.at("guarantee"))).transpose()?;
         let worth = spec.worth.unwrap_or(1.0);
         place.at("worth").check((1e-9..=1e9).contains(&worth), "must be a positive number, from 1e-9 to 1e9")?;
@@ -52,85 +54,6 @@ pub fn classes(
 pub fn need_guarantees(classes: &[Class], place: &Place) -> Result<()> {
     let message = "`guarantee` is missing: give the highest cell loss ratio that a call may suffer, like 1e-6";
     classes.iter().try_for_each(|class| place.at(&class.name).check(!class.guarantee.is_nan(), message))
-}
-
-fn source(spec: &SourceSpec, place: &Place, class: &str, cell: CellSize, picker: &mut Picker) -> Result<Source> {
-    let keys: &[&str] = match spec.model {
-        Model::Cbr => &["peak"],
-        Model::OnOff | Model::Ipp => &["peak", "mean", "burst", "silence", "activity"],
-        Model::Mmpp => &["peak", "low", "burst", "silence", "activity"],
-        Model::Markov => &["rates", "generator"],
-        Model::Poisson => &["mean", "min_gap"],
-    };
-    let all = ["peak", "low", "burst", "silence", "activity", "rates", "generator", "mean", "min_gap"];
-    let others: Vec<&str> = all.into_iter().filter(|key| !keys.contains(key)).collect();
-    place.forbid(&others, &format!("in this model, which takes {}", keys.join(", ")))?;
-    let mut rate = |key: &str, sweep: &Option<Sweep<Rate>>, column, label| {
-        let bits = |rate: Rate| rate.cells_per_second(cell) * cell.bits;
-        let rate = picker.pick_as(
-            place.need(key, sweep.as_ref())?,
-            &place.at(key),
-            Heading(column, label, rate_unit(sweep.as_ref(), cell), Some(class)),
-            bits,
-        )?;
-        positive(rate.cells_per_second(cell), &place.at(key))
-    };
-    place.blame(match spec.model {
-        Model::Cbr => Source::cbr(rate("peak", &spec.peak, "peak_bps", "Peak rate")?),
-        Model::Poisson => {
-            Source::poisson(rate("mean", &spec.mean, "mean_bps", "Mean rate")?, spec.min_gap.map_or(0.0, |gap| gap.0))
-        }
-        Model::Markov => {
-            let rates = place.need("rates", spec.rates.as_ref())?;
-            place.blame(limits::check("states", rates.len(), limits::SOURCE_STATES))?;
-            Source::markov(
-                rates.iter().map(|rate| rate.cells_per_second(cell)).collect(),
-                place.need("generator", spec.generator.as_ref())?,
-            )
-        }
-        Model::OnOff | Model::Ipp | Model::Mmpp => {
-            let given = if spec.mean.is_some() {
-                place.forbid(&["peak"], "beside `mean`, which implies it")?;
-                rate("mean", &spec.mean, "mean_bps", "Mean rate")?
-            } else {
-                rate("peak", &spec.peak, "peak_bps", "Peak rate")?
-            };
-            let (burst, silence) = periods(spec, place, class, picker)?;
-            let peak = if spec.mean.is_some() { given * (burst + silence) / burst } else { given };
-            match spec.model {
-                Model::OnOff => Source::on_off(peak, burst, silence),
-                Model::Ipp => Source::mmpp(peak, 0.0, burst, silence),
-                _ => Source::mmpp(peak, place.need("low", spec.low)?.cells_per_second(cell), burst, silence),
-            }
-        }
-    })
-}
-
-fn periods(spec: &SourceSpec, place: &Place, class: &str, picker: &mut Picker) -> Result<(f64, f64)> {
-    let mut time = |key: &str, sweep: &Option<Sweep<Seconds>>, column, label| {
-        let heading = Heading(column, label, SECONDS, Some(class));
-        positive(
-            picker.pick_as(place.need(key, sweep.as_ref())?, &place.at(key), heading, |time| time.0)?.0,
-            &place.at(key),
-        )
-    };
-    let burst = time("burst", &spec.burst, "burst_s", "Mean burst")?;
-    let Some(activity) = &spec.activity else {
-        return Ok((burst, time("silence", &spec.silence, "silence_s", "Mean silence")?));
-    };
-    place.forbid(&["silence"], "beside `activity`")?;
-    let Fraction(activity) = picker.pick_as(
-        activity,
-        &place.at("activity"),
-        Heading("activity", "Activity", PLAIN, Some(class)),
-        |share| share.0,
-    )?;
-    place.at("activity").check((1e-12..1.0 - 1e-12).contains(&activity), "must lie between 0 and 1")?;
-    Ok((burst, burst * (1.0 - activity) / activity))
-}
-
-pub fn positive(value: f64, place: &Place) -> Result<f64> {
-    place.check(value > 0.0, "must be more than 0").map(|()| value)
 }
 
 fn holding(class: &ClassSpec, place: &Place) -> Result<Holding> {

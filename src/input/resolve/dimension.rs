@@ -1,6 +1,6 @@
 //! The keys of `study: dimension`.
 
-use super::{Context, class, probability, within};
+use super::{Context, probability, within};
 use crate::error::Result;
 use crate::input::spec::NetworkStudySpec;
 use crate::input::syntax::Place;
@@ -18,7 +18,7 @@ pub fn dimension(spec: &mut NetworkStudySpec, root: &Place, base: Blocking, cont
         .check(base.run.replications >= 2, "dimensioning needs intervals, and so two replications or more")?;
     let least_mean = scenario.classes.iter().map(|class| class.source.mean()).fold(f64::INFINITY, f64::min);
     let step =
-        class::positive(spec.step.map_or(least_mean, |step| step.cells_per_second(scenario.cell)), &root.at("step"))?;
+        super::positive(spec.step.map_or(least_mean, |step| step.cells_per_second(scenario.cell)), &root.at("step"))?;
     let has_target = !matches!(find, Find::VirtualPaths | Find::Layout);
     if !matches!(find, Find::Load | Find::Capacity) {
         root.check(
@@ -55,7 +55,7 @@ pub fn dimension(spec: &mut NetworkStudySpec, root: &Place, base: Blocking, cont
         .modules
         .iter()
         .flatten()
-        .map(|module| class::positive(module.cells_per_second(scenario.cell), &root.at("modules")));
+        .map(|module| super::positive(module.cells_per_second(scenario.cell), &root.at("modules")));
     let count = |value: u64, key| within(value, 1..=limits::LINKS as u64, &root.at(key)).map(|count| count as usize);
     let study = Dimension {
         find,

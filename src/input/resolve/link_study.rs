@@ -49,7 +49,7 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context)
         let (mut picker, place, earlier) = (Picker::sweeping(), root.at("mixes").item(index), link.cases.len());
         while link.cases.len() < earlier + picker.combinations() {
             picker.turn();
-            let case = case(spec, mix, [root, &place], cell, &mut picker)?;
+            let case = case(spec, mix, [root, &place], cell, &mut picker, context)?;
             root.blame(limits::check(
                 "points in all the sweeps together",
                 earlier.saturating_add(picker.combinations()),
@@ -127,9 +127,10 @@ fn case(
     [root, at_mix]: [&Place; 2],
     cell: CellSize,
     picker: &mut Picker,
+    context: &mut Context,
 ) -> Result<Case> {
     let (link, at_link) = (spec.link.clone().unwrap_or_default(), root.at("link"));
-    let classes = class::classes(&spec.classes, &root.at("classes"), cell, picker)?;
+    let classes = class::classes(&spec.classes, &root.at("classes"), cell, picker, context)?;
     let finds_capacity = spec.study == StudyKind::Bandwidth || spec.sized_by.is_some();
     let capacity = if finds_capacity {
         1.0
@@ -144,7 +145,7 @@ fn case(
             heading,
             bits,
         )?;
-        class::positive(rate.cells_per_second(cell), &at_link.at("capacity"))?
+        super::positive(rate.cells_per_second(cell), &at_link.at("capacity"))?
     };
     let none = classes
         .iter()

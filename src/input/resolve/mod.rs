@@ -10,9 +10,11 @@ mod network_study;
 mod plots;
 mod policy;
 mod schedule;
+mod source;
 mod stage;
 mod sweep;
 mod topology;
+mod trace;
 mod traffic;
 mod traffic_file;
 mod traffic_matrix;
@@ -27,6 +29,8 @@ pub use topology::{lacking, topology};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashMap;
+
 use super::Extensions;
 use super::files::Files;
 use super::spec::{OracleSpec, Shape};
@@ -34,11 +38,14 @@ use super::syntax::Place;
 use crate::error::Result;
 use crate::network::OracleChoice;
 use crate::oracle::{NamedOracle, Oracles};
+use crate::traffic::Source;
 
 pub struct Context<'a> {
     pub files: Files,
     pub extensions: &'a Extensions,
     pub warnings: Vec<String>,
+    /// By their keys as written, since each case of a study of one link asks again.
+    pub traces: FxHashMap<String, Source>,
 }
 
 fn within<T: PartialOrd + Display + Copy>(value: T, range: RangeInclusive<T>, place: &Place) -> Result<T> {
@@ -47,6 +54,10 @@ fn within<T: PartialOrd + Display + Copy>(value: T, range: RangeInclusive<T>, pl
     } else {
         Err(place.error(format!("must lie within the limits of {} and {}", range.start(), range.end())))
     }
+}
+
+fn positive(value: f64, place: &Place) -> Result<f64> {
+    place.check(value > 0.0, "must be more than 0").map(|()| value)
 }
 
 /// A loss ratio or a blocking probability.

@@ -44,7 +44,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
     }
     let choices = policy::choices(&mut spec.policies, &at_policies, calls, context.extensions)?;
     for (index, choice) in choices.iter().enumerate() {
-        class::positive(
+        super::positive(
             choice.resize.map_or(1.0, |step| step.cells_per_second(scenario.cell)),
             &at_policies.item(index).at("resize"),
         )?;
@@ -83,7 +83,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
 /// The scenario, its load if the traffic is in Erlangs, and whether the classes' shares had a part in it.
 fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<(Scenario, Option<f64>, bool)> {
     let (cell, at_classes) = (*spec.cell.get_or_insert_default(), root.at("classes"));
-    let classes = class::classes(&spec.classes, &at_classes, cell, &mut Picker::default())?;
+    let classes = class::classes(&spec.classes, &at_classes, cell, &mut Picker::default(), context)?;
     class::need_guarantees(&classes, &at_classes)?;
     let shares = class::shares(&spec.classes, &at_classes, &mut context.warnings)?;
     let topology = complete_topology(spec, &root.at("topology"), cell, &classes, context)?;
@@ -262,7 +262,7 @@ fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario) -> Resul
         place.forbid(&["max_replications"], "without `precision`").map(|()| replications)?
     };
     spec.duration = spec.duration.or(schedule::natural_duration(scenario).map(Seconds));
-    scenario.duration = spec.duration.map(|duration| class::positive(duration.0, &place.at("duration"))).transpose()?;
+    scenario.duration = spec.duration.map(|duration| super::positive(duration.0, &place.at("duration"))).transpose()?;
     scenario.warmup = spec.warmup.map(|warmup| warmup.0);
     let calls = if scenario.duration.is_some() {
         place

@@ -1,6 +1,6 @@
 //! What changes with time: the load's profile, failures, and how long a replication lasts.
 
-use super::class::positive;
+use super::positive;
 use super::{Names, within};
 use crate::error::Result;
 use crate::input::spec::{FailureSpec, NetworkStudySpec};

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::class::positive;
+use super::positive;
 use super::{Names, oracle, within};
 use crate::error::Result;
 use crate::input::spec::{Defaults, LinkSpec, NodeSpec, Override, Shape, TopologySpec, VirtualPathSpec};

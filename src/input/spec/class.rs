@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Never, Shape, Sweep};
-use crate::units::{Fraction, Rate, Seconds};
+use crate::units::{BufferSize, Fraction, Rate, Seconds};
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
@@ -21,7 +21,7 @@ pub struct ClassSpec {
     pub share: Option<Fraction>,
     /// Whether a call also loads the reverse path.
     pub bidirectional: Option<bool>,
-    /// What losing one call costs, for `shadow-price`. 1 by default.
+    /// What losing one call costs, for `worth_lost` and `shadow-price`. 1 by default.
     pub worth: Option<f64>,
 }
 
@@ -40,6 +40,18 @@ pub enum Model {
     Markov,
     /// Poisson cells: mean, min_gap.
     Poisson,
+    /// On-off, as a traffic contract states it: pcr, scr, mbs.
+    Vbr,
+    /// Recorded frames: file, unit, interval, column, time_column.
+    Trace,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum FrameUnit {
+    Bytes,
+    Bits,
+    Cells,
 }
 
 /// In a study of one link, a list or a range gives a curve.
@@ -50,8 +62,8 @@ pub struct SourceSpec {
     pub peak: Option<Sweep<Rate>>,
     /// The rate between bursts.
     pub low: Option<Rate>,
-    /// The mean time at the peak rate.
-    pub burst: Option<Sweep<Seconds>>,
+    /// The mean time at the peak rate, or the cells or bytes sent in it.
+    pub burst: Option<Sweep<BufferSize>>,
     /// The mean time between bursts.
     pub silence: Option<Sweep<Seconds>>,
     /// The share of the time in bursts, in place of `silence`.
@@ -60,10 +72,26 @@ pub struct SourceSpec {
     pub rates: Option<Vec<Rate>>,
     /// Transitions a second, a row for each state. Rows sum to zero.
     pub generator: Option<Vec<Vec<f64>>>,
-    /// For poisson, the rate with the gap included. For on-off and ipp, in place of `peak`.
+    /// For poisson, the rate with the gap included. For on-off and ipp, in place of `peak` or of `silence`.
     pub mean: Option<Sweep<Rate>>,
     /// The least time between cells.
     pub min_gap: Option<Seconds>,
+    /// The peak cell rate.
+    pub pcr: Option<Sweep<Rate>>,
+    /// The sustainable cell rate, which is the mean.
+    pub scr: Option<Sweep<Rate>>,
+    /// Taken as the mean burst.
+    pub mbs: Option<Sweep<BufferSize>>,
+    /// Of frame sizes, one on each line.
+    pub file: Option<String>,
+    /// That of the sizes.
+    pub unit: Option<FrameUnit>,
+    /// The time of each frame. Without it, `time_column` gives that.
+    pub interval: Option<Seconds>,
+    /// That of the sizes, by its heading or counted from 1.
+    pub column: Option<String>,
+    /// That of the frames' times, which also puts them in order.
+    pub time_column: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]

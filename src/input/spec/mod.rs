@@ -8,7 +8,7 @@ mod scalars;
 mod schema;
 mod topology;
 
-pub use class::{ClassSpec, Distribution, Model, SourceSpec};
+pub use class::{ClassSpec, Distribution, FrameUnit, Model, SourceSpec};
 pub use link_study::LinkStudySpec;
 pub use network_study::{
     Admission, CallSpec, DemandSpec, FailureSpec, FileSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,

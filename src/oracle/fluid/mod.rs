@@ -2,6 +2,7 @@
 
 mod eigen;
 mod oracle;
+mod replay;
 mod scaled;
 mod solver;
 #[cfg(test)]

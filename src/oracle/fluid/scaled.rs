@@ -16,7 +16,7 @@ const MOST_CALLS: u32 = 200;
 const SWELLS: f64 = 6.0;
 /// What the scaling may add to the error, as a standard error and a share of the value.
 const SCALING_ERROR: f64 = 0.06;
-/// The many-sources estimate alone is taken to be good to this factor, and the tests hold it to that.
+/// The many-sources estimate alone is taken to be good to this factor, which leaves room beyond what the tests find.
 pub const FACTOR: f64 = 8.0;
 
 /// Failing the walks, the bare estimate.
@@ -27,16 +27,18 @@ pub fn scaled(measure: Measure, buffer: &Buffer, mix: &Mix, walks: u64, most_ste
         let tail = Loss::within_factor((-estimate.depth.value).exp().min(1.0), FACTOR);
         return TrueLoss::shared(tail, [], Method::ManySources);
     }
-    corrected(&estimate, buffer, mix, walks, most_steps).unwrap_or_else(|| {
-        let (value, least) = (estimate.loss(), 1.0 - buffer.capacity / mix.mean());
-        let doubt = [value - (value / FACTOR).max(least), (value * FACTOR).min(estimate.bufferless) - value];
-        let overall = Loss { value, error: 0.0, doubt: doubt.map(|doubt| doubt.max(0.0)) };
-        let mut rough = TrueLoss::shared(overall, estimate.shares(mix), Method::ManySources);
-        if mix.classes().count() > 1 {
-            rough.by_class.iter_mut().for_each(|own| *own = Loss::within_factor(own.value, 1.5 * FACTOR));
-        }
-        rough
-    })
+    corrected(&estimate, buffer, mix, walks, most_steps).unwrap_or_else(|| bare(&estimate, buffer, mix))
+}
+
+pub fn bare(estimate: &ManySources, buffer: &Buffer, mix: &Mix) -> TrueLoss {
+    let (value, least) = (estimate.loss(), 1.0 - buffer.capacity / mix.mean());
+    let doubt = [value - (value / FACTOR).max(least), (value * FACTOR).min(estimate.bufferless) - value];
+    let overall = Loss { value, error: 0.0, doubt: doubt.map(|doubt| doubt.max(0.0)) };
+    let mut rough = TrueLoss::shared(overall, estimate.shares(mix), Method::ManySources);
+    if mix.classes().count() > 1 {
+        rough.by_class.iter_mut().for_each(|own| *own = Loss::within_factor(own.value, 1.5 * FACTOR));
+    }
+    rough
 }
 
 fn corrected(estimate: &ManySources, buffer: &Buffer, mix: &Mix, walks: u64, most_steps: u64) -> Option<TrueLoss> {

@@ -1,10 +1,12 @@
 //! Which method finds the true loss of a mix, and with how much effort.
 
 use super::eigen;
-use super::scaled::scaled;
+use super::replay::Replay;
+use super::scaled::{bare, scaled};
 use super::walks::{Measure, Walker};
 use crate::oracle::exponent::Saddle;
 use crate::oracle::loss::{Loss, Method, TrueLoss};
+use crate::oracle::many_sources::ManySources;
 use crate::oracle::{Buffer, Mix};
 use crate::traffic::Source;
 use crate::units::fits;
@@ -21,7 +23,8 @@ pub const HIGHEST_EFFORT: usize = WALKS.len() - 1;
 const STEPS_PER_WALK: u64 = 2_000;
 pub const MOST_STEPS: u64 = 300_000_000;
 
-/// A cheap upper bound on the loss: Chernoff's, on the bufferless E(rate − c)⁺/λ.
+/// A cheap upper bound on the loss: Chernoff's, on the bufferless E(rate − c)⁺/λ. It holds for a recording too, whose
+/// fitted chain has the highest exponential moments that the recording's own peak and moments allow.
 pub fn quick_bound(buffer: &Buffer, mix: &Mix) -> f64 {
     if fits(mix.peak(), buffer.capacity) {
         return 0.0;
@@ -40,6 +43,11 @@ pub fn quick_bound(buffer: &Buffer, mix: &Mix) -> f64 {
 
 /// By more walks the higher the `effort`. The same arguments always give the same value.
 pub fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
+    if needs_replay(measure, buffer, mix) {
+        let mut replay = Replay::new(buffer, mix);
+        replay.walk(16 * WALKS[effort], WALKS[effort] * STEPS_PER_WALK);
+        return replay.result().unwrap_or_else(|| bare(&ManySources::of(buffer, mix), buffer, mix));
+    }
     solved(measure, buffer, mix, MOST_STATES_IN_BULK).unwrap_or_else(|| {
         let (walks, most_steps) = (WALKS[effort], WALKS[effort] * STEPS_PER_WALK);
         let walked = (steps_to_fill(buffer, mix) <= 2.0 * STEPS_PER_WALK as f64).then(|| {
@@ -56,6 +64,15 @@ pub fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) 
 }
 
 pub fn to_precision(measure: Measure, buffer: &Buffer, mix: &Mix, precision: f64) -> TrueLoss {
+    if needs_replay(measure, buffer, mix) {
+        let (mut replay, mut walks) = (Replay::new(buffer, mix), 16_384);
+        while replay.walk(walks, MOST_STEPS)
+            && replay.result().is_none_or(|so_far| 1.96 * so_far.overall.error > precision * so_far.overall.value)
+        {
+            walks += walks / 4;
+        }
+        return replay.result().unwrap_or_else(|| bare(&ManySources::of(buffer, mix), buffer, mix));
+    }
     solved(measure, buffer, mix, MOST_STATES).unwrap_or_else(|| {
         let mut walker = Walker::new(measure, buffer, mix);
         let (mut walks, mut most_steps, is_affordable) = (4096, MOST_STEPS, steps_to_fill(buffer, mix) < 1e5);
@@ -70,6 +87,10 @@ pub fn to_precision(measure: Measure, buffer: &Buffer, mix: &Mix, precision: f64
         }
         walker.result().unwrap_or_else(|| scaled(measure, buffer, mix, WALKS[2], MOST_STEPS))
     })
+}
+
+fn needs_replay(measure: Measure, buffer: &Buffer, mix: &Mix) -> bool {
+    measure == Measure::Loss && mix.has_recording() && !fits(mix.peak(), buffer.capacity)
 }
 
 /// About how many transitions a walk makes on its way to the top.

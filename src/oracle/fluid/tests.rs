@@ -198,7 +198,7 @@ pub fn random_mix(rng: &mut crate::numeric::Rng) -> (Vec<Source>, Vec<u32>, Buff
 }
 
 #[test]
-fn the_bare_estimate_is_within_its_stated_factor() {
+fn many_sources_is_near_the_exact_loss_on_mixes_that_it_was_not_fitted_to() {
     let (mut rng, mut ratios) = (Seed(12).rng(), Vec::new());
     while ratios.len() < 300 {
         let (sources, calls, link) = random_mix(&mut rng);
@@ -207,5 +207,5 @@ fn the_bare_estimate_is_within_its_stated_factor() {
         ratios.extend(truth.filter(|&truth| truth > 1e-12).map(|truth| ManySources::of(&link, &mix).loss() / truth));
     }
     ratios.sort_by(f64::total_cmp);
-    assert!(ratios[0] > 1.0 / scaled::FACTOR && ratios[299] < scaled::FACTOR, "{} to {}", ratios[0], ratios[299]);
+    assert!(ratios[0] > 0.2 && ratios[7] > 0.5 && ratios[292] < 2.0 && ratios[299] < 5.0, "{ratios:?}");
 }

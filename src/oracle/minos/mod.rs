@@ -6,6 +6,7 @@ mod bank;
 mod fit;
 mod memory;
 mod monitor;
+mod players;
 
 use std::sync::Arc;
 

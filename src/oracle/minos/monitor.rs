@@ -1,4 +1,4 @@
-//! One link under MINOS: its calls' actual sources run as Markov fluids and feed the banks.
+//! One link under MINOS: its calls' actual sources run as Markov fluids or recordings, and feed the banks.
 
 use std::ops::Range;
 
@@ -6,6 +6,7 @@ use super::Settings;
 use super::bank::{Bank, Evidence};
 use super::fit::Fit;
 use super::memory::Memory;
+use super::players::Players;
 use crate::numeric::{Rng, Seed, exponential, pick};
 use crate::oracle::population::Population;
 use crate::oracle::{Buffer, Mix, Monitor};
@@ -22,6 +23,7 @@ pub struct MinosMonitor {
     /// One for each class, which gives F′, then one at the true capacity, which gives F.
     banks: Vec<Bank>,
     memory: Memory,
+    players: Players,
     rng: Rng,
 }
 
@@ -41,6 +43,7 @@ impl MinosMonitor {
             states,
             banks: vec![Bank::new(buffer.size, settings.divisors); classes.len() + 1],
             memory: Memory::new(settings.retention, classes.len() + 1),
+            players: Players::new(classes),
             rng: seed.rng(),
         };
         monitor.mix_changed();
@@ -62,9 +65,20 @@ impl MinosMonitor {
     /// Runs the sources for `left` seconds, and gives the cells that they sent.
     fn run<const PEAKS: bool>(&mut self, mut left: f64) -> f64 {
         let mut arrived = 0.0;
+        while left > 0.0 {
+            let (rate, time) = self.players.play(left);
+            arrived += self.run_chains::<PEAKS>(time, rate);
+            left -= time;
+        }
+        arrived
+    }
+
+    /// The same while the recordings send at one rate.
+    fn run_chains<const PEAKS: bool>(&mut self, mut left: f64, recorded: f64) -> f64 {
+        let mut arrived = 0.0;
         loop {
             let wait = exponential(&mut self.rng) / self.population.transition_rate;
-            let (rate, time) = (self.population.cell_rate, if wait < left { wait } else { left });
+            let (rate, time) = (self.population.cell_rate + recorded, if wait < left { wait } else { left });
             self.banks.iter_mut().for_each(|bank| bank.feed::<PEAKS>(rate, time));
             arrived += rate * time;
             // A wait cut short has no memory, so the next stretch may draw afresh.
@@ -99,15 +113,19 @@ impl Monitor for MinosMonitor {
     }
 
     fn add(&mut self, class: usize) {
-        let (states, stationary) = &self.states[class];
-        self.population.counts[states.start + pick(stationary, 1.0, &mut self.rng)] += 1.0;
+        if !self.players.add(class, &mut self.rng) {
+            let (states, stationary) = &self.states[class];
+            self.population.counts[states.start + pick(stationary, 1.0, &mut self.rng)] += 1.0;
+        }
         self.calls[class] += 1;
         self.mix_changed();
     }
 
     fn remove(&mut self, class: usize) {
-        let counts = &mut self.population.counts[self.states[class].0.clone()];
-        counts[pick(counts, self.calls[class].into(), &mut self.rng)] -= 1.0;
+        if !self.players.remove(class, self.calls[class], &mut self.rng) {
+            let counts = &mut self.population.counts[self.states[class].0.clone()];
+            counts[pick(counts, self.calls[class].into(), &mut self.rng)] -= 1.0;
+        }
         self.calls[class] -= 1;
         self.mix_changed();
     }

@@ -9,6 +9,7 @@ pub struct Emitter<'a> {
     source: &'a Source,
     /// The time of the next cell.
     pub next: f64,
+    /// Of its chain, or the frame of its recording.
     state: usize,
     /// When the source's chain leaves its state.
     switch: f64,
@@ -24,6 +25,9 @@ impl<'a> Emitter<'a> {
         let state = pick(&source.chain.stationary, 1.0, rng);
         let mut emitter = Self { source, next: 0.0, state, switch: 0.0, burst_left: 0, spacing: 1.0 / source.peak() };
         emitter.switch = emitter.sojourn(state, rng);
+        if let Some(trace) = source.recording() {
+            (emitter.state, emitter.switch) = trace.cue(rng);
+        }
         if source.pacing == Pacing::Bursts {
             emitter.next = emitter.spacing * rng.random::<f64>() + if state == 0 { emitter.switch } else { 0.0 };
             emitter.start_burst(rng);
@@ -70,15 +74,20 @@ impl<'a> Emitter<'a> {
     /// Lets time pass until the source's rate has added up to so many cells.
     #[inline]
     fn send(&mut self, mut cells: f64, rng: &mut Rng) {
-        let chain = &self.source.chain;
+        let (chain, recording) = (&self.source.chain, self.source.recording());
         loop {
-            let rate = chain.rates[self.state];
+            let rate = recording.map_or(&chain.rates, |trace| &trace.rates)[self.state];
             let before_switch = rate * (self.switch - self.next);
             if before_switch > cells {
                 self.next += cells / rate;
                 return;
             }
             (cells, self.next) = (cells - before_switch, self.switch);
+            if let Some(trace) = recording {
+                self.state = trace.after(self.state);
+                self.switch += trace.duration(self.state);
+                continue;
+            }
             let mut point = rng.random::<f64>() * -chain.generator[(self.state, self.state)];
             let from = self.state;
             for to in (0..chain.states()).filter(|&to| chain.generator[(from, to)] > 0.0) {
