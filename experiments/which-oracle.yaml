@@ -5,6 +5,6 @@ study: region
 link: {capacity: 150 Mb/s, buffer: [30 cells, 306 cells, 3060 cells]}
 classes:
   video: {source: {model: on-off, peak: 10 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1.0e-6}
-oracles: [fluid, peak, mean, ce, cg, min-ce-cg, gaussian-bound, cdf1, cdf2, fbdcle, ibdcle, p2, p3, p5, p6, p7, p-corrected,
-  infinite-buffer, slotted, slotted-exact]
+oracles: [fluid, many-sources, peak, mean, ce, cg, min-ce-cg, gaussian-bound, cdf1, cdf2, fbdcle, ibdcle, p2, p3, p5, p6, p7,
+  p-corrected, infinite-buffer, slotted, slotted-exact]
 audit: true
