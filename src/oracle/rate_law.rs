@@ -9,6 +9,8 @@ use crate::units::RATE_TOLERANCE;
 /// The most atoms that a law keeps. Past it, near ones merge at the highest of their rates, which errs on the safe side.
 const GRID: usize = 8192;
 const MOST_WORK: f64 = 2e4;
+/// So far below any guarantee, a rough saddle point will do.
+const REMOTE: f64 = 1e-40;
 /// Low rates this unlikely cannot show in an upper tail.
 const NEGLIGIBLE_BELOW: f64 = 1e-25;
 const NEGLIGIBLE_ABOVE: f64 = 1e-200;
@@ -27,7 +29,9 @@ pub struct Overflow {
 impl Overflow {
     /// By convolving, unless that would be slow and a saddle point is as good.
     pub fn of(mix: &Mix, capacity: f64) -> Self {
-        let near = (work(mix) > MOST_WORK).then(|| SaddlePoint::of(mix, capacity)).filter(|point| point.is_smooth(mix));
+        let near = (work(mix) > MOST_WORK)
+            .then(|| SaddlePoint::of(mix, capacity))
+            .filter(|point| point.probability < REMOTE || point.is_smooth(mix));
         near.map_or_else(|| Self::by_convolving(mix, capacity), |point| point.overflow())
     }
 

@@ -1,6 +1,7 @@
 //! The true loss of a fluid buffer fed by Markov sources: solved for small mixes, sampled for the rest.
 
 mod eigen;
+mod lattice;
 mod oracle;
 mod replay;
 mod scaled;

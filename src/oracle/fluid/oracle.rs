@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::lattice::Lattice;
 use super::solver::{quick_bound, to_precision, with_effort};
 use super::walks::Measure;
 use crate::oracle::loss::{Loss, TrueLoss};
@@ -19,6 +20,7 @@ pub(super) struct Fluid {
     /// The half width of the 95% interval, as a share of the value.
     pub precision: f64,
     pub by_class: bool,
+    pub lattice: Lattice,
 }
 
 pub fn finite_buffer(options: &mut Options) -> Built {
@@ -35,7 +37,7 @@ fn build(measure: Measure, by_class: bool, options: &mut Options) -> Built {
     if !(1e-3..=0.5).contains(&precision) {
         return Err("`precision` runs from 0.1% to 50%".into());
     }
-    Ok(Arc::new(Fluid { measure, precision, by_class }))
+    Ok(Arc::new(Fluid { measure, precision, by_class, lattice: Lattice::default() }))
 }
 
 impl Fluid {
@@ -49,7 +51,9 @@ impl Fluid {
     ) -> Vec<f64> {
         let mut highs = Vec::new();
         for (effort, (caution, share)) in EFFORTS.into_iter().enumerate() {
-            let losses = pick(with_effort(self.measure, buffer, mix, effort));
+            let shared =
+                (self.measure == Measure::Loss).then(|| self.lattice.loss(buffer, mix, (effort + 1).min(2))).flatten();
+            let losses = pick(shared.unwrap_or_else(|| with_effort(self.measure, buffer, mix, effort)));
             highs = losses
                 .iter()
                 .map(|loss| (loss.high(3.0) * if loss.error > 0.0 { caution } else { 1.0 }).min(1.0))

@@ -89,6 +89,12 @@ pub fn to_precision(measure: Measure, buffer: &Buffer, mix: &Mix, precision: f64
     })
 }
 
+/// Whether the states are so few that eigenvectors are the quicker way.
+pub fn is_solvable(mix: &Mix) -> bool {
+    mix.classes().map(|(source, calls)| if source.is_steady() { 1.0 } else { f64::from(calls + 1) }).product::<f64>()
+        <= MOST_STATES_IN_BULK as f64
+}
+
 fn needs_replay(measure: Measure, buffer: &Buffer, mix: &Mix) -> bool {
     measure == Measure::Loss && mix.has_recording() && !fits(mix.peak(), buffer.capacity)
 }

@@ -131,7 +131,10 @@ fn values_of_an_independent_solver() {
 
 #[test]
 fn admission_errs_on_the_safe_side() {
-    let (oracle, sources) = (Fluid { measure: Measure::Loss, precision: 0.03, by_class: false }, [video(), voice()]);
+    let (oracle, sources) = (
+        Fluid { measure: Measure::Loss, precision: 0.03, by_class: false, lattice: Default::default() },
+        [video(), voice()],
+    );
     for calls in (12..=19).flat_map(|x| [[x, 12], [x, 16]]) {
         let (link, mix) = (oc3().with_capacity(oc3().capacity * 0.61), Mix { sources: &sources, calls: &calls });
         let truth = eigen::solve(Measure::Loss, &link, &mix, MOST_STATES).unwrap().overall.value;
@@ -208,4 +211,24 @@ fn many_sources_is_near_the_exact_loss_on_mixes_that_it_was_not_fitted_to() {
     }
     ratios.sort_by(f64::total_cmp);
     assert!(ratios[0] > 0.2 && ratios[7] > 0.5 && ratios[292] < 2.0 && ratios[299] < 5.0, "{ratios:?}");
+}
+
+#[test]
+fn a_loss_taken_from_the_lattice_holds_the_mixs_own() {
+    use rand::RngExt;
+    let (mut rng, lattice, mut gaps) = (Seed(5).rng(), lattice::Lattice::default(), Vec::new());
+    while gaps.len() < 120 {
+        let (sources, _, _) = random_mix(&mut rng);
+        let calls: Vec<u32> = sources.iter().map(|_| rng.random_range(5..80)).collect();
+        let mix = Mix { sources: &sources, calls: &calls };
+        let link = buffer(
+            mix.mean() + rng.random_range(3.5..6.0) * mix.variance().sqrt(),
+            sources[0].burst_cells() * rng.random_range(0.05..3.0),
+        );
+        let Some(shared) = lattice.loss(&link, &mix, 2) else { continue };
+        let own = solver::with_effort(Measure::Loss, &link, &mix, 2);
+        let pairs = shared.by_class.iter().zip(&own.by_class).chain([(&shared.overall, &own.overall)]);
+        gaps.extend(pairs.map(|(shared, own)| own.low(2.0) / shared.high(3.0)));
+    }
+    assert!(gaps.iter().all(|gap| (0.4..=1.0).contains(gap)), "{gaps:?}");
 }
