@@ -20,5 +20,5 @@ sweep:
   policies.resized.resize: [1 circuits, 2 circuits, 3 circuits, 5 circuits, 10 circuits, 15 circuits, 30 circuits]
 plots:
   figures:
-    - {name: by-resizings, table: blocking, x: resizes_per_call, y: blocking, where: {class: all}, x_label: Resizings per call}
+    - {name: by-resizings, table: blocking, x: resizes_per_call, y: blocking, where: {class: all}, x_label: Resizings per call, x_scale: linear}
 run: {calls: 200000}

@@ -131,7 +131,7 @@ pub fn chart(spec: &FigureSpec, tables: &[Table], sweep: Option<&Sweep>) -> Resu
     };
     let short = |field: Field| field.label().split(" (").next().unwrap_or("").to_string();
     let note = if chart.bounds(y).is_some() { "Whiskers are 95% intervals." } else { "" };
-    let title = format!("{} against {}", short(y), short(x).to_lowercase());
+    let title = format!("{} against {}", short(y), headings::in_sentence(&short(x)));
     Ok(Figure::new(&spec.name, title, note, groups.iter().map(panel)).with_shared_axes())
 }
 

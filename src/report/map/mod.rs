@@ -11,8 +11,6 @@ use crate::network::{Direction, Topology};
 
 const WIDTH: f64 = 760.0;
 const MOST_HEIGHT: f64 = 460.0;
-/// With more VPs, their names are left to the tooltips.
-const MOST_FLAGS: usize = 30;
 const MARGIN: f64 = 56.0;
 
 /// Viridis, reversed: from idle to full in tenths. It darkens steadily, and so survives grey print.
@@ -104,7 +102,7 @@ impl<'a> Map<'a> {
             );
             let label = match shading {
                 Shading::Changes(changes) => changes.get(index),
-                _ => vp.filter(|_| topology.virtual_paths.len() <= MOST_FLAGS).map(|_| &hop.name),
+                _ => vp.map(|_| &hop.name),
             };
             flags.extend(label.filter(|label| !label.is_empty()).map(|label| (flag, label.as_str())));
         }
@@ -157,7 +155,7 @@ impl<'a> Map<'a> {
         let mut taken: Vec<[f64; 3]> =
             self.places.iter().filter(|_| is_small).map(|&[x, y]| [x, y + 5.0, 5.0]).collect();
         for ([x, y], name, size, rises) in
-            nodes.chain(flags.iter().map(|&(place, name)| (place, name, 11.0, &[0.35, -0.7, 1.4][..])))
+            nodes.chain(flags.iter().map(|&(place, name)| (place, name, 11.0, &[-0.6, 1.4, 0.35][..])))
         {
             let name = shorten(name, size, 150.0);
             let half = text_width(&name, size) / 2.0 + if is_small { 0.0 } else { 22.0 };

@@ -55,8 +55,8 @@ impl Figure {
             let frame = Frame::new(panel, fellows, corner, [width, height], style);
             frame.draw_axes(&mut svg);
             has_band |= frame.has_band();
-            // Theory lies beneath a curve, and on top of a bar.
-            for is_theory in [!frame.has_bars, frame.has_bars] {
+            // Theory goes first, to lie beneath what was measured.
+            for is_theory in [true, false] {
                 for series in panel.series.iter().filter(|series| (series.look == Look::Theory) == is_theory) {
                     frame.draw_series(&mut svg, series, legend.get_index_of(series.name.as_str()).unwrap_or(0));
                 }

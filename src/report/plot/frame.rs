@@ -20,7 +20,7 @@ pub fn guide_stroke(style: Style) -> String {
 pub struct Frame<'a> {
     panel: &'a Panel,
     style: Style,
-    pub has_bars: bool,
+    has_bars: bool,
     x: Ruler,
     y: Ruler,
     left: f64,
@@ -205,6 +205,10 @@ impl<'a> Frame<'a> {
                 let (half, base) = (0.42 * self.shift(series, x, y.value).1, self.up(self.y.place(0.0)));
                 let outline = format!("M{:.1} {base:.1}V{up:.1}H{:.1}V{base:.1}z", across - half, across + half);
                 write!(svg, r#"<path d="{outline}" fill="{}" stroke-width="0.8"/>"#, tint(colour, 0.35));
+            }
+            if self.has_bars && look == Look::Theory {
+                let half = 0.5 * self.shift(series, x, y.value).1 + 3.0;
+                svg.line([across - half, up], [across + half, up], &look.stroke(style, colour));
             }
             let is_marked = (index + style) % stride == 0 && !(look == Look::Theory && is_joined);
             let bounds =

@@ -126,11 +126,6 @@ fn trends(figure: &Figure) -> Option<String> {
         .map(|(name, first, last)| format!("from {} to {} for {name}", brief(first.1.value), brief(last.1.value)))
         .collect();
     let (_, first, last) = ends.first().filter(|_| !matches!(panel.x.scale, super::plot::Scale::Names(_)))?;
-    let [x, y] = [&panel.x, &panel.y].map(|axis| {
-        axis.label.chars().take(1).flat_map(char::to_lowercase).chain(axis.label.chars().skip(1)).collect::<String>()
-    });
-    Some(
-        format!("As the {x} goes from {} to {}, the {y} goes {}.", brief(first.0), brief(last.0), some_of(&each))
-            .replace("the vP", "the VP"),
-    )
+    let [x, y] = [&panel.x, &panel.y].map(|axis| headings::in_sentence(&axis.label));
+    Some(format!("As the {x} goes from {} to {}, the {y} goes {}.", brief(first.0), brief(last.0), some_of(&each)))
 }
