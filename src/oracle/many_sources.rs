@@ -50,6 +50,8 @@ impl Depth {
 
 pub struct ManySources {
     pub depth: Depth,
+    /// G without the fitted prefactor, which would distort how the loss falls from a shallow buffer to a deep one.
+    pub asymptotic: Depth,
     /// F₀, which no buffer can exceed.
     pub bufferless: f64,
     /// The tilt at which the mean rate is c.
@@ -66,13 +68,14 @@ impl ManySources {
         let depth = Depth::of_loss(bufferless, buffer.capacity, mix.mean());
         if depth.is_diffusive(mix) {
             let alpha = mix.sum(|source| source.chain.long_run_variance());
-            return Self { depth: depth.plus(depth.diffusion(buffer.size, alpha)), bufferless, tilt: 0.0 };
+            let depth = depth.plus(depth.diffusion(buffer.size, alpha));
+            return Self { depth, asymptotic: depth, bufferless, tilt: 0.0 };
         }
         let (empty, full) = (Saddle::of(&Buffer { size: 0.0, ..*buffer }, mix), Saddle::of(buffer, mix));
         let gain = (full.exponent - empty.exponent).max(0.0);
         // The asymptotic leaves out a prefactor. This one is fitted to random mixes, and is tested on others.
         let prefactor = 0.75 * gain.ln_1p() - 0.89 * (gain / (1.0 + empty.exponent)).ln_1p();
-        Self { depth: depth.plus(gain - prefactor), bufferless, tilt: empty.tilt }
+        Self { depth: depth.plus(gain - prefactor), asymptotic: depth.plus(gain), bufferless, tilt: empty.tilt }
     }
 
     pub fn loss(&self) -> f64 {

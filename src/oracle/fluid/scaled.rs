@@ -57,7 +57,7 @@ fn corrected(estimate: &ManySources, buffer: &Buffer, mix: &Mix, walks: u64, mos
     walker.walk(walks, most_steps);
     let walked = walker.result()?;
     let seen = Depth::of_loss(walked.overall.value, small.capacity, few.mean()).value;
-    let depth = estimate.depth.plus(seen - ManySources::of(&small, &few).depth.value);
+    let depth = estimate.asymptotic.plus(seen - ManySources::of(&small, &few).asymptotic.value);
     let error = walked.overall.error / walked.overall.value * (-seen).exp_m1() / (-depth.value).exp_m1();
     let overall = Loss::sampled(depth.loss(), depth.loss() * error.hypot(SCALING_ERROR));
     // A class's rate strays as far from its mean in both mixes, but that mean is smaller in the one.
