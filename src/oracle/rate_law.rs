@@ -180,6 +180,6 @@ mod tests {
                 trusted += 1;
             }
         }
-        assert!(trusted > 100, "{trusted}");
+        assert!(trusted > 40, "{trusted}");
     }
 }

@@ -182,9 +182,9 @@ fn tails_keep_their_digits_with_100_000_calls() {
     let exact: f64 = (11_101..13_000).map(|k| Binomial::new(0.1, 100_000).unwrap().ln_pmf(k).exp()).sum();
     assert!(exact < 1e-29);
     assert_close(loss("p3", &link, &[source()], &[100_000]), exact, 1e-7);
-    // The same calls as four classes go through the grid.
+    // The same calls as four classes go by the saddle point.
     let split = loss("p3", &link, &[source(), source(), source(), source()], &[25_000; 4]);
-    assert_close(split, exact, 1e-7);
+    assert_close(split, exact, 1e-5);
     for name in &FORMULAS[2..] {
         assert!((1e-300..=1.0).contains(&loss(name, &link, &[source()], &[100_000])), "{name}");
     }

@@ -102,7 +102,12 @@ classes:
 loads: [25]\npolicies: [{{oracle: peak}}]\naudit: true\nrun: {{calls: 3000, replications: 2}}"
     );
     let audit = run(&yaml, &[]).row("audit", "class=x");
-    assert!(audit.text("class_verdict") == "broken" && audit.text("method").contains("replay"), "{audit:?}");
+    let full_link = format!(
+        "study: loss\nlink: {{capacity: 20 Mb/s, buffer: 500 cells}}\nmixes: [{{x: 20}}]\noracles: [fluid]
+classes: {{x: {{source: {{model: trace, file: {ROOT}/experiments/film.txt, unit: bytes, interval: 40 ms}}}}}}"
+    );
+    assert_eq!(audit.text("class_verdict"), "broken");
+    assert_near(audit.number("worst_loss"), run(&full_link, &[]).rows("loss", "")[0].number("loss"), 0.25);
 }
 
 #[test]
