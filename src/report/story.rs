@@ -103,7 +103,7 @@ impl Narrator<'_> {
         let (hop, from, to) = (channel.carrier.hop(topology), self.node(channel.from), self.node(channel.to));
         let ends = format!("{from} {} {to}", if channel.shared { '↔' } else { '→' });
         match channel.carrier {
-            Carrier::VirtualPath(_) => format!("{ends} (VP {})", hop.name),
+            Carrier::VirtualPath(_) if !hop.name.starts_with("VP ") => format!("{ends} (VP {})", hop.name),
             _ if hop.name == format!("{}-{}", self.node(hop.from), self.node(hop.to)) => ends,
             _ => format!("{ends} ({})", hop.name),
         }
