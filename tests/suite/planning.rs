@@ -62,6 +62,47 @@ loads: [900]\npolicies: [{{oracle: cdf2, reservation: 1}}]\nrun: {{calls: 30000}
     assert_near(seen.number("blocking"), promised, 0.2);
 }
 
+/// Four nodes, and calls that the guide takes badly: a wide class beside a narrow one.
+fn ring(virtual_paths: &str, wide: &str, more: &str) -> String {
+    format!(
+        "study: dimension
+topology:
+  defaults: {{capacity: 30 Mb/s, buffer: 300 cells}}
+  links: [{{from: A, to: B}}, {{from: B, to: C}}, {{from: C, to: D}}, {{from: D, to: A}}]
+  virtual_paths: [{virtual_paths}]
+classes: {{u: {{{wide}, holding: 60 s}}, v: {{source: {{model: cbr, peak: 1 Mb/s}}, holding: 60 s}}}}
+traffic: uniform\n{more}"
+    )
+}
+
+const DIAGONALS: &str = "{route: [A, B, C], capacity: 8 Mb/s}, {route: [B, C, D], capacity: 8 Mb/s}";
+const WIDE: &str = "source: {model: cbr, peak: 6 Mb/s}";
+
+#[test]
+fn a_plan_is_found_even_where_the_guide_is_far_off() {
+    let bursty = "source: {model: on-off, peak: 4 Mb/s, burst: 13 ms, silence: 117 ms}, guarantee: 1e-6";
+    let more = "find: links\ntarget: 1%\nloads: [100]\npolicies: [{oracle: p7}]\nrun: {calls: 20000, replications: 4}";
+    let row = run(&ring("", bursty, more), &[]).row("dimension", "");
+    assert!((0.002..=0.01).contains(&row.number("blocking")), "{row:?}");
+}
+
+#[test]
+fn a_division_is_never_shown_to_be_worse_than_the_given_one() {
+    let more = "find: virtual-paths\nloads: [40]\npolicies: [{oracle: peak}]\nrun: {calls: 200000, replications: 4}";
+    let change = run(&ring(DIAGONALS, WIDE, more), &[]).row("dimension", "division=change class=all");
+    assert!(change.number("ci_low") <= 0.0, "{change:?}");
+}
+
+#[test]
+fn a_plan_of_links_refuses_what_it_would_get_wrong() {
+    let desk = Desk::with(&[(
+        "e.yaml",
+        &ring(DIAGONALS, WIDE, "find: links\ntarget: 1%\nloads: [40]\npolicies: [{oracle: peak}]"),
+    )]);
+    assert_says(&desk.expect(2, "check e.yaml --set policies.0.resize=1Mb/s").1, &["`resize`", "find: links"]);
+    assert_says(&desk.expect(2, "check e.yaml --set policies.0.over=links --set shrink=true").1, &["unused VPs"]);
+}
+
 #[test]
 fn an_unreachable_target_gets_its_reason_and_no_number() {
     for (more, cause) in [

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::input::spec::NetworkStudySpec;
 use crate::input::syntax::Place;
 use crate::limits;
+use crate::network::Over;
 use crate::study::blocking::Blocking;
 use crate::study::dimension::{Dimension, Find};
 use crate::units::show::brief;
@@ -29,6 +30,17 @@ pub fn dimension(spec: &mut NetworkStudySpec, root: &Place, base: Blocking, cont
     if !has_target {
         root.forbid(&["target"], "in a division or a layout, which lowers blocking as far as it can")?;
         root.at("policies").item(0).forbid(&["resize"], "where the VPs' capacities are what is sought")?;
+    }
+    if find == Find::Links {
+        root.at("policies")
+            .item(0)
+            .forbid(&["resize"], "with `find: links`, which takes the VPs as they are stated")?;
+        root.at("shrink").check(
+            spec.shrink != Some(true)
+                || base.choices[0].over != Over::Links
+                || scenario.topology.virtual_paths.is_empty(),
+            "with `over: links`, the links could shrink below their unused VPs; set `topology.virtual_paths` to `[]`",
+        )?;
     }
     match find {
         Find::Links if spec.modules.is_some() => root.forbid(&["step"], "beside `modules`")?,

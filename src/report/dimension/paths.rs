@@ -120,9 +120,10 @@ fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<String> {
     let lead = if study.find == Find::Layout {
         let [was, is] = paths.mean_hops[all].map(brief);
         format!(
-            "The layout in {file} has {}, and blocks {after}; the mean hops of a call are {is}. {} blocks {before}, with {was}. Run the layout with `over: virtual-paths` and `max_hops: {}`.",
+            "The layout in {file} has {}, and blocks {after}; the mean hops of a call are {is}. {} blocks {before}{}, with {was}. Run the layout with `over: virtual-paths` and `max_hops: {}`.",
             counted(paths.topology.virtual_paths.len(), "VP"),
             if given.virtual_paths.is_empty() { "Switching at every node, without VPs," } else { "The given layout" },
+            if paths.had_no_path { " (some pairs have no path there)" } else { "" },
             study.vp_hops
         )
     } else if paths.topology == *given {

@@ -16,7 +16,9 @@ use crate::units::Rate;
 use crate::units::show::{percent, rounded};
 
 const CORRECTIONS: usize = 5;
-const CONFIRMATIONS: u64 = 4;
+const CONFIRMATIONS: u64 = 10;
+/// After so many refuted plans, the guide is not trusted to say where capacity lacks.
+const GUIDED_CONFIRMATIONS: u64 = 4;
 
 pub struct Outcome {
     pub blocking: Interval,
@@ -82,6 +84,12 @@ pub fn plan(study: &Dimension, runner: &Runner) -> Result<Result<Plan, String>, 
                 (search.simulate(&base.scenario.topology, attempt)?.0, seen.iter().all(|seen| seen.high <= target));
             return Ok(Ok(Plan { topology, before: outcome(&before), after: outcome(&point), is_shown }));
         }
+        if attempt >= GUIDED_CONFIRMATIONS {
+            upgrade.raise_all(0.01 * f64::from(1 << (attempt - GUIDED_CONFIRMATIONS)));
+            continue;
+        }
+        // A refuted plan gives nothing back, or the search would hunt for the guide's errors.
+        upgrade.links.iter_mut().for_each(|link| link.lowest = link.rung);
         let predicted = upgrade.predict();
         aims = search.corrected(&predicted, &seen, &floors);
         for ((aim, predicted), _) in aims.iter_mut().zip(predicted).zip(&seen).filter(|(_, seen)| seen.value > target) {

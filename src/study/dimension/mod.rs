@@ -37,6 +37,8 @@ pub struct Paths {
     pub worst_pair: (crate::ids::DemandId, Interval),
     /// No division blocks less.
     pub bound: Option<f64>,
+    /// Whether, as given, some calls have no path at all.
+    pub had_no_path: bool,
 }
 
 impl Dimension {
@@ -76,7 +78,13 @@ impl Dimension {
         let settings = [("given", &given), ("found", &found)]
             .map(|(key, (scenario, policy))| Setting::new(key.into(), scenario, policy, base.loads[0]));
         let points = measure(runner, &settings, &base.run, None)?;
-        let (classes, [given, found]) = (0..=points[0].all(), [&points[0], &points[1]]);
+        let had_no_path = given.1.setup.table.candidates.iter().any(|paths| paths.is_empty());
+        // Where the guide has misled, the given division stays. An aim at the worst class or pair may cost overall.
+        let is_worse = self.find == Find::VirtualPaths
+            && !(self.each_class || self.each_pair)
+            && points[1].difference(&points[0], points[0].all()).low > 0.0;
+        let (topology, found) = if is_worse { (given.0.topology.clone(), &points[0]) } else { (topology, &points[1]) };
+        let (classes, given) = (0..=points[0].all(), &points[0]);
         Ok(Ok(Box::new(Paths {
             topology,
             blocking: classes
@@ -86,6 +94,7 @@ impl Dimension {
             mean_hops: classes.map(|class| [given.mean_hops(class), found.mean_hops(class)]).collect(),
             worst_pair: goal::worst_pair(found, &base.scenario),
             bound,
+            had_no_path,
         })))
     }
 }

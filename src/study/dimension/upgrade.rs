@@ -102,6 +102,15 @@ impl Upgrade<'_> {
         best.map(|(_, rungs)| self.links.iter_mut().zip(rungs).for_each(|(link, rung)| link.rung = rung)).is_some()
     }
 
+    /// Enlarges every link that carries calls by at least this share of itself.
+    pub fn raise_all(&mut self, share: f64) {
+        for link in 0..self.links.len() {
+            if !self.links[link].directions.is_empty() {
+                self.links[link].rung += self.stride(&self.links[link], share, 1);
+            }
+        }
+    }
+
     fn effect(&self, link: usize, rung: i64, targets: &[f64], slopes: &Slopes) -> Move {
         let (Upgradable { directions, rung: now, .. }, mut changes) =
             (&self.links[link], indexmap::IndexMap::<usize, f64>::new());
