@@ -12,8 +12,7 @@ use process::{Cost, Result, measure};
 
 const CIRCUITS: &str = "benches/circuits.yaml";
 const GUARANTEES: &str = "benches/guarantees.yaml";
-const FORMULAS: &str =
-    "peak mean ce cg min-ce-cg gaussian-bound cdf1 cdf2 fbdcle ibdcle p2 p3 p5 p6 p7 p-corrected slotted slotted-exact";
+const FORMULAS: &str = "peak mean ce cg min-ce-cg gaussian-bound cdf1 cdf2 fbdcle ibdcle p2 p3 p5 p6 p7 p-corrected slotted slotted-exact many-sources";
 const ROUNDS: usize = 7;
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
@@ -137,14 +136,19 @@ fn scale(files: &[String]) -> Result<()> {
     header(&["Run", "Seconds", "Peak memory (MB)", "Blocking"]);
     let report = |name: &str, file: &str, settings: &[&str]| {
         let Cost { seconds, megabytes, blocking, .. } = measure(2, file, settings)?;
-        println!("| {name} | {seconds:.1} | {megabytes:.0} | {:.2}% |", 100.0 * blocking);
+        let blocking = if blocking.is_nan() { String::new() } else { format!("{:.2}%", 100.0 * blocking) };
+        println!("| {name} | {seconds:.1} | {megabytes:.0} | {blocking} |");
         Ok(())
     };
     let million = "run={calls: 100000, replications: 10}";
-    let on = |name: &str, path: &Path| {
+    let topology = |path: &Path| -> Result<String> {
         let file = serde_json::json!(absolute(path)?);
-        let topology = format!("topology={{file: {file}, defaults: {{capacity: 150 Mb/s, buffer: 306 cells}}}}");
-        report(name, GUARANTEES, &[million, &topology])
+        Ok(format!("topology={{file: {file}, defaults: {{capacity: 150 Mb/s, buffer: 306 cells}}}}"))
+    };
+    let on = |name: &str, path: &Path| report(name, GUARANTEES, &[million, &topology(path)?]);
+    let made_up = |nodes: usize| {
+        let path = Path::new(SCRATCH).join("backbone.csv");
+        std::fs::write(&path, backbone::edge_list(nodes)).map(|()| path)
     };
     report("The README's experiment", "experiments/compare-policies.yaml", &[])?;
     report("A million calls on NSFNET", GUARANTEES, &[million])?;
@@ -158,9 +162,10 @@ fn scale(files: &[String]) -> Result<()> {
         &[million, "loads=10000", &format!("topology={}", serde_json::json!(wide))],
     )?;
     for nodes in [140, 750] {
-        let path = Path::new(SCRATCH).join("backbone.csv");
-        std::fs::write(&path, backbone::edge_list(nodes))?;
-        on(&format!("{nodes} nodes"), &path)?;
+        on(&format!("{nodes} nodes"), &made_up(nodes)?)?;
     }
+    report("A layout of VPs for NSFNET", CIRCUITS, &[million, "study=dimension", "find=layout"])?;
+    let plan = [million, "study=dimension", "find=links", "target=1%", &topology(&made_up(50)?)?];
+    report("A plan of links for 50 nodes", CIRCUITS, &plan)?;
     files.iter().map(Path::new).try_for_each(|path| on(&path.file_stem().unwrap_or_default().to_string_lossy(), path))
 }
