@@ -18,25 +18,22 @@ use crate::network::Routes;
 /// Allowances leave this much of a guarantee unused, so that the order of a sum cannot matter.
 const BUDGET: f64 = 1.0 - 1e-9;
 
-#[derive(Clone, Copy)]
-struct Level {
-    loss: f64,
-    /// F′ while a call is on trial here, and F otherwise.
-    outlook: f64,
-    allowance: f64,
-}
-
-/// The level of each channel, then of the one that fills up short paths.
-struct Levels {
+/// Each list has an entry for each channel, then one for the channel that fills up short paths.
+pub(super) struct Levels {
     routes: Arc<Routes>,
-    of: Vec<Level>,
+    /// F′ while a call is on trial there, and F otherwise.
+    pub outlook: Vec<f64>,
+    pub allowance: Vec<f64>,
+    /// F while a call is on trial there, and 0 otherwise.
+    before: Vec<f64>,
 }
 
 pub struct Allowances {
     /// The cells whose loss it guards, for the calls whose guarantees are checked against those.
     pub cells: Cells,
     pub carried: CarriedPaths,
-    levels: Levels,
+    pub(super) levels: Levels,
+    guarantees: Vec<f64>,
     watched: IndexSet<PathId, FxBuildHasher>,
     /// After a No, the path of the calls whose guarantee it saved.
     pub tight: Option<PathId>,
@@ -46,28 +43,29 @@ impl Levels {
     /// What the allowances along a path leave of its guarantee.
     #[inline(always)]
     fn spare(&self, carried: &Carried) -> f64 {
-        carried.guarantee * BUDGET - carried.sum(&self.routes, |channel| self.of[channel].allowance)
+        carried.guarded.get() * BUDGET - carried.sum(&self.routes, |channel| self.allowance[channel])
     }
 
+    /// The path must have been relaxed.
     fn would_break(&self, carried: &Carried) -> bool {
-        carried.sum(&self.routes, |channel| self.of[channel].outlook) > carried.guarantee
+        carried.sum(&self.routes, |channel| self.outlook[channel]) > carried.guarded.get()
     }
 
     /// Cuts a path's allowances to fit its guarantee, if its losses leave any slack.
     #[inline(never)]
     fn cut(&mut self, carried: &Carried) -> bool {
-        let (channels, floor) = (self.routes.channels(carried.path), |level: &Level| level.loss.max(level.outlook));
-        let total = carried.sum(&self.routes, |channel| floor(&self.of[channel]));
-        let slack = carried.guarantee * BUDGET - total;
+        let channels = self.routes.channels(carried.path);
+        let floor = |channel: ChannelId| self.before[channel].max(self.outlook[channel]);
+        let total = carried.sum(&self.routes, floor);
+        let slack = carried.guarded.get() * BUDGET - total;
         if slack < 0.0 {
             return false;
         }
-        // A call multiplies F, so most of the slack goes where F is high.
-        let even = if total > 0.0 { 0.2 } else { 1.0 } * slack / channels.len() as f64;
+        // A call multiplies F, so half of the slack goes where F is high.
+        let (even, weight) = if total > 0.0 { (0.5 * slack, 0.5 * slack / total) } else { (slack, 0.0) };
+        let (even, weight) = (even / channels.len() as f64, weight.min(1e300));
         for &channel in channels {
-            let level = &mut self.of[channel];
-            let weighted = if total > 0.0 { 0.8 * slack * (floor(level) / total) } else { 0.0 };
-            level.allowance = level.allowance.min(floor(level) + even + weighted);
+            self.allowance[channel] = self.allowance[channel].min(floor(channel) + even + weight * floor(channel));
         }
         true
     }
@@ -75,9 +73,12 @@ impl Levels {
     /// What a path can give a channel whose own allowance is set aside, taking from its other channels if that is less
     /// than `needed`. `None` if it has no slack.
     #[inline(always)]
-    fn give(&mut self, carried: &Carried, needed: f64) -> Option<f64> {
+    fn give(&mut self, paths: &CarriedPaths, carried: &Carried, needed: f64) -> Option<f64> {
         match self.spare(carried) {
             spare if spare >= needed => Some(spare),
+            _ if carried.guarded.get() < paths.relax(carried) && self.spare(carried) >= needed => {
+                Some(self.spare(carried))
+            }
             _ => self.cut(carried).then(|| self.spare(carried).max(needed)),
         }
     }
@@ -85,14 +86,15 @@ impl Levels {
 
 impl Allowances {
     pub fn new(setup: &Setup, cells: Cells) -> Self {
-        let level = |allowance| Level { loss: 0.0, outlook: 0.0, allowance };
-        let of = setup.channels().map(|_| level(1.0)).chain([level(0.0)]).collect();
-        let levels = Levels { routes: setup.table.routes.clone(), of };
-        Self { cells, carried: CarriedPaths::new(setup), levels, watched: IndexSet::default(), tight: None }
+        let allowance: Vec<f64> = setup.channels().map(|_| 1.0).chain([0.0]).collect();
+        let (routes, zeros) = (setup.table.routes.clone(), vec![0.0; allowance.len()]);
+        let levels = Levels { routes, outlook: zeros.clone(), allowance, before: zeros };
+        let (carried, guarantees) = (CarriedPaths::new(setup), setup.limits.clone());
+        Self { cells, carried, levels, guarantees, watched: IndexSet::default(), tight: None }
     }
 
     pub fn covers(&self, channel: ChannelId, loss: f64) -> bool {
-        loss <= self.levels.of[channel].allowance
+        loss <= self.levels.allowance[channel]
     }
 
     pub fn is_watching(&self) -> bool {
@@ -100,18 +102,23 @@ impl Allowances {
     }
 
     /// Whether the calls in progress can bear these changes. The allowances are moved to cover them if they can be.
-    pub fn make_room(&mut self, changes: &[Change]) -> Answer {
-        changes.iter().for_each(|change| self.levels.of[change.channel].outlook = change.loss);
+    pub fn make_room(&mut self, changes: &mut [Change]) -> Answer {
+        // Swapping, and back in reverse, is right even for a shared channel that comes twice.
+        for Change { channel, loss } in changes.iter_mut() {
+            std::mem::swap(&mut self.levels.outlook[*channel], loss);
+            self.levels.before[*channel] = self.levels.before[*channel].max(*loss);
+        }
         let answer = self.room_for(changes);
-        for change in changes {
-            let level = &mut self.levels.of[change.channel];
-            level.outlook = level.loss;
+        for Change { channel, loss } in changes.iter_mut().rev() {
+            std::mem::swap(&mut self.levels.outlook[*channel], loss);
+            self.levels.before[*channel] = 0.0;
         }
         answer
     }
 
     fn room_for(&mut self, changes: &[Change]) -> Answer {
-        for carried in self.watched.iter().filter_map(|&path| self.carried.get(path)) {
+        for carried in self.watched.iter().map(|&path| self.carried.get(path)) {
+            self.carried.relax(carried);
             let channels = self.levels.routes.channels(carried.path);
             if self.levels.would_break(carried) && changes.iter().any(|change| channels.contains(&change.channel)) {
                 self.tight = Some(carried.path);
@@ -119,11 +126,11 @@ impl Allowances {
             }
         }
         for change in changes {
-            if !self.covers(change.channel, change.loss)
+            if !self.covers(change.channel, self.levels.outlook[change.channel])
                 && let Err(tight) = self.try_to_raise(change.channel)
             {
-                self.tight = Some(tight.path);
-                return if self.levels.would_break(&tight) { Answer::No } else { Answer::Unsure };
+                self.tight = Some(tight);
+                return if self.levels.would_break(self.carried.get(tight)) { Answer::No } else { Answer::Unsure };
             }
         }
         Answer::Yes(())
@@ -131,37 +138,37 @@ impl Allowances {
 
     /// Gives a channel all that its paths have spare. It fails with the first path that has no slack, and asks that
     /// one first next time.
-    fn try_to_raise(&mut self, channel: ChannelId) -> Result<(), Carried> {
-        let Level { outlook: needed, allowance: before, .. } = self.levels.of[channel];
-        self.levels.of[channel].allowance = 0.0;
+    fn try_to_raise(&mut self, channel: ChannelId) -> Result<(), PathId> {
+        let (needed, before) = (self.levels.outlook[channel], self.levels.allowance[channel]);
+        self.levels.allowance[channel] = 0.0;
         let (mut allowance, mut tight) = (1.0, None);
         for (place, carried) in self.carried.crossing(channel).enumerate() {
-            let Some(given) = self.levels.give(carried, needed) else {
-                (allowance, tight) = (before, Some((place, *carried)));
+            let Some(given) = self.levels.give(&self.carried, carried, needed) else {
+                (allowance, tight) = (before, Some((place, carried.path)));
                 break;
             };
             allowance = if given < allowance { given } else { allowance };
         }
-        self.levels.of[channel].allowance = allowance;
-        tight.map_or(Ok(()), |(place, carried)| {
+        self.levels.allowance[channel] = allowance;
+        tight.map_or(Ok(()), |(place, path)| {
             self.carried.ask_first(channel, place);
-            Err(carried)
+            Err(path)
         })
     }
 
     /// The same for an F that has risen already, so the paths without slack are watched.
     #[inline(never)]
     fn raise(&mut self, channel: ChannelId) {
-        let needed = self.levels.of[channel].loss;
-        self.levels.of[channel].allowance = 0.0;
+        let needed = self.levels.outlook[channel];
+        self.levels.allowance[channel] = 0.0;
         let mut allowance = 1f64;
         for carried in self.carried.crossing(channel) {
-            match self.levels.give(carried, needed) {
+            match self.levels.give(&self.carried, carried, needed) {
                 Some(given) => allowance = allowance.min(given),
                 None => _ = self.watched.insert(carried.path),
             }
         }
-        self.levels.of[channel].allowance = allowance;
+        self.levels.allowance[channel] = allowance;
     }
 
     /// Records a call's arrival, or with a `STEP` of −1 its departure. `loss` gives each channel's F after it.
@@ -185,7 +192,7 @@ impl Allowances {
         }
         if STEP > 0
             && let Some(class) = class
-            && let Some(tighter) = self.carried.add(path, class)
+            && let Some(tighter) = self.carried.add(path, class, self.guarantees[class])
             && self.levels.spare(tighter) < 0.0
             && !self.levels.cut(tighter)
         {
@@ -198,9 +205,8 @@ impl Allowances {
 
     #[inline(always)]
     pub fn set_loss(&mut self, channel: ChannelId, loss: f64) {
-        let level = &mut self.levels.of[channel];
-        (level.loss, level.outlook) = (loss, loss);
-        if loss > level.allowance {
+        self.levels.outlook[channel] = loss;
+        if loss > self.levels.allowance[channel] {
             self.raise(channel);
         }
     }
@@ -208,6 +214,9 @@ impl Allowances {
     /// Stops watching the paths that have slack again, or no calls.
     #[cold]
     pub fn review(&mut self) {
-        self.watched.retain(|&path| self.carried.get(path).is_some_and(|carried| !self.levels.cut(carried)));
+        self.watched.retain(|&path| {
+            let carried = self.carried.get(path);
+            self.carried.relax(carried).is_finite() && !self.levels.cut(carried)
+        });
     }
 }

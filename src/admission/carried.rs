@@ -1,5 +1,6 @@
 //! The paths that carry calls, found by the channels that they cross. Calls on one path need one check between them.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use super::setup::Setup;
@@ -7,16 +8,17 @@ use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::{Routes, UNROLLED};
 
 /// A path that carries calls, or lately did.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Carried {
     pub path: PathId,
+    slot: u32,
     /// The first channels, filled up with one past the last, which loses nothing.
-    head: [ChannelId; UNROLLED],
-    has_tail: bool,
-    /// The tightest of its calls' guarantees; infinite without calls.
-    pub guarantee: f64,
-    /// A bit for each class present, tightest guarantee first.
-    present: u64,
+    pub head: [ChannelId; UNROLLED],
+    /// The same filled up with the first, for work that comes to the same if it is done twice.
+    pub repeating: [ChannelId; UNROLLED],
+    pub has_tail: bool,
+    /// The guarantee that its allowances keep: that of its tightest call, or of a tighter one that has left.
+    pub guarded: Cell<f64>,
 }
 
 impl Carried {
@@ -32,42 +34,38 @@ impl Carried {
 pub struct CarriedPaths {
     routes: Arc<Routes>,
     /// Slot 0 stands for no path.
-    slots: Vec<Carried>,
-    slot_of: Vec<u32>,
+    pub(super) slots: Vec<Carried>,
+    pub(super) slot_of: Vec<u32>,
     /// The calls of each class, slot after slot.
-    calls: Vec<u32>,
+    pub(super) calls: Vec<u32>,
     /// The slots that cross each channel. Emptied ones stay until `compact`, since most fill again.
     crossing: Vec<Vec<u32>>,
     compact_at: usize,
-    rank_of: Vec<u32>,
-    /// The class and guarantee of each rank. The last entry is for a path without calls.
-    ranked: [(ClassId, f64); 65],
+    /// Each class with its guarantee, the tightest first.
+    ranked: Vec<(ClassId, f64)>,
 }
 
 impl CarriedPaths {
     pub fn new(setup: &Setup) -> Self {
         let (classes, channels) = (setup.classes.len(), setup.channels().len());
-        let mut ranked = [(ClassId::new(0), f64::INFINITY); 65];
-        setup.class_ids().for_each(|class| ranked[class.index()] = (class, setup.classes[class].guarantee));
+        let mut ranked: Vec<_> = setup.class_ids().map(|class| (class, setup.classes[class].guarantee)).collect();
         ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let mut rank_of = vec![0; classes];
-        (0..classes).for_each(|rank| rank_of[ranked[rank].0] = rank as u32);
-        let head = [ChannelId::new(channels); UNROLLED];
+        let (head, guarded) = ([ChannelId::new(channels); UNROLLED], f64::INFINITY.into());
         Self {
             routes: setup.table.routes.clone(),
-            slots: vec![Carried { path: PathId::new(0), head, has_tail: false, guarantee: f64::INFINITY, present: 0 }],
+            slots: vec![Carried { path: PathId::new(0), slot: 0, head, repeating: head, has_tail: false, guarded }],
             slot_of: vec![0; setup.table.routes.len()],
             calls: vec![0; classes],
             crossing: vec![Vec::new(); channels],
             compact_at: 64,
-            rank_of,
             ranked,
         }
     }
 
-    /// `None` if the path has no calls.
-    pub fn get(&self, path: PathId) -> Option<&Carried> {
-        Some(&self.slots[self.slot_of[path] as usize]).filter(|carried| carried.present != 0)
+    /// A path that is not listed has no channels here, and guards nothing.
+    #[inline(always)]
+    pub fn get(&self, path: PathId) -> &Carried {
+        &self.slots[self.slot_of[path] as usize]
     }
 
     pub fn crossing(&self, channel: ChannelId) -> impl Iterator<Item = &Carried> {
@@ -79,63 +77,67 @@ impl CarriedPaths {
         self.crossing[channel].swap(0, place);
     }
 
-    /// The class whose guarantee is the path's, if it has calls.
-    pub fn tightest_class(&self, carried: &Carried) -> Option<ClassId> {
-        (carried.present != 0).then(|| self.ranked[carried.present.trailing_zeros() as usize].0)
+    /// Of the path's calls, the class with the tightest guarantee, and that guarantee.
+    #[inline]
+    pub fn tightest(&self, carried: &Carried) -> Option<(ClassId, f64)> {
+        let calls = &self.calls[carried.slot as usize * self.ranked.len()..];
+        self.ranked.iter().copied().find(|&(class, _)| calls[class] > 0)
     }
 
-    /// Gives the path if the call made its guarantee tighter.
+    /// Lets the path guard no more than its calls need, and gives that guarantee: infinite without calls.
+    #[inline]
+    pub fn relax(&self, carried: &Carried) -> f64 {
+        carried.guarded.set(self.tightest(carried).map_or(f64::INFINITY, |(_, guarantee)| guarantee));
+        carried.guarded.get()
+    }
+
+    /// Gives the path if the call made it guard more.
     #[inline(always)]
-    pub fn add(&mut self, path: PathId, class: ClassId) -> Option<&Carried> {
-        let slot = match self.slot_of[path] {
-            0 => self.list(path),
-            slot => slot as usize,
-        };
-        self.calls[slot * self.rank_of.len() + class.index()] += 1;
-        let carried = &mut self.slots[slot];
-        let before = carried.guarantee;
-        carried.present |= 1 << self.rank_of[class];
-        carried.guarantee = self.ranked[carried.present.trailing_zeros() as usize].1;
-        (carried.guarantee < before).then_some(carried)
+    pub fn add(&mut self, path: PathId, class: ClassId, guarantee: f64) -> Option<&Carried> {
+        if self.slot_of[path] == 0 {
+            self.list(path);
+        }
+        self.calls[self.slot_of[path] as usize * self.ranked.len() + class.index()] += 1;
+        let carried = self.get(path);
+        (guarantee < carried.guarded.get()).then(|| carried.guarded.set(guarantee)).map(|()| carried)
     }
 
+    /// A short path goes on guarding what it did, since a call of that class is likely to come again.
     #[inline(always)]
     pub fn remove(&mut self, path: PathId, class: ClassId) {
-        let slot = self.slot_of[path] as usize;
-        let calls = &mut self.calls[slot * self.rank_of.len() + class.index()];
-        *calls -= 1;
-        let carried = &mut self.slots[slot];
-        carried.present ^= u64::from(*calls == 0) << self.rank_of[class];
-        carried.guarantee = self.ranked[carried.present.trailing_zeros() as usize].1;
+        self.calls[self.slot_of[path] as usize * self.ranked.len() + class.index()] -= 1;
+        if self.get(path).has_tail {
+            self.relax(self.get(path));
+        }
     }
 
     #[inline(never)]
-    fn list(&mut self, path: PathId) -> usize {
+    fn list(&mut self, path: PathId) {
         if self.slots.len() >= self.compact_at {
             self.compact();
         }
-        let channels = self.routes.channels(path);
-        let head = std::array::from_fn(|hop| channels.get(hop).copied().unwrap_or(self.slots[0].head[hop]));
-        self.slots.push(Carried { path, head, has_tail: channels.len() > UNROLLED, ..self.slots[0] });
-        self.calls.resize(self.slots.len() * self.rank_of.len(), 0);
+        let (channels, none) = (self.routes.channels(path), self.slots[0].clone());
+        let filled = |filler| std::array::from_fn(|hop| channels.get(hop).copied().unwrap_or(filler));
+        let (head, repeating) = (filled(none.head[0]), filled(channels[0]));
+        self.slots.push(Carried { path, head, repeating, has_tail: channels.len() > UNROLLED, ..none });
+        self.calls.resize(self.slots.len() * self.ranked.len(), 0);
         self.index(self.slots.len() - 1);
-        self.slots.len() - 1
     }
 
     fn index(&mut self, slot: usize) {
         let path = self.slots[slot].path;
-        self.slot_of[path] = slot as u32;
+        (self.slot_of[path], self.slots[slot].slot) = (slot as u32, slot as u32);
         self.routes.channels(path).iter().for_each(|&channel| self.crossing[channel].push(slot as u32));
     }
 
     /// Forgets the paths without calls.
     fn compact(&mut self) {
         self.crossing.iter_mut().for_each(Vec::clear);
-        let (classes, mut kept) = (self.rank_of.len(), 1);
+        let (classes, mut kept) = (self.ranked.len(), 1);
         for slot in 1..self.slots.len() {
-            let carried = self.slots[slot];
+            let carried = self.slots[slot].clone();
             self.slot_of[carried.path] = 0;
-            if carried.present != 0 {
+            if self.tightest(&carried).is_some() {
                 self.slots[kept] = carried;
                 self.calls.copy_within(slot * classes..(slot + 1) * classes, kept * classes);
                 self.index(kept);

@@ -56,11 +56,6 @@ impl Ledger {
     #[inline]
     pub(super) fn foresee(&self, Trial { path, class, calls }: Trial, cells: Cells, changes: &mut Vec<Change>) {
         changes.clear();
-        if self.is_simple[class] && !self.mixes.has_failures() {
-            let change =
-                |&channel: &ChannelId| Change { channel, loss: self.mixes.formula(channel, class, calls, cells) };
-            return changes.extend(self.routes.channels(path).iter().map(change));
-        }
         for path in self.setup.directions(path, class) {
             for &channel in self.routes.channels(path) {
                 let extra = calls * self.setup.times_loaded(channel, class);
@@ -92,11 +87,12 @@ impl Ledger {
                     Some(change) => change.loss,
                     None => self.mixes.loss(channel, *cells),
                 };
+                let (class, guarantee) = carried.tightest(calls)?;
                 Some(Affected {
-                    class: carried.tightest_class(calls)?,
+                    class,
                     path: calls.path,
                     sum: self.routes.channels(calls.path).iter().map(outlook).fold(0.0, |a, b| a + b),
-                    guarantee: calls.guarantee,
+                    guarantee,
                 })
             })
         })

@@ -38,7 +38,7 @@ impl Ledger {
         let affects_others = setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing();
         let mut cells: Vec<Cells> = setup.class_ids().map(|class| setup.cells_of(class)).collect();
         cells.dedup();
-        let is_plain = cells == [Cells::All] && !mixes.is_measured() && setup.resizing.is_none();
+        let is_by_one_formula = cells == [Cells::All] && !mixes.is_measured() && setup.resizing.is_none();
         Self {
             setup: setup.clone(),
             routes: setup.table.routes.clone(),
@@ -47,7 +47,7 @@ impl Ledger {
                 .filter(|_| affects_others)
                 .map(|cells| Allowances::new(setup, cells))
                 .collect(),
-            is_simple: setup.classes.iter().map(|class| is_plain && !class.bidirectional).collect(),
+            is_simple: setup.classes.iter().map(|class| is_by_one_formula && !class.bidirectional).collect(),
             mixes,
             changes: Vec::new(),
             spared: None,

@@ -19,13 +19,13 @@ const GROWN: u64 = 0xd1b5_4a32_d192_ed03;
 pub struct Mixes {
     setup: Arc<Setup>,
     classes: usize,
-    /// The calls of each class, channel after channel.
-    calls: Vec<u32>,
-    keys: Vec<u64>,
+    /// The calls of each class, channel after channel, and then those of the channel that fills up short paths.
+    pub(super) calls: Vec<u32>,
+    pub(super) keys: Vec<u64>,
     /// Where VPs are resized: the steps that each channel has gained, and its buffer now.
     resized: Vec<(i64, Buffer)>,
-    strides: Vec<u64>,
-    cache: LossCache,
+    pub(super) strides: Vec<u64>,
+    pub(super) cache: LossCache,
     /// The failed links beneath each channel, and their sum.
     failures: Vec<u32>,
     all_failures: u32,
@@ -43,7 +43,7 @@ impl Mixes {
         Self {
             setup: setup.clone(),
             classes,
-            calls: vec![0; channels * classes],
+            calls: vec![0; (channels + 1) * classes],
             keys: setup.channels().map(|channel| setup.kind(channel).base_key).collect(),
             resized: setup
                 .channels()
@@ -107,7 +107,10 @@ impl Mixes {
     pub(super) fn formula(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
         let whose = if let Cells::Of(own) = cells { OWN_CELLS.wrapping_mul(own.index() as u64 + 1) } else { 0 };
         let key = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(extra.into())).wrapping_add(whose);
-        self.cache.get(key).unwrap_or_else(|| self.compute(key, channel, class, extra, cells))
+        match self.cache.get(key) {
+            Some(loss) => loss,
+            None => self.compute(key, channel, class, extra, cells),
+        }
     }
 
     #[cold]
@@ -188,7 +191,7 @@ impl Mixes {
     /// Lets `change` set the calls of each class, channel after channel. No channel may measure or be down.
     #[inline]
     pub fn recount(&mut self, change: impl FnOnce(&mut [u32])) {
-        change(&mut self.calls);
+        change(&mut self.calls[..self.keys.len() * self.classes]);
         for (channel, (key, calls)) in
             self.setup.channels().zip(self.keys.iter_mut().zip(self.calls.chunks(self.classes)))
         {

@@ -17,6 +17,7 @@
 //! yes, no or unsure, and only what all are unsure of goes to the check. Debug builds hold the answers against it.
 
 mod allowances;
+mod at_once;
 mod cache;
 mod carried;
 mod check;

@@ -138,7 +138,7 @@ impl Ledger {
             let mut crossing = allowances.carried.crossing(channel);
             crossing.all(|calls| {
                 self.routes.channels(calls.path).iter().map(|&hop| self.mixes.loss(hop, allowances.cells)).sum::<f64>()
-                    <= calls.guarantee
+                    <= allowances.carried.relax(calls)
             })
         })
     }

@@ -51,7 +51,7 @@ pub struct Setup {
     kinds: Vec<Kind>,
     kind_of: Vec<usize>,
     /// For each class, the highest loss that one channel may show.
-    limits: Vec<f64>,
+    pub(super) limits: Vec<f64>,
     /// Whether calls are held to their own class's loss, since some oracle tells classes apart.
     is_by_class: bool,
     costly: Memo<(usize, u64, Vec<u32>), Vec<f64>>,

@@ -3,7 +3,7 @@
 use super::ledger::Ledger;
 use super::setup::{Cells, Rule};
 use super::trial::{Answer, Change, Refusal, Trial};
-use crate::ids::ChannelId;
+use crate::ids::{ChannelId, ClassId};
 
 impl Ledger {
     /// What [`check`](Self::check) says. It may move allowances, which no answer depends on.
@@ -24,46 +24,43 @@ impl Ledger {
         sum
     }
 
-    /// Settles most calls from cached values of F′ alone.
+    /// Settles most calls from cached values of F′ alone, and leaves those in `changes`.
     #[inline(always)]
-    fn glance(&self, Trial { path, class, calls }: Trial) -> Answer<f64> {
-        if !self.is_simple[class] || self.mixes.has_failures() {
+    fn glance(&mut self, Trial { path, class, calls }: Trial) -> Answer<f64> {
+        if !self.is_plainly_judged(class) {
             return Answer::Unsure;
         }
-        let losses = self
-            .routes
-            .channels(path)
-            .iter()
-            .map(|&channel| (channel, self.mixes.formula(channel, class, calls, Cells::All)));
-        let (mut sum, mut is_within) = (0.0, true);
-        let Some(allowances) = self.allowances.first() else {
-            // An F that is 0 or 1 keeps any guarantee or none.
-            let limit = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
-            for (_, loss) in losses {
-                (sum, is_within) = (sum + loss, is_within & (loss <= limit));
-            }
-            return if is_within { Answer::Yes(sum) } else { Answer::No };
-        };
-        for (channel, loss) in losses {
-            (sum, is_within) = (sum + loss, is_within & allowances.covers(channel, loss));
+        let (mut sum, mut is_within, allowances) = (0.0, true, self.allowances.first());
+        // An F that is 0 or 1 keeps any guarantee or none.
+        let limit = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
+        self.changes.clear();
+        for &channel in self.routes.channels(path) {
+            let loss = self.mixes.formula(channel, class, calls, Cells::All);
+            self.changes.push(Change { channel, loss });
+            sum += loss;
+            is_within &= allowances.map_or(loss <= limit, |allowances| allowances.covers(channel, loss));
         }
-        if sum > self.setup.classes[class].guarantee {
-            Answer::No
-        } else if is_within && !allowances.is_watching() {
-            Answer::Yes(sum)
-        } else {
-            Answer::Unsure
+        match allowances {
+            None if is_within => Answer::Yes(sum),
+            Some(allowances) if sum <= self.setup.limit(class) => match is_within && !allowances.is_watching() {
+                true => Answer::Yes(sum),
+                false => Answer::Unsure,
+            },
+            _ => Answer::No,
         }
     }
 
-    /// The first half of the check as it is, and the second by moving allowances.
+    /// The first half of the check, unless a glance has done that, and the second by moving allowances.
     #[inline(never)]
     fn look_closer(&mut self, trial: Trial) -> Option<f64> {
         if self.setup.resizing.is_some() {
             return self.check_with_growth(trial);
         }
         let mut changes = std::mem::take(&mut self.changes);
-        let own = self.check_own(trial, &mut changes).ok();
+        let own = match self.is_plainly_judged(trial.class) {
+            true => Some(changes.iter().fold(0.0, |sum, change| sum + change.loss)),
+            false => self.check_own(trial, &mut changes).ok(),
+        };
         self.spared = None;
         let sum = own.and_then(|sum| match self.make_room(trial, &mut changes) {
             Answer::Yes(()) => Some(sum),
@@ -75,6 +72,11 @@ impl Ledger {
         });
         self.changes = changes;
         sum
+    }
+
+    #[inline(always)]
+    fn is_plainly_judged(&self, class: ClassId) -> bool {
+        self.is_simple[class] && !self.mixes.has_failures()
     }
 
     /// `changes` comes with F′ for the call's own cells.
@@ -94,8 +96,8 @@ impl Ledger {
     /// Just after a trial has failed: of its hops in the sum that failed, the first with the largest F′.
     #[inline(never)]
     pub fn culprit(&mut self, trial: Trial) -> Option<ChannelId> {
-        // A trial that failed for other calls' sake has just left its F′ behind.
-        if self.spared.is_none() || self.setup.resizing.is_some() {
+        // Most trials have just left their F′ behind.
+        if self.spared.is_none() && !self.is_plainly_judged(trial.class) || self.setup.resizing.is_some() {
             let mut changes = std::mem::take(&mut self.changes);
             let own = self.check_own(trial, &mut changes);
             (self.changes, self.spared) = (changes, self.spared.filter(|_| own.is_ok()));

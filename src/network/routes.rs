@@ -130,6 +130,10 @@ impl Routes {
         &self.channels[ends[0] as usize..ends[1] as usize]
     }
 
+    pub fn total_hops(&self) -> usize {
+        self.channels.len()
+    }
+
     pub fn hops(&self, path: PathId) -> usize {
         self.channels(path).len()
     }

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::{Arc, Graph, UNREACHABLE};
+use super::graph::{Arc, Graph, UNREACHABLE, hops_in};
 use crate::ids::ChannelId;
 
 /// The paths that follow found path `parent` for `spur` hops and then leave by none of the channels `taken`.
@@ -73,7 +73,9 @@ impl<'a> ShortestPaths<'a> {
             node = arc.head;
             Some(arc)
         };
-        channels.iter().filter_map(step).collect()
+        let mut arcs = Vec::with_capacity(channels.len());
+        arcs.extend(channels.iter().filter_map(step));
+        arcs
     }
 
     /// Splits what is left of `used`, whose best path was just found, by where a path first leaves that one.
@@ -117,7 +119,8 @@ impl<'a> ShortestPaths<'a> {
         self.bar(source, root, true);
         self.label_from(spur, taken);
         let cost = self.from_spur[self.target];
-        let mut channels: Vec<ChannelId> = root.iter().map(|arc| arc.channel).collect();
+        let mut channels = Vec::with_capacity(if cost == UNREACHABLE { 0 } else { root.len() + hops_in(cost) });
+        channels.extend(root.iter().map(|arc| arc.channel));
         let reached = cost != UNREACHABLE && self.descend(spur, taken, &mut channels);
         self.bar(source, root, false);
         for node in self.labelled.drain(..) {
@@ -151,7 +154,8 @@ impl<'a> ShortestPaths<'a> {
 
     /// Follows the labels depth first in the order of the channels, so the first path to arrive wins its ties.
     fn descend(&mut self, spur: usize, taken: &[ChannelId], channels: &mut Vec<ChannelId>) -> bool {
-        let mut stack = vec![(spur, self.graph.out[spur].iter())];
+        let (graph, mut stack) = (self.graph, Vec::with_capacity(1 + channels.capacity() - channels.len()));
+        stack.push((spur, graph.out[spur].iter()));
         while let Some((node, arcs)) = stack.last_mut() {
             if *node == self.target {
                 return true;
@@ -161,7 +165,7 @@ impl<'a> ShortestPaths<'a> {
                 Some(arc) => {
                     self.barred[arc.head] = true;
                     channels.push(arc.channel);
-                    stack.push((arc.head, self.graph.out[arc.head].iter()));
+                    stack.push((arc.head, graph.out[arc.head].iter()));
                 }
                 None => {
                     stack.pop();

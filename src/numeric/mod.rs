@@ -9,5 +9,5 @@ pub use counts::CountLaw;
 #[cfg(test)]
 pub use erlang::erlang_b;
 pub use erlang::erlang_b_real;
-pub use random::{AliasTable, Rng, Seed, exponential, pick};
+pub use random::{AliasTable, Rng, Seed, Words, exponential, pick};
 pub use search::{last_true, root};

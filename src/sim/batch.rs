@@ -6,13 +6,14 @@ use super::control::{CallControl, Chooser};
 use super::driver::{Driver, Until};
 use super::jump_chain::{JumpChain, Step};
 use super::observer::Observer;
+use crate::admission::Ledger;
 use crate::ids::DemandId;
 use crate::routing::Offer;
 use crate::traffic::Demands;
 
 pub struct Batch {
-    control: CallControl,
-    chain: JumpChain<Call>,
+    pub control: CallControl,
+    pub chain: JumpChain<Call>,
     circuits: Option<Circuits>,
 }
 
@@ -26,6 +27,11 @@ impl Batch {
     /// The shortcut for circuits shows no decisions.
     pub fn new(control: CallControl, chain: JumpChain<Call>, shows_decisions: bool) -> Self {
         Self { circuits: if shows_decisions { None } else { Circuits::new(&control) }, control, chain }
+    }
+
+    /// Circuits are faster still.
+    pub fn may_go_at_once(&self) -> bool {
+        self.circuits.is_none() && self.control.ledger.is_ever_at_once()
     }
 }
 
@@ -50,6 +56,7 @@ impl Driver for Batch {
 
     fn end_warmup(&mut self) {
         self.chain.end_warmup();
+        self.counted();
         self.control.end_warmup();
     }
 
@@ -67,7 +74,12 @@ impl Driver for Batch {
         calls
     }
 
-    fn control(&self) -> &CallControl {
+    fn ledger(&self) -> &Ledger {
+        &self.control.ledger
+    }
+
+    fn counted(&mut self) -> &CallControl {
+        self.circuits.iter_mut().for_each(|circuits| self.control.count_first_choices(&mut circuits.first_choices));
         &self.control
     }
 

@@ -180,7 +180,7 @@ impl Calendar {
             self.listed_so_far += 1;
             Some(Event::Arrival { demand: call.demand, holding: call.holding })
         } else if profile.as_ref().is_none_or(|profile| self.rng.random::<f64>() * profile.highest() < factor) {
-            let demand = demands.draw(&mut self.rng);
+            let demand = demands.draw(self.rng.random());
             Some(Event::Arrival { demand, holding: self.draw_holding(demand, false) })
         } else {
             None

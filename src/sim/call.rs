@@ -9,6 +9,7 @@ const NO_PATH: PathId = PathId::new(u32::MAX as usize);
 
 /// A refused call lives on as a ghost without a path, so that every policy sees the same events.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(align(8))]
 pub struct Call {
     pub class: ClassId,
     path: PathId,
@@ -21,6 +22,11 @@ impl Call {
 
     pub fn path(self) -> Option<PathId> {
         (self.path != NO_PATH).then_some(self.path)
+    }
+
+    /// A ghost's is past the end of every list of paths.
+    pub(super) fn path_or_beyond(self) -> PathId {
+        self.path
     }
 
     pub(super) fn ghost(self) -> Self {

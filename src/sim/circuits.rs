@@ -40,6 +40,8 @@ pub struct Circuits {
     widths: Vec<i64>,
     capacities: Vec<i64>,
     free: Box<Free>,
+    /// For each demand, the calls that took their first candidate, which call control has yet to count.
+    pub first_choices: Vec<u64>,
     /// The demand that a debug build looks at next.
     spot: usize,
 }
@@ -51,6 +53,7 @@ pub struct CircuitHandler<'a> {
     heads: &'a [Head],
     widths: &'a [i64],
     free: &'a mut Free,
+    first_choices: &'a mut [u64],
     calls: &'a mut [u32],
     blocked: &'a mut [Tally],
     hops: &'a mut [u64],
@@ -94,17 +97,30 @@ impl Circuits {
         let capacities: Vec<i64> = capacities().map(whole).collect();
         let mut free: Box<Free> = vec![0; 1 << 16].try_into().ok()?;
         free.iter_mut().zip(capacities.iter().chain(&[i64::MAX; UNROLLED])).for_each(|(free, all)| *free = *all);
-        Some(Self { streams, heads, free, capacities, widths, spot: 0 })
+        Some(Self { first_choices: vec![0; streams.len()], streams, heads, free, capacities, widths, spot: 0 })
     }
 
-    /// Lets `work` offer and release calls, and leaves call control as if it had handled them.
+    /// Lets `work` offer and release calls, and leaves call control as if it had handled them, but for
+    /// `first_choices`.
     #[inline]
     pub fn operate(&mut self, control: &mut CallControl, work: impl FnOnce(CircuitHandler)) {
-        let Self { streams, heads, widths, capacities, free, .. } = self;
+        let Self { streams, heads, widths, capacities, free, first_choices, .. } = self;
         let (routes, blocked) = (&*control.ledger.routes, &mut control.blocked[..]);
         let (hops, tries, refused) = (&mut control.hops, &mut control.tries.made, &mut control.tries.refused);
         control.ledger.mixes.recount(|calls| {
-            work(CircuitHandler { routes, streams, heads, widths, free, calls, blocked, hops, tries, refused });
+            work(CircuitHandler {
+                routes,
+                streams,
+                heads,
+                widths,
+                free,
+                first_choices,
+                calls,
+                blocked,
+                hops,
+                tries,
+                refused,
+            });
             if let [width] = widths[..] {
                 for ((calls, capacity), free) in calls.iter_mut().zip(&*capacities).zip(free.iter()) {
                     *calls = ((capacity - free) / width) as u32;
@@ -160,6 +176,13 @@ impl CircuitHandler<'_> {
     #[inline(always)]
     pub fn offer(&mut self, demand: DemandId) -> Call {
         let Stream { width, class, candidates } = self.streams[demand];
+        if let Some(path) = candidates.iter().next()
+            && self.heads[path].has_room(self.free, width, || tail(self.routes, path))
+        {
+            self.first_choices[demand] += 1;
+            self.seize(path, class, width, 1);
+            return Call::new(class, Some(path));
+        }
         self.blocked[demand].offered += 1;
         for path in candidates.iter() {
             let head = &self.heads[path];

@@ -6,6 +6,7 @@ use super::call::{Call, Decision};
 use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
 use crate::admission::Ledger;
+use crate::ids::DemandId;
 use crate::numeric::{Rng, Seed};
 use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried, Tries};
 use crate::stats::Tally;
@@ -88,6 +89,24 @@ impl CallControl {
         self.blocked[offer.demand] += Tally::one(call.path().is_none());
         self.hops[call.class] += call.path().map_or(0, |path| self.ledger.routes.hops(path) as u64);
         call
+    }
+
+    /// A call of this demand on its first candidate.
+    #[inline]
+    pub(super) fn first_choice(&self, demand: DemandId) -> Call {
+        Call::new(self.scenario.demands.list[demand].class, self.ledger.setup.table.candidates[demand].iter().next())
+    }
+
+    /// Takes over, for each demand, the count of calls that a shortcut admitted on their first candidate.
+    pub(super) fn count_first_choices(&mut self, counts: &mut [u64]) {
+        for (demand, calls) in DemandId::all(self.blocked.len()).zip(counts.iter_mut().map(std::mem::take)) {
+            let call = self.first_choice(demand);
+            self.blocked[demand].offered += calls;
+            if let Some(path) = call.path() {
+                self.tries.made[path] += calls;
+                self.hops[call.class] += calls * self.ledger.routes.hops(path) as u64;
+            }
+        }
     }
 
     /// Finds a call its path and adds it.

@@ -3,6 +3,7 @@
 use super::call::Call;
 use super::control::CallControl;
 use super::observer::Observer;
+use crate::admission::Ledger;
 
 /// A run stops on the brink of the arrival after so many more, or just before a time, whichever comes first.
 #[derive(Clone, Copy)]
@@ -31,7 +32,10 @@ pub trait Driver {
     /// Lets the policy decide every call. Gives the number that arrived.
     fn run(&mut self, until: Until, observer: &mut impl Observer) -> u64;
 
-    fn control(&self) -> &CallControl;
+    fn ledger(&self) -> &Ledger;
+
+    /// Call control, with its counts brought up to date.
+    fn counted(&mut self) -> &CallControl;
 
     /// Ghosts included.
     fn calls(&self) -> Vec<&[Call]>;

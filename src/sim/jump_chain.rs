@@ -3,13 +3,12 @@
 
 use rand::Rng as _;
 
+use super::moves::{Moves, UNIT_BITS, below};
 use super::scenario::Scenario;
 use crate::ids::{ClassId, DemandId};
 use crate::numeric::{Rng, Seed, exponential};
 use crate::traffic::{Demands, Holding};
 
-/// Rates are whole numbers, in which the shortest calls end at 2^this. Their sums are then exact.
-const UNIT_BITS: u32 = 36;
 /// A smaller whole number would round a rate by more than a millionth.
 const LEAST_RATE: f64 = (1 << 20) as f64;
 
@@ -102,6 +101,11 @@ impl<C> JumpChain<C> {
     pub fn end_warmup(&mut self) {
         self.clock.iter_mut().for_each(|clock| clock.time = 0.0);
     }
+
+    /// The same chain as moves, if it is fresh, keeps no time, and has one mean holding time.
+    pub fn as_moves(&self) -> Option<Moves> {
+        (self.groups.len() == 1 && self.clock.is_none()).then(|| Moves::new(self.rng.clone(), self.arrival_rate))
+    }
 }
 
 pub struct Running<'a, C> {
@@ -121,7 +125,7 @@ impl<C> Running<'_, C> {
     /// The demand of the call that arrives now.
     #[inline(always)]
     pub fn arrive(&mut self, demands: &Demands) -> DemandId {
-        demands.draw(&mut self.rng)
+        demands.draw(self.rng.next_u64())
     }
 
     /// Keeps the call that just arrived until it ends.
@@ -145,7 +149,7 @@ impl<C> Running<'_, C> {
                 clock.time += wait;
                 handle(Step::Wait(wait));
             }
-            let point = ((u128::from(self.rng.next_u64()) * u128::from(total)) >> 64) as u64;
+            let point = below(total, self.rng.next_u64());
             if point >= self.departure_rate {
                 return;
             }

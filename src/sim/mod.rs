@@ -8,7 +8,8 @@
 //! engine holds the `Call` until it ends, and then hands it back to be released.
 //!
 //! A [`Replication`] is a warm-up and a measured run. [`Stepper`] drives either engine from one request to the next, for
-//! a batch run or for a session's caller alike. `batch` drives the jump chain without stopping, which is faster.
+//! a batch run or for a session's caller alike. `batch` drives the jump chain without stopping, which is faster,
+//! and `first_fit` is faster still where it applies.
 //!
 //! # The invariant
 //!
@@ -22,7 +23,9 @@ pub mod cells;
 mod circuits;
 mod control;
 mod driver;
+mod first_fit;
 mod jump_chain;
+mod moves;
 mod observer;
 mod replication;
 mod scenario;

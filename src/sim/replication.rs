@@ -6,13 +6,14 @@ use super::batch::Batch;
 use super::calendar::Calendar;
 use super::control::CallControl;
 use super::driver::{Driver, Until};
+use super::first_fit::FirstFit;
 use super::jump_chain::JumpChain;
 use super::observer::{Observer, Sample};
 use super::scenario::{Policy, Scenario};
 use super::stepper::{Engine, Stepper};
 use crate::ids::DemandId;
 use crate::numeric::Seed;
-use crate::routing::Router;
+use crate::routing::{Habit, Router};
 use crate::stats::Tally;
 
 /// The warm-up stops to report after so many calls for each channel.
@@ -51,9 +52,14 @@ impl Replication {
     pub fn run(&self, router: Router, observer: &mut impl Observer) -> Counts {
         let (control, policy) = (self.control(router), &self.policy);
         let keeps_time = observer.sees_decisions() || policy.setup.is_measured() || policy.routing.habit.reads_clock();
-        match JumpChain::new(&self.scenario, self.load, self.streams(), keeps_time) {
-            Some(chain) => self.drive(Batch::new(control, chain, observer.sees_decisions()), observer),
-            None => self.drive(Stepper::new(control, self.calendar()), observer),
+        let Some(chain) = JumpChain::new(&self.scenario, self.load, self.streams(), keeps_time) else {
+            return self.drive(Stepper::new(control, self.calendar()), observer);
+        };
+        let takes_first = policy.routing.habit == Habit::TakesFirstFeasible;
+        let batch = Batch::new(control, chain, observer.sees_decisions());
+        match batch.chain.as_moves().filter(|_| takes_first && batch.may_go_at_once()) {
+            Some(moves) => self.drive(FirstFit::new(batch.control, moves, batch.chain.warmup_calls), observer),
+            None => self.drive(batch, observer),
         }
     }
 
@@ -129,15 +135,15 @@ impl Replication {
             }
             driver.run(until, observer);
             if step % 2 == 0 {
-                let ledger = &driver.control().ledger;
+                let ledger = driver.ledger();
                 observer.sample(&Sample { index: step / 2, of: samples, ledger, calls: driver.calls() });
             }
             if step + 1 == samples {
-                first_half = driver.control().blocked.iter().copied().sum();
+                first_half = driver.counted().blocked.iter().copied().sum();
             }
             observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
-        let CallControl { ledger, blocked, hops, tries, dropped, fallbacks, .. } = driver.control();
+        let CallControl { ledger, blocked, hops, tries, dropped, fallbacks, .. } = driver.counted();
         Counts {
             demands: self
                 .scenario

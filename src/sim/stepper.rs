@@ -10,6 +10,7 @@ use super::jump_chain::{JumpChain, Step};
 use super::observer::Observer;
 use super::scenario::OnFailure;
 use super::slots::{Slots, Ticket};
+use crate::admission::Ledger;
 use crate::ids::{ChannelId, DemandId};
 use crate::routing::Offer;
 use crate::stats::Tally;
@@ -224,7 +225,11 @@ impl Driver for Stepper {
         until.calls - left.calls
     }
 
-    fn control(&self) -> &CallControl {
+    fn ledger(&self) -> &Ledger {
+        &self.control.ledger
+    }
+
+    fn counted(&mut self) -> &CallControl {
         &self.control
     }
 

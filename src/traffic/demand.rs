@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::Class;
 use crate::ids::{ClassId, DemandId};
-use crate::numeric::{AliasTable, Rng};
+use crate::numeric::AliasTable;
 
 /// The calls of one class between one ordered pair of nodes.
 #[derive(Clone, Copy, Debug)]
@@ -52,10 +52,10 @@ impl Demands {
         Some(Self { pairs: pairs.into_iter().collect(), list, total, arrival_rate, arrivals })
     }
 
-    /// The demand of the next call.
+    /// The demand of a call, from a random word.
     #[inline]
-    pub fn draw(&self, rng: &mut Rng) -> DemandId {
-        DemandId::new(self.arrivals.draw(rng) as usize)
+    pub fn draw(&self, word: u64) -> DemandId {
+        DemandId::new(self.arrivals.at(word) as usize)
     }
 
     pub fn ids(&self) -> impl Iterator<Item = DemandId> + use<> {
