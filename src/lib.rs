@@ -42,9 +42,9 @@ mod theory;
 mod traffic;
 mod units;
 
-pub use api::{BuiltInOracle, CallId, CallState, Counts, Experiment, Results, Session};
+pub use api::{BuiltInOracle, CallId, CallState, Counts, Experiment, Replications, Results, Session};
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{command, main};
 pub use error::Error;
 pub use oracle::{Buffer, LossOracle, Mix};
 pub use report::{Column, Table};

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::callback::Callback;
-use super::{Results, Session};
+use super::{Replications, Results, Session};
 use crate::error::{Error, Result};
 use crate::input::{Extensions, Loaded, Names, Written};
 use crate::oracle::LossOracle;
@@ -34,6 +34,29 @@ impl Experiment {
     /// Changes one value, as `--set` does: `run.calls=1000`, `loads=[10, 20]`.
     pub fn set(mut self, setting: &str) -> Result<Self> {
         self.written.set(setting).map(|()| self)
+    }
+
+    /// Lets the YAML name a file that is not on disk: a topology, traffic, calls or a trace, in any format of text.
+    #[must_use]
+    pub fn with_file(mut self, name: &str, text: &str) -> Self {
+        self.written.hold(name, text);
+        self
+    }
+
+    /// Its keys, as they were written and set.
+    pub fn to_json(&self) -> String {
+        format!("{:#}", self.written.to_json())
+    }
+
+    /// A text from which another process can [`unpack`](Self::unpack) it. If the experiment is valid, that holds every
+    /// file that it names. Your own oracles and routing policies must be added again.
+    pub fn pack(&self) -> String {
+        self.written.pack(self.load().map(|loaded| loaded.manifest.inputs).unwrap_or_default())
+    }
+
+    /// Undoes [`pack`](Self::pack).
+    pub fn unpack(packed: &str) -> Result<Self> {
+        Ok(Self { written: Written::unpack(packed)?, extensions: Extensions::default() })
     }
 
     /// Lets the YAML name an oracle of yours.
@@ -77,16 +100,21 @@ impl Experiment {
     /// The first replication of a policy, to be driven call by call. The load, in Erlangs, need not be one of the
     /// experiment's; `None` stands for the highest of those. Of a sweep, it is the first case.
     pub fn session(&self, policy: &str, load: impl Into<Option<f64>>) -> Result<Session> {
+        Ok(self.replications(Some(policy), load)?.session(0))
+    }
+
+    /// What [`session`](Self::session) starts from. With `None`, the policy is the first.
+    pub fn replications(&self, policy: Option<&str>, load: impl Into<Option<f64>>) -> Result<Replications> {
         let loaded = self.load()?;
         let study = loaded.study.network().ok_or_else(|| Error::input("a study of one link has no calls to step"))?;
         let names = Names::of("policy", study.policies.iter().map(|policy| &policy.name));
-        let index = names.find(policy).map_err(Error::input)?;
+        let policy_index = policy.map_or(Ok(0), |policy| names.find(policy)).map_err(Error::input)?;
         match load.into().unwrap_or_else(|| study.highest_load()) {
             load if study.loads.contains(&load) => {
-                Ok(Session::new(study.first_replication(&study.policies[index], load)))
+                Ok(Replications { first: study.first_replication(&study.policies[policy_index], load), policy_index })
             }
             // As a setting, the load meets the same checks as any other.
-            load => self.clone().set(&format!("loads=[{load:e}]"))?.session(policy, None),
+            load => self.clone().set(&format!("loads=[{load:e}]"))?.replications(policy, None),
         }
     }
 

@@ -3,10 +3,12 @@
 mod built_in;
 mod callback;
 mod experiment;
+mod replications;
 mod results;
 mod session;
 
 pub use built_in::BuiltInOracle;
 pub use experiment::Experiment;
+pub use replications::Replications;
 pub use results::Results;
 pub use session::{CallId, CallState, Counts, Session};

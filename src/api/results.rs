@@ -4,8 +4,8 @@ use std::fmt::{self, Debug, Display, Formatter};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::input::Loaded;
-use crate::report::{Folder, Report, Table};
+use crate::input::{Loaded, Manifest};
+use crate::report::{File, Folder, MANIFEST, Report, Table};
 use crate::stats::Interval;
 use crate::study::{Halt, Runner};
 
@@ -68,6 +68,29 @@ impl Results {
     /// Writes the tables, the plots, `report.html` and `run.json`, in place of an earlier run's.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         self.publish(&Folder::open(folder.as_ref())?)
+    }
+
+    /// Each plot and the map, by name, as SVG.
+    pub fn figures(&self) -> Result<Vec<(String, String)>> {
+        self.report.drawings(&self.loaded)
+    }
+
+    /// The names and bytes of the files that [`write`](Self::write) makes, for keeping or sending elsewhere.
+    pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
+        let mut files = self.report.files(&self.loaded)?;
+        files.push(File::manifest(&files, &self.loaded.manifest));
+        Ok(files.into_iter().map(|file| (file.name, file.bytes)).collect())
+    }
+
+    /// Writes what [`files`](Self::files) gave, in place of an earlier run's.
+    pub fn write_files(files: Vec<(String, Vec<u8>)>, folder: impl AsRef<Path>) -> Result<()> {
+        let (manifests, files): (Vec<_>, Vec<_>) =
+            files.into_iter().map(|(name, bytes)| File { name, bytes }).partition(|file| file.name == MANIFEST);
+        let manifest = manifests.first().and_then(|file| serde_json::from_slice::<Manifest>(&file.bytes).ok());
+        let is_plain = |file: &File| Path::new(&file.name).file_name().is_some_and(|name| *name == *file.name);
+        let manifest = manifest.filter(|_| files.iter().all(is_plain));
+        Folder::open(folder.as_ref())?
+            .publish(&files, &manifest.ok_or_else(|| Error::input("these are no run's files"))?)
     }
 
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {

@@ -164,6 +164,16 @@ impl Session {
         self.stepper.time()
     }
 
+    /// The names of the nodes.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.replication.scenario.topology.nodes.iter().map(|node| node.name.as_str())
+    }
+
+    /// The most candidate paths that any request has.
+    pub fn most_candidates(&self) -> usize {
+        self.replication.policy.setup.table.candidates.iter().map(|paths| paths.len()).max().unwrap_or(0)
+    }
+
     /// The names of the classes, in the order of [`Request::class`] and [`ChannelState::calls`].
     pub fn classes(&self) -> impl ExactSizeIterator<Item = &str> {
         self.replication.scenario.classes.iter().map(|class| class.name.as_str())

@@ -11,6 +11,8 @@ mod shards;
 mod slurm;
 mod work;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -23,18 +25,23 @@ use args::{Arguments, Command};
 
 /// The whole command. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {
-    match dispatch(Arguments::parse().command) {
-        Ok(()) => ExitCode::SUCCESS,
+    command(std::env::args_os(), std::env::current_exe().into_iter().collect()).into()
+}
+
+/// The same for the Python package, with its exit status. `program` holds the words that start the command again.
+pub fn command(arguments: impl IntoIterator<Item = OsString>, program: Vec<PathBuf>) -> u8 {
+    match dispatch(Arguments::parse_from(arguments).command, &program) {
+        Ok(()) => 0,
         Err(error) => {
             console::tell(format_args!("error: {error}"));
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            if error.is_bad_input() { 2 } else { 1 }
         }
     }
 }
 
-fn dispatch(command: Command) -> Result<()> {
+fn dispatch(command: Command, program: &[PathBuf]) -> Result<()> {
     match command {
-        Command::Run(arguments) => run::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments, program),
         Command::Check(arguments) => check::check(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Plot(arguments) => plot::plot(&arguments),

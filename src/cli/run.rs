@@ -1,5 +1,7 @@
 //! `cacsim run`.
 
+use std::path::PathBuf;
+
 use super::args::Run;
 use super::console;
 use super::{shards, slurm};
@@ -8,7 +10,7 @@ use crate::report::{Folder, further_files};
 use crate::study::Share;
 use crate::units::show::counted;
 
-pub fn run(arguments: &Run) -> Result<()> {
+pub fn run(arguments: &Run, program: &[PathBuf]) -> Result<()> {
     let work = &arguments.work;
     work.start_threads()?;
     let loaded = arguments.source.load()?;
@@ -19,7 +21,7 @@ pub fn run(arguments: &Run) -> Result<()> {
     }
     let out = work.folder(&loaded);
     if arguments.slurm {
-        return slurm::submit(arguments, &loaded.manifest, &out);
+        return slurm::submit(arguments, &loaded.manifest, &out, program);
     } else if let Some(shard) = arguments.shard {
         return shards::run(&loaded, shard, &out, work.quiet);
     }

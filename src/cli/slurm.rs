@@ -1,6 +1,6 @@
 //! `cacsim run --slurm`: a job array of shards, and a merge that waits for it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::args::Run;
@@ -55,17 +55,18 @@ impl Options {
     }
 }
 
-pub fn submit(arguments: &Run, manifest: &Manifest, out: &Path) -> Result<()> {
+pub fn submit(arguments: &Run, manifest: &Manifest, out: &Path, program: &[PathBuf]) -> Result<()> {
     let Options { count, throttle, rest } = Options::of(arguments)?;
     let out = std::path::absolute(out).map_err(|cause| Error::writing(out, cause))?;
     // The jobs read a copy of the experiment, so that it may be edited while they wait.
     let shards = out.join("slurm").join(format!("{}-{count}", manifest.fingerprint()));
     let copy = shards.join("experiment.json");
-    let program = std::env::current_exe()
-        .map_err(|cause| Error::other(format!("cannot find this program's own file: {cause}")))?;
-    let [program, copy_word, shards_word, out_word] =
-        [&program, &copy, &shards, &out].map(|path| text(path).and_then(quote));
-    let (program, shards_word) = (program?, shards_word?);
+    if program.is_empty() {
+        return Err(Error::other("cannot find this program's own file"));
+    }
+    let word = |path: &PathBuf| text(path).and_then(quote);
+    let [copy_word, shards_word, out_word] = [&copy, &shards, &out].map(word);
+    let (program, shards_word) = (program.iter().map(word).collect::<Result<Vec<_>>>()?.join(" "), shards_word?);
     let threads = arguments.work.threads.map_or(GRANTED_CORES.into(), |threads| threads.to_string());
     let logs = text(&shards)?.replace('%', "%%");
     if logs.contains('\\') {

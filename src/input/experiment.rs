@@ -1,7 +1,9 @@
 //! An experiment as written, which may still be edited.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
 
 use super::Manifest;
 use super::files::Files;
@@ -11,6 +13,7 @@ use super::syntax::{Document, Node, Place, Setting, Value, flow, read_yaml};
 use crate::error::{Error, Result};
 use crate::oracle::{NamedOracle, Oracles};
 use crate::routing::Routing;
+use crate::traffic::Source;
 
 /// What a library user adds to the built-in oracles and routing policies.
 #[derive(Clone, Default)]
@@ -24,6 +27,15 @@ pub struct Written {
     pub(super) tree: Node,
     pub(super) files: Files,
     pub(super) default_name: String,
+}
+
+/// An experiment on its way to another process.
+#[derive(Deserialize, Serialize)]
+struct Packed {
+    name: String,
+    folder: Option<PathBuf>,
+    experiment: serde_json::Value,
+    inputs: BTreeMap<String, String>,
 }
 
 impl Written {
@@ -54,6 +66,32 @@ impl Written {
     /// With the texts of all the files that it names, which are then not read again.
     pub(super) fn holding(self, texts: BTreeMap<String, String>) -> Self {
         Self { files: Files { texts, ..Files::default() }, ..self }
+    }
+
+    pub fn hold(&mut self, name: &str, text: &str) {
+        self.files.held.insert(name.into(), text.into());
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        self.tree.to_json()
+    }
+
+    /// With the texts of more files.
+    pub fn pack(&self, mut inputs: BTreeMap<String, String>) -> String {
+        inputs.extend(self.files.texts.clone());
+        inputs.extend(self.files.held.iter().map(|(name, text)| (name.clone(), text.to_string())));
+        let folder = self.files.folder.clone().filter(|folder| folder.to_str().is_some());
+        let packed = Packed { name: self.default_name.clone(), folder, experiment: self.to_json(), inputs };
+        serde_json::to_string(&packed).unwrap_or_default()
+    }
+
+    pub fn unpack(packed: &str) -> Result<Self> {
+        let Packed { name, folder, experiment, inputs } =
+            serde_json::from_str(packed).map_err(|why| Error::input(format!("this is no packed experiment: {why}")))?;
+        // As text again, so that errors can show their line.
+        let tree = read_yaml(&Document::new(&name, &format!("{experiment:#}")))?;
+        let held = inputs.into_iter().map(|(name, text)| (name, text.into())).collect();
+        Ok(Self { tree, files: Files { folder, held, ..Files::default() }, default_name: name })
     }
 
     /// Applies `key.path=value`. A key that was swept then has that one value.
@@ -117,4 +155,10 @@ pub fn read_oracle(yaml: &str) -> Result<NamedOracle> {
     let tree = read_yaml(&Document::new("oracle", yaml))?;
     let root = Place::root(&tree);
     Ok(resolve::oracle(&root.read()?, &root, &Oracles::default())?.1)
+}
+
+/// A source, from the YAML of a class's `source` key.
+pub fn read_source(yaml: &str) -> Result<Source> {
+    let Written { tree, files, .. } = Written::new(read_yaml(&Document::new("source", yaml))?, Path::new(""));
+    resolve::lone_source(&Place::root(&tree), files)
 }

@@ -12,6 +12,8 @@ pub struct Files {
     pub folder: Option<PathBuf>,
     /// By their names as written, and a sheet's as `book.xlsx[sheet]`.
     pub texts: BTreeMap<String, String>,
+    /// Files that are given as texts, and need not be on disk.
+    pub held: BTreeMap<String, Arc<str>>,
     /// What was guessed in reading them.
     pub notes: Vec<String>,
 }
@@ -24,6 +26,10 @@ impl Files {
         encoding: &Option<String>,
     ) -> Result<Arc<Document>, String> {
         let key = sheet.as_ref().map_or(name.into(), |sheet| format!("{name}[{sheet}]"));
+        if let Some(text) = self.held.get(&key) {
+            self.texts.insert(key, text.to_string());
+            return Ok(Document::new(name, text));
+        }
         let Some(folder) = &self.folder else {
             let text = self.texts.get(&key).ok_or_else(|| format!("the saved run holds no file `{key}`"))?;
             return Ok(Document::new(name, text));

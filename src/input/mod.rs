@@ -14,7 +14,7 @@ mod tests;
 mod topology_file;
 mod topology_writer;
 
-pub use experiment::{Extensions, Written, read_oracle};
+pub use experiment::{Extensions, Written, read_oracle, read_source};
 pub use formats::Reading;
 pub use loaded::{ByCase, Loaded};
 pub use manifest::Manifest;

@@ -12,7 +12,7 @@ use crate::study::Journal;
 /// The stem of every file that any run may write. No file that an earlier run did not write is ever replaced or removed.
 pub const RESULTS: &str = "audit bandwidth blocking calls cells classes demands differences dimension divided dropped links \
                        loss map ratio region report run runs theory timeline tradeoff trials";
-const MANIFEST: &str = "run.json";
+pub const MANIFEST: &str = "run.json";
 /// New files gather here, so that a full disk leaves the old ones whole.
 const STAGING: &str = ".staging";
 /// Within it, the last run's files wait until the new ones are all in place.
@@ -27,6 +27,12 @@ pub struct File {
 impl File {
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self { name: name.into(), bytes: bytes.into() }
+    }
+
+    /// The `run.json` that lists these files, and itself.
+    pub fn manifest<'a>(others: impl IntoIterator<Item = &'a Self>, manifest: &Manifest) -> Self {
+        let files = others.into_iter().map(|file| file.name.clone()).chain([MANIFEST.into()]).collect();
+        Self::new(MANIFEST, Manifest { files, ..manifest.clone() }.json())
     }
 }
 
@@ -116,9 +122,9 @@ impl Folder {
     /// Replaces the last run's files, or on a failure leaves them all.
     pub fn publish<'a>(&self, files: impl IntoIterator<Item = &'a File>, manifest: &Manifest) -> Result<()> {
         let mut files: Vec<&File> = files.into_iter().collect();
-        let names: Vec<String> = files.iter().map(|file| file.name.clone()).chain([MANIFEST.into()]).collect();
-        let manifest = File::new(MANIFEST, Manifest { files: names.clone(), ..manifest.clone() }.json());
+        let manifest = File::manifest(files.iter().copied(), manifest);
         files.push(&manifest);
+        let names: Vec<String> = files.iter().map(|file| file.name.clone()).collect();
         let (earlier, staging) = (self.earlier(&names)?, self.path.join(STAGING));
         let swap = || {
             fs::create_dir_all(staging.join(OLD)).map_err(|cause| Error::writing(&self.path, cause))?;

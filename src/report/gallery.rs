@@ -71,18 +71,22 @@ pub fn with_own(
     (figures, faults)
 }
 
-/// Each figure, and the map, in each format.
-pub fn pictures(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -> Result<Vec<File>> {
+/// Each figure, and the map, by name, as SVG.
+pub fn drawings(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -> Result<Vec<(String, String)>> {
     let style = Style::of(plots);
-    let mut drawings: Vec<(&str, String)> =
-        figures.iter().map(|figure| (figure.name.as_str(), figure.svg(style))).collect();
-    drawings.extend(map.map(|map| map.svg(style)).transpose()?.map(|svg| ("map", svg)));
+    let map = map.map(|map| map.svg(style)).transpose()?.map(|svg| ("map".into(), svg));
+    Ok(figures.iter().map(|figure| (figure.name.clone(), figure.svg(style))).chain(map).collect())
+}
+
+/// The same in each format.
+pub fn pictures(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -> Result<Vec<File>> {
+    let drawings = drawings(figures, map, plots)?;
     let mut formats = plots.formats().to_vec();
     formats.sort_by_key(|format| format.extension());
     formats.dedup();
     let jobs: Vec<_> =
         drawings.iter().flat_map(|drawing| formats.iter().map(move |&format| (drawing, format))).collect();
-    let file = |&((name, svg), format): &(&(&str, String), Format)| {
+    let file = |&((name, svg), format): &(&(String, String), Format)| {
         Ok(File::new(format!("{name}.{}", format.extension()), export(svg, format)?))
     };
     jobs.par_iter().map(file).collect()

@@ -21,7 +21,7 @@ mod traces;
 
 pub use column::Column;
 pub use disk::replace;
-pub use folder::{File, Folder, default_folder};
+pub use folder::{File, Folder, MANIFEST, default_folder};
 pub use gallery::{check_figures, further_files};
 pub use map::{Map, Shading};
 pub use plot::png;
@@ -98,12 +98,18 @@ impl Report {
         Ok(tables.chain(self.texts.iter().cloned()).chain(self.draw(loaded)?).collect())
     }
 
+    fn saved_map(&self) -> Option<&gallery::SavedMap> {
+        self.network.as_ref().map(|network| &network.map).or(self.map.as_ref())
+    }
+
+    /// The plots and the map, by name, as SVG.
+    pub fn drawings(&self, loaded: &Loaded) -> Result<Vec<(String, String)>> {
+        gallery::drawings(&self.with_own_figures(loaded).0, self.saved_map(), &loaded.plots)
+    }
+
     /// The plots, the map and the page.
     fn draw(&self, loaded: &Loaded) -> Result<Vec<File>> {
-        let (figures, map) = (
-            self.with_own_figures(loaded).0,
-            self.network.as_ref().map(|network| network.map.clone()).or(self.map.clone()),
-        );
+        let (figures, map) = (self.with_own_figures(loaded).0, self.saved_map().cloned());
         let mut files = gallery::pictures(&figures, map.as_ref(), &loaded.plots)?;
         let gallery = serde_json::to_string(&Gallery { figures: self.figures.clone(), map }).unwrap_or_default();
         files.extend([File::new(GALLERY, gallery), File::new("report.html", page::render(self, loaded, &figures)?)]);

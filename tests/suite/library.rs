@@ -49,3 +49,23 @@ fn what_cannot_be_is_not_built() {
     ];
     assert!(refusals.into_iter().all(|refusal| refusal.unwrap_err().is_bad_input()));
 }
+
+#[test]
+fn a_packed_experiment_needs_none_of_its_files() {
+    let desk = Desk::with(&[
+        ("e.yaml", &format!("topology: net.csv\ntraffic: t.csv\nclasses: {{voice: {CIRCUIT}}}\npolicies: [{{}}]")),
+        ("net.csv", "from,to,capacity\nA,B,10 circuits\n"),
+    ]);
+    let experiment = cacsim::Experiment::from_file(desk.path("e.yaml")).unwrap();
+    let packed = experiment.with_file("t.csv", "from,to,erlangs\nA,B,10\n").pack();
+    std::fs::remove_file(desk.path("net.csv")).unwrap();
+    let results = cacsim::Experiment::unpack(&packed).unwrap().set("run.calls=20000").unwrap().run().unwrap();
+    results.row("blocking", "class=all").assert_holds("blocking", erlang_b(10.0, 10));
+
+    results.write(desk.path("direct")).unwrap();
+    let mut files = results.files().unwrap();
+    cacsim::Results::write_files(files.clone(), desk.path("carried")).unwrap();
+    assert!(desk.files("direct") == desk.files("carried"));
+    files[0].0 = "../blocking.csv".into();
+    assert!(cacsim::Results::write_files(files, desk.path("carried")).unwrap_err().is_bad_input());
+}

@@ -87,3 +87,10 @@ pub fn oracle(spec: &OracleSpec, place: &Place, oracles: &Oracles) -> Result<(Or
     place.blame(names::check(&named.label))?;
     Ok((choice, named))
 }
+
+/// A source outside any experiment, with cells of the default size.
+pub fn lone_source(place: &Place, files: Files) -> Result<Source> {
+    let extensions = Extensions::default();
+    let mut context = Context { files, extensions: &extensions, warnings: Vec::new(), traces: Default::default() };
+    source::source(&place.read()?, place, "source", Default::default(), &mut Default::default(), &mut context)
+}
