@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cache::LossCache;
 use super::setup::{Cells, Setup};
 use crate::ids::{ChannelId, ClassId};
-use crate::numeric::Seed;
+use crate::numeric::{Seed, last_true};
 use crate::oracle::{Buffer, Monitor};
 use crate::traffic::Class;
 use crate::units::fits;
@@ -19,6 +19,8 @@ const GROWN: u64 = 0xd1b5_4a32_d192_ed03;
 pub struct Mixes {
     setup: Arc<Setup>,
     classes: usize,
+    /// The mean rate that a call of each class really sends.
+    means: Vec<f64>,
     /// The calls of each class, channel after channel, and then those of the channel that fills up short paths.
     pub(super) calls: Vec<u32>,
     pub(super) keys: Vec<u64>,
@@ -43,6 +45,7 @@ impl Mixes {
         Self {
             setup: setup.clone(),
             classes,
+            means: setup.classes.iter().map(|class| class.actual.mean()).collect(),
             calls: vec![0; (channels + 1) * classes],
             keys: setup.channels().map(|channel| setup.kind(channel).base_key).collect(),
             resized: setup
@@ -58,6 +61,7 @@ impl Mixes {
         }
     }
 
+    #[inline]
     pub fn buffer(&self, channel: ChannelId) -> &Buffer {
         self.resized.get(channel.index()).map_or(&self.setup.kind(channel).buffer, |resized| &resized.1)
     }
@@ -73,23 +77,23 @@ impl Mixes {
         self.keys[channel] = self.keys[channel].wrapping_add(GROWN.wrapping_mul(steps as u64));
     }
 
+    #[inline]
     pub fn calls(&self, channel: ChannelId) -> &[u32] {
         &self.calls[channel.index() * self.classes..][..self.classes]
     }
 
     /// The mean rate that the calls on a channel really send.
+    #[inline]
     pub fn carried(&self, channel: ChannelId) -> f64 {
-        self.calls(channel)
-            .iter()
-            .zip(&self.setup.classes)
-            .map(|(&calls, class)| f64::from(calls) * class.actual.mean())
-            .sum()
+        self.calls(channel).iter().zip(&self.means).map(|(&calls, mean)| f64::from(calls) * mean).sum()
     }
 
+    #[inline]
     pub fn utilisation(&self, channel: ChannelId) -> f64 {
         self.carried(channel) / self.buffer(channel).capacity.max(f64::MIN_POSITIVE)
     }
 
+    #[inline]
     pub fn is_down(&self, channel: ChannelId) -> bool {
         self.failures[channel] > 0
     }
@@ -133,6 +137,24 @@ impl Mixes {
     #[inline]
     pub fn loss_with(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> Option<f64> {
         (!self.is_down(channel)).then(|| self.estimate(channel, class, extra, cells))
+    }
+
+    /// The further calls of a class, up to `most`, with which a channel's mix stays in its admission region.
+    pub fn room(&self, channel: ChannelId, class: ClassId, most: u32) -> u32 {
+        let (setup, most) = (&*self.setup, most.min(crate::limits::CALLS_ON_LINK));
+        let present = || setup.class_ids().filter(|&other| other == class || self.calls(channel)[other] > 0);
+        let tightest = present().fold(1.0, |limit, other| setup.limit(other).min(limit));
+        let times = setup.times_loaded(channel, class);
+        let holds = |calls: u32| match setup.cells_of(class) {
+            Cells::All => self.estimate(channel, class, calls * times, Cells::All) <= tightest,
+            _ => present()
+                .all(|other| self.estimate(channel, class, calls * times, Cells::Of(other)) <= setup.limit(other)),
+        };
+        match most {
+            _ if most == 0 || self.is_down(channel) => 0,
+            _ if holds(most) => most,
+            _ => last_true(most / 2, most - 1, holds),
+        }
     }
 
     #[inline]

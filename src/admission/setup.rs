@@ -98,6 +98,7 @@ impl Setup {
         }
     }
 
+    #[inline]
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelId> + Clone + use<> {
         ChannelId::all(self.kind_of.len())
     }
@@ -106,6 +107,7 @@ impl Setup {
         ClassId::all(self.classes.len())
     }
 
+    #[inline]
     pub fn kind(&self, channel: ChannelId) -> &Kind {
         &self.kinds[self.kind_of[channel]]
     }

@@ -21,6 +21,7 @@ impl<'a> ChannelState<'a> {
     }
 
     /// Its place among all channels, which is its row among a point's in `links.csv`.
+    #[inline]
     pub fn index(&self) -> usize {
         self.id.index()
     }
@@ -51,11 +52,13 @@ impl<'a> ChannelState<'a> {
     }
 
     /// The mean rate that those calls really send, as a share of the capacity.
+    #[inline]
     pub fn utilisation(&self) -> f64 {
         self.ledger.mixes.utilisation(self.id)
     }
 
     /// Whether a link beneath it has failed.
+    #[inline]
     pub fn is_down(&self) -> bool {
         self.ledger.mixes.is_down(self.id)
     }
@@ -71,6 +74,14 @@ impl<'a> ChannelState<'a> {
         let class = (class < self.calls().len()).then(|| ClassId::new(class))?;
         let Ledger { mixes, setup, .. } = self.ledger;
         mixes.loss_with(self.id, class, setup.times_loaded(self.id, class), setup.cells_of(class))
+    }
+
+    /// How many more calls of a class, up to `most`, would leave the estimate within the guarantee of that class, and
+    /// of every call here. It is much faster than [`Request::room`](super::Request::room), and knows nothing of the
+    /// loss on other hops, so a path may have less room than any of its channels. Where rates are fixed, the two agree.
+    #[inline]
+    pub fn room(&self, class: usize, most: u32) -> u32 {
+        if class < self.calls().len() { self.ledger.mixes.room(self.id, ClassId::new(class), most) } else { 0 }
     }
 }
 

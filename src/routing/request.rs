@@ -172,11 +172,13 @@ impl Request<'_, '_> {
     }
 
     /// The channels that the call would load on a candidate, from its origin. A bidirectional call's way back follows.
+    #[inline]
     pub fn channels_on(&self, candidate: usize) -> impl Iterator<Item = ChannelState<'_>> {
         self.ledger.setup.channels_of(self.path(candidate), self.class).map(|id| self.state(id))
     }
 
     /// Every channel of the network.
+    #[inline]
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
         self.ledger.setup.channels().map(|id| self.state(id))
     }
@@ -209,13 +211,7 @@ impl Request<'_, '_> {
         last_true(4, crate::limits::CALLS_ON_LINK, |calls| has_room(self.ledger, Trial { path, class, calls }))
     }
 
-    /// The same, counted no further than `most`. That takes one check where there is so much room.
-    pub fn room_up_to(&mut self, candidate: usize, most: u32) -> u32 {
-        let (path, class, most) = (self.path(candidate), self.class, most.min(crate::limits::CALLS_ON_LINK));
-        let mut fits = |calls| has_room(self.ledger, Trial { path, class, calls });
-        if most == 0 || fits(most) { most } else { last_true(most / 2, most - 1, fits) }
-    }
-
+    #[inline]
     fn state(&self, id: ChannelId) -> ChannelState<'_> {
         ChannelState { ledger: self.ledger, topology: self.topology, id }
     }

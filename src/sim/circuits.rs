@@ -161,8 +161,9 @@ impl Head {
 
     /// Of a path without room: the first channel that lacks it for the call, or else for the reservation.
     #[inline(always)]
-    fn culprit(&self, free: &Free, width: i64, channels: &[ChannelId]) -> usize {
+    fn culprit<'a>(&self, free: &Free, width: i64, channels: impl FnOnce() -> &'a [ChannelId]) -> usize {
         if self.calls > 1 || self.has_tail() {
+            let channels = channels();
             let lacking =
                 |needed| channels.iter().map(|channel| channel.index()).find(|&channel| free[channel] < needed);
             return lacking(width).or(lacking(width * i64::from(self.calls))).unwrap_or(0);
@@ -192,7 +193,7 @@ impl CircuitHandler<'_> {
                 self.seize(path, class, width, 1);
                 return Call::new(class, Some(path));
             }
-            self.refused[head.culprit(self.free, width, self.routes.channels(path))] += 1;
+            self.refused[head.culprit(self.free, width, || self.routes.channels(path))] += 1;
         }
         self.blocked[demand].lost += 1;
         Call::new(class, None)

@@ -201,3 +201,21 @@ fn the_replay_shows_a_users_policy_without_starting_it_again() {
     let page = desk.read("out/report.html");
     assert!(page.contains("Refused by once routing") && !page.contains("Admitted on"));
 }
+
+#[test]
+fn the_room_of_the_fullest_hop_bounds_that_of_its_path() {
+    for (oracle, is_exact) in [("peak", true), ("cdf2", false)] {
+        let experiment = cacsim::Experiment::from_file(format!("{ROOT}/benches/guarantees.yaml")).unwrap();
+        let experiment = experiment.set(&format!("policies.0.oracle={oracle}")).unwrap();
+        let (mut session, mut tight) =
+            (experiment.replications(None, None).unwrap().with_calls(2000).unwrap().session(0), 0);
+        while let Some(mut request) = session.next_request() {
+            let bound = request.channels_on(0).map(|hop| hop.room(request.class(), 1000)).min().unwrap();
+            let room = request.room(0);
+            assert!(room == bound || room < bound && !is_exact, "{room} against {bound}");
+            tight += usize::from(room == bound && room > 0);
+            session.follow_policy();
+        }
+        assert!(tight > 200);
+    }
+}
