@@ -1,0 +1,88 @@
+"""Python's values as the texts that cacsim reads. A graph or a table becomes a file that the experiment holds."""
+
+import hashlib
+import json
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ._native import InputError
+
+Files = dict[str, str]
+
+
+def plain(value: Any) -> str:
+    """JSON, which is also YAML, on many lines so that an error can point at one."""
+    return json.dumps(_simplify(value, None, ""), indent=2, ensure_ascii=False)
+
+
+def with_files(value: Any, key: str = "") -> tuple[str, Files]:
+    """The same for the value of a key, which may hold graphs and tables."""
+    files: Files = {}
+    return json.dumps(_simplify(value, files, key), indent=2, ensure_ascii=False), files
+
+
+def _is(value: Any, module: str, name: str) -> bool:
+    """Nobody can have one without importing its module, so that need not be done here."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+def _simplify(value: Any, files: Files | None, key: str) -> Any:
+    def hold(stem: str, extension: str, text: str) -> str:
+        if files is None:
+            raise InputError(f"`{key}` cannot be a {type(value).__name__}")
+        name = f"{stem}-{hashlib.sha256(text.encode()).hexdigest()[:8]}.{extension}"
+        files[name] = text
+        return name
+
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.path.abspath(value)
+    if _is(value, "networkx", "Graph"):
+        return hold(str(value.name) if str(value.name).isalnum() else "graph", "json", _node_link(value))
+    if _is(value, "pandas", "DataFrame"):
+        return hold("table", "csv", _csv(value))
+    if isinstance(value, np.ndarray) and value.ndim == 2 and key in ("traffic", "traffic.from"):
+        return hold("matrix", "csv", "".join(",".join(map(str, row)) + "\n" for row in value.tolist()))
+    if isinstance(value, np.ndarray | np.generic):
+        return _simplify(value.tolist(), files, key)
+    if isinstance(value, Mapping):
+        return {str(own): _simplify(item, files, f"{key}.{own}".lstrip(".")) for own, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        return [_simplify(item, files, key) for item in value]
+    raise InputError(f"`{key}` cannot be a {type(value).__name__}")
+
+
+def _csv(table: Any) -> str:
+    """Rows under headings have no use for their index. A matrix without names follows the order of the nodes."""
+    rows, columns = list(table.index), list(table.columns)
+    if {"from", "to"} & set(table.index.names):
+        table = table.reset_index()
+    elif rows == columns == list(range(len(rows))):
+        return str(table.to_csv(index=False, header=False))
+    elif set(map(str, rows)) & set(map(str, columns)) or not all(isinstance(row, int | np.integer) for row in rows):
+        return str(table.to_csv(index_label="from/to"))
+    return str(table.to_csv(index=False))
+
+
+def _node_link(graph: Any) -> str:
+    def attributes(data: Mapping[Any, Any], *taken: str) -> dict[str, Any]:
+        def simple(value: Any) -> Any:
+            value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+            if isinstance(value, list | tuple):
+                return [simple(item) for item in value]
+            return value if value is None or isinstance(value, str | int | float) else str(value)
+
+        return {str(key): simple(value) for key, value in data.items() if key not in taken}
+
+    nodes = [{"id": str(node), **attributes(data, "id")} for node, data in graph.nodes(data=True)]
+    edges = [
+        {"source": str(start), "target": str(end), **attributes(data, "source", "target")}
+        for start, end, data in graph.edges(data=True)
+    ]
+    whole = {"directed": graph.is_directed(), "multigraph": graph.is_multigraph(), "nodes": nodes, "edges": edges}
+    return json.dumps(whole, indent=1, ensure_ascii=False)

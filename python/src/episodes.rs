@@ -1,0 +1,174 @@
+//! Sessions as the episodes of Gymnasium's environments.
+
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::experiment::Experiment;
+use crate::fault::Fault;
+use crate::observation::{Observer, Seen};
+use crate::threads::quietly;
+
+/// One episode follows another in a replication, which spares each a warm-up.
+const ENDLESS: u64 = 1_000_000_000_000;
+
+/// One policy at one load: what all episodes share.
+#[pyclass(frozen, module = "cacsim._native")]
+pub struct Arena {
+    replications: cacsim::Replications,
+    episode_calls: u64,
+    fault: Fault,
+    #[pyo3(get)]
+    observer: Py<Observer>,
+}
+
+#[pymethods]
+impl Arena {
+    #[new]
+    fn new(
+        py: Python,
+        experiment: &Experiment,
+        policy: Option<&str>,
+        load: Option<f64>,
+        episode_calls: u64,
+    ) -> PyResult<Self> {
+        let fault = Fault::default();
+        let (replications, observer) = quietly(py, &fault, || {
+            let all = experiment.extended(&fault).replications(policy, load)?.with_calls(ENDLESS)?;
+            let observer = Observer::of(&all.session(0));
+            Ok((all, observer))
+        })?;
+        Ok(Self { replications, episode_calls, fault, observer: Py::new(py, observer)? })
+    }
+
+    #[getter]
+    fn policy_index(&self) -> usize {
+        self.replications.policy_index()
+    }
+}
+
+struct Episode {
+    session: cacsim::Session,
+    number: u64,
+    steps: u64,
+    /// That of the waiting call; `None` once there is none.
+    worth: Option<f64>,
+}
+
+impl Episode {
+    fn start(arena: &Arena, number: u64) -> Self {
+        Self { session: arena.replications.session(number), number, steps: 0, worth: None }
+    }
+
+    /// Starts the next episode where this one stands, or in the next replication if this has no more calls.
+    fn go_on(&mut self, arena: &Arena) {
+        self.steps = 0;
+        if self.worth.is_none() {
+            *self = Self::start(arena, self.number.wrapping_add(1));
+        }
+    }
+
+    fn is_over(&self, arena: &Arena) -> bool {
+        self.worth.is_none() || self.steps >= arena.episode_calls
+    }
+
+    fn observe(&mut self, observer: &Observer, row: &mut [f32], mask: &mut [bool]) {
+        mask[observer.candidates] = true;
+        self.worth = self.session.next_request().map(|mut request| {
+            observer.fill(&mut request, row, mask);
+            request.worth()
+        });
+    }
+
+    /// Gives the reward.
+    fn act(&mut self, action: usize) -> f64 {
+        self.steps += 1;
+        self.worth.map_or(0.0, |worth| if self.session.decide(Some(action)).is_some() { worth } else { -worth })
+    }
+}
+
+/// Episodes that are stepped together. Their rows and masks come as flat arrays.
+#[pyclass(unsendable, module = "cacsim._native")]
+pub struct Episodes {
+    arena: Py<Arena>,
+    all: Vec<Episode>,
+}
+
+impl Episodes {
+    /// Does something to each episode, and observes it at once, while its state is in the processor's cache.
+    fn each<'py>(&mut self, py: Python<'py>, mut step: impl FnMut(usize, &mut Episode, &Arena)) -> PyResult<Seen<'py>> {
+        let arena = self.arena.get();
+        let observer = arena.observer.get();
+        let (size, actions) = (observer.size(), observer.candidates + 1);
+        let (mut rows, mut masks) = (vec![0.0; size * self.all.len()], vec![false; actions * self.all.len()]);
+        let places = rows.chunks_mut(size).zip(masks.chunks_mut(actions));
+        for (index, (episode, (row, mask))) in self.all.iter_mut().zip(places).enumerate() {
+            step(index, episode, arena);
+            episode.observe(observer, row, mask);
+        }
+        arena.fault.check(py)?;
+        Ok((PyArray1::from_vec(py, rows), PyArray1::from_vec(py, masks)))
+    }
+
+    fn action(&self, action: i64) -> PyResult<usize> {
+        let refusal = self.arena.get().observer.get().candidates;
+        let error = || PyValueError::new_err(format!("{action} is no action: they run from 0 to {refusal}"));
+        usize::try_from(action).ok().filter(|&action| action <= refusal).ok_or_else(error)
+    }
+}
+
+#[pymethods]
+impl Episodes {
+    #[new]
+    fn new(arena: Py<Arena>) -> Self {
+        Self { arena, all: Vec::new() }
+    }
+
+    /// Starts each episode in the replication of a number, or without one where it stands.
+    fn reset<'py>(&mut self, py: Python<'py>, numbers: Vec<Option<u64>>) -> PyResult<Seen<'py>> {
+        let arena = self.arena.get();
+        for (index, number) in numbers.into_iter().enumerate() {
+            py.check_signals()?;
+            match (self.all.get_mut(index), number) {
+                (Some(episode), None) => episode.go_on(arena),
+                (Some(episode), Some(number)) => *episode = Episode::start(arena, number),
+                (None, number) => self.all.push(Episode::start(arena, number.unwrap_or(0))),
+            }
+        }
+        self.each(py, |_, _, _| {})
+    }
+
+    /// For a lone episode: what is seen next, the reward, and whether the episode is over.
+    fn step<'py>(&mut self, py: Python<'py>, action: i64) -> PyResult<(Seen<'py>, f64, bool)> {
+        let (action, mut reward) = (self.action(action)?, 0.0);
+        let seen = self.each(py, |_, episode, _| reward = episode.act(action))?;
+        Ok((seen, reward, self.all.iter().any(|episode| episode.is_over(self.arena.get()))))
+    }
+
+    /// The same for many. One that is over ignores its action, and goes on to the next.
+    #[expect(clippy::type_complexity)]
+    fn step_all<'py>(
+        &mut self,
+        py: Python<'py>,
+        actions: PyReadonlyArray1<i64>,
+    ) -> PyResult<(Seen<'py>, Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<bool>>)> {
+        let actions = actions.as_array().iter().map(|&action| self.action(action)).collect::<PyResult<Vec<_>>>()?;
+        if actions.len() != self.all.len() {
+            return Err(PyValueError::new_err(format!(
+                "{} actions for {} environments",
+                actions.len(),
+                self.all.len()
+            )));
+        }
+        let mut rewards = vec![0.0; actions.len()];
+        let seen = self.each(py, |index, episode, arena| {
+            if episode.is_over(arena) {
+                episode.go_on(arena);
+            } else {
+                rewards[index] = episode.act(actions[index]);
+            }
+        })?;
+        let are_over = self.all.iter().map(|episode| episode.is_over(self.arena.get()));
+        Ok((seen, PyArray1::from_vec(py, rewards), PyArray1::from_iter(py, are_over)))
+    }
+}

@@ -1,0 +1,42 @@
+//! The compiled part of the Python package. It uses the library's public API alone, and holds no model.
+
+mod episodes;
+mod experiment;
+mod fault;
+mod observation;
+mod oracle;
+mod request;
+mod results;
+mod routing;
+mod threads;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::{
+        episodes::{Arena, Episodes},
+        experiment::Experiment,
+        fault::InputError,
+        observation::Observer,
+        oracle::{Buffer, Mix, Source, loss},
+        request::{Channel, Request},
+        results::{Results, write_files},
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+
+    #[pyfunction]
+    fn command(py: Python, arguments: Vec<OsString>, program: Vec<PathBuf>) -> u8 {
+        py.detach(|| cacsim::command(arguments, program))
+    }
+}
