@@ -13,6 +13,8 @@ pub struct Hop {
     /// `None` where the channel is down.
     pub loss_with: Option<f64>,
     pub calls: Vec<u32>,
+    /// In cells a second. A VP's may change during a run.
+    pub capacity: f64,
 }
 
 pub struct Examination {
@@ -35,6 +37,7 @@ impl Ledger {
             loss: self.mixes.loss(channel, cells),
             loss_with: changes.iter().find(|change| change.channel == channel).map(|change| change.loss),
             calls: self.mixes.calls(channel).to_vec(),
+            capacity: self.mixes.buffer(channel).capacity,
         };
         let hops: Vec<Hop> = self.setup.channels_of(trial.path, trial.class).enumerate().map(hop).collect();
         let strain = |calls: &Affected| (calls.sum / calls.guarantee, -calls.guarantee);

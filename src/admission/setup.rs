@@ -154,12 +154,13 @@ impl Setup {
     }
 
     /// Whether a mix lies in the channel's admission region: the check's answer if its calls cross no other channel.
-    pub fn holds(&self, channel: ChannelId, calls: &[u32]) -> bool {
+    pub fn holds(&self, channel: ChannelId, buffer: &Buffer, calls: &[u32]) -> bool {
         let mut present = self.class_ids().filter(|&class| calls[class] > 0);
         if self.is_by_class {
-            present.all(|class| self.loss(channel, calls, Cells::Of(class)) <= self.limits[class])
+            present.all(|class| self.loss_at(channel, buffer, calls, Cells::Of(class)) <= self.limits[class])
         } else {
-            self.loss(channel, calls, Cells::All) <= present.fold(1.0, |limit, class| self.limits[class].min(limit))
+            self.loss_at(channel, buffer, calls, Cells::All)
+                <= present.fold(1.0, |limit, class| self.limits[class].min(limit))
         }
     }
 

@@ -9,8 +9,9 @@ use super::console;
 use crate::error::{Error, Result};
 use crate::input::{Extensions, Loaded, Opened, open};
 use crate::network::Topology;
-use crate::report::{Map, Shading, check_figures, default_folder, png, replace, trace_sheets};
+use crate::report::{Shading, check_figures, default_folder, png, replace, trace_sheets, views};
 use crate::study::{Study, spoilers};
+use crate::units::CellSize;
 use crate::units::show::{counted, some_of};
 
 pub fn check(arguments: &Check) -> Result<()> {
@@ -28,7 +29,7 @@ pub fn check(arguments: &Check) -> Result<()> {
                     study_facts(&loaded),
                     loaded.sweep.as_ref().map_or(json!({}), |sweep| json!({"swept_cases": sweep.cases()})),
                 ],
-                topology,
+                loaded.study.network().map(|study| (&study.scenario.topology, study.scenario.cell)),
                 &[&loaded.notes[..], &loaded.warnings].concat(),
             )?;
             let of_network =
@@ -54,7 +55,7 @@ pub fn check(arguments: &Check) -> Result<()> {
                 arguments,
                 &topology.name,
                 &[counts(&topology), json!({"format": file.format, "notes": file.notes})],
-                Some(&topology),
+                Some((&topology, CellSize::default())),
                 &file.warnings,
             )
         }
@@ -105,7 +106,7 @@ fn conclude(
     arguments: &Check,
     name: &str,
     facts: &[Value],
-    topology: Option<&Topology>,
+    topology: Option<(&Topology, CellSize)>,
     warnings: &[String],
 ) -> Result<()> {
     let mut all = serde_json::Map::from_iter([("name".into(), name.into())]);
@@ -120,12 +121,14 @@ fn conclude(
         console::print(lines.map(|(key, text)| format!("{key:<27}{text}\n")).collect::<String>())?;
     }
     match (topology, &arguments.out) {
-        (Some(topology), Some(folder)) => draw(topology, name, folder),
+        (Some((topology, cell)), Some(folder)) => draw(topology, cell, name, folder),
         // Nobody asked for the drawing, so a read-only folder does not fail the check.
-        (Some(topology), None) if !arguments.json => draw(topology, name, &default_folder(name)).or_else(|error| {
-            console::warn(&[error.to_string()]);
-            Ok(())
-        }),
+        (Some((topology, cell)), None) if !arguments.json => {
+            draw(topology, cell, name, &default_folder(name)).or_else(|error| {
+                console::warn(&[error.to_string()]);
+                Ok(())
+            })
+        }
         _ => Ok(()),
     }
 }
@@ -138,8 +141,8 @@ fn plain(value: &Value) -> String {
     }
 }
 
-fn draw(topology: &Topology, title: &str, folder: &Path) -> Result<()> {
-    let svg = Map::new(topology, Default::default()).svg(title, &Shading::Plain);
+fn draw(topology: &Topology, cell: CellSize, title: &str, folder: &Path) -> Result<()> {
+    let svg = views(topology, cell, Default::default(), title, &Shading::Plain).swap_remove(0);
     replace(&folder.join("network.svg"), svg.as_bytes())?;
     replace(&folder.join("network.png"), &png(&svg)?)?;
     console::tell(format_args!("Drew {} and .png.", folder.join("network.svg").display()));

@@ -40,11 +40,9 @@ pub fn explain(arguments: &Explain) -> Result<()> {
             json!({"policy": policy.name, "load": load, "seed": study.run.seed, "calls": calls})
         ));
     }
-    console::print(format_args!(
-        "Policy {} at {} Erlang. F is a hop's loss now, and F′ with the new call.\n",
-        policy.name,
-        exact(load)
-    ))?;
+    let shows_losses = !calls.iter().all(Explanation::is_of_fixed_rates);
+    let key = if shows_losses { " F is a hop's loss now, and F′ with the new call." } else { "" };
+    console::print(format_args!("Policy {} at {} Erlang.{key}\n", policy.name, exact(load)))?;
     if calls.is_empty() {
         let none = if arguments.all { "came" } else { "was blocked" };
         let remedy = if arguments.all { "" } else { " --all shows admitted calls too." };

@@ -11,7 +11,7 @@ use crate::study::Journal;
 
 /// The stem of every file that any run may write. No file that an earlier run did not write is ever replaced or removed.
 pub const RESULTS: &str = "audit bandwidth blocking calls cells classes demands differences dimension divided dropped links \
-                       loss map ratio region report run runs theory timeline tradeoff trials";
+                       loss map map-logical ratio region report run runs theory timeline tradeoff trials";
 pub const MANIFEST: &str = "run.json";
 /// New files gather here, so that a full disk leaves the old ones whole.
 const STAGING: &str = ".staging";

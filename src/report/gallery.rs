@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::chart::{adjust, chart};
 use super::folder::{File, RESULTS};
-use super::map::{Map, Shading};
+use super::map::{Board, Map, Shading, View};
 use super::plot::{Figure, Style, export};
 use super::table::Table;
 use super::{headings, link};
@@ -14,6 +14,7 @@ use crate::input::{Format, Loaded, PlotsSpec, Sweep, topology_from_yaml, topolog
 use crate::network::Topology;
 use crate::study::Study;
 use crate::study::dimension::Find;
+use crate::units::CellSize;
 
 pub const GALLERY: &str = "figures.json";
 
@@ -30,18 +31,27 @@ pub struct SavedMap {
     /// In YAML.
     topology: String,
     shading: Shading,
+    #[serde(default)]
+    cell: CellSize,
 }
 
 impl SavedMap {
-    pub fn new(title: String, topology: &Topology, shading: Shading) -> Self {
+    pub fn new(title: String, topology: &Topology, cell: CellSize, shading: Shading) -> Self {
         let mut drawn = Topology { demands: Vec::new(), ..topology.clone() };
         drawn.hops_mut().for_each(|hop| hop.oracle = None);
-        Self { title, topology: topology_yaml(&drawn), shading }
+        Self { title, topology: topology_yaml(&drawn), shading, cell }
     }
 
-    pub fn svg(&self, style: Style) -> Result<String> {
-        Ok(Map::new(&topology_from_yaml(&self.topology)?, style).svg(&self.title, &self.shading))
+    pub fn views(&self, style: Style) -> Result<Vec<String>> {
+        Ok(views(&topology_from_yaml(&self.topology)?, self.cell, style, &self.title, &self.shading))
     }
+}
+
+/// A map as SVG: the physical view, and if there are VPs the logical one.
+pub fn views(topology: &Topology, cell: CellSize, style: Style, title: &str, shading: &Shading) -> Vec<String> {
+    let map = Map { topology, cell, style, board: &Board::around(topology, style) };
+    let views = [View::Physical, View::Logical].into_iter().take(1 + usize::from(!topology.virtual_paths.is_empty()));
+    views.map(|view| map.svg(title, shading, view)).collect()
 }
 
 /// The automatic figures as the user changed them, and the user's own; and why any of those cannot be drawn.
@@ -74,7 +84,8 @@ pub fn with_own(
 /// Each figure, and the map, by name, as SVG.
 pub fn drawings(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -> Result<Vec<(String, String)>> {
     let style = Style::of(plots);
-    let map = map.map(|map| map.svg(style)).transpose()?.map(|svg| ("map".into(), svg));
+    let map =
+        ["map", "map-logical"].map(String::from).into_iter().zip(map.map_or(Ok(Vec::new()), |map| map.views(style))?);
     Ok(figures.iter().map(|figure| (figure.name.clone(), figure.svg(style))).chain(map).collect())
 }
 

@@ -10,6 +10,7 @@ mod gallery;
 mod headings;
 mod link;
 mod map;
+mod narrator;
 mod page;
 mod plot;
 mod redraw;
@@ -22,12 +23,14 @@ mod traces;
 pub use column::Column;
 pub use disk::replace;
 pub use folder::{File, Folder, MANIFEST, default_folder};
-pub use gallery::{check_figures, further_files};
-pub use map::{Map, Shading};
-pub use plot::png;
+pub use gallery::{check_figures, further_files, views};
+pub use map::{Board, Frame, LOAD_COLOURS, Map, Shading, View};
+pub use narrator::Narrator;
+pub use page::{DRAWING_SCRIPTS, DRAWING_STYLE, SceneWriter};
+pub use plot::{Axis, Figure, Look, Panel, Scale, Series, Style, png};
 pub use redraw::redraw;
 pub use sheet::Sheet;
-pub use story::{Explanation, Narrator};
+pub use story::Explanation;
 pub use table::Table;
 pub use traces::trace_sheets;
 
@@ -35,7 +38,6 @@ use crate::error::Result;
 use crate::input::Loaded;
 use crate::study::{Halt, Runner, Study, StudyResult};
 use gallery::{GALLERY, Gallery};
-use plot::Figure;
 
 #[derive(Default)]
 pub struct Report {

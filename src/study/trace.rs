@@ -86,7 +86,7 @@ pub fn stories(replication: &Replication, selection: &Selection) -> Vec<Story> {
 }
 
 impl Story {
-    pub(super) fn of(number: u64, decision: &Decision, ledger: &Ledger, policy: &Policy) -> Self {
+    pub fn of(number: u64, decision: &Decision, ledger: &Ledger, policy: &Policy) -> Self {
         let Decision { offer, call, candidates: paths, tried } = *decision;
         let (class, taken) = (call.class, call.path());
         let listed = paths.iter().enumerate().filter(|&(rank, path)| rank < MOST_CANDIDATES || taken == Some(path));

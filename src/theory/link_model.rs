@@ -43,7 +43,7 @@ impl LinkModel {
         }
         let admits = |mix: &[u32]| {
             let calls: Vec<u32> = mix.iter().zip(uses).map(|(calls, times)| calls * times).collect();
-            setup.holds(channel, &calls)
+            setup.holds(channel, &setup.kind(channel).buffer, &calls)
         };
         Region::explore(uses.len(), &present, most, admits).map(Self::Region).ok_or_else(too_large)
     }

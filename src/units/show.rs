@@ -67,6 +67,36 @@ impl Display for Rate {
     }
 }
 
+/// A unit in which to show rates to people: of the kind that a given rate was written in, and of its size.
+#[derive(Clone, Copy)]
+pub struct RateUnit {
+    cells_per_second: f64,
+    name: &'static str,
+}
+
+impl RateUnit {
+    pub fn suiting(rate: Rate, cell: CellSize) -> Self {
+        let Rate::BitsPerSecond(bits) = rate else { return Self { cells_per_second: 1.0, name: "cells/s" } };
+        let units = [("Gb/s", 1e9), ("Mb/s", 1e6), ("kb/s", 1e3)];
+        let (name, scale) = units.into_iter().find(|unit| rounded(bits, 9) >= unit.1).unwrap_or(("b/s", 1.0));
+        Self { cells_per_second: scale / cell.bits, name }
+    }
+
+    /// Of the same kind, and of the size of a rate in cells a second.
+    pub fn resized(self, rate: f64, cell: CellSize) -> Self {
+        if self.name == "cells/s" { self } else { Self::suiting(Rate::BitsPerSecond(rate * cell.bits), cell) }
+    }
+
+    /// A rate in cells a second, without the unit.
+    pub fn number(self, rate: f64) -> String {
+        exact(rounded((rate / self.cells_per_second * 1e6).round() / 1e6, 5))
+    }
+
+    pub fn show(self, rate: f64) -> String {
+        format!("{} {}", self.number(rate), self.name)
+    }
+}
+
 impl Display for BufferSize {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match *self {

@@ -2,7 +2,6 @@
 
 use super::plan::{amount, changes, pair, table};
 use crate::input::topology_yaml;
-use crate::network::{Link, Topology};
 use crate::report::gallery::SavedMap;
 use crate::report::map::Shading;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
@@ -11,8 +10,6 @@ use crate::report::{File, Report, Sheet, Table};
 use crate::stats::Interval;
 use crate::study::dimension::{Dimension, Find, Paths};
 use crate::units::show::{brief, counted};
-
-const MOST_DRAWN: usize = 30;
 
 pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
     let (base, is_layout) = (&study.base, study.find == Find::Layout);
@@ -92,25 +89,10 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
         tables: [answers].into_iter().chain(is_layout.then(|| table(study, &paths.topology))).collect(),
         texts: vec![File::new(file, topology_yaml(&paths.topology))],
         figures: vec![Figure::new("dimension", "Blocking before and after", "Whiskers are 95% intervals.", [panel])],
-        map: is_layout.then(|| map(&paths.topology)),
+        map: is_layout
+            .then(|| SavedMap::new("The layout".into(), &paths.topology, study.base.scenario.cell, Shading::Plain)),
         ..Report::default()
     }
-}
-
-/// Many VPs would be a tangle, so then each link says how many it carries.
-fn map(topology: &Topology) -> SavedMap {
-    if topology.virtual_paths.len() <= MOST_DRAWN {
-        return SavedMap::new("The layout".into(), topology, Shading::Plain);
-    }
-    let steps = || topology.virtual_paths.iter().flat_map(|vp| vp.route.windows(2));
-    let carried =
-        |link: &Link| steps().filter(|step| step.contains(&link.from) && step.contains(&link.to)).count().to_string();
-    let links = Topology { virtual_paths: Vec::new(), ..topology.clone() };
-    SavedMap::new(
-        "The VPs between each two neighbours".into(),
-        &links,
-        Shading::Changes(topology.links.iter().map(carried).collect()),
-    )
 }
 
 fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<String> {

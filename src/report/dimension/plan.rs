@@ -141,7 +141,12 @@ pub fn report(study: &Dimension, plan: Result<&Plan, &String>) -> Report {
         figures: Vec::from_iter(
             (!changed.is_empty()).then(|| Figure::new("plan", "The links that change most", "", [panel])),
         ),
-        map: Some(SavedMap::new("The links to change".into(), &plan.topology, Shading::Changes(labels))),
+        map: Some(SavedMap::new(
+            "The links to change".into(),
+            &plan.topology,
+            study.base.scenario.cell,
+            Shading::Changes(labels),
+        )),
         ..Report::default()
     }
 }

@@ -4,7 +4,7 @@ use petgraph::graph::UnGraph;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use crate::network::{Position, Topology};
+use crate::network::{Node, Position, Topology};
 use crate::numeric::Seed;
 
 /// Each node is placed against its neighbours and at most so many others.
@@ -20,18 +20,30 @@ pub fn places(topology: &Topology) -> Vec<[f64; 2]> {
     if 2 * distinct.len() > given.len() { completed(topology, &given) } else { levelled(by_stress(topology)) }
 }
 
-/// An equirectangular projection, true at the network's mean latitude.
+/// The position that [`places`] puts at a place.
+pub fn position(topology: &Topology, [x, y]: [f64; 2]) -> Position {
+    match squeeze(topology) {
+        Some(squeeze) => Position::Earth { lon: (x / squeeze).clamp(-180.0, 180.0), lat: (-y).clamp(-90.0, 90.0) },
+        None => Position::Plane { x, y: -y },
+    }
+}
+
+/// A degree of longitude, in degrees of latitude, at the network's mean latitude; `None` if it is not on the globe.
+fn squeeze(topology: &Topology) -> Option<f64> {
+    let latitude = |node: &Node| if let Position::Earth { lat, .. } = node.position? { Some(lat) } else { None };
+    let latitudes: Vec<f64> = topology.nodes.iter().filter_map(latitude).collect();
+    (!latitudes.is_empty())
+        .then(|| (latitudes.iter().sum::<f64>() / latitudes.len() as f64).to_radians().cos().max(0.1))
+}
+
+/// An equirectangular projection.
 fn projected(topology: &Topology) -> Vec<Option<[f64; 2]>> {
-    let positions = || topology.nodes.iter().map(|node| node.position);
-    let latitudes: Vec<f64> = positions()
-        .filter_map(|position| if let Position::Earth { lat, .. } = position? { Some(lat) } else { None })
-        .collect();
-    let squeeze = (latitudes.iter().sum::<f64>() / latitudes.len() as f64).to_radians().cos().max(0.1);
+    let squeeze = squeeze(topology);
     let project = |position: Option<Position>| match position? {
-        Position::Earth { lon, lat } => Some([lon * squeeze, -lat]),
-        Position::Plane { x, y } => (latitudes.is_empty() && x.hypot(y) < 1e100).then_some([x, -y]),
+        Position::Earth { lon, lat } => Some([lon * squeeze?, -lat]),
+        Position::Plane { x, y } => (squeeze.is_none() && x.hypot(y) < 1e100).then_some([x, -y]),
     };
-    positions().map(project).collect()
+    topology.nodes.iter().map(|node| project(node.position)).collect()
 }
 
 fn mean(places: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {

@@ -1,20 +1,16 @@
-// What the page's scripts share: the data's types, and ways to build elements whose text stays text.
-/* exported byId, make, draw, readData, fillSelect, paint */
+// What the scripts of the report and the lab share: the data's types, and ways to build elements whose text stays text.
+/* exported byId, make, draw, fillSelect */
 "use strict";
 
 /**
- * `Words` is a place in `Data.texts`.
+ * `Words` is a place in a list of texts.
  * @typedef {number} Words
- * @typedef {[channel: number, name: Words, loss: Words, lossWith: Words]} Hop
- * @typedef {[words: [path: Words, status: Words, verdict: Words, sum: Words], hops: Hop[],
- *   affected: [Words, number[]] | null, slice: number | null, tightest: number, mix: number[]]} Path
- * @typedef {{heading: Words, verdict: Words, guarantee: Words, admitted: boolean, kind: number, ends: number[],
- *   changes: [channel: number, percent: number][], paths: Path[]}} Scene
- * @typedef {[classes: number[], outline: number[][]]} Slice
- * @typedef {{hops: number[], slices: Slice[], scenes: Scene[]}} Take
+ * @typedef {[words: [path: Words, status: Words, verdict: Words], table: Words[][], sums: Words[], channels: number[],
+ *   affected: number[], slice: number | null, tightest: number, mix: number[]]} Path
+ * @typedef {{number: number, heading: Words, verdict: Words, admitted: boolean, kind: number, ends: number[],
+ *   paths: Path[]}} Scene
+ * @typedef {{classes: number[], outline: number[][]}} Slice
  * @typedef {[colour: number, value: string] | null} Shade
- * @typedef {{colours: string[], classes: string[], policies: string[], loads: string[], featured: number,
- *   leader: number, refusals: Shade[][][], takes: Take[], texts: string[]}} Data
  */
 
 /**
@@ -54,11 +50,6 @@ function draw(tag, attributes, ...children) {
   return element;
 }
 
-/** @returns {Data | null} Nothing in a study without a network. */
-function readData() {
-  return JSON.parse(document.getElementById("data")?.textContent ?? "null");
-}
-
 /**
  * @param {string} id
  * @param {string[]} names
@@ -66,25 +57,6 @@ function readData() {
  */
 function fillSelect(id, names) {
   const select = byId(id, HTMLSelectElement);
-  select.append(...names.map((name) => make("option", name)));
+  select.replaceChildren(...names.map((name) => new Option(name, name)));
   return select;
-}
-
-/**
- * Colours each link and VP of a map, and gives it a title.
- * @param {Element} map
- * @param {Data} data
- * @param {Shade[]} shades
- * @param {string} title
- * @returns {void}
- */
-function paint(map, data, shades, title) {
-  map.querySelectorAll("[data-hop]").forEach((line, hop) => {
-    const shade = shades[hop];
-    line.setAttribute("stroke", shade ? data.colours[shade[0]] : "#ccc");
-    const tip = line.firstElementChild;
-    tip?.replaceChildren(tip.firstChild ?? "", shade ? `: ${shade[1]}` : ": not used by this policy");
-  });
-  map.querySelector("text")?.replaceChildren(title);
-  map.querySelector("svg")?.setAttribute("aria-label", `Map: ${title}`);
 }

@@ -1,10 +1,12 @@
 //! `report.html`: one file that holds its style, its scripts and its data.
 
 mod network;
+mod scene;
 
 use askama::Template;
 
 pub use network::NetworkView;
+pub use scene::SceneWriter;
 
 use super::plot::{Figure, Style};
 use super::{Report, Sheet};
@@ -13,9 +15,12 @@ use crate::input::{Loaded, write_yaml};
 
 /// A longer experiment is left to `run.json`.
 const LONGEST_EXPERIMENT: usize = 100_000;
+/// What the lab has in common with the report.
+pub const DRAWING_STYLE: &str = include_str!("drawing.css");
+pub const DRAWING_SCRIPTS: [&str; 4] =
+    [include_str!("common.js"), include_str!("drawing.js"), include_str!("decision.js"), include_str!("region.js")];
 const STYLE: &str = include_str!("report.css");
-const SCRIPTS: [&str; 4] =
-    [include_str!("common.js"), include_str!("plots.js"), include_str!("map.js"), include_str!("replay.js")];
+const SCRIPTS: [&str; 3] = [include_str!("plots.js"), include_str!("map.js"), include_str!("replay.js")];
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -23,7 +28,7 @@ struct Page<'a> {
     title: &'a str,
     report: &'a Report,
     of_case: String,
-    plan: Option<String>,
+    plan: Option<Vec<String>>,
     warnings: Vec<&'a String>,
     plots: Vec<Plot<'a>>,
     sheets: Vec<&'a Sheet>,
@@ -43,7 +48,7 @@ pub fn render(report: &Report, loaded: &Loaded, figures: &[Figure]) -> Result<St
         title: loaded.title.as_ref().unwrap_or(&loaded.name),
         report,
         warnings: loaded.warnings.iter().chain(&report.warnings).collect(),
-        plan: report.map.as_ref().map(|map| map.svg(Style::default())).transpose()?,
+        plan: report.map.as_ref().map(|map| map.views(Style::default())).transpose()?,
         of_case: loaded.sweep.as_ref().map_or(String::new(), |sweep| format!(" of case 1: {}", sweep.describe(0))),
         plots: figures
             .iter()

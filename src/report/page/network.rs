@@ -1,44 +1,40 @@
 //! The map and the replay, as data for the page's scripts. `common.js` has the types.
 
-use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use crate::report::gallery::SavedMap;
-use crate::report::map::{LOAD_COLOURS, Map, Shading, refusal_level};
+use super::scene::SceneWriter;
+use crate::report::gallery::{SavedMap, views};
+use crate::report::map::{LOAD_COLOURS, Shading, refusal_level};
 use crate::report::plot::Style;
-use crate::report::story::unless_down;
 use crate::report::{Narrator, Sheet};
 use crate::sim::Policy;
 use crate::study::blocking::replay::{Scene, Take};
 use crate::study::blocking::{Blocking, BlockingResult};
 use crate::units::show::{brief, percent};
 
-/// Past so many hops times points, the map offers only the replay's load.
+/// Past so many hops times points, the map offers only one load.
 const MOST_LOADS: usize = 100_000;
+/// The blocking at which a map shows most.
+const LIVELY: f64 = 0.08;
 
 pub struct NetworkView {
     pub map: SavedMap,
-    pub svg: String,
-    pub replay_svg: String,
+    pub views: Vec<String>,
+    pub replay_views: Vec<String>,
     /// JSON that is safe inside a script element.
     pub data: String,
     pub worst_pairs: Sheet,
 }
 
-/// Texts repeat from call to call, so each is held once and named by its place.
-#[derive(Default)]
-struct Texts(IndexSet<String>);
-
-impl Texts {
-    fn add(&mut self, text: impl Into<String>) -> usize {
-        self.0.insert_full(text.into()).0
-    }
-}
-
 impl NetworkView {
     /// The map starts with the policy that is the `leader`.
     pub fn new(study: &Blocking, found: &BlockingResult, leader: usize, worst_pairs: Sheet) -> Self {
-        let (topology, featured) = (&study.scenario.topology, found.replay.load);
+        let (topology, cell) = (&study.scenario.topology, study.scenario.cell);
+        let dullness = |load: usize| {
+            let blocking = |policy| found.points[study.place(policy, load)].overall().value;
+            (0..study.policies.len()).map(|policy| ((blocking(policy) + 1e-9) / LIVELY).ln().abs()).sum::<f64>()
+        };
+        let featured = (0..study.loads.len()).rev().min_by(|&a, &b| dullness(a).total_cmp(&dullness(b))).unwrap_or(0);
         let hops = topology.hops().count();
         let refusals = |policy: usize, load: usize| {
             let (point, mut shares) = (&found.points[study.place(policy, load)], vec![None; hops]);
@@ -54,13 +50,13 @@ impl NetworkView {
         let loads: Vec<usize> = (0..study.loads.len())
             .filter(|&load| load == featured || hops * found.points.len() <= MOST_LOADS)
             .collect();
-        let mut texts = Texts::default();
+        let mut writer = SceneWriter::default();
         let takes: Vec<Value> = found
             .replay
             .takes
             .iter()
             .zip(&study.policies)
-            .map(|(found, policy)| take(study, policy, found, &mut texts))
+            .map(|(found, policy)| take(study, policy, found, &mut writer))
             .collect();
         let data = json!({
             "colours": LOAD_COLOURS,
@@ -71,14 +67,15 @@ impl NetworkView {
             "leader": leader,
             "refusals": (0..study.policies.len()).map(|policy| loads.iter().map(|&load| shades(policy, load)).collect()).collect::<Vec<Vec<_>>>(),
             "takes": takes,
-            "texts": texts.0,
+            "replayed": brief(study.loads[found.replay.load]),
+            "texts": writer.texts,
         });
         let title = format!("{} at {} Erlang", study.policies[leader].name, brief(study.loads[featured]));
-        let (map, refusals) = (Map::new(topology, Style::default()), Shading::Refusals(refusals(leader, featured)));
+        let refusals = Shading::Refusals(refusals(leader, featured));
         Self {
-            svg: map.svg(&title, &refusals),
-            replay_svg: map.svg(&title, &Shading::Utilisation),
-            map: SavedMap::new(title, topology, refusals),
+            views: views(topology, cell, Style::default(), &title, &refusals),
+            replay_views: views(topology, cell, Style::default(), &title, &Shading::Utilisation),
+            map: SavedMap::new(title, topology, cell, refusals),
             data: data.to_string().replace('<', "\\u003c"),
             worst_pairs,
         }
@@ -89,46 +86,13 @@ fn hop_of_each_channel<'a>(study: &'a Blocking, policy: &'a Policy) -> impl Iter
     policy.setup.table.overlay.channels.iter().map(|channel| channel.carrier.position(&study.scenario.topology))
 }
 
-fn take(study: &Blocking, policy: &Policy, take: &Take, texts: &mut Texts) -> Value {
+fn take(study: &Blocking, policy: &Policy, take: &Take, writer: &mut SceneWriter) -> Value {
     let narrator = Narrator { scenario: &study.scenario, policy };
+    let scene = |scene: &Scene| writer.scene(&narrator, &scene.story, None, &scene.slices);
     json!({
         "hops": hop_of_each_channel(study, policy).collect::<Vec<_>>(),
-        "slices": take.slices.iter().map(|slice| json!([slice.classes, slice.outline])).collect::<Vec<_>>(),
-        "scenes": take.scenes.iter().map(|found| scene(&narrator, found, texts)).collect::<Vec<_>>(),
-    })
-}
-
-fn scene(narrator: &Narrator, scene: &Scene, texts: &mut Texts) -> Value {
-    let (story, told) = (&scene.story, narrator.explain(&scene.story));
-    let mut paths = Vec::new();
-    for ((candidate, view), slice) in story.candidates.iter().zip(&told.candidates).zip(&scene.slices) {
-        let (examination, tightest) = (&candidate.examination, candidate.tightest_hop());
-        let hops = examination.hops.iter().zip(&view.hops);
-        let hops: Vec<_> = hops
-            .map(|(hop, view)| {
-                [
-                    hop.channel.index(),
-                    texts.add(&view.link),
-                    texts.add(brief(hop.loss)),
-                    texts.add(unless_down(hop.loss_with)),
-                ]
-            })
-            .collect();
-        let affected = examination.least_slack.zip(view.least_slack.as_ref());
-        let affected = affected.map(|(affected, view)| {
-            json!([texts.add(view.to_string()), narrator.policy.setup.table.routes.channels(affected.path)])
-        });
-        let words = [&view.path, view.status(), &view.verdict, &unless_down(view.sum)].map(|text| texts.add(text));
-        paths.push(json!([words, hops, affected, slice, tightest, examination.hops[tightest].calls]));
-    }
-    json!({
-        "heading": texts.add(told.heading()),
-        "verdict": texts.add(told.verdict),
-        "guarantee": texts.add(brief(told.guarantee)),
-        "admitted": told.admitted,
-        "kind": story.class,
-        "ends": narrator.scenario.demands.ends(story.demand),
-        "changes": scene.changes,
-        "paths": paths,
+        "slices": take.slices,
+        "scenes": take.scenes.iter().map(scene).collect::<Vec<_>>(),
+        "changes": take.scenes.iter().map(|scene| &scene.changes).collect::<Vec<_>>(),
     })
 }

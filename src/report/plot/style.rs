@@ -47,6 +47,11 @@ impl Style {
         Self { medium, width: plots.width.map(|width| width.0).or(usual), is_grey: plots.grey == Some(true) }
     }
 
+    /// Small and without a title, for a panel of the lab.
+    pub fn strip() -> Self {
+        Self { medium: Medium::Paper, width: Some(10.5), is_grey: false }
+    }
+
     /// The width in a drawing's units at which labels come out at the medium's size in points.
     pub fn canvas(self) -> Option<f64> {
         let points = [9.0, 7.5, 15.0][self.medium as usize];

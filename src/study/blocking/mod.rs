@@ -6,6 +6,7 @@ mod measure;
 mod point;
 pub mod replay;
 mod result;
+mod slice;
 mod study;
 mod warnings;
 
@@ -13,4 +14,5 @@ pub use gauges::TIMELINE_BINS;
 pub use measure::{RunPlan, Setting, measure};
 pub use point::{Moment, Point};
 pub use result::BlockingResult;
+pub use slice::Slice;
 pub use study::Blocking;

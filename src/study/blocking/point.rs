@@ -225,7 +225,7 @@ impl Point {
         1.0 - self.fallbacks.iter().copied().sum::<Tally>().ratio()
     }
 
-    pub(super) fn audit(&self, truth: &Truth, setup: &Setup) -> Vec<ClassAudit> {
+    pub fn audit(&self, truth: &Truth, setup: &Setup) -> Vec<ClassAudit> {
         let conclude = |class: ClassId| self.audit[class].conclude(truth, class, setup.classes[class].guarantee);
         let mut audits: Vec<_> = setup.class_ids().map(conclude).collect();
         audits.push(ClassAudit::of_all(&audits));

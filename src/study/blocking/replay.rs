@@ -4,22 +4,21 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::point::Point;
+use super::slice::Slice;
 use super::study::Blocking;
 use crate::admission::{Ledger, Setup};
 use crate::ids::ChannelId;
-use crate::limits;
-use crate::numeric::last_true;
 use crate::sim::Decision;
 use crate::study::trace::{Story, watch};
 
 const CALLS: u64 = 300;
 /// The replay starts this many calls before the first refusal, if one comes soon enough.
 const LEAD: u64 = 10;
+/// If it comes sooner than this, the replay starts at the first call.
+const EARLY: u64 = 30;
 const LATEST_START: u64 = 50_000;
 /// No replay goes past this call.
 pub(super) const HORIZON: u64 = LATEST_START + CALLS;
-/// The blocking at which a replay shows most.
-const LIVELY: f64 = 0.08;
 /// Hops and changes of load kept over all policies, which bounds the size of the page.
 const DETAIL: usize = 36_000;
 const MOST_POLICIES: usize = 8;
@@ -47,21 +46,12 @@ pub struct Scene {
     pub slices: Vec<Option<usize>>,
 }
 
-/// A channel's admission region in the plane of two classes, with the calls of the others held as they are.
-pub struct Slice {
-    pub classes: [usize; 2],
-    /// For some counts of the first class, the most of the second.
-    pub outline: Vec<[u32; 2]>,
-}
-
 impl Replay {
     pub(super) fn record(study: &Blocking, points: &[Point]) -> Self {
         let policies = &study.policies[..study.policies.len().min(MOST_POLICIES)];
         let blocking = |policy: usize, load: usize| points[study.place(policy, load)].overall().value;
-        let dullness = |load: usize| {
-            (0..policies.len()).map(|policy| ((blocking(policy, load) + 1e-9) / LIVELY).ln().abs()).sum::<f64>()
-        };
-        let load = (0..study.loads.len()).rev().min_by(|&a, &b| dullness(a).total_cmp(&dullness(b))).unwrap_or(0);
+        // That which `explain` takes too, so that a call's number means the same to both.
+        let load = study.loads.iter().position(|&load| load == study.highest_load()).unwrap_or(0);
         if !study.replays {
             return Self { load, takes: Vec::new() };
         }
@@ -73,7 +63,7 @@ impl Replay {
             && blocking(strictest, load) > 0.0
         {
             rerun(strictest).watch(|number, decision, _| {
-                start = number.saturating_sub(LEAD).max(1);
+                start = if number < EARLY { 1 } else { number - LEAD };
                 decision.call.path().is_some() && number < LATEST_START
             });
         }
@@ -127,7 +117,7 @@ impl Take {
             spent += changes.len() / 4
                 + story.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
             scenes.push(Scene { story, changes, slices });
-            number + 1 < start + CALLS && (spent < detail || number < start + 2 * LEAD)
+            number + 1 < start + CALLS && (spent < detail || number < start + EARLY)
         });
         Self { scenes, slices: slices.into_values().collect() }
     }
@@ -148,29 +138,14 @@ impl Slice {
         let (kind, classes) = (setup.kind(channel), [0, class.max(1).min(calls.len() - 1)]);
         let mut mix = calls.to_vec();
         classes.iter().for_each(|&class| mix[class] = 0);
-        let key = (std::ptr::from_ref(kind).addr(), classes, mix.clone());
+        let key = (std::ptr::from_ref(kind).addr(), classes, mix);
         if let Some(place) = known.get_index_of(&key) {
             return Some(place);
         }
         if kind.oracle.is_costly() && (calls.len() > 2 || known.len() >= 4) {
             return None;
         }
-        let mut admits = |first: u32, second: u32| {
-            (mix[classes[1]], mix[classes[0]]) = (second, first);
-            setup.holds(channel, &mix)
-        };
-        let widest = last_true(calls[0], limits::CALLS_ON_LINK, |first| admits(first, 0));
-        let (steps, mut second) = (widest.clamp(1, OUTLINE), calls[classes[1]]);
-        let corner = |step: u32| {
-            let first = widest * step / steps;
-            second = if classes[1] == 0 {
-                0
-            } else {
-                last_true(second, limits::CALLS_ON_LINK, |second| admits(first, second))
-            };
-            [first, second]
-        };
-        let outline = (0..=steps).map(corner).collect();
-        Some(known.insert_full(key, Self { classes, outline }).0)
+        let slice = Self::of(classes, calls, OUTLINE, |mix| setup.holds(channel, &kind.buffer, mix));
+        Some(known.insert_full(key, slice).0)
     }
 }
