@@ -8,6 +8,8 @@ use std::path::Path;
 pub struct Error {
     message: String,
     cause: Cause,
+    /// The name of the text at fault, and the line there, from 1.
+    pub(crate) place: Option<(String, usize)>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -21,15 +23,19 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self { message: message.into(), cause: Cause::BadInput }
+        Self { message: message.into(), cause: Cause::BadInput, place: None }
     }
 
     pub(crate) fn other(message: impl Into<String>) -> Self {
-        Self { message: message.into(), cause: Cause::Other }
+        Self { message: message.into(), cause: Cause::Other, place: None }
     }
 
     pub(crate) fn cancelled() -> Self {
-        Self { message: "the run was cancelled".into(), cause: Cause::Cancelled }
+        Self { message: "the run was cancelled".into(), cause: Cause::Cancelled, place: None }
+    }
+
+    pub(crate) fn at(self, name: &str, line: usize) -> Self {
+        Self { place: Some((name.into(), line)), ..self }
     }
 
     pub(crate) fn writing(path: &Path, cause: impl std::fmt::Display) -> Self {

@@ -113,14 +113,15 @@ impl Origin {
             return Error::input(format!(
                 "{message}\n --> {name}:{number}:{}",
                 1 + text[line_start..start].chars().count()
-            ));
+            ))
+            .at(name, number);
         }
         let end = text.floor_char_boundary(self.span.end.clamp(start, line_start + line.len()));
         let mark = AnnotationKind::Primary.span(start - line_start..end - line_start);
         let report = Level::ERROR
             .primary_title(message.to_string())
             .element(Snippet::source(line).line_start(number).path(name).annotation(mark));
-        Error::input(Renderer::plain().render(&[report]).trim_start_matches("error: "))
+        Error::input(Renderer::plain().render(&[report]).trim_start_matches("error: ")).at(name, number)
     }
 }
 

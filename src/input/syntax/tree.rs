@@ -18,7 +18,7 @@ pub enum Value {
 }
 
 /// Keys and keywords are alike whatever their letter case, and with `-` or `_`.
-pub(super) fn is_same_word(a: &str, b: &str) -> bool {
+pub fn is_same_word(a: &str, b: &str) -> bool {
     let folded = |word: &str| word.trim().to_ascii_lowercase().replace('-', "_");
     a == b || folded(a) == folded(b)
 }
