@@ -24,7 +24,7 @@ use crate::sim::Replication;
 /// ```
 #[derive(Clone)]
 pub struct Replications {
-    pub(crate) first: Replication,
+    pub(super) first: Replication,
     pub(super) policy_index: usize,
 }
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Result, ensure};
 use crate::ids::ClassId;
 use crate::input::Names;
 use crate::routing::{ChannelState, Offer, Request};
-use crate::sim::{Chooser, Replication, Stepper, Until};
+use crate::sim::{Chooser, Observer, Replication, Stepper, Until};
 use crate::stats::Tally;
 
 /// One replication of one policy at one load, which waits at each call for its caller to choose.
@@ -38,7 +38,7 @@ use crate::stats::Tally;
 /// A session stays on the thread that made it, since a routing policy need not be `Send`.
 pub struct Session {
     replication: Replication,
-    stepper: Stepper,
+    pub(crate) stepper: Stepper,
     /// The stop that it is heading for, and what is left until then; `None` past the last.
     step: usize,
     until: Option<Until>,
@@ -47,7 +47,7 @@ pub struct Session {
 
 /// Tells an admitted call from all others of its session.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct CallId(u64);
+pub struct CallId(pub(crate) u64);
 
 /// A call in progress.
 #[derive(Clone, Debug)]
@@ -79,7 +79,12 @@ pub struct Counts {
 
 impl Session {
     pub(super) fn new(replication: Replication) -> Self {
-        let (stepper, until) = (replication.stepper(), replication.stop(0));
+        Self::watched(replication, &mut ())
+    }
+
+    /// The observer may cut the warm-up short.
+    pub(crate) fn watched(replication: Replication, observer: &mut impl Observer) -> Self {
+        let (stepper, until) = (replication.stepper(observer), replication.stop(0));
         Self { replication, stepper, step: 0, until, failed_by_hand: Vec::new() }
     }
 
@@ -115,7 +120,11 @@ impl Session {
 
     /// The same with the choice of the experiment's own routing policy.
     pub fn follow_policy(&mut self) -> Option<CallId> {
-        self.stepper.decide(Chooser::Policy, &mut ()).map(|ticket| CallId(ticket.number))
+        self.follow_policy_watched(&mut ())
+    }
+
+    pub(crate) fn follow_policy_watched(&mut self, observer: &mut impl Observer) -> Option<CallId> {
+        self.stepper.decide(Chooser::Policy, observer).map(|ticket| CallId(ticket.number))
     }
 
     /// Makes a call of your own the next request. Once admitted, it lasts until [`end`](Self::end) is called.

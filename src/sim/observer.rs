@@ -26,6 +26,9 @@ pub trait Observer {
         false
     }
 
+    /// Whether `decided` is also to be told of calls that are not counted: those placed by hand, or rerouted.
+    const SEES_UNCOUNTED: bool = false;
+
     /// A new call was given its path or refused, and has not yet been added.
     fn decided(&mut self, _decision: &Decision, _ledger: &Ledger) {}
 

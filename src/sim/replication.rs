@@ -64,11 +64,11 @@ impl Replication {
     }
 
     /// The replication at the end of its warm-up, to be stepped through its [`stop`](Self::stop)s.
-    pub fn stepper(&self) -> Stepper {
+    pub fn stepper(&self, observer: &mut impl Observer) -> Stepper {
         let chain = JumpChain::new(&self.scenario, self.load, self.streams(), true);
         let engine = chain.map_or_else(|| self.calendar(), |chain| Engine::JumpChain { chain, is_at_arrival: true });
         let mut stepper = Stepper::new(self.control(self.policy.routing.start()), engine);
-        self.warm_up(&mut stepper, &mut ());
+        self.warm_up(&mut stepper, observer);
         stepper
     }
 

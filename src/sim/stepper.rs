@@ -44,6 +44,8 @@ enum Waiting {
 
 pub struct Stepper {
     pub control: CallControl,
+    /// The calls that arrived and were decided since the warm-up.
+    pub arrivals: u64,
     engine: Engine,
     slots: Slots,
     /// No time passes while any call waits.
@@ -52,7 +54,7 @@ pub struct Stepper {
 
 impl Stepper {
     pub(super) fn new(control: CallControl, engine: Engine) -> Self {
-        Self { control, engine, slots: Slots::default(), waiting: VecDeque::new() }
+        Self { control, arrivals: 0, engine, slots: Slots::default(), waiting: VecDeque::new() }
     }
 
     /// Seconds since the warm-up.
@@ -114,10 +116,15 @@ impl Stepper {
 
     /// Decides the first waiting call. Gives its ticket if it was admitted.
     #[inline]
-    pub fn decide(&mut self, chooser: Chooser, observer: &mut impl Observer) -> Option<Ticket> {
+    pub fn decide<O: Observer>(&mut self, chooser: Chooser, observer: &mut O) -> Option<Ticket> {
         let offer = self.offer()?;
+        let route = |control: &mut CallControl, observer: &mut O| match O::SEES_UNCOUNTED {
+            true => control.route(offer, chooser, observer),
+            false => control.route(offer, chooser, &mut ()),
+        };
         let slot = match self.waiting.pop_front()? {
             Waiting::Arrival { demand, holding } => {
+                self.arrivals += 1;
                 let call = self.control.offer(offer, chooser, observer);
                 let slot = self.slots.fill(call, demand, false);
                 match (&mut self.engine, slot.zip(holding)) {
@@ -127,9 +134,9 @@ impl Stepper {
                 }
                 slot
             }
-            Waiting::ByHand { demand } => self.slots.fill(self.control.route(offer, chooser, &mut ()), demand, true),
+            Waiting::ByHand { demand } => self.slots.fill(route(&mut self.control, observer), demand, true),
             Waiting::Reroute { slot } => {
-                let call = self.control.route(offer, chooser, &mut ());
+                let call = route(&mut self.control, observer);
                 self.after_cut(slot, call, observer);
                 call.path().map(|_| slot)
             }
@@ -214,6 +221,7 @@ impl Driver for Stepper {
         if let Engine::JumpChain { chain, .. } = &mut self.engine {
             chain.end_warmup();
         }
+        self.arrivals = 0;
         self.control.end_warmup();
     }
 
