@@ -29,6 +29,7 @@ mod cli;
 mod error;
 mod ids;
 mod input;
+mod lab;
 mod limits;
 mod network;
 mod numeric;

@@ -7,3 +7,12 @@ classes:
 loads: {from: 2, to: 12, step: 1}
 policies: [{name: ten trunks, oracle: peak}]
 run: {calls: 200000}
+lesson:
+  about: >-
+    Phone calls come at random to ten circuits of 64 kb/s, and a call that finds all ten busy is refused, or blocked.
+    The load is 10 Erlang: if none were refused, ten calls would be in progress on average.
+  predict: What share of the calls is blocked?
+  choices: [None, About 5%, About 20%, Half]
+  answer: It is 21%, as Erlang's B formula says. Ten circuits would be enough only if calls came evenly.
+  then: Pin this curve. Then find how many circuits bring the blocking under 1%.
+  load: 10

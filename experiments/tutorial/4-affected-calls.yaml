@@ -16,3 +16,12 @@ calls:
   - {time: 6 s, from: B, to: C, class: lax}
   - {time: 11 s, from: B, to: C, class: lax}
 policies: [{oracle: p7}]
+lesson:
+  about: >-
+    Call 1 runs from A to C, and is strict: it may lose one cell in 10,000 over both links. Lax calls, which may lose one
+    in 100, then come to one link at a time. A lax call would lose only a hundredth of what it accepts.
+  predict: Can such a call still be refused?
+  choices: ["Yes", "No"]
+  answer: Yes, for the strict call's sake. Press Next refusal to see the call that it would have harmed.
+  then: Step on to call 8, which is just like call 7. Why is only call 8 admitted?
+  show: call

@@ -30,6 +30,8 @@ pub enum Command {
     Check(Check),
     /// Show why a call was admitted or refused; by default, the first blocked one
     Explain(Explain),
+    /// Open the lab in a browser: build a network, play its calls, and turn its sliders
+    Serve(Serve),
     /// Draw a finished run's figures again, without simulating
     Plot(Plot),
     /// Convert a topology to YAML
@@ -50,6 +52,18 @@ pub enum Command {
         /// The shell that will read it
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Args)]
+pub struct Serve {
+    /// A network experiment, or the run.json of one; by default, the first lesson
+    pub experiment: Option<PathBuf>,
+    /// The port on this machine; 0 picks a free one
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub port: u16,
+    /// Only print the address
+    #[arg(long)]
+    pub no_open: bool,
 }
 
 #[derive(Args)]

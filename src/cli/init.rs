@@ -2,20 +2,17 @@
 
 use std::path::Path;
 
-use include_dir::{Dir, DirEntry, include_dir};
+use include_dir::{Dir, DirEntry};
 
 use super::console;
 use crate::error::Result;
+use crate::input::{EXPERIMENTS, TOPOLOGIES};
 use crate::report::replace;
 use crate::units::show::counted;
 
-static SHIPPED: [(&str, Dir); 2] = [
-    ("topologies", include_dir!("$CARGO_MANIFEST_DIR/topologies")),
-    ("experiments", include_dir!("$CARGO_MANIFEST_DIR/experiments")),
-];
-
 pub fn init(root: &Path) -> Result<()> {
-    let written = SHIPPED.iter().map(|(name, folder)| copy(folder, &root.join(name))).sum::<Result<usize>>()?;
+    let shipped = [("topologies", &TOPOLOGIES), ("experiments", &EXPERIMENTS)];
+    let written = shipped.iter().map(|(name, folder)| copy(folder, &root.join(name))).sum::<Result<usize>>()?;
     let main = root.join("experiments").join("compare-policies.yaml").display().to_string();
     let main = shlex::try_quote(&main).unwrap_or_default();
     console::print(format_args!("Wrote {}. Next: cacsim run {main}\n", counted(written, "file")))

@@ -7,6 +7,7 @@ mod explain;
 mod init;
 mod plot;
 mod run;
+mod serve;
 mod shards;
 mod slurm;
 mod work;
@@ -44,6 +45,7 @@ fn dispatch(command: Command, program: &[PathBuf]) -> Result<()> {
         Command::Run(arguments) => run::run(&arguments, program),
         Command::Check(arguments) => check::check(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Serve(arguments) => serve::serve(&arguments),
         Command::Plot(arguments) => plot::plot(&arguments),
         Command::Import(arguments) => check::import(&arguments),
         Command::Merge(arguments) => shards::merge(&arguments),

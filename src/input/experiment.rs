@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Manifest;
 use super::files::Files;
 use super::resolve;
-use super::spec::PlotsSpec;
+use super::spec::{LessonSpec, PlotsSpec};
 use super::syntax::{Document, Node, Place, Setting, Value, flow, read_yaml};
 use crate::error::{Error, Result};
 use crate::oracle::{NamedOracle, Oracles};
@@ -20,6 +20,8 @@ use crate::traffic::Source;
 pub struct Extensions {
     pub oracles: Oracles,
     pub routings: Vec<Routing>,
+    /// The most nodes, links and VPs, where work must stay short.
+    pub largest: Option<[usize; 3]>,
 }
 
 #[derive(Clone)]
@@ -66,6 +68,36 @@ impl Written {
     /// With the texts of all the files that it names, which are then not read again.
     pub(super) fn holding(self, texts: BTreeMap<String, String>) -> Self {
         Self { files: Files { texts, ..Files::default() }, ..self }
+    }
+
+    /// Another text in its place. That may name only the files that this holds, and those in its folder.
+    pub fn confined(&self, yaml: &str) -> Result<Self> {
+        let files = Files {
+            folder: self.files.folder.clone(),
+            held: self.files.held.clone(),
+            is_confined: true,
+            ..Files::default()
+        };
+        Ok(Self {
+            tree: read_yaml(&Document::new("experiment", yaml))?,
+            files,
+            default_name: self.default_name.clone(),
+        })
+    }
+
+    /// One that names nothing, and has no folder.
+    pub fn blank() -> Self {
+        let tree = Node::from_json(&serde_json::json!({}), &Document::new("experiment", "").at(0..0));
+        Self { tree, files: Files::default(), default_name: "experiment".into() }
+    }
+
+    /// As it was read, before any setting; nothing for a saved run.
+    pub fn text(&self) -> &str {
+        &self.tree.origin.document.text
+    }
+
+    pub fn lesson(&self) -> Result<Option<LessonSpec>> {
+        Ok(self.tree.get("lesson").map(|_| self.root().at("lesson").read()).transpose()?.flatten())
     }
 
     pub fn hold(&mut self, name: &str, text: &str) {

@@ -1,7 +1,7 @@
 //! The files that an experiment names. Their texts are kept, so that a run can be repeated without them.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::syntax::{Document, Unpacking};
@@ -14,6 +14,8 @@ pub struct Files {
     pub texts: BTreeMap<String, String>,
     /// Files that are given as texts, and need not be on disk.
     pub held: BTreeMap<String, Arc<str>>,
+    /// Whether only files within the folder may be read, since the names come from a page.
+    pub is_confined: bool,
     /// What was guessed in reading them.
     pub notes: Vec<String>,
 }
@@ -30,6 +32,11 @@ impl Files {
             self.texts.insert(key, text.to_string());
             return Ok(Document::new(name, text));
         }
+        if self.is_confined && !self.is_within(name) {
+            return Err(format!(
+                "the lab reads only files in the folder of the experiment that it was started with, and `{name}` is none"
+            ));
+        }
         let Some(folder) = &self.folder else {
             let text = self.texts.get(&key).ok_or_else(|| format!("the saved run holds no file `{key}`"))?;
             return Ok(Document::new(name, text));
@@ -39,5 +46,15 @@ impl Files {
         self.texts.insert(key, document.text.clone());
         self.notes.extend(document.note.clone());
         Ok(document)
+    }
+
+    /// Links are followed. A name that leads out is not even looked up, since that may reach another machine.
+    fn is_within(&self, name: &str) -> bool {
+        let is_inward =
+            Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        let folder = self.folder.as_ref().filter(|_| is_inward).and_then(|folder| folder.join(".").canonicalize().ok());
+        folder.is_some_and(|folder| {
+            folder.join(name).canonicalize().is_ok_and(|file| file.starts_with(folder) && file.is_file())
+        })
     }
 }

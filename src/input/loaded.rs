@@ -121,7 +121,7 @@ impl Written {
         })
     }
 
-    fn case(&self, sweep: &Sweep, case: usize) -> Result<Self> {
+    pub fn case(&self, sweep: &Sweep, case: usize) -> Result<Self> {
         let mut written = self.clone();
         for setting in sweep.settings(case) {
             // Any name would make a new class, and the error would then be of what that lacks.

@@ -8,7 +8,7 @@ use crate::support::ROOT;
 
 /// From the bottom up. A module may use only those before it.
 const ORDER: &str = "limits ids error units numeric stats traffic network oracle admission routing sim theory audit study input report \
-                     api cli";
+                     api lab cli";
 
 fn imports(path: &Path) -> BTreeSet<String> {
     if path.is_dir() {

@@ -87,6 +87,11 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
     class::need_guarantees(&classes, &at_classes)?;
     let shares = class::shares(&spec.classes, &at_classes, &mut context.warnings)?;
     let topology = complete_topology(spec, &root.at("topology"), cell, &classes, context)?;
+    let sizes =
+        [("nodes", topology.nodes.len()), ("links", topology.links.len()), ("VPs", topology.virtual_paths.len())];
+    for ((what, count), most) in sizes.into_iter().zip(context.extensions.largest.into_iter().flatten()) {
+        root.at("topology").blame(limits::check(&format!("{what} for the lab"), count, most))?;
+    }
     let node_names = Names::of("node", topology.nodes.iter().map(|node| &node.name));
     let uses_shares = false.into();
     let stage = Stage {

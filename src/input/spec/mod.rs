@@ -1,6 +1,7 @@
 //! The YAML formats as types. Their doc comments are the descriptions in the JSON Schema.
 
 mod class;
+mod lesson;
 mod link_study;
 mod network_study;
 mod plots;
@@ -9,6 +10,7 @@ mod schema;
 mod topology;
 
 pub use class::{ClassSpec, Distribution, FrameUnit, Model, SourceSpec};
+pub use lesson::LessonSpec;
 pub use link_study::LinkStudySpec;
 pub use network_study::{
     Admission, CallSpec, DemandSpec, FailureSpec, FileSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,

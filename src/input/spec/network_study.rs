@@ -56,6 +56,7 @@ pub struct NetworkStudySpec {
     pub step: Option<Rate>,
     pub run: Option<RunSpec>,
     pub plots: Option<super::PlotsSpec>,
+    pub lesson: Option<super::LessonSpec>,
     /// It is taken apart before the rest is read.
     pub sweep: Option<super::Never>,
 }

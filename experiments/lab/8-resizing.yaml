@@ -1,0 +1,39 @@
+title: Resizing virtual paths
+lesson:
+  about: >-
+    Three VPs share 30 Mb/s from A to B, for calls of 1 Mb/s. Fixed at 10 Mb/s each, they would block 12%. Here each owns
+    5 Mb/s, borrows a further step from its links when it is full, and gives that back when it is idle.
+  predict: What share is blocked with steps of 1 Mb/s?
+  choices: [About 12%, About 4%, None]
+  answer: About 4%, nearly as if the link were pooled. The price is work for the network's control. Larger steps need less of it.
+  then: Press Play, and watch the capacities. Then choose the policy "steps of 5".
+  load: 24
+topology:
+  defaults: {capacity: 30 Mb/s}
+  nodes:
+    - {name: A, x: 0, y: 0}
+    - {name: B, x: 3, y: 0}
+    - {name: C, x: 6, y: 1.3}
+    - {name: D, x: 6.5, y: 0}
+    - {name: E, x: 6, y: -1.3}
+  links:
+    - {from: A, to: B}
+    - {from: B, to: C}
+    - {from: B, to: D}
+    - {from: B, to: E}
+  virtual_paths:
+    - {name: AC, route: [A, B, C], capacity: 5 Mb/s}
+    - {name: AD, route: [A, B, D], capacity: 5 Mb/s}
+    - {name: AE, route: [A, B, E], capacity: 5 Mb/s}
+classes:
+  voice: {source: {model: cbr, peak: 1 Mb/s}, holding: 3 min}
+traffic:
+  - {from: A, to: C, erlangs: 1}
+  - {from: A, to: D, erlangs: 1}
+  - {from: A, to: E, erlangs: 1}
+loads: {from: 15, to: 33, step: 3}
+policies:
+  - {name: steps of 1, oracle: peak, over: virtual-paths, paths: 1, resize: 1 Mb/s}
+  - {name: steps of 5, oracle: peak, over: virtual-paths, paths: 1, resize: 5 Mb/s}
+  - {name: pooled, oracle: peak, over: links}
+run: {calls: 100000}

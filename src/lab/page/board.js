@@ -1,0 +1,190 @@
+// The map, and what the tools do on it, by pointer or by keyboard.
+/* global byId, draw, fillSelect, state, latest, on, emit, say, click, refresh, endGesture, choose, act, played, pickCall, paint,
+   hopOf, followPointer, vpButtons, drawBeads */
+/* exported setTool */
+"use strict";
+
+/** @type {Record<string, string>} */
+const HINTS = {
+  move: "Click a link or VP to choose it. Drag a node to move it. By keyboard: Tab, Enter and the arrows.",
+  link: "Click the two nodes to join.",
+  vp: "Click each node along the route, and the last one twice.",
+  delete: "Click a node, link or VP to delete it.",
+  call: "Click the origin, then the destination. The call lasts until you end it, under Calls.",
+  cut: "Click a link to cut it, and again to repair it.",
+};
+const NUDGE = 12;
+
+const board = byId("board", HTMLElement);
+/** @type {{tool: string, route: number[], svg: string, drag?: {node: number, x: number, y: number}}} */
+const hand = { tool: "move", route: [], svg: "" };
+
+/** @type {(node: number) => number[]} */
+const placeOf = (node) => ["cx", "cy"].map((axis) => Number(board.querySelector(`[data-node="${node}"]`)?.getAttribute(axis)));
+
+/** @type {(target: EventTarget?, name: string) => number | undefined} */
+const numberOf = (target, name) => {
+  const value = target instanceof Element ? target.closest(`[${name}]`)?.getAttribute(name) : null;
+  return value ? Number(value) : undefined;
+};
+
+/** @type {(target: EventTarget?) => number | undefined} */
+const nodeOf = (target) => numberOf(target, "data-node") ?? numberOf(target, "data-near");
+
+/** @type {(event: MouseEvent) => number[]} */
+const pointOf = (event) => {
+  const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(board.querySelector("svg")?.getScreenCTM()?.inverse());
+  return [x, y];
+};
+
+/** @type {(link: string) => boolean} */
+const isCut = (link) => state.log.filter((action) => action.cut === link || action.repair === link).length % 2 === 1;
+
+/**
+ * Puts up a new drawing, with its parts easy to hit, and the focus where it was.
+ * @param {string} svg
+ * @returns {void}
+ */
+function mount(svg) {
+  const had = ["data-node", "data-hop"].map((name) => `[${name}="${numberOf(document.activeElement, name)}"]`).join();
+  // The server has escaped every text in it.
+  [board.innerHTML, hand.svg] = [svg, svg];
+  board.querySelector("svg")?.setAttribute("role", "group");
+  for (const part of board.querySelectorAll("[data-node], [data-hop]")) {
+    part.setAttribute("tabindex", "0");
+    part.setAttribute("role", "button");
+    const line = part.querySelector(".line");
+    line?.before(draw("path", { class: "grip", d: line.getAttribute("d") ?? "" }));
+    const node = numberOf(part, "data-node");
+    if (node !== undefined) part.before(draw("circle", { class: "reach", "data-near": node, cx: placeOf(node)[0], cy: placeOf(node)[1], r: 15 }));
+  }
+  const again = board.querySelector(had);
+  if (again instanceof SVGElement) again.focus();
+  byId("vp-list", HTMLElement).replaceChildren(vpButtons(board));
+}
+
+/** @returns {void} */
+function showBoard() {
+  const [view, now] = [latest.view, played.now];
+  if (!view) return;
+  if ((now?.map ?? view.map) !== hand.svg) mount(now?.map ?? view.map);
+  const picture = board.querySelector("svg");
+  if (!picture) return;
+  if (now) paint(board, view.colours, now.states.map((hop) => hop?.shade ?? null));
+  for (const part of board.querySelectorAll(".cross, .draft")) part.remove();
+  for (const part of board.querySelectorAll("[data-hop], [data-of]")) {
+    const [hop, line] = [hopOf(part) ?? -1, part.querySelector(".line")];
+    const isDown = Boolean(now?.states[hop]?.isDown) || isCut(view.hops[hop]);
+    part.classList.toggle("chosen", hop === state.chosen.hop);
+    part.classList.toggle("down", isDown);
+    if (!isDown || hop >= view.links || !(line instanceof SVGPathElement)) continue;
+    const { x, y } = line.getPointAtLength(line.getTotalLength() / 2);
+    picture.append(draw("path", { class: "cross", d: `M${x - 9} ${y - 9}l18 18m0-18l-18 18` }));
+  }
+  const draft = hand.route.map(placeOf);
+  if (draft.length > 0) picture.append(draw("path", { class: "draft", d: `M${draft[0]}L${draft.join("L")}` }));
+  byId("finish", HTMLElement).hidden = hand.tool !== "vp" || draft.length < 2;
+  byId("call-class", HTMLElement).hidden = hand.tool !== "call" || view.classes.length < 2;
+  byId("logical", HTMLInputElement).checked = state.isLogical;
+  drawBeads(picture, now?.calls ?? [], (call) => call.id === played.call || (call.decision ?? -1) === now?.focus);
+  emit("map");
+}
+
+/**
+ * @param {string} tool
+ * @returns {void}
+ */
+function setTool(tool) {
+  Object.assign(hand, { tool, route: [] });
+  for (const button of document.querySelectorAll("[data-tool]")) button.ariaPressed = String(button.getAttribute("data-tool") === tool);
+  byId("tool-hint", HTMLElement).textContent = HINTS[tool];
+  showBoard();
+}
+
+/** @returns {void} */
+function finishVp() {
+  if (hand.route.length > 1) refresh({ vp: hand.route });
+  setTool("move");
+}
+
+/**
+ * @param {number} node
+ * @param {View} view
+ * @returns {void}
+ */
+function useNode(node, view) {
+  const isAgain = hand.route.at(-1) === node;
+  if (hand.tool === "delete") refresh({ "remove-node": node });
+  if (hand.tool === "vp" && isAgain) return finishVp();
+  if (!["link", "vp", "call"].includes(hand.tool)) return;
+  hand.route = isAgain ? [] : [...hand.route, node];
+  if (hand.tool !== "vp" && hand.route.length === 2) {
+    if (hand.tool === "link") refresh({ link: hand.route });
+    else act({ place: [...hand.route.map((end) => view.nodes[end]), view.classes[byId("call-class", HTMLSelectElement).selectedIndex]] });
+    hand.route = [];
+  }
+  showBoard();
+}
+
+/**
+ * @param {EventTarget?} target
+ * @returns {void}
+ */
+function use(target) {
+  const [view, node, hop, call] = [latest.view, nodeOf(target), hopOf(target), numberOf(target, "data-call")];
+  if (!view) return;
+  if (node !== undefined) useNode(node, view);
+  else if (call !== undefined) pickCall(call);
+  else if (hop === undefined) return;
+  else if (hand.tool === "delete") refresh({ "remove-hop": hop });
+  else if (hand.tool !== "cut") choose({ hop });
+  else if (hop >= view.links) say("only a link can be cut; its VPs go down with it");
+  else act(isCut(view.hops[hop]) ? { repair: view.hops[hop] } : { cut: view.hops[hop] });
+}
+
+// A press, and not a click, since the drawing may be replaced before the button comes up.
+board.addEventListener("pointerdown", (event) => {
+  if (event.button !== 0) return;
+  const node = nodeOf(event.target);
+  if (hand.tool !== "move" || node === undefined) return use(event.target);
+  hand.drag = { node, x: event.clientX, y: event.clientY };
+  board.setPointerCapture(event.pointerId);
+});
+board.addEventListener("pointermove", (event) => {
+  if (!hand.drag || Math.hypot(event.clientX - hand.drag.x, event.clientY - hand.drag.y) < 4) return;
+  hand.drag.x = Infinity;
+  refresh({ move: [hand.drag.node, pointOf(event)] }, "drag");
+});
+board.addEventListener("lostpointercapture", () => {
+  hand.drag = undefined;
+  endGesture();
+});
+board.addEventListener("keydown", (event) => {
+  /** @type {Record<string, number[]>} */
+  const ways = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+  const [node, way] = [nodeOf(event.target), ways[event.key]];
+  if (event.key === "Enter" || event.key === " ") use(event.target);
+  else if (way && node !== undefined) refresh({ move: [node, placeOf(node).map((at, axis) => at + NUDGE * way[axis])] }, `nudge ${node}`);
+  else return;
+  event.preventDefault();
+});
+byId("vp-list", HTMLElement).addEventListener("click", ({ target }) => {
+  if (target instanceof HTMLButtonElement) use(board.querySelector(`[data-hop="${target.value}"]`));
+});
+followPointer(board);
+
+for (const tool of Object.keys(HINTS)) click(`tool-${tool}`, () => setTool(tool));
+click("finish", finishVp);
+click("add-node", () => {
+  refresh({ "add-node": null });
+  setTool("move");
+});
+click("logical", () => {
+  state.isLogical = !state.isLogical;
+  refresh();
+});
+on(["view", "played"], showBoard);
+on(["view"], () => {
+  const [chosen, classes] = [byId("call-class", HTMLSelectElement).value, latest.view?.classes ?? []];
+  fillSelect("call-class", classes).selectedIndex = Math.max(0, classes.indexOf(chosen));
+});
