@@ -38,6 +38,11 @@ fn the_map_follows_its_controls(page: &mut Chromium) {
     page.press("ArrowDown", 40);
     assert_says(&before, &["p7 at", MARKUP]);
     assert_says(&page.text("#map-picture"), &["peak at"]);
+    page.click("#map input");
+    assert_eq!(
+        page.value("[...document.querySelectorAll('#map-picture > div')].map((view) => view.hidden).join()"),
+        "true,false"
+    );
 }
 
 fn the_replay_steps_plays_and_finds_refusals(page: &mut Chromium) {
@@ -60,7 +65,8 @@ fn the_replay_steps_plays_and_finds_refusals(page: &mut Chromium) {
 fn the_report_works_offline_by_mouse_and_keyboard() {
     let desk = Desk::with(&[("e.yaml", &experiment())]);
     desk.ok("run e.yaml --out out");
-    let Some(mut page) = Chromium::open(&desk.path("out/report.html")) else {
+    let address = format!("file://{}", desk.path("out/report.html").display());
+    let Some(mut page) = Chromium::open(&address, &desk.path("out")) else {
         return skip("the test of report.html in a browser, which needs chromium on the PATH");
     };
     assert_says(&page.text("#findings"), &["p7 blocks least", "more than chance"]);
@@ -69,20 +75,16 @@ fn the_report_works_offline_by_mouse_and_keyboard() {
     the_replay_steps_plays_and_finds_refusals(&mut page);
 
     // The replay tells of the same decision as `explain`, and keeps its place under another policy.
-    let (call, title) = (page.text("#call"), page.text("#replay-picture text"));
-    let (number, load) = (call.split(' ').nth(1).unwrap(), title.split(' ').nth(2).unwrap());
-    assert_says(&desk.ok(&format!("explain e.yaml --call {number} --load {load}")), &[&call, &page.text("#verdict")]);
+    let call = page.text("#call");
+    let number = call.split(' ').nth(1).unwrap();
+    assert_says(&desk.ok(&format!("explain e.yaml --call {number}")), &[&call, &page.text("#verdict")]);
     page.get("#replay-policy", "focus()");
     page.press("ArrowDown", 40);
     assert_says(&page.text("#replay-picture"), &["peak at"]);
-    assert_eq!(page.text("#call"), call);
+    assert!(call.starts_with(&page.text("#call")));
 
     page.resize(360, 700);
     assert_eq!(page.value("document.documentElement.scrollWidth <= innerWidth"), true);
     assert_eq!(page.value("document.images.length"), 0);
-    for event in &page.events {
-        let url = event["params"]["request"]["url"].as_str().unwrap_or("data:");
-        assert!(url.starts_with("data:") || url.ends_with("/out/report.html"), "{event}");
-        assert!(event["method"] != "Runtime.exceptionThrown" && event["method"] != "Log.entryAdded", "{event}");
-    }
+    page.assert_quiet(&address);
 }

@@ -20,23 +20,24 @@ pub struct Chromium {
 }
 
 impl Chromium {
-    /// `None` if there is none on the PATH.
-    pub fn open(page: &Path) -> Option<Self> {
+    /// `None` if there is none on the PATH. Its profile and its downloads go into the folder.
+    pub fn open(address: &str, folder: &Path) -> Option<Self> {
         let runs =
             |name: &&str| Command::new(name).arg("--version").output().is_ok_and(|output| output.status.success());
         let program = ["chromium", "chromium-browser", "google-chrome"].into_iter().find(runs)?;
-        let is_root = page.metadata().unwrap().uid() == 0;
+        let is_root = folder.metadata().unwrap().uid() == 0;
         // The protocol wants descriptors 3 and 4, which the shell can give without unsafe code.
         let mut child = Command::new("sh")
             .args(["-c", "exec \"$0\" \"$@\" 3<&0 4>&1 </dev/null >/dev/null 2>&1", program])
             .args(FLAGS.split(' ').chain(is_root.then_some("--no-sandbox")))
-            .arg(format!("--user-data-dir={}", page.with_extension("profile").display()))
+            .arg(format!("--user-data-dir={}", folder.join("profile").display()))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
         let replies = BufReader::new(child.stdout.take().unwrap());
         let mut browser = Self { child, replies, session: Value::Null, sent: 0, events: Vec::new() };
+        browser.call("Browser.setDownloadBehavior", json!({"behavior": "allow", "downloadPath": folder}));
         let target = browser.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].clone();
         browser.session =
             browser.call("Target.attachToTarget", json!({"targetId": target, "flatten": true}))["sessionId"].clone();
@@ -44,8 +45,8 @@ impl Chromium {
             .iter()
             .for_each(|domain| _ = browser.call(&format!("{domain}.enable"), json!({})));
         browser.resize(1280, 900);
-        browser.call("Page.navigate", json!({"url": format!("file://{}", page.display())}));
-        browser.wait_for("location.protocol === 'file:' && document.readyState === 'complete'");
+        browser.call("Page.navigate", json!({"url": address}));
+        browser.wait_for("location.protocol !== 'about:' && document.readyState === 'complete'");
         Some(browser)
     }
 
@@ -82,6 +83,38 @@ impl Chromium {
             self.value(condition) == true
         });
         assert!(is_met, "{condition}");
+    }
+
+    pub fn wait_for_text(&mut self, selector: &str, text: &str) {
+        self.wait_for(&format!(
+            "Boolean(document.querySelector({})?.textContent.includes({}))",
+            json!(selector),
+            json!(text)
+        ));
+    }
+
+    pub fn reload(&mut self) {
+        self.value("window.isOld = true");
+        self.call("Page.reload", json!({}));
+        self.wait_for("!window.isOld && document.readyState === 'complete'");
+    }
+
+    pub fn type_text(&mut self, text: &str) {
+        self.call("Input.insertText", json!({"text": text}));
+    }
+
+    /// Nothing was thrown or logged, and nothing was fetched but from there.
+    pub fn assert_quiet(&self, home: &str) {
+        for event in &self.events {
+            let url = event["params"]["request"]["url"].as_str().unwrap_or("data:");
+            assert!(url.starts_with("data:") || url.starts_with(home), "{event}");
+            assert!(
+                !["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"]
+                    .map(Value::from)
+                    .contains(&event["method"]),
+                "{event}"
+            );
+        }
     }
 
     /// A property of the first element that matches.
