@@ -7,6 +7,7 @@ use super::layout;
 use crate::input::Medium;
 use crate::network::{Position, Topology};
 use crate::report::plot::Style;
+use crate::report::plot::svg::text_width;
 
 const WIDTH: f64 = 760.0;
 const MOST_HEIGHT: f64 = 460.0;
@@ -56,7 +57,8 @@ impl Board {
         let (width, has_title) = (style.canvas().unwrap_or(WIDTH), style.medium != Medium::Paper);
         let (places, top) = (layout::places(topology), if has_title { 36.0 } else { 0.0 });
         let margin = if topology.virtual_paths.is_empty() { 32.0 } else { MARGIN + 10.0 };
-        let size = [width - 2.0 * MARGIN, MOST_HEIGHT * width / WIDTH];
+        let names = topology.nodes.iter().map(|node| text_width(&node.name, 14.0) + 16.0).fold(MARGIN, f64::max);
+        let size = [width - 2.0 * names.min(0.12 * width).max(MARGIN), MOST_HEIGHT * width / WIDTH];
         let (frame, height) = Frame::fitting(&places, size, |height| [width / 2.0, top + margin + height / 2.0]);
         Self::new([width, top + height + 2.0 * margin + KEY], has_title, frame, &places)
     }

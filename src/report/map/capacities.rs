@@ -47,10 +47,14 @@ impl<'a> Capacities<'a> {
 
     /// The same where there is little room.
     pub fn brief_division(&self, link: usize) -> String {
-        let ((vps, left), whole) = (self.shares[link], self.topology.links[link].capacity);
-        let left =
-            whole.filter(|_| !self.is_used_up(link)).map(|whole| RateUnit::suiting(whole, self.cell).number(left));
-        counted(vps, "VP") + &left.map_or(String::new(), |left| format!(", {left} left"))
+        let left = if self.is_used_up(link) { String::new() } else { format!(", {} left", self.left(link)) };
+        counted(self.shares[link].0, "VP") + &left
+    }
+
+    /// What a link's VPs leave, with its unit.
+    pub fn left(&self, link: usize) -> String {
+        let (left, whole) = (self.shares[link].1, self.topology.links[link].capacity);
+        whole.map(|whole| RateUnit::suiting(whole, self.cell).resized(left, self.cell).show(left)).unwrap_or_default()
     }
 
     pub fn is_used_up(&self, link: usize) -> bool {

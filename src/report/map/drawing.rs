@@ -130,7 +130,7 @@ impl<'a> Drawing<'a> {
         let (colour, width, paint) = match role {
             Role::Link => (shaded("#999"), 5.5, r#" data-paint="stroke""#),
             Role::Line(colour) => (colour.to_string(), 4.5, ""),
-            Role::Crowd if self.view == View::Logical => (shaded("#0072b2"), 1.6, r#" data-paint="stroke""#),
+            Role::Crowd if self.view == View::Logical => (shaded("#8fbcdb"), 1.6, r#" data-paint="stroke""#),
             Role::Crowd => (INK.into(), 4.5, ""),
         };
         write!(svg, r#"<path class="line" d="{path}" stroke="{colour}" stroke-width="{:.1}"{paint}/>"#, width * weight);
@@ -198,6 +198,7 @@ impl<'a> Drawing<'a> {
         for node in nodes {
             let label = Label::new(&[&topology.nodes[node].name], if is_small { 14.0 } else { 10.0 });
             if let Some(label) = room.beside_node(label, board.places[node], 8.0 * self.weight) {
+                label.tie(svg, 8.0 * self.weight, 16.0);
                 label.write(svg, r#"pointer-events="none""#, true);
             }
         }
@@ -227,6 +228,7 @@ impl<'a> Drawing<'a> {
         let has_few_links = self.map.topology.links.len() <= 12;
         let lines = match (change, &division) {
             (Some(change), _) => vec![change.into()],
+            (_, Some(_)) if self.view == View::Logical => vec![format!("{} left", self.capacities.left(hop))],
             (_, Some(_)) if !has_few_links && is_said_once => vec![self.capacities.brief_division(hop)],
             (_, Some(division)) => vec![heading, division.clone()],
             _ if is_said_once || heading.is_empty() => return,
@@ -234,11 +236,9 @@ impl<'a> Drawing<'a> {
         };
         let label =
             Label::new(&lines.iter().map(String::as_str).collect::<Vec<_>>(), if has_few_links { 12.0 } else { 11.0 });
-        if let Some(label) = room.beside_course(label, course, change.is_some() || has_few_links) {
+        if let Some(label) = room.beside_course(label, course, change.is_some()) {
             write!(svg, r##"<g data-of="{hop}" fill="#444">"##);
-            if let Some(edge) = label.far_edge() {
-                svg.line(label.anchor, edge, r##"stroke="#777" stroke-width="0.8""##);
-            }
+            label.tie(svg, 0.0, if has_few_links { 15.0 } else { 0.0 });
             label.write(svg, "", true);
             write!(svg, "</g>");
         }
@@ -277,7 +277,7 @@ impl<'a> Drawing<'a> {
             _ if vps == 0 => None,
             View::Logical => Some("Each VP is one hop".into()),
             View::Physical if vps == drawn => Some("A VP runs from ring to ring".into()),
-            View::Physical if drawn == 0 => Some(format!("{vps} VPs, counted on their links")),
+            View::Physical if drawn == 0 => Some(format!("{vps} VPs, counted on their links, with anything left")),
             View::Physical => Some(format!("Of {vps} VPs, the worst {drawn} are drawn")),
         };
         let notes = [self.capacities.common().map(|capacity| format!("Every link has {capacity}")), of_vps];

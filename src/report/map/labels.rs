@@ -5,7 +5,7 @@ use crate::report::plot::svg::{Svg, escape, shorten, text_width};
 
 const LONGEST: f64 = 190.0;
 /// What it costs, beside a pixel of distance, to lie across a line.
-const CROSSING: f64 = 90.0;
+const CROSSING: f64 = 130.0;
 /// What it costs for a line to lie between a label and what it speaks of.
 const TIE: f64 = 14.0;
 
@@ -34,15 +34,19 @@ impl Label {
 
     /// Its centre if it stands off from a point in some direction, with a gap between them.
     fn off(&self, point: Point, way: Point, gap: f64) -> Point {
-        along(point, way, gap + way[0].abs() * self.half[0] + way[1].abs() * self.half[1])
+        [0, 1].map(|axis| point[axis] + gap * way[axis] + (3.0 * way[axis]).clamp(-1.0, 1.0) * self.half[axis])
     }
 
-    /// Its point nearest to its anchor, if that is too far for the two to be seen as one.
-    pub fn far_edge(&self) -> Option<Point> {
-        let nearest = |axis: usize| {
-            self.anchor[axis].clamp(self.centre[axis] - self.half[axis], self.centre[axis] + self.half[axis])
-        };
-        Some([nearest(0), nearest(1)]).filter(|&edge| distance(edge, self.anchor) > 18.0)
+    /// Ties it to its anchor, from a distance off that, if it stands further than `near`.
+    pub fn tie(&self, svg: &mut Svg, from: f64, near: f64) {
+        let edge = nearest(self.anchor, self.centre, self.half);
+        if distance(edge, self.anchor) > near {
+            svg.line(
+                along(self.anchor, heading(self.anchor, edge), from),
+                edge,
+                r##"stroke="#666" stroke-width="0.8""##,
+            );
+        }
     }
 
     /// The halo is a text of its own, since SVG 1.1 paints a stroke over its fill.
@@ -75,9 +79,10 @@ impl Room {
     pub fn beside_node(&mut self, label: Label, place: Point, radius: f64) -> Option<Label> {
         let ways =
             [[0.0, -1.0], [0.0, 1.0], [-1.0, 0.0], [1.0, 0.0], [-0.7, -0.7], [0.7, -0.7], [-0.7, 0.7], [0.7, 0.7]];
-        let spots = [3.0, 15.0, 27.0].into_iter().take(if self.lines.is_empty() { 1 } else { 3 }).flat_map(|gap| {
-            (0..).zip(ways).map(move |(rank, way)| (place, way, radius + gap, 2.0 * gap + f64::from(rank)))
-        });
+        let spots =
+            [3.0, 14.0, 26.0, 38.0].into_iter().take(if self.lines.is_empty() { 1 } else { 4 }).flat_map(|gap| {
+                (0..).zip(ways).map(move |(rank, way)| (place, way, radius + gap, 1.5 * gap + f64::from(rank)))
+            });
         self.place(label, spots, f64::INFINITY)
     }
 
@@ -120,7 +125,8 @@ impl Room {
             let cost = cost + distance(wanted, centre);
             if cost < least && !self.boxes.iter().any(overlaps) {
                 let crossed = self.lines.iter().filter(|&&line| crosses(line, centre, half)).count();
-                let tie = [along(anchor, way, 4.0), along(anchor, way, gap)];
+                let edge = nearest(anchor, centre, half);
+                let tie = [along(anchor, heading(anchor, edge), 4.0), edge];
                 let cut = self.lines.iter().filter(|&&line| meet(line, tie)).count();
                 let hidden =
                     self.boxes.iter().filter(|&&(other, size)| other != anchor && crosses(tie, other, size)).count();
@@ -132,9 +138,13 @@ impl Room {
         }
         let (centre, anchor) = best?;
         self.boxes.push((centre, half));
-        self.lines.extend((!self.lines.is_empty()).then_some([anchor, centre]));
+        self.lines.extend((!self.lines.is_empty()).then_some([anchor, nearest(anchor, centre, half)]));
         Some(Label { centre, anchor, ..label })
     }
+}
+
+fn nearest(point: Point, centre: Point, half: Point) -> Point {
+    [0, 1].map(|axis| point[axis].clamp(centre[axis] - half[axis], centre[axis] + half[axis]))
 }
 
 /// No axis separates the two: neither the box's, nor the line's normal.
