@@ -139,7 +139,10 @@ impl Patcher<'_> {
     fn replace(&mut self, start: usize, lines: &str) {
         let (end, new) = (self.end(start), self.indented(start, lines));
         let first = self.text[start..end].lines().next().unwrap_or("");
-        let remark = first.find(" #").filter(|_| !first.contains(['"', '\''])).map_or("", |place| &first[place..]);
+        // What comes before a comment is whole YAML, which it is not within quotes.
+        let is_whole = |&place: &usize| read_yaml(&Document::new("", &first[..place])).is_ok();
+        let remark =
+            first.match_indices(" #").map(|(place, _)| place).find(is_whole).map_or("", |place| &first[place..]);
         self.splices.push((start..end, new.trim_start().replacen('\n', &format!("{remark}\n"), 1)));
     }
 
