@@ -1,6 +1,7 @@
 """An agent of the Gymnasium environment, as a routing policy."""
 
 from collections.abc import Callable
+from operator import index
 from typing import SupportsIndex
 
 import numpy as np
@@ -21,5 +22,7 @@ class AgentPolicy:
 
     def choose(self, request: Request) -> SupportsIndex | None:
         action = self._agent(*self._observer.observe(request))
+        if isinstance(action, bool) or not isinstance(action, SupportsIndex) or not 0 <= index(action) <= self._refusal:
+            raise ValueError(f"the agent gave {action!r}, and not an action from 0 to {self._refusal}")
         # As in the environment, a candidate that this call lacks is a refusal.
-        return None if request.candidates <= action.__index__() <= self._refusal else action
+        return action if index(action) < request.candidates else None

@@ -59,7 +59,7 @@ class Experiment:
         return _assemble(_holding(self._native.set(f"{key}={text}"), files), self._oracles, self._routings)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys as they were given and set."""
+        """The keys as they were given and set. A graph or a table shows as the name of the file that holds it."""
         return dict(json.loads(self._native.to_json()))
 
     def with_oracle(self, name: str, oracle: Oracle) -> Experiment:
@@ -86,10 +86,12 @@ class Experiment:
         """
         arena = _native.Arena(self._extended(), like, None, 1)
         seen = arena.observer
-        policies = self.to_dict().get("policies") or [{}]
-        added = {key: value for key, value in policies[arena.policy_index].items() if key.lower() not in _RENAMED}
+        policies = next(value for key, value in self.to_dict().items() if key.lower() == "policies")
+        kept = {key: value for key, value in policies[arena.policy_index].items() if key.lower() not in _RENAMED}
+        # No built-in routing has such a name, so none is replaced.
+        routing = f"agent {name}"
         maker = partial(AgentPolicy, agent, seen.nodes, seen.classes, seen.candidates, seen.channels)
-        return self.with_routing(name, maker).set("policies", [*policies, added | dict.fromkeys(_RENAMED, name)])
+        return self.with_routing(routing, maker).set("policies", [*policies, kept | {"name": name, "routing": routing}])
 
     def run(self, *, threads: int | None = None, progress: bool | Callable[[float], object] | None = None) -> Results:
         """Runs the study. Other Python threads go on meanwhile, and Ctrl-C stops it.

@@ -46,8 +46,9 @@ def _simplify(value: Any, files: Files | None, key: str) -> Any:
         return hold(str(value.name) if str(value.name).isalnum() else "graph", "json", _node_link(value))
     if _is(value, "pandas", "DataFrame"):
         return hold("table", "csv", _csv(value))
-    if isinstance(value, np.ndarray) and value.ndim == 2 and key in ("traffic", "traffic.from"):
-        return hold("matrix", "csv", "".join(",".join(map(str, row)) + "\n" for row in value.tolist()))
+    if key.removeprefix("sweep.") in ("traffic", "traffic.from") and _is_matrix(value):
+        name = hold("matrix", "csv", _matrix(value))
+        return name if key.endswith("from") else {"from": name, "labels": False}
     if isinstance(value, np.ndarray | np.generic):
         return _simplify(value.tolist(), files, key)
     if isinstance(value, Mapping):
@@ -57,15 +58,30 @@ def _simplify(value: Any, files: Files | None, key: str) -> Any:
     raise InputError(f"`{key}` cannot be a {type(value).__name__}")
 
 
+def _is_matrix(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 2
+    rows = value if isinstance(value, list | tuple) else []
+    return bool(rows) and all(isinstance(row, list | tuple) and all(map(np.isscalar, row)) for row in rows)
+
+
+def _matrix(value: Any) -> str:
+    try:
+        matrix = np.asarray(value, float)
+    except ValueError as error:
+        raise InputError(f"`traffic` is no matrix of numbers: {error}") from None
+    if matrix.shape != (len(matrix), len(matrix)) or np.isinf(matrix).any():
+        raise InputError(f"an array for `traffic` is square and finite, and this has the shape {matrix.shape}")
+    return "".join(",".join(map(str, row)) + "\n" for row in np.nan_to_num(matrix).tolist())
+
+
 def _csv(table: Any) -> str:
-    """Rows under headings have no use for their index. A matrix without names follows the order of the nodes."""
+    """Rows under headings have no use for their index. That of a matrix names its nodes."""
     rows, columns = list(table.index), list(table.columns)
     if {"from", "to"} & set(table.index.names):
         table = table.reset_index()
-    elif rows == columns == list(range(len(rows))):
-        return str(table.to_csv(index=False, header=False))
     elif set(map(str, rows)) & set(map(str, columns)) or not all(isinstance(row, int | np.integer) for row in rows):
-        return str(table.to_csv(index_label="from/to"))
+        return str(table.to_csv(index_label="from/to", na_rep="0"))
     return str(table.to_csv(index=False))
 
 
@@ -79,10 +95,22 @@ def _node_link(graph: Any) -> str:
 
         return {str(key): simple(value) for key, value in data.items() if key not in taken}
 
-    nodes = [{"id": str(node), **attributes(data, "id")} for node, data in graph.nodes(data=True)]
+    # The graph's own keys are the names. Ids that are no numbers cannot be taken for places in the list.
+    ids = {node: f"node {node}" for node in graph}
+    nodes = [
+        {"id": ids[node], "name": str(node), **attributes(data, "id", "name", "label")}
+        for node, data in graph.nodes(data=True)
+    ]
     edges = [
-        {"source": str(start), "target": str(end), **attributes(data, "source", "target")}
+        {"source": ids[start], "target": ids[end], **attributes(data, "source", "target")}
         for start, end, data in graph.edges(data=True)
     ]
-    whole = {"directed": graph.is_directed(), "multigraph": graph.is_multigraph(), "nodes": nodes, "edges": edges}
-    return json.dumps(whole, indent=1, ensure_ascii=False)
+
+    def lines(items: list[dict[str, Any]]) -> str:
+        """One to a line, which an error then shows."""
+        return ",\n".join(json.dumps(item, ensure_ascii=False) for item in items)
+
+    directed = json.dumps(graph.is_directed())
+    return (
+        f'{{"directed": {directed}, "multigraph": true, "nodes": [\n{lines(nodes)}\n], "edges": [\n{lines(edges)}\n]}}'
+    )

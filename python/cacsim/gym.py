@@ -2,7 +2,8 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import gymnasium
@@ -20,13 +21,19 @@ from ._experiment import Experiment
 __all__ = ["RoutingEnv", "RoutingVectorEnv"]
 
 Info = dict[str, Any]
-Given = Experiment | str | os.PathLike[str]
+Given = Experiment | Mapping[str, Any] | str | os.PathLike[str]
 
 
 class _Actions(Discrete):
     def sample(self, mask: Any = None, probability: Any = None) -> Any:
         """Also takes a mask of booleans."""
         return super().sample(None if mask is None else np.asarray(mask, np.int8), probability)
+
+
+def _whole(name: str, value: Any, least: int) -> int:
+    if not isinstance(value, int | float | np.integer) or not least <= value < 2**63 or value % 1:
+        raise _native.InputError(f"`{name}` is a whole number from {least} up, and not {value!r}")
+    return int(value)
 
 
 def _replication(seed: int | None) -> int:
@@ -37,11 +44,11 @@ class _Stage:
     """What both environments have: the spaces, and the episodes under way."""
 
     def __init__(self, experiment: Given, policy: str | None, load: float | None, episode_calls: int) -> None:
-        if episode_calls < 1:
-            raise _native.InputError(f"an episode needs at least one call, and not {episode_calls}")
         if not isinstance(experiment, Experiment):
-            experiment = Experiment.from_file(experiment)
-        self._arena = _native.Arena(experiment._extended(), policy, load, int(episode_calls))
+            experiment = Experiment(experiment) if isinstance(experiment, Mapping) else Experiment.from_file(experiment)
+        calls = _whole("episode_calls", episode_calls, 1)
+        self._build = partial(_native.Arena, experiment._extended(), policy, load, calls)
+        self._arena = self._build()
         names, sizes, lows, highs = zip(*self._arena.observer.parts(), strict=True)
         ends = np.cumsum(sizes).tolist()
         self.layout = {name: slice(end - size, end) for name, size, end in zip(names, sizes, ends, strict=True)}
@@ -56,11 +63,13 @@ class _Stage:
         chosen = options.pop("replication", None)
         if options:
             raise _native.InputError(f"the only option is `replication`, and not {', '.join(options)}")
+        if self._arena.is_spoilt:
+            self._arena, self._thread = self._build(), 0
         is_fresh = self._thread != threading.get_ident()
         if chosen is None:
             numbers = [_replication(seed) if is_fresh or seed is not None else None for seed in seeds]
         else:
-            numbers = np.broadcast_to(chosen, len(seeds)).tolist()
+            numbers = [_whole("replication", number, 0) for number in np.broadcast_to(chosen, len(seeds)).tolist()]
         episodes = _native.Episodes(self._arena) if is_fresh else self.episodes
         seen = episodes.reset(numbers)
         self._episodes, self._thread = episodes, threading.get_ident()
@@ -85,7 +94,12 @@ class RoutingEnv(gymnasium.Env[Observation, Any], EzPickle):
     """Where each part of an observation lies."""
 
     def __init__(
-        self, experiment: Given, policy: str | None = None, load: float | None = None, episode_calls: int = 10_000
+        self,
+        experiment: Given,
+        policy: str | None = None,
+        load: float | None = None,
+        episode_calls: int = 10_000,
+        render_mode: None = None,
     ) -> None:
         EzPickle.__init__(self, experiment, policy, load, episode_calls)
         self._stage = stage = _Stage(experiment, policy, load, episode_calls)
@@ -122,10 +136,11 @@ class RoutingVectorEnv(VectorEnv[Observation, Any, Any], EzPickle):
         load: float | None = None,
         episode_calls: int = 10_000,
         num_envs: int = 1,
+        render_mode: None = None,
     ) -> None:
         EzPickle.__init__(self, experiment, policy, load, episode_calls, num_envs)
         self._stage = stage = _Stage(experiment, policy, load, episode_calls)
-        self.num_envs, self.layout = num_envs, stage.layout
+        self.num_envs, self.layout = _whole("num_envs", num_envs, 1), stage.layout
         self.single_observation_space, self.single_action_space = stage.observations, stage.actions
         self.observation_space = batch_space(stage.observations, num_envs)
         self.action_space = batch_space(stage.actions, num_envs)

@@ -41,6 +41,12 @@ impl Arena {
         Ok(Self { replications, episode_calls, fault, observer: Py::new(py, observer)? })
     }
 
+    /// Whether a user's code has failed, and may have left wrong values in the cache.
+    #[getter]
+    fn is_spoilt(&self) -> bool {
+        self.fault.is_set()
+    }
+
     #[getter]
     fn policy_index(&self) -> usize {
         self.replications.policy_index()

@@ -51,7 +51,9 @@ impl Experiment {
 
     #[staticmethod]
     fn from_yaml(yaml: &str) -> PyResult<Self> {
-        Self::new(cacsim::Experiment::from_yaml(yaml))
+        // The working directory may be another by the time that it runs.
+        let folder = std::env::current_dir().unwrap_or_default();
+        Self::new(cacsim::Experiment::from_yaml(yaml).map(|experiment| experiment.with_folder(folder)))
     }
 
     #[staticmethod]

@@ -220,9 +220,8 @@ impl LossOracle for UsersOracle {
             let (sources, calls) = mix.classes().map(|(source, calls)| (source.clone(), calls)).unzip();
             let function = self.function.bind(py);
             let loss = function.call1((Buffer(*buffer), Mix { sources, calls }))?;
-            let refusal =
-                |_| PyTypeError::new_err(format!("the oracle {function} gave {loss:?}, and not a loss ratio"));
-            loss.extract::<f64>().map_err(refusal)
+            let refusal = || PyTypeError::new_err(format!("the oracle {function} gave {loss:?}, and not a loss ratio"));
+            loss.extract::<f64>().ok().filter(|loss| *loss >= 0.0).ok_or_else(refusal)
         };
         self.fault.guard(ask).unwrap_or(f64::NAN)
     }

@@ -2,6 +2,7 @@
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::types::PyBool;
 
 use crate::fault::Fault;
 use crate::request::{Request, among};
@@ -24,8 +25,10 @@ impl cacsim::RoutingPolicy for UsersPolicy {
         self.fault.guard(|py| {
             let choice = Request::lend(request, |lent| choose.bind(py).call1((lent,)))?;
             let refusal =
-                |_| PyTypeError::new_err(format!("{choose} gave {choice:?}, and not a candidate's number or None"));
-            choice.extract::<Option<i64>>().map_err(refusal)?.map(|candidate| among(request, candidate)).transpose()
+                || PyTypeError::new_err(format!("{choose} gave {choice:?}, and not a candidate's number or None"));
+            // True would pass for candidate 1.
+            let number = choice.extract::<Option<i64>>().ok().filter(|_| !choice.is_instance_of::<PyBool>());
+            number.ok_or_else(refusal)?.map(|candidate| among(request, candidate)).transpose()
         })?
     }
 }

@@ -53,7 +53,16 @@ def test_a_graph_and_each_form_of_traffic_mean_the_same(trunks, names):
     nx.set_edge_attributes(graph, "10 circuits", "capacity")
     matrix = np.array([[0, 0, 10], [0, 0, 0], [0, 0, 0]])
     rows = pd.DataFrame({"from": names[:1], "to": names[2:], "erlangs": [10.0]})
-    for traffic in [matrix, pd.DataFrame(matrix, names, names), rows, rows.set_index(["from", "to"])]:
+    nx.set_node_attributes(graph, "other", "label")
+    sparse = pd.DataFrame(matrix, names, names).replace(0, np.nan).sort_index().sort_index(axis=1)
+    for traffic in [
+        matrix,
+        matrix.tolist(),
+        sparse,
+        pd.DataFrame(matrix, names, names),
+        rows,
+        rows.set_index(["from", "to"]),
+    ]:
         results = trunks.set("topology", graph).set("traffic", traffic).run()
         assert results.tables["demands"][["from", "to"]].values.tolist() == [[str(names[0]), str(names[2])]]
         assert blocking(results) == pytest.approx(0.2146, abs=0.006)
@@ -64,6 +73,19 @@ def test_a_bare_graph_takes_defaults_and_its_run_can_be_repeated(trunks, tmp_pat
     results = experiment.run()
     results.write(tmp_path)
     assert cacsim.Experiment.from_file(tmp_path / "run.json").run().tables["links"].equals(results.tables["links"])
+
+
+@pytest.mark.parametrize("traffic", [np.ones((3, 3)), np.ones((2, 3)), np.full((2, 2), np.inf)])
+def test_an_array_that_does_not_fit_is_refused(trunks, traffic):
+    with pytest.raises(cacsim.InputError, match="nodes|square"):
+        trunks.set("traffic", traffic).run()
+
+
+def test_file_names_stay_with_the_folder_in_which_they_were_given(trunks, root, tmp_path, monkeypatch):
+    monkeypatch.chdir(root / "topologies")
+    experiment = cacsim.Experiment(trunks.to_dict() | {"topology": "triangle.yaml"})
+    monkeypatch.chdir(tmp_path)
+    assert len(experiment.run().tables["links"]) == 6
 
 
 def test_pickles_carry_their_files_and_can_still_be_written(root, tmp_path):

@@ -86,6 +86,23 @@ def test_an_episode_ends_with_the_listed_calls(root):
     assert list(np.flatnonzero(~episode(env, np.argmax)[2]) + 1) == [4, 7]
 
 
+def test_an_agent_replaces_no_built_in_routing(trunks):
+    table = trunks.with_agent("myopic", lambda seen, mask: 1).run().tables["blocking"].query("`class` == 'all'")
+    assert list(table["blocking"]) == [pytest.approx(0.2146, abs=0.01), 1]
+
+
+def test_an_environment_outlives_an_oracles_exception(trunks):
+    faults = []
+    trunks = trunks.with_oracle("own", lambda buffer, mix: 1 / 0 if faults else float(mix.peak > buffer.capacity))
+    env = gymnasium.make(ID, experiment=trunks.set("policies.0.oracle", "own").set("run.warmup", 0))
+    env.reset(seed=1)
+    faults.append(True)
+    with pytest.raises(ZeroDivisionError):
+        episode(env, np.argmax, seed=1)
+    faults.clear()
+    assert episode(env, np.argmax, seed=1)[2].mean() == pytest.approx(0.785, abs=0.03)
+
+
 def test_misuse_raises(trunks):
     with pytest.raises(cacsim.InputError, match="unknown policy"):
         gymnasium.make(ID, experiment=trunks, policy="p7")

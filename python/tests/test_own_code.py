@@ -87,10 +87,16 @@ def test_an_exception_stops_the_run_and_keeps_its_traceback(trunks, place):
     assert traceback.extract_tb(caught.tb)[-1].name == "faulty"
 
 
-@pytest.mark.parametrize(("choice", "error"), [("0", TypeError), (0.5, TypeError), (-1, IndexError), (7, IndexError)])
+@pytest.mark.parametrize(("choice", "error"), [("0", TypeError), (True, TypeError), (-1, IndexError), (7, IndexError)])
 def test_a_choice_that_is_no_candidate_raises(trunks, choice, error):
     with pytest.raises(error, match="candidate"):
         run_with(trunks, choosing(lambda request: choice))
+
+
+@pytest.mark.parametrize("loss", [-9, float("nan"), None])
+def test_a_loss_that_is_no_ratio_raises(trunks, loss):
+    with pytest.raises(TypeError, match="not a loss ratio"):
+        trunks.with_oracle("own", lambda buffer, mix: loss).set("policies.0.oracle", "own").run()
 
 
 def test_a_kept_request_raises(trunks):

@@ -36,6 +36,13 @@ impl Experiment {
         self.written.set(setting).map(|()| self)
     }
 
+    /// Makes the file names in it relative to this folder.
+    #[must_use]
+    pub fn with_folder(mut self, folder: impl AsRef<Path>) -> Self {
+        self.written.move_to(folder.as_ref());
+        self
+    }
+
     /// Lets the YAML name a file that is not on disk: a topology, traffic, calls or a trace, in any format of text.
     #[must_use]
     pub fn with_file(mut self, name: &str, text: &str) -> Self {

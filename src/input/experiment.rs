@@ -100,6 +100,11 @@ impl Written {
         Ok(self.tree.get("lesson").map(|_| self.root().at("lesson").read()).transpose()?.flatten())
     }
 
+    /// A saved run has no use for a folder.
+    pub fn move_to(&mut self, folder: &Path) {
+        self.files.folder.iter_mut().for_each(|own| *own = folder.into());
+    }
+
     pub fn hold(&mut self, name: &str, text: &str) {
         self.files.held.insert(name.into(), text.into());
     }
