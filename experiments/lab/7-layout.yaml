@@ -5,8 +5,8 @@ lesson:
     would share the same links, and be switched at each node.
   predict: Against no VPs, how many calls does the mesh refuse?
   choices: [Fewer, The same, Over twice as many]
-  answer: Over twice as many. A full VP cannot borrow from an idle one beside it. In return, a call takes one hop and not 1.65.
-  then: Tick Logical view. Delete the VP AD, and give its capacity to AB and BD, which its calls then join.
+  answer: Over twice as many. A full VP cannot borrow from an idle one beside it. In return, a call takes one hop, against 1.65 on average.
+  then: Tick Logical view, to see the network as a call does. Then delete AD, and watch its calls join two VPs.
   load: 96
 topology:
   nodes:

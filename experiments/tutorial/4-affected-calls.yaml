@@ -18,9 +18,9 @@ calls:
 policies: [{oracle: p7}]
 lesson:
   about: >-
-    Call 1 runs from A to C, and is strict: it may lose one cell in 10,000 over both links. Lax calls, which may lose one
-    in 100, then come to one link at a time. A lax call would lose only a hundredth of what it accepts.
-  predict: Can such a call still be refused?
+    Calls send their data in cells, and a crowded link loses some. Call 1, from A to C, is strict: it may lose one cell in
+    10,000. Lax calls, which may lose one in 100, then come to one link at a time.
+  predict: Can a lax call be refused, though its own loss would be far below its limit?
   choices: ["Yes", "No"]
   answer: Yes, for the strict call's sake. Press Next refusal to see the call that it would have harmed.
   then: Step on to call 8, which is just like call 7. Why is only call 8 admitted?

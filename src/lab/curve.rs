@@ -202,7 +202,7 @@ impl<'a> Curves<'a> {
         let of_point = |cell: &dyn Fn(&Point) -> String| spot.point.as_ref().map(cell).unwrap_or_default();
         let blocking = |point: &Point| match point.overall() {
             found if found.value == 0.0 => format!("none seen, under {}", percent(rounded(found.high, 1))),
-            found => format!("{} ± {}", percent(found.value), exact(rounded(50.0 * (found.high - found.low), 2))),
+            found => format!("{} ± {}%", percent(found.value), exact(rounded(50.0 * (found.high - found.low), 2))),
         };
         let solution = |solution: &Solution| {
             format!("{}{}", if solution.is_exact { "" } else { "≈ " }, percent(solution.blocking[classes.len()]))

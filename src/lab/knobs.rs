@@ -32,6 +32,8 @@ pub struct Knob {
     kind: Kind,
     values: Vec<String>,
     value: String,
+    /// What each value of a menu means.
+    meanings: Vec<String>,
 }
 
 /// The link or VP, and the class, that the knobs are set to.
@@ -48,11 +50,12 @@ impl Knob {
         all.sort_by(f64::total_cmp);
         let mut values: Vec<String> = all.into_iter().map(&show).collect();
         values.dedup();
-        Self { kind, values, value: show(value) }
+        Self { kind, values, value: show(value), meanings: Vec::new() }
     }
 
     fn menu<'a>(kind: Kind, names: impl Iterator<Item = (&'a str, &'a str)>, value: &str) -> Self {
-        Self { kind, values: names.map(|(name, _)| name.into()).collect(), value: value.into() }
+        let (values, meanings) = names.map(|(name, about)| (name.to_string(), about.to_string())).unzip();
+        Self { kind, values, value: value.into(), meanings }
     }
 }
 

@@ -94,7 +94,7 @@ impl Player<'_> {
             "log": self.log,
             "remark": remark,
             "isOver": self.is_over,
-            "counts": {"offered": counts.offered, "blocked": counts.blocked, "dropped": counts.dropped, "inProgress": in_progress},
+            "counts": {"offered": counts.offered, "blocked": counts.blocked, "cut": counts.cut, "dropped": counts.dropped, "inProgress": in_progress},
             "states": self.states(&hops),
             "calls": calls.collect::<Vec<_>>(),
             "recent": self.witness.recent.iter().map(|note| self.note(note)).collect::<Vec<_>>(),

@@ -108,6 +108,8 @@ impl<'a> Player<'a> {
             Action::Repair(link) => self.session.repair(link)?,
         }
         self.log.push(action.clone());
+        // The last decision was made in another network than this.
+        self.witness.story.take_if(|_| self.witness.focus.is_none());
         // A call placed by hand, or those that were cut.
         while self.session.stepper.offer().is_some() && self.reply.check("").is_ok() {
             self.decide(0, [true; 2]);

@@ -91,7 +91,7 @@ pub fn show(lab: &Lab, mut looking: Looking, reply: &Reply) -> Result<()> {
         "colours": LOAD_COLOURS,
         "nodes": topology.nodes.iter().map(|node| &node.name).collect::<Vec<_>>(),
         "hops": topology.hops().map(|hop| &hop.name).collect::<Vec<_>>(),
-        "links": topology.links.len(),
+        "links": topology.links.iter().map(|link| [link.from, link.to]).collect::<Vec<_>>(),
         "classes": scenario.classes.iter().map(|class| &class.name).collect::<Vec<_>>(),
         "policies": stage.study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
         "chosen": {"policy": stage.policy_index, "load": stage.load, "hop": chosen.hop, "class": chosen.class},

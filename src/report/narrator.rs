@@ -24,7 +24,7 @@ impl Narrator<'_> {
             (_, all) if all.iter().any(|view| view.feasible) => {
                 format!("Refused by {} routing, though a path was feasible.", self.policy.routing.name)
             }
-            (_, [only]) => format!("Refused: on its only path, {}.", only.verdict),
+            (_, [only]) => format!("Refused: on its only candidate path, {}.", only.verdict),
             (_, [first, ..]) => format!(
                 "Refused: none of its {} paths is feasible; on the first, {}.",
                 candidates.len() + story.unlisted,

@@ -1,6 +1,6 @@
 // The map, and what the tools do on it, by pointer or by keyboard.
 /* global byId, draw, fillSelect, state, latest, on, emit, say, click, refresh, endGesture, choose, act, played, pickCall, paint,
-   hopOf, followPointer, vpButtons, drawBeads */
+   hopOf, followPointer, vpButtons, drawBeads, isCut */
 /* exported setTool */
 "use strict";
 
@@ -36,9 +36,6 @@ const pointOf = (event) => {
   const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(board.querySelector("svg")?.getScreenCTM()?.inverse());
   return [x, y];
 };
-
-/** @type {(link: string) => boolean} */
-const isCut = (link) => state.log.filter((action) => action.cut === link || action.repair === link).length % 2 === 1;
 
 /**
  * Puts up a new drawing, with its parts easy to hit, and the focus where it was.
@@ -77,7 +74,7 @@ function showBoard() {
     const isDown = Boolean(now?.states[hop]?.isDown) || isCut(view.hops[hop]);
     part.classList.toggle("chosen", hop === state.chosen.hop);
     part.classList.toggle("down", isDown);
-    if (!isDown || hop >= view.links || !(line instanceof SVGPathElement)) continue;
+    if (!isDown || hop >= view.links.length || !(line instanceof SVGPathElement)) continue;
     const { x, y } = line.getPointAtLength(line.getTotalLength() / 2);
     picture.append(draw("path", { class: "cross", d: `M${x - 9} ${y - 9}l18 18m0-18l-18 18` }));
   }
@@ -101,6 +98,16 @@ function setTool(tool) {
   showBoard();
 }
 
+/**
+ * The tool is put down, so that the next click deletes nothing.
+ * @param {object} edit
+ * @returns {void}
+ */
+function remove(edit) {
+  refresh(edit);
+  setTool("move");
+}
+
 /** @returns {void} */
 function finishVp() {
   if (hand.route.length > 1) refresh({ vp: hand.route });
@@ -114,7 +121,12 @@ function finishVp() {
  */
 function useNode(node, view) {
   const isAgain = hand.route.at(-1) === node;
-  if (hand.tool === "delete") refresh({ "remove-node": node });
+  const last = hand.route.at(-1) ?? node;
+  if (hand.tool === "delete") return remove({ "remove-node": node });
+  if (hand.tool === "vp" && !view.links.some((ends) => ends.includes(last) && ends.includes(node))) {
+    return say(`a VP runs along links, and none ${last === node ? "ends at" : `joins ${view.nodes[last]} and`} ${view.nodes[node]}`);
+  }
+  say("");
   if (hand.tool === "vp" && isAgain) return finishVp();
   if (!["link", "vp", "call"].includes(hand.tool)) return;
   hand.route = isAgain ? [] : [...hand.route, node];
@@ -136,9 +148,9 @@ function use(target) {
   if (node !== undefined) useNode(node, view);
   else if (call !== undefined) pickCall(call);
   else if (hop === undefined) return;
-  else if (hand.tool === "delete") refresh({ "remove-hop": hop });
+  else if (hand.tool === "delete") remove({ "remove-hop": hop });
   else if (hand.tool !== "cut") choose({ hop });
-  else if (hop >= view.links) say("only a link can be cut; its VPs go down with it");
+  else if (hop >= view.links.length) say("only a link can be cut; its VPs go down with it");
   else act(isCut(view.hops[hop]) ? { repair: view.hops[hop] } : { cut: view.hops[hop] });
 }
 

@@ -1,5 +1,5 @@
 // Blocking against load. The server draws it, and sends it again as it sharpens.
-/* global byId, make, state, latest, on, emit, say, ask, scene, click, isVeiled */
+/* global byId, make, state, latest, on, emit, say, ask, scene, click, isVeiled, isCut */
 "use strict";
 
 const MOST_PINS = 6;
@@ -36,7 +36,7 @@ function askCurve() {
   const key = JSON.stringify([state.good, policy, load, state.pins, state.isLog]);
   byId("unpin", HTMLButtonElement).disabled = state.pins.length === 0;
   byId("log-scale", HTMLInputElement).checked = state.isLog;
-  if (key === curveWork.key || !latest.view) return;
+  if (key === curveWork.key || !latest.view || !state.good) return;
   for (const part of [plot, byId("figures", HTMLElement)]) part.classList.add("stale");
   byId("pin", HTMLButtonElement).disabled = true;
   byId("sharpness", HTMLElement).textContent = "Simulating…";
@@ -49,6 +49,7 @@ function askCurve() {
 }
 
 on(["view", "tab"], askCurve);
+on(["played"], () => (byId("uncut", HTMLElement).hidden = !latest.view?.hops.some(isCut)));
 click("pin", () => {
   if (!shownCurve || !latest.view) return;
   if (state.pins.length >= MOST_PINS) return say(`at most ${MOST_PINS} curves can be pinned`);

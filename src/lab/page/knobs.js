@@ -60,8 +60,11 @@ for (const kind of ["oracle", "routing"]) {
   const menu = byId(kind, HTMLSelectElement);
   on(["view"], () => {
     const knob = latest.view?.knobs.find((own) => own.kind === kind);
-    if (knob && menu.length === 0) fillSelect(kind, knob.values);
+    if (knob && menu.length === 0) {
+      [...fillSelect(kind, knob.values).options].forEach((option, index) => (option.title = knob.meanings[index]));
+    }
     menu.value = knob?.value ?? "";
+    menu.title = menu.selectedOptions[0]?.title ?? "";
   });
   menu.addEventListener("change", () => refresh({ turn: [kind, menu.value] }));
 }

@@ -19,11 +19,12 @@ let lessonShown = "";
 /** @returns {void} */
 function showLesson() {
   const lesson = latest.view?.lesson;
-  const key = JSON.stringify([lesson, state.prediction]);
+  const key = JSON.stringify([lesson, state.prediction, state.undo.length > 0]);
   byId("lesson", HTMLElement).hidden = !lesson;
   if (!lesson || key === lessonShown) return;
   lessonShown = key;
   const [text, more] = [byId("lesson-text", HTMLElement), byId("lesson-more", HTMLElement)];
+  text.title = lesson.about ?? "";
   if (state.prediction === null) {
     /** @type {(label: string, prediction: string) => HTMLElement} */
     const button = (label, prediction) => Object.assign(make("button", label), { onclick: () => predict(lesson, prediction) });
@@ -32,7 +33,8 @@ function showLesson() {
     more.replaceChildren("Predict:", ...choices, button(choices.length ? "Just show me" : "Now show me", ""));
   } else {
     const said = state.prediction && `You said “${state.prediction}”. `;
-    text.replaceChildren(make("b", lesson.predict), ` ${said}${lesson.answer ?? ""}`);
+    const since = lesson.answer && state.undo.length > 0 ? " (That was before your changes.)" : "";
+    text.replaceChildren(make("b", lesson.predict), ` ${said}${lesson.answer ?? ""}${since}`);
     more.replaceChildren(...(lesson.then ? [make("b", "Try: "), lesson.then] : []));
   }
 }

@@ -4,12 +4,15 @@
 "use strict";
 
 const STEP_MS = 450;
+const WARM_UP = "It came while the network filled up, before decisions are kept. Press Step for one that is explained.";
+const SHAPES = "●◆■▲";
 
 /**
  * @typedef {{id: number, kind: number, hops: number[], text: string, decision: number?}} LiveCall
  * @typedef {{channel: number, name: string, shade: Shade, mix: number[], capacity: number, isDown: boolean}} HopState
  * @typedef {{log: Action[], remark: string?, isOver: boolean, states: (HopState | null)[], calls: LiveCall[], focus: number?,
- *   counts: {offered: number, blocked: number, dropped: number, inProgress: number}, scene: Scene?, texts: string[],
+ *   counts: {offered: number, blocked: number, cut: number, dropped: number, inProgress: number}, scene: Scene?,
+ *   texts: string[],
  *   recent: {decision: number, number: number, text: string, admitted: boolean}[], hops: number[], map: string?}} Played
  */
 
@@ -52,10 +55,29 @@ function perform(action) {
     if (!answer.error) state.log = answer.log;
     if (state.good !== good) return;
     if (action || answer.error) say(answer.error ?? answer.remark ?? "");
+    byId("ended", HTMLElement).textContent = "";
+    if (typeof action === "object" && played.now && !answer.error && !answer.remark) tellChange(action, played.now, answer);
     if (answer.error || answer.remark) setPlaying(false);
     played.now = answer.error ? undefined : answer;
     emit("played");
   });
+}
+
+/**
+ * Says what an action did to the calls that were there before.
+ * @param {Action} action
+ * @param {Played} before
+ * @param {Played} after
+ * @returns {void}
+ */
+function tellChange(action, before, after) {
+  const [cut, dropped] = [after.counts.cut - before.counts.cut, after.counts.dropped - before.counts.dropped];
+  if (action.cut) say(`Calls cut with ${action.cut}: ${cut}. On another path: ${cut - dropped}. Dropped: ${dropped}`);
+  const gone = before.calls.filter(({ id }) => after.calls.every((call) => call.id !== id));
+  // Of very many calls, only the newest are listed.
+  if (!action.step || gone.length === 0 || before.calls.length < before.counts.inProgress) return;
+  const which = gone.length === 1 ? `${gone[0].text.split(", whose")[0]} ended` : `${gone.length} calls ended`;
+  byId("ended", HTMLElement).textContent = `Just before, ${which}.`;
 }
 
 /**
@@ -95,9 +117,9 @@ function showCalls() {
   if (now?.scene) showDecision(board, now.scene, now, () => {});
   else {
     drawTrail(board, picked ? [[picked.hops, "taken"]] : [], []);
-    const advice = isVeiled() ? "Make your prediction above, and the calls can start." : "Press Play or Step. Each mark on a line is a call; click it to see why it went there.";
+    const advice = isVeiled() ? "Make your prediction above, and the calls can start." : "Press Play or Step. Each mark on a line is a call, which you can click.";
     byId("call", HTMLElement).textContent = picked ? "A call from the warm-up" : "";
-    byId("verdict", HTMLElement).textContent = picked ? `It is ${picked.text}.` : advice;
+    byId("verdict", HTMLElement).textContent = picked ? `It is ${picked.text}. ${WARM_UP}` : advice;
     byId("decision", HTMLElement).classList.remove("blocked");
     byId("paths", HTMLElement).replaceChildren();
   }
@@ -107,26 +129,30 @@ function showCalls() {
   const recent = byId("recent", HTMLElement);
   const hadFocus = recent.contains(document.activeElement);
   const buttons = (now?.recent ?? []).map(({ decision, number, text, admitted }) => {
-    const button = make("button", `${number || "•"}${admitted ? "" : " ✕"}`);
+    const button = make("button", `${number || (text.startsWith("Your") ? "yours" : "cut")}${admitted ? "" : " ✕"}`);
     Object.assign(button, { title: `${text}, ${admitted ? "admitted" : "refused"}`, className: admitted ? "" : "refused" });
     Object.assign(button, { ariaLabel: button.title, ariaPressed: String(decision === now?.focus) });
     button.addEventListener("click", () => pickCall(undefined, decision));
     return button;
   });
-  recent.replaceChildren(buttons.length ? "Latest calls" : "No call has come yet.", ...buttons.reverse());
+  recent.replaceChildren(buttons.length ? "Latest calls" : "No call has come since the warm-up.", ...buttons.reverse());
   if (hadFocus) buttons.find((button) => button.ariaPressed === "true")?.focus();
   const options = (now?.calls ?? []).map((call) => new Option(call.text.split(", whose")[0], String(call.id), false, call === picked));
   byId("in-progress", HTMLElement).replaceChildren(new Option("Pick a call", ""), ...options);
   byId("about-call", HTMLElement).textContent = picked ? `It is ${picked.text}.` : "";
+  const marks = (latest.view?.classes ?? []).map((name, kind) => `${SHAPES[kind % SHAPES.length]} ${name}`);
+  byId("shapes", HTMLElement).textContent = `On the map: ${marks.join(", ")}. `;
   byId("end-call", HTMLButtonElement).disabled = !picked;
   byId("back", HTMLButtonElement).disabled = state.log.length === 0;
 }
 
 on(["view", "tab"], () => {
   for (const id of ["play", "step", "refusal", "restart"]) byId(id, HTMLButtonElement).disabled = isVeiled();
-  const key = JSON.stringify([scene(), isVeiled(), state.name]);
-  if (key === playWork.key || !latest.view) return;
+  const key = JSON.stringify([scene(), isVeiled(), state.place]);
+  const isBehind = played.now && played.now.log !== state.log && !playWork.isAsking;
+  if ((key === playWork.key && !isBehind) || !latest.view || !state.good) return;
   playWork.key = key;
+  byId("ended", HTMLElement).textContent = "";
   Object.assign(played, { now: undefined, call: undefined, decision: undefined });
   if (!isVeiled()) return void act();
   setPlaying(false);

@@ -1,5 +1,6 @@
 // The page's header and keys, and its start.
-/* global byId, fillSelect, state, latest, on, emit, click, refresh, travel, openExperiment, save, setTool */
+/* global byId, fillSelect, state, latest, on, emit, click, refresh, travel, openExperiment, save, setTool, type,
+   endGesture */
 "use strict";
 
 const lessonMenu = byId("menu", HTMLSelectElement);
@@ -7,11 +8,27 @@ lessonMenu.addEventListener("change", () => openExperiment(lessonMenu.selectedIn
 click("undo", () => travel("undo"));
 click("redo", () => travel("redo"));
 click("save", save);
+click("next", () => openExperiment(state.place + 1));
+click("start-over", () => openExperiment(state.place));
+
+const filePicker = byId("file", HTMLInputElement);
+click("open", () => filePicker.click());
+filePicker.addEventListener("change", async () => {
+  const text = await filePicker.files?.[0]?.text();
+  filePicker.value = "";
+  if (text === undefined) return;
+  endGesture();
+  type(text);
+  endGesture();
+  Object.assign(state, { frame: null, log: [] });
+  refresh();
+});
 
 on(["view", "text"], () => {
   if (lessonMenu.length === 0) fillSelect("menu", state.menu.map(([lesson, title]) => (lesson ? `${parseInt(lesson)}. ${title}` : title)));
   lessonMenu.selectedIndex = state.place;
   document.title = `${latest.view?.title ?? state.name} – cacsim lab`;
+  byId("next", HTMLButtonElement).disabled = state.place + 1 >= state.menu.length;
   byId("undo", HTMLButtonElement).disabled = state.undo.length === 0;
   byId("redo", HTMLButtonElement).disabled = state.redo.length === 0;
 });

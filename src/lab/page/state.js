@@ -1,23 +1,31 @@
 // All that a tab knows, which outlives a reload, and the way to ask the server.
 /* global byId */
-/* exported state, fresh, keep, on, emit, say, ask, scene, latest, click, isVeiled */
+/* exported state, fresh, keep, on, emit, say, ask, scene, latest, click, isVeiled, isCut */
 "use strict";
 
 /**
  * @typedef {{step?: number, place?: string[], end?: number, cut?: string, repair?: string}} Action
  * @typedef {{name: string, style: number, look: string, points: number[][]}} Curve
  * @typedef {{about: string?, predict: string, choices: string[]?, answer: string?, then: string?, show: string?}} Lesson
- * @typedef {{kind: string, values: string[], value: string}} Knob
+ * @typedef {{kind: string, values: string[], value: string, meanings: string[]}} Knob
  * @typedef {{policy: number, load: number?, hop: number?, class: number}} Chosen
  * @typedef {{yaml: string, title: string, lesson: Lesson?, warnings: string[], map: string, frame: object,
- *   colours: string[], nodes: string[], hops: string[], links: number, classes: string[], policies: string[],
+ *   colours: string[], nodes: string[], hops: string[], links: number[][], classes: string[], policies: string[],
  *   chosen: Chosen, knobs: Knob[]}} View
  * @typedef {{error?: string, line?: number?}} Fault
  */
 
-/** @returns What starts anew with each experiment. */
+/** @returns What each experiment has of its own. */
 function fresh() {
   return {
+    name: "",
+    /** The text in the editor, and the last one that was valid. */
+    text: "",
+    good: "",
+    /** @type {string[]} */
+    undo: [],
+    /** @type {string[]} */
+    redo: [],
     /** @type {Chosen} */
     chosen: { policy: 0, load: null, hop: null, class: 0 },
     /** @type {object?} How the server laid the map on the page. */
@@ -28,25 +36,19 @@ function fresh() {
     pins: [],
     /** @type {string?} */
     prediction: null,
+    tab: "blocking",
+    isLogical: false,
+    isLog: false,
   };
 }
 
 const state = {
   ...fresh(),
-  /** The text in the editor, and the last one that was valid. */
-  text: "",
-  good: "",
-  name: "",
   /** @type {[lesson: string | null, title: string][]} */
   menu: [],
   place: 0,
-  /** @type {{text: string, name: string, place: number}[]} */
-  undo: [],
-  /** @type {{text: string, name: string, place: number}[]} */
-  redo: [],
-  tab: "blocking",
-  isLogical: false,
-  isLog: false,
+  /** @type {Record<number, object>} The work on the menu's other experiments. */
+  shelf: {},
 };
 Object.assign(state, JSON.parse(sessionStorage.getItem(location.search) ?? "{}"));
 
@@ -69,6 +71,9 @@ function keep() {
 function isVeiled() {
   return Boolean(latest.view?.lesson) && state.prediction === null;
 }
+
+/** @type {(link: string) => boolean} */
+const isCut = (link) => state.log.filter((action) => action.cut === link || action.repair === link).length % 2 === 1;
 
 const events = new EventTarget();
 

@@ -20,9 +20,7 @@ let lastGesture;
  */
 function setText(text, gesture) {
   if (text === state.text) return;
-  if (state.text && (!gesture || gesture !== lastGesture)) {
-    state.undo = [...state.undo.slice(-MOST_UNDO), { text: state.text, name: state.name, place: state.place }];
-  }
+  if (!gesture || gesture !== lastGesture) state.undo = [...state.undo.slice(-MOST_UNDO), state.text];
   [state.text, state.redo, lastGesture] = [text, [], gesture];
   emit("text");
 }
@@ -64,7 +62,7 @@ async function consult(edit, gesture) {
   const question = { ...scene(), ...chosen, edit };
   /** @type {(view: View & Fault) => void} */
   const show = (view) => {
-    if (view.error) return;
+    if (view.error || state.text !== text && state.text !== view.yaml) return;
     // A choice that was made meanwhile stands.
     if (state.chosen === chosen) state.chosen = view.chosen;
     [latest.view, state.good, state.frame] = [view, view.yaml, view.frame];
@@ -99,26 +97,31 @@ function type(text) {
  */
 function travel(way) {
   const there = state[way].pop();
-  if (!there) return;
-  state[way === "undo" ? "redo" : "undo"].push({ text: state.text, name: state.name, place: state.place });
-  Object.assign(state, there.name === state.name ? {} : fresh(), there);
-  lastGesture = undefined;
+  if (there === undefined) return;
+  state[way === "undo" ? "redo" : "undo"].push(state.text);
+  [state.text, lastGesture] = [there, undefined];
   say("");
   emit("text");
   refresh();
 }
 
 /**
- * @param {number} place In the menu.
+ * Goes to an experiment of the menu, as it was left. To go to the present one is to start it over.
+ * @param {number} place
  * @returns {Promise<void>}
  */
 function openExperiment(place) {
   /** @typedef {{name: string, yaml: string, remark: string?, menu: [string | null, string][]}} Opened */
-  return ask("/open", { lesson: state.menu[place]?.[0] }, (/** @type {Opened & Fault} */ opened) => {
-    say(opened.error ?? opened.remark ?? "");
-    if (opened.error) return;
-    setText(opened.yaml);
-    Object.assign(state, fresh(), { name: opened.name, menu: opened.menu, place, tab: "blocking", isLogical: false });
+  return ask("/open", { lesson: state.menu[place]?.[0] }, (/** @type {Opened & Fault} */ { name, yaml, remark, menu, error }) => {
+    say(error ?? remark ?? "");
+    if (error) return emit("text");
+    const { shelf, ...work } = state;
+    const undo = place === work.place && work.text && work.text !== yaml ? [...work.undo, work.text] : [];
+    if (place !== work.place) shelf[work.place] = work;
+    Object.assign(state, fresh(), { name, text: yaml, undo }, shelf[place], { menu, place });
+    delete shelf[place];
+    waiting.length = 0;
+    emit("text");
     refresh();
   });
 }

@@ -275,7 +275,7 @@ impl<'a> Drawing<'a> {
         let drawn = self.hops.iter().filter(|hop| matches!(hop.role, Role::Line(_))).count();
         let of_vps = match self.view {
             _ if vps == 0 => None,
-            View::Logical => Some("Each VP is one hop".into()),
+            View::Logical => Some("Each VP is one hop, and so is what is left of a link".into()),
             View::Physical if vps == drawn => Some("A VP runs from ring to ring".into()),
             View::Physical if drawn == 0 => Some(format!("{vps} VPs, counted on their links, with anything left")),
             View::Physical => Some(format!("Of {vps} VPs, the worst {drawn} are drawn")),
