@@ -188,7 +188,7 @@ impl<'a> Curves<'a> {
             "Theory",
             "Hops",
             "Resizings a call",
-            "True loss",
+            "True loss ÷ guarantee",
         ];
         let rows: Vec<[String; 6]> = spots.iter().map(|spot| self.row(spot)).collect();
         let tells = |column: &usize| *column < 2 || rows.iter().any(|row| !["", "1"].contains(&&*row[*column]));
@@ -225,7 +225,7 @@ impl<'a> Curves<'a> {
                 policy.setup.resizing.as_ref().map(|_| brief(point.resizes_per_call(point.all()))).unwrap_or_default()
             }),
             worst.map_or(String::new(), |(verdict, times)| {
-                format!("{}: {}× the guarantee", verdict.name(), brief(rounded(times, 2)))
+                format!("{}: {}", brief(rounded(times, 2)), verdict.name())
             }),
         ]
     }

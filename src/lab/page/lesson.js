@@ -19,7 +19,8 @@ let lessonShown = "";
 /** @returns {void} */
 function showLesson() {
   const lesson = latest.view?.lesson;
-  const key = JSON.stringify([lesson, state.prediction, state.undo.length > 0]);
+  const isChanged = state.good !== state.first;
+  const key = JSON.stringify([lesson, state.prediction, isChanged]);
   byId("lesson", HTMLElement).hidden = !lesson;
   if (!lesson || key === lessonShown) return;
   lessonShown = key;
@@ -33,7 +34,7 @@ function showLesson() {
     more.replaceChildren("Predict:", ...choices, button(choices.length ? "Just show me" : "Now show me", ""));
   } else {
     const said = state.prediction && `You said “${state.prediction}”. `;
-    const since = lesson.answer && state.undo.length > 0 ? " (That was before your changes.)" : "";
+    const since = lesson.answer && isChanged ? " (That was before your changes.)" : "";
     text.replaceChildren(make("b", lesson.predict), ` ${said}${lesson.answer ?? ""}${since}`);
     more.replaceChildren(...(lesson.then ? [make("b", "Try: "), lesson.then] : []));
   }

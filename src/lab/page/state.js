@@ -19,9 +19,10 @@
 function fresh() {
   return {
     name: "",
-    /** The text in the editor, and the last one that was valid. */
+    /** The text in the editor, the last one that was valid, and the one that it began with. */
     text: "",
     good: "",
+    first: "",
     /** @type {string[]} */
     undo: [],
     /** @type {string[]} */

@@ -118,7 +118,7 @@ function openExperiment(place) {
     const { shelf, ...work } = state;
     const undo = place === work.place && work.text && work.text !== yaml ? [...work.undo, work.text] : [];
     if (place !== work.place) shelf[work.place] = work;
-    Object.assign(state, fresh(), { name, text: yaml, undo }, shelf[place], { menu, place });
+    Object.assign(state, fresh(), { name, text: yaml, first: yaml, undo }, shelf[place], { menu, place });
     delete shelf[place];
     waiting.length = 0;
     emit("text");
