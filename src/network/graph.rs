@@ -1,6 +1,6 @@
 //! The directed graph that paths are searched in.
 
-use petgraph::algo::dijkstra;
+use petgraph::algo::{dijkstra, dominators};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Bfs, EdgeRef, Reversed, Walker};
 
@@ -59,6 +59,12 @@ impl Graph {
             costs[node.index()] = cost;
         }
         costs
+    }
+
+    /// For each node, the first other one that all its paths to `target` pass.
+    pub fn gates_to(&self, target: usize) -> Vec<Option<usize>> {
+        let gates = dominators::simple_fast(Reversed(&self.graph), NodeIndex::new(target));
+        self.graph.node_indices().map(|node| gates.immediate_dominator(node).map(NodeIndex::index)).collect()
     }
 
     pub fn reachable(&self, from: usize) -> Vec<usize> {

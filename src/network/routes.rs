@@ -12,6 +12,9 @@ use crate::limits;
 /// Hot code handles so many hops of a path without a loop, whose end the processor would mispredict.
 pub const UNROLLED: usize = 4;
 
+/// Enough to keep the threads busy, and few enough that their paths take little memory before they are stored.
+const TARGETS_AT_ONCE: usize = 16;
+
 /// Which paths of a pair are candidates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PathRule {
@@ -80,23 +83,31 @@ impl Routes {
         pairs.iter().enumerate().for_each(|(pair, &(_, to))| pairs_to[to as usize].push(pair));
         let mut all = AllPaths::new(&graph, rule.max_hops);
         let mut candidates = vec![Candidates::default(); pairs.len()];
-        for (target, group) in pairs_to.iter().enumerate().filter(|(_, group)| !group.is_empty()) {
-            let source = |&pair: &usize| pairs[pair].0 as usize;
-            let found: Vec<Vec<Vec<ChannelId>>> = match rule.count {
-                Some(k) => (group.par_iter().with_min_len(128))
-                    .map_init(|| ShortestPaths::to(&graph, target), |search, pair| search.from(source(pair), k))
+        let groups: Vec<(usize, &Vec<usize>)> = pairs_to.iter().enumerate().filter(|(_, to)| !to.is_empty()).collect();
+        let source = |&pair: &usize| pairs[pair].0 as usize;
+        for batch in groups.chunks(TARGETS_AT_ONCE) {
+            let found: Vec<Vec<Vec<Vec<ChannelId>>>> = match rule.count {
+                Some(k) => (batch.par_iter())
+                    .map(|&(target, group)| {
+                        let mut search = ShortestPaths::to(&graph, target);
+                        group.iter().map(|pair| search.from(source(pair), k)).collect()
+                    })
                     .collect(),
-                None => {
-                    let to_target = graph.costs_to(target);
-                    group.iter().map(|pair| all.between(source(pair), target, &to_target)).collect::<Result<_, _>>()?
-                }
+                None => (batch.iter())
+                    .map(|&(target, group)| {
+                        let to_target = graph.costs_to(target);
+                        group.iter().map(|pair| all.between(source(pair), target, &to_target)).collect()
+                    })
+                    .collect::<Result<_, _>>()?,
             };
-            for (pair, mut paths) in group.iter().zip(found) {
-                paths.retain(|path| path.len() <= rule.max_hops);
-                candidates[*pair] = Candidates { first: self.len() as u32, count: paths.len() as u32 };
-                paths.iter().for_each(|path| self.push(source(pair), path.iter().copied()));
-                if both_ways {
-                    self.push_reverses(overlay, target, &paths);
+            for (&(target, group), found) in batch.iter().zip(found) {
+                for (pair, mut paths) in group.iter().zip(found) {
+                    paths.retain(|path| path.len() <= rule.max_hops);
+                    candidates[*pair] = Candidates { first: self.len() as u32, count: paths.len() as u32 };
+                    paths.iter().for_each(|path| self.push(source(pair), path.iter().copied()));
+                    if both_ways {
+                        self.push_reverses(overlay, target, &paths);
+                    }
                 }
             }
             limits::check("hops in all the candidate paths", self.channels.len(), 64 * limits::PATHS)?;

@@ -1,7 +1,8 @@
 //! The k shortest loopless paths: Yen's algorithm, with Lawler's rule against finding a path twice.
 //!
-//! All searches to one target share its exact distances. They guide each spur search (A*), and bound each deviation
-//! before it is searched, so that most never are. Of paths of equal cost, the one with the earlier channel comes first.
+//! All searches to one target share its tree of best paths. The tree bounds each deviation, so that most are never
+//! searched, and guides the search of the others (A*), which ends where the tree leads on clear of the path so far.
+//! Of paths of equal cost, the one with the earlier channel comes first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,7 +10,7 @@ use std::collections::BinaryHeap;
 use super::graph::{Arc, Graph, UNREACHABLE, hops_in};
 use crate::ids::ChannelId;
 
-/// The paths that follow found path `parent` for `spur` hops and then leave by none of the channels `taken`.
+/// The paths that follow found path `parent` for `spur` hops, and then leave every path found so far.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Deviation {
     /// A lower bound until `best` is known.
@@ -17,163 +18,213 @@ struct Deviation {
     best: Option<Vec<ChannelId>>,
     parent: usize,
     spur: usize,
-    taken: Vec<ChannelId>,
+}
+
+/// A path, and the deviation whose best it was.
+struct Found {
+    channels: Vec<ChannelId>,
+    parent: Option<usize>,
+    spur: usize,
 }
 
 pub struct ShortestPaths<'a> {
     graph: &'a Graph,
-    target: usize,
     to_target: Vec<u64>,
+    /// The first arc of each node's best path.
+    tree: Vec<Option<Arc>>,
+    /// The next node that every path from a node must pass.
+    gates: Vec<Option<usize>>,
+    deviations: BinaryHeap<Reverse<Deviation>>,
+    /// The arcs of the found path that is being looked at.
+    root: Vec<Arc>,
+    /// The channels by which found paths leave the spur node.
+    taken: Vec<ChannelId>,
     barred: Vec<bool>,
     from_spur: Vec<u64>,
     labelled: Vec<usize>,
+    /// The labelled nodes from which the tree completes a best path.
+    exits: Vec<usize>,
     frontier: BinaryHeap<Reverse<(u64, usize)>>,
+    trail: Vec<(usize, std::slice::Iter<'a, Arc>)>,
 }
 
 impl<'a> ShortestPaths<'a> {
     pub fn to(graph: &'a Graph, target: usize) -> Self {
-        let nodes = graph.out.len();
+        let (nodes, to_target) = (graph.out.len(), graph.costs_to(target));
+        let first_arc = |(arcs, &cost): (&Vec<Arc>, &u64)| {
+            arcs.iter().copied().find(|arc| to_target[arc.head].checked_add(arc.cost) == Some(cost))
+        };
         Self {
             graph,
-            target,
-            to_target: graph.costs_to(target),
+            tree: graph.out.iter().zip(&to_target).map(first_arc).collect(),
+            to_target,
+            gates: graph.gates_to(target),
+            deviations: BinaryHeap::new(),
+            root: Vec::new(),
+            taken: Vec::new(),
             barred: vec![false; nodes],
             from_spur: vec![UNREACHABLE; nodes],
             labelled: Vec::new(),
+            exits: Vec::new(),
             frontier: BinaryHeap::new(),
+            trail: Vec::new(),
         }
     }
 
     /// The channels of up to `k` paths from `source`, best first.
     pub fn from(&mut self, source: usize, k: usize) -> Vec<Vec<ChannelId>> {
-        let mut found: Vec<Vec<Arc>> = Vec::new();
-        let mut deviations =
-            BinaryHeap::from([Reverse(Deviation { cost: 0, best: None, parent: 0, spur: 0, taken: vec![] })]);
-        while found.len() < k
-            && let Some(Reverse(deviation)) = deviations.pop()
-        {
-            if let Some(channels) = &deviation.best {
-                found.push(self.arcs(source, channels));
-                if found.len() < k {
-                    self.branch(source, &found, deviation, &mut deviations);
-                }
-            } else {
-                let root = found.get(deviation.parent).map_or(&[][..], |path| &path[..deviation.spur]);
-                if let Some((cost, best)) = self.complete(source, root, &deviation.taken) {
-                    deviations.push(Reverse(Deviation { cost, best: Some(best), ..deviation }));
-                }
+        if self.to_target[source] == UNREACHABLE {
+            return Vec::new();
+        }
+        let mut channels = Vec::with_capacity(hops_in(self.to_target[source]));
+        channels.extend(self.along_tree(source).map(|arc| arc.channel));
+        let (mut found, mut branched) = (vec![Found { channels, parent: None, spur: 0 }], 0);
+        self.deviations.clear();
+        while found.len() < k {
+            if branched < found.len() {
+                self.branch(source, &found);
+                branched += 1;
+            }
+            let Some(Reverse(Deviation { best, parent, spur, .. })) = self.deviations.pop() else { break };
+            if let Some(channels) = best {
+                found.push(Found { channels, parent: Some(parent), spur });
+            } else if let Some((cost, best)) = self.complete(source, &found, parent, spur) {
+                self.deviations.push(Reverse(Deviation { cost, best: Some(best), parent, spur }));
             }
         }
-        found.iter().map(|path| path.iter().map(|arc| arc.channel).collect()).collect()
+        found.into_iter().map(|path| path.channels).collect()
     }
 
-    fn arcs(&self, mut node: usize, channels: &[ChannelId]) -> Vec<Arc> {
-        let step = |&channel: &ChannelId| {
+    fn along_tree(&self, node: usize) -> impl Iterator<Item = Arc> {
+        std::iter::successors(self.tree[node], |arc| self.tree[arc.head])
+    }
+
+    fn set_root(&mut self, mut node: usize, channels: &[ChannelId]) {
+        self.root.clear();
+        self.root.extend(channels.iter().filter_map(|&channel| {
             let arc = *self.graph.out[node].iter().find(|arc| arc.channel == channel)?;
             node = arc.head;
             Some(arc)
-        };
-        let mut arcs = Vec::with_capacity(channels.len());
-        arcs.extend(channels.iter().filter_map(step));
-        arcs
+        }));
     }
 
-    /// Splits what is left of `used`, whose best path was just found, by where a path first leaves that one.
-    fn branch(
-        &mut self,
-        source: usize,
-        found: &[Vec<Arc>],
-        used: Deviation,
-        heap: &mut BinaryHeap<Reverse<Deviation>>,
-    ) {
-        let parent = found.len() - 1;
-        let (mut node, mut root_cost) = (source, 0);
-        for (spur, arc) in found[parent].iter().enumerate() {
+    fn set_taken(&mut self, found: &[Found], path: usize, spur: usize) {
+        let earlier = |&path: &usize| found[path].parent.filter(|_| found[path].spur == spur);
+        self.taken.clear();
+        self.taken.extend(std::iter::successors(Some(path), earlier).map(|path| found[path].channels[spur]));
+    }
+
+    /// Splits what is left of the deviation whose best path was just found, by where a path first leaves that one.
+    fn branch(&mut self, source: usize, found: &[Found]) {
+        let (parent, mut node, mut root_cost) = (found.len() - 1, source, 0);
+        self.set_root(source, &found[parent].channels);
+        for spur in 0..self.root.len() {
             self.barred[node] = true;
-            let earlier = if spur == used.spur { &used.taken[..] } else { &[] };
-            let ways_out =
-                self.graph.out[node].iter().filter(|way| way.channel != arc.channel && self.is_open(way, earlier));
-            if spur >= used.spur
-                && let Some(bound) = ways_out.map(|way| way.cost + self.to_target[way.head]).min()
-            {
-                let taken = [earlier, &[arc.channel]].concat();
-                heap.push(Reverse(Deviation { cost: root_cost + bound, best: None, parent, spur, taken }));
+            if spur >= found[parent].spur {
+                self.set_taken(found, parent, spur);
+                let ways_out = self.graph.out[node].iter().filter(|way| self.is_open(way));
+                if let Some(bound) = ways_out.map(|way| way.cost + self.to_target[way.head]).min() {
+                    self.deviations.push(Reverse(Deviation { cost: root_cost + bound, best: None, parent, spur }));
+                }
             }
-            (node, root_cost) = (arc.head, root_cost + arc.cost);
+            (node, root_cost) = (self.root[spur].head, root_cost + self.root[spur].cost);
         }
-        self.bar(source, &found[parent], false);
+        self.bar(source, false);
     }
 
-    fn is_open(&self, arc: &Arc, taken: &[ChannelId]) -> bool {
-        !self.barred[arc.head] && self.to_target[arc.head] != UNREACHABLE && !taken.contains(&arc.channel)
+    fn is_allowed(&self, arc: &Arc) -> bool {
+        !self.barred[arc.head] && !self.taken.contains(&arc.channel)
     }
 
-    fn bar(&mut self, source: usize, root: &[Arc], barred: bool) {
+    /// Whether it is allowed, and not plainly a dead end.
+    fn is_open(&self, arc: &Arc) -> bool {
+        self.is_allowed(arc)
+            && self.to_target[arc.head] != UNREACHABLE
+            && self.gates[arc.head].is_none_or(|gate| !self.barred[gate])
+    }
+
+    fn bar(&mut self, source: usize, barred: bool) {
         self.barred[source] = barred;
-        root.iter().for_each(|arc| self.barred[arc.head] = barred);
+        self.root.iter().for_each(|arc| self.barred[arc.head] = barred);
     }
 
-    /// The best path that begins with `root` and goes on by none of `taken`.
-    fn complete(&mut self, source: usize, root: &[Arc], taken: &[ChannelId]) -> Option<(u64, Vec<ChannelId>)> {
-        let spur = root.last().map_or(source, |arc| arc.head);
-        self.bar(source, root, true);
-        self.label_from(spur, taken);
-        let cost = self.from_spur[self.target];
-        let mut channels = Vec::with_capacity(if cost == UNREACHABLE { 0 } else { root.len() + hops_in(cost) });
-        channels.extend(root.iter().map(|arc| arc.channel));
-        let reached = cost != UNREACHABLE && self.descend(spur, taken, &mut channels);
-        self.bar(source, root, false);
+    /// The best path of a deviation.
+    fn complete(&mut self, source: usize, found: &[Found], parent: usize, spur: usize) -> Option<(u64, Vec<ChannelId>)> {
+        self.set_root(source, &found[parent].channels[..spur]);
+        self.set_taken(found, parent, spur);
+        let start = self.root.last().map_or(source, |arc| arc.head);
+        let nearest = self.root.iter().fold(self.to_target[source], |least, arc| least.min(self.to_target[arc.head]));
+        self.bar(source, true);
+        let best = self.label_from(start, nearest).map(|cost| {
+            let mut channels = Vec::with_capacity(spur + hops_in(cost));
+            channels.extend(&found[parent].channels[..spur]);
+            self.descend(start, &mut channels);
+            (self.root.iter().map(|arc| arc.cost).sum::<u64>() + cost, channels)
+        });
+        self.bar(source, false);
         for node in self.labelled.drain(..) {
             (self.from_spur[node], self.barred[node]) = (UNREACHABLE, false);
         }
-        reached.then(|| (root.iter().map(|arc| arc.cost).sum::<u64>() + cost, channels))
+        best
     }
 
-    /// Labels with its distance from `spur` every node that lies on a best path to the target.
-    fn label_from(&mut self, spur: usize, taken: &[ChannelId]) {
-        self.from_spur[spur] = 0;
-        self.labelled.push(spur);
+    /// Labels with its distance from `start` every node on a best path as far as its exit, and gives that path's cost.
+    /// No barred node is nearer to the target than `nearest`.
+    fn label_from(&mut self, start: usize, nearest: u64) -> Option<u64> {
+        let mut best = None;
+        self.from_spur[start] = 0;
+        self.labelled.push(start);
+        self.exits.clear();
         self.frontier.clear();
-        self.frontier.push(Reverse((self.to_target[spur], spur)));
+        self.frontier.push(Reverse((self.to_target[start], start)));
         while let Some(Reverse((estimate, node))) = self.frontier.pop()
-            && estimate <= self.from_spur[self.target]
+            && best.is_none_or(|best| estimate <= best)
         {
-            if node == self.target || estimate > self.from_spur[node] + self.to_target[node] {
+            if estimate > self.from_spur[node] + self.to_target[node] {
+                continue;
+            }
+            let is_clear = self.along_tree(node).take_while(|arc| self.to_target[arc.head] >= nearest).all(|arc| !self.barred[arc.head]);
+            if node != start && is_clear {
+                best = Some(estimate);
+                self.exits.push(node);
                 continue;
             }
             for arc in &self.graph.out[node] {
                 let cost = self.from_spur[node] + arc.cost;
-                if cost < self.from_spur[arc.head] && self.is_open(arc, taken) {
+                if cost < self.from_spur[arc.head] && self.is_open(arc) {
                     self.from_spur[arc.head] = cost;
                     self.labelled.push(arc.head);
                     self.frontier.push(Reverse((cost + self.to_target[arc.head], arc.head)));
                 }
             }
         }
+        best
     }
 
-    /// Follows the labels depth first in the order of the channels, so the first path to arrive wins its ties.
-    fn descend(&mut self, spur: usize, taken: &[ChannelId], channels: &mut Vec<ChannelId>) -> bool {
-        let (graph, mut stack) = (self.graph, Vec::with_capacity(1 + channels.capacity() - channels.len()));
-        stack.push((spur, graph.out[spur].iter()));
-        while let Some((node, arcs)) = stack.last_mut() {
-            if *node == self.target {
-                return true;
+    /// Follows the labels depth first in the order of the channels, so the first path to an exit wins its ties.
+    fn descend(&mut self, start: usize, channels: &mut Vec<ChannelId>) {
+        let (graph, mut trail) = (self.graph, std::mem::take(&mut self.trail));
+        trail.clear();
+        trail.push((start, graph.out[start].iter()));
+        while let Some((node, arcs)) = trail.last_mut() {
+            if self.exits.contains(node) {
+                channels.extend(self.along_tree(*node).map(|arc| arc.channel));
+                break;
             }
             let here = self.from_spur[*node];
-            match arcs.find(|arc| self.from_spur[arc.head] == here + arc.cost && self.is_open(arc, taken)) {
+            match arcs.find(|arc| self.from_spur[arc.head] == here + arc.cost && self.is_allowed(arc)) {
                 Some(arc) => {
                     self.barred[arc.head] = true;
                     channels.push(arc.channel);
-                    stack.push((arc.head, graph.out[arc.head].iter()));
+                    trail.push((arc.head, graph.out[arc.head].iter()));
                 }
                 None => {
-                    stack.pop();
+                    trail.pop();
                     channels.pop();
                 }
             }
         }
-        false
+        self.trail = trail;
     }
 }
 
@@ -211,7 +262,7 @@ mod tests {
     #[test]
     fn agrees_with_sorting_every_simple_path() {
         let mut rng = Seed(7).rng();
-        for _ in 0..300 {
+        for _ in 0..1000 {
             // Each arc has a node of its own in the reference, so that parallel arcs give separate paths.
             let arcs: Vec<_> =
                 (0..22).map(|_| (rng.random_range(0..7), rng.random_range(0..7), rng.random_range(1..4))).collect();
