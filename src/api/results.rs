@@ -78,7 +78,7 @@ impl Results {
     /// The names and bytes of the files that [`write`](Self::write) makes, for keeping or sending elsewhere.
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
         let mut files = self.report.files(&self.loaded)?;
-        files.push(File::manifest(&files, &self.loaded.manifest));
+        files.push(File::manifest(files.iter().map(|file| file.name.clone()), &self.loaded.manifest));
         Ok(files.into_iter().map(|file| (file.name, file.bytes)).collect())
     }
 
@@ -90,11 +90,11 @@ impl Results {
         let is_plain = |file: &File| Path::new(&file.name).file_name().is_some_and(|name| *name == *file.name);
         let manifest = manifest.filter(|_| files.iter().all(is_plain));
         Folder::open(folder.as_ref())?
-            .publish(&files, &manifest.ok_or_else(|| Error::input("these are no run's files"))?)
+            .publish(&[], &files, &manifest.ok_or_else(|| Error::input("these are no run's files"))?)
     }
 
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {
-        folder.publish(&self.report.files(&self.loaded)?, &self.loaded.manifest)
+        self.report.publish(&self.loaded, folder)
     }
 }
 

@@ -1,9 +1,12 @@
 //! One typed column of a table.
 
+use std::borrow::Cow;
+use std::fmt::Write;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::units::show::exact;
+use crate::units::show::push_exact;
 
 /// A column of a [`Table`](super::Table). It holds numbers, counts or texts, so one of those three methods gives its values.
 #[derive(Debug)]
@@ -51,12 +54,27 @@ impl Column {
     }
 
     pub(super) fn field(&self, row: usize) -> String {
+        let mut field = String::new();
+        self.push_field(&mut field, row);
+        field
+    }
+
+    pub(super) fn push_field(&self, field: &mut String, row: usize) {
         match &self.values {
-            Values::Numbers(numbers) if numbers[row].is_nan() => String::new(),
-            Values::Numbers(numbers) => exact(numbers[row]),
-            Values::Counts(counts) => counts[row].to_string(),
-            Values::Texts(texts, rows) => inert(&texts[rows[row] as usize]),
+            Values::Numbers(numbers) if numbers[row].is_nan() => {}
+            Values::Numbers(numbers) => push_exact(field, numbers[row]),
+            Values::Counts(counts) => _ = write!(field, "{}", counts[row]),
+            Values::Texts(texts, rows) => field.push_str(&inert(&texts[rows[row] as usize])),
         }
+    }
+
+    pub(super) fn repeats(&self, row: usize) -> bool {
+        row > 0
+            && match &self.values {
+                Values::Numbers(numbers) => numbers[row].to_bits() == numbers[row - 1].to_bits(),
+                Values::Counts(counts) => counts[row] == counts[row - 1],
+                Values::Texts(_, rows) => rows[row] == rows[row - 1],
+            }
     }
 }
 
@@ -112,11 +130,13 @@ impl Column {
 impl Values {
     pub(super) fn push_text(&mut self, text: &str) {
         let Self::Texts(texts, rows) = self else { unreachable!("a text in a column of another type") };
-        rows.push(texts.get_index_of(text).unwrap_or_else(|| texts.insert_full(text.into()).0) as u32);
+        let repeated = rows.last().map(|&last| last as usize).filter(|&last| texts[last] == text);
+        let known = repeated.or_else(|| texts.get_index_of(text));
+        rows.push(known.unwrap_or_else(|| texts.insert_full(text.into()).0) as u32);
     }
 }
 
 /// A spreadsheet runs what starts like a formula, unless an apostrophe comes first.
-pub(super) fn inert(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.into() }
+pub(super) fn inert(text: &str) -> Cow<'_, str> {
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}").into() } else { text.into() }
 }

@@ -9,6 +9,20 @@ use crate::error::{Error, Result};
 /// As on Linux.
 const MOST_LINKS: usize = 40;
 
+/// What a file of results holds. A table is written as it is rendered, since its text can be large.
+pub trait Content {
+    fn file_name(&self) -> String;
+
+    fn write(&self, file: &mut dyn Write) -> io::Result<()>;
+
+    fn bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        // Writing to memory cannot fail.
+        _ = self.write(&mut bytes);
+        bytes
+    }
+}
+
 pub trait Disk: Sync {
     /// Where names ignore case, this also finds `Links.csv` when asked for `links.csv`.
     fn exists(&self, path: &Path) -> bool {
@@ -39,7 +53,7 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
             return Err(io::Error::other("its symbolic links form a loop"));
         }
         fs::create_dir_all(target.parent().unwrap_or(&target))?;
-        write_through(&draft, bytes)?;
+        write_through(&draft, |file| file.write_all(bytes))?;
         target.metadata().map_or(Ok(()), |old| fs::set_permissions(&draft, old.permissions()))?;
         fs::rename(&draft, &target)
     };
@@ -49,8 +63,8 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     })
 }
 
-pub fn write_through(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub fn write_through(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut file = fs::File::create(path)?;
-    file.write_all(bytes)?;
+    write(&mut file)?;
     file.sync_data()
 }

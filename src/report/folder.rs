@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, TryLockError};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use super::disk::{Disk, System, write_through};
+use super::disk::{Content, Disk, System, write_through};
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::input::Manifest;
 use crate::study::Journal;
@@ -30,9 +32,19 @@ impl File {
     }
 
     /// The `run.json` that lists these files, and itself.
-    pub fn manifest<'a>(others: impl IntoIterator<Item = &'a Self>, manifest: &Manifest) -> Self {
-        let files = others.into_iter().map(|file| file.name.clone()).chain([MANIFEST.into()]).collect();
+    pub fn manifest(others: impl IntoIterator<Item = String>, manifest: &Manifest) -> Self {
+        let files = others.into_iter().chain([MANIFEST.into()]).collect();
         Self::new(MANIFEST, Manifest { files, ..manifest.clone() }.json())
+    }
+}
+
+impl Content for File {
+    fn file_name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn write(&self, file: &mut dyn io::Write) -> io::Result<()> {
+        file.write_all(&self.bytes)
     }
 }
 
@@ -120,16 +132,17 @@ impl Folder {
     }
 
     /// Replaces the last run's files, or on a failure leaves them all.
-    pub fn publish<'a>(&self, files: impl IntoIterator<Item = &'a File>, manifest: &Manifest) -> Result<()> {
-        let mut files: Vec<&File> = files.into_iter().collect();
-        let manifest = File::manifest(files.iter().copied(), manifest);
+    pub fn publish(&self, tables: &[Table], others: &[File], manifest: &Manifest) -> Result<()> {
+        let tables = tables.iter().map(|table| table as &dyn Content);
+        let mut files: Vec<&dyn Content> = tables.chain(others.iter().map(|file| file as _)).collect();
+        let manifest = File::manifest(files.iter().map(|file| file.file_name()), manifest);
         files.push(&manifest);
-        let names: Vec<String> = files.iter().map(|file| file.name.clone()).collect();
+        let names: Vec<String> = files.iter().map(|file| file.file_name()).collect();
         let (earlier, staging) = (self.earlier(&names)?, self.path.join(STAGING));
         let swap = || {
             fs::create_dir_all(staging.join(OLD)).map_err(|cause| Error::writing(&self.path, cause))?;
-            for file in &files {
-                write_through(&staging.join(&file.name), &file.bytes)
+            for (name, content) in names.iter().zip(&files) {
+                write_through(&staging.join(name), |file| content.write(file))
                     .map_err(|cause| Error::writing(&self.path, cause))?;
             }
             // `run.json` goes first and comes last, and so marks a complete set.
@@ -204,7 +217,6 @@ fn is_result(name: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use std::io;
     use std::sync::atomic::{AtomicUsize, Ordering};
 
     use super::*;
@@ -214,7 +226,7 @@ mod tests {
             "format_version": 1, "program_version": "", "build": text, "seed": 1, "experiment": {}, "inputs": {}
         });
         let files: Vec<File> = names.iter().map(|name| File::new(*name, text)).collect();
-        Folder::on(disk, path)?.publish(&files, &serde_json::from_value(manifest).unwrap())
+        Folder::on(disk, path)?.publish(&[], &files, &serde_json::from_value(manifest).unwrap())
     }
 
     fn contents(path: &Path) -> BTreeSet<(PathBuf, Vec<u8>)> {

@@ -34,6 +34,7 @@ pub use story::Explanation;
 pub use table::Table;
 pub use traces::trace_sheets;
 
+use self::disk::Content;
 use crate::error::Result;
 use crate::input::Loaded;
 use crate::study::{Halt, Runner, Study, StudyResult};
@@ -96,8 +97,12 @@ impl Report {
 
     /// Every file of the results but `run.json`.
     pub fn files(&self, loaded: &Loaded) -> Result<Vec<File>> {
-        let tables = self.tables.iter().map(|table| File::new(format!("{}.csv", table.name()), table.render()));
-        Ok(tables.chain(self.texts.iter().cloned()).chain(self.draw(loaded)?).collect())
+        let tables = self.tables.iter().map(|table| File::new(table.file_name(), table.bytes()));
+        Ok(tables.chain(self.other_files(loaded)?).collect())
+    }
+
+    pub fn publish(&self, loaded: &Loaded, folder: &Folder) -> Result<()> {
+        folder.publish(&self.tables, &self.other_files(loaded)?, &loaded.manifest)
     }
 
     fn saved_map(&self) -> Option<&gallery::SavedMap> {
@@ -109,10 +114,11 @@ impl Report {
         gallery::drawings(&self.with_own_figures(loaded).0, self.saved_map(), &loaded.plots)
     }
 
-    /// The plots, the map and the page.
-    fn draw(&self, loaded: &Loaded) -> Result<Vec<File>> {
+    /// Those that are no tables.
+    fn other_files(&self, loaded: &Loaded) -> Result<Vec<File>> {
         let (figures, map) = (self.with_own_figures(loaded).0, self.saved_map().cloned());
-        let mut files = gallery::pictures(&figures, map.as_ref(), &loaded.plots)?;
+        let mut files = self.texts.clone();
+        files.extend(gallery::pictures(&figures, map.as_ref(), &loaded.plots)?);
         let gallery = serde_json::to_string(&Gallery { figures: self.figures.clone(), map }).unwrap_or_default();
         files.extend([File::new(GALLERY, gallery), File::new("report.html", page::render(self, loaded, &figures)?)]);
         Ok(files)

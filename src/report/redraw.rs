@@ -56,7 +56,8 @@ pub fn redraw(from: &Path, to: &Path, change: impl FnOnce(&mut Written) -> Resul
     if let Some(experiment) = manifest.experiment.as_object_mut() {
         experiment.insert("plots".into(), to_json(&plots));
     }
-    folder.publish(files.iter().chain(&drawn), &manifest).map(|()| drawn.len())
+    let count = drawn.len();
+    folder.publish(&[], &files.into_iter().chain(drawn).collect::<Vec<_>>(), &manifest).map(|()| count)
 }
 
 /// The one automatic figure that a run without saved figures still gives.

@@ -1,10 +1,12 @@
 //! Tidy tables, held as typed columns and rendered to CSV last.
 
+use std::io;
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
 
 use super::column::{Column, Values, inert};
+use super::disk::Content;
 use crate::stats::Interval;
 
 /// One table of results. The manual's page on results says what each column means.
@@ -48,15 +50,27 @@ impl Table {
 
     /// The text of its file, with numbers at full precision.
     pub fn csv(&self) -> &str {
-        self.csv.get_or_init(|| String::from_utf8(self.render()).unwrap_or_default())
+        self.csv.get_or_init(|| String::from_utf8(self.bytes()).unwrap_or_default())
+    }
+}
+
+impl Content for Table {
+    fn file_name(&self) -> String {
+        format!("{}.csv", self.name)
     }
 
-    /// Writing to memory cannot fail, so its results are not looked at.
-    pub(super) fn render(&self) -> Vec<u8> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        _ = writer.write_record(self.columns.iter().map(|column| inert(&column.name)));
-        (0..self.rows()).for_each(|row| _ = writer.write_record(self.columns.iter().map(|column| column.field(row))));
-        writer.into_inner().unwrap_or_default()
+    fn write(&self, file: &mut dyn io::Write) -> io::Result<()> {
+        let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(file);
+        let mut fields: Vec<String> = self.columns.iter().map(|column| inert(&column.name).into()).collect();
+        writer.write_record(&fields)?;
+        for row in 0..self.rows() {
+            for (field, column) in fields.iter_mut().zip(&self.columns).filter(|(_, column)| !column.repeats(row)) {
+                field.clear();
+                column.push_field(field, row);
+            }
+            writer.write_record(&fields)?;
+        }
+        writer.flush()
     }
 }
 

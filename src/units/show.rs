@@ -1,18 +1,24 @@
 //! Writing numbers and quantities: exactly for files, briefly for people.
 
+use std::fmt::Write;
+
 use std::fmt::{self, Display, Formatter};
 
 use super::{BufferSize, CellSize, Fraction, Kilometres, Rate, Seconds};
 
 /// The shortest text that reads back as the same number.
 pub fn exact(value: f64) -> String {
-    if value == 0.0 {
-        "0".into()
-    } else if (1e-4..1e16).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
+    let mut text = String::new();
+    push_exact(&mut text, value);
+    text
+}
+
+pub fn push_exact(text: &mut String, value: f64) {
+    _ = match value.abs() {
+        0.0 => text.write_char('0'),
+        1e-4..1e16 => write!(text, "{value}"),
+        _ => write!(text, "{value:e}"),
+    };
 }
 
 /// `value` to so many significant digits.
