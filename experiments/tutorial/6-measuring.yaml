@@ -18,6 +18,6 @@ lesson:
     believe them. MINOS measures their cells instead.
   predict: Which policy would you choose?
   choices: [The one that blocks least, The one that blocks most]
-  answer: MINOS blocks most, but the column "True loss" shows that the formulas break the guarantee thousands of times over.
+  answer: MINOS blocks most, but the last column shows that the formulas break the guarantee thousands of times over.
   then: Open Region, where the formula's edge lies past the true one.
   load: 14

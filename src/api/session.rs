@@ -100,9 +100,19 @@ impl Session {
     /// A call whose ends no path joins is refused without being shown.
     pub fn next_request(&mut self) -> Option<Request<'_, '_>> {
         loop {
+            match self.next_offer()? {
+                offer if self.has_path(offer) => return Some(self.stepper.control.request(offer)),
+                _ => _ = self.follow_policy(),
+            }
+        }
+    }
+
+    /// Runs until a call waits, even one without a path.
+    #[inline]
+    pub(crate) fn next_offer(&mut self) -> Option<Offer> {
+        loop {
             match self.stepper.offer() {
-                Some(offer) if self.has_path(offer) => return Some(self.stepper.control.request(offer)),
-                Some(_) => _ = self.follow_policy(),
+                Some(offer) => return Some(offer),
                 None if self.stepper.run_to_offer(self.until.as_mut()?, &mut ()) => {}
                 None => {
                     self.step += 1;

@@ -224,9 +224,7 @@ impl<'a> Curves<'a> {
             of_point(&|point| {
                 policy.setup.resizing.as_ref().map(|_| brief(point.resizes_per_call(point.all()))).unwrap_or_default()
             }),
-            worst.map_or(String::new(), |(verdict, times)| {
-                format!("{}: {}", brief(rounded(times, 2)), verdict.name())
-            }),
+            worst.map_or(String::new(), |(verdict, times)| format!("{}: {}", brief(rounded(times, 2)), verdict.name())),
         ]
     }
 }

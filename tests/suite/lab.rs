@@ -136,6 +136,13 @@ fn the_labs_calls_are_those_of_explain_and_can_be_placed_cut_and_ended() {
     assert_says(&words(&cut, "verdict"), &["north is down"]);
     assert_eq!([&ended, &placed, &cut].map(|state| state["counts"]["inProgress"].as_u64().unwrap()), [1, 2, 0]);
     assert_eq!(cut["counts"]["dropped"], 2);
+
+    let without_vps = text(&yaml).replace("[West, North, East]", "[West, North]");
+    let lost = lab.ask("play", &json!({"yaml": without_vps, "action": "to-refusal"}));
+    assert_eq!(
+        (words(&lost, "verdict"), &lost["counts"]["offered"]),
+        ("Refused: no path joins its ends.".into(), &json!(1))
+    );
 }
 
 #[test]

@@ -23,6 +23,8 @@ function drawBeads(picture, calls, isMarked) {
   picture.querySelectorAll("[data-hop]").forEach((group, hop) => {
     const [line, own] = [group.querySelector(".line"), calls.filter((call) => call.hops.includes(hop))];
     if (!(line instanceof SVGPathElement) || group.getAttribute("visibility") === "hidden") return;
+    // Marks would hide the thin lines of a crowd of VPs, whose shade says how full they are.
+    if (line.matches(".vp [data-paint]")) return;
     const length = line.getTotalLength();
     const room = Math.max(1, Math.floor((length - 60) / BEAD_GAP));
     const shown = own.slice(-room);
