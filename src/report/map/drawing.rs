@@ -247,7 +247,7 @@ impl<'a> Drawing<'a> {
     /// A badge in the VP's colour, tied to its line.
     fn label_vp(&self, svg: &mut Svg, room: &mut Room, hop: usize) {
         let Drawn { link, course, role } = &self.hops[hop];
-        let text = format!("{}: {}", shorten(&link.name, 12.0, 100.0), self.capacities.whole(link));
+        let text = format!("{}: {}", shorten(&link.name, 12.0, 190.0), self.capacities.whole(link));
         let label = Label::new(&[&text], 12.0).padded();
         let (placed, colour, hiding) = match *role {
             Role::Line(colour) => (room.beside_course(label, course, true), colour, ""),
