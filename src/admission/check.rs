@@ -80,13 +80,13 @@ impl Ledger {
         self.allowances.iter().flat_map(move |Allowances { cells, carried, .. }| {
             let mut changes = Vec::new();
             self.foresee(trial, *cells, &mut changes);
+            let mut foreseen = vec![None; self.setup.channels().len()];
+            changes.iter().for_each(|change| foreseen[change.channel] = Some(change.loss));
             let crossing =
                 self.setup.channels_of(trial.path, trial.class).flat_map(|channel| carried.crossing(channel));
             crossing.filter_map(move |calls| {
-                let outlook = |&channel: &ChannelId| match changes.iter().find(|change| change.channel == channel) {
-                    Some(change) => change.loss,
-                    None => self.mixes.loss(channel, *cells),
-                };
+                let outlook =
+                    |&channel: &ChannelId| foreseen[channel].unwrap_or_else(|| self.mixes.loss(channel, *cells));
                 let (class, guarantee) = carried.tightest(calls)?;
                 Some(Affected {
                     class,
