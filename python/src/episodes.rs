@@ -98,6 +98,7 @@ impl Episode {
 pub struct Episodes {
     arena: Py<Arena>,
     all: Vec<Episode>,
+    is_backwards: bool,
 }
 
 impl Episodes {
@@ -108,9 +109,18 @@ impl Episodes {
         let (size, actions) = (observer.size(), observer.candidates + 1);
         let (mut rows, mut masks) = (vec![0.0; size * self.all.len()], vec![false; actions * self.all.len()]);
         let places = rows.chunks_mut(size).zip(masks.chunks_mut(actions));
-        for (index, (episode, (row, mask))) in self.all.iter_mut().zip(places).enumerate() {
+        let episodes = self.all.iter_mut().zip(places).enumerate();
+        let visit = |(index, (episode, (row, mask)))| {
+            let episode: &mut Episode = episode;
             step(index, episode, arena);
             episode.observe(observer, row, mask);
+        };
+        // Those that came last are still in the cache.
+        self.is_backwards ^= true;
+        if self.is_backwards {
+            episodes.rev().for_each(visit)
+        } else {
+            episodes.for_each(visit)
         }
         arena.fault.check(py)?;
         Ok((PyArray1::from_vec(py, rows), PyArray1::from_vec(py, masks)))
@@ -127,7 +137,7 @@ impl Episodes {
 impl Episodes {
     #[new]
     fn new(arena: Py<Arena>) -> Self {
-        Self { arena, all: Vec::new() }
+        Self { arena, all: Vec::new(), is_backwards: false }
     }
 
     /// Starts each episode in the replication of a number, or without one where it stands.

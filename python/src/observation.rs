@@ -1,6 +1,7 @@
 //! A waiting call as a row of numbers, for an agent. `docs/python.md` describes each.
 
 use std::collections::HashMap;
+use std::f32::consts::LOG10_E;
 use std::sync::OnceLock;
 
 use numpy::PyArray1;
@@ -62,16 +63,16 @@ impl Observer {
             call[place] = 1.0;
         }
         call[self.classes + 2 * nodes] = request.is_reroute().into();
-        for (value, channel) in channels.iter_mut().zip(request.channels()) {
-            *value = if channel.is_down() { -1.0 } else { channel.utilisation().min(1.0) as f32 };
-        }
+        request.utilisations(channels);
+        channels.iter_mut().for_each(|value| *value = if value.is_nan() { -1.0 } else { value.min(1.0) });
+        let (class, guarantee) = (request.class(), request.guarantee());
         for candidate in 0..request.candidates() {
             let (hops, loss) = (request.hops(candidate) as f32, request.loss(candidate));
-            let slack = loss.map_or(0.0, |loss| ((request.guarantee() / loss) as f32).log10().clamp(0.0, MOST_SLACK));
-            let (mut busiest, mut room) = (0f32, loss.map_or(0, |_| MOST_ROOM));
-            for hop in request.channels_on(candidate) {
-                (busiest, room) = (busiest.max(channels[hop.index()]), hop.room(request.class(), room));
-            }
+            let slack = loss.map_or(0.0, |loss| (((guarantee / loss) as f32).ln() * LOG10_E).clamp(0.0, MOST_SLACK));
+            let start = (0f32, loss.map_or(0, |_| MOST_ROOM));
+            let (busiest, room) = request
+                .channels_on(candidate)
+                .fold(start, |(busiest, room), hop| (busiest.max(channels[hop.index()]), hop.room(class, room)));
             mask[candidate] = loss.is_some();
             for (part, value) in [mask[candidate].into(), hops, slack, room as f32, busiest].into_iter().enumerate() {
                 paths[part * most + candidate] = value;

@@ -93,10 +93,12 @@ impl Allowances {
         Self { cells, carried, levels, guarantees, watched: IndexSet::default(), tight: None }
     }
 
+    #[inline]
     pub fn covers(&self, channel: ChannelId, loss: f64) -> bool {
         loss <= self.levels.allowance[channel]
     }
 
+    #[inline]
     pub fn is_watching(&self) -> bool {
         !self.watched.is_empty()
     }

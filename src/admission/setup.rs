@@ -113,6 +113,7 @@ impl Setup {
     }
 
     /// The cells whose loss a class's guarantee is checked against.
+    #[inline]
     pub fn cells_of(&self, class: ClassId) -> Cells {
         if self.is_by_class { Cells::Of(class) } else { Cells::All }
     }
@@ -164,6 +165,7 @@ impl Setup {
         }
     }
 
+    #[inline]
     pub fn limit(&self, class: ClassId) -> f64 {
         self.limits[class]
     }
@@ -193,6 +195,7 @@ impl Setup {
     }
 
     /// Both directions of a call load a shared channel.
+    #[inline]
     pub fn times_loaded(&self, channel: ChannelId, class: ClassId) -> u32 {
         1 + u32::from(self.classes[class].bidirectional && self.table.overlay.channels[channel].shared)
     }

@@ -89,8 +89,11 @@ impl Results {
         let manifest = manifests.first().and_then(|file| serde_json::from_slice::<Manifest>(&file.bytes).ok());
         let is_plain = |file: &File| Path::new(&file.name).file_name().is_some_and(|name| *name == *file.name);
         let manifest = manifest.filter(|_| files.iter().all(is_plain));
-        Folder::open(folder.as_ref())?
-            .publish(&[], &files, &manifest.ok_or_else(|| Error::input("these are no run's files"))?)
+        Folder::open(folder.as_ref())?.publish(
+            &[],
+            &files,
+            &manifest.ok_or_else(|| Error::input("these are no run's files"))?,
+        )
     }
 
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {

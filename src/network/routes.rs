@@ -145,6 +145,7 @@ impl Routes {
         self.channels.len()
     }
 
+    #[inline]
     pub fn hops(&self, path: PathId) -> usize {
         self.channels(path).len()
     }

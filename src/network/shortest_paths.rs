@@ -149,7 +149,13 @@ impl<'a> ShortestPaths<'a> {
     }
 
     /// The best path of a deviation.
-    fn complete(&mut self, source: usize, found: &[Found], parent: usize, spur: usize) -> Option<(u64, Vec<ChannelId>)> {
+    fn complete(
+        &mut self,
+        source: usize,
+        found: &[Found],
+        parent: usize,
+        spur: usize,
+    ) -> Option<(u64, Vec<ChannelId>)> {
         self.set_root(source, &found[parent].channels[..spur]);
         self.set_taken(found, parent, spur);
         let start = self.root.last().map_or(source, |arc| arc.head);
@@ -183,7 +189,10 @@ impl<'a> ShortestPaths<'a> {
             if estimate > self.from_spur[node] + self.to_target[node] {
                 continue;
             }
-            let is_clear = self.along_tree(node).take_while(|arc| self.to_target[arc.head] >= nearest).all(|arc| !self.barred[arc.head]);
+            let is_clear = self
+                .along_tree(node)
+                .take_while(|arc| self.to_target[arc.head] >= nearest)
+                .all(|arc| !self.barred[arc.head]);
             if node != start && is_clear {
                 best = Some(estimate);
                 self.exits.push(node);

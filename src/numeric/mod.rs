@@ -10,4 +10,4 @@ pub use counts::CountLaw;
 pub use erlang::erlang_b;
 pub use erlang::erlang_b_real;
 pub use random::{AliasTable, Rng, Seed, Words, exponential, pick};
-pub use search::{last_true, root};
+pub use search::{bisect, last_true, root};

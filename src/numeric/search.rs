@@ -36,6 +36,21 @@ pub fn root(mut f: impl FnMut(f64) -> f64, guess: f64, reach: f64) -> f64 {
     b
 }
 
+/// The same as [`last_true`] where `most` itself is likely, and a branch on any other answer cannot be foreseen.
+#[inline(always)]
+pub fn bisect(most: u32, mut holds: impl FnMut(u32) -> bool) -> u32 {
+    if holds(most) {
+        return most;
+    }
+    let (mut good, mut span) = (0, most);
+    while span > 1 {
+        let half = span / 2;
+        good = std::hint::select_unpredictable(holds(good + half), good + half, good);
+        span -= half;
+    }
+    good
+}
+
 /// The largest n in `1..=most` for which `holds`, or 0, where `holds` is true up to some n and false beyond.
 /// Costs about twice the logarithm of the distance from `guess`.
 pub fn last_true(guess: u32, most: u32, mut holds: impl FnMut(u32) -> bool) -> u32 {

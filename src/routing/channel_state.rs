@@ -79,9 +79,13 @@ impl<'a> ChannelState<'a> {
     /// How many more calls of a class, up to `most`, would leave the estimate within the guarantee of that class, and
     /// of every call here. It is much faster than [`Request::room`](super::Request::room), and knows nothing of the
     /// loss on other hops, so a path may have less room than any of its channels. Where rates are fixed, the two agree.
-    #[inline]
+    #[inline(always)]
     pub fn room(&self, class: usize, most: u32) -> u32 {
-        if class < self.calls().len() { self.ledger.mixes.room(self.id, ClassId::new(class), most) } else { 0 }
+        if class < self.ledger.setup.classes.len() {
+            self.ledger.mixes.room(self.id, ClassId::new(class), most)
+        } else {
+            0
+        }
     }
 }
 

@@ -53,6 +53,7 @@ pub struct Tried(u64);
 impl Tried {
     const LAST: usize = 63;
 
+    #[inline]
     fn insert(&mut self, candidate: usize) {
         self.0 |= 1 << candidate.min(Self::LAST);
     }
@@ -61,6 +62,7 @@ impl Tried {
         self.0 >> candidate.min(Self::LAST) & 1 == 1
     }
 
+    #[inline]
     pub fn holds(self, candidate: usize) -> bool {
         candidate < Self::LAST && self.may_hold(candidate)
     }
@@ -181,6 +183,12 @@ impl Request<'_, '_> {
     #[inline]
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
         self.ledger.setup.channels().map(|id| self.state(id))
+    }
+
+    /// Writes the [utilisation](ChannelState::utilisation) of every channel, and NaN for one that is down, in a
+    /// fraction of the time that asking each would take.
+    pub fn utilisations(&self, all: &mut [f32]) {
+        self.ledger.mixes.utilisations(all);
     }
 
     /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.

@@ -203,7 +203,7 @@ fn the_replay_shows_a_users_policy_without_starting_it_again() {
 }
 
 #[test]
-fn the_room_of_the_fullest_hop_bounds_that_of_its_path() {
+fn the_quick_views_of_room_and_utilisation_agree_with_the_slow_ones() {
     for (oracle, is_exact) in [("peak", true), ("cdf2", false)] {
         let experiment = cacsim::Experiment::from_file(format!("{ROOT}/benches/guarantees.yaml")).unwrap();
         let experiment = experiment.set(&format!("policies.0.oracle={oracle}")).unwrap();
@@ -214,6 +214,9 @@ fn the_room_of_the_fullest_hop_bounds_that_of_its_path() {
             let room = request.room(0);
             assert!(room == bound || room < bound && !is_exact, "{room} against {bound}");
             tight += usize::from(room == bound && room > 0);
+            let mut all = vec![0.0; request.channels().len()];
+            request.utilisations(&mut all);
+            assert!(request.channels().map(|channel| channel.utilisation() as f32).eq(all));
             session.follow_policy();
         }
         assert!(tight > 200);
