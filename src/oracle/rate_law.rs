@@ -164,7 +164,7 @@ mod tests {
     #[test]
     fn where_the_saddle_point_is_trusted_it_is_within_two_percent() {
         let (mut rng, mut trusted) = (Seed(3).rng(), 0);
-        for _ in 0..300 {
+        for trial in 0..6000 {
             let mut source = |_| {
                 Source::on_off([1e3, 2e3, 5e3, 1e4, 1544.0][rng.random_range(0..5)], 0.1, rng.random_range(0.1..2.0))
                     .unwrap()
@@ -172,7 +172,8 @@ mod tests {
             let sources = [0, 1, 2].map(&mut source);
             let calls = [0, 1, 2].map(|_| 10f64.powf(rng.random_range(0.5..2.8)) as u32);
             let mix = Mix { sources: &sources, calls: &calls };
-            let capacity = mix.mean() + rng.random_range(0.5..7.0) * mix.variance().sqrt();
+            let spare = if trial % 2 == 0 { 0.5..7.0 } else { -0.1..0.2 };
+            let capacity = mix.mean() + rng.random_range(spare) * mix.variance().sqrt();
             let point = SaddlePoint::of(&mix, capacity);
             if point.is_smooth(&mix) {
                 let ratio = point.probability / Overflow::by_convolving(&mix, capacity).probability;
@@ -180,6 +181,6 @@ mod tests {
                 trusted += 1;
             }
         }
-        assert!(trusted > 40, "{trusted}");
+        assert!(trusted > 400, "{trusted}");
     }
 }

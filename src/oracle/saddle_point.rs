@@ -25,9 +25,11 @@ impl SaddlePoint {
         let (spare, deviation) = (edge - mix.mean(), mix.variance().sqrt());
         let normal = |x: f64| (erfc(x / 2f64.sqrt()) / 2.0, (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt());
         if spare < 0.01 * deviation {
-            let (tail, density) = normal(spare / deviation);
+            // The saddle point fails at the mean, where Edgeworth's series is at its best.
+            let (x, skewness) = (spare / deviation, mix.sum(third_moment) / deviation.powi(3));
+            let (tail, density) = normal(x);
             return Self {
-                probability: tail,
+                probability: (tail + density * skewness / 6.0 * (x * x - 1.0)).clamp(0.0, 1.0),
                 excess: deviation * density - (capacity - mix.mean()) * tail,
                 tilt: 0.0,
                 span,
@@ -52,13 +54,14 @@ impl SaddlePoint {
         };
         let mut classes: Vec<_> = mix.classes().map(class).filter(|class| class.0 > 0.0).collect();
         classes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut finer = 0f64;
+        // About the share of the tail that lies within one unit of rate of its start.
+        let (hazard, mut finer) = (self.tilt.max(1.0 / mix.variance().sqrt()), 0f64);
         let is_blurred = classes.iter().all(|&(swing, variance, has_levels)| {
             let blur = if has_levels { (finer + variance).sqrt() / 2.0 } else { finer.sqrt() };
             finer += variance;
-            swing <= 1.5 * blur || swing <= 1.001 * self.span || swing * self.tilt < 0.02
+            swing <= 1.5 * blur || swing <= 1.001 * self.span || swing * hazard < 0.02
         });
-        is_blurred && self.tilt > 0.0 && classes.last().is_some_and(|widest| finer >= 4.0 * widest.0 * widest.0)
+        is_blurred && classes.last().is_some_and(|widest| finer >= 4.0 * widest.0 * widest.0)
     }
 }
 
@@ -78,6 +81,11 @@ fn solve(mix: &Mix, rate: f64) -> (f64, [f64; 3]) {
         let next = tilt - (sums[1] - rate) / sums[2];
         tilt = if next > low && next < high.min(4.0 * tilt) { next } else { low.midpoint(high).min(4.0 * tilt) };
     }
+}
+
+fn third_moment(source: &Source) -> f64 {
+    let states = source.chain.rates.iter().zip(&source.chain.stationary);
+    states.map(|(rate, share)| share * (rate - source.mean()).powi(3)).sum()
 }
 
 fn range(chain: &Chain) -> [f64; 2] {
