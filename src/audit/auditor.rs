@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::record::{ClassRecord, Suspect, loss_of};
 use super::truth::Truth;
 use crate::admission::{Cells, Ledger};
@@ -18,12 +20,11 @@ pub struct Auditor<'a> {
     pub records: Vec<ClassRecord>,
     /// The effort spent on each channel in this sample, and what it found.
     channels: Vec<(usize, Option<Arc<TrueLoss>>)>,
-    calls: Vec<(PathId, ClassId)>,
 }
 
 impl<'a> Auditor<'a> {
     pub fn new(truth: &'a Truth, classes: usize) -> Self {
-        Self { truth, records: vec![ClassRecord::default(); classes], channels: Vec::new(), calls: Vec::new() }
+        Self { truth, records: vec![ClassRecord::default(); classes], channels: Vec::new() }
     }
 
     fn found(&self, channels: &[ChannelId]) -> impl Iterator<Item = &TrueLoss> {
@@ -97,14 +98,15 @@ impl Observer for Auditor<'_> {
         }
         let first_look = |channel| (0, self.truth.at(ledger.mixes.buffer(channel), ledger.mixes.calls(channel), 0));
         self.channels = setup.channels().map(first_look).collect();
-        let mut carried = std::mem::take(&mut self.calls);
-        carried.clear();
-        carried.extend(sample.calls().filter_map(|call| Some((call.path()?, call.class))));
-        carried.sort_unstable();
-        for alike in carried.chunk_by(|a, b| a == b) {
-            self.record(ledger, alike[0].0, alike[0].1, alike.len() as f64);
+        let mut counts = FxHashMap::<(PathId, ClassId), u32>::default();
+        for alike in sample.calls().filter_map(|call| Some((call.path()?, call.class))) {
+            *counts.entry(alike).or_default() += 1;
         }
-        self.calls = carried;
+        let mut counts: Vec<_> = counts.into_iter().collect();
+        counts.sort_unstable();
+        for ((path, class), calls) in counts {
+            self.record(ledger, path, class, calls.into());
+        }
         self.records.iter_mut().for_each(|record| record.samples += 1);
     }
 }
