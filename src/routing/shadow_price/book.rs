@@ -119,7 +119,9 @@ impl Book {
             .zip(&self.accounts)
             .map(|(&calls, account)| f64::from(calls) * account.width);
         let by_widths = self.capacity - taken.sum::<f64>();
-        let Some((class, limit)) = self.probe else { return by_widths };
+        // On a large link that is half empty, a call costs nothing, and the oracle would be slow to say more.
+        let is_idle = by_widths > (self.capacity / 2.0).max(MOST_STATES);
+        let Some((class, limit)) = self.probe.filter(|_| !is_idle) else { return by_widths };
         let grain = self.unit.max(1.0) as u32;
         let fits = |steps| {
             mixes.loss_with(self.channel, class, steps * grain, setup.cells_of(class)).is_some_and(|loss| loss <= limit)
