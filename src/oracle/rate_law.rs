@@ -164,7 +164,7 @@ mod tests {
     #[test]
     fn where_the_saddle_point_is_trusted_it_is_within_two_percent() {
         let (mut rng, mut trusted) = (Seed(3).rng(), 0);
-        for trial in 0..6000 {
+        for trial in 0..20_000 {
             let mut source = |_| {
                 Source::on_off([1e3, 2e3, 5e3, 1e4, 1544.0][rng.random_range(0..5)], 0.1, rng.random_range(0.1..2.0))
                     .unwrap()
@@ -181,6 +181,6 @@ mod tests {
                 trusted += 1;
             }
         }
-        assert!(trusted > 400, "{trusted}");
+        assert!(trusted > 2000, "{trusted}");
     }
 }

@@ -59,7 +59,9 @@ impl SaddlePoint {
         let is_blurred = classes.iter().all(|&(swing, variance, has_levels)| {
             let blur = if has_levels { (finer + variance).sqrt() / 2.0 } else { finer.sqrt() };
             finer += variance;
-            swing <= 1.5 * blur || swing <= 1.001 * self.span || swing * hazard < 0.02
+            // A Gaussian blur would damp the steps by exp(−2π²(blur/swing)²). One of few calls damps them less.
+            let ripple = swing * hazard * (-8.0 * (blur / swing).powi(2)).exp();
+            swing <= 1.5 * blur || swing <= 1.001 * self.span || ripple < 0.02
         });
         is_blurred && classes.last().is_some_and(|widest| finer >= 4.0 * widest.0 * widest.0)
     }
