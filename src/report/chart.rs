@@ -283,7 +283,7 @@ impl<'a> Chart<'a> {
 }
 
 /// Gives a figure the user's labels, scales and ranges.
-pub fn adjust(figure: &mut Figure, spec: &FigureSpec) {
+pub fn adjust(mut figure: Figure, spec: &FigureSpec) -> Result<Figure, String> {
     figure.title = spec.title.clone().unwrap_or(std::mem::take(&mut figure.title));
     for Panel { x, y, series, .. } in &mut figure.panels {
         for (axis, label, scale, range) in
@@ -303,4 +303,9 @@ pub fn adjust(figure: &mut Figure, spec: &FigureSpec) {
             series.iter_mut().for_each(|series| series.points.retain(|point| (low..=high).contains(&point.0)));
         }
     }
+    let is_empty = figure.panels.iter().flat_map(|panel| &panel.series).all(|series| series.points.is_empty());
+    if is_empty && spec.x_range.is_some() {
+        return Err("no point lies within its `x_range`, which is in the units of the axis".into());
+    }
+    Ok(figure)
 }

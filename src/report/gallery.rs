@@ -70,9 +70,8 @@ pub fn with_own(
         } else {
             place.map(|place| figures[place].clone()).ok_or_else(missing)
         };
-        match figure {
-            Ok(mut figure) => {
-                adjust(&mut figure, spec);
+        match figure.and_then(|figure| adjust(figure, spec)) {
+            Ok(figure) => {
                 figures.splice(place.map_or(figures.len()..figures.len(), |place| place..place + 1), [figure]);
             }
             Err(why) => faults.push(format!("the figure `{}` cannot be drawn: {why}", spec.name)),

@@ -162,4 +162,5 @@ fn plot_draws_what_run_would_have_and_touches_nothing_else() {
     assert!(!svg.contains("#0072b2") && !svg.contains("Whiskers"));
     assert_says(&String::from_utf8_lossy(&later["own.pdf"]), &["/FontFile2", "/ToUnicode", "/MediaBox [0 0 240.9"]);
     assert_says(&desk.expect(2, "plot later --set run.calls=5").1, &["needs a new run"]);
+    assert_says(&desk.expect(2, "plot later --set plots.figures.0.x_range=[8,12]").1, &["no point lies within"]);
 }
