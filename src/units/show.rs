@@ -121,7 +121,9 @@ impl Display for CellSize {
 
 impl Display for Seconds {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, "{} s", exact(self.0))
+        // 13 ms is read as 0.013000000000000001 s.
+        let (seconds, millis) = (format!("{} s", exact(self.0)), format!("{} ms", exact(rounded(self.0 * 1e3, 9))));
+        f.write_str(if rounded(self.0, 9) != self.0 && millis.parse() == Ok(*self) { &millis } else { &seconds })
     }
 }
 
@@ -146,6 +148,13 @@ mod tests {
         for bits in [155.52e6, 1.0, 9.953_28e9, 1e9 / 3.0, 64e3] {
             let rate = Rate::BitsPerSecond(bits);
             assert_eq!(rate.to_string().parse(), Ok(rate));
+        }
+    }
+
+    #[test]
+    fn times_are_written_plainly_and_read_back() {
+        for text in ["13 ms", "0.065 s", "180 s", "0 s", "0.3333333333333333 s"] {
+            assert_eq!(text.parse::<Seconds>().unwrap().to_string(), text);
         }
     }
 
