@@ -12,6 +12,7 @@ use crate::error::unknown;
 /// What theory, the shortcuts and the replay may take for granted of a policy.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Habit {
+    /// The shortcuts may then admit a call without asking it.
     TakesFirstFeasible,
     /// It has its own order, and takes a pair's only path if that is feasible.
     Ranks,
