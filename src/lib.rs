@@ -49,6 +49,6 @@ pub use cli::{command, main};
 pub use error::Error;
 pub use oracle::{Buffer, LossOracle, Mix};
 pub use report::{Column, Table};
-pub use routing::{ChannelState, Request, RoutingPolicy};
+pub use routing::{ChannelState, Prospect, Request, RoutingPolicy};
 pub use stats::Interval;
 pub use traffic::Source;

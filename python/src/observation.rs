@@ -4,14 +4,13 @@ use std::collections::HashMap;
 use std::f32::consts::LOG10_E;
 use std::sync::OnceLock;
 
+use cacsim::Prospect;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::fault::InputError;
 use crate::request::Request;
 
-/// Room is counted no further, so that most hops settle it at a glance.
-const MOST_ROOM: u32 = 8;
 /// In powers of ten between Σ F′ and the guarantee.
 const MOST_SLACK: f32 = 10.0;
 
@@ -63,21 +62,20 @@ impl Observer {
             call[place] = 1.0;
         }
         call[self.classes + 2 * nodes] = request.is_reroute().into();
-        request.utilisations(channels);
-        channels.iter_mut().for_each(|value| *value = if value.is_nan() { -1.0 } else { value.min(1.0) });
-        let (class, guarantee) = (request.class(), request.guarantee());
-        for candidate in 0..request.candidates() {
-            let (hops, loss) = (request.hops(candidate) as f32, request.loss(candidate));
-            let slack = loss.map_or(0.0, |loss| (((guarantee / loss) as f32).ln() * LOG10_E).clamp(0.0, MOST_SLACK));
-            let start = (0f32, loss.map_or(0, |_| MOST_ROOM));
-            let (busiest, room) = request
-                .channels_on(candidate)
-                .fold(start, |(busiest, room), hop| (busiest.max(channels[hop.index()]), hop.room(class, room)));
+        let guarantee = request.guarantee();
+        request.survey(channels, |candidate, Prospect { hops, loss, room, busiest, .. }| {
+            let ratio = loss.map_or(0.0, |loss| (guarantee / loss) as f32);
             mask[candidate] = loss.is_some();
-            for (part, value) in [mask[candidate].into(), hops, slack, room as f32, busiest].into_iter().enumerate() {
+            let values = [mask[candidate].into(), hops as f32, ratio, room as f32, busiest.min(1.0)];
+            for (part, value) in values.into_iter().enumerate() {
                 paths[part * most + candidate] = value;
             }
+        });
+        // Side by side, the logarithms overlap.
+        for slack in &mut paths[2 * most..3 * most] {
+            *slack = (slack.max(1.0).ln() * LOG10_E).min(MOST_SLACK);
         }
+        channels.iter_mut().for_each(|value| *value = if value.is_nan() { -1.0 } else { value.min(1.0) });
         Some(())
     }
 }
@@ -102,7 +100,7 @@ impl Observer {
             ("feasible", candidates, 0.0, 1.0),
             ("hops", candidates, 0.0, nodes as f32),
             ("slack", candidates, 0.0, MOST_SLACK),
-            ("room", candidates, 0.0, MOST_ROOM as f32),
+            ("room", candidates, 0.0, Prospect::MOST_ROOM as f32),
             ("busiest", candidates, 0.0, 1.0),
             ("utilisation", self.channels, -1.0, 1.0),
         ]

@@ -25,7 +25,8 @@ thread_local! {
 /// One thread's losses by mix: 16 MB, each key with one place.
 ///
 /// A mix's key is its kind's base plus a stride for each call, so adding a call is one addition. The strides' upper
-/// 44 bits are random, which leaves two mixes in one place a chance of 2⁻⁴⁴ of being taken for each other.
+/// 44 bits are random, which leaves two mixes in one place a chance of 2⁻⁴⁴ of being taken for each other. The place
+/// tells a key's lower bits, so an entry uses those for notes on its mix.
 pub struct LossCache(Entries);
 
 impl LossCache {
@@ -45,8 +46,21 @@ impl LossCache {
 
     #[inline]
     pub fn get(&self, key: u64) -> Option<f64> {
+        self.get_with_notes(key).map(|(loss, _)| loss)
+    }
+
+    /// The notes are 0 until some are added.
+    #[inline]
+    pub fn get_with_notes(&self, key: u64) -> Option<(f64, u64)> {
         let (held, loss) = self.0[key as usize % ENTRIES].get();
-        (held == key).then_some(loss)
+        (held ^ key < ENTRIES as u64).then_some((loss, held ^ key))
+    }
+
+    /// Sets bits of an entry's notes, if it is still there. Bits that do not fit are dropped.
+    pub fn add_notes(&self, key: u64, bits: u64) {
+        if let Some((loss, notes)) = self.get_with_notes(key) {
+            self.0[key as usize % ENTRIES].set((key ^ (notes | (bits % ENTRIES as u64)), loss));
+        }
     }
 
     pub fn put(&self, key: u64, loss: f64) {

@@ -1,12 +1,11 @@
 //! The mix on each channel, and what its oracle makes of it.
 
-use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use super::cache::LossCache;
 use super::setup::{Cells, Setup};
 use crate::ids::{ChannelId, ClassId};
-use crate::numeric::{Seed, bisect};
+use crate::numeric::Seed;
 use crate::oracle::{Buffer, Monitor};
 use crate::traffic::Class;
 use crate::units::fits;
@@ -18,7 +17,7 @@ const OWN_CELLS: u64 = 0x9e37_79b9_7f4a_7c15;
 const GROWN: u64 = 0xd1b5_4a32_d192_ed03;
 
 pub struct Mixes {
-    setup: Arc<Setup>,
+    pub(super) setup: Arc<Setup>,
     classes: usize,
     /// The mean rate that a call of each class really sends.
     means: Vec<f64>,
@@ -26,7 +25,7 @@ pub struct Mixes {
     pub(super) calls: Vec<u32>,
     pub(super) keys: Vec<u64>,
     /// Where VPs are resized: the steps that each channel has gained, and its buffer now.
-    resized: Vec<(i64, Buffer)>,
+    pub(super) resized: Vec<(i64, Buffer)>,
     pub(super) strides: Vec<u64>,
     pub(super) cache: LossCache,
     /// The failed links beneath each channel, and their sum.
@@ -94,31 +93,6 @@ impl Mixes {
         self.carried(channel) / self.buffer(channel).capacity.max(f64::MIN_POSITIVE)
     }
 
-    /// That of each channel, and NaN where it is down.
-    pub fn utilisations(&self, all: &mut [f32]) {
-        match self.classes {
-            _ if self.has_failures() || !self.resized.is_empty() => {
-                for (value, channel) in all.iter_mut().zip(self.setup.channels()) {
-                    *value = if self.is_down(channel) { f32::NAN } else { self.utilisation(channel) as f32 };
-                }
-            }
-            // A few classes are summed without a loop.
-            1 => self.plain_utilisations(1, all),
-            2 => self.plain_utilisations(2, all),
-            3 => self.plain_utilisations(3, all),
-            classes => self.plain_utilisations(classes, all),
-        }
-    }
-
-    #[inline(always)]
-    fn plain_utilisations(&self, classes: usize, all: &mut [f32]) {
-        let (means, channels) = (&self.means[..classes], &self.setup.table.overlay.channels);
-        for ((value, calls), channel) in all.iter_mut().zip(self.calls.chunks_exact(classes)).zip(channels) {
-            let carried: f64 = calls.iter().zip(means).map(|(&calls, mean)| f64::from(calls) * mean).sum();
-            *value = (carried / channel.capacity.max(f64::MIN_POSITIVE)) as f32;
-        }
-    }
-
     #[inline]
     pub fn is_down(&self, channel: ChannelId) -> bool {
         self.failures[channel] > 0
@@ -167,41 +141,8 @@ impl Mixes {
         (!self.is_down(channel)).then(|| self.estimate(channel, class, extra, cells))
     }
 
-    /// The further calls of a class, up to `most`, with which a channel's mix stays in its admission region.
-    #[inline(always)]
-    pub fn room(&self, channel: ChannelId, class: ClassId, most: u32) -> u32 {
-        let (setup, most) = (&*self.setup, most.min(crate::limits::CALLS_ON_LINK));
-        let limits = self.calls(channel).iter().zip(&setup.limits);
-        let tightest = limits.fold(setup.limit(class), |tightest, (&calls, &limit)| {
-            select_unpredictable((calls > 0) & (limit < tightest), limit, tightest)
-        });
-        let times = setup.times_loaded(channel, class);
-        if most == 0 || self.is_down(channel) {
-            0
-        } else if self.is_measured() || setup.cells_of(class) != Cells::All {
-            self.room_in_full(channel, class, most, tightest)
-        } else {
-            bisect(
-                most,
-                #[inline(always)]
-                |calls| self.formula(channel, class, calls * times, Cells::All) <= tightest,
-            )
-        }
-    }
-
-    #[inline(never)]
-    fn room_in_full(&self, channel: ChannelId, class: ClassId, most: u32, tightest: f64) -> u32 {
-        let (setup, times) = (&*self.setup, self.setup.times_loaded(channel, class));
-        let present = || setup.class_ids().filter(|&other| other == class || self.calls(channel)[other] > 0);
-        bisect(most, |calls| match setup.cells_of(class) {
-            Cells::All => self.estimate(channel, class, calls * times, Cells::All) <= tightest,
-            _ => present()
-                .all(|other| self.estimate(channel, class, calls * times, Cells::Of(other)) <= setup.limit(other)),
-        })
-    }
-
     #[inline]
-    fn estimate(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
+    pub(super) fn estimate(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
         let measured = if self.is_measured() { self.measured(channel, class, extra) } else { None };
         measured.unwrap_or_else(|| self.formula(channel, class, extra, cells))
     }

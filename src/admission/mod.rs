@@ -28,6 +28,7 @@ mod resizing;
 mod route_table;
 mod setup;
 mod shortcuts;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod trial;
@@ -37,4 +38,5 @@ pub use examination::{Examination, Hop};
 pub use ledger::Ledger;
 pub use route_table::RouteTable;
 pub use setup::{Cells, Resizing, Rule, Setup};
+pub use survey::MOST_ROOM;
 pub use trial::{Refusal, Trial};

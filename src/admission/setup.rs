@@ -52,6 +52,9 @@ pub struct Setup {
     kind_of: Vec<usize>,
     /// For each class, the highest loss that one channel may show.
     pub(super) limits: Vec<f64>,
+    /// The mean rate that a call of each class really sends, and each channel's capacity, in single precision.
+    pub(super) means: Vec<f32>,
+    pub(super) capacities: Vec<f32>,
     /// Whether calls are held to their own class's loss, since some oracle tells classes apart.
     is_by_class: bool,
     costly: Memo<(usize, u64, Vec<u32>), Vec<f64>>,
@@ -85,6 +88,13 @@ impl Setup {
             .collect();
         let limit = |class: &Class| if let Rule::PerLink { target } = rule { target } else { class.guarantee };
         Self {
+            means: classes.iter().map(|class| class.actual.mean() as f32).collect(),
+            capacities: table
+                .overlay
+                .channels
+                .iter()
+                .map(|channel| (channel.capacity as f32).max(f32::MIN_POSITIVE))
+                .collect(),
             table,
             classes: classes.to_vec(),
             declared: classes.iter().map(|class| class.source.clone()).collect(),

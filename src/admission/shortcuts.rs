@@ -1,6 +1,7 @@
 //! The check's answer, found sooner.
 
 use super::ledger::Ledger;
+use super::mixes::Mixes;
 use super::setup::{Cells, Rule};
 use super::trial::{Answer, Change, Refusal, Trial};
 use crate::ids::{ChannelId, ClassId};
@@ -9,7 +10,17 @@ impl Ledger {
     /// What [`check`](Self::check) says. It may move allowances, which no answer depends on.
     #[inline(always)]
     pub fn admits(&mut self, trial: Trial) -> Option<f64> {
-        let sum = match self.glance(trial) {
+        self.admits_by(
+            trial,
+            #[inline(always)]
+            |mixes, channel| mixes.formula(channel, trial.class, trial.calls, Cells::All),
+        )
+    }
+
+    /// If the class is plainly judged, `loss` is asked once for the F′ of each hop.
+    #[inline(always)]
+    pub(super) fn admits_by(&mut self, trial: Trial, loss: impl FnMut(&Mixes, ChannelId) -> f64) -> Option<f64> {
+        let sum = match self.glance(trial, loss) {
             Answer::Yes(sum) => Some(sum),
             Answer::No => {
                 self.spared = None;
@@ -26,7 +37,11 @@ impl Ledger {
 
     /// Settles most calls from cached values of F′ alone, and leaves those in `changes`.
     #[inline(always)]
-    fn glance(&mut self, Trial { path, class, calls }: Trial) -> Answer<f64> {
+    fn glance(
+        &mut self,
+        Trial { path, class, .. }: Trial,
+        mut loss: impl FnMut(&Mixes, ChannelId) -> f64,
+    ) -> Answer<f64> {
         if !self.is_plainly_judged(class) {
             return Answer::Unsure;
         }
@@ -35,7 +50,7 @@ impl Ledger {
         let limit = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
         self.changes.clear();
         for &channel in self.routes.channels(path) {
-            let loss = self.mixes.formula(channel, class, calls, Cells::All);
+            let loss = loss(&self.mixes, channel);
             self.changes.push(Change { channel, loss });
             sum += loss;
             is_within &= allowances.map_or(loss <= limit, |allowances| allowances.covers(channel, loss));
@@ -75,7 +90,7 @@ impl Ledger {
     }
 
     #[inline(always)]
-    fn is_plainly_judged(&self, class: ClassId) -> bool {
+    pub(super) fn is_plainly_judged(&self, class: ClassId) -> bool {
         self.is_simple[class] && !self.mixes.has_failures()
     }
 

@@ -36,8 +36,7 @@ pub fn root(mut f: impl FnMut(f64) -> f64, guess: f64, reach: f64) -> f64 {
     b
 }
 
-/// The same as [`last_true`] where `most` itself is likely, and a branch on any other answer cannot be foreseen.
-#[inline(always)]
+/// The same as [`last_true`] where `most` itself is likely.
 pub fn bisect(most: u32, mut holds: impl FnMut(u32) -> bool) -> u32 {
     if holds(most) {
         return most;
@@ -45,7 +44,7 @@ pub fn bisect(most: u32, mut holds: impl FnMut(u32) -> bool) -> u32 {
     let (mut good, mut span) = (0, most);
     while span > 1 {
         let half = span / 2;
-        good = std::hint::select_unpredictable(holds(good + half), good + half, good);
+        good += if holds(good + half) { half } else { 0 };
         span -= half;
     }
     good

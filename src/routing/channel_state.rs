@@ -75,18 +75,6 @@ impl<'a> ChannelState<'a> {
         let Ledger { mixes, setup, .. } = self.ledger;
         mixes.loss_with(self.id, class, setup.times_loaded(self.id, class), setup.cells_of(class))
     }
-
-    /// How many more calls of a class, up to `most`, would leave the estimate within the guarantee of that class, and
-    /// of every call here. It is much faster than [`Request::room`](super::Request::room), and knows nothing of the
-    /// loss on other hops, so a path may have less room than any of its channels. Where rates are fixed, the two agree.
-    #[inline(always)]
-    pub fn room(&self, class: usize, most: u32) -> u32 {
-        if class < self.ledger.setup.classes.len() {
-            self.ledger.mixes.room(self.id, ClassId::new(class), most)
-        } else {
-            0
-        }
-    }
 }
 
 impl Debug for ChannelState<'_> {

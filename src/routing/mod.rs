@@ -4,6 +4,7 @@ mod channel_state;
 mod least_loaded;
 mod min_loss;
 mod myopic;
+mod prospect;
 mod registry;
 mod request;
 mod shadow_price;
@@ -13,6 +14,7 @@ mod tries;
 
 pub use channel_state::ChannelState;
 pub use myopic::Myopic;
+pub use prospect::Prospect;
 pub use registry::{Habit, Router, Routing};
 pub use request::{Offer, Request, RoutingPolicy, Tried, calls_to_fit};
 pub use tape::Tape;

@@ -58,6 +58,7 @@ impl Tried {
         self.0 |= 1 << candidate.min(Self::LAST);
     }
 
+    #[inline]
     pub fn may_hold(self, candidate: usize) -> bool {
         self.0 >> candidate.min(Self::LAST) & 1 == 1
     }
@@ -185,20 +186,21 @@ impl Request<'_, '_> {
         self.ledger.setup.channels().map(|id| self.state(id))
     }
 
-    /// Writes the [utilisation](ChannelState::utilisation) of every channel, and NaN for one that is down, in a
-    /// fraction of the time that asking each would take.
-    pub fn utilisations(&self, all: &mut [f32]) {
-        self.ledger.mixes.utilisations(all);
-    }
-
     /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.
     #[inline(always)]
     pub fn loss(&mut self, candidate: usize) -> Option<f64> {
         let trial = Trial::one(self.path(candidate), self.class);
+        let sum = self.ledger.admits(trial);
+        self.conclude(candidate, trial, sum)
+    }
+
+    /// Counts a try, and holds the check's answer against the reservation.
+    #[inline(always)]
+    pub(super) fn conclude(&mut self, candidate: usize, trial: Trial, sum: Option<f64>) -> Option<f64> {
         let is_new = !self.tried.holds(candidate);
         self.tries.made[trial.path] += u64::from(is_new);
         self.tried.insert(candidate);
-        let Some(sum) = self.ledger.admits(trial) else { return refuse(self.ledger, self.tries, trial, is_new) };
+        let Some(sum) = sum else { return refuse(self.ledger, self.tries, trial, is_new) };
         let calls = calls_to_fit(&self.ledger.routes, trial.path, self.paths, self.reservation);
         if calls > 1 && !has_room(self.ledger, Trial { calls, ..trial }) {
             return refuse(self.ledger, self.tries, Trial { calls, ..trial }, is_new);

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use cacsim::{Experiment, Request, RoutingPolicy, Session};
+use cacsim::{Experiment, Prospect, Request, RoutingPolicy, Session};
 
 use crate::support::*;
 
@@ -202,23 +202,53 @@ fn the_replay_shows_a_users_policy_without_starting_it_again() {
     assert!(page.contains("Refused by once routing") && !page.contains("Admitted on"));
 }
 
-#[test]
-fn the_quick_views_of_room_and_utilisation_agree_with_the_slow_ones() {
-    for (oracle, is_exact) in [("peak", true), ("cdf2", false)] {
-        let experiment = cacsim::Experiment::from_file(format!("{ROOT}/benches/guarantees.yaml")).unwrap();
-        let experiment = experiment.set(&format!("policies.0.oracle={oracle}")).unwrap();
-        let (mut session, mut tight) =
-            (experiment.replications(None, None).unwrap().with_calls(2000).unwrap().session(0), 0);
-        while let Some(mut request) = session.next_request() {
-            let bound = request.channels_on(0).map(|hop| hop.room(request.class(), 1000)).min().unwrap();
-            let room = request.room(0);
-            assert!(room == bound || room < bound && !is_exact, "{room} against {bound}");
-            tight += usize::from(room == bound && room > 0);
-            let mut all = vec![0.0; request.channels().len()];
-            request.utilisations(&mut all);
-            assert!(request.channels().map(|channel| channel.utilisation() as f32).eq(all));
-            session.follow_policy();
+/// Holds 3,000 surveys against the slow questions. Gives how often the room was exact, and neither none nor the most.
+fn check_surveys(mut session: Session, is_exact: bool) -> usize {
+    let mut telling = 0;
+    for _ in 0..3000 {
+        let mut request = session.next_request().unwrap();
+        let (mut all, mut prospects) = (vec![0.0; request.channels().len()], Vec::new());
+        request.survey(&mut all, |candidate, prospect| prospects.push((candidate, prospect)));
+        for (channel, &quick) in request.channels().zip(&all) {
+            assert_eq!(quick.is_nan(), channel.is_down());
+            assert!(quick.is_nan() || (f64::from(quick) - channel.utilisation()).abs() < 1e-6);
         }
-        assert!(tight > 200);
+        assert!(prospects.iter().map(|&(candidate, _)| candidate).eq(0..request.candidates()));
+        for (candidate, Prospect { hops, loss, room: bound, busiest, .. }) in prospects {
+            assert_eq!((hops, loss), (request.hops(candidate), request.loss(candidate)));
+            assert_eq!(busiest, request.channels_on(candidate).map(|hop| all[hop.index()]).fold(0.0, f32::max));
+            let room = loss.map_or(0, |_| request.room(candidate).min(Prospect::MOST_ROOM));
+            assert!(room == bound || room < bound && room > 0 && !is_exact, "{room} against {bound}");
+            telling += usize::from(room == bound && (1..Prospect::MOST_ROOM).contains(&room));
+        }
+        session.follow_policy();
+    }
+    telling
+}
+
+#[test]
+fn a_survey_agrees_with_the_slow_questions_on_a_network() {
+    for settings in [&[][..], &["classes.voice.bidirectional=false"], &["failures=[{mtbf: 500 s, mttr: 100 s}]"]] {
+        for (policy, is_exact) in [("circuits", true), ("myopic", false)] {
+            assert!(check_surveys(ring(settings).session(policy, None).unwrap(), is_exact) > 100);
+        }
+    }
+}
+
+#[test]
+fn on_one_link_a_survey_has_the_exact_room_of_each_of_many_classes() {
+    let class = |n: usize| {
+        let source = format!("{{model: on-off, peak: {} Mb/s, burst: 13 ms, silence: 39 ms}}", 2 + n % 3);
+        format!("c{n}: {{source: {source}, guarantee: 1e-{}, holding: 100 s}}", 4 + n % 2)
+    };
+    for classes in [2, 7, 18] {
+        let yaml = format!(
+            "topology: {{links: [{{from: A, to: B, capacity: 20 Mb/s, buffer: 306 cells, direction: one-way}}]}}
+classes: {{{}}}
+loads: [12]
+policies: [{{name: only, oracle: cdf2}}]",
+            Vec::from_iter((0..classes).map(class)).join(", ")
+        );
+        assert!(check_surveys(experiment(&yaml, &[]).session("only", None).unwrap(), true) > 1000);
     }
 }
