@@ -5,11 +5,12 @@
 use super::cache::LossCache;
 use super::carried::Carried;
 use super::ledger::Ledger;
-use crate::ids::{ClassId, PathId};
+use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::UNROLLED;
 
 /// All that such a call touches, close at hand.
 pub struct AtOnce<'a> {
+    heads: &'a [[ChannelId; UNROLLED]],
     slot_of: &'a [u32],
     slots: &'a [Carried],
     calls_on_path: &'a mut [u32],
@@ -25,9 +26,7 @@ pub struct AtOnce<'a> {
 impl Ledger {
     /// Whether this ledger's calls can ever take the shortcut.
     pub fn is_ever_at_once(&self) -> bool {
-        // Only short paths take it, and finding that out for each call is no gain where most are long.
-        let is_short = self.routes.total_hops() <= (UNROLLED + 1) * self.routes.len();
-        is_short && self.allowances.len() == 1 && self.is_simple.iter().all(|&is_simple| is_simple)
+        self.is_ever_at_once
     }
 
     /// `None` while a link is down or a path is watched.
@@ -36,9 +35,10 @@ impl Ledger {
         let allowances = self.allowances.first_mut().filter(|all| !all.is_watching() && !self.mixes.has_failures())?;
         let (paths, levels, mixes) = (&mut allowances.carried, &mut allowances.levels, &mut self.mixes);
         // Lists of one length need one check of an index between them.
-        let (channels, classes) = (mixes.keys.len(), mixes.strides.len());
+        let (channels, classes, heads) = (mixes.keys.len(), mixes.strides.len(), &self.setup.table.heads);
         Some(AtOnce {
-            slot_of: &paths.slot_of,
+            heads,
+            slot_of: &paths.slot_of[..heads.len()],
             slots: &paths.slots,
             calls_on_path: &mut paths.calls,
             strides: &mixes.strides,
@@ -57,27 +57,30 @@ impl AtOnce<'_> {
     /// guarantee, so no sum is needed. If it says no, it has changed nothing.
     #[inline(always)]
     pub fn change(&mut self, path: PathId, class: ClassId, is_arrival: bool) -> bool {
-        let Some(&slot) = self.slot_of.get(path.index()) else { return false };
-        let (carried, step) = (&self.slots[slot as usize], 2 * i32::from(is_arrival) - 1);
-        if carried.has_tail || carried.guarded.get() > self.guarantees[class] {
+        let Some(head) = self.heads.get(path.index()) else { return false };
+        let (slot, step) = (self.slot_of[path], 2 * i32::from(is_arrival) - 1);
+        let carried = &self.slots[slot as usize];
+        if carried.has_tail() || carried.guarded.get() > self.guarantees[class] {
             return false;
         }
         let (stride, mut new) = (self.strides[class].wrapping_mul(step as u64), [(0, 0.0); UNROLLED]);
-        for (new, &channel) in new.iter_mut().zip(&carried.repeating) {
+        for (new, &channel) in new.iter_mut().zip(head) {
             let key = self.keys[channel].wrapping_add(stride);
             match self.cache.get(key) {
                 Some(loss) if loss <= self.allowances[channel] => *new = (key, loss),
                 _ => return false,
             }
         }
-        for (&new, &channel) in new.iter().zip(&carried.repeating) {
+        for (&new, &channel) in new.iter().zip(head) {
             (self.keys[channel], self.losses[channel]) = new;
         }
         let count = |calls: &mut [u32], row: usize| {
             let calls = &mut calls[row * self.strides.len() + class.index()];
             *calls = calls.wrapping_add_signed(step);
         };
-        carried.head.iter().for_each(|channel| count(self.calls_on_channel, channel.index()));
+        for channel in carried.head {
+            count(self.calls_on_channel, channel.index());
+        }
         count(self.calls_on_path, slot as usize);
         true
     }

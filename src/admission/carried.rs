@@ -7,27 +7,33 @@ use super::setup::Setup;
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::{Routes, UNROLLED};
 
-/// A path that carries calls, or lately did.
+/// Marks the slot of a path that is longer than its head.
+const HAS_TAIL: u32 = 1 << 31;
+
+/// A path that carries calls, or lately did. It fills half of a cache line.
 #[derive(Clone)]
+#[repr(align(32))]
 pub struct Carried {
     pub path: PathId,
-    slot: u32,
+    marked_slot: u32,
     /// The first channels, filled up with one past the last, which loses nothing.
     pub head: [ChannelId; UNROLLED],
-    /// The same filled up with the first, for work that comes to the same if it is done twice.
-    pub repeating: [ChannelId; UNROLLED],
-    pub has_tail: bool,
     /// The guarantee that its allowances keep: that of its tightest call, or of a tighter one that has left.
     pub guarded: Cell<f64>,
 }
 
 impl Carried {
+    #[inline(always)]
+    pub fn has_tail(&self) -> bool {
+        self.marked_slot >= HAS_TAIL
+    }
+
     /// Adds up a value along the path, in order.
     #[inline(always)]
     pub fn sum(&self, routes: &Routes, of: impl Fn(ChannelId) -> f64) -> f64 {
         let add = |sum, &channel: &ChannelId| sum + of(channel);
         let head = self.head.iter().fold(0.0, add);
-        if self.has_tail { routes.channels(self.path)[UNROLLED..].iter().fold(head, add) } else { head }
+        if self.has_tail() { routes.channels(self.path)[UNROLLED..].iter().fold(head, add) } else { head }
     }
 }
 
@@ -53,7 +59,7 @@ impl CarriedPaths {
         let (head, guarded) = ([ChannelId::new(channels); UNROLLED], f64::INFINITY.into());
         Self {
             routes: setup.table.routes.clone(),
-            slots: vec![Carried { path: PathId::new(0), slot: 0, head, repeating: head, has_tail: false, guarded }],
+            slots: vec![Carried { path: PathId::new(0), marked_slot: 0, head, guarded }],
             slot_of: vec![0; setup.table.routes.len()],
             calls: vec![0; classes],
             crossing: vec![Vec::new(); channels],
@@ -80,7 +86,7 @@ impl CarriedPaths {
     /// Of the path's calls, the class with the tightest guarantee, and that guarantee.
     #[inline]
     pub fn tightest(&self, carried: &Carried) -> Option<(ClassId, f64)> {
-        let calls = &self.calls[carried.slot as usize * self.ranked.len()..];
+        let calls = &self.calls[(carried.marked_slot % HAS_TAIL) as usize * self.ranked.len()..];
         self.ranked.iter().copied().find(|&(class, _)| calls[class] > 0)
     }
 
@@ -106,7 +112,7 @@ impl CarriedPaths {
     #[inline(always)]
     pub fn remove(&mut self, path: PathId, class: ClassId) {
         self.calls[self.slot_of[path] as usize * self.ranked.len() + class.index()] -= 1;
-        if self.get(path).has_tail {
+        if self.get(path).has_tail() {
             self.relax(self.get(path));
         }
     }
@@ -117,16 +123,16 @@ impl CarriedPaths {
             self.compact();
         }
         let (channels, none) = (self.routes.channels(path), self.slots[0].clone());
-        let filled = |filler| std::array::from_fn(|hop| channels.get(hop).copied().unwrap_or(filler));
-        let (head, repeating) = (filled(none.head[0]), filled(channels[0]));
-        self.slots.push(Carried { path, head, repeating, has_tail: channels.len() > UNROLLED, ..none });
+        let head = std::array::from_fn(|hop| channels.get(hop).copied().unwrap_or(none.head[0]));
+        self.slots.push(Carried { path, head, ..none });
         self.calls.resize(self.slots.len() * self.ranked.len(), 0);
         self.index(self.slots.len() - 1);
     }
 
     fn index(&mut self, slot: usize) {
         let path = self.slots[slot].path;
-        (self.slot_of[path], self.slots[slot].slot) = (slot as u32, slot as u32);
+        let mark = if self.routes.hops(path) > UNROLLED { HAS_TAIL } else { 0 };
+        (self.slot_of[path], self.slots[slot].marked_slot) = (slot as u32, slot as u32 + mark);
         self.routes.channels(path).iter().for_each(|&channel| self.crossing[channel].push(slot as u32));
     }
 

@@ -19,6 +19,7 @@ pub struct Ledger {
     pub(super) allowances: Vec<Allowances>,
     /// For each class, whether its calls load each channel once and are judged by a formula for all cells.
     pub(super) is_simple: Vec<bool>,
+    pub(super) is_ever_at_once: bool,
     /// Kept between trials for its memory.
     pub(super) changes: Vec<Change>,
     /// The path of the calls in progress for whose sake a trial last failed.
@@ -39,7 +40,12 @@ impl Ledger {
         let mut cells: Vec<Cells> = setup.class_ids().map(|class| setup.cells_of(class)).collect();
         cells.dedup();
         let is_by_one_formula = cells == [Cells::All] && !mixes.is_measured() && setup.resizing.is_none();
+        let is_simple: Vec<bool> =
+            setup.classes.iter().map(|class| is_by_one_formula && !class.bidirectional).collect();
+        // Only short paths go at once, and finding that out for each call is no gain where most are long.
+        let is_short = !setup.table.heads.is_empty();
         Self {
+            is_ever_at_once: is_short && affects_others && !is_simple.contains(&false),
             setup: setup.clone(),
             routes: setup.table.routes.clone(),
             allowances: cells
@@ -47,7 +53,7 @@ impl Ledger {
                 .filter(|_| affects_others)
                 .map(|cells| Allowances::new(setup, cells))
                 .collect(),
-            is_simple: setup.classes.iter().map(|class| is_by_one_formula && !class.bidirectional).collect(),
+            is_simple,
             mixes,
             changes: Vec::new(),
             spared: None,
@@ -108,17 +114,21 @@ impl Ledger {
     }
 
     /// Lets time pass for the links that measure.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, seconds: f64) {
         if self.mixes.is_measured() {
-            for channel in self.setup.channels() {
-                if self.mixes.advance(channel, seconds) {
-                    for allowances in &mut self.allowances {
-                        allowances.set_loss(channel, self.mixes.loss(channel, allowances.cells));
-                    }
+            self.measure(seconds);
+        }
+    }
+
+    fn measure(&mut self, seconds: f64) {
+        for channel in self.setup.channels() {
+            if self.mixes.advance(channel, seconds) {
+                for allowances in &mut self.allowances {
+                    allowances.set_loss(channel, self.mixes.loss(channel, allowances.cells));
                 }
             }
-            self.allowances.iter_mut().for_each(Allowances::review);
         }
+        self.allowances.iter_mut().for_each(Allowances::review);
     }
 }
