@@ -29,6 +29,12 @@ impl Ledger {
         self.is_ever_at_once
     }
 
+    /// The shortcut for one call. If it says no, it has changed nothing.
+    #[inline(always)]
+    pub fn change_at_once(&mut self, path: PathId, class: ClassId, is_arrival: bool) -> bool {
+        self.is_ever_at_once && self.at_once().is_some_and(|mut at_once| at_once.change(path, class, is_arrival))
+    }
+
     /// `None` while a link is down or a path is watched.
     #[inline(always)]
     pub fn at_once(&mut self) -> Option<AtOnce<'_>> {

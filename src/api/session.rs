@@ -125,7 +125,7 @@ impl Session {
     /// Sends the waiting call down a candidate, or with `None` refuses it. A candidate that is not feasible is a
     /// refusal too. Gives the call's id if it was admitted, and does nothing if no call waits.
     pub fn decide(&mut self, choice: Option<usize>) -> Option<CallId> {
-        self.stepper.decide(Chooser::Caller(choice), &mut ()).map(|ticket| CallId(ticket.number))
+        self.stepper.decide(Chooser::Caller(choice), &mut ()).map(CallId)
     }
 
     /// The same with the choice of the experiment's own routing policy.
@@ -134,7 +134,7 @@ impl Session {
     }
 
     pub(crate) fn follow_policy_watched(&mut self, observer: &mut impl Observer) -> Option<CallId> {
-        self.stepper.decide(Chooser::Policy, observer).map(|ticket| CallId(ticket.number))
+        self.stepper.decide(Chooser::Policy, observer).map(CallId)
     }
 
     /// Makes a call of your own the next request. Once admitted, it lasts until [`end`](Self::end) is called.

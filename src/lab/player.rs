@@ -54,6 +54,10 @@ pub struct Witness<'a> {
 impl Observer for Witness<'_> {
     const SEES_UNCOUNTED: bool = true;
 
+    fn sees_decisions(&self) -> bool {
+        true
+    }
+
     fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
         self.decisions += 1;
         if self.focus.map_or(self.may_end[usize::from(decision.call.path().is_none())], |focus| focus == self.decisions)

@@ -8,7 +8,7 @@ use super::scenario::{Policy, Scenario};
 use crate::admission::Ledger;
 use crate::ids::DemandId;
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried, Tries};
+use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried, Tries, calls_to_fit};
 use crate::stats::Tally;
 
 /// Who chooses a call's path.
@@ -91,6 +91,24 @@ impl CallControl {
         call
     }
 
+    /// The same for a call that goes at once, if its path is known without asking a policy. `None` changes nothing.
+    #[inline(always)]
+    pub(super) fn offer_at_once(&mut self, demand: DemandId, chooser: Chooser) -> Option<Call> {
+        let candidate = match (chooser, &self.router) {
+            (Chooser::Caller(choice), _) => choice?,
+            (Chooser::Policy, Router::Myopic) => 0,
+            (Chooser::Policy, Router::Other(_)) => return None,
+        };
+        let (class, paths) = (self.scenario.demands.list[demand].class, self.ledger.setup.table.candidates[demand]);
+        let path = (candidate < paths.len()).then(|| paths.nth(candidate))?;
+        let is_alone = calls_to_fit(&self.ledger.routes, path, paths, self.policy.reservation) == 1;
+        if !(is_alone && self.ledger.change_at_once(path, class, true)) {
+            return None;
+        }
+        self.count_admitted(demand, Call::new(class, Some(path)), 1);
+        Some(Call::new(class, Some(path)))
+    }
+
     /// A call of this demand on its first candidate.
     #[inline]
     pub(super) fn first_choice(&self, demand: DemandId) -> Call {
@@ -100,12 +118,17 @@ impl CallControl {
     /// Takes over, for each demand, the count of calls that a shortcut admitted on their first candidate.
     pub(super) fn count_first_choices(&mut self, counts: &mut [u64]) {
         for (demand, calls) in DemandId::all(self.blocked.len()).zip(counts.iter_mut().map(std::mem::take)) {
-            let call = self.first_choice(demand);
-            self.blocked[demand].offered += calls;
-            if let Some(path) = call.path() {
-                self.tries.made[path] += calls;
-                self.hops[call.class] += calls * self.ledger.routes.hops(path) as u64;
-            }
+            self.count_admitted(demand, self.first_choice(demand), calls);
+        }
+    }
+
+    /// Counts so many calls, each admitted at its first try.
+    #[inline(always)]
+    fn count_admitted(&mut self, demand: DemandId, call: Call, calls: u64) {
+        self.blocked[demand].offered += calls;
+        if let Some(path) = call.path() {
+            self.tries.made[path] += calls;
+            self.hops[call.class] += calls * self.ledger.routes.hops(path) as u64;
         }
     }
 
@@ -156,6 +179,14 @@ impl CallControl {
     pub(super) fn release(&mut self, call: Call) {
         if let Some(path) = call.path() {
             self.ledger.remove(path, call.class);
+        }
+    }
+
+    /// The same, with a try of the shortcut first.
+    #[inline(always)]
+    pub(super) fn release_at_once(&mut self, call: Call) {
+        if !self.ledger.change_at_once(call.path_or_beyond(), call.class, false) {
+            self.release(call);
         }
     }
 

@@ -24,6 +24,7 @@ pub struct Slots {
 
 impl Slots {
     /// A refused call gets no slot.
+    #[inline(always)]
     pub fn fill(&mut self, call: Call, demand: DemandId, is_by_hand: bool) -> Option<u32> {
         call.path()?;
         self.admitted += 1;
@@ -41,6 +42,7 @@ impl Slots {
         std::mem::replace(&mut self.calls[slot as usize], call)
     }
 
+    #[inline]
     pub fn free(&mut self, slot: u32) -> Call {
         self.free.push(slot);
         self.replace(slot, self.calls[slot as usize].ghost())

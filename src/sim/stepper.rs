@@ -16,8 +16,7 @@ use crate::routing::Offer;
 use crate::stats::Tally;
 
 pub enum Engine {
-    /// It holds each call's slot, or `None` for a refused one. It stands either on the brink of an arrival, or just
-    /// after one.
+    /// It holds `None` for a refused call, and stands either on the brink of an arrival or just after one.
     JumpChain {
         chain: JumpChain<Option<u32>>,
         is_at_arrival: bool,
@@ -85,13 +84,16 @@ impl Stepper {
                 Engine::Calendar(calendar) => calendar.next(*until, |seconds| control.ledger.advance(seconds)),
                 Engine::JumpChain { chain, is_at_arrival } => {
                     if !std::mem::replace(is_at_arrival, true) {
-                        let handle = |step: Step<Option<u32>>| match step {
-                            Step::Wait(seconds) => control.ledger.advance(seconds),
-                            Step::Departure(slot) => {
-                                slot.into_iter().for_each(|slot| control.release(slots.free(slot)))
-                            }
-                        };
-                        chain.run(|chain| chain.run_to_arrival(handle));
+                        chain.run(|chain| {
+                            chain.run_to_arrival(
+                                #[inline(always)]
+                                |step| match step {
+                                    Step::Wait(seconds) => control.ledger.advance(seconds),
+                                    Step::Departure(Some(slot)) => control.release_at_once(slots.free(slot)),
+                                    Step::Departure(None) => {}
+                                },
+                            )
+                        });
                     }
                     let Some(left) = until.calls.checked_sub(1) else { return false };
                     (until.calls, *is_at_arrival) = (left, false);
@@ -106,7 +108,7 @@ impl Stepper {
                     until.calls -= 1;
                     self.waiting.push_back(Waiting::Arrival { demand, holding: Some(holding) });
                 }
-                Some(Event::Departure(slot)) => control.release(slots.free(slot)),
+                Some(Event::Departure(slot)) => control.release_at_once(slots.free(slot)),
                 Some(Event::Failure { link }) => self.fail(link, observer),
                 Some(Event::Repair { link }) => self.repair(link),
             }
@@ -114,9 +116,9 @@ impl Stepper {
         true
     }
 
-    /// Decides the first waiting call. Gives its ticket if it was admitted.
+    /// Decides the first waiting call. Gives its ticket's number if it was admitted.
     #[inline]
-    pub fn decide<O: Observer>(&mut self, chooser: Chooser, observer: &mut O) -> Option<Ticket> {
+    pub fn decide<O: Observer>(&mut self, chooser: Chooser, observer: &mut O) -> Option<u64> {
         let offer = self.offer()?;
         let route = |control: &mut CallControl, observer: &mut O| match O::SEES_UNCOUNTED {
             true => control.route(offer, chooser, observer),
@@ -125,7 +127,8 @@ impl Stepper {
         let slot = match self.waiting.pop_front()? {
             Waiting::Arrival { demand, holding } => {
                 self.arrivals += 1;
-                let call = self.control.offer(offer, chooser, observer);
+                let quick = if observer.sees_decisions() { None } else { self.control.offer_at_once(demand, chooser) };
+                let call = quick.unwrap_or_else(|| self.control.offer(offer, chooser, observer));
                 let slot = self.slots.fill(call, demand, false);
                 match (&mut self.engine, slot.zip(holding)) {
                     (Engine::JumpChain { chain, .. }, _) => chain.run(|chain| chain.hold(call.class, slot)),
@@ -141,7 +144,7 @@ impl Stepper {
                 call.path().map(|_| slot)
             }
         };
-        slot.map(|slot| self.slots.ticket(slot))
+        slot.map(|slot| self.slots.ticket(slot).number)
     }
 
     /// Puts a call before all that wait. It is not counted, and lasts until it is ended.

@@ -252,3 +252,21 @@ policies: [{{name: only, oracle: cdf2}}]",
         assert!(check_surveys(experiment(&yaml, &[]).session("only", None).unwrap(), true) > 1000);
     }
 }
+
+#[test]
+fn a_caller_who_takes_the_first_feasible_path_gets_myopics_counts() {
+    for reservation in [0, 2] {
+        let settings = format!("policies=[{{name: myopic, oracle: cdf2, reservation: {reservation}}}]");
+        let experiment = ring(&["classes.voice.bidirectional=false", "run.replications=1", &settings]);
+        let mut session = experiment.replications(None, None).unwrap().session(0);
+        while let Some(mut request) = session.next_request() {
+            // Where none is feasible, the last is asked for, and must be refused.
+            let last = request.candidates() - 1;
+            let choice = (0..last).find(|&path| request.is_feasible(path)).unwrap_or(last);
+            let is_feasible = request.is_feasible(choice);
+            assert_eq!(session.decide(Some(choice)).is_some(), is_feasible);
+        }
+        let blocked = experiment.run().unwrap().row("blocking", "class=all").number("blocked");
+        assert!(blocked > 0.0 && blocked == session.counts(None).blocked as f64);
+    }
+}
