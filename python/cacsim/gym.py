@@ -155,20 +155,17 @@ class RoutingVectorEnv(VectorEnv[Observation, Any, Any], EzPickle):
             seed = [None if seed is None else int(seed) + index for index in range(self.num_envs)]
         if len(seed) != self.num_envs:
             raise _native.InputError(f"{len(seed)} seeds for {self.num_envs} environments")
-        return self._shaped(*self._stage.start(seed, options))
+        rows, masks = self._stage.start(seed, options)
+        self._masks = masks.reshape(self.num_envs, -1)
+        return rows.reshape(self.num_envs, -1), {"action_mask": self._masks, "_action_mask": np.ones(self.num_envs, bool)}
 
     def step(self, actions: ArrayLike) -> tuple[Observation, NDArray[np.float64], Mask, Mask, Info]:
         """Decides the waiting call of each environment."""
         whole = np.asarray(actions).astype(np.int64, casting="same_kind", copy=False).ravel()
-        seen, rewards, are_over = self._stage.episodes.step_all(whole)
-        observations, info = self._shaped(*seen)
-        info["admitted"], info["_admitted"] = rewards > 0, rewards != 0
-        return observations, rewards, np.zeros(self.num_envs, bool), are_over, info
+        result = self._stage.episodes.step_all(whole)
+        self._masks = result[4]["action_mask"]
+        return result
 
     def action_masks(self) -> Mask:
         """A row for each environment: true for the feasible candidates, and for refusing."""
         return self._masks.copy()
-
-    def _shaped(self, rows: Observation, masks: Mask) -> tuple[Observation, Info]:
-        self._masks = masks.reshape(self.num_envs, -1)
-        return rows.reshape(self.num_envs, -1), {"action_mask": self._masks, "_action_mask": self._masks[:, -1].copy()}

@@ -1,8 +1,11 @@
 //! Sessions as the episodes of Gymnasium's environments.
 
-use numpy::{PyArray1, PyReadonlyArray1};
+use numpy::ndarray::Array2;
+use numpy::{Element, PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
 
 use crate::experiment::Experiment;
 use crate::fault::Fault;
@@ -93,7 +96,7 @@ impl Episode {
     }
 }
 
-/// Episodes that are stepped together. Their rows and masks come as flat arrays.
+/// Episodes that are stepped together.
 #[pyclass(unsendable, module = "cacsim._native")]
 pub struct Episodes {
     arena: Py<Arena>,
@@ -103,27 +106,25 @@ pub struct Episodes {
 
 impl Episodes {
     /// Does something to each episode, and observes it at once, while its state is in the processor's cache.
-    fn each<'py>(&mut self, py: Python<'py>, mut step: impl FnMut(usize, &mut Episode, &Arena)) -> PyResult<Seen<'py>> {
+    fn each(
+        &mut self,
+        py: Python,
+        mut step: impl FnMut(usize, &mut Episode, &Arena),
+    ) -> PyResult<(Vec<f32>, Vec<bool>)> {
         let arena = self.arena.get();
         let observer = arena.observer.get();
         let (size, actions) = (observer.size(), observer.candidates + 1);
         let (mut rows, mut masks) = (vec![0.0; size * self.all.len()], vec![false; actions * self.all.len()]);
-        let places = rows.chunks_mut(size).zip(masks.chunks_mut(actions));
-        let episodes = self.all.iter_mut().zip(places).enumerate();
-        let visit = |(index, (episode, (row, mask)))| {
-            let episode: &mut Episode = episode;
-            step(index, episode, arena);
-            episode.observe(observer, row, mask);
-        };
         // Those that came last are still in the cache.
         self.is_backwards ^= true;
-        if self.is_backwards {
-            episodes.rev().for_each(visit)
-        } else {
-            episodes.for_each(visit)
+        let (count, is_backwards) = (self.all.len(), self.is_backwards);
+        for index in (0..count).map(|turn| if is_backwards { count - 1 - turn } else { turn }) {
+            let episode = &mut self.all[index];
+            step(index, episode, arena);
+            episode.observe(observer, &mut rows[index * size..][..size], &mut masks[index * actions..][..actions]);
         }
         arena.fault.check(py)?;
-        Ok((PyArray1::from_vec(py, rows), PyArray1::from_vec(py, masks)))
+        Ok((rows, masks))
     }
 
     fn action(&self, action: i64) -> PyResult<usize> {
@@ -140,7 +141,7 @@ impl Episodes {
         Self { arena, all: Vec::new(), is_backwards: false }
     }
 
-    /// Starts each episode in the replication of a number, or without one where it stands.
+    /// Starts each episode in the replication of a number, or without one where it stands. The arrays are flat.
     fn reset<'py>(&mut self, py: Python<'py>, numbers: Vec<Option<u64>>) -> PyResult<Seen<'py>> {
         let arena = self.arena.get();
         for (index, number) in numbers.into_iter().enumerate() {
@@ -151,23 +152,21 @@ impl Episodes {
                 (None, number) => self.all.push(Episode::start(arena, number.unwrap_or(0))),
             }
         }
-        self.each(py, |_, _, _| {})
+        let (rows, masks) = self.each(py, |_, _, _| {})?;
+        Ok((PyArray1::from_vec(py, rows), PyArray1::from_vec(py, masks)))
     }
 
     /// For a lone episode: what is seen next, the reward, and whether the episode is over.
     fn step<'py>(&mut self, py: Python<'py>, action: i64) -> PyResult<(Seen<'py>, f64, bool)> {
         let (action, mut reward) = (self.action(action)?, 0.0);
-        let seen = self.each(py, |_, episode, _| reward = episode.act(action))?;
+        let (row, mask) = self.each(py, |_, episode, _| reward = episode.act(action))?;
+        let seen = (PyArray1::from_slice(py, &row), PyArray1::from_slice(py, &mask));
         Ok((seen, reward, self.all.iter().any(|episode| episode.is_over(self.arena.get()))))
     }
 
-    /// The same for many. One that is over ignores its action, and goes on to the next.
-    #[expect(clippy::type_complexity)]
-    fn step_all<'py>(
-        &mut self,
-        py: Python<'py>,
-        actions: PyReadonlyArray1<i64>,
-    ) -> PyResult<(Seen<'py>, Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<bool>>)> {
+    /// The same for many, in the form that Gymnasium wants, which is slower to make in NumPy.
+    /// An episode that is over ignores its action, and goes on to the next.
+    fn step_all<'py>(&mut self, py: Python<'py>, actions: PyReadonlyArray1<i64>) -> PyResult<Bound<'py, PyTuple>> {
         let actions = actions.as_array().iter().map(|&action| self.action(action)).collect::<PyResult<Vec<_>>>()?;
         if actions.len() != self.all.len() {
             return Err(PyValueError::new_err(format!(
@@ -177,14 +176,26 @@ impl Episodes {
             )));
         }
         let mut rewards = vec![0.0; actions.len()];
-        let seen = self.each(py, |index, episode, arena| {
+        let (rows, masks) = self.each(py, |index, episode, arena| {
             if episode.is_over(arena) {
                 episode.go_on(arena);
             } else {
                 rewards[index] = episode.act(actions[index]);
             }
         })?;
-        let are_over = self.all.iter().map(|episode| episode.is_over(self.arena.get()));
-        Ok((seen, PyArray1::from_vec(py, rewards), PyArray1::from_iter(py, are_over)))
+        let (count, info) = (rewards.len(), PyDict::new(py));
+        let flags = |is_set: fn(f64) -> bool| PyArray1::from_iter(py, rewards.iter().map(|&reward| is_set(reward)));
+        info.set_item(intern!(py, "action_mask"), matrix(py, count, masks)?)?;
+        info.set_item(intern!(py, "_action_mask"), flags(|_| true))?;
+        info.set_item(intern!(py, "admitted"), flags(|reward| reward > 0.0))?;
+        info.set_item(intern!(py, "_admitted"), flags(|reward| reward != 0.0))?;
+        let are_over = PyArray1::from_iter(py, self.all.iter().map(|episode| episode.is_over(self.arena.get())));
+        (matrix(py, count, rows)?, PyArray1::from_slice(py, &rewards), flags(|_| false), are_over, info)
+            .into_pyobject(py)
     }
+}
+
+fn matrix<T: Element>(py: Python, rows: usize, values: Vec<T>) -> PyResult<Bound<PyArray2<T>>> {
+    let shaped = Array2::from_shape_vec((rows, values.len() / rows.max(1)), values);
+    Ok(PyArray2::from_owned_array(py, shaped.map_err(|error| PyValueError::new_err(error.to_string()))?))
 }
