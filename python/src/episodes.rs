@@ -118,7 +118,11 @@ impl Episodes {
         // Those that came last are still in the cache.
         self.is_backwards ^= true;
         let (count, is_backwards) = (self.all.len(), self.is_backwards);
-        for index in (0..count).map(|turn| if is_backwards { count - 1 - turn } else { turn }) {
+        let mut order = (0..count).map(|turn| if is_backwards { count - 1 - turn } else { turn }).peekable();
+        while let Some(index) = order.next() {
+            if let Some(&next) = order.peek() {
+                self.all[next].session.prefetch();
+            }
             let episode = &mut self.all[index];
             step(index, episode, arena);
             episode.observe(observer, &mut rows[index * size..][..size], &mut masks[index * actions..][..actions]);

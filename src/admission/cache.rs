@@ -5,6 +5,7 @@ use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::{Mutex, PoisonError};
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashMap;
 
 use crate::numeric::Seed;
@@ -61,6 +62,11 @@ impl LossCache {
         if let Some((loss, notes)) = self.get_with_notes(key) {
             self.0[key as usize % ENTRIES].set((key ^ (notes | (bits % ENTRIES as u64)), loss));
         }
+    }
+
+    #[inline]
+    pub fn prefetch(&self, key: u64) {
+        prefetch_index(&self.0[..], key as usize % ENTRIES);
     }
 
     pub fn put(&self, key: u64, loss: f64) {

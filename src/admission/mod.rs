@@ -24,6 +24,7 @@ mod check;
 mod examination;
 mod ledger;
 mod mixes;
+mod prefetch;
 mod resizing;
 mod route_table;
 mod setup;

@@ -137,6 +137,13 @@ impl Session {
         self.stepper.decide(Chooser::Policy, observer).map(CallId)
     }
 
+    /// Sends for the memory that the next decision is likely to need, and changes nothing. Sessions that are stepped in
+    /// turn are soon too many for the processor's cache, and run faster if each is told one turn ahead.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.stepper.prefetch();
+    }
+
     /// Makes a call of your own the next request. Once admitted, it lasts until [`end`](Self::end) is called.
     /// The experiment must offer that class between those nodes, since paths are found only for its traffic.
     pub fn place(&mut self, from: &str, to: &str, class: &str) -> Result<()> {

@@ -1,5 +1,7 @@
 //! All of a call's candidates at one look, for an agent that learns.
 
+use prefetch_index::prefetch_index;
+
 use super::request::Request;
 use crate::admission::{MOST_ROOM, Trial};
 
@@ -32,6 +34,8 @@ impl Request<'_, '_> {
     #[inline]
     pub fn survey(&mut self, utilisations: &mut [f32], mut see: impl FnMut(usize, Prospect)) {
         assert_eq!(utilisations.len(), self.channels().len(), "a survey needs one place for each channel");
+        self.ledger.prefetch_losses(self.paths, self.class);
+        prefetch_index(&self.tries.made, self.path(0).index());
         self.ledger.mixes.utilisations(utilisations);
         for (candidate, path) in self.paths.iter().enumerate() {
             let (trial, mut busiest) = (Trial::one(path, self.class), 0f32);

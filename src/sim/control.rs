@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use prefetch_index::prefetch_index;
+
 use super::call::{Call, Decision};
 use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
@@ -107,6 +109,16 @@ impl CallControl {
         }
         self.count_admitted(demand, Call::new(class, Some(path)), 1);
         Some(Call::new(class, Some(path)))
+    }
+
+    /// Sends for the memory that a call of this demand would change on its first candidate.
+    #[inline]
+    pub(super) fn prefetch(&self, demand: DemandId) {
+        prefetch_index(&self.blocked, demand.index());
+        if let Some(path) = self.ledger.setup.table.candidates[demand].iter().next() {
+            prefetch_index(&self.tries.made, path.index());
+            self.ledger.prefetch_path(path);
+        }
     }
 
     /// A call of this demand on its first candidate.

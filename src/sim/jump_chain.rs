@@ -93,6 +93,19 @@ impl<C> JumpChain<C> {
         result
     }
 
+    /// On an arrival, shows about where in its list lie the calls that the next draws would end.
+    #[inline(always)]
+    pub fn foresee(&self, draws: usize, mut see: impl FnMut(&[C], usize)) {
+        if let [only] = &self.groups[..] {
+            let (mut total, mut rng) = (self.arrival_rate + self.departure_rate + only.rate, self.rng.clone());
+            for _ in 0..draws {
+                let index = (below(total, rng.next_u64()) >> UNIT_BITS) as usize;
+                see(&only.calls, index.min(only.calls.len().saturating_sub(1)));
+                total = total.saturating_sub(only.rate);
+            }
+        }
+    }
+
     /// Seconds since the warm-up; 0 if it keeps no time.
     pub fn time(&self) -> f64 {
         self.clock.as_ref().map_or(0.0, |clock| clock.time)

@@ -1,5 +1,7 @@
 //! The admitted calls of a stepper, each in a slot that its engine hands back when the call ends.
 
+use prefetch_index::prefetch_index;
+
 use super::call::Call;
 use crate::ids::DemandId;
 
@@ -36,6 +38,20 @@ impl Slots {
         });
         (self.calls[slot as usize], self.tickets[slot as usize]) = (call, ticket);
         Some(slot)
+    }
+
+    /// Sends for the slot that is filled next.
+    #[inline]
+    pub fn prefetch_free(&self) {
+        if let Some(&slot) = self.free.last() {
+            self.prefetch(slot);
+            prefetch_index(&self.tickets, slot as usize);
+        }
+    }
+
+    #[inline]
+    pub fn prefetch(&self, slot: u32) {
+        prefetch_index(&self.calls, slot as usize);
     }
 
     pub fn replace(&mut self, slot: u32, call: Call) -> Call {

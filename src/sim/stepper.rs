@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use prefetch_index::prefetch_index;
+
 use super::calendar::{Calendar, Event};
 use super::call::Call;
 use super::control::{CallControl, Chooser};
@@ -11,14 +13,17 @@ use super::observer::Observer;
 use super::scenario::OnFailure;
 use super::slots::{Slots, Ticket};
 use crate::admission::Ledger;
-use crate::ids::{ChannelId, DemandId};
+use crate::ids::{ChannelId, DemandId, PathId};
 use crate::routing::Offer;
 use crate::stats::Tally;
+
+/// An admitted call's slot, and as a hint for fetching memory early, the path that it first took.
+type Held = (u32, PathId);
 
 pub enum Engine {
     /// It holds `None` for a refused call, and stands either on the brink of an arrival or just after one.
     JumpChain {
-        chain: JumpChain<Option<u32>>,
+        chain: JumpChain<Option<Held>>,
         is_at_arrival: bool,
     },
     Calendar(Calendar),
@@ -89,7 +94,7 @@ impl Stepper {
                                 #[inline(always)]
                                 |step| match step {
                                     Step::Wait(seconds) => control.ledger.advance(seconds),
-                                    Step::Departure(Some(slot)) => control.release_at_once(slots.free(slot)),
+                                    Step::Departure(Some((slot, _))) => control.release_at_once(slots.free(slot)),
                                     Step::Departure(None) => {}
                                 },
                             )
@@ -116,6 +121,31 @@ impl Stepper {
         true
     }
 
+    /// Sends for the memory that the next decision and departures are likely to need.
+    pub fn prefetch(&self) {
+        if let Some(&Waiting::Arrival { demand, .. }) = self.waiting.front() {
+            self.control.prefetch(demand);
+        }
+        self.control.ledger.prefetch_channels();
+        self.slots.prefetch_free();
+        if let Engine::JumpChain { chain, .. } = &self.engine {
+            chain.foresee(3, |calls, index| prefetch_index(calls, index));
+        }
+    }
+
+    /// The next stage, once the chain's entries have come.
+    #[inline]
+    fn prefetch_departures(&self) {
+        if let Engine::JumpChain { chain, .. } = &self.engine {
+            chain.foresee(2, |calls, index| {
+                if let Some(&Some((slot, path))) = calls.get(index) {
+                    self.slots.prefetch(slot);
+                    self.control.ledger.prefetch_path(path);
+                }
+            });
+        }
+    }
+
     /// Decides the first waiting call. Gives its ticket's number if it was admitted.
     #[inline]
     pub fn decide<O: Observer>(&mut self, chooser: Chooser, observer: &mut O) -> Option<u64> {
@@ -127,11 +157,16 @@ impl Stepper {
         let slot = match self.waiting.pop_front()? {
             Waiting::Arrival { demand, holding } => {
                 self.arrivals += 1;
+                if let Chooser::Caller(_) = chooser {
+                    self.prefetch_departures();
+                }
                 let quick = if observer.sees_decisions() { None } else { self.control.offer_at_once(demand, chooser) };
                 let call = quick.unwrap_or_else(|| self.control.offer(offer, chooser, observer));
                 let slot = self.slots.fill(call, demand, false);
                 match (&mut self.engine, slot.zip(holding)) {
-                    (Engine::JumpChain { chain, .. }, _) => chain.run(|chain| chain.hold(call.class, slot)),
+                    (Engine::JumpChain { chain, .. }, _) => {
+                        chain.run(|chain| chain.hold(call.class, slot.zip(call.path())))
+                    }
                     (Engine::Calendar(calendar), Some((slot, holding))) => calendar.hold(slot, holding),
                     (Engine::Calendar(_), None) => {}
                 }

@@ -206,6 +206,7 @@ fn the_replay_shows_a_users_policy_without_starting_it_again() {
 fn check_surveys(mut session: Session, is_exact: bool) -> usize {
     let mut telling = 0;
     for _ in 0..3000 {
+        session.prefetch();
         let mut request = session.next_request().unwrap();
         let (mut all, mut prospects) = (vec![0.0; request.channels().len()], Vec::new());
         request.survey(&mut all, |candidate, prospect| prospects.push((candidate, prospect)));
