@@ -37,7 +37,7 @@ impl Arena {
     ) -> PyResult<Self> {
         let fault = Fault::default();
         let (replications, observer) = quietly(py, &fault, || {
-            let all = experiment.extended(&fault).replications(policy, load)?.with_calls(ENDLESS)?;
+            let all = experiment.extended(&fault).replications(policy, load)?.with_calls(ENDLESS)?.without_clock();
             let observer = Observer::of(&all.session(0));
             Ok((all, observer))
         })?;

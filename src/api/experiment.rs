@@ -117,9 +117,11 @@ impl Experiment {
         let names = Names::of("policy", study.policies.iter().map(|policy| &policy.name));
         let policy_index = policy.map_or(Ok(0), |policy| names.find(policy)).map_err(Error::input)?;
         match load.into().unwrap_or_else(|| study.highest_load()) {
-            load if study.loads.contains(&load) => {
-                Ok(Replications { first: study.first_replication(&study.policies[policy_index], load), policy_index })
-            }
+            load if study.loads.contains(&load) => Ok(Replications {
+                first: study.first_replication(&study.policies[policy_index], load),
+                policy_index,
+                shows_time: true,
+            }),
             // As a setting, the load meets the same checks as any other.
             load => self.clone().set(&format!("loads=[{load:e}]"))?.replications(policy, None),
         }

@@ -26,6 +26,7 @@ use crate::sim::Replication;
 pub struct Replications {
     pub(super) first: Replication,
     pub(super) policy_index: usize,
+    pub(super) shows_time: bool,
 }
 
 impl Replications {
@@ -36,6 +37,11 @@ impl Replications {
         Ok(self)
     }
 
+    /// Its sessions run faster, with the same calls, but may give every time as 0.
+    pub fn without_clock(self) -> Self {
+        Self { shows_time: false, ..self }
+    }
+
     /// The policy's place in the experiment.
     pub fn policy_index(&self) -> usize {
         self.policy_index
@@ -43,7 +49,7 @@ impl Replications {
 
     /// The replication of this number, counted from 0, at the end of its warm-up.
     pub fn session(&self, number: u64) -> Session {
-        Session::new(Replication { number, ..self.first.clone() })
+        Session::new(Replication { number, ..self.first.clone() }, self.shows_time, &mut ())
     }
 }
 

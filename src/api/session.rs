@@ -78,20 +78,16 @@ pub struct Counts {
 }
 
 impl Session {
-    pub(super) fn new(replication: Replication) -> Self {
-        Self::watched(replication, &mut ())
-    }
-
     /// The observer may cut the warm-up short.
-    pub(crate) fn watched(replication: Replication, observer: &mut impl Observer) -> Self {
-        let (stepper, until) = (replication.stepper(observer), replication.stop(0));
+    pub(crate) fn new(replication: Replication, shows_time: bool, observer: &mut impl Observer) -> Self {
+        let (stepper, until) = (replication.stepper(shows_time, observer), replication.stop(0));
         Self { replication, stepper, step: 0, until, failed_by_hand: Vec::new() }
     }
 
     /// A fresh session for the replication of this number, counted from 0. It shares this one's paths and cached
     /// losses, and so costs little more than its warm-up.
     pub fn replication(&self, number: u64) -> Self {
-        Self::new(Replication { number, ..self.replication.clone() })
+        Self::new(Replication { number, ..self.replication.clone() }, true, &mut ())
     }
 
     /// Runs until a call needs a path, and shows it. The same call is shown again until it is decided.

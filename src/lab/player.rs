@@ -86,7 +86,7 @@ impl<'a> Player<'a> {
     /// At the end of the warm-up. `focus` is the decision to explain, by its place among all; by default the last.
     pub fn new(stage: &'a Stage, focus: Option<u64>, mut reply: &'a Reply) -> Result<Self> {
         let replication = Replication { calls: 2 * MOST_CALLS, ..stage.replication(stage.policy, stage.load)? };
-        let session = Session::watched(replication, &mut reply);
+        let session = Session::new(replication, true, &mut reply);
         reply.check("shorten `run.warmup`")?;
         let (policy, recent) = (&**stage.policy, VecDeque::new());
         let witness = Witness { policy, focus, may_end: [false; 2], decisions: 0, number: 0, recent, story: None };

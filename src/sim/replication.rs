@@ -51,7 +51,7 @@ pub struct Replication {
 impl Replication {
     pub fn run(&self, router: Router, observer: &mut impl Observer) -> Counts {
         let (control, policy) = (self.control(router), &self.policy);
-        let keeps_time = observer.sees_decisions() || policy.setup.is_measured() || policy.routing.habit.reads_clock();
+        let keeps_time = observer.sees_decisions() || self.needs_time();
         let Some(chain) = JumpChain::new(&self.scenario, self.load, self.streams(), keeps_time) else {
             return self.drive(Stepper::new(control, self.calendar()), observer);
         };
@@ -64,8 +64,8 @@ impl Replication {
     }
 
     /// The replication at the end of its warm-up, to be stepped through its [`stop`](Self::stop)s.
-    pub fn stepper(&self, observer: &mut impl Observer) -> Stepper {
-        let chain = JumpChain::new(&self.scenario, self.load, self.streams(), true);
+    pub fn stepper(&self, shows_time: bool, observer: &mut impl Observer) -> Stepper {
+        let chain = JumpChain::new(&self.scenario, self.load, self.streams(), shows_time || self.needs_time());
         let engine = chain.map_or_else(|| self.calendar(), |chain| Engine::JumpChain { chain, is_at_arrival: true });
         let mut stepper = Stepper::new(self.control(self.policy.routing.start()), engine);
         self.warm_up(&mut stepper, observer);
@@ -89,6 +89,10 @@ impl Replication {
         let measured =
             scenario.duration.map_or(self.calls, |time| 1 + (time * scenario.arrival_rate(self.load)) as u64);
         (warmup, warmup.saturating_add(measured))
+    }
+
+    fn needs_time(&self) -> bool {
+        self.policy.setup.is_measured() || self.policy.routing.habit.reads_clock()
     }
 
     /// The policy has no part in the seed, so that every policy meets the same calls.

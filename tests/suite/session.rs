@@ -255,11 +255,11 @@ policies: [{{name: only, oracle: cdf2}}]",
 }
 
 #[test]
-fn a_caller_who_takes_the_first_feasible_path_gets_myopics_counts() {
+fn a_caller_who_takes_the_first_feasible_path_gets_myopics_counts_without_a_clock() {
     for reservation in [0, 2] {
         let settings = format!("policies=[{{name: myopic, oracle: cdf2, reservation: {reservation}}}]");
         let experiment = ring(&["classes.voice.bidirectional=false", "run.replications=1", &settings]);
-        let mut session = experiment.replications(None, None).unwrap().session(0);
+        let mut session = experiment.replications(None, None).unwrap().without_clock().session(0);
         while let Some(mut request) = session.next_request() {
             // Where none is feasible, the last is asked for, and must be refused.
             let last = request.candidates() - 1;
