@@ -1,8 +1,12 @@
 //! Every item of the released library, with its released signature. A change that breaks this file breaks users.
 
 use std::fmt::{Debug, Display};
+use std::ops::ControlFlow;
 
-use cacsim::{Buffer, Error, Experiment, Interval, LossOracle, Mix, Request, Results, RoutingPolicy, Source};
+use cacsim::{
+    Buffer, BuiltInOracle, CallId, CallState, ChannelState, Column, Counts, Error, Experiment, Interval, LossOracle,
+    Mix, Prospect, Replications, Request, Results, RoutingPolicy, Session, Source, Table,
+};
 
 use crate::support::*;
 
@@ -82,5 +86,67 @@ policies: [{{name: own, oracle: curious, routing: thorough}}]"
     let dull = experiment.set("classes.video.source={model: cbr, peak: 1 Mb/s}")?.run().unwrap_err();
     assert!(dull.is_bad_input() && dull.to_string().contains("too dull"));
     assert!(Experiment::from_yaml("[").unwrap_err().is_bad_input());
+    Ok(())
+}
+
+/// Each line compiles only while its item keeps its signature.
+#[test]
+fn a_program_written_for_the_second_release_still_works() -> Result<(), Error> {
+    type Made<T> = Result<T, Error>;
+    is_shareable::<(Replications, BuiltInOracle, Table, Column, Prospect)>();
+    is_cloneable::<(Replications, BuiltInOracle, CallState, ChannelState, Prospect)>();
+    is_plain::<(CallId, Counts)>();
+    let _: [Made<Source>; 6] = [
+        Source::cbr(1.0),
+        Source::on_off(2.0, 1.0, 1.0),
+        Source::mmpp(2.0, 1.0, 1.0, 1.0),
+        Source::markov(vec![1.0], &[vec![0.0]]),
+        Source::poisson(1.0, 0.0),
+        Source::trace(&[(1.0, 1.0), (2.0, 1.0)]),
+    ];
+    let (sources, _) = ([Source::from_yaml(VIDEO)?], Buffer::new(1.0, 1.0)?.with_servers(2u32)?);
+    let (buffer, mix) = (Buffer::parse("25 Mb/s", "306 cells")?, Mix::new(&sources, &[2u32])?);
+    assert_eq!(BuiltInOracle::new("peak")?.loss(&buffer, &mix), 0.0);
+
+    let experiment = experiment(&trunk_group(10, "5"), &["run.calls=100"]).with_folder(ROOT).with_file("note", "");
+    let (experiment, json): (Experiment, String) = (Experiment::unpack(&experiment.pack())?, experiment.to_json());
+    assert_eq!(experiment.to_json(), json);
+    assert!(experiment.run_with(|_: f64| ControlFlow::Break(())).unwrap_err().is_cancelled());
+    let results = experiment.run()?;
+    let (_, table): (&[Table], &Table) = (results.tables(), results.find_table("blocking").unwrap());
+    let _: (&str, &[Column], usize, &str) = (table.name(), table.columns(), table.rows(), table.csv());
+    let column: &Column = table.column("offered").unwrap();
+    let _: (&str, Option<&[f64]>, Option<&[u64]>) = (column.name(), column.numbers(), column.counts());
+    let _: (Option<Vec<&str>>, Vec<&str>) = (column.texts().map(Iterator::collect), results.findings().collect());
+    let _: Vec<(String, String)> = results.figures()?;
+    let (desk, files): (Desk, Vec<(String, Vec<u8>)>) = (Desk::with(&[]), results.files()?);
+    let () = Results::write_files(files, desk.path("out"))?;
+    assert_eq!(table.csv(), desk.read("out/blocking.csv"));
+
+    let all: Replications = experiment.replications(None, 5.0)?.with_calls(10u64)?.without_clock();
+    let (_, mut session): (usize, Session) = (all.policy_index(), all.session(0u64).replication(1u64));
+    let _: Made<Session> = experiment.session("", None);
+    let (nodes, classes) = (Vec::from_iter(session.nodes().map(String::from)), Vec::from_iter(session.classes()));
+    let () = session.place(&nodes[0], &nodes[1], &classes[0].to_owned())?;
+    let mut request: Request = session.next_request().unwrap();
+    let _: (&str, (&str, &str), f64, f64) = (request.class_name(), request.ends(), request.guarantee(), request.time());
+    let _: (bool, bool, f64) = (request.is_warming_up(), request.is_reroute(), request.length_km(0));
+    let hop: ChannelState = request.channels_on(0).next().unwrap();
+    let _: (usize, (&str, &str), bool, Buffer) = (hop.index(), hop.ends(), hop.is_virtual_path(), hop.buffer());
+    let _: (&[u32], f64, bool, f64) = (hop.calls(), hop.utilisation(), hop.is_down(), hop.loss());
+    let (link, _): (String, Option<f64>) = (hop.name().into(), hop.loss_with(0));
+    let mut utilisations = vec![0f32; request.channels().len()];
+    request.survey(&mut utilisations, |_: usize, prospect: Prospect| {
+        let _: (usize, Option<f64>, f32) = (prospect.hops, prospect.loss, prospect.busiest);
+        assert!(prospect.room <= Prospect::MOST_ROOM);
+    });
+    let (placed, _): (Option<CallId>, Option<CallId>) = (session.decide(Some(0usize)), session.follow_policy());
+    let CallState { id, class, ends, channels, .. } = session.calls().next().unwrap();
+    let _: (CallId, &str, (&str, &str), Vec<ChannelState>) = (id, class, ends, channels);
+    assert!(session.end(placed.unwrap()));
+    let _: [(); 3] = [session.fail(&link)?, session.repair(&link)?, session.prefetch()];
+    let _: (f64, usize, usize) = (session.time(), session.most_candidates(), session.channels().len());
+    let Counts { offered, blocked, cut, dropped, .. } = session.counts(Some(0usize));
+    assert_eq!([offered, blocked, cut, dropped], [0u64; 4]);
     Ok(())
 }
