@@ -136,8 +136,14 @@ impl Circuits {
             let Stream { width, class, candidates } = self.streams[self.spot];
             for path in candidates.iter() {
                 let trial = Trial { path, class, calls: self.heads[path].calls };
-                let has_room = self.heads[path].has_room(&self.free, width, || tail(&control.ledger.routes, path));
-                assert_eq!(has_room, control.ledger.check(trial).is_ok(), "the circuits misjudged {trial:?}");
+                let (head, routes) = (&self.heads[path], &control.ledger.routes);
+                let has_room = head.has_room(&self.free, width, || tail(routes, path));
+                let is_clear = head.culprit(&self.free, width, || routes.channels(path)).is_none();
+                assert_eq!(
+                    [has_room, is_clear],
+                    [control.ledger.check(trial).is_ok(); 2],
+                    "the circuits misjudged {trial:?}"
+                );
             }
         }
     }
@@ -159,17 +165,21 @@ impl Head {
             && (!self.has_tail() || tail().iter().all(|channel| free[channel.index()] >= needed))
     }
 
-    /// Of a path without room: the first channel that lacks it for the call, or else for the reservation.
+    /// The first channel that lacks room for the call, or else for the reservation; `None` if the path has room.
     #[inline(always)]
-    fn culprit<'a>(&self, free: &Free, width: i64, channels: impl FnOnce() -> &'a [ChannelId]) -> usize {
-        if self.calls > 1 || self.has_tail() {
-            let channels = channels();
-            let lacking =
-                |needed| channels.iter().map(|channel| channel.index()).find(|&channel| free[channel] < needed);
-            return lacking(width).or(lacking(width * i64::from(self.calls))).unwrap_or(0);
+    fn culprit<'a>(&self, free: &Free, width: i64, channels: impl Fn() -> &'a [ChannelId]) -> Option<usize> {
+        let first =
+            self.channels.map(usize::from).into_iter().rev().fold(usize::MAX, |later, channel| {
+                std::hint::select_unpredictable(free[channel] < width, channel, later)
+            });
+        if first != usize::MAX {
+            return Some(first);
         }
-        let channels = self.channels.map(usize::from).into_iter().rev();
-        channels.fold(0, |later, channel| std::hint::select_unpredictable(free[channel] < width, channel, later))
+        let lacking = |from: usize, needed: i64| {
+            channels()[from..].iter().map(|channel| channel.index()).find(|&channel| free[channel] < needed)
+        };
+        let in_tail = if self.has_tail() { lacking(UNROLLED, width) } else { None };
+        if in_tail.is_none() && self.calls > 1 { lacking(0, width * i64::from(self.calls)) } else { in_tail }
     }
 }
 
@@ -188,12 +198,12 @@ impl CircuitHandler<'_> {
         for path in candidates.iter() {
             let head = &self.heads[path];
             self.tries[path] += 1;
-            if head.has_room(self.free, width, || tail(self.routes, path)) {
+            let Some(culprit) = head.culprit(self.free, width, || self.routes.channels(path)) else {
                 self.hops[class] += u64::from(head.hops);
                 self.seize(path, class, width, 1);
                 return Call::new(class, Some(path));
-            }
-            self.refused[head.culprit(self.free, width, || self.routes.channels(path))] += 1;
+            };
+            self.refused[culprit] += 1;
         }
         self.blocked[demand].lost += 1;
         Call::new(class, None)
