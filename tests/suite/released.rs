@@ -126,8 +126,9 @@ fn a_program_written_for_the_second_release_still_works() -> Result<(), Error> {
     let all: Replications = experiment.replications(None, 5.0)?.with_calls(10u64)?.without_clock();
     let (_, mut session): (usize, Session) = (all.policy_index(), all.session(0u64).replication(1u64));
     let _: Made<Session> = experiment.session("", None);
-    let (nodes, classes) = (Vec::from_iter(session.nodes().map(String::from)), Vec::from_iter(session.classes()));
-    let () = session.place(&nodes[0], &nodes[1], &classes[0].to_owned())?;
+    let nodes: Vec<String> = session.nodes().map(String::from).collect();
+    let classes: Vec<String> = session.classes().map(String::from).collect();
+    let () = session.place(&nodes[0], &nodes[1], &classes[0])?;
     let mut request: Request = session.next_request().unwrap();
     let _: (&str, (&str, &str), f64, f64) = (request.class_name(), request.ends(), request.guarantee(), request.time());
     let _: (bool, bool, f64) = (request.is_warming_up(), request.is_reroute(), request.length_km(0));
