@@ -157,7 +157,8 @@ class RoutingVectorEnv(VectorEnv[Observation, Any, Any], EzPickle):
             raise _native.InputError(f"{len(seed)} seeds for {self.num_envs} environments")
         rows, masks = self._stage.start(seed, options)
         self._masks = masks.reshape(self.num_envs, -1)
-        return rows.reshape(self.num_envs, -1), {"action_mask": self._masks, "_action_mask": np.ones(self.num_envs, bool)}
+        info = {"action_mask": self._masks, "_action_mask": np.ones(self.num_envs, bool)}
+        return rows.reshape(self.num_envs, -1), info
 
     def step(self, actions: ArrayLike) -> tuple[Observation, NDArray[np.float64], Mask, Mask, Info]:
         """Decides the waiting call of each environment."""
