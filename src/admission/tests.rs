@@ -136,7 +136,7 @@ proptest! {
             }
             if rng.random_range(0..150 + calls.len()) < calls.len() {
                 let (path, class) = calls.swap_remove(rng.random_range(0..calls.len()));
-                if !(ledger.is_ever_at_once() && ledger.at_once().is_some_and(|mut at_once| at_once.change(path, class, false))) {
+                if !ledger.change_at_once(path, class, false) {
                     ledger.remove(path, class);
                 }
                 continue;
@@ -147,9 +147,7 @@ proptest! {
                 continue;
             }
             let trial = Trial::one(paths.nth(rng.random_range(0..paths.len())), ClassId::new(demand % 3));
-            if ledger.is_ever_at_once() && rng.random_bool(0.7)
-                && ledger.at_once().is_some_and(|mut at_once| at_once.change(trial.path, trial.class, true))
-            {
+            if ledger.is_ever_at_once() && rng.random_bool(0.7) && ledger.change_at_once(trial.path, trial.class, true) {
                 prop_assert!(plainly_admits(&setup, &calls, &down, trial));
                 calls.push((trial.path, trial.class));
                 continue;
