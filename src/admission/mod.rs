@@ -25,6 +25,8 @@ mod examination;
 mod ledger;
 mod mixes;
 mod prefetch;
+#[cfg(test)]
+pub mod reference;
 mod resizing;
 mod route_table;
 mod setup;

@@ -31,6 +31,8 @@ mod replication;
 mod scenario;
 mod slots;
 mod stepper;
+#[cfg(test)]
+mod tests;
 
 pub use call::Decision;
 pub use control::Chooser;
