@@ -6,6 +6,8 @@ use std::{fs, io};
 
 use sha2::{Digest, Sha256};
 
+const SOURCES: [&str; 3] = ["src", "crates/cacsim-core/src", "crates/cacsim-studies/src"];
+
 /// By their paths with slashes, and with line feeds alone, so that every system agrees.
 fn gather(folder: &str, texts: &mut BTreeMap<String, String>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
@@ -35,12 +37,19 @@ fn absorb(path: &str, texts: &mut BTreeMap<String, String>, digest: &mut Sha256)
 
 fn main() -> io::Result<()> {
     let (mut texts, mut digest) = (BTreeMap::new(), Sha256::new());
-    gather("src", &mut texts)?;
-    absorb("src/lib.rs", &mut texts, &mut digest);
+    for folder in SOURCES.into_iter().filter(|folder| Path::new(folder).is_dir()) {
+        gather(folder, &mut texts)?;
+        absorb(&format!("{folder}/lib.rs"), &mut texts, &mut digest);
+        println!("cargo::rerun-if-changed={folder}");
+    }
+    // In a package the other crates lie elsewhere, and the lock file has their checksums.
+    if !Path::new("crates").is_dir() {
+        digest.update(fs::read("Cargo.lock").unwrap_or_default());
+    }
     let digits: String = digest.finalize()[..6].iter().map(|byte| format!("{byte:02x}")).collect();
     println!("cargo::rustc-env=CACSIM_BUILD={digits}");
-    // `cacsim init` holds copies of the last two.
-    for folder in ["src", "topologies", "experiments"] {
+    // `cacsim init` holds copies of these.
+    for folder in ["topologies", "experiments"] {
         println!("cargo::rerun-if-changed={folder}");
     }
     Ok(())

@@ -2,11 +2,12 @@
 
 use std::fmt::{self, Debug, Formatter};
 
-use crate::error::{Error, Result};
-use crate::input::{read_oracle, read_source};
-use crate::oracle::{Buffer, LossOracle, Mix, NamedOracle};
-use crate::traffic::Source;
-use crate::units::{BufferSize, CellSize, Rate};
+use cacsim_core::error::Result;
+use cacsim_core::oracle::{Buffer, LossOracle, Mix, NamedOracle};
+use cacsim_core::traffic::{FromYaml, Source};
+use cacsim_studies::input::{read_oracle, read_source};
+
+use crate::host::System;
 
 /// One of the oracles that `cacsim list` shows.
 ///
@@ -54,28 +55,8 @@ impl Debug for BuiltInOracle {
     }
 }
 
-impl Source {
-    /// From what a class would give as its `source`, with cells of 53 bytes.
-    ///
-    /// ```
-    /// let video = cacsim::Source::from_yaml("{model: on-off, peak: 4.24 Mb/s, burst: 10 ms, activity: 10%}")?;
-    /// assert!((video.mean() - 1000.0).abs() < 1e-6);
-    /// # Ok::<(), cacsim::Error>(())
-    /// ```
-    pub fn from_yaml(yaml: &str) -> Result<Self> {
-        read_source(yaml)
-    }
-}
-
-impl Buffer {
-    /// From what a link would give as its `capacity` and `buffer`, with cells of 53 bytes.
-    ///
-    /// ```
-    /// assert_eq!(cacsim::Buffer::parse("4.24 Mb/s", "500 ms")?, cacsim::Buffer::new(10_000.0, 5_000.0)?);
-    /// # Ok::<(), cacsim::Error>(())
-    /// ```
-    pub fn parse(capacity: &str, size: &str) -> Result<Self> {
-        let capacity = capacity.parse::<Rate>().map_err(Error::input)?.cells_per_second(CellSize::default());
-        Self::new(capacity, size.parse::<BufferSize>().map_err(Error::input)?.cells(capacity, CellSize::default()))
+impl FromYaml<System> for Source {
+    fn read(yaml: &str) -> Result<Self> {
+        read_source(&System, yaml)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use crate::study::Progress;
+use cacsim_studies::study::Progress;
 
 const PAUSE: Duration = Duration::from_millis(20);
 

@@ -5,13 +5,15 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::callback::Callback;
-use super::{Replications, Results, Session};
-use crate::error::{Error, Result};
-use crate::input::{Extensions, Loaded, Names, Written};
-use crate::oracle::LossOracle;
-use crate::report::check_figures;
-use crate::routing::{Routing, RoutingPolicy};
-use crate::study::{Runner, Share};
+use super::{Replications, Results};
+use crate::host::System;
+use cacsim_core::error::{Error, Result};
+use cacsim_core::oracle::LossOracle;
+use cacsim_core::routing::{Routing, RoutingPolicy};
+use cacsim_studies::input::{Extensions, Loaded, Names, Written};
+use cacsim_studies::report::check_figures;
+use cacsim_studies::session::Session;
+use cacsim_studies::study::{Runner, Share};
 
 /// A study as written in YAML. Its keys are checked when it is run.
 #[derive(Clone)]
@@ -23,12 +25,12 @@ pub struct Experiment {
 impl Experiment {
     /// Reads an experiment, or the `run.json` of an earlier run.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { written: Written::read(path.as_ref())?, extensions: Extensions::default() })
+        Ok(Self { written: Written::read(&System, path.as_ref())?, extensions: Extensions::default() })
     }
 
     /// Reads an experiment from text. File names in it are relative to the working directory.
     pub fn from_yaml(yaml: &str) -> Result<Self> {
-        Ok(Self { written: Written::parse(yaml)?, extensions: Extensions::default() })
+        Ok(Self { written: Written::parse(&System, yaml)?, extensions: Extensions::default() })
     }
 
     /// Changes one value, as `--set` does: `run.calls=1000`, `loads=[10, 20]`.
@@ -63,7 +65,7 @@ impl Experiment {
 
     /// Undoes [`pack`](Self::pack).
     pub fn unpack(packed: &str) -> Result<Self> {
-        Ok(Self { written: Written::unpack(packed)?, extensions: Extensions::default() })
+        Ok(Self { written: Written::unpack(&System, packed)?, extensions: Extensions::default() })
     }
 
     /// Lets the YAML name an oracle of yours.
@@ -86,7 +88,7 @@ impl Experiment {
 
     /// Runs the study on rayon's current thread pool. The number of threads has no effect on the results.
     pub fn run(&self) -> Result<Results> {
-        Results::of(self.load()?, &Runner::new(&(), &[], Share::All))
+        Results::of(self.load()?, &Runner::new(&(), None, Share::All))
     }
 
     /// The same, telling `progress` the share of the work that is done, up to fifty times a second and from any of the
@@ -101,7 +103,7 @@ impl Experiment {
     /// # Ok::<(), cacsim::Error>(())
     /// ```
     pub fn run_with(&self, progress: impl FnMut(f64) -> ControlFlow<()> + Send) -> Result<Results> {
-        Results::of(self.load()?, &Runner::new(&Callback::new(progress), &[], Share::All))
+        Results::of(self.load()?, &Runner::new(&Callback::new(progress), None, Share::All))
     }
 
     /// The first replication of a policy, to be driven call by call. The load, in Erlangs, need not be one of the

@@ -5,10 +5,8 @@ mod callback;
 mod experiment;
 mod replications;
 mod results;
-mod session;
 
 pub use built_in::BuiltInOracle;
 pub use experiment::Experiment;
 pub use replications::Replications;
 pub use results::Results;
-pub use session::{CallId, CallState, Counts, Session};

@@ -2,10 +2,10 @@
 
 use std::fmt::{self, Debug, Formatter};
 
-use super::Session;
-use crate::error::{Result, ensure};
-use crate::limits;
-use crate::sim::Replication;
+use cacsim_core::error::{Result, ensure};
+use cacsim_core::limits;
+use cacsim_core::sim::Replication;
+use cacsim_studies::session::Session;
 
 /// One policy at one load, with its paths found. Unlike a [`Session`], it can be sent to other threads.
 ///

@@ -3,11 +3,13 @@
 use std::fmt::{self, Debug, Display, Formatter};
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::input::{Loaded, Manifest};
-use crate::report::{File, Folder, MANIFEST, Report, Table};
-use crate::stats::Interval;
-use crate::study::{Halt, Runner};
+use crate::disk::{Folder, MANIFEST, manifest_file};
+use crate::pictures::pictures;
+use cacsim_core::error::{Error, Result};
+use cacsim_core::stats::Interval;
+use cacsim_studies::input::{Loaded, Manifest};
+use cacsim_studies::report::{Content, File, Report, Table};
+use cacsim_studies::study::{Halt, Runner};
 
 /// What a study found. It displays as the command's tables and findings.
 pub struct Results {
@@ -30,11 +32,7 @@ impl Results {
         let (texts, numbers) = (|name| table.column(name)?.texts(), |name| table.column(name)?.numbers());
         let mut rows = texts("policy")?.zip(texts("class")?).zip(numbers("load")?);
         let row = rows.position(|(names, own)| names == (policy, class) && (own - load).abs() <= 1e-9 * load)?;
-        Some(Interval {
-            value: numbers("blocking")?[row],
-            low: numbers("ci_low")?[row],
-            high: numbers("ci_high")?[row],
-        })
+        Some(Interval::new(numbers("blocking")?[row], numbers("ci_low")?[row], numbers("ci_high")?[row]))
     }
 
     /// Every table, as typed columns.
@@ -77,8 +75,9 @@ impl Results {
 
     /// The names and bytes of the files that [`write`](Self::write) makes, for keeping or sending elsewhere.
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
-        let mut files = self.report.files(&self.loaded)?;
-        files.push(File::manifest(files.iter().map(|file| file.name.clone()), &self.loaded.manifest));
+        let tables = self.tables().iter().map(|table| File::new(table.file_name(), table.bytes()));
+        let mut files: Vec<File> = tables.chain(self.other_files()?).collect();
+        files.push(manifest_file(files.iter().map(|file| file.name.clone()), &self.loaded.manifest));
         Ok(files.into_iter().map(|file| (file.name, file.bytes)).collect())
     }
 
@@ -97,7 +96,20 @@ impl Results {
     }
 
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {
-        self.report.publish(&self.loaded, folder)
+        folder.publish(self.tables(), &self.other_files()?, &self.loaded.manifest)
+    }
+
+    /// Those that are no tables, but for `run.json`.
+    fn other_files(&self) -> Result<Vec<File>> {
+        let pictures = pictures(&self.figures()?, &self.loaded.plots)?;
+        Ok(self
+            .report
+            .texts
+            .iter()
+            .cloned()
+            .chain(pictures)
+            .chain(self.report.gallery_and_page(&self.loaded)?)
+            .collect())
     }
 }
 

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Parser, Subcommand, value_parser};
 
 use crate::Experiment;
-use crate::error::Result;
-use crate::input::{Ends, Loaded, Opened, Reading, Unpacking, open};
-use crate::study::Shard;
-use crate::units::{BufferSize, Rate};
+use crate::host::System;
+use cacsim_core::error::Result;
+use cacsim_core::units::{BufferSize, Rate};
+use cacsim_studies::input::{Ends, Loaded, Opened, Reading, Unpacking, open};
+use cacsim_studies::study::Shard;
 
 /// Simulates routing and admission control, and audits whether each policy kept its loss guarantees.
 #[derive(Parser)]
@@ -185,7 +186,7 @@ pub struct Hints {
 impl Hints {
     pub fn open(&self, file: &Path) -> Result<Opened> {
         let unpacking = Unpacking { sheet: self.sheet.as_deref(), encoding: self.encoding.as_deref() };
-        open(file, unpacking, Reading { capacity_unit: self.capacity_unit.as_deref(), ends: self.ends })
+        open(&System, file, unpacking, Reading { capacity_unit: self.capacity_unit.as_deref(), ends: self.ends })
     }
 }
 

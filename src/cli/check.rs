@@ -6,13 +6,16 @@ use serde_json::{Value, json};
 
 use super::args::{Check, Import};
 use super::console;
-use crate::error::{Error, Result};
-use crate::input::{Extensions, Loaded, Opened, open};
-use crate::network::Topology;
-use crate::report::{Shading, check_figures, default_folder, png, replace, trace_sheets, views};
-use crate::study::{Study, spoilers};
-use crate::units::CellSize;
-use crate::units::show::{counted, some_of};
+use crate::disk::{default_folder, replace};
+use crate::host::System;
+use crate::pictures::png;
+use cacsim_core::error::{Error, Result};
+use cacsim_core::network::Topology;
+use cacsim_core::units::CellSize;
+use cacsim_core::units::show::{counted, some_of};
+use cacsim_studies::input::{Extensions, Loaded, Opened, open};
+use cacsim_studies::report::{Shading, check_figures, trace_sheets, views};
+use cacsim_studies::study::{Study, spoilers};
 
 pub fn check(arguments: &Check) -> Result<()> {
     match arguments.hints.open(&arguments.file)? {
@@ -81,7 +84,7 @@ fn study_facts(loaded: &Loaded) -> Value {
         Study::Loss(study) => &study.link,
         Study::Cells(study) => &study.link,
         Study::Bandwidth(link) => link,
-        Study::Blocking(study) | Study::Dimension(crate::study::dimension::Dimension { base: study, .. }) => {
+        Study::Blocking(study) | Study::Dimension(cacsim_studies::study::dimension::Dimension { base: study, .. }) => {
             return json!({
                 "study": kind,
                 "demands": study.scenario.demands.list.len(),
@@ -137,7 +140,7 @@ fn plain(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Array(items) => some_of(&items.iter().map(plain).collect::<Vec<_>>()),
-        _ => value.as_f64().map(crate::units::show::exact).unwrap_or_default(),
+        _ => value.as_f64().map(cacsim_core::units::show::exact).unwrap_or_default(),
     }
 }
 
@@ -176,5 +179,5 @@ pub fn import(arguments: &Import) -> Result<()> {
 
 fn holds_other_work(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
-        && !matches!(open(path, Default::default(), Default::default()), Ok(Opened::Topology(file)) if file.format == "YAML")
+        && !matches!(open(&System, path, Default::default(), Default::default()), Ok(Opened::Topology(file)) if file.format == "YAML")
 }

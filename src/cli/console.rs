@@ -8,9 +8,9 @@ use std::time::Duration;
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::error::{Error, Result};
-use crate::study::Progress;
-use crate::units::show::brief;
+use cacsim_core::error::{Error, Result};
+use cacsim_core::units::show::brief;
+use cacsim_studies::study::Progress;
 
 /// To standard output.
 pub fn print(text: impl Display) -> Result<()> {

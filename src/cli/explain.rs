@@ -4,13 +4,13 @@ use serde_json::json;
 
 use super::args::Explain;
 use super::console;
-use crate::error::{Error, Result};
-use crate::input::Names;
-use crate::report::{Explanation, Narrator};
-use crate::study::Study;
-use crate::study::blocking::Blocking;
-use crate::study::trace::{Selection, stories};
-use crate::units::show::{counted, exact, some_of};
+use cacsim_core::error::{Error, Result};
+use cacsim_core::units::show::{counted, exact, some_of};
+use cacsim_studies::input::Names;
+use cacsim_studies::report::{Explanation, Narrator};
+use cacsim_studies::study::Study;
+use cacsim_studies::study::blocking::Blocking;
+use cacsim_studies::study::trace::{Selection, stories};
 
 pub fn explain(arguments: &Explain) -> Result<()> {
     let loaded = arguments.source.load()?;

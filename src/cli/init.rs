@@ -5,10 +5,10 @@ use std::path::Path;
 use include_dir::{Dir, DirEntry};
 
 use super::console;
-use crate::error::Result;
-use crate::input::{EXPERIMENTS, TOPOLOGIES};
-use crate::report::replace;
-use crate::units::show::counted;
+use crate::disk::replace;
+use crate::shipped::{EXPERIMENTS, TOPOLOGIES};
+use cacsim_core::error::Result;
+use cacsim_core::units::show::counted;
 
 pub fn init(root: &Path) -> Result<()> {
     let shipped = [("topologies", &TOPOLOGIES), ("experiments", &EXPERIMENTS)];

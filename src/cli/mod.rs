@@ -18,11 +18,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::Result;
-use crate::oracle::Oracles;
-use crate::report::Sheet;
-use crate::routing::Routing;
 use args::{Arguments, Command};
+use cacsim_core::error::Result;
+use cacsim_core::oracle::Oracles;
+use cacsim_core::routing::Routing;
+use cacsim_studies::report::Sheet;
 
 /// The whole command. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {
@@ -58,7 +58,7 @@ fn dispatch(command: Command, program: &[PathBuf]) -> Result<()> {
                 Sheet::new("Routing policies", ["Name", "Takes"], Routing::built_in().map(row))
             ))
         }
-        Command::Schema => console::print(format_args!("{:#}\n", crate::input::schema())),
+        Command::Schema => console::print(format_args!("{:#}\n", cacsim_studies::input::schema())),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use super::args::Run;
 use super::console;
 use super::{shards, slurm};
-use crate::error::{Error, Result};
-use crate::report::{Folder, further_files};
-use crate::study::Share;
-use crate::units::show::counted;
+use crate::disk::{Folder, Journals, fingerprint};
+use cacsim_core::error::{Error, Result};
+use cacsim_core::units::show::counted;
+use cacsim_studies::report::further_files;
+use cacsim_studies::study::Share;
 
 pub fn run(arguments: &Run, program: &[PathBuf]) -> Result<()> {
     let work = &arguments.work;
@@ -27,10 +28,10 @@ pub fn run(arguments: &Run, program: &[PathBuf]) -> Result<()> {
     }
     let folder = Folder::open(&out)?.expect(&further_files(&loaded))?;
     // The name keeps apart the work of other experiments and other builds.
-    let path = out.join(format!("unfinished-{}.jsonl", loaded.manifest.fingerprint()));
-    let journals = [Folder::journal(&path)?];
-    if journals[0].records() > 0 && !work.quiet {
-        console::tell(format_args!("Carrying on from {}.", counted(journals[0].records(), "saved replication")));
+    let path = out.join(format!("unfinished-{}.jsonl", fingerprint(&loaded.manifest)));
+    let journals = Journals(vec![Folder::journal(&path)?]);
+    if journals.0[0].records() > 0 && !work.quiet {
+        console::tell(format_args!("Carrying on from {}.", counted(journals.0[0].records(), "saved replication")));
     }
     work.complete(loaded, &journals, Share::All, &folder)?;
     drop(journals);

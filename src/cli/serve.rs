@@ -2,11 +2,15 @@
 
 use super::args::Serve;
 use super::console;
-use crate::error::Result;
-use crate::lab::{Lab, Server};
+use crate::host::System;
+use crate::server::Server;
+use crate::shipped;
+use cacsim_core::error::Result;
+use cacsim_lab::Lab;
 
 pub fn serve(arguments: &Serve) -> Result<()> {
-    let server = Server::bind(Lab::new(arguments.experiment.as_deref())?, arguments.port)?;
+    let server =
+        Server::bind(Lab::new(&System, &shipped::lessons(), arguments.experiment.as_deref())?, arguments.port)?;
     console::print(format_args!("{}\n", server.address()))?;
     console::tell("The lab is open at that address, for this machine alone. Ctrl-C closes it.");
     if !arguments.no_open && open::that_detached(server.address()).is_err() {

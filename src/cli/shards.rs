@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::args::Merge;
 use super::console::{self, Bar};
-use crate::error::{Error, Result};
-use crate::input::{Extensions, Loaded, Manifest, Written};
-use crate::report::{Folder, Report};
-use crate::study::{Halt, Journal, Runner, Shard, Share};
-use crate::units::show::some_of;
+use crate::disk::{Folder, Journal, Journals, fingerprint};
+use crate::host::System;
+use cacsim_core::error::{Error, Result};
+use cacsim_core::units::show::some_of;
+use cacsim_studies::input::{Extensions, Loaded, Manifest, Written};
+use cacsim_studies::report::Report;
+use cacsim_studies::study::{Halt, Runner, Shard, Share};
 
 const HEADER: &str = "shard";
 const TRAILER: &str = "done";
@@ -17,19 +19,19 @@ const TRAILER: &str = "done";
 pub fn run(loaded: &Loaded, shard: Shard, out: &Path, is_quiet: bool) -> Result<()> {
     let path = out.join(format!("shard-{}-of-{}.jsonl", shard.index, shard.count));
     let mut journal = Folder::journal(&path)?;
-    let saved = journal.read::<(Shard, Manifest)>(HEADER).map(|(shard, manifest)| (shard, manifest.fingerprint()));
-    if saved != Some((shard, loaded.manifest.fingerprint())) {
+    let saved = journal.read::<(Shard, Manifest)>(HEADER).map(|(shard, manifest)| (shard, fingerprint(&manifest)));
+    if saved != Some((shard, fingerprint(&loaded.manifest))) {
         journal.clear()?;
         journal.append(HEADER, &(shard, &loaded.manifest))?;
     }
-    let journals = [journal];
+    let journals = Journals(vec![journal]);
     let bar = Bar::new(is_quiet, loaded.study.network().is_some());
-    let runner = Runner::new(&bar, &journals, Share::Shard(shard));
+    let runner = Runner::new(&bar, Some(&journals), Share::Shard(shard));
     if let Err(Halt::Failed(error)) = Report::run(loaded, &runner) {
         return Err(error);
     }
-    if !journals[0].holds(TRAILER) {
-        journals[0].append(TRAILER, &true)?;
+    if !journals.0[0].holds(TRAILER) {
+        journals.0[0].append(TRAILER, &true)?;
     }
     if !is_quiet {
         console::tell(format_args!("Wrote {}. Join all {} with `cacsim merge`.", path.display(), shard.count));
@@ -58,7 +60,7 @@ pub fn merge(arguments: &Merge) -> Result<()> {
     }
     let path = lead.journal.path();
     let (_, manifest): (Shard, Manifest) = lead.journal.read(HEADER).ok_or_else(|| no_shard(path))?;
-    let loaded = Written::saved(manifest.clone(), path).load(&Extensions::default())?;
+    let loaded = Written::saved(&System, manifest.clone(), path).load(&Extensions::default())?;
     if (&loaded.manifest.build, &loaded.manifest.program_version) != (&manifest.build, &manifest.program_version) {
         let (version, build) = (manifest.program_version, manifest.build);
         return Err(Error::input(format!(
@@ -66,7 +68,7 @@ pub fn merge(arguments: &Merge) -> Result<()> {
         )));
     }
     let folder = Folder::open(&arguments.work.folder(&loaded))?;
-    let journals: Vec<Journal> = parts.into_iter().map(|part| part.journal).collect();
+    let journals = Journals(parts.into_iter().map(|part| part.journal).collect());
     arguments.work.complete(loaded, &journals, Share::None, &folder)
 }
 
@@ -93,7 +95,7 @@ fn parts_in(dir: &Path) -> Result<Vec<Part>> {
         let journal = Journal::closed(path).map_err(unreadable)?;
         let header = journal.read::<(Shard, Manifest)>(HEADER).filter(|(shard, _)| shard.count <= Shard::MOST);
         let (shard, manifest) = header.ok_or_else(|| no_shard(path))?;
-        Ok(Part { shard, fingerprint: manifest.fingerprint(), journal })
+        Ok(Part { shard, fingerprint: fingerprint(&manifest), journal })
     };
     paths.iter().map(part).collect()
 }

@@ -5,10 +5,10 @@ use std::process::{Command, Stdio};
 
 use super::args::Run;
 use super::console;
-use crate::error::{Error, Result};
-use crate::input::Manifest;
-use crate::report::{Folder, replace};
-use crate::study::Shard;
+use crate::disk::{Folder, replace};
+use cacsim_core::error::{Error, Result};
+use cacsim_studies::input::Manifest;
+use cacsim_studies::study::Shard;
 
 const SHARDS: u32 = 10;
 /// The first is set only if it was asked for. With --exclusive, only the second is.
@@ -59,7 +59,7 @@ pub fn submit(arguments: &Run, manifest: &Manifest, out: &Path, program: &[PathB
     let Options { count, throttle, rest } = Options::of(arguments)?;
     let out = std::path::absolute(out).map_err(|cause| Error::writing(out, cause))?;
     // The jobs read a copy of the experiment, so that it may be edited while they wait.
-    let shards = out.join("slurm").join(format!("{}-{count}", manifest.fingerprint()));
+    let shards = out.join("slurm").join(format!("{}-{count}", crate::disk::fingerprint(manifest)));
     let copy = shards.join("experiment.json");
     if program.is_empty() {
         return Err(Error::other("cannot find this program's own file"));

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::args::Work;
 use super::console::{self, Bar};
 use crate::Results;
-use crate::error::{Error, Result};
-use crate::input::Loaded;
-use crate::report::{Folder, default_folder};
-use crate::study::{Journal, Runner, Share};
+use crate::disk::{Folder, Journals, default_folder};
+use cacsim_core::error::{Error, Result};
+use cacsim_studies::input::Loaded;
+use cacsim_studies::study::{Runner, Share};
 
 impl Work {
     pub fn start_threads(&self) -> Result<()> {
@@ -20,10 +20,10 @@ impl Work {
         self.out.clone().unwrap_or_else(|| default_folder(&loaded.name))
     }
 
-    pub fn complete(&self, loaded: Loaded, journals: &[Journal], share: Share, folder: &Folder) -> Result<()> {
+    pub fn complete(&self, loaded: Loaded, journals: &Journals, share: Share, folder: &Folder) -> Result<()> {
         let report = self.folder(&loaded).join("report.html");
         let (seed, counts_calls) = (loaded.manifest.seed, loaded.study.network().is_some());
-        let results = Results::of(loaded, &Runner::new(&Bar::new(self.quiet, counts_calls), journals, share))?;
+        let results = Results::of(loaded, &Runner::new(&Bar::new(self.quiet, counts_calls), Some(journals), share))?;
         results.publish(folder)?;
         if !self.quiet {
             console::print(&results)?;

@@ -6,26 +6,50 @@ use std::path::Path;
 
 use crate::support::ROOT;
 
-/// From the bottom up. A module may use only those before it.
-const ORDER: &str = "limits ids error units numeric stats traffic network oracle admission routing sim theory audit study input report \
-                     api lab cli";
+/// The sources of each crate, with its modules from the bottom up. A module may use only those before it.
+const CRATES: [(&str, &str); 4] = [
+    (
+        "crates/cacsim-core/src",
+        "limits ids error units numeric stats traffic network oracle admission routing sim theory audit",
+    ),
+    ("crates/cacsim-studies/src", "study input report session"),
+    ("crates/cacsim-lab/src", ""),
+    ("src", "workbook host shipped pictures disk server api cli"),
+];
+
+/// All the text at or below a path.
+fn source(path: &Path) -> String {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.map(|entry| source(&entry.unwrap().path())).collect(),
+        Err(_) => fs::read_to_string(path.with_extension("rs")).unwrap_or_default(),
+    }
+}
 
 fn imports(path: &Path) -> BTreeSet<String> {
-    if path.is_dir() {
-        return fs::read_dir(path).unwrap().flat_map(|entry| imports(&entry.unwrap().path())).collect();
-    }
     let first_word = |rest: &str| rest.chars().take_while(char::is_ascii_lowercase).collect();
-    fs::read_to_string(path).unwrap().split("crate::").skip(1).map(first_word).collect()
+    source(path).split("crate::").skip(1).map(first_word).collect()
 }
 
 #[test]
 fn no_module_uses_one_above_it() {
-    let order: Vec<&str> = ORDER.split(' ').collect();
-    for (level, module) in order.iter().enumerate() {
-        let folder = Path::new(ROOT).join("src").join(module);
-        let used = imports(&if folder.is_dir() { folder } else { folder.with_extension("rs") });
-        let above: Vec<_> = order[level + 1..].iter().filter(|other| used.contains(**other)).collect();
-        assert!(above.is_empty(), "{module} uses {above:?}");
+    for (folder, order) in CRATES {
+        let order: Vec<&str> = order.split_whitespace().collect();
+        for (level, module) in order.iter().enumerate() {
+            let used = imports(&Path::new(ROOT).join(folder).join(module));
+            let above: Vec<_> = order[level + 1..].iter().filter(|other| used.contains(**other)).collect();
+            assert!(above.is_empty(), "{module} uses {above:?}");
+        }
+    }
+}
+
+#[test]
+fn only_the_root_crate_touches_the_machine() {
+    let forbidden = "std::fs std::net std::env std::process std::thread Instant SystemTime .exists( .canonicalize( \
+                     .is_dir( .metadata( .read_dir( println! ThreadPoolBuilder";
+    for (folder, _) in CRATES.iter().filter(|(folder, _)| *folder != "src") {
+        let text = source(&Path::new(ROOT).join(folder));
+        let found: Vec<&str> = forbidden.split_whitespace().filter(|word| text.contains(word)).collect();
+        assert!(text.len() > 10_000 && found.is_empty(), "{folder} uses {found:?}");
     }
 }
 
@@ -58,5 +82,5 @@ fn assert_no_circle(folder: &Path) {
 
 #[test]
 fn no_files_of_a_module_import_each_other() {
-    assert_no_circle(&Path::new(ROOT).join("src"));
+    CRATES.iter().for_each(|(folder, _)| assert_no_circle(&Path::new(ROOT).join(folder)));
 }

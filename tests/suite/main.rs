@@ -22,6 +22,7 @@ mod map;
 mod markov;
 mod optimum;
 mod planning;
+mod readers;
 mod released;
 mod routing;
 mod session;

@@ -1,0 +1,235 @@
+//! What a routing policy is, and what it may know and ask about one call.
+
+use rand::RngExt;
+
+use super::channel_state::ChannelState;
+use super::tries::Tries;
+use crate::admission::{Ledger, Trial};
+use crate::ids::{ChannelId, ClassId, DemandId, PathId};
+use crate::network::{Candidates, Routes, Topology};
+use crate::numeric::{Rng, last_true};
+use crate::traffic::Demands;
+
+/// Chooses among a call's candidate paths. Each replication gets a policy of its own, so it may keep state.
+pub trait RoutingPolicy {
+    /// The candidate to take, or `None` to refuse the call. A call sent down a path that is not feasible is refused.
+    fn choose(&mut self, request: &mut Request) -> Option<usize>;
+}
+
+/// A call that needs a path.
+#[derive(Clone, Copy)]
+pub struct Offer {
+    pub demand: DemandId,
+    /// Seconds since the warm-up.
+    pub time: f64,
+    pub is_reroute: bool,
+}
+
+/// Some of a call's candidates, as bits. The last bit stands for all beyond it.
+#[derive(Clone, Copy, Default)]
+pub struct Tried(u64);
+
+impl Tried {
+    const LAST: usize = 63;
+
+    #[inline]
+    fn insert(&mut self, candidate: usize) {
+        self.0 |= 1 << candidate.min(Self::LAST);
+    }
+
+    #[inline]
+    pub fn may_hold(self, candidate: usize) -> bool {
+        self.0 >> candidate.min(Self::LAST) & 1 == 1
+    }
+
+    #[inline]
+    pub fn holds(self, candidate: usize) -> bool {
+        candidate < Self::LAST && self.may_hold(candidate)
+    }
+}
+
+/// The rule of reservation: an alternate must have room for so many further calls too.
+#[inline]
+pub fn calls_to_fit(routes: &Routes, path: PathId, candidates: Candidates, reservation: u32) -> u32 {
+    if reservation > 0 && routes.is_alternate(path, candidates) { 1 + reservation } else { 1 }
+}
+
+/// A call that waits for a path. Its candidates are numbered from 0, in order of hops, then length.
+///
+/// The methods that take a candidate panic if there is none of that number.
+pub struct Request<'a, 'scenario> {
+    pub(crate) ledger: &'a mut Ledger,
+    pub(crate) rng: &'a mut Rng,
+    pub(crate) tries: &'a mut Tries,
+    pub(crate) topology: &'scenario Topology,
+    pub(crate) demands: &'scenario Demands,
+    pub(crate) offer: Offer,
+    pub(crate) is_warming_up: bool,
+    pub(crate) class: ClassId,
+    pub(crate) paths: Candidates,
+    pub(crate) reservation: u32,
+    /// The candidates that were checked, and those found feasible.
+    pub(crate) tried: Tried,
+    pub(crate) feasible: Tried,
+}
+
+/// The call.
+impl<'scenario> Request<'_, 'scenario> {
+    /// The call's class, by its place in the experiment.
+    pub fn class(&self) -> usize {
+        self.class.index()
+    }
+
+    /// The name of that class.
+    pub fn class_name(&self) -> &str {
+        &self.ledger.setup.classes[self.class].name
+    }
+
+    /// A number that stands for the call's origin and destination.
+    pub fn pair(&self) -> usize {
+        self.demands.list[self.offer.demand].pair as usize
+    }
+
+    /// The names of its origin and destination.
+    pub fn ends(&self) -> (&'scenario str, &'scenario str) {
+        let (from, to) = self.demands.ends(self.offer.demand);
+        (&self.topology.nodes[from].name, &self.topology.nodes[to].name)
+    }
+
+    /// What losing this call costs.
+    pub fn worth(&self) -> f64 {
+        self.ledger.setup.classes[self.class].worth
+    }
+
+    /// The highest cell loss ratio that the call may suffer.
+    pub fn guarantee(&self) -> f64 {
+        self.ledger.setup.classes[self.class].guarantee
+    }
+
+    /// Seconds since the end of the warm-up. Before that it is negative or 0.
+    pub fn time(&self) -> f64 {
+        if self.is_warming_up { self.offer.time.min(0.0) } else { self.offer.time }
+    }
+
+    /// Whether the call comes during the warm-up, and so is not counted.
+    pub fn is_warming_up(&self) -> bool {
+        self.is_warming_up
+    }
+
+    /// Whether the call was in progress until a link failed, and now seeks another path.
+    pub fn is_reroute(&self) -> bool {
+        self.offer.is_reroute
+    }
+
+    /// A random number from 0 up to 1, from a stream of the replication's seed that the calls do not depend on.
+    pub fn random(&mut self) -> f64 {
+        self.rng.random()
+    }
+}
+
+/// Its candidates, and the network.
+impl Request<'_, '_> {
+    /// The number of candidate paths, which is at least one.
+    #[inline]
+    pub fn candidates(&self) -> usize {
+        self.paths.len()
+    }
+
+    /// The number of links and VPs on a candidate.
+    #[inline]
+    pub fn hops(&self, candidate: usize) -> usize {
+        self.ledger.routes.hops(self.path(candidate))
+    }
+
+    /// Whether a candidate has more hops than the pair's shortest path.
+    #[inline]
+    pub fn is_alternate(&self, candidate: usize) -> bool {
+        self.ledger.routes.is_alternate(self.path(candidate), self.paths)
+    }
+
+    /// The length of a candidate in kilometres. A link whose length is not known counts as 0.
+    pub fn length_km(&self, candidate: usize) -> f64 {
+        let (channels, overlay) = (self.ledger.routes.channels(self.path(candidate)), &self.ledger.setup.table.overlay);
+        channels.iter().map(|&channel| overlay.channels[channel].length_km).sum()
+    }
+
+    /// The channels that the call would load on a candidate, from its origin. A bidirectional call's way back follows.
+    #[inline]
+    pub fn channels_on(&self, candidate: usize) -> impl Iterator<Item = ChannelState<'_>> {
+        self.ledger.setup.channels_of(self.path(candidate), self.class).map(|id| self.state(id))
+    }
+
+    /// Every channel of the network.
+    #[inline]
+    pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
+        self.ledger.setup.channels().map(|id| self.state(id))
+    }
+
+    /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.
+    #[inline(always)]
+    pub fn loss(&mut self, candidate: usize) -> Option<f64> {
+        let trial = Trial::one(self.path(candidate), self.class);
+        let sum = self.ledger.admits(trial);
+        self.conclude(candidate, trial, sum)
+    }
+
+    /// Counts a try, and holds the check's answer against the reservation.
+    #[inline(always)]
+    pub(super) fn conclude(&mut self, candidate: usize, trial: Trial, sum: Option<f64>) -> Option<f64> {
+        let is_new = !self.tried.holds(candidate);
+        self.tries.made[trial.path] += u64::from(is_new);
+        self.tried.insert(candidate);
+        let Some(sum) = sum else { return refuse(self.ledger, self.tries, trial, is_new) };
+        let calls = calls_to_fit(&self.ledger.routes, trial.path, self.paths, self.reservation);
+        if calls > 1 && !has_room(self.ledger, Trial { calls, ..trial }) {
+            return refuse(self.ledger, self.tries, Trial { calls, ..trial }, is_new);
+        }
+        self.feasible.insert(candidate);
+        Some(sum)
+    }
+
+    /// Whether the call may take a candidate.
+    #[inline(always)]
+    pub fn is_feasible(&mut self, candidate: usize) -> bool {
+        self.loss(candidate).is_some()
+    }
+
+    /// How many calls of this class, this one included, a candidate has room for.
+    pub fn room(&mut self, candidate: usize) -> u32 {
+        let (path, class) = (self.path(candidate), self.class);
+        last_true(4, crate::limits::CALLS_ON_LINK, |calls| has_room(self.ledger, Trial { path, class, calls }))
+    }
+
+    #[inline]
+    fn state(&self, id: ChannelId) -> ChannelState<'_> {
+        ChannelState { ledger: self.ledger, topology: self.topology, id }
+    }
+
+    #[inline]
+    pub(crate) fn path(&self, candidate: usize) -> PathId {
+        assert!(candidate < self.candidates(), "there is no candidate {candidate}");
+        self.paths.nth(candidate)
+    }
+
+    /// The first feasible one of the shortest paths; failing that, the number of the first alternate.
+    pub(crate) fn shortest_feasible(&mut self) -> Result<usize, usize> {
+        let shortest = (0..self.candidates()).take_while(|&candidate| !self.is_alternate(candidate)).count();
+        (0..shortest).find(|&candidate| self.is_feasible(candidate)).ok_or(shortest)
+    }
+
+    /// A policy's choice, if it is feasible.
+    pub(crate) fn confirm(&mut self, choice: Option<usize>) -> Option<usize> {
+        choice.filter(|&choice| self.feasible.holds(choice) || choice < self.candidates() && self.is_feasible(choice))
+    }
+}
+
+#[inline(never)]
+fn has_room(ledger: &mut Ledger, trial: Trial) -> bool {
+    ledger.admits(trial).is_some()
+}
+
+/// A path counts once, however often a policy asks about it.
+fn refuse(ledger: &mut Ledger, tries: &mut Tries, trial: Trial, is_new: bool) -> Option<f64> {
+    tries.refused[ledger.culprit(trial)?] += u64::from(is_new);
+    None
+}

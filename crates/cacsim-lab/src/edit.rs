@@ -1,0 +1,196 @@
+//! Changes that are made on the picture, as changes to the experiment.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::knobs::{Chosen, Grain, Kind, turn};
+use super::stage::Stage;
+use super::writing::{get, is_name, length, list, remove, slot, spell_out};
+use cacsim_core::error::{Error, Result, ensure};
+use cacsim_core::network::{Direction, Link, Over, Overlay, Position, Topology};
+use cacsim_core::units::Rate;
+use cacsim_studies::input::to_json;
+use cacsim_studies::report::Board;
+
+/// Nodes and hops go by their places in the topology, and points are those of the map.
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Edit {
+    /// Without a point, where there is most room.
+    AddNode(Option<[f64; 2]>),
+    Move(usize, [f64; 2]),
+    Link([usize; 2]),
+    Vp(Vec<usize>),
+    RemoveNode(usize),
+    RemoveHop(usize),
+    Turn(Kind, String),
+}
+
+struct Editor<'a> {
+    stage: &'a Stage<'a>,
+    topology: &'a Topology,
+    board: &'a Board,
+    experiment: &'a mut Value,
+}
+
+/// Gives the hop that it added, if any.
+pub fn apply(
+    edit: Edit,
+    stage: &Stage,
+    board: &Board,
+    chosen: Chosen,
+    experiment: &mut Value,
+) -> Result<Option<usize>> {
+    let topology = &stage.scenario.topology;
+    spell_out(experiment, topology)?;
+    let mut editor = Editor { stage, topology, board, experiment };
+    match edit {
+        Edit::AddNode(point) => editor.add_node(point.unwrap_or_else(|| board.emptiest())),
+        Edit::Move(node, point) => editor.name(node).map(|_| editor.place(node, point))?,
+        Edit::Link(ends) => return editor.link(ends).map(|()| Some(topology.links.len())),
+        Edit::Vp(route) => return editor.lay(&route).map(|()| Some(topology.hops().count())),
+        Edit::RemoveNode(node) => editor.remove_node(node)?,
+        Edit::RemoveHop(hop) => editor.remove_hops(|own, _| own == hop),
+        Edit::Turn(kind, value) => turn(stage, experiment, chosen, kind, &value)?,
+    }
+    Ok(None)
+}
+
+impl<'a> Editor<'a> {
+    fn name(&self, node: usize) -> Result<&'a str> {
+        self.topology.nodes.get(node).map(|node| &*node.name).ok_or_else(|| Error::input("there is no such node"))
+    }
+
+    fn written(&mut self) -> &mut Value {
+        slot(self.experiment, "topology")
+    }
+
+    /// Each with a position, so that none moves when the layout would choose anew.
+    fn nodes(&mut self) -> &mut Vec<Value> {
+        let (topology, board) = (self.topology, self.board);
+        let nodes = list(self.written(), "nodes");
+        nodes.resize(topology.nodes.len(), Value::Null);
+        for ((entry, node), &place) in nodes.iter_mut().zip(&topology.nodes).zip(&board.places) {
+            if !entry.is_object() {
+                *entry = json!({"name": node.name});
+            }
+            if node.position.is_none() {
+                put(entry, board.position(topology, place));
+            }
+        }
+        nodes
+    }
+
+    fn place(&mut self, node: usize, point: [f64; 2]) {
+        let position = self.board.position(self.topology, point);
+        put(&mut self.nodes()[node], position);
+    }
+
+    fn add_node(&mut self, point: [f64; 2]) {
+        let names = ('A'..='Z').map(String::from).chain((1..).map(|number| format!("N{number}")));
+        let mut free =
+            names.filter(|name| self.topology.nodes.iter().all(|node| !node.name.eq_ignore_ascii_case(name)));
+        let mut entry = json!({"name": free.next()});
+        put(&mut entry, self.board.position(self.topology, point));
+        self.nodes().push(entry);
+    }
+
+    /// The new link is like the last one.
+    fn link(&mut self, [from, to]: [usize; 2]) -> Result<()> {
+        ensure(from != to, "a link joins two different nodes")?;
+        let mut entry = json!({"from": self.name(from)?, "to": self.name(to)?});
+        self.nodes();
+        let links = list(self.written(), "links");
+        for key in ["capacity", "buffer", "direction"] {
+            if let Some(value) = links.last().and_then(|last| get(last, key)) {
+                entry[key] = value.clone();
+            }
+        }
+        links.push(entry);
+        Ok(())
+    }
+
+    /// The new VP gets half of what is left along its route.
+    fn lay(&mut self, route: &[usize]) -> Result<()> {
+        let (topology, cell) = (self.topology, self.stage.scenario.cell);
+        let names = route.iter().map(|&node| self.name(node)).collect::<Result<Vec<_>>>()?;
+        let spare = Overlay::new(topology, Over::VirtualPaths, cell).map_err(|(_, why)| Error::input(why))?.spare;
+        let widest = |(step, names): (&[usize], &[&str])| {
+            let joins = |link: &Link| {
+                [link.from, link.to] == step || link.direction != Direction::OneWay && [link.to, link.from] == step
+            };
+            let links = topology.links.iter().zip(&spare).filter(|(link, _)| joins(link));
+            let widest = links.map(|(link, [forth, back])| (link, forth.min(*back))).max_by(|a, b| a.1.total_cmp(&b.1));
+            widest.ok_or_else(|| {
+                Error::input(format!("no link leads from {} to {}, and a VP runs along links", names[0], names[1]))
+            })
+        };
+        let beneath = route.windows(2).zip(names.windows(2)).map(widest).collect::<Result<Vec<_>>>()?;
+        let fullest = beneath.iter().min_by(|a, b| a.1.total_cmp(&b.1));
+        let &(link, left) = fullest.ok_or_else(|| Error::input("a VP needs at least two nodes"))?;
+        let grain = Grain::new(self.stage, link.capacity.unwrap_or(Rate::BitsPerSecond(0.0)), left);
+        let steps = (left / grain.step + 1e-9).floor();
+        ensure(
+            steps >= 1.0,
+            format_args!("link {} has no capacity left for a VP; widen it, or narrow another VP", link.name),
+        )?;
+        let mut entry = json!({"route": names, "capacity": grain.show((steps / 2.0).ceil() * grain.step)});
+        let has_default = get(self.written(), "defaults").and_then(|defaults| get(defaults, "buffer")).is_some();
+        if let Some(buffer) = link.buffer.filter(|_| !has_default) {
+            entry["buffer"] = buffer.to_string().into();
+        }
+        let mut ways = [Direction::OneWay, Direction::Shared].into_iter();
+        if let Some(way) = ways.find(|&way| beneath.iter().any(|(link, _)| link.direction == way)) {
+            entry["direction"] = to_json(&way);
+        }
+        list(self.written(), "virtual_paths").push(entry);
+        Ok(())
+    }
+
+    /// The VPs over a link go with it.
+    fn remove_hops(&mut self, is_meant: impl Fn(usize, &Link) -> bool) {
+        let topology = self.topology;
+        let mut goes: Vec<bool> = topology.hops().enumerate().map(|(hop, link)| is_meant(hop, link)).collect();
+        let overlay = Overlay::new(topology, Over::VirtualPaths, self.stage.scenario.cell);
+        for channel in overlay.iter().flat_map(|overlay| &overlay.channels) {
+            goes[channel.carrier.position(topology)] |= channel.beneath.iter().any(|&(link, _)| goes[link]);
+        }
+        // Nodes that only links named would go too.
+        if goes[..topology.links.len()].contains(&true) {
+            self.nodes();
+        }
+        let mut goes = goes.into_iter();
+        for key in ["links", "virtual_paths"] {
+            list(self.written(), key).retain(|_| goes.next() != Some(true));
+        }
+        if length(self.written(), "virtual_paths") == 0 {
+            remove(self.written(), "virtual_paths");
+        }
+    }
+
+    /// Its links and its traffic go with it.
+    fn remove_node(&mut self, node: usize) -> Result<()> {
+        let name = self.name(node)?;
+        self.remove_hops(|_, link| link.from == node || link.to == node);
+        self.nodes().remove(node);
+        let spare = |holder: &mut Value, key: &str| {
+            if length(holder, key) > 0 {
+                list(holder, key).retain(|row| {
+                    ["from", "to"].iter().all(|end| !get(row, end).is_some_and(|end| is_name(end, name)))
+                });
+            }
+        };
+        spare(self.written(), "demands");
+        ["traffic", "calls"].iter().for_each(|key| spare(self.experiment, key));
+        Ok(())
+    }
+}
+
+fn put(node: &mut Value, position: Position) {
+    let (new, old) = match position {
+        Position::Earth { lon, lat } => ([("lon", lon), ("lat", lat)], ["x", "y"]),
+        Position::Plane { x, y } => ([("x", x), ("y", y)], ["lon", "lat"]),
+    };
+    old.iter().for_each(|key| remove(node, key));
+    new.into_iter().for_each(|(key, value)| *slot(node, key) = value.into());
+}

@@ -1,0 +1,84 @@
+//! What every question of a page is about: an experiment, one of its policies, and a load.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use super::bench::network;
+use cacsim_core::error::{Result, ensure};
+use cacsim_core::sim::{Policy, Replication, Scenario};
+use cacsim_core::units::show::{brief, rounded};
+use cacsim_studies::input::Loaded;
+use cacsim_studies::study::blocking::Blocking;
+
+const MOST_ERLANGS: f64 = 20_000.0;
+/// In the warm-up of one replication, or in the whole of one that has a set duration.
+const MOST_CALLS: u64 = 2_000_000;
+
+#[derive(Deserialize)]
+pub struct Scene {
+    pub yaml: String,
+    #[serde(default)]
+    pub policy: usize,
+    pub load: Option<f64>,
+}
+
+pub struct Stage<'a> {
+    pub study: &'a Blocking,
+    pub scenario: &'a Scenario,
+    pub policy: &'a Arc<Policy>,
+    pub policy_index: usize,
+    pub load: f64,
+    /// Those that the slider offers; none where calls are listed.
+    pub loads: Vec<f64>,
+}
+
+/// The least of 1, 2, 5, 10 and so on that is at least `value`.
+pub fn round_step(value: f64) -> f64 {
+    let decade = 10f64.powf(value.log10().floor());
+    let steps = [1.0, 2.0, 5.0, 10.0].map(|factor| rounded(factor * decade, 6));
+    steps.into_iter().find(|&step| step >= value * (1.0 - 1e-9)).unwrap_or(value)
+}
+
+impl<'a> Stage<'a> {
+    /// A policy or load that the text no longer has gives way to the default.
+    pub fn new(loaded: &'a Loaded, scene: &Scene) -> Result<Self> {
+        let study = network(loaded)?;
+        let (scenario, highest) = (&*study.scenario, study.highest_load());
+        let usual =
+            loaded.written.lesson()?.and_then(|lesson| lesson.load).filter(|load| *load > 0.0).unwrap_or(highest);
+        let (low, high) = (study.loads.iter().copied().fold(usual, f64::min) / 2.0, 1.5 * highest.max(usual));
+        let step = round_step((high - low) / 60.0);
+        let grid = ((low / step).ceil() as u64..=(high / step) as u64).map(|count| rounded(count as f64 * step, 9));
+        let mut loads: Vec<f64> = grid.chain([usual, highest]).filter(|_| scenario.listed.is_none()).collect();
+        loads.sort_by(f64::total_cmp);
+        loads.dedup();
+        let load = scene.load.filter(|load| !loads.is_empty() && (low..=high).contains(load));
+        let load = load.unwrap_or(if loads.is_empty() { highest } else { usual });
+        let policy_index = if scene.policy < study.policies.len() { scene.policy } else { 0 };
+        Ok(Self { study, scenario, policy: &study.policies[policy_index], policy_index, load, loads })
+    }
+
+    /// The first replication of a policy, if it is small enough to be worked on live.
+    pub fn replication(&self, policy: &Arc<Policy>, load: f64) -> Result<Replication> {
+        let replication = Replication { calls: 0, ..self.study.first_replication(policy, load) };
+        let (calls, load) = (replication.length().1, brief(load));
+        ensure(
+            replication.load <= MOST_ERLANGS,
+            format_args!("{load} Erlang is above the lab's limit of {MOST_ERLANGS}"),
+        )?;
+        ensure(
+            calls <= MOST_CALLS,
+            format_args!(
+                "at {load} Erlang, the warm-up and duration take {calls} calls, above the lab's limit of {MOST_CALLS}"
+            ),
+        )?;
+        Ok(replication)
+    }
+
+    /// The link or VP of each of the policy's channels.
+    pub fn hops(&self) -> Vec<usize> {
+        let channels = self.policy.setup.table.overlay.channels.iter();
+        channels.map(|channel| channel.carrier.position(&self.scenario.topology)).collect()
+    }
+}

@@ -1,0 +1,74 @@
+//! The files that an experiment names. Their texts are kept, so that a run can be repeated without them.
+
+use std::collections::BTreeMap;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use super::host::Host;
+use super::syntax::{Document, Unpacking};
+
+#[derive(Clone)]
+pub struct Files {
+    pub host: &'static dyn Host,
+    /// What names are relative to. `None` for a saved run, which holds all that it needs.
+    pub folder: Option<PathBuf>,
+    /// By their names as written, and a sheet's as `book.xlsx[sheet]`.
+    pub texts: BTreeMap<String, String>,
+    /// Files that are given as texts, and need not be on disk.
+    pub held: BTreeMap<String, Arc<str>>,
+    /// Whether only files within the folder may be read, since the names come from a page.
+    pub is_confined: bool,
+    /// What was guessed in reading them.
+    pub notes: Vec<String>,
+}
+
+impl Files {
+    /// With no folder, and nothing held.
+    pub fn none(host: &'static dyn Host) -> Self {
+        Self {
+            host,
+            folder: None,
+            texts: BTreeMap::new(),
+            held: BTreeMap::new(),
+            is_confined: false,
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn read(
+        &mut self,
+        name: &str,
+        sheet: &Option<String>,
+        encoding: &Option<String>,
+    ) -> Result<Arc<Document>, String> {
+        let key = sheet.as_ref().map_or(name.into(), |sheet| format!("{name}[{sheet}]"));
+        if let Some(text) = self.held.get(&key) {
+            self.texts.insert(key, text.to_string());
+            return Ok(Document::new(name, text));
+        }
+        if self.is_confined && !self.is_within(name) {
+            return Err(format!(
+                "the lab reads only files in the folder of the experiment that it was started with, and `{name}` is none"
+            ));
+        }
+        let Some(folder) = &self.folder else {
+            let text = self.texts.get(&key).ok_or_else(|| format!("the saved run holds no file `{key}`"))?;
+            return Ok(Document::new(name, text));
+        };
+        let document = Document::read(
+            self.host,
+            &folder.join(name),
+            Unpacking { sheet: sheet.as_deref(), encoding: encoding.as_deref() },
+        )?;
+        self.texts.insert(key, document.text.clone());
+        self.notes.extend(document.note.clone());
+        Ok(document)
+    }
+
+    /// Links are followed. A name that leads out is not even looked up, since that may reach another machine.
+    fn is_within(&self, name: &str) -> bool {
+        let is_inward =
+            Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        is_inward && self.folder.as_ref().is_some_and(|folder| self.host.is_within(folder, name))
+    }
+}

@@ -1,0 +1,92 @@
+//! The keys of `study: dimension`.
+
+use super::{Context, probability, within};
+use crate::input::spec::NetworkStudySpec;
+use crate::input::syntax::Place;
+use crate::study::blocking::Blocking;
+use crate::study::dimension::{Dimension, Find};
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::network::Over;
+use cacsim_core::units::show::brief;
+
+pub fn dimension(spec: &mut NetworkStudySpec, root: &Place, base: Blocking, context: &Context) -> Result<Dimension> {
+    let (find, scenario) = (*spec.find.get_or_insert_default(), &base.scenario);
+    root.at("failures")
+        .check(scenario.duration.is_none(), "a `dimension` study takes random failures, and no scheduled ones")?;
+    root.at("run")
+        .at("replications")
+        .check(base.run.replications >= 2, "dimensioning needs intervals, and so two replications or more")?;
+    let least_mean = scenario.classes.iter().map(|class| class.source.mean()).fold(f64::INFINITY, f64::min);
+    let step =
+        super::positive(spec.step.map_or(least_mean, |step| step.cells_per_second(scenario.cell)), &root.at("step"))?;
+    let has_target = !matches!(find, Find::VirtualPaths | Find::Layout);
+    if !matches!(find, Find::Load | Find::Capacity) {
+        root.check(
+            base.policies.len() == 1 && base.loads.len() == 1,
+            "a plan is made for one policy at one load; `sweep` makes several",
+        )?;
+    }
+    if !has_target {
+        root.forbid(&["target"], "in a division or a layout, which lowers blocking as far as it can")?;
+        root.at("policies").item(0).forbid(&["resize"], "where the VPs' capacities are what is sought")?;
+    }
+    if find == Find::Links {
+        root.at("policies")
+            .item(0)
+            .forbid(&["resize"], "with `find: links`, which takes the VPs as they are stated")?;
+        root.at("shrink").check(
+            spec.shrink != Some(true)
+                || base.choices[0].over != Over::Links
+                || scenario.topology.virtual_paths.is_empty(),
+            "with `over: links`, the links could shrink below their unused VPs; set `topology.virtual_paths` to `[]`",
+        )?;
+    }
+    match find {
+        Find::Links if spec.modules.is_some() => root.forbid(&["step"], "beside `modules`")?,
+        Find::Links => {}
+        _ => root.forbid(&["modules", "shrink"], "without `find: links`")?,
+    }
+    match find {
+        Find::Layout => root.at("topology").blame(limits::check(
+            "nodes for a layout",
+            scenario.topology.nodes.len(),
+            limits::LAYOUT_NODES,
+        ))?,
+        _ => root.forbid(&["vp_hops", "max_vps"], "without `find: layout`")?,
+    }
+    root.at("topology").check(
+        find != Find::VirtualPaths || !scenario.topology.virtual_paths.is_empty(),
+        "there are no virtual paths to divide the capacity among; `find: layout` designs some",
+    )?;
+    root.at("modules").check(
+        spec.modules.as_ref().is_none_or(|modules| (1..=16).contains(&modules.len())),
+        "give from 1 to 16 modules",
+    )?;
+    let modules = spec
+        .modules
+        .iter()
+        .flatten()
+        .map(|module| super::positive(module.cells_per_second(scenario.cell), &root.at("modules")));
+    let count = |value: u64, key| within(value, 1..=limits::LINKS as u64, &root.at(key)).map(|count| count as usize);
+    let study = Dimension {
+        find,
+        target: if has_target { probability(root.need("target", spec.target)?.0, &root.at("target"))? } else { 0.0 },
+        step,
+        modules: modules.collect::<Result<_>>()?,
+        each_class: *spec.each_class.get_or_insert(false),
+        each_pair: spec.each_pair == Some(true),
+        shrink: spec.shrink == Some(true),
+        vp_hops: count(spec.vp_hops.unwrap_or(1), "vp_hops")?,
+        max_vps: spec.max_vps.map(|most| count(most, "max_vps")).transpose()?,
+        oracles: context.extensions.oracles.clone(),
+        base,
+    };
+    let fewest = study.base.policies.iter().map(|policy| policy.calls as f64).fold(f64::INFINITY, f64::min);
+    let needed = (100.0 / study.target / f64::from(study.base.run.replications)).ceil();
+    root.at("target").check(
+        !has_target || fewest >= needed || find != Find::Links && study.is_exact(),
+        format!("so low a target needs `run.calls` of {} or more", brief(needed)),
+    )?;
+    Ok(study)
+}

@@ -1,0 +1,163 @@
+//! Keys that are given, and can have no effect. They are warnings and not errors, since one file often serves several
+//! runs. A value that equals the default passes, because `run.json` spells the defaults out.
+
+use indexmap::IndexMap;
+
+use crate::input::spec::{ClassSpec, LinkStudySpec, Model, NetworkStudySpec, OracleSpec, PolicySpec, Shape, StudyKind};
+use crate::study::blocking::Blocking;
+use crate::study::dimension::Find;
+use crate::study::link::LinkStudy;
+use cacsim_core::ids::ClassId;
+use cacsim_core::network::Over;
+use cacsim_core::routing::Habit;
+use cacsim_core::sim::Policy;
+
+#[derive(Default)]
+struct Idle(IndexMap<&'static str, Vec<String>>);
+
+impl Idle {
+    fn add(&mut self, is_idle: bool, key: impl std::fmt::Display, why: &'static str) {
+        if is_idle {
+            self.0.entry(why).or_default().push(format!("`{key}`"));
+        }
+    }
+
+    fn of_classes(
+        &mut self,
+        classes: &IndexMap<String, ClassSpec>,
+        key: &str,
+        is_idle: impl Fn(&ClassSpec) -> bool,
+        why: &'static str,
+    ) {
+        classes.iter().for_each(|(name, class)| self.add(is_idle(class), format!("classes.{name}.{key}"), why));
+    }
+
+    fn of_oracle(&mut self, spec: &OracleSpec, place: &str, kind: StudyKind, classes: usize) {
+        let Shape::Map(options) = spec else { return };
+        let find = |wanted: &str| {
+            options.iter().find(|(key, _)| key.to_lowercase().replace('-', "_") == wanted).map(|entry| entry.1)
+        };
+        let is = |key, word: &str| matches!(find(key), Some(Shape::Word(given)) if given.0.eq_ignore_ascii_case(word));
+        let mut add = |is_idle: bool, key, why| self.add(is_idle && find(key).is_some(), format!("{place}.{key}"), why);
+        ["precision", "observe"]
+            .into_iter()
+            .for_each(|key| add(kind != StudyKind::Loss, key, "only `study: loss` uses it"));
+        add(find("memory").is_some() && !is("memory", "per-mix"), "pool", "a `memory` that fades pools all mixes");
+        add(classes == 1, "pool", "there is only one class");
+        add(classes == 1 && is("by_class", "true"), "by_class", "there is only one class");
+        add(kind == StudyKind::Loss && classes > 1, "by_class", "`study: loss` gives each class's loss anyway");
+    }
+
+    fn warnings(self) -> impl Iterator<Item = String> {
+        let verb = |keys: &[String]| if keys.len() == 1 { "has" } else { "have" };
+        self.0.into_iter().map(move |(why, keys)| {
+            format!("{} {} no effect here: {why}", cacsim_core::units::show::some_of(&keys), verb(&keys))
+        })
+    }
+}
+
+/// `uses_shares` is whether any traffic was split among the classes.
+pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) -> impl Iterator<Item = String> {
+    let (mut idle, scenario, kind) = (Idle::default(), &study.scenario, spec.study.unwrap_or_default());
+    let classes = &spec.classes;
+    idle.of_classes(
+        classes,
+        "share",
+        |class| class.share.is_some() && !uses_shares,
+        "the traffic names the class of every call",
+    );
+    idle.of_classes(
+        classes,
+        "share",
+        |class| class.share.is_some() && uses_shares && classes.len() == 1,
+        "there is only one class",
+    );
+    let weighs =
+        study.policies.iter().any(|policy| matches!(policy.routing.habit, Habit::WeighsWorth | Habit::Unknown));
+    idle.of_classes(
+        classes,
+        "worth",
+        |class| class.worth.is_some() && !weighs && classes.len() == 1,
+        "there is only one class",
+    );
+    let is_exact = !study.audit
+        && study
+            .policies
+            .iter()
+            .all(|policy| policy.setup.is_all_or_nothing() && policy.routing.habit != Habit::Unknown);
+    let is_needless = |class: &ClassSpec| is_exact && class.guarantee.is_some() && class.source.model == Model::Cbr;
+    idle.of_classes(classes, "guarantee", is_needless, "calls either fit or do not, and there is no audit");
+    for (class, name) in ClassId::all(classes.len()).zip(classes.keys()) {
+        let is_unused = scenario.demands.list.iter().all(|demand| demand.class != class);
+        idle.add(is_unused, format!("classes.{name}"), "the traffic has no calls of it");
+    }
+    idle.add(spec.on_failure.is_some() && scenario.failures.is_empty(), "on_failure", "there are no `failures`");
+    idle.add(spec.step.is_some() && spec.find == Some(Find::Load), "step", "`find: load` changes no capacity");
+    idle.add(spec.each_class == Some(true) && classes.len() == 1, "each_class", "there is only one class");
+    for (written, policy) in spec.policies.iter().zip(&study.policies) {
+        of_policy(&mut idle, written, policy, study);
+        written.oracle.iter().for_each(|oracle| {
+            idle.of_oracle(oracle, &format!("policies.{}.oracle", policy.name), kind, classes.len())
+        });
+    }
+    idle.warnings()
+}
+
+fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocking) {
+    let (table, key) = (&policy.setup.table, |key: &str| format!("policies.{}.{key}", policy.name));
+    let last_paths = || table.candidates.iter().filter_map(|&paths| Some((paths.iter().next_back()?, paths)));
+    let has_alternates =
+        policy.reservation > 0 && last_paths().any(|(last, paths)| table.routes.is_alternate(last, paths));
+    idle.add(policy.reservation > 0 && !has_alternates, key("reservation"), "no pair has an alternate path");
+    let has_choice = table.candidates.iter().any(|paths| paths.len() > 1);
+    idle.add(policy.routing.habit == Habit::Ranks && !has_choice, key("routing"), "no pair has a second path");
+    let is_short = spec.max_hops.is_some_and(|most| most + 1 >= study.scenario.topology.nodes.len() as u64);
+    idle.add(
+        spec.resize.is_some() && table.overlay.channels.iter().all(|channel| channel.beneath.is_empty()),
+        key("resize"),
+        "the policy has no virtual paths",
+    );
+    idle.add(is_short, key("max_hops"), "no path without a loop has more");
+    idle.add(
+        spec.over == Some(Over::Links) && study.scenario.topology.virtual_paths.is_empty(),
+        key("over"),
+        "there are no virtual paths",
+    );
+    let is_fixed = policy.setup.is_all_or_nothing();
+    idle.add(spec.link_target.is_some() && is_fixed, key("link_target"), "calls either fit or do not");
+}
+
+pub fn of_link(spec: &LinkStudySpec, study: &LinkStudy) -> impl Iterator<Item = String> {
+    let (mut idle, classes, kind) = (Idle::default(), &spec.classes, spec.study);
+    let no_calls = "in a study of one link, no call comes or goes";
+    idle.of_classes(classes, "holding", |class| class.holding.is_some(), no_calls);
+    idle.of_classes(classes, "share", |class| class.share.is_some(), no_calls);
+    idle.of_classes(classes, "worth", |class| class.worth.is_some(), no_calls);
+    idle.of_classes(classes, "bidirectional", |class| class.bidirectional == Some(true), no_calls);
+    let judges = matches!(kind, StudyKind::Region | StudyKind::Cells);
+    idle.of_classes(
+        classes,
+        "guarantee",
+        |class| class.guarantee.is_some() && !judges,
+        "this study holds no call to one",
+    );
+    let measures = study.oracles.iter().any(|named| named.oracle.measurement().is_some());
+    let sends = measures || kind == StudyKind::Cells || spec.audit == Some(true);
+    idle.of_classes(
+        classes,
+        "actual",
+        |class| class.actual.is_some() && !sends,
+        "these oracles go by the declared `source`",
+    );
+    idle.add(spec.observe.is_some() && !measures, "observe", "no oracle measures");
+    let run = spec.run.clone().unwrap_or_default();
+    let is_random = measures || kind == StudyKind::Cells;
+    idle.add(run.replications.is_some_and(|count| count != 10) && !is_random, "run.replications", "no oracle measures");
+    idle.add(run.seed.is_some_and(|seed| seed != 1) && !is_random, "run.seed", "no oracle measures");
+    let has_capacity = spec.link.as_ref().is_some_and(|link| link.capacity.is_some());
+    idle.add(has_capacity && kind == StudyKind::Bandwidth, "link.capacity", "this study finds the capacity");
+    for (written, named) in spec.oracles.iter().flatten().zip(&study.oracles) {
+        idle.of_oracle(written, &format!("oracles.{}", named.label), kind, classes.len());
+    }
+    idle.warnings()
+}

@@ -1,0 +1,291 @@
+//! The studies of one link.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
+use super::{Context, Names, class, idle_keys, oracle, probability, within};
+use crate::input::spec::{LinkStudySpec, Shape, StudyKind, Sweep};
+use crate::input::syntax::Place;
+use crate::study::Study;
+use crate::study::cells::Cells;
+use crate::study::link::{Case, LinkStudy, Traffic};
+use crate::study::loss::Loss;
+use crate::study::region::Region;
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::oracle::{Buffer, NamedOracle, bandwidth};
+use cacsim_core::units::{BufferSize, CellSize, Rate};
+
+/// A source that changes state so much more often than it sends would stall a simulation of cells.
+const MOST_SWITCHES_PER_CELL: f64 = 1e4;
+
+/// The study, and its seed.
+pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context) -> Result<(Study, u64)> {
+    refuse_unused_keys(spec, root)?;
+    let cell = *spec.cell.get_or_insert_default();
+    let run = spec.run.get_or_insert_default();
+    let is_sampled = matches!(spec.study, StudyKind::Loss | StudyKind::Cells);
+    let (seed, replications) =
+        (*run.seed.get_or_insert(1), if is_sampled { *run.replications.get_or_insert(10) } else { 1 });
+    let replications =
+        within(replications, 1..=limits::REPLICATIONS.into(), &root.at("run").at("replications"))? as u32;
+    let mut link = LinkStudy {
+        cell,
+        swept: Vec::new(),
+        cases: Vec::new(),
+        oracles: oracles(spec, root, context)?,
+        seed,
+        replications,
+    };
+    let no_calls = [IndexMap::new()];
+    let mixes = if spec.study == StudyKind::Region {
+        &no_calls[..]
+    } else {
+        root.need("mixes", spec.mixes.as_deref().filter(|mixes| !mixes.is_empty()))?
+    };
+    for (index, mix) in mixes.iter().enumerate() {
+        let (mut picker, place, earlier) = (Picker::sweeping(), root.at("mixes").item(index), link.cases.len());
+        while link.cases.len() < earlier + picker.combinations() {
+            picker.turn();
+            let case = case(spec, mix, [root, &place], cell, &mut picker, context)?;
+            root.blame(limits::check(
+                "points in all the sweeps together",
+                earlier.saturating_add(picker.combinations()),
+                limits::SWEEP_POINTS,
+            ))?;
+            link.cases.push(case);
+        }
+        link.swept = picker.swept;
+    }
+    root.blame(limits::check(
+        "runs (oracles times points times replications)",
+        link.results().max(link.cases.len()) * replications as usize,
+        limits::JOBS,
+    ))?;
+    if spec.study != StudyKind::Bandwidth {
+        (0..link.results()).try_for_each(|index| {
+            root.at("oracles").item(index / link.cases.len()).blame(objection(link.result(index)))
+        })?;
+    }
+    context.warnings.extend(idle_keys::of_link(spec, &link));
+    let study = match spec.study {
+        StudyKind::Region => Study::Region(region(spec, root, link)?),
+        StudyKind::Cells => Study::Cells(cells(spec, root, link, context)?),
+        StudyKind::Loss => {
+            let labels = Names::of("oracle", link.oracles.iter().map(|oracle| &oracle.label));
+            let reference =
+                spec.reference.as_ref().map(|label| root.at("reference").blame(labels.find(label))).transpose()?;
+            Study::Loss(Loss { link, reference })
+        }
+        _ => Study::Bandwidth(link),
+    };
+    Ok((study, seed))
+}
+
+fn refuse_unused_keys(spec: &LinkStudySpec, root: &Place) -> Result<()> {
+    let (top, link, run): (&[&str], &[&str], &[&str]) = match spec.study {
+        StudyKind::Region => {
+            (&["mixes", "reference", "observe", "sized_by", "target"], &["service"], &["cells", "replications"])
+        }
+        StudyKind::Loss => (&["hops", "audit", "sized_by", "target"], &["service"], &["cells"]),
+        StudyKind::Cells if spec.sized_by.is_some() => {
+            (&["oracles", "hops", "audit", "reference", "observe"], &["capacity"], &[])
+        }
+        StudyKind::Cells => (&["oracles", "hops", "audit", "reference", "observe", "target"], &[], &[]),
+        _ => (&["hops", "audit", "reference", "observe", "sized_by"], &["service"], &["cells", "replications"]),
+    };
+    root.forbid(top, "in this study")?;
+    root.at("link").forbid(link, "in this study")?;
+    root.at("run").forbid(run, "in this study")
+}
+
+fn oracles(spec: &LinkStudySpec, root: &Place, context: &Context) -> Result<Vec<NamedOracle>> {
+    if spec.study == StudyKind::Cells {
+        return Ok(Vec::new());
+    }
+    let (specs, mut labels) =
+        (root.need("oracles", spec.oracles.as_ref().filter(|oracles| !oracles.is_empty()))?, Names::new("oracle"));
+    root.at("oracles").blame(limits::check("oracles", specs.len(), limits::POLICIES))?;
+    let named = |(index, written)| {
+        let place = root.at("oracles").item(index);
+        let (_, named) = oracle(written, &place, &context.extensions.oracles)?;
+        place.blame(labels.add(&named.label).map_err(|why| why + "; give each a `label`"))?;
+        place.check(
+            spec.study == StudyKind::Loss || named.oracle.measurement().is_none(),
+            "a measuring oracle has no formula to invert: use it in `study: loss`, or on a network",
+        )?;
+        Ok(named)
+    };
+    specs.iter().enumerate().map(named).collect()
+}
+
+fn case(
+    spec: &LinkStudySpec,
+    mix: &IndexMap<String, Sweep<u64>>,
+    [root, at_mix]: [&Place; 2],
+    cell: CellSize,
+    picker: &mut Picker,
+    context: &mut Context,
+) -> Result<Case> {
+    let (link, at_link) = (spec.link.clone().unwrap_or_default(), root.at("link"));
+    let classes = class::classes(&spec.classes, &root.at("classes"), cell, picker, context)?;
+    let finds_capacity = spec.study == StudyKind::Bandwidth || spec.sized_by.is_some();
+    let capacity = if finds_capacity {
+        1.0
+    } else {
+        let (heading, bits) =
+            (Heading("capacity_bps", "Capacity", rate_unit(link.capacity.as_ref(), cell), None), |rate: Rate| {
+                rate.cells_per_second(cell) * cell.bits
+            });
+        let rate = picker.pick_as(
+            at_link.need("capacity", link.capacity.as_ref())?,
+            &at_link.at("capacity"),
+            heading,
+            bits,
+        )?;
+        super::positive(rate.cells_per_second(cell), &at_link.at("capacity"))?
+    };
+    let none = classes
+        .iter()
+        .all(|class| class.source.is_cbr() && class.actual.is_cbr())
+        .then_some(Shape::Word(BufferSize::Cells(0.0)));
+    let sizes = at_link.need("buffer", link.buffer.or(none))?;
+    let is_time = |size: &BufferSize| matches!(size, BufferSize::Seconds(_));
+    let in_time = match &sizes {
+        Shape::List(sizes) if finds_capacity && sizes.iter().any(is_time) => at_link
+            .at("buffer")
+            .check(sizes.iter().all(is_time), "give all the buffers as times, or none")
+            .map(|()| true)?,
+        Shape::Map(range) => finds_capacity && is_time(&range.from),
+        _ => false,
+    };
+    let heading = if in_time {
+        Heading("buffer_s", "Buffer", SECONDS, None)
+    } else {
+        Heading("buffer_cells", "Buffer", ("cells", 1.0), None)
+    };
+    let buffer_size = picker.pick_as(&sizes, &at_link.at("buffer"), heading, |size| size.cells(capacity, cell))?;
+    let mut count = |sweep: &Option<Sweep<u64>>, place: Place, column, label, most: u64| {
+        let count = picker.pick_as(
+            sweep.as_ref().unwrap_or(&Shape::Word(1)),
+            &place,
+            Heading(column, label, PLAIN, None),
+            |count| count as f64,
+        )?;
+        within(count, 1..=most, &place).map(|count| count as u32)
+    };
+    let servers = count(&link.servers, at_link.at("servers"), "servers", "Servers", limits::SERVERS.into())?;
+    let hops = count(&spec.hops, root.at("hops"), "hops", "Hops", limits::NODES as u64)?;
+    let mut observe = 1000.0;
+    if let Some(times) = &spec.observe {
+        observe = picker
+            .pick_as(times, &root.at("observe"), Heading("observe_s", "Observation time", SECONDS, None), |time| {
+                time.0
+            })?
+            .0;
+    }
+    let mut target = f64::NAN;
+    if finds_capacity {
+        let heading = Heading("target", "Target loss ratio", PLAIN, None);
+        target = probability(
+            picker
+                .pick_as(root.need("target", spec.target.as_ref())?, &root.at("target"), heading, |target| target.0)?
+                .0,
+            &root.at("target"),
+        )?;
+    }
+    let (names, mut calls) = (
+        Names::of("class", spec.classes.keys()),
+        vec![0; if spec.study == StudyKind::Region { 0 } else { classes.len() }],
+    );
+    for (name, counts) in mix {
+        let place = at_mix.at(name);
+        calls[place.blame(names.find(name))?] =
+            within(picker.pick(counts, &place)?, 0..=limits::CALLS_ON_LINK.into(), &place)? as u32;
+    }
+    let buffer = Buffer::unchecked(capacity, buffer_size.cells(capacity, cell), servers);
+    Ok(Case {
+        traffic: Arc::new(Traffic::new(classes)),
+        calls,
+        buffer,
+        buffer_size,
+        hops,
+        observe,
+        target,
+        settings: picker.settings.clone(),
+    })
+}
+
+fn objection((named, case): (&NamedOracle, &Case)) -> Result<(), String> {
+    let present = case.traffic.classes.iter().enumerate().filter(|&(class, _)| case.calls.get(class) != Some(&0));
+    let mut objections = present.filter_map(|(_, class)| {
+        Some(format!("class `{}`: {}", class.name, named.oracle.objection(&case.buffer, &class.source)?))
+    });
+    objections.next().map_or(Ok(()), Err)
+}
+
+fn region(spec: &mut LinkStudySpec, root: &Place, link: LinkStudy) -> Result<Region> {
+    let place = root.at("classes");
+    place.check(link.classes().len() <= 2, "a region is drawn for one class or two")?;
+    class::need_guarantees(link.classes(), &place)?;
+    for case in &link.cases {
+        let most = |class: usize| (case.buffer.capacity / case.traffic.declared[class].mean()) as usize;
+        place.blame(limits::check(
+            "calls on the link",
+            most(link.classes().len() - 1),
+            limits::CALLS_ON_LINK as usize,
+        ))?;
+        if link.classes().len() == 2 {
+            place.blame(limits::check(
+                "counts of the first class (list the larger class first)",
+                most(0),
+                limits::REGION_ROWS - 1,
+            ))?;
+        }
+    }
+    Ok(Region { link, audit: *spec.audit.get_or_insert(false) })
+}
+
+fn cells(spec: &mut LinkStudySpec, root: &Place, mut link: LinkStudy, context: &Context) -> Result<Cells> {
+    let sizer = spec
+        .sized_by
+        .as_ref()
+        .map(|written| oracle(written, &root.at("sized_by"), &context.extensions.oracles))
+        .transpose()?;
+    let calls = link.cases.iter().flat_map(|case| &case.calls).map(|&calls| calls as usize).sum();
+    root.at("mixes").blame(limits::check("calls in all the mixes", calls, limits::SIMULATED_CALLS))?;
+    for case in &mut link.cases {
+        root.at("mixes").check(!case.mix().is_empty(), "a mix needs at least one call")?;
+        if let Some((_, named)) = &sizer {
+            let capacity =
+                bandwidth(&*named.oracle, |capacity| case.buffer_at(capacity, link.cell), &case.mix(), case.target);
+            root.at("sized_by").check(
+                capacity.is_normal() && named.oracle.measurement().is_none(),
+                "this oracle gives no capacity for the target",
+            )?;
+            case.buffer = case.buffer_at(capacity, link.cell);
+        }
+        let message = format!(
+            "a buffer counts the cell in service, and holds from 1 to the limit of {} cells",
+            limits::SIMULATED_CELLS
+        );
+        root.at("link")
+            .at("buffer")
+            .check((1..=limits::SIMULATED_CELLS).contains(&case.buffer.whole_cells()), message)?;
+        for class in &case.traffic.classes {
+            let message =
+                format!("the source changes state more than the limit of {MOST_SWITCHES_PER_CELL} times for each cell");
+            root.at("classes")
+                .at(&class.name)
+                .check(class.actual.switch_rate() <= MOST_SWITCHES_PER_CELL * class.actual.mean(), message)?;
+        }
+    }
+    let cells = within(
+        *spec.run.get_or_insert_default().cells.get_or_insert(1_000_000),
+        1..=limits::CALLS,
+        &root.at("run").at("cells"),
+    )?;
+    Ok(Cells { link, cells, service: *spec.link.get_or_insert_default().service.get_or_insert_default() })
+}

@@ -1,0 +1,158 @@
+//! Demands: uniform, by gravity, from the topology, from a table, or listed.
+
+use rustc_hash::FxHashSet;
+
+use super::stage::{Entry, Stage};
+use super::{Context, traffic_file, within};
+use crate::input::spec::{DemandSpec, Shape, TrafficSpec};
+use crate::input::syntax::Place;
+use cacsim_core::error::Result;
+use cacsim_core::ids::ClassId;
+use cacsim_core::limits;
+use cacsim_core::network::{Direction, Over, Overlay, Topology};
+use cacsim_core::traffic::Demands;
+
+/// The demands, and whether their amounts are Erlangs and not only weights.
+pub fn demands(
+    spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>,
+    place: &Place,
+    stage: &Stage,
+    context: &mut Context,
+) -> Result<(Demands, bool)> {
+    let spec = match spec {
+        Shape::Word(from) => {
+            &TrafficSpec { from: from.clone(), sheet: None, encoding: None, labels: None, mirror: None }
+        }
+        Shape::Map(spec) => spec,
+        Shape::List(list) => {
+            let entries = list.iter().enumerate().map(|(index, demand)| listed(demand, &place.item(index), stage));
+            return Ok((split(&entries.collect::<Result<Vec<_>>>()?, place, stage)?, true));
+        }
+    };
+    let (from, mirror, mut is_in_erlangs) = (spec.from.as_str(), spec.mirror, true);
+    let mut entries = match from.to_lowercase().as_str() {
+        word @ ("uniform" | "gravity") => {
+            let weights =
+                if word == "uniform" { vec![1.0; stage.topology.nodes.len()] } else { gravity(place, stage)? };
+            return Ok((split(&weighted(&weights, place, stage, &mut context.warnings)?, place, stage)?, false));
+        }
+        "topology" => {
+            place.check(
+                !stage.topology.demands.is_empty(),
+                "the topology holds no demands; use `uniform`, `gravity` or a CSV file",
+            )?;
+            stage
+                .topology
+                .demands
+                .iter()
+                .map(|&(from, to, amount)| Entry { ends: (from as u32, to as u32), class: None, amount })
+                .collect()
+        }
+        word if !word.contains(['.', '/', '\\']) => {
+            return Err(place.error(cacsim_core::error::unknown(
+                "traffic",
+                from,
+                ["uniform", "gravity", "topology", "FILE.csv"],
+            )));
+        }
+        _ => {
+            let document = place.blame(context.files.read(from, &spec.sheet, &spec.encoding))?;
+            let entries;
+            (entries, is_in_erlangs) = traffic_file::read(&document, spec.labels, stage, &mut context.warnings)?;
+            entries
+        }
+    };
+    entries.retain(|entry| entry.amount > 0.0);
+    if entries.extract_if(.., |entry| entry.ends.0 == entry.ends.1).count() > 0 {
+        context.warnings.push("traffic from a node to itself crosses no link, and was left out".into());
+    }
+    let listed: FxHashSet<_> = entries.iter().map(|entry| (entry.ends, entry.class)).collect();
+    let back = entries.iter().map(|&entry| Entry { ends: (entry.ends.1, entry.ends.0), ..entry });
+    let unlisted: Vec<Entry> = back.filter(|entry| !listed.contains(&(entry.ends, entry.class))).collect();
+    let is_lopsided =
+        unlisted.len() == entries.len() && entries.len() > 2 && stage.classes.iter().all(|class| !class.bidirectional);
+    match mirror {
+        Some(true) => entries.extend(unlisted),
+        None if is_lopsided && stage.topology.links.iter().any(|link| link.direction == Direction::Duplex) => context.warnings.push(format!(
+            "every demand is listed one way only; write `traffic: {{from: {from}, mirror: true}}` to send as much back, or `mirror: false` to mean it"
+        )),
+        _ => {}
+    }
+    Ok((split(&entries, place, stage)?, is_in_erlangs))
+}
+
+pub fn is_from_topology(spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>) -> bool {
+    matches!(spec, Shape::Word(from) | Shape::Map(TrafficSpec { from, .. }) if from.eq_ignore_ascii_case("topology"))
+}
+
+fn listed(demand: &DemandSpec, place: &Place, stage: &Stage) -> Result<Entry> {
+    for (key, name) in [("from", &demand.from), ("to", &demand.to)] {
+        place.at(key).blame(stage.node_names.find(name))?;
+    }
+    Ok(Entry {
+        ends: place.blame(stage.node_names.ends(&demand.from, &demand.to))?,
+        class: demand.class.as_ref().map(|name| place.at("class").blame(stage.class_names.find(name))).transpose()?,
+        amount: within(demand.erlangs, 0.0..=1e18, &place.at("erlangs"))?,
+    })
+}
+
+fn gravity(place: &Place, stage: &Stage) -> Result<Vec<f64>> {
+    let Topology { nodes, links, .. } = stage.topology;
+    if nodes.iter().any(|node| node.weight.is_some()) {
+        let missing = |name| {
+            place.error(format!("node `{name}` has no `weight`, though others have: give one to all, or to none"))
+        };
+        return nodes.iter().map(|node| node.weight.ok_or_else(|| missing(&node.name))).collect();
+    }
+    let mut weights = vec![0.0; nodes.len()];
+    for link in links {
+        [link.from, link.to]
+            .into_iter()
+            .for_each(|node| weights[node] += link.capacity.map_or(0.0, |rate| rate.cells_per_second(stage.cell)));
+    }
+    Ok(weights)
+}
+
+/// Each ordered pair that has a path, by the product of its nodes' weights.
+fn weighted(weights: &[f64], place: &Place, stage: &Stage, warnings: &mut Vec<String>) -> Result<Vec<Entry>> {
+    let pairs: usize = stage.topology.components().iter().map(|part| part.len() * (part.len() - 1)).sum();
+    place.blame(limits::check("demands (pairs times classes)", pairs * stage.classes.len(), limits::DEMANDS))?;
+    place.blame(limits::check("candidate paths (pairs times `paths`)", pairs * stage.paths, limits::PATHS))?;
+    place.blame(check_rows(pairs * stage.classes.len(), stage.points))?;
+    let overlay = Overlay::new(stage.topology, Over::Links, stage.cell).map_err(|(_, why)| place.error(why))?;
+    let entry = |from: usize, to: usize| Entry {
+        ends: (from as u32, to as u32),
+        class: None,
+        amount: weights[from] * weights[to],
+    };
+    let reached = overlay.reachable().enumerate();
+    let entries: Vec<Entry> =
+        reached.flat_map(|(from, reached)| reached.into_iter().map(move |to| entry(from, to))).collect();
+    // A single one-way link is how one group of circuits is written.
+    if entries.len() < pairs && stage.topology.links.len() > 1 {
+        warnings.push(format!(
+            "{} of the {pairs} pairs of nodes have no path, because links are one-way or carry nothing, and get no traffic",
+            pairs - entries.len()
+        ));
+    }
+    Ok(entries)
+}
+
+pub fn check_rows(demands: usize, points: usize) -> Result<(), String> {
+    limits::check(
+        "rows of results (demands times policies times loads)",
+        demands.saturating_mul(points),
+        limits::DEMAND_ROWS,
+    )
+}
+
+fn split(entries: &[Entry], place: &Place, stage: &Stage) -> Result<Demands> {
+    stage.uses_shares.set(entries.iter().any(|entry| entry.class.is_none()));
+    let count = entries.iter().map(|entry| entry.class.map_or(stage.shares.len(), |_| 1)).sum();
+    place.blame(limits::check("demands (pairs times classes)", count, limits::DEMANDS))?;
+    let parts = entries.iter().flat_map(|&Entry { ends: (from, to), class, amount }| {
+        let classes = class.map_or(0..stage.shares.len(), |class| class..class + 1);
+        classes.map(move |own| (from, to, ClassId::new(own), amount * class.map_or(stage.shares[own], |_| 1.0)))
+    });
+    Demands::new(parts, stage.classes).ok_or_else(|| place.error("no traffic is offered"))
+}

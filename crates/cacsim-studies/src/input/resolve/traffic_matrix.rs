@@ -1,0 +1,134 @@
+//! A square matrix of traffic with a row for each origin, by the nodes' names or in their order.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::stage::{Entry, Stage};
+use crate::input::syntax::spelling::{is_amount, is_missing, is_total, unit_after};
+use crate::input::syntax::{Document, Row, Table};
+use cacsim_core::error::{Result, excerpt};
+use cacsim_core::limits;
+use cacsim_core::units::show::{counted, some_of};
+
+/// The entries, and their unit. The corner may be a heading with one of the `headings`.
+pub fn read(
+    document: &Arc<Document>,
+    labels: Option<bool>,
+    headings: &[&str],
+    stage: &Stage,
+    remarks: &mut Vec<String>,
+) -> Result<(Vec<Entry>, String)> {
+    let (nodes, is_node) = (&stage.topology.nodes, |cell: &str| stage.node_names.get(cell).is_some());
+    // A misspelt node must not hide a matrix's header, and a title that names one must not pass for it.
+    let is_header = |row: &Row| {
+        let known = row.cells().skip(1).filter(|cell| is_node(cell)).count();
+        known >= 2 || known == 1 && row.cell(0).is_empty()
+    };
+    let labelled = || {
+        let table = Table::read(document, limits::CSV_ROWS, is_header)?;
+        Some(table.and_then(|table| {
+            let (mut remarks, corner) = (Vec::new(), table.header.cell(0));
+            let headed =
+                headings.iter().find_map(|name| unit_after(corner, name)).filter(|_| corner.ends_with([')', ']']));
+            let unit = table.unit_of_matrix(true).map(String::from).or(headed).unwrap_or_default();
+            Ok((by_name(&table, stage, &mut remarks)?, unit, remarks))
+        }))
+    };
+    let is_row = |row: &Row| row.width() > 1 && row.cells().all(|cell| is_amount(cell) || is_missing(cell));
+    let bare = Table::bare(document, limits::CSV_ROWS, is_row)
+        .transpose()?
+        .filter(|table| table.is_bare_square(table.rows.len()));
+    let size = bare.as_ref().map(|table| table.rows.len());
+    let bare = bare.filter(|_| size == Some(nodes.len()) && labels != Some(true));
+    // Numbered nodes can make a matrix readable both ways. A number in the corner is then an entry.
+    let may_have_labels = labels != Some(false)
+        && bare.as_ref().is_none_or(|table| !is_amount(table.header.cell(0)) || table.titles.iter().any(is_header));
+    match (labelled().filter(|_| may_have_labels), bare) {
+        (Some(Ok((entries, unit, more))), bare) => {
+            remarks.extend(more);
+            remarks.extend(bare.map(|_| {
+                "its first row and column are read as names of nodes; if they are traffic, give `labels: false`".into()
+            }));
+            Ok((entries, unit))
+        }
+        (_, Some(table)) => {
+            let names = some_of(&nodes.iter().map(|node| &node.name).collect::<Vec<_>>());
+            remarks.extend(
+                labels
+                    .is_none()
+                    .then(|| format!("the matrix has no labels, and is read in the order of the nodes: {names}")),
+            );
+            let columns: Vec<(usize, u32)> = (0..nodes.len()).zip(0..).collect();
+            let rows = (0..).zip(&table.rows).map(|(from, row)| entries(&table, row, from, &columns));
+            Ok((rows.collect::<Result<Vec<_>>>()?.concat(), table.unit_of_matrix(false).unwrap_or("").into()))
+        }
+        (Some(Err(error)), None) if size.is_none_or(|size| size == nodes.len() + 1) || labels == Some(true) => {
+            Err(error)
+        }
+        _ => Err(document.error(match size {
+            Some(size) => format!(
+                "a matrix without labels needs a row for each of the topology's {} nodes, and this has {size}",
+                nodes.len()
+            ),
+            None => {
+                "no header found: give the columns from, to and erlangs, or a square matrix of the topology's nodes"
+                    .into()
+            }
+        })),
+    }
+}
+
+pub fn amount(table: &Table, row: &Row, index: usize) -> Result<Option<f64>> {
+    match table.number(row, index)? {
+        Some(amount) if !(0.0..=1e18).contains(&amount) => {
+            Err(row.error(format!("`{}` is negative or too large", excerpt(row.cell(index)))))
+        }
+        amount => Ok(amount),
+    }
+}
+
+/// `columns` holds each one's index and node.
+fn entries(table: &Table, row: &Row, from: u32, columns: &[(usize, u32)]) -> Result<Vec<Entry>> {
+    let entry = |&(index, to): &(usize, u32)| {
+        Ok(amount(table, row, index)?.map(|amount| Entry { ends: (from, to), class: None, amount }))
+    };
+    columns.iter().map(entry).filter_map(Result::transpose).collect()
+}
+
+fn by_name(table: &Table, stage: &Stage, remarks: &mut Vec<String>) -> Result<Vec<Entry>> {
+    let (header, names) = (&table.header, &stage.node_names);
+    // Without a corner cell, every column would be read as its neighbour.
+    if names.get(header.cell(0)).is_some() && header.cells().skip(1).all(|cell| cell != header.cell(0)) {
+        return Err(header.error("a matrix starts with a corner cell, and each row with its origin's name"));
+    }
+    let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite);
+    let (mut columns, mut seen, mut notes) = (Vec::new(), FxHashSet::default(), 0);
+    for (index, heading) in header.cells().enumerate().skip(1) {
+        match names.find(heading) {
+            Ok(to) if seen.insert(to as u32) => columns.push((index, to as u32)),
+            Ok(_) => return Err(header.error("a node has two columns")),
+            Err(_) if is_total(heading) => {}
+            Err(why) if table.rows.iter().any(|row| is_number(row.cell(index))) => return Err(header.error(why)),
+            Err(_) => notes += usize::from(!heading.is_empty()),
+        }
+    }
+    let mut all = Vec::new();
+    for row in &table.rows {
+        match names.find(row.cell(0)) {
+            Ok(from) if seen.remove(&(from as u32)) => all.extend(entries(table, row, from as u32, &columns)?),
+            Ok(_) => return Err(row.error("the matrix must be square: this node has a second row, or no column")),
+            Err(_) if is_total(row.cell(0)) => {}
+            Err(why) if row.cells().skip(1).any(is_number) => return Err(row.error(why)),
+            Err(_) => notes += 1,
+        }
+    }
+    remarks.extend((notes > 0).then(|| format!("{} of notes beside the matrix, not used", counted(notes, "line"))));
+    match columns.iter().find(|(_, to)| seen.contains(to)) {
+        Some(&(_, to)) => {
+            Err(header
+                .error(format!("the matrix must be square: `{}` has no row", stage.topology.nodes[to as usize].name)))
+        }
+        None => Ok(all),
+    }
+}

@@ -1,0 +1,115 @@
+//! A class of calls as written.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Never, Shape, Sweep};
+use cacsim_core::units::{BufferSize, Fraction, Rate, Seconds};
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct ClassSpec {
+    /// As declared to admission control.
+    pub source: SourceSpec,
+    /// As sent, if that differs.
+    pub actual: Option<SourceSpec>,
+    /// The highest cell loss ratio allowed, end to end. For cbr, 1e-9 by default.
+    pub guarantee: Option<Fraction>,
+    /// The mean of an exponential holding time, or a distribution.
+    pub holding: Option<Shape<Seconds, Never, HoldingSpec>>,
+    /// Of the offered Erlangs. Equal by default.
+    pub share: Option<Fraction>,
+    /// Whether a call also loads the reverse path.
+    pub bidirectional: Option<bool>,
+    /// What losing one call costs, for `worth_lost` and `shadow-price`. 1 by default.
+    pub worth: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Model {
+    /// A constant rate: peak.
+    Cbr,
+    /// Evenly spaced cells in bursts: peak, burst, silence.
+    OnOff,
+    /// Poisson cells in bursts: peak, burst, silence.
+    Ipp,
+    /// Poisson cells at two rates: peak, low, burst, silence.
+    Mmpp,
+    /// A Markov fluid: rates, generator.
+    Markov,
+    /// Poisson cells: mean, min_gap.
+    Poisson,
+    /// On-off, as a traffic contract states it: pcr, scr, mbs.
+    Vbr,
+    /// Recorded frames: file, unit, interval, column, time_column.
+    Trace,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum FrameUnit {
+    Bytes,
+    Bits,
+    Cells,
+}
+
+/// In a study of one link, a list or a range gives a curve.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct SourceSpec {
+    pub model: Model,
+    pub peak: Option<Sweep<Rate>>,
+    /// The rate between bursts.
+    pub low: Option<Rate>,
+    /// The mean time at the peak rate, or the cells or bytes sent in it.
+    pub burst: Option<Sweep<BufferSize>>,
+    /// The mean time between bursts.
+    pub silence: Option<Sweep<Seconds>>,
+    /// The share of the time in bursts, in place of `silence`.
+    pub activity: Option<Sweep<Fraction>>,
+    /// The rate in each state.
+    pub rates: Option<Vec<Rate>>,
+    /// Transitions a second, a row for each state. Rows sum to zero.
+    pub generator: Option<Vec<Vec<f64>>>,
+    /// For poisson, the rate with the gap included. For on-off and ipp, in place of `peak` or of `silence`.
+    pub mean: Option<Sweep<Rate>>,
+    /// The least time between cells.
+    pub min_gap: Option<Seconds>,
+    /// The peak cell rate.
+    pub pcr: Option<Sweep<Rate>>,
+    /// The sustainable cell rate, which is the mean.
+    pub scr: Option<Sweep<Rate>>,
+    /// Taken as the mean burst.
+    pub mbs: Option<Sweep<BufferSize>>,
+    /// Of frame sizes, one on each line.
+    pub file: Option<String>,
+    /// That of the sizes.
+    pub unit: Option<FrameUnit>,
+    /// The time of each frame. Without it, `time_column` gives that.
+    pub interval: Option<Seconds>,
+    /// That of the sizes, by its heading or counted from 1.
+    pub column: Option<String>,
+    /// That of the frames' times, which also puts them in order.
+    pub time_column: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Distribution {
+    Exponential,
+    Deterministic,
+    Lognormal,
+    Pareto,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct HoldingSpec {
+    pub distribution: Distribution,
+    pub mean: Seconds,
+    /// The coefficient of variation of a lognormal.
+    pub cv: Option<f64>,
+    /// The tail index of a Pareto, above 1.
+    pub shape: Option<f64>,
+}

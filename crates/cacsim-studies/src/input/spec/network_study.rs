@@ -1,0 +1,183 @@
+//! A study of calls in a network, as written.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{ClassSpec, Never, OracleSpec, PathCount, Shape, StudyKind, Sweep, TopologySpec, Warmup};
+use crate::study::dimension::Find;
+use cacsim_core::network::Over;
+use cacsim_core::sim::OnFailure;
+use cacsim_core::units::{CellSize, Fraction, Rate, Seconds};
+
+/// A study of calls in a network: `blocking` or `dimension`.
+#[derive(Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct NetworkStudySpec {
+    /// Names the output folder. By default, the file's name.
+    pub name: Option<String>,
+    /// Heads the report.
+    pub title: Option<String>,
+    pub study: Option<StudyKind>,
+    /// 53 B by default.
+    pub cell: Option<CellSize>,
+    /// A file of any format, or a topology.
+    pub topology: Shape<String, Never, Box<TopologySpec>>,
+    pub classes: IndexMap<String, ClassSpec>,
+    /// uniform, gravity, topology, a file, or a list.
+    pub traffic: Option<Shape<String, Vec<DemandSpec>, TrafficSpec>>,
+    /// Network-wide offered Erlangs.
+    pub loads: Option<Sweep<f64>>,
+    /// Single calls, or a CSV file of them, in place of `traffic` and `loads`.
+    pub calls: Option<Shape<String, Vec<CallSpec>, FileSpec>>,
+    /// A factor on the load, in straight lines between these points.
+    pub profile: Option<Vec<ProfilePoint>>,
+    pub failures: Option<Vec<FailureSpec>>,
+    pub on_failure: Option<OnFailure>,
+    pub policies: Vec<PolicySpec>,
+    /// Whether to compute the true loss that calls suffered.
+    pub audit: Option<bool>,
+    pub find: Option<Find>,
+    /// The blocking to dimension for.
+    pub target: Option<Fraction>,
+    /// Whether every class must meet the target, and not only all calls together.
+    pub each_class: Option<bool>,
+    /// Whether every pair must meet the target.
+    pub each_pair: Option<bool>,
+    /// For `find: links`, in place of `step`: a link gains any number of each.
+    pub modules: Option<Vec<Rate>>,
+    /// For `find: links`: whether links may lose capacity too.
+    pub shrink: Option<bool>,
+    /// For `find: layout`: the most virtual paths that a call may join. 1 by default.
+    pub vp_hops: Option<u64>,
+    /// For `find: layout`: the most virtual paths.
+    pub max_vps: Option<u64>,
+    /// The grain of capacity in dimensioning. By default, the least mean rate of a class.
+    pub step: Option<Rate>,
+    pub run: Option<RunSpec>,
+    pub plots: Option<super::PlotsSpec>,
+    pub lesson: Option<super::LessonSpec>,
+    /// It is taken apart before the rest is read.
+    pub sweep: Option<super::Never>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct TrafficSpec {
+    /// topology, or a file.
+    pub from: String,
+    /// Where the file is a workbook of several.
+    pub sheet: Option<String>,
+    /// That of the file, such as windows-1250. By default it is detected.
+    pub encoding: Option<String>,
+    /// Whether a matrix has the nodes' names along its sides. By default that is told from the matrix.
+    pub labels: Option<bool>,
+    /// Whether a pair listed one way only also gets the same traffic back.
+    pub mirror: Option<bool>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct FileSpec {
+    pub file: String,
+    /// Where the file is a workbook of several.
+    pub sheet: Option<String>,
+    /// That of the file, such as windows-1250. By default it is detected.
+    pub encoding: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct DemandSpec {
+    pub from: String,
+    pub to: String,
+    /// Left out, the Erlangs are split by the classes' shares.
+    pub class: Option<String>,
+    pub erlangs: f64,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct CallSpec {
+    pub time: Seconds,
+    pub from: String,
+    pub to: String,
+    /// May be left out if there is one class.
+    pub class: Option<String>,
+    /// By default, the class's mean.
+    pub holding: Option<Seconds>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct ProfilePoint {
+    pub time: Seconds,
+    pub factor: f64,
+}
+
+/// Scheduled (`at`, `lasts`) or random (`mtbf`, `mttr`).
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct FailureSpec {
+    /// A link's name. Left out, every link fails at random.
+    pub link: Option<String>,
+    /// After the warm-up.
+    pub at: Option<Seconds>,
+    /// Left out, the link stays down.
+    pub lasts: Option<Seconds>,
+    /// The mean time from a repair to the next failure.
+    pub mtbf: Option<Seconds>,
+    /// The mean time to repair.
+    pub mttr: Option<Seconds>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Admission {
+    /// The sum of F' keeps the guarantee of the new call and of every call that it affects.
+    EndToEnd,
+    /// F' is at most `link_target` on each link.
+    PerLink,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct PolicySpec {
+    /// By default, the oracle's.
+    pub name: Option<String>,
+    /// p7 by default. `cacsim list` shows them all.
+    pub oracle: Option<OracleSpec>,
+    /// myopic (default), min-loss, least-loaded, sticky-random or shadow-price.
+    pub routing: Option<String>,
+    /// Candidate paths for each pair: 3 by default.
+    pub paths: Option<PathCount>,
+    pub max_hops: Option<u64>,
+    pub admission: Option<Admission>,
+    /// By default, the tightest guarantee divided by the most hops of any candidate.
+    pub link_target: Option<Fraction>,
+    pub over: Option<Over>,
+    /// An alternate path is taken only if so many further calls would fit too.
+    pub reservation: Option<u64>,
+    /// The step by which virtual paths grow and shrink during a run.
+    pub resize: Option<Rate>,
+    /// In place of `run.calls`.
+    pub calls: Option<u64>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct RunSpec {
+    pub seed: Option<u64>,
+    /// Measured arrivals in each replication: a million by default.
+    pub calls: Option<u64>,
+    /// Measured time in each replication, in place of `calls`.
+    pub duration: Option<Seconds>,
+    /// 10 by default.
+    pub replications: Option<u64>,
+    /// Adds replications until the interval's half width is this share of the blocking.
+    pub precision: Option<Fraction>,
+    /// Ends the search for precision: 100 by default.
+    pub max_replications: Option<u64>,
+    /// Calls, or a time. By default, 20 of the longest mean holding time.
+    pub warmup: Option<Warmup>,
+}

@@ -1,0 +1,135 @@
+//! The results of a division of capacity among VPs, or of a layout of them.
+
+use super::plan::{amount, changes, pair, table};
+use crate::input::topology_yaml;
+use crate::report::gallery::SavedMap;
+use crate::report::map::Shading;
+use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
+use crate::report::sheet::{probability, share};
+use crate::report::{File, Report, Sheet, Table};
+use crate::study::dimension::{Dimension, Find, Paths};
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, counted};
+
+pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
+    let (base, is_layout) = (&study.base, study.find == Find::Layout);
+    let (names, file) = if is_layout {
+        (["given", "designed", "change"], "planned.yaml")
+    } else {
+        (["given", "divided", "change"], "divided.yaml")
+    };
+    let mut answers = Table::new(
+        "dimension",
+        "policy load division class blocking ci_low ci_high bound vps mean_hops note".split(' '),
+    );
+    let mut row = |division, class: &str, blocking, more: [f64; 3], note: &str| {
+        answers
+            .text(&base.policies[0].name)
+            .number(base.loads[0])
+            .text(division)
+            .text(class)
+            .interval(blocking)
+            .numbers(more)
+            .text(note)
+            .end();
+    };
+    let paths = match paths {
+        Ok(paths) => paths,
+        Err(why) => {
+            row(names[1], "all", Interval::around(f64::NAN, 0.0), [f64::NAN; 3], why);
+            return Report {
+                findings: vec![format!("There is no answer: {why}.")],
+                tables: vec![answers],
+                ..Report::default()
+            };
+        }
+    };
+    let (all, vps) = (
+        base.scenario.classes.len(),
+        [&base.scenario.topology, &paths.topology].map(|topology| topology.virtual_paths.len()),
+    );
+    for (column, name) in names.into_iter().enumerate() {
+        for (index, class) in base.class_names().enumerate() {
+            let bound = paths.bound.filter(|_| (column, index) == (1, all)).unwrap_or(f64::NAN);
+            let [vps, hops] =
+                if column < 2 { [vps[column] as f64, paths.mean_hops[index][column]] } else { [f64::NAN; 2] };
+            row(name, class, paths.blocking[index][column], [bound, vps, hops], "");
+        }
+    }
+    let hops = changes(study, &paths.topology).into_iter().filter(|(_, route, _)| !route.is_empty());
+    let capacities = hops.map(|(hop, route, sizes)| {
+        [hop.name.clone(), route]
+            .into_iter()
+            .chain(sizes.map(|size| if size > 0.0 { amount(study, size) } else { String::new() }))
+            .collect()
+    });
+    let blocking = base
+        .class_names()
+        .zip(&paths.blocking)
+        .map(|(class, blocking)| vec![class.into(), probability(blocking[0]), probability(blocking[1])]);
+    let shown = if all > 1 { all + 1 } else { 1 };
+    let series = (0..2).map(|column| {
+        Series::new(
+            names[column],
+            column,
+            Look::Curve,
+            (0..).map(f64::from).zip(paths.blocking.iter().take(shown).map(|blocking| blocking[column])),
+        )
+    });
+    let x = Axis::new("Class", Scale::Names(base.class_names().take(shown).map(String::from).collect()));
+    let panel = Panel::new("", x, Axis::new("Blocking probability", Scale::FromZero), series);
+    let after = if is_layout { "Designed" } else { "Divided" };
+    Report {
+        findings: findings(study, paths, file),
+        gist: vec![format!("{} block {}", counted(vps[1], "VP"), share(paths.blocking[all][1].value))],
+        sheets: vec![
+            Sheet::new("Blocking, with 95% intervals", ["Class", "Given", after], blocking),
+            Sheet::new("Capacity", ["Virtual path", "Route", "Given", after], capacities).tidy(),
+        ],
+        tables: [answers].into_iter().chain(is_layout.then(|| table(study, &paths.topology))).collect(),
+        texts: vec![File::new(file, topology_yaml(&paths.topology))],
+        figures: vec![Figure::new("dimension", "Blocking before and after", "Whiskers are 95% intervals.", [panel])],
+        map: is_layout
+            .then(|| SavedMap::new("The layout".into(), &paths.topology, study.base.scenario.cell, Shading::Plain)),
+        ..Report::default()
+    }
+}
+
+fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<String> {
+    let (given, all) = (&study.base.scenario.topology, study.base.scenario.classes.len());
+    let [before, after, change] = paths.blocking[all];
+    let [before, after, low, high] = [before.value, after.value, change.low, change.high].map(share);
+    let lead = if study.find == Find::Layout {
+        let [was, is] = paths.mean_hops[all].map(brief);
+        format!(
+            "The layout in {file} has {}, and blocks {after}; the mean hops of a call are {is}. {} blocks {before}{}, with {was}. Run the layout with `over: virtual-paths` and `max_hops: {}`.",
+            counted(paths.topology.virtual_paths.len(), "VP"),
+            if given.virtual_paths.is_empty() { "Switching at every node, without VPs," } else { "The given layout" },
+            if paths.had_no_path { " (some pairs have no path there)" } else { "" },
+            study.vp_hops
+        )
+    } else if paths.topology == *given {
+        "The search found no better division than the given one.".into()
+    } else if change.high < 0.0 {
+        format!(
+            "The division in {file} lowers blocking from {before} to {after}, as simulation confirms (paired 95% interval of the change: {low} to {high})."
+        )
+    } else {
+        format!(
+            "Simulation does not confirm a gain in overall blocking from the division in {file}: it goes from {before} to {after} (change {low} to {high})."
+        )
+    };
+    let bound = match paths.bound {
+        Some(bound) => format!("By exact theory, no division in whole steps blocks less than {}.", share(bound)),
+        None => "It is the best that a search on approximate theory found. No bound on the best is known here.".into(),
+    };
+    vec![
+        lead,
+        bound,
+        format!(
+            "The worst pair is then {}, with {}.",
+            pair(study, paths.worst_pair.0),
+            probability(paths.worst_pair.1)
+        ),
+    ]
+}

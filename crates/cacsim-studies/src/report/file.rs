@@ -1,0 +1,54 @@
+//! A file of results, before it is written anywhere.
+
+use std::io::{self, Write};
+
+/// The stem of every file that any run may write. No file that an earlier run did not write is ever replaced or removed.
+pub const RESULTS: &str = "audit bandwidth blocking calls cells classes demands differences dimension divided dropped links \
+                       loss map map-logical ratio region report run runs theory timeline tradeoff trials";
+
+/// What a file of results holds. A table is written as it is rendered, since its text can be large.
+pub trait Content {
+    fn file_name(&self) -> String;
+
+    fn write(&self, file: &mut dyn Write) -> io::Result<()>;
+
+    fn bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        // Writing to memory cannot fail.
+        _ = self.write(&mut bytes);
+        bytes
+    }
+}
+
+#[derive(Clone)]
+pub struct File {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl File {
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), bytes: bytes.into() }
+    }
+}
+
+impl Content for File {
+    fn file_name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn write(&self, file: &mut dyn Write) -> io::Result<()> {
+        file.write_all(&self.bytes)
+    }
+}
+
+/// An experiment's name, with nothing left in it that could lead to another folder.
+pub fn file_stem(name: &str) -> String {
+    let safe = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' };
+    let name: String = name.chars().take(60).map(safe).collect();
+    let name = Some(name.trim_matches(['.', '-'])).filter(|name| !name.is_empty()).unwrap_or("run");
+    // Windows keeps these names for devices.
+    let stem = name.split('.').next().unwrap_or("").trim_end_matches(char::is_numeric).to_lowercase();
+    let is_device = cfg!(windows) && ["con", "prn", "aux", "nul", "com", "lpt"].contains(&stem.as_str());
+    if is_device { format!("run-{name}") } else { name.into() }
+}

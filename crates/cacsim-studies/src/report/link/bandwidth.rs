@@ -1,0 +1,42 @@
+//! The results of a study of bandwidth.
+
+use super::{curves, sheet, table};
+use crate::report::Report;
+use crate::report::plot::{Axis, Figure, Scale};
+use crate::study::link::LinkStudy;
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{exact, percent, rounded};
+
+/// `found` is in cells a second.
+pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
+    let bits = |index: usize| if found[index].is_finite() { found[index] * study.cell.bits } else { f64::NAN };
+    let mut csv = table("bandwidth", study);
+    for index in 0..study.results() {
+        let (oracle, case) = study.result(index);
+        let rates = [case.mix().mean(), case.mix().peak()].map(|cells| rounded(cells * study.cell.bits, 12));
+        csv.text(&oracle.label).case(case).number(bits(index)).numbers(rates).end();
+    }
+    let cell = |index: usize| {
+        if found[index].is_finite() { exact(rounded(bits(index) / 1e6, 5)) } else { "none is enough".into() }
+    };
+    let panels = curves::by_oracle(study, &Axis::new("Bandwidth (Mb/s)", Scale::FromZero), |index| {
+        Interval::around(bits(index) / 1e6, 0.0)
+    });
+    let finding = |(oracle, found): (&cacsim_core::oracle::NamedOracle, &[f64])| {
+        let shares = found
+            .iter()
+            .zip(&study.cases)
+            .map(|(cells, case)| cells / case.mix().peak())
+            .filter(|share| share.is_finite());
+        let mut range = super::extremes(shares).map(percent).to_vec();
+        range.dedup();
+        format!("{} asks for {} of the sum of the peak rates.", oracle.label, range.join(" to "))
+    };
+    Report {
+        findings: study.oracles.iter().zip(found.chunks(study.cases.len())).map(finding).collect(),
+        sheets: vec![sheet("Bandwidth needed (Mb/s)", study, cell)],
+        tables: vec![csv],
+        figures: vec![Figure::new("bandwidth", "The least bandwidth that meets the loss target", "", panels)],
+        ..Report::default()
+    }
+}

@@ -1,0 +1,87 @@
+//! The results of the studies of one link, and how their cases are named in tables.
+
+pub mod bandwidth;
+pub mod cells;
+mod curves;
+pub mod loss;
+pub mod region;
+
+use super::Sheet;
+use super::table::Table;
+use crate::study::link::{Case, LinkStudy};
+use cacsim_core::units::show::{exact, rounded};
+
+fn table(name: &'static str, study: &LinkStudy) -> Table {
+    let spell = |column: &str| if column == "*" { case_columns(study) } else { vec![column.into()] };
+    Table::new(name, super::headings::of(name).flat_map(spell))
+}
+
+pub fn case_columns(study: &LinkStudy) -> Vec<String> {
+    let calls = study.classes().iter().map(|class| format!("calls_{}", class.name));
+    study.swept.iter().map(|swept| swept.column.clone()).chain(calls).collect()
+}
+
+impl Table {
+    fn case(&mut self, case: &Case) -> &mut Self {
+        self.numbers(case.settings.iter().copied()).counts(&case.calls)
+    }
+}
+
+/// The least and the most; NaN if there are none.
+fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::NAN; 2], |[least, most], value| [least.min(value), most.max(value)])
+}
+
+/// A swept quantity's heading for people.
+fn heading(study: &LinkStudy, index: usize) -> String {
+    match &study.swept[index] {
+        swept if swept.unit.0.is_empty() => swept.label.clone(),
+        swept => format!("{} ({})", swept.label, swept.unit.0),
+    }
+}
+
+/// Its value in a case, in the unit for people.
+fn setting(study: &LinkStudy, case: &Case, index: usize) -> f64 {
+    case.settings[index] / study.swept[index].unit.1
+}
+
+/// More classes share one column.
+const CLASS_COLUMNS: usize = 4;
+
+/// The headings of the columns that tell cases apart.
+fn case_header(study: &LinkStudy) -> Vec<String> {
+    let mix = match study.cases[0].calls.len() {
+        count @ ..=CLASS_COLUMNS => study.classes()[..count].iter().map(|class| class.name.clone()).collect(),
+        _ => vec!["Mix".into()],
+    };
+    (0..study.swept.len()).map(|index| heading(study, index)).chain(mix).collect()
+}
+
+fn case_cells(study: &LinkStudy, case: &Case) -> Vec<String> {
+    let swept = || 0..study.swept.len();
+    let mix = match case.calls.len() {
+        ..=CLASS_COLUMNS => case.calls.iter().map(u32::to_string).collect(),
+        _ => vec![curves::describe(study, case, &Vec::from_iter(swept().map(curves::Quantity::Swept)), true)],
+    };
+    swept().map(|index| exact(rounded(setting(study, case, index), 5))).chain(mix).collect()
+}
+
+/// A cell for each result. Oracles go across, unless they outnumber the cases and would not fit.
+fn sheet(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> Sheet {
+    let (cases, labels) = (study.cases.len(), study.oracles.iter().map(|oracle| oracle.label.clone()));
+    if study.oracles.len() > cases.max(6) {
+        let header = study.cases.iter().map(|case| {
+            Some(curves::describe(study, case, &[], true)).filter(|name| !name.is_empty()).unwrap_or("Calls".into())
+        });
+        let row =
+            |(oracle, label)| [label].into_iter().chain((0..cases).map(|case| cell(oracle * cases + case))).collect();
+        return Sheet::new(title, ["Oracle".into()].into_iter().chain(header), labels.enumerate().map(row));
+    }
+    let row = |case: usize| {
+        case_cells(study, &study.cases[case])
+            .into_iter()
+            .chain((case..study.results()).step_by(cases).map(&cell))
+            .collect()
+    };
+    Sheet::new(title, case_header(study).into_iter().chain(labels), (0..cases).map(row))
+}

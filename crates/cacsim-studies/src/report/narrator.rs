@@ -1,0 +1,242 @@
+//! Puts a decision into the reader's words.
+
+use super::story::{AffectedView, Explanation, HopView, PathView};
+use crate::study::trace::{Candidate, Story};
+use cacsim_core::admission::{Examination, Hop, Refusal, Rule};
+use cacsim_core::ids::{ChannelId, ClassId, PathId};
+use cacsim_core::network::Carrier;
+use cacsim_core::sim::{Policy, Scenario};
+use cacsim_core::units::show::{RateUnit, brief, counted, exact, rounded};
+use cacsim_core::units::{Rate, fits};
+
+pub struct Narrator<'a> {
+    pub scenario: &'a Scenario,
+    pub policy: &'a Policy,
+}
+
+impl Narrator<'_> {
+    pub fn explain(&self, story: &Story) -> Explanation {
+        let (class, (from, to)) = (&self.scenario.classes[story.class], self.scenario.demands.ends(story.demand));
+        let candidates: Vec<PathView> = story.candidates.iter().map(|candidate| self.view(story, candidate)).collect();
+        let verdict = match (candidates.iter().find(|view| view.taken), &candidates[..]) {
+            (Some(view), _) => format!("Admitted on {}.", view.path),
+            (_, []) => "Refused: no path joins its ends.".into(),
+            (_, all) if all.iter().any(|view| view.feasible) => {
+                format!("Refused by {} routing, though a path was feasible.", self.policy.routing.name)
+            }
+            (_, [only]) => format!("Refused: on its only candidate path, {}.", only.verdict),
+            (_, [first, ..]) => format!(
+                "Refused: none of its {} paths is feasible; on the first, {}.",
+                candidates.len() + story.unlisted,
+                first.verdict
+            ),
+        };
+        Explanation {
+            call: story.number,
+            time_s: story.time,
+            from: self.node(from).into(),
+            to: self.node(to).into(),
+            class: class.name.clone(),
+            guarantee: class.guarantee,
+            admitted: story.taken.is_some(),
+            verdict,
+            candidates,
+            unlisted_candidates: story.unlisted,
+        }
+    }
+
+    fn node(&self, node: usize) -> &str {
+        &self.scenario.topology.nodes[node].name
+    }
+
+    /// A hop is its two ends, and also its name where those could mean another.
+    pub fn channel(&self, channel: ChannelId) -> String {
+        let (topology, channel) = (&self.scenario.topology, &self.policy.setup.table.overlay.channels[channel]);
+        let (hop, from, to) = (channel.carrier.hop(topology), self.node(channel.from), self.node(channel.to));
+        let ends = format!("{from} {} {to}", if channel.shared { '↔' } else { '→' });
+        match channel.carrier {
+            Carrier::VirtualPath(_) if !hop.name.starts_with("VP ") => format!("{ends} (VP {})", hop.name),
+            _ if hop.name == format!("{}-{}", self.node(hop.from), self.node(hop.to)) => ends,
+            _ => format!("{ends} ({})", hop.name),
+        }
+    }
+
+    /// A VP goes by its name alone.
+    fn hop_name(&self, channel: ChannelId) -> String {
+        match self.policy.setup.table.overlay.channels[channel].carrier {
+            carrier @ Carrier::VirtualPath(_) => carrier.hop(&self.scenario.topology).name.clone(),
+            Carrier::Link(_) => self.channel(channel),
+        }
+    }
+
+    /// Its nodes, and the names of its VPs.
+    pub fn path(&self, path: PathId) -> String {
+        let table = &self.policy.setup.table;
+        let (nodes, channels) = (table.routes.nodes(path, &table.overlay), table.routes.channels(path));
+        let is_vp = |channel: &ChannelId| matches!(table.overlay.channels[*channel].carrier, Carrier::VirtualPath(_));
+        let step = |(channel, &node)| format!(" {} {}", if is_vp(channel) { '⇒' } else { '→' }, self.node(node));
+        let vps: Vec<String> = channels.iter().copied().filter(is_vp).map(|channel| self.hop_name(channel)).collect();
+        let by = if vps.is_empty() { String::new() } else { format!(" by {}", vps.join(" and ")) };
+        self.node(nodes[0]).to_string() + &channels.iter().zip(&nodes[1..]).map(step).collect::<String>() + &by
+    }
+
+    /// In cells a second, in the kind of unit that the hop's capacity was written in.
+    fn rate(&self, channel: ChannelId, rate: f64) -> String {
+        let (hop, cell) = (
+            self.policy.setup.table.overlay.channels[channel].carrier.hop(&self.scenario.topology),
+            self.scenario.cell,
+        );
+        RateUnit::suiting(hop.capacity.unwrap_or(Rate::BitsPerSecond(0.0)), cell).resized(rate, cell).show(rate)
+    }
+
+    /// The rate that a call takes on a channel, if that is fixed: by its source, or by the oracle.
+    fn fixed_rate(&self, channel: ChannelId, class: usize) -> Option<f64> {
+        let source = &self.scenario.classes[class].source;
+        self.policy.setup.kind(channel).oracle.allocation(source).or(source.is_steady().then(|| source.mean()))
+    }
+
+    /// Like `2 calls × 2 Mb/s of 4 Mb/s`, with the rate that they take in all, if each call takes a fixed one.
+    pub fn in_use(&self, channel: ChannelId, calls: &[u32], capacity: f64) -> Option<(String, f64)> {
+        let (classes, mut terms, mut used) = (&self.scenario.classes, Vec::new(), 0.0);
+        for (class, &calls) in calls.iter().enumerate().filter(|&(_, &calls)| calls > 0) {
+            let rate = self.fixed_rate(channel, class)?;
+            let count = if classes.len() == 1 {
+                counted(calls as usize, "call")
+            } else {
+                format!("{calls} {}", classes[class].name)
+            };
+            terms.push(format!("{count} × {}", self.rate(channel, rate)));
+            used += f64::from(calls) * rate;
+        }
+        let terms = if terms.is_empty() { "none".into() } else { terms.join(" + ") };
+        Some((format!("{terms} of {}", self.rate(channel, capacity)), used))
+    }
+
+    /// Says so, if the fixed rates on a hop leave no room for one more call.
+    fn fullness(&self, hop: &Hop, class: ClassId) -> Option<String> {
+        let (in_use, used) = self.in_use(hop.channel, &hop.calls, hop.capacity)?;
+        let needed = self.fixed_rate(hop.channel, class.index()).filter(|rate| !fits(used + rate, hop.capacity))?;
+        let (name, needed) = (self.hop_name(hop.channel), self.rate(hop.channel, needed));
+        Some(match (used > 0.0, fits(hop.capacity, used)) {
+            (true, true) => format!("{name} is full: {in_use}"),
+            (true, false) => format!("{name} is full: {in_use}, and the call needs {needed}"),
+            (false, _) => {
+                format!("{name} is too small: the call needs {needed} of {}", self.rate(hop.channel, hop.capacity))
+            }
+        })
+    }
+
+    /// Of the hops that are `meant`, the one whose loss the call would raise most.
+    fn deciding_hop(&self, hops: &[Hop], views: &[HopView], is_meant: impl Fn(&Hop) -> bool) -> String {
+        let rise = |(hop, _): &(&Hop, &HopView)| hop.loss_with.unwrap_or(0.0) - hop.loss;
+        let steepest =
+            hops.iter().zip(views).rev().filter(|(hop, _)| is_meant(hop)).max_by(|a, b| rise(a).total_cmp(&rise(b)));
+        steepest.map_or(String::new(), |(hop, view)| {
+            let (name, from, to) = (self.hop_name(hop.channel), brief(hop.loss), brief(hop.loss_with.unwrap_or(1.0)));
+            let calls = if hop.calls.iter().any(|&calls| calls > 0) {
+                format!("carries {}", view.mix())
+            } else {
+                "is empty".into()
+            };
+            format!("; {name} {calls}, and its loss would go from {from} to {to}")
+        })
+    }
+
+    fn view(&self, story: &Story, candidate: &Candidate) -> PathView {
+        let (classes, examination) = (&self.scenario.classes, &candidate.examination);
+        let hop = |hop: &Hop| HopView {
+            link: self.channel(hop.channel) + if hop.back { ", way back" } else { "" },
+            calls: classes.iter().zip(&hop.calls).map(|(class, &calls)| (class.name.clone(), calls.into())).collect(),
+            loss: hop.loss,
+            loss_with_call: hop.loss_with,
+            in_use: self
+                .fixed_rate(hop.channel, story.class.index())
+                .and(self.in_use(hop.channel, &hop.calls, hop.capacity))
+                .map(|(in_use, _)| in_use),
+        };
+        let least_slack = examination.least_slack.map(|affected| AffectedView {
+            path: self.path(affected.path),
+            class: classes[affected.class].name.clone(),
+            sum: affected.sum,
+            guarantee: affected.guarantee,
+        });
+        let hops: Vec<HopView> = examination.hops.iter().map(hop).collect();
+        let verdict = self.verdict(story.class, candidate, &hops);
+        PathView {
+            rank: candidate.rank + 1,
+            path: self.path(candidate.path),
+            tried: candidate.was_tried,
+            feasible: candidate.is_feasible(),
+            taken: story.taken == Some(candidate.path),
+            hops,
+            sum: examination.sum,
+            least_slack,
+            verdict,
+        }
+    }
+
+    fn verdict(&self, class: ClassId, candidate: &Candidate, views: &[HopView]) -> String {
+        let Examination { hops, sum, least_slack, refusal } = &candidate.examination;
+        let (classes, name) = (&self.scenario.classes, |hop: usize| self.hop_name(hops[hop].channel));
+        match (*refusal, least_slack, self.policy.setup.rule) {
+            _ if candidate.is_reserved => {
+                format!(
+                    "the call fits, but not the reserve of {}",
+                    counted(self.policy.reservation as usize, "further call")
+                )
+            }
+            (Some(Refusal::Down(hop)), ..) => format!("{} is down", name(hop)),
+            (Some(_), ..) if let Some(full) = hops.iter().find_map(|hop| self.fullness(hop, class)) => full,
+            (Some(Refusal::Full(hop)), ..) => {
+                format!(
+                    "{} is full: it carries {} on {}",
+                    name(hop),
+                    views[hop].mix(),
+                    self.rate(hops[hop].channel, hops[hop].capacity)
+                )
+            }
+            (Some(Refusal::OverTarget(hop)), _, Rule::PerLink { target }) => {
+                format!(
+                    "F′ on {} would be {}, above the link target of {}",
+                    name(hop),
+                    above(hops[hop].loss_with, target),
+                    brief(target)
+                )
+            }
+            (Some(Refusal::BreaksOwn), ..) => {
+                let (guarantee, hop) = (classes[class].guarantee, self.deciding_hop(hops, views, |_| true));
+                format!(
+                    "the call would lose {}, above its own guarantee of {}{hop}",
+                    above(*sum, guarantee),
+                    brief(guarantee)
+                )
+            }
+            (Some(Refusal::BreaksOther), Some(other), _) => {
+                let shared = self.policy.setup.table.routes.channels(other.path);
+                format!(
+                    "a {} call on {} would lose {}, above its guarantee of {}{}",
+                    classes[other.class].name,
+                    self.path(other.path),
+                    above(Some(other.sum), other.guarantee),
+                    brief(other.guarantee),
+                    self.deciding_hop(hops, views, |hop| shared.contains(&hop.channel))
+                )
+            }
+            (None, ..) if views.iter().all(|hop| hop.in_use.is_some()) => "the call fits".into(),
+            (None, _, Rule::PerLink { target }) => {
+                format!("F′ is within the link target of {} on every hop", brief(target))
+            }
+            (None, ..) => "every guarantee holds".into(),
+            _ => "a guarantee would break".into(),
+        }
+    }
+}
+
+/// With enough digits to be seen to exceed the limit.
+fn above(value: Option<f64>, limit: f64) -> String {
+    let value = value.unwrap_or(f64::NAN);
+    (3..17)
+        .find(|&digits| rounded(value, digits) > limit)
+        .filter(|&digits| digits > 3)
+        .map_or(brief(value), |digits| exact(rounded(value, digits)))
+}

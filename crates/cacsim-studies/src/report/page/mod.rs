@@ -1,0 +1,72 @@
+//! `report.html`: one file that holds its style, its scripts and its data.
+
+mod network;
+mod scene;
+
+use askama::Template;
+
+pub use network::NetworkView;
+pub use scene::SceneWriter;
+
+use super::plot::{Figure, Style};
+use super::{Report, Sheet};
+use crate::input::{Loaded, write_yaml};
+use cacsim_core::error::{Error, Result};
+
+/// A longer experiment is left to `run.json`.
+const LONGEST_EXPERIMENT: usize = 100_000;
+/// What the lab has in common with the report.
+pub const DRAWING_STYLE: &str = include_str!("drawing.css");
+pub const DRAWING_SCRIPTS: [&str; 4] =
+    [include_str!("common.js"), include_str!("drawing.js"), include_str!("decision.js"), include_str!("region.js")];
+const STYLE: &str = include_str!("report.css");
+const SCRIPTS: [&str; 3] = [include_str!("plots.js"), include_str!("map.js"), include_str!("replay.js")];
+
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Page<'a> {
+    title: &'a str,
+    report: &'a Report,
+    of_case: String,
+    plan: Option<Vec<String>>,
+    warnings: Vec<&'a String>,
+    plots: Vec<Plot<'a>>,
+    sheets: Vec<&'a Sheet>,
+    loaded: &'a Loaded,
+    experiment: String,
+}
+
+struct Plot<'a> {
+    svg: String,
+    is_wide: bool,
+    series: Vec<&'a str>,
+}
+
+pub fn render(report: &Report, loaded: &Loaded, figures: &[Figure]) -> Result<String> {
+    let experiment = Some(write_yaml(&loaded.manifest.experiment)).filter(|yaml| yaml.len() <= LONGEST_EXPERIMENT);
+    let page = Page {
+        title: loaded.title.as_ref().unwrap_or(&loaded.name),
+        report,
+        warnings: loaded.warnings.iter().chain(&report.warnings).collect(),
+        plan: report.map.as_ref().map(|map| map.views(Style::default())).transpose()?,
+        of_case: loaded.sweep.as_ref().map_or(String::new(), |sweep| format!(" of case 1: {}", sweep.describe(0))),
+        plots: figures
+            .iter()
+            .map(|figure| Plot {
+                svg: figure.svg(Style::default()),
+                is_wide: figure.panels.len() > 1,
+                series: figure.legend().into_keys().collect(),
+            })
+            .collect(),
+        sheets: report
+            .network
+            .iter()
+            .map(|network| &network.worst_pairs)
+            .chain(&report.sheets)
+            .filter(|sheet| !sheet.rows.is_empty())
+            .collect(),
+        loaded,
+        experiment: experiment.unwrap_or("# Too long to show here: see run.json.".into()),
+    };
+    page.render().map_err(|cause| Error::other(format!("cannot make the report: {cause}")))
+}

@@ -1,0 +1,73 @@
+//! Draws a finished run's figures again, from the files that it wrote.
+
+use std::path::Path;
+
+use super::column::Column;
+use super::file::File;
+use super::gallery::{GALLERY, Gallery, drawings, with_own};
+use super::headings;
+use super::table::Table;
+use crate::input::{FigureSpec, PlotsSpec, Shape, Sweep};
+use cacsim_core::error::{Error, Result};
+
+/// Each figure, by name, as SVG. `from` is the folder that the files came from.
+pub fn redraw(files: &[File], from: &Path, plots: &PlotsSpec, sweep: Option<&Sweep>) -> Result<Vec<(String, String)>> {
+    let find = |name: &str| files.iter().find(|file| file.name == name).map(|file| &file.bytes[..]);
+    let damaged = |name: &str, why: &dyn std::fmt::Display| {
+        Error::input(format!("{} is damaged: {why}", from.join(name).display()))
+    };
+    let is_wanted = |name: &&str| {
+        *name == "blocking"
+            || *name == "theory"
+            || plots
+                .figures()
+                .iter()
+                .any(|figure| figure.table.as_deref().is_some_and(|table| table.trim_end_matches(".csv") == *name))
+    };
+    let read = |name: &'static str| {
+        Some(table(name, find(&format!("{name}.csv"))?, sweep).map_err(|why| damaged(&format!("{name}.csv"), &why)))
+    };
+    let tables = headings::tables().filter(is_wanted).filter_map(read).collect::<Result<Vec<Table>>>()?;
+    let gallery = match find(GALLERY) {
+        Some(json) => serde_json::from_slice(json).map_err(|why| damaged(GALLERY, &why))?,
+        None => Gallery { figures: Vec::from_iter(super::chart::chart(&of_blocking(), &tables, None)), map: None },
+    };
+    let (figures, faults) = with_own(&gallery.figures, plots, &tables, sweep);
+    if let Some(fault) = faults.first() {
+        return Err(Error::input(fault));
+    } else if figures.is_empty() {
+        return Err(Error::input(format!(
+            "this run saved no {GALLERY}; `cacsim run {}` makes one",
+            from.join("run.json").display()
+        )));
+    }
+    drawings(&figures, gallery.map.as_ref(), plots)
+}
+
+/// The one automatic figure that a run without saved figures still gives.
+fn of_blocking() -> FigureSpec {
+    let [table, x, y, series] = ["blocking", "load", "blocking", "policy"].map(|name| Some(name.into()));
+    let filter = Some([("class".into(), Shape::Word("all".into()))].into());
+    FigureSpec { name: "blocking".into(), table, x, y, series, filter, ..FigureSpec::default() }
+}
+
+fn table(name: &'static str, csv: &[u8], sweep: Option<&Sweep>) -> csv::Result<Table> {
+    let mut reader = csv::Reader::from_reader(csv);
+    let (header, rows) = (reader.headers()?.clone(), reader.records().collect::<csv::Result<Vec<_>>>()?);
+    let column = |(index, heading): (usize, &str)| {
+        let cells = || rows.iter().map(|row| &row[index]);
+        let is_name = headings::NAMES.contains(&heading)
+            || sweep.is_some_and(|sweep| sweep.keys.iter().any(|key| key.path == heading && key.unit.is_none()));
+        let numbers = cells().map(|cell| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() });
+        match numbers.collect::<Option<Vec<f64>>>().filter(|_| !is_name) {
+            Some(numbers) => Column::of_numbers(heading, numbers),
+            None => Column::of_texts(
+                heading,
+                cells().map(|cell| {
+                    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
+                }),
+            ),
+        }
+    };
+    Ok(Table::of(name, header.iter().enumerate().map(column).collect()))
+}

@@ -1,0 +1,237 @@
+//! One replication, driven call by call.
+
+use std::fmt::{self, Debug, Formatter};
+
+use crate::input::Names;
+use cacsim_core::error::{Error, Result, ensure};
+use cacsim_core::ids::ClassId;
+use cacsim_core::routing::{ChannelState, Offer, Request};
+use cacsim_core::sim::{Chooser, Observer, Replication, Stepper, Until};
+use cacsim_core::stats::Tally;
+
+/// One replication of one policy at one load, which waits at each call for its caller to choose.
+///
+/// It starts at the end of the warm-up, whose calls the policy has decided. The calls are those of the same replication
+/// in a batch run, whatever is chosen, so the policy's own choices give that run's counts.
+///
+/// A session stays on the thread that made it, since a routing policy need not be `Send`.
+pub struct Session {
+    replication: Replication,
+    #[doc(hidden)]
+    pub stepper: Stepper,
+    /// The stop that it is heading for, and what is left until then; `None` past the last.
+    step: usize,
+    until: Option<Until>,
+    failed_by_hand: Vec<usize>,
+}
+
+/// Tells an admitted call from all others of its session.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct CallId(#[doc(hidden)] pub u64);
+
+/// A call in progress.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CallState<'a> {
+    /// It stays the same if the call is rerouted.
+    pub id: CallId,
+    /// The name of its class.
+    pub class: &'a str,
+    /// The names of its origin and destination.
+    pub ends: (&'a str, &'a str),
+    /// The channels that it loads, from its origin. A bidirectional call's way back follows.
+    pub channels: Vec<ChannelState<'a>>,
+}
+
+/// What became of a session's calls since the warm-up. A call placed by hand is neither offered nor blocked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The calls that arrived.
+    pub offered: u64,
+    /// Those of them that were refused.
+    pub blocked: u64,
+    /// The calls in progress that a failure cut.
+    pub cut: u64,
+    /// Those of them that got no other path.
+    pub dropped: u64,
+}
+
+impl Session {
+    /// The observer may cut the warm-up short.
+    #[doc(hidden)]
+    pub fn new(replication: Replication, shows_time: bool, observer: &mut impl Observer) -> Self {
+        let (stepper, until) = (replication.stepper(shows_time, observer), replication.stop(0));
+        Self { replication, stepper, step: 0, until, failed_by_hand: Vec::new() }
+    }
+
+    /// A fresh session for the replication of this number, counted from 0. It shares this one's paths and cached
+    /// losses, and so costs little more than its warm-up.
+    pub fn replication(&self, number: u64) -> Self {
+        Self::new(Replication { number, ..self.replication.clone() }, true, &mut ())
+    }
+
+    /// Runs until a call needs a path, and shows it. The same call is shown again until it is decided.
+    /// `None` once the experiment's `run.calls` or `run.duration` is reached.
+    ///
+    /// A call whose ends no path joins is refused without being shown.
+    pub fn next_request(&mut self) -> Option<Request<'_, '_>> {
+        loop {
+            match self.next_offer()? {
+                offer if self.has_path(offer) => return Some(self.stepper.control.request(offer)),
+                _ => _ = self.follow_policy(),
+            }
+        }
+    }
+
+    /// Runs until a call waits, even one without a path.
+    #[inline]
+    #[doc(hidden)]
+    pub fn next_offer(&mut self) -> Option<Offer> {
+        loop {
+            match self.stepper.offer() {
+                Some(offer) => return Some(offer),
+                None if self.stepper.run_to_offer(self.until.as_mut()?, &mut ()) => {}
+                None => {
+                    self.step += 1;
+                    self.until = self.replication.stop(self.step);
+                }
+            }
+        }
+    }
+
+    /// Sends the waiting call down a candidate, or with `None` refuses it. A candidate that is not feasible is a
+    /// refusal too. Gives the call's id if it was admitted, and does nothing if no call waits.
+    pub fn decide(&mut self, choice: Option<usize>) -> Option<CallId> {
+        self.stepper.decide(Chooser::Caller(choice), &mut ()).map(CallId)
+    }
+
+    /// The same with the choice of the experiment's own routing policy.
+    pub fn follow_policy(&mut self) -> Option<CallId> {
+        self.follow_policy_watched(&mut ())
+    }
+
+    #[doc(hidden)]
+    pub fn follow_policy_watched(&mut self, observer: &mut impl Observer) -> Option<CallId> {
+        self.stepper.decide(Chooser::Policy, observer).map(CallId)
+    }
+
+    /// Sends for the memory that the next decision is likely to need, and changes nothing. Sessions that are stepped in
+    /// turn are soon too many for the processor's cache, and run faster if each is told one turn ahead.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.stepper.prefetch();
+    }
+
+    /// Makes a call of your own the next request. Once admitted, it lasts until [`end`](Self::end) is called.
+    /// The experiment must offer that class between those nodes, since paths are found only for its traffic.
+    pub fn place(&mut self, from: &str, to: &str, class: &str) -> Result<()> {
+        let (scenario, demands) = (&self.replication.scenario, &self.replication.scenario.demands);
+        let nodes = Names::of("node", scenario.topology.nodes.iter().map(|node| &node.name));
+        let classes = Names::of("class", scenario.classes.iter().map(|class| &class.name));
+        let ends = nodes.ends(from, to).map_err(Error::input)?;
+        let wanted = (ends, ClassId::new(classes.find(class).map_err(Error::input)?));
+        let demand =
+            demands.ids().find(|&id| (demands.pairs[demands.list[id].pair as usize], demands.list[id].class) == wanted);
+        let demand = demand.filter(|&demand| !self.replication.policy.setup.table.candidates[demand].is_empty());
+        let lack =
+            || Error::input(format!("the experiment has no path for calls of `{class}` from `{from}` to `{to}`"));
+        self.stepper.place(demand.ok_or_else(lack)?);
+        Ok(())
+    }
+
+    /// Ends a call now. False if it is not in progress.
+    pub fn end(&mut self, call: CallId) -> bool {
+        self.stepper.end(call.0)
+    }
+
+    /// Takes a link down, and every VP over it, until it is repaired. Unless the experiment says `on_failure: drop`,
+    /// the calls that it carried come back as the next requests.
+    pub fn fail(&mut self, link: &str) -> Result<()> {
+        let index = self.link(link)?;
+        ensure(!self.failed_by_hand.contains(&index), format_args!("link `{link}` was failed already"))?;
+        self.failed_by_hand.push(index);
+        self.stepper.fail(index, &mut ());
+        Ok(())
+    }
+
+    /// Undoes [`fail`](Self::fail). A failure of the experiment's own runs its course.
+    pub fn repair(&mut self, link: &str) -> Result<()> {
+        let index = self.link(link)?;
+        ensure(self.failed_by_hand.contains(&index), format_args!("link `{link}` was not failed by hand"))?;
+        self.failed_by_hand.retain(|&other| other != index);
+        self.stepper.repair(index);
+        Ok(())
+    }
+
+    /// Seconds since the end of the warm-up.
+    pub fn time(&self) -> f64 {
+        self.stepper.time()
+    }
+
+    /// The names of the nodes.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.replication.scenario.topology.nodes.iter().map(|node| node.name.as_str())
+    }
+
+    /// The most candidate paths that any request has.
+    pub fn most_candidates(&self) -> usize {
+        self.replication.policy.setup.table.candidates.iter().map(|paths| paths.len()).max().unwrap_or(0)
+    }
+
+    /// The names of the classes, in the order of [`Request::class`] and [`ChannelState::calls`].
+    pub fn classes(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.replication.scenario.classes.iter().map(|class| class.name.as_str())
+    }
+
+    /// Every direction of every link and VP that the policy may use.
+    pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
+        let (ledger, topology) = (&self.stepper.control.ledger, &self.replication.scenario.topology);
+        ledger.setup.channels().map(|id| ChannelState { ledger, topology, id })
+    }
+
+    /// The calls in progress, in no particular order.
+    pub fn calls(&self) -> impl Iterator<Item = CallState<'_>> {
+        let (ledger, scenario) = (&self.stepper.control.ledger, &*self.replication.scenario);
+        self.stepper.in_progress().filter_map(move |(ticket, call)| {
+            let ((from, to), topology) = (scenario.demands.ends(ticket.demand), &scenario.topology);
+            let channels = ledger.setup.channels_of(call.path()?, call.class);
+            Some(CallState {
+                id: CallId(ticket.number),
+                class: &scenario.classes[call.class].name,
+                ends: (&topology.nodes[from].name, &topology.nodes[to].name),
+                channels: channels.map(|id| ChannelState { ledger, topology, id }).collect(),
+            })
+        })
+    }
+
+    /// For the class at this place in [`classes`](Self::classes), or with `None` for all calls.
+    pub fn counts(&self, class: Option<usize>) -> Counts {
+        let (control, is_meant) = (&self.stepper.control, |own: usize| class.is_none_or(|class| class == own));
+        let demands = control.scenario.demands.list.iter().zip(&control.blocked);
+        let new: Tally = demands.filter(|(demand, _)| is_meant(demand.class.index())).map(|(_, &tally)| tally).sum();
+        let cut: Tally =
+            control.dropped.iter().enumerate().filter(|&(own, _)| is_meant(own)).map(|(_, &tally)| tally).sum();
+        Counts { offered: new.offered, blocked: new.lost, cut: cut.offered, dropped: cut.lost }
+    }
+
+    fn has_path(&self, offer: Offer) -> bool {
+        !self.replication.policy.setup.table.candidates[offer.demand].is_empty()
+    }
+
+    fn link(&self, name: &str) -> Result<usize> {
+        let links = &self.replication.scenario.topology.links;
+        Names::of("link", links.iter().map(|link| &link.name)).find(name).map_err(Error::input)
+    }
+}
+
+impl Debug for Session {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Replication { policy, load, number, .. } = &self.replication;
+        f.debug_struct("Session")
+            .field("policy", &policy.name)
+            .field("load", load)
+            .field("replication", number)
+            .finish()
+    }
+}

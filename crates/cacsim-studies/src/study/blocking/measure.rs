@@ -1,0 +1,110 @@
+//! Replications at each of several settings, as many as were asked for or as the precision needs.
+
+use std::sync::Arc;
+
+use super::gauges::{LinkGauge, Timeline};
+use super::point::{Point, Record};
+use crate::study::runner::Meter;
+use crate::study::{Halt, Runner};
+use cacsim_core::audit::{Auditor, Truth};
+use cacsim_core::routing::{Habit, Tape};
+use cacsim_core::sim::{Policy, Replication, Scenario};
+
+#[derive(Clone, Copy)]
+pub struct RunPlan {
+    pub seed: u64,
+    /// With a precision, the number to begin with.
+    pub replications: u32,
+    /// The half width of the interval of all calls' blocking, as a share of its value.
+    pub precision: Option<f64>,
+    pub max_replications: u32,
+}
+
+pub struct Setting<'a> {
+    /// Sets its runs apart from all others of the study.
+    pub key: String,
+    pub scenario: &'a Arc<Scenario>,
+    pub policy: &'a Arc<Policy>,
+    pub load: f64,
+    pub calls: u64,
+    /// The calls of its first replication for which the choices of a user's policy are kept.
+    pub taped_calls: u64,
+}
+
+pub fn measure(
+    runner: &Runner,
+    settings: &[Setting],
+    plan: &RunPlan,
+    truth: Option<&Truth>,
+) -> Result<Vec<Point>, Halt> {
+    let mut points: Vec<Point> =
+        settings.iter().map(|setting| Point::new(setting.scenario, setting.policy, setting.load)).collect();
+    loop {
+        let more = |(index, point): (usize, &Point)| {
+            (point.replications() as u32..plan.wanted(point)).map(move |number| (index, number))
+        };
+        let jobs: Vec<(usize, u32)> = points.iter().enumerate().flat_map(more).collect();
+        if jobs.is_empty() {
+            return Ok(points);
+        }
+        runner.run(
+            &jobs,
+            |&(index, number)| {
+                (format!("{}/{number}", settings[index].key), settings[index].replication(0, 0).length().1)
+            },
+            |&(index, number), meter| settings[index].run(plan.seed, number, truth, meter),
+            |&(index, _), record| points[index].absorb(record, settings[index].scenario),
+        )?;
+        points.iter_mut().for_each(Point::settle);
+    }
+}
+
+impl RunPlan {
+    pub fn is_precise(&self, point: &Point) -> bool {
+        self.precision.is_none_or(|precision| point.relative_width() <= precision)
+    }
+
+    /// The width falls as the root of the replications, but a few of them tell it poorly, so growth is bounded.
+    fn wanted(&self, point: &Point) -> u32 {
+        let done = point.replications() as f64;
+        match self.precision {
+            Some(precision) if done > 0.0 && !self.is_precise(point) => {
+                let needed = done * (point.relative_width() / precision).powi(2);
+                (needed.min(3.0 * done).max(done + 2.0).ceil() as u32).min(self.max_replications)
+            }
+            _ => self.replications,
+        }
+    }
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(key: String, scenario: &'a Arc<Scenario>, policy: &'a Arc<Policy>, load: f64) -> Self {
+        Self { key, scenario, policy, load, calls: policy.calls, taped_calls: 0 }
+    }
+
+    fn replication(&self, seed: u64, number: u32) -> Replication {
+        let Self { scenario, policy, load, calls, .. } = *self;
+        Replication { scenario: scenario.clone(), policy: policy.clone(), load, calls, seed, number: number.into() }
+    }
+
+    fn run(&self, seed: u64, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
+        let Self { scenario, policy, .. } = *self;
+        let auditor = truth.map(|truth| Auditor::new(truth, scenario.classes.len()));
+        let mut observers = ((meter, LinkGauge::new(&policy.setup)), (auditor, scenario.duration.map(Timeline::new)));
+        let mut run = |router| self.replication(seed, number).run(router, &mut observers);
+        let (counts, tape) = if number == 0 && self.taped_calls > 0 && policy.routing.habit == Habit::Unknown {
+            let (counts, tape) = Tape::record(policy.routing.start(), self.taped_calls, run);
+            (counts, Some(Arc::new(tape)))
+        } else {
+            (run(policy.routing.start()), None)
+        };
+        let ((_, gauge), (auditor, timeline)) = observers;
+        Record {
+            counts,
+            links: gauge.means,
+            audit: auditor.map_or(Vec::new(), |auditor| auditor.records),
+            timeline: timeline.map_or(Vec::new(), |timeline| timeline.bins),
+            tape,
+        }
+    }
+}

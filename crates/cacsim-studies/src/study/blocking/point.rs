@@ -1,0 +1,234 @@
+//! The replications of one policy at one load, gathered.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::episodes::{self, Episodes};
+use super::gauges::{Bin, LinkMeans};
+use cacsim_core::admission::Setup;
+use cacsim_core::audit::{ClassAudit, ClassRecord, Truth};
+use cacsim_core::ids::{ChannelId, ClassId, DemandId};
+use cacsim_core::routing::Tape;
+use cacsim_core::sim::{Counts, Policy, Scenario};
+use cacsim_core::stats::{Confidence, Interval, Ratio, Tally};
+
+/// All that is kept of one replication.
+#[derive(Deserialize, Serialize)]
+pub struct Record {
+    pub counts: Counts,
+    pub links: Vec<LinkMeans>,
+    pub audit: Vec<ClassRecord>,
+    pub timeline: Vec<Bin>,
+    /// Only the library has policies of a user, and it saves no records.
+    #[serde(skip)]
+    pub tape: Option<Arc<Tape>>,
+}
+
+/// A bin of the timeline, summed over replications.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    pub blocked: Ratio,
+    pub dropped: u64,
+    pub calls: f64,
+    pub utilisation: f64,
+}
+
+/// Lists by class end with an entry for all calls.
+pub struct Point {
+    /// By replication, then by class.
+    tallies: Vec<Vec<Tally>>,
+    /// For each replication, the blocking in its second half less that in its first.
+    pub drifts: Vec<f64>,
+    pub demands: Vec<Ratio>,
+    /// Cut by a failure and dropped, by class.
+    pub dropped: Vec<Tally>,
+    /// Those of the admitted calls, summed by class.
+    hops: Vec<u64>,
+    resizes: Vec<u64>,
+    /// For each channel, the tries that crossed it and those that it turned away.
+    pub tries: Vec<Tally>,
+    links: Vec<LinkMeans>,
+    /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
+    pub fallbacks: Vec<Tally>,
+    audit: Vec<ClassRecord>,
+    pub timeline: Vec<Moment>,
+    pub(super) tape: Option<Arc<Tape>>,
+    episodes: Episodes,
+    pub(super) failure_kinds: Vec<(f64, f64, f64)>,
+    /// Calls a second.
+    arrival_rate: f64,
+    confidence: Confidence,
+}
+
+impl Point {
+    pub(super) fn new(scenario: &Scenario, policy: &Policy, load: f64) -> Self {
+        Self {
+            tallies: Vec::new(),
+            drifts: Vec::new(),
+            demands: vec![Ratio::default(); scenario.demands.list.len()],
+            dropped: vec![Tally::default(); scenario.classes.len() + 1],
+            hops: vec![0; scenario.classes.len() + 1],
+            resizes: vec![0; scenario.classes.len() + 1],
+            tries: vec![Tally::default(); policy.setup.channels().len()],
+            links: vec![LinkMeans::default(); policy.setup.channels().len()],
+            fallbacks: vec![Tally::default(); policy.setup.channels().len()],
+            audit: vec![ClassRecord::default(); scenario.classes.len()],
+            timeline: Vec::new(),
+            tape: None,
+            episodes: Episodes::of(scenario, policy, load),
+            failure_kinds: episodes::failure_kinds(scenario),
+            arrival_rate: scenario.arrival_rate(load),
+            confidence: Confidence::of(0),
+        }
+    }
+
+    pub(super) fn absorb(&mut self, Record { counts, links, audit, timeline, tape }: Record, scenario: &Scenario) {
+        self.tape = self.tape.take().or(tape);
+        let all = scenario.classes.len();
+        let mut tallies = vec![Tally::default(); all + 1];
+        for (demand, tally) in counts.demands {
+            self.demands[demand].add(tally);
+            tallies[scenario.demands.list[demand].class] += tally;
+            tallies[all] += tally;
+        }
+        let second_half =
+            Tally::from((tallies[all].offered - counts.first_half.offered, tallies[all].lost - counts.first_half.lost));
+        self.drifts.push(second_half.ratio() - counts.first_half.ratio());
+        self.tallies.push(tallies);
+        for (class, dropped) in counts.dropped.into_iter().enumerate() {
+            for row in [class, all] {
+                self.dropped[row] += dropped;
+                self.hops[row] += counts.hops[class];
+                self.resizes[row] += counts.resizes[class];
+            }
+        }
+        self.tries.iter_mut().zip(counts.tries).for_each(|(sum, more)| *sum += more);
+        self.fallbacks.iter_mut().zip(counts.fallbacks).for_each(|(sum, more)| *sum += more);
+        for (sum, more) in self.links.iter_mut().zip(links) {
+            sum.calls += more.calls;
+            sum.utilisation += more.utilisation;
+            sum.estimated_loss += more.estimated_loss;
+        }
+        self.audit.iter_mut().zip(audit).for_each(|(sum, more)| sum.absorb(more));
+        self.timeline.resize(timeline.len(), Moment::default());
+        for (sum, bin) in self.timeline.iter_mut().zip(timeline) {
+            sum.blocked.add(bin.blocked);
+            sum.dropped += bin.dropped;
+            sum.calls += bin.calls;
+            sum.utilisation += bin.utilisation;
+        }
+    }
+
+    pub fn replications(&self) -> usize {
+        self.tallies.len()
+    }
+
+    /// The place of all calls in lists by class.
+    pub fn all(&self) -> usize {
+        self.dropped.len() - 1
+    }
+
+    pub fn total(&self, class: usize) -> Tally {
+        self.tallies.iter().map(|tallies| tallies[class]).sum()
+    }
+
+    /// To be called after replications were added, and before any interval is asked for.
+    pub(super) fn settle(&mut self) {
+        let outages = episodes::outages(&self.failure_kinds, self.seconds());
+        self.confidence = Confidence::of(self.replications()).with_outages(outages);
+    }
+
+    /// The time that all replications cover together.
+    pub(super) fn seconds(&self) -> f64 {
+        self.total(self.all()).offered as f64 / self.arrival_rate
+    }
+
+    /// About how many separate episodes of blocking were seen, and the calls that one loses.
+    pub(super) fn episodes(&self) -> (f64, f64) {
+        let size = self.episodes.of_class[self.all()].midpoint(1.0);
+        (self.total(self.all()).lost as f64 / size, size)
+    }
+
+    /// For a class, or for all calls.
+    pub fn confidence(&self, class: usize) -> Confidence {
+        self.confidence.with_episode(self.episodes.of_class[class])
+    }
+
+    pub fn blocking(&self, class: usize) -> Interval {
+        self.tallies.iter().map(|tallies| tallies[class]).collect::<Ratio>().interval(self.confidence(class))
+    }
+
+    /// The blocking of all calls, each counted with its class's weight.
+    pub fn weighted(&self, weights: &[f64]) -> Interval {
+        // Tallies are whole numbers, so the weightiest call counts as many.
+        let fine = (1e18 / self.total(self.all()).offered as f64).min(1e9);
+        let scale = fine / weights.iter().copied().fold(0.0, f64::max);
+        let weigh = |tallies: &Vec<Tally>| {
+            let sum = |of: fn(&Tally) -> u64| {
+                tallies.iter().zip(weights).map(|(tally, weight)| of(tally) as f64 * weight * scale).sum::<f64>() as u64
+            };
+            Tally { offered: sum(|tally| tally.offered), lost: sum(|tally| tally.lost) }
+        };
+        let is_even = weights.iter().all(|&weight| weight == weights[0]);
+        if is_even {
+            self.overall()
+        } else {
+            self.tallies.iter().map(weigh).collect::<Ratio>().interval(self.confidence(self.all()).in_parts(fine))
+        }
+    }
+
+    pub fn resizes_per_call(&self, class: usize) -> f64 {
+        self.resizes[class] as f64 / self.total(class).offered as f64
+    }
+
+    pub fn mean_hops(&self, class: usize) -> f64 {
+        let total = self.total(class);
+        self.hops[class] as f64 / (total.offered - total.lost) as f64
+    }
+
+    pub fn demand(&self, demand: DemandId) -> Interval {
+        self.demands[demand].interval(self.confidence.with_episode(self.episodes.of_demand[demand].into()))
+    }
+
+    pub fn overall(&self) -> Interval {
+        self.blocking(self.all())
+    }
+
+    pub(super) fn relative_width(&self) -> f64 {
+        let Interval { value, high, .. } = self.overall();
+        if value > 0.0 { high / value - 1.0 } else { f64::INFINITY }
+    }
+
+    /// This blocking less the other's, paired over the replications that both have. They met the same calls.
+    pub fn difference(&self, other: &Self, class: usize) -> Interval {
+        let pairs =
+            self.tallies.iter().zip(&other.tallies).map(|(own, other)| own[class].ratio() - other[class].ratio());
+        let Interval { value, high, .. } =
+            Interval::of_mean(&pairs.filter(|difference| !difference.is_nan()).collect::<Vec<_>>());
+        // The calls that only one of the two blocked come in episodes too.
+        let reach = |point: &Self, excess: f64| {
+            let offered = point.total(class).offered;
+            let total = Tally { offered, lost: (excess.max(0.0) * offered as f64) as u64 };
+            if high.is_nan() { high } else { point.confidence(class).above(total, high - value) }
+        };
+        Interval::new(value, value - reach(other, -value), value + reach(self, value))
+    }
+
+    pub fn link(&self, channel: ChannelId) -> LinkMeans {
+        let (sum, n) = (self.links[channel], self.replications() as f64);
+        LinkMeans { calls: sum.calls / n, utilisation: sum.utilisation / n, estimated_loss: sum.estimated_loss / n }
+    }
+
+    /// The share of estimates that rested on measurement; NaN if none was asked for.
+    pub fn measured_share(&self) -> f64 {
+        1.0 - self.fallbacks.iter().copied().sum::<Tally>().ratio()
+    }
+
+    pub fn audit(&self, truth: &Truth, setup: &Setup) -> Vec<ClassAudit> {
+        let conclude = |class: ClassId| self.audit[class].conclude(truth, class, setup.classes[class].guarantee);
+        let mut audits: Vec<_> = setup.class_ids().map(conclude).collect();
+        audits.push(ClassAudit::of_all(&audits));
+        audits
+    }
+}

@@ -1,0 +1,58 @@
+//! Runs a study of blocking, and gathers all that it found.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::measure::{Setting, measure};
+use super::point::Point;
+use super::replay::{self, Replay};
+use super::study::Blocking;
+use super::warnings;
+use crate::study::{Halt, Runner};
+use cacsim_core::audit::{ClassAudit, Truth};
+use cacsim_core::sim::Policy;
+use cacsim_core::theory::{Solution, Theory};
+
+/// Each list holds load after load within policy after policy.
+pub struct BlockingResult {
+    pub points: Vec<Point>,
+    /// For each class, then for all calls. Empty without an audit.
+    pub audits: Vec<Vec<ClassAudit>>,
+    /// The solutions, or why there is none.
+    pub theory: Vec<Result<Vec<Solution>, String>>,
+    pub replay: Replay,
+    pub warnings: Vec<String>,
+}
+
+impl Blocking {
+    pub fn run(&self, runner: &Runner) -> Result<BlockingResult, Halt> {
+        let scenario = &self.scenario;
+        let truth = self.audit.then(|| Truth::new(&scenario.classes));
+        let setting = |(index, (policy, load)): (usize, _)| Setting {
+            taped_calls: replay::HORIZON,
+            ..Setting::new(index.to_string(), scenario, policy, load)
+        };
+        let settings: Vec<Setting> = self.grid().enumerate().map(setting).collect();
+        let points = measure(runner, &settings, &self.run, truth.as_ref())?;
+        let audits = truth.map_or(Vec::new(), |truth| {
+            points
+                .par_iter()
+                .zip(&settings)
+                .map(|(point, setting)| point.audit(&truth, &setting.policy.setup))
+                .collect()
+        });
+        let solve = |policy: &Arc<Policy>| {
+            let theory = Theory::of(scenario, policy);
+            self.loads.iter().map(move |&load| theory.as_ref().map_err(String::clone)?.solve(load))
+        };
+        let theory = self.policies.par_iter().flat_map_iter(solve).collect();
+        Ok(BlockingResult {
+            replay: Replay::record(self, &points),
+            warnings: warnings::of(self, &points),
+            points,
+            audits,
+            theory,
+        })
+    }
+}

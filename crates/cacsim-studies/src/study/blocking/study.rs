@@ -1,0 +1,65 @@
+//! What a study of blocking compares: every policy at every load.
+
+use std::sync::Arc;
+
+use super::measure::RunPlan;
+use crate::study::{PolicyChoice, Size};
+use cacsim_core::sim::{Policy, Replication, Scenario};
+
+pub struct Blocking {
+    pub scenario: Arc<Scenario>,
+    pub choices: Vec<PolicyChoice>,
+    pub policies: Vec<Arc<Policy>>,
+    pub loads: Vec<f64>,
+    pub audit: bool,
+    /// Whether calls are recorded for the report's replay.
+    pub replays: bool,
+    pub run: RunPlan,
+}
+
+impl Blocking {
+    /// The policy and load of each point.
+    pub fn grid(&self) -> impl Iterator<Item = (&Arc<Policy>, f64)> {
+        self.policies.iter().flat_map(|policy| self.loads.iter().map(move |&load| (policy, load)))
+    }
+
+    /// The names in lists by class, which end with all calls.
+    pub fn class_names(&self) -> impl Iterator<Item = &str> {
+        self.scenario.classes.iter().map(|class| class.name.as_str()).chain(["all"])
+    }
+
+    /// For each class: its declared mean rate, and its worth.
+    pub fn weights(&self) -> [Vec<f64>; 2] {
+        let classes = || self.scenario.classes.iter();
+        [classes().map(|class| class.source.mean()).collect(), classes().map(|class| class.worth).collect()]
+    }
+
+    /// The place of a point in the lists of a result.
+    pub fn place(&self, policy: usize, load: usize) -> usize {
+        policy * self.loads.len() + load
+    }
+
+    pub fn size(&self) -> Size {
+        let (points, run) = (self.policies.len() * self.loads.len(), self.run);
+        let lengths = self.grid().map(|(policy, load)| self.first_replication(policy, load).length().1);
+        Size {
+            jobs: points * run.replications as usize,
+            most_jobs: points * run.max_replications as usize,
+            work: lengths.fold(0, u64::saturating_add).saturating_mul(run.replications.into()),
+            rows: points * self.scenario.demands.list.len(),
+            objection_to_shards: run.precision.map(
+                |_| "shards need a fixed number of replications: give `run.replications`, and not `run.precision`",
+            ),
+        }
+    }
+
+    pub fn highest_load(&self) -> f64 {
+        self.loads.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The first replication of a policy at a load.
+    pub fn first_replication(&self, policy: &Arc<Policy>, load: f64) -> Replication {
+        let (scenario, calls, seed) = (self.scenario.clone(), policy.calls, self.run.seed);
+        Replication { scenario, policy: policy.clone(), load, calls, seed, number: 0 }
+    }
+}

@@ -1,0 +1,80 @@
+//! Reasons to distrust a result, each with its remedy.
+
+use super::{Blocking, Point};
+use cacsim_core::stats::{mean_and_error, t_quantile};
+use cacsim_core::units::show::{brief, percent, some_of};
+
+/// Episodes of blocking, or failures. So many give a value to about a quarter of itself.
+const ENOUGH: f64 = 100.0;
+const FEW: f64 = 10.0;
+/// Where nothing was blocked and episodes are smaller than this, the upper bound is too low to be worth a warning.
+const LARGE_EPISODE: f64 = 20.0;
+
+pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
+    let places = |fault: &dyn Fn(&Point) -> Option<String>| {
+        let at = |((policy, load), point): ((&std::sync::Arc<cacsim_core::sim::Policy>, f64), _)| {
+            Some(format!("{} at {} Erlang{}", policy.name, brief(load), fault(point)?))
+        };
+        let places: Vec<String> = study.grid().zip(points).filter_map(at).collect();
+        (!places.is_empty()).then(|| some_of(&places))
+    };
+    let capped = places(&|point| (!study.run.is_precise(point)).then(String::new)).map(|places| {
+        format!(
+            "the cap of {} replications came before the precision for {places}; raise `run.calls` or `run.max_replications`",
+            study.run.max_replications
+        )
+    });
+    let drifting = places(&|point| (study.scenario.is_steady() && drifts(point)).then(String::new)).map(|places| {
+        format!(
+            "blocking differs between the halves of the runs for {places}: the network is still settling, or the \
+             policy still learning; raise `run.warmup`"
+        )
+    });
+    let unmeasured = places(&|point| (point.measured_share() < 0.5).then(|| format!(" ({})", percent(point.measured_share())))).map(|places| {
+        format!(
+            "under half of the estimates were measured for {places}, and the rest came from the fallback formula; raise \
+             `run.warmup` or `run.calls`, or give the oracle larger `divisors` or a wider `pool`"
+        )
+    });
+    let scenario = &study.scenario;
+    let longer = |factor: f64| match scenario.duration {
+        Some(_) => format!("`run.replications` of {}", round_up(factor * f64::from(study.run.replications))),
+        None => format!(
+            "`run.calls` of {}",
+            round_up(factor * study.policies.iter().map(|policy| policy.calls).max().unwrap_or(1) as f64)
+        ),
+    };
+    let most = |lack: fn(&Point) -> Option<f64>| points.iter().filter_map(lack).fold(1.0, f64::max);
+    let thin = places(&|point| lack_of_episodes(point).filter(|_| scenario.listed.is_none()).map(|_| String::new())).map(|places| {
+        let remedy = longer(most(lack_of_episodes));
+        format!("blocking came in fewer than {FEW} separate episodes for {places}, so the interval is wide; {remedy} or more would be needed to see {ENOUGH}")
+    });
+    let unfailed = points.iter().any(|point| lack_of_failures(point).is_some()).then(|| {
+        let remedy = longer(most(lack_of_failures));
+        format!("the runs are too short to meet {FEW} of the random failures, so the intervals allow for those not seen; {remedy} would meet about {ENOUGH}")
+    });
+    [capped, drifting, unmeasured, thin, unfailed].into_iter().flatten().collect()
+}
+
+/// A sweep has many points, so only a drift that chance gives once in 5,000 counts.
+fn drifts(point: &Point) -> bool {
+    let (drift, error) = mean_and_error(&point.drifts);
+    let is_significant = drift.abs() > t_quantile(0.9999, point.drifts.len() - 1) * error;
+    is_significant && drift.abs() > 0.05 * point.overall().value && point.total(point.all()).lost > 100
+}
+
+/// How many times longer the runs should be, if they saw few episodes.
+fn lack_of_episodes(point: &Point) -> Option<f64> {
+    let (episodes, size) = point.episodes();
+    (episodes < FEW && (episodes > 0.0 || size > LARGE_EPISODE)).then(|| ENOUGH / episodes.max(1.0))
+}
+
+fn lack_of_failures(point: &Point) -> Option<f64> {
+    let fewest = point.failure_kinds.iter().map(|&(_, _, rate)| rate * point.seconds()).reduce(f64::min)?;
+    (fewest < FEW).then(|| ENOUGH / fewest)
+}
+
+fn round_up(count: f64) -> String {
+    let unit = 10f64.powf(count.log10().floor());
+    brief((count / unit).ceil() * unit)
+}

@@ -1,0 +1,167 @@
+//! Designs VPs from the links and the traffic alone: which to lay, on which routes, and with what capacity.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::division::{Division, Way, divide, pool};
+use super::question::Dimension;
+use super::thinning::{Candidate, Load, Mesh};
+use crate::study::PolicyChoice;
+use cacsim_core::network::{Direction, Link, Over, Overlay, PathRule, Routes, Topology, VirtualPath};
+use cacsim_core::units::Rate;
+
+/// The routes that a VP may choose from.
+const WAYS: usize = 5;
+/// The shares of the full mesh at which thinning stops.
+const STAGES: [f64; 6] = [1.0, 0.75, 0.55, 0.4, 0.25, 0.0];
+
+/// The policy as it uses a layout: on VPs alone, and on no more of them than were allowed.
+pub fn policy(study: &Dimension) -> PolicyChoice {
+    let choice = &study.base.choices[0];
+    PolicyChoice {
+        over: Over::VirtualPaths,
+        paths: PathRule { max_hops: study.vp_hops.min(choice.paths.max_hops), ..choice.paths },
+        ..choice.clone()
+    }
+}
+
+pub fn design(study: &Dimension) -> Result<Division, String> {
+    let (scenario, choice) = (&study.base.scenario, policy(study));
+    let links = Topology { virtual_paths: Vec::new(), ..scenario.topology.clone() };
+    let kinds = |direction| links.links.iter().filter(|link| link.direction == direction).count();
+    let direction = match () {
+        () if kinds(Direction::OneWay) > 0 => Direction::OneWay,
+        () if kinds(Direction::Shared) == links.links.len() => Direction::Shared,
+        () => Direction::Duplex,
+    };
+    let is_two_way = direction != Direction::OneWay;
+    let ordered = |(from, to): (usize, usize)| if is_two_way { (from.min(to), from.max(to)) } else { (from, to) };
+    let demands = loads(study);
+    let mut pairs: BTreeSet<(usize, usize)> = demands.iter().map(|demand| ordered(demand.0)).collect();
+    if choice.paths.max_hops > 1 {
+        let ends = links.links.iter().flat_map(|link| [(link.from, link.to), (link.to, link.from)]);
+        pairs.extend(ends.map(ordered));
+    }
+    let (pairs, ways): (Vec<_>, Vec<_>) =
+        pairs.iter().copied().zip(ways(study, &links, &pairs, direction)?).filter(|(_, ways)| !ways.is_empty()).unzip();
+    let most = study.max_vps.unwrap_or(usize::MAX);
+    let lay = |chosen: &[usize], choice: &PolicyChoice| {
+        let ways: Vec<Vec<Way>> = chosen.iter().map(|&vp| ways[vp].clone()).collect();
+        divide(study, choice, &provisional(study, &links, &ways, direction), Some(&ways))
+    };
+    let all: Vec<usize> = (0..pairs.len()).collect();
+    let too_many = |count: usize| {
+        format!(
+            "the fewest VPs that were found to join every pair within `vp_hops` are {count}, and `max_vps` is {most}"
+        )
+    };
+    if all.is_empty() {
+        return Err("no pair with traffic has a path over the links".into());
+    } else if choice.paths.max_hops == 1 {
+        return if all.len() > most { Err(too_many(all.len())) } else { lay(&all, &choice) };
+    }
+    let direct = PolicyChoice { paths: PathRule { count: Some(1), max_hops: 1 }, ..choice.clone() };
+    // Thin links may not hold a step for every VP of the full mesh, and then all capacity costs the same.
+    let prices = lay(&all, &direct).map_or(vec![1.0; 2 * links.links.len()], |mesh| mesh.prices);
+    let floor = 0.1 * prices.iter().sum::<f64>() / prices.len() as f64;
+    let candidate = |(&ends, ways): (&(usize, usize), &Vec<Way>)| {
+        let price = |way: &Way| way.1.iter().map(|&pool| prices[pool] + floor).sum::<f64>();
+        let cheapest = ways.iter().min_by(|a, b| price(a).total_cmp(&price(b))).unwrap_or(&ways[0]);
+        let length = cheapest.1.iter().filter_map(|&pool| links.length_km(&links.links[pool / 2])).sum::<f64>();
+        Candidate { ends, price: price(cheapest), length: (1e3 * length) as u64 }
+    };
+    let candidates: Vec<Candidate> = pairs.iter().zip(&ways).map(candidate).collect();
+    let mesh = Mesh {
+        nodes: links.nodes.len(),
+        is_duplex: is_two_way,
+        most_hops: choice.paths.max_hops,
+        candidates: &candidates,
+        demands: &demands,
+    };
+    // Thinning does not see that many VPs can steer round a busy link, so the guide judges several of its stages.
+    let stages: BTreeSet<Vec<usize>> =
+        STAGES.par_iter().map(|share| mesh.thin(most, (share * all.len() as f64) as usize)).collect();
+    let finish = |chosen: &Vec<usize>| {
+        let free = if chosen.len() > most { Err(too_many(chosen.len())) } else { lay(chosen, &choice) };
+        // Calls choose among VPs by length, which the routes have just changed.
+        divide(study, &choice, &free?.topology, None).map(|fixed| Division { bound: None, ..fixed })
+    };
+    let score = |found: &Result<Division, String>| found.as_ref().map_or(f64::INFINITY, |found| found.score);
+    let found: Vec<_> = stages.par_iter().map(finish).collect();
+    found.into_iter().min_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or_else(|| Err(too_many(all.len())))
+}
+
+fn loads(study: &Dimension) -> Vec<((usize, usize), Load)> {
+    let (scenario, oracle) = (&study.base.scenario, &study.base.choices[0].oracle);
+    let mut loads = indexmap::IndexMap::<_, Load>::new();
+    for (id, demand) in scenario.demands.ids().zip(&scenario.demands.list) {
+        let (class, erlangs, (from, to)) =
+            (&scenario.classes[demand.class], demand.share * study.base.loads[0], scenario.demands.ends(id));
+        let (rate, variance) =
+            oracle.allocation(&class.source).map_or((class.source.mean(), class.source.variance()), |rate| (rate, 0.0));
+        for ends in [(from, to), (to, from)].into_iter().take(1 + usize::from(class.bidirectional)) {
+            loads
+                .entry(ends)
+                .or_default()
+                .iter_mut()
+                .zip([rate, rate * rate, variance])
+                .for_each(|(sum, part)| *sum += erlangs * part);
+        }
+    }
+    loads.into_iter().collect()
+}
+
+/// The shortest routes over the links, for each pair.
+fn ways(
+    study: &Dimension,
+    links: &Topology,
+    pairs: &BTreeSet<(usize, usize)>,
+    direction: Direction,
+) -> Result<Vec<Vec<Way>>, String> {
+    let (overlay, mut routes) =
+        (Overlay::new(links, Over::Links, study.base.scenario.cell).map_err(|(_, why)| why)?, Routes::default());
+    let pairs: Vec<(u32, u32)> = pairs.iter().map(|&(from, to)| (from as u32, to as u32)).collect();
+    let found = routes.find(&overlay, &pairs, PathRule { count: Some(WAYS), max_hops: usize::MAX }, false, |_| true)?;
+    let way = |path| {
+        let channels = routes.channels(path).iter().flat_map(|&channel| {
+            [Some(channel), overlay.channels[channel].reverse.filter(|_| direction == Direction::Duplex)]
+        });
+        (
+            routes.nodes(path, &overlay),
+            channels.flatten().flat_map(|channel| overlay.channels[channel].pools(links)).map(pool).collect(),
+        )
+    };
+    Ok(found.into_iter().map(|paths| paths.iter().map(way).collect()).collect())
+}
+
+/// The VPs on their shortest routes, so thin that they all fit. Each has the buffer and oracle of its first link.
+fn provisional(study: &Dimension, links: &Topology, ways: &[Vec<Way>], direction: Direction) -> Topology {
+    let mut crossings = vec![0.0; 2 * links.links.len()];
+    ways.iter().flat_map(|ways| &ways[0].1).for_each(|&pool| crossings[pool] += 1.0);
+    let (cell, mut names) =
+        (study.base.scenario.cell, links.links.iter().map(|link| link.name.clone()).collect::<BTreeSet<_>>());
+    let vp = |ways: &Vec<Way>| {
+        let (route, pools) = ways[0].clone();
+        let share = |&pool: &usize| {
+            links.links[pool / 2].capacity.map_or(0.0, |rate| rate.cells_per_second(cell)) / (1.0 + crossings[pool])
+        };
+        let (from, to, capacity) =
+            (route[0], route[route.len() - 1], pools.iter().map(share).fold(f64::INFINITY, f64::min));
+        let mut name = format!("VP {}-{}", links.nodes[from].name, links.nodes[to].name);
+        while !names.insert(name.clone()) {
+            name.push('\'');
+        }
+        let hop = Link {
+            name,
+            from,
+            to,
+            direction,
+            capacity: Some(Rate::CellsPerSecond(capacity)),
+            length: None,
+            ..links.links[pools[0] / 2].clone()
+        };
+        VirtualPath { hop, route, classes: None }
+    };
+    Topology { virtual_paths: ways.iter().map(vp).collect(), ..links.clone() }
+}

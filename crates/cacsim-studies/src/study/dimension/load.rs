@@ -1,0 +1,90 @@
+//! The highest load that meets a blocking target: short runs find the place, and full ones on both sides measure it.
+
+use super::question::{Answer, Dimension};
+use crate::study::blocking::{Setting, measure};
+use crate::study::{Halt, Runner};
+use cacsim_core::limits;
+use cacsim_core::numeric::root;
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, percent};
+
+const LEAST_LOAD: f64 = 1e-3;
+/// The ratio of loads at which the short runs stop.
+const NEAR: f64 = 1.03;
+/// Short runs are long enough to block about this many calls at the target.
+const PILOT_BLOCKED: f64 = 1000.0;
+const MOST_WIDENINGS: i32 = 7;
+
+pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answer, Halt> {
+    let (base, target) = (&study.base, study.target);
+    let (scenario, policy) = (&base.scenario, &base.policies[index]);
+    let exact = study.exact_criterion(scenario, policy);
+    let blocking = |load: f64, calls: u64| {
+        if let Some(value) = exact.as_ref().and_then(|criterion| criterion(load)) {
+            return Ok(Interval::around(value, 0.0));
+        }
+        let setting = Setting { calls, ..Setting::new(format!("{index}/{load}/{calls}"), scenario, policy, load) };
+        let run = crate::study::blocking::RunPlan {
+            precision: base.run.precision.filter(|_| calls == policy.calls),
+            ..base.run
+        };
+        Ok::<_, Halt>(study.criterion(&measure(runner, &[setting], &run, None)?[0]))
+    };
+    let pilot =
+        ((PILOT_BLOCKED / target / f64::from(base.run.replications)) as u64).max(policy.calls / 20).min(policy.calls);
+    let answer = |found, trials| Ok(Answer { policy: index, load: None, found, is_exact: exact.is_some(), trials });
+
+    let (mut low, mut high, mut load) = (0.0, f64::INFINITY, base.loads[0]);
+    while high > low * NEAR {
+        let seen = blocking(load, pilot)?.value;
+        *(if seen <= target { &mut low } else { &mut high }) = load;
+        load = if low == 0.0 { load / 4.0 } else { (low * high).sqrt().min(2.0 * low) };
+        if load < LEAST_LOAD {
+            return answer(Err(format!("even at {} Erlang, blocking is {}", brief(high), percent(seen))), Vec::new());
+        } else if load > limits::ERLANGS {
+            return answer(
+                Err(format!("the target still holds at {} Erlang, where the search ends", brief(low))),
+                Vec::new(),
+            );
+        }
+    }
+
+    let mut trials = Vec::new();
+    for direction in [-1, 1] {
+        for widening in 0..MOST_WIDENINGS {
+            let load = (load * NEAR.powi(direction << widening)).min(limits::ERLANGS);
+            let seen = blocking(load, policy.calls)?;
+            trials.push((load, seen));
+            if if direction < 0 { seen.high < target } else { seen.low > target } {
+                break;
+            }
+        }
+    }
+    if let Some(criterion) = &exact {
+        let load = root(|ln| (criterion(ln.exp()).unwrap_or(1.0) / target).ln(), load.ln(), 1.0).exp();
+        if load.is_normal() {
+            trials.insert(trials.partition_point(|trial| trial.0 < load), (load, Interval::around(target, 0.0)));
+            return answer(Ok(Interval::around(load, 0.0)), trials);
+        }
+    }
+    if let Some(load) = crossing(&mut trials, target, |blocking| blocking.value) {
+        trials.push((load, blocking(load, policy.calls)?));
+    }
+    // The upper end of the blocking's interval meets the target at the lower end of the load's.
+    let mut cross = |of| crossing(&mut trials, target, of);
+    let found = match (cross(|b: &Interval| b.value), cross(|b| b.high), cross(|b| b.low)) {
+        (Some(value), Some(low), Some(high)) => Ok(Interval::new(value, low, high)),
+        _ => Err("blocking stays too near the target to tell; raise `run.calls`".into()),
+    };
+    answer(found, trials)
+}
+
+/// The load at which a curve first rises through the target, along straight lines on logarithmic axes.
+fn crossing(trials: &mut [(f64, Interval)], target: f64, of: fn(&Interval) -> f64) -> Option<f64> {
+    trials.sort_by(|a, b| a.0.total_cmp(&b.0));
+    trials.windows(2).find_map(|pair| {
+        let (below, above) = (of(&pair[0].1).max(target * 1e-3), of(&pair[1].1));
+        (below <= target && target < above)
+            .then(|| pair[0].0 * (pair[1].0 / pair[0].0).powf((target / below).ln() / (above / below).ln()))
+    })
+}

@@ -1,0 +1,92 @@
+//! The loss that each oracle gives for each mix.
+
+use super::link::{Case, LinkStudy};
+use super::{Halt, Runner};
+use cacsim_core::numeric::Seed;
+use cacsim_core::oracle::{Measurement, NamedOracle};
+use cacsim_core::stats::Interval;
+
+pub struct Loss {
+    pub link: LinkStudy,
+    /// The oracle that the others are divided by.
+    pub reference: Option<usize>,
+}
+
+pub struct Value {
+    pub loss: Interval,
+    pub by_class: Option<Vec<f64>>,
+    pub method: String,
+    pub runs: Option<Measurements>,
+}
+
+/// How the single runs of a measuring oracle fell.
+pub struct Measurements {
+    /// The share of them that had evidence.
+    pub measured_share: f64,
+    /// Nine in ten of those lie between these.
+    pub spread: [f64; 2],
+}
+
+/// An oracle's own value (loss, low, high), its value by class and its method, and what each of its measurements gave.
+type Record = ([f64; 3], Option<Vec<f64>>, String, Vec<f64>);
+
+impl Loss {
+    pub fn run(&self, runner: &Runner) -> Result<Vec<Value>, Halt> {
+        let study = &self.link;
+        let records = runner.map(study.results(), |index| -> Record {
+            let (NamedOracle { oracle, .. }, case) = study.result(index);
+            if case.mix().is_empty() {
+                return ([0.0; 3], None, "exact".into(), Vec::new());
+            }
+            let estimate = oracle.estimate(&case.buffer, &case.mix());
+            let seed = |run: u32| {
+                case.calls.iter().fold(Seed(study.seed).with(run.into()), |seed, &calls| seed.with(calls.into()))
+            };
+            let measured = (0..study.replications).filter_map(|run| predict(oracle.measurement()?, case, seed(run)));
+            (
+                [estimate.loss.value, estimate.loss.low, estimate.loss.high],
+                estimate.by_class,
+                estimate.method,
+                measured.collect(),
+            )
+        })?;
+        let value =
+            |(index, record)| Value::of(record, study.result(index).0.oracle.measurement().map(|_| study.replications));
+        Ok(records.into_iter().enumerate().map(value).collect())
+    }
+}
+
+/// Watches the mix with one call fewer of its first class, and predicts the mix.
+fn predict(measurement: &dyn Measurement, case: &Case, seed: Seed) -> Option<f64> {
+    let added = case.calls.iter().position(|&calls| calls > 0)?;
+    let mut monitor = measurement.monitor(&case.buffer, &case.traffic.classes, seed);
+    for (class, &calls) in case.calls.iter().enumerate() {
+        (u32::from(class == added)..calls).for_each(|_| monitor.add(class));
+    }
+    monitor.advance(measurement.observation_time().unwrap_or(case.observe));
+    monitor.loss_with(added)
+}
+
+impl Value {
+    /// Measurements scatter over decades, so they are averaged in logarithms.
+    fn of(([value, low, high], by_class, method, mut measured): Record, runs: Option<u32>) -> Self {
+        let loss = Interval::new(value, low, high);
+        let Some(runs) = runs else { return Self { loss, by_class, method, runs: None } };
+        measured.sort_by(f64::total_cmp);
+        let rank = |part: f64| measured.get((part * measured.len() as f64) as usize).copied().unwrap_or(f64::NAN);
+        let runs = Some(Measurements {
+            measured_share: measured.len() as f64 / f64::from(runs),
+            spread: [rank(0.05), rank(0.949)],
+        });
+        if measured.is_empty() {
+            return Self { loss, by_class, method: "fallback".into(), runs };
+        }
+        let logarithms: Vec<f64> = measured.iter().map(|loss| loss.max(f64::MIN_POSITIVE).ln()).collect();
+        Self {
+            loss: Interval::of_mean(&logarithms).map(|ln| ln.exp().clamp(0.0, 1.0)),
+            by_class: None,
+            method: "measured".into(),
+            runs,
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Admission regions: the mixes that an oracle admits on a link, or on a path of like links.
+
+use serde::{Deserialize, Serialize};
+
+use super::link::{Case, LinkStudy};
+use super::{Halt, Runner};
+use cacsim_core::audit::true_loss;
+use cacsim_core::limits;
+use cacsim_core::numeric::last_true;
+use cacsim_core::oracle::fluid::HIGHEST_EFFORT;
+use cacsim_core::oracle::{Loss, Mix, Oracle};
+
+/// A region may have a notch, so so many refused mixes are looked past.
+const LOOK_AHEAD: u32 = 8;
+
+pub struct Region {
+    pub link: LinkStudy,
+    pub audit: bool,
+}
+
+/// The last admitted mix for each count of the first class. With one class there is one.
+pub type Boundary = Vec<Edge>;
+
+#[derive(Deserialize, Serialize)]
+pub struct Edge {
+    pub calls: Vec<u32>,
+    /// The tightest guarantee present.
+    pub guarantee: f64,
+    /// Along the whole path, if the study has an audit.
+    pub true_loss: Option<f64>,
+    /// With an audit: the own loss of the class that is worst off, as a multiple of its guarantee.
+    pub excess: Option<Loss>,
+}
+
+impl Region {
+    pub fn run(&self, runner: &Runner) -> Result<Vec<Boundary>, Halt> {
+        runner.map(self.link.results(), |index| {
+            let (named, case) = self.link.result(index);
+            boundary(&*named.oracle, case).into_iter().map(|calls| self.edge(case, calls)).collect()
+        })
+    }
+
+    fn edge(&self, case: &Case, calls: Vec<u32>) -> Edge {
+        let mix = Mix { sources: &case.traffic.actual, calls: &calls };
+        let effort = HIGHEST_EFFORT + 1 - calls.len();
+        let (found, hops) = (self.audit.then(|| true_loss(&case.buffer, &mix, effort)), f64::from(case.hops));
+        let excess = found.as_ref().and_then(|found| {
+            let each =
+                found.by_class.iter().zip(&case.traffic.classes).map(|(own, class)| own.times(hops / class.guarantee));
+            each.max_by(|a, b| a.value.total_cmp(&b.value))
+        });
+        Edge {
+            guarantee: guarantee(case, &calls),
+            true_loss: found.map(|found| hops * found.overall.value),
+            excess,
+            calls,
+        }
+    }
+}
+
+fn guarantee(case: &Case, calls: &[u32]) -> f64 {
+    let present = case.traffic.classes.iter().zip(calls).filter(|&(_, &calls)| calls > 0);
+    present.fold(1.0, |tightest, (class, _)| class.guarantee.min(tightest))
+}
+
+fn boundary(oracle: &dyn Oracle, case: &Case) -> Vec<Vec<u32>> {
+    let limits: Vec<f64> = case.traffic.classes.iter().map(|class| class.guarantee / f64::from(case.hops)).collect();
+    let admits = |calls: &[u32]| {
+        let (mix, each_hop) =
+            (Mix { sources: &case.traffic.declared, calls }, guarantee(case, calls) / f64::from(case.hops));
+        mix.is_empty()
+            || if oracle.is_by_class() {
+                oracle.class_losses(&case.buffer, &mix, &limits).iter().zip(&limits).all(|(loss, limit)| loss <= limit)
+            } else {
+                oracle.loss_for_admission(&case.buffer, &mix, &[each_hop]) <= each_hop
+            }
+    };
+    let look_ahead = if oracle.is_costly() { 1 } else { LOOK_AHEAD };
+    let most = |guess: u32, holds: &dyn Fn(u32) -> bool| {
+        let mut most = last_true(guess, limits::CALLS_ON_LINK, holds);
+        while let Some(further) =
+            (most + 2..=(most + look_ahead).min(limits::CALLS_ON_LINK)).rfind(|&calls| holds(calls))
+        {
+            most = further;
+        }
+        most
+    };
+    let mut second = (case.buffer.capacity / case.traffic.declared[case.traffic.declared.len() - 1].peak()) as u32;
+    if case.traffic.declared.len() == 1 {
+        return vec![vec![most(second, &|calls| admits(&[calls]))]];
+    }
+    let mut edges: Vec<Vec<u32>> = Vec::new();
+    for first in 0..limits::REGION_ROWS as u32 {
+        second = most(second, &|second| admits(&[first, second]));
+        if second > 0 || admits(&[first, 0]) {
+            edges.push(vec![first, second]);
+        } else if edges.last().is_none_or(|edge| first >= edge[0] + look_ahead) {
+            break;
+        }
+    }
+    edges
+}

@@ -1,0 +1,128 @@
+//! What would spoil a study without being an error.
+
+use super::blocking::Blocking;
+use cacsim_core::ids::{ChannelId, ClassId};
+use cacsim_core::network::{Carrier, Over, Topology};
+use cacsim_core::sim::{Failure, Policy, Scenario};
+use cacsim_core::units::show::{brief, counted, percent, some_of};
+
+pub fn of_topology(topology: &Topology) -> Vec<String> {
+    let parts = topology.components();
+    let cut_off: Vec<&str> = parts.iter().skip(1).flatten().map(|&node| topology.nodes[node].name.as_str()).collect();
+    let warning = || {
+        format!(
+            "the network is in {} parts, and no call crosses between them; cut off from the largest: {}",
+            parts.len(),
+            some_of(&cut_off)
+        )
+    };
+    (parts.len() > 1).then(warning).into_iter().collect()
+}
+
+pub fn of_study(study: &Blocking) -> Vec<String> {
+    // Policies mostly share their faults, which are then said once.
+    let mut faults = indexmap::IndexMap::<String, Vec<&str>>::new();
+    for (policy, choice) in study.policies.iter().zip(&study.choices) {
+        let idle = idle_virtual_paths(&study.scenario, policy).filter(|_| choice.over != Over::Links);
+        for fault in pathless(&study.scenario, policy).into_iter().chain(misfits(&study.scenario, policy)).chain(idle) {
+            faults.entry(fault).or_default().push(&policy.name);
+        }
+    }
+    let say = |(fault, names): (String, Vec<&str>)| {
+        if names.len() == study.policies.len() { fault } else { format!("under {}: {fault}", some_of(&names)) }
+    };
+    of_topology(&study.scenario.topology)
+        .into_iter()
+        .chain(faults.into_iter().map(say))
+        .chain(blind_spots(study))
+        .collect()
+}
+
+/// What the experiment seems to ask, and its results will not show.
+fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
+    let Scenario { topology, failures, duration, .. } = &*study.scenario;
+    let overridden = (study.policies.len() > 1 && topology.hops().all(|hop| hop.oracle.is_some()))
+        .then(|| "every link and VP has its own `oracle`, so the policies' oracles are not used".into());
+    let unseen =
+        study.policies.iter().filter(|_| study.audit).find_map(|policy| shallow_buffer(&study.scenario, policy));
+    let is_late =
+        |failure: &Failure| matches!(*failure, Failure::Scheduled { at, .. } if duration.is_some_and(|end| at >= end));
+    let late =
+        failures.iter().any(is_late).then(|| "a failure is scheduled after the run's end; raise `run.duration`".into());
+    [overridden, unseen, late].into_iter().flatten()
+}
+
+/// N streams of evenly spaced cells that fill a link, at random phases, queue past B with a chance of about
+/// exp(−2B²/N), and then lose about a cell in N. The fluid model knows nothing of that.
+fn shallow_buffer(Scenario { topology, classes, .. }: &Scenario, policy: &Policy) -> Option<String> {
+    let even = || classes.iter().filter(|class| class.actual.randomness() == 0.0);
+    let (slowest, tightest) = (
+        even().map(|class| class.actual.peak()).reduce(f64::min)?,
+        even().map(|class| class.guarantee).reduce(f64::min)?,
+    );
+    let channel = policy.setup.table.overlay.channels.iter().find(|channel| {
+        let (streams, size) = (channel.capacity / slowest, channel.buffer);
+        channel.carrier.hop(topology).buffer.is_some()
+            && streams > size
+            && (-2.0 * size * size / streams).exp() / streams > tightest
+    })?;
+    Some(format!(
+        "the buffer of `{}` holds {} cells, and up to {} calls may send at once, so even evenly spaced cells can overflow \
+         it; the audit misses that loss, which `study: cells` shows",
+        channel.carrier.hop(topology).name,
+        brief(channel.buffer),
+        brief((channel.capacity / slowest).floor())
+    ))
+}
+
+fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
+    let Scenario { demands, topology, .. } = scenario;
+    let stranded: Vec<_> = demands.ids().filter(|&demand| policy.setup.table.candidates[demand].is_empty()).collect();
+    let (from, to) = demands.ends(*stranded.first()?);
+    let is_bidirectional = scenario.class_of(stranded[0]).bidirectional;
+    Some(format!(
+        "no path{} for {} ({} of the load, such as {} to {}): those calls are all blocked",
+        if is_bidirectional { " there and back" } else { "" },
+        counted(stranded.len(), "demand"),
+        percent(stranded.iter().map(|&demand| demands.list[demand].share).sum()),
+        topology.nodes[from].name,
+        topology.nodes[to].name,
+    ))
+}
+
+fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
+    let setup = &policy.setup;
+    if setup.channels().len() == 0 {
+        return vec!["`over` leaves no link or virtual path to use".into()];
+    }
+    let misfits =
+        setup.class_ids().filter(|&class| !setup.channels().any(|channel| fits(scenario, policy, channel, class)));
+    misfits
+        .map(|class| {
+            format!("class `{}` fits no link, even alone: all its calls are blocked", setup.classes[class].name)
+        })
+        .collect()
+}
+
+fn fits(scenario: &Scenario, policy: &Policy, channel: ChannelId, class: ClassId) -> bool {
+    let one = policy.setup.one_call(class);
+    scenario.topology.is_open(policy.setup.table.overlay.channels[channel].carrier, &scenario.classes[class].name)
+        && (policy.setup.resizing.is_some() || policy.setup.holds(channel, &policy.setup.kind(channel).buffer, &one))
+}
+
+fn idle_virtual_paths(scenario: &Scenario, policy: &Policy) -> Option<String> {
+    let (table, paths) = (&policy.setup.table, &scenario.topology.virtual_paths);
+    paths.first()?;
+    let mut is_used = vec![false; paths.len()];
+    for (demand, candidates) in scenario.demands.list.iter().zip(&table.candidates) {
+        for &channel in candidates.iter().flat_map(|path| table.routes.channels(path)) {
+            if let Carrier::VirtualPath(vp) = table.overlay.channels[channel].carrier {
+                is_used[vp] = is_used[vp] || fits(scenario, policy, channel, demand.class);
+            }
+        }
+    }
+    let idle: Vec<&str> =
+        paths.iter().zip(is_used).filter(|(_, is_used)| !is_used).map(|(vp, _)| vp.hop.name.as_str()).collect();
+    (!idle.is_empty())
+        .then(|| format!("no call can use the virtual path {}, whose capacity is then wasted", some_of(&idle)))
+}

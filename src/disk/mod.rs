@@ -1,0 +1,9 @@
+//! Results and unfinished work on disk.
+
+mod folder;
+mod journal;
+mod system;
+
+pub use folder::{Folder, MANIFEST, default_folder, listed_in, manifest_file};
+pub use journal::{Journal, Journals, fingerprint};
+pub use system::replace;
