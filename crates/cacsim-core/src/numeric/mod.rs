@@ -6,8 +6,6 @@ mod random;
 mod search;
 
 pub use counts::CountLaw;
-#[cfg(test)]
-pub use erlang::erlang_b;
-pub use erlang::erlang_b_real;
+pub use erlang::{erlang_b, erlang_b_real};
 pub use random::{AliasTable, Rng, Seed, Words, exponential, pick};
 pub use search::{bisect, last_true, root};
