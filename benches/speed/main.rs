@@ -8,7 +8,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use cacsim::Experiment;
-use process::{Cost, Result, measure};
+use process::{BenchResult, Cost, measure};
 
 const CIRCUITS: &str = "benches/circuits.yaml";
 const GUARANTEES: &str = "benches/guarantees.yaml";
@@ -16,7 +16,7 @@ const FORMULAS: &str = "peak mean ce cg min-ce-cg gaussian-bound cdf1 cdf2 fbdcl
 const ROUNDS: usize = 7;
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
-fn main() -> Result<()> {
+fn main() -> BenchResult<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     if let [flag, out, file, settings @ ..] = &arguments[..]
         && flag == process::CHILD
@@ -40,7 +40,7 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-fn workloads() -> Result<()> {
+fn workloads() -> BenchResult<()> {
     header(&["Workload", "Million calls a second", "On two threads", "Peak memory (MB)", "Blocking"]);
     let workloads = [
         ("Circuits", CIRCUITS, "peak"),
@@ -69,8 +69,8 @@ fn workloads() -> Result<()> {
 }
 
 /// Installs SimPy under `target`, and gives its blocking and its calls a second.
-fn simpy() -> Result<[f64; 2]> {
-    let run = |program: &str, arguments: &[&str]| -> Result<String> {
+fn simpy() -> BenchResult<[f64; 2]> {
+    let run = |program: &str, arguments: &[&str]| -> BenchResult<String> {
         let output = Command::new(program).args(arguments).output()?;
         if output.status.success() {
             Ok(String::from_utf8(output.stdout)?)
@@ -86,7 +86,7 @@ fn simpy() -> Result<[f64; 2]> {
     Ok([blocking.parse()?, speed.parse()?])
 }
 
-fn seconds(settings: &[&str]) -> Result<f64> {
+fn seconds(settings: &[&str]) -> BenchResult<f64> {
     let experiment = settings
         .iter()
         .try_fold(Experiment::from_file("benches/link.yaml")?, |experiment, setting| experiment.set(setting))?;
@@ -95,7 +95,7 @@ fn seconds(settings: &[&str]) -> Result<f64> {
     Ok(start.elapsed().as_secs_f64())
 }
 
-fn oracles() -> Result<()> {
+fn oracles() -> BenchResult<()> {
     header(&["Oracle", "Microseconds a value"]);
     // Several copies of a cheap oracle share the cost of setting up each case.
     let formulas = FORMULAS.split(' ').map(|name| (name, "", 40));
@@ -108,7 +108,7 @@ fn oracles() -> Result<()> {
     Ok(())
 }
 
-fn engines() -> Result<()> {
+fn engines() -> BenchResult<()> {
     header(&["Engine", "Million a second"]);
     let link = "link={capacity: 63 Mb/s, buffer: 306 cells}";
     // MINOS watches one call fewer than the mix. Every source changes state twice in 130 ms.
@@ -132,7 +132,7 @@ fn engines() -> Result<()> {
     Ok(())
 }
 
-fn scale(files: &[String]) -> Result<()> {
+fn scale(files: &[String]) -> BenchResult<()> {
     header(&["Run", "Seconds", "Peak memory (MB)", "Blocking"]);
     let report = |name: &str, file: &str, settings: &[&str]| {
         let Cost { seconds, megabytes, blocking, .. } = measure(2, file, settings)?;
@@ -141,7 +141,7 @@ fn scale(files: &[String]) -> Result<()> {
         Ok(())
     };
     let million = "run={calls: 100000, replications: 10}";
-    let topology = |path: &Path| -> Result<String> {
+    let topology = |path: &Path| -> BenchResult<String> {
         let file = serde_json::json!(absolute(path)?);
         Ok(format!("topology={{file: {file}, defaults: {{capacity: 150 Mb/s, buffer: 306 cells}}}}"))
     };

@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use cacsim::Experiment;
 
-pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
+pub type BenchResult<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The first argument of the child process.
 pub const CHILD: &str = "--child";
@@ -21,7 +21,7 @@ pub struct Cost {
 }
 
 /// From reading the experiment to writing its report.
-pub fn measure(threads: usize, file: &str, settings: &[&str]) -> Result<Cost> {
+pub fn measure(threads: usize, file: &str, settings: &[&str]) -> BenchResult<Cost> {
     let (out, start) = (tempfile::tempdir()?, Instant::now());
     let mut command = Command::new(env::current_exe()?);
     command.env("RAYON_NUM_THREADS", threads.to_string()).arg(CHILD).arg(out.path()).arg(file).args(settings);
@@ -43,7 +43,7 @@ pub fn measure(threads: usize, file: &str, settings: &[&str]) -> Result<Cost> {
     })
 }
 
-pub fn child(out: &str, file: &str, settings: &[String]) -> Result<()> {
+pub fn child(out: &str, file: &str, settings: &[String]) -> BenchResult<()> {
     settings
         .iter()
         .try_fold(Experiment::from_file(file)?, |experiment, setting| experiment.set(setting))?

@@ -7,9 +7,9 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
-use crate::experiment::Experiment;
+use crate::experiment::PythonExperiment;
 use crate::fault::Fault;
-use crate::observation::{Observer, Seen};
+use crate::observation::{PythonObserver, Seen};
 use crate::threads::quietly;
 
 /// One episode follows another in a replication, which spares each a warm-up.
@@ -22,7 +22,7 @@ pub struct Arena {
     episode_calls: u64,
     fault: Fault,
     #[pyo3(get)]
-    observer: Py<Observer>,
+    observer: Py<PythonObserver>,
 }
 
 #[pymethods]
@@ -30,7 +30,7 @@ impl Arena {
     #[new]
     fn new(
         py: Python,
-        experiment: &Experiment,
+        experiment: &PythonExperiment,
         policy: Option<&str>,
         load: Option<f64>,
         episode_calls: u64,
@@ -38,7 +38,7 @@ impl Arena {
         let fault = Fault::default();
         let (replications, observer) = quietly(py, &fault, || {
             let all = experiment.extended(&fault).replications(policy, load)?.with_calls(ENDLESS)?.without_clock();
-            let observer = Observer::of(&all.session(0));
+            let observer = PythonObserver::of(&all.session(0));
             Ok((all, observer))
         })?;
         Ok(Self { replications, episode_calls, fault, observer: Py::new(py, observer)? })
@@ -81,7 +81,7 @@ impl Episode {
         self.worth.is_none() || self.steps >= arena.episode_calls
     }
 
-    fn observe(&mut self, observer: &Observer, row: &mut [f32], mask: &mut [bool]) {
+    fn observe(&mut self, observer: &PythonObserver, row: &mut [f32], mask: &mut [bool]) {
         mask[observer.candidates] = true;
         self.worth = self.session.next_request().map(|mut request| {
             observer.fill(&mut request, row, mask);
@@ -97,14 +97,14 @@ impl Episode {
 }
 
 /// Episodes that are stepped together.
-#[pyclass(unsendable, module = "cacsim._native")]
-pub struct Episodes {
+#[pyclass(name = "Episodes", unsendable, module = "cacsim._native")]
+pub struct PythonEpisodes {
     arena: Py<Arena>,
     all: Vec<Episode>,
     is_backwards: bool,
 }
 
-impl Episodes {
+impl PythonEpisodes {
     /// Does something to each episode, and observes it at once, while its state is in the processor's cache.
     fn each(
         &mut self,
@@ -139,7 +139,7 @@ impl Episodes {
 }
 
 #[pymethods]
-impl Episodes {
+impl PythonEpisodes {
     #[new]
     fn new(arena: Py<Arena>) -> Self {
         Self { arena, all: Vec::new(), is_backwards: false }

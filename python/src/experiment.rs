@@ -9,21 +9,21 @@ use pyo3::prelude::*;
 
 use crate::fault::{Fault, raise};
 use crate::oracle::UsersOracle;
-use crate::results::Results;
+use crate::results::PythonResults;
 use crate::routing::UsersPolicy;
 use crate::threads::{quietly, work};
 
 type Named = Vec<(String, Arc<Py<PyAny>>)>;
 
-#[pyclass(frozen, module = "cacsim._native")]
+#[pyclass(name = "Experiment", frozen, module = "cacsim._native")]
 #[derive(Clone)]
-pub struct Experiment {
+pub struct PythonExperiment {
     plain: cacsim::Experiment,
     oracles: Named,
     routings: Named,
 }
 
-impl Experiment {
+impl PythonExperiment {
     fn new(plain: Result<cacsim::Experiment, cacsim::Error>) -> PyResult<Self> {
         Ok(Self { plain: plain.map_err(raise)?, oracles: Vec::new(), routings: Vec::new() })
     }
@@ -43,7 +43,7 @@ impl Experiment {
 }
 
 #[pymethods]
-impl Experiment {
+impl PythonExperiment {
     #[staticmethod]
     fn from_file(path: PathBuf) -> PyResult<Self> {
         Self::new(cacsim::Experiment::from_file(path))
@@ -91,13 +91,13 @@ impl Experiment {
     }
 
     /// `progress` is told the share that is done, on the calling thread.
-    fn run(&self, py: Python, threads: usize, progress: Py<PyAny>) -> PyResult<Results> {
+    fn run(&self, py: Python, threads: usize, progress: Py<PyAny>) -> PyResult<PythonResults> {
         let (fault, done) = (Fault::default(), AtomicU64::new(0));
         let note = |share: f64| {
             done.store(share.to_bits(), Relaxed);
             if fault.is_set() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let tell = |py: Python| progress.call1(py, (f64::from_bits(done.load(Relaxed)),)).map(drop);
-        work(py, threads, &fault, tell, || self.extended(&fault).run_with(note)).map(Results)
+        work(py, threads, &fault, tell, || self.extended(&fault).run_with(note)).map(PythonResults)
     }
 }

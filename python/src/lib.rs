@@ -25,13 +25,13 @@ mod _native {
 
     #[pymodule_export]
     use super::{
-        episodes::{Arena, Episodes},
-        experiment::Experiment,
+        episodes::{Arena, PythonEpisodes},
+        experiment::PythonExperiment,
         fault::InputError,
-        observation::Observer,
-        oracle::{Buffer, Mix, Source, loss},
-        request::{Channel, Request},
-        results::{Results, write_files},
+        observation::PythonObserver,
+        oracle::{PythonBuffer, PythonMix, PythonSource, loss},
+        request::{PythonChannel, PythonRequest},
+        results::{PythonResults, write_files},
     };
 
     #[pymodule_init]

@@ -9,15 +9,15 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::fault::InputError;
-use crate::request::Request;
+use crate::request::PythonRequest;
 
 /// In powers of ten between Σ F′ and the guarantee.
 const MOST_SLACK: f32 = 10.0;
 
 pub type Seen<'py> = (Bound<'py, PyArray1<f32>>, Bound<'py, PyArray1<bool>>);
 
-#[pyclass(frozen, module = "cacsim._native")]
-pub struct Observer {
+#[pyclass(name = "Observer", frozen, module = "cacsim._native")]
+pub struct PythonObserver {
     #[pyo3(get)]
     nodes: Vec<String>,
     #[pyo3(get)]
@@ -31,7 +31,7 @@ pub struct Observer {
     ends: Vec<OnceLock<[usize; 2]>>,
 }
 
-impl Observer {
+impl PythonObserver {
     pub fn of(session: &cacsim::Session) -> Self {
         let nodes = session.nodes().map(String::from).collect();
         let observer = Self::new(nodes, session.classes().len(), session.most_candidates(), session.channels().len());
@@ -81,7 +81,7 @@ impl Observer {
 }
 
 #[pymethods]
-impl Observer {
+impl PythonObserver {
     /// One that may meet many experiments, and so remembers no pair.
     #[new]
     fn new(nodes: Vec<String>, classes: usize, candidates: usize, channels: usize) -> Self {
@@ -107,7 +107,7 @@ impl Observer {
     }
 
     /// The observation, and the mask of actions.
-    fn observe<'py>(&self, py: Python<'py>, request: &Request) -> PyResult<Seen<'py>> {
+    fn observe<'py>(&self, py: Python<'py>, request: &PythonRequest) -> PyResult<Seen<'py>> {
         let (mut row, mut mask) = (vec![0.0; self.size()], vec![false; self.candidates + 1]);
         mask[self.candidates] = true;
         request.ask(|request| self.fill(request, &mut row, &mut mask))?.ok_or_else(|| {

@@ -12,17 +12,17 @@ use crate::fault::{Fault, InputError, raise};
 /// A buffer, and the link that drains it.
 ///
 /// Each quantity is a text with its unit, or both are numbers: cells a second, and cells.
-#[pyclass(frozen, eq, module = "cacsim")]
+#[pyclass(name = "Buffer", frozen, eq, module = "cacsim")]
 #[derive(PartialEq)]
-pub struct Buffer(pub cacsim::Buffer);
+pub struct PythonBuffer(pub cacsim::Buffer);
 
 #[derive(FromPyObject)]
-enum Quantity {
+enum QuantityArgument {
     Number(f64),
     Text(String),
 }
 
-impl Quantity {
+impl QuantityArgument {
     fn with(self, unit: &str) -> String {
         match self {
             Self::Number(number) => format!("{number:e} {unit}"),
@@ -32,10 +32,10 @@ impl Quantity {
 }
 
 #[pymethods]
-impl Buffer {
+impl PythonBuffer {
     #[new]
     #[pyo3(signature = (capacity, size, servers = 1))]
-    fn new(capacity: Quantity, size: Quantity, servers: u32) -> PyResult<Self> {
+    fn new(capacity: QuantityArgument, size: QuantityArgument, servers: u32) -> PyResult<Self> {
         let buffer = cacsim::Buffer::parse(&capacity.with("cells/s"), &size.with("cells"));
         buffer.and_then(|buffer| buffer.with_servers(servers)).map(Self).map_err(raise)
     }
@@ -68,15 +68,15 @@ impl Buffer {
 }
 
 /// How one call sends, from the keys of a class's `source`, as a mapping or in YAML. Rates are in cells a second.
-#[pyclass(frozen, module = "cacsim")]
-pub struct Source {
+#[pyclass(name = "Source", frozen, module = "cacsim")]
+pub struct PythonSource {
     source: cacsim::Source,
     /// `None` in a source that an experiment made.
     yaml: Option<String>,
 }
 
 #[pymethods]
-impl Source {
+impl PythonSource {
     #[new]
     fn new(keys: &Bound<PyAny>) -> PyResult<Self> {
         let yaml = yaml_of(keys)?;
@@ -127,26 +127,26 @@ fn yaml_of(value: &Bound<PyAny>) -> PyResult<String> {
 }
 
 /// The calls that share a buffer, from a dict of sources and their numbers of calls. Rates are in cells a second.
-#[pyclass(frozen, module = "cacsim")]
-pub struct Mix {
+#[pyclass(name = "Mix", frozen, module = "cacsim")]
+pub struct PythonMix {
     sources: Vec<cacsim::Source>,
     calls: Vec<u32>,
 }
 
-impl Mix {
+impl PythonMix {
     fn view(&self) -> PyResult<cacsim::Mix<'_>> {
         cacsim::Mix::new(&self.sources, &self.calls).map_err(raise)
     }
 }
 
 #[pymethods]
-impl Mix {
+impl PythonMix {
     #[new]
     fn new(calls: &Bound<PyDict>) -> PyResult<Self> {
         let class = |(source, calls): (Bound<PyAny>, Bound<PyAny>)| {
             let count =
                 calls.extract::<u32>().map_err(|_| InputError::new_err(format!("{calls} is no number of calls")))?;
-            Ok((source.cast::<Source>()?.get().source.clone(), count))
+            Ok((source.cast::<PythonSource>()?.get().source.clone(), count))
         };
         let (sources, calls) = calls.iter().map(class).collect::<PyResult<_>>()?;
         let mix = Self { sources, calls };
@@ -156,11 +156,11 @@ impl Mix {
 
     /// The source and the number of calls of each class that is present.
     #[getter]
-    fn classes(&self) -> PyResult<Vec<(Source, u32)>> {
+    fn classes(&self) -> PyResult<Vec<(PythonSource, u32)>> {
         Ok(self
             .view()?
             .classes()
-            .map(|(source, calls)| (Source { source: source.clone(), yaml: None }, calls))
+            .map(|(source, calls)| (PythonSource { source: source.clone(), yaml: None }, calls))
             .collect())
     }
 
@@ -194,13 +194,13 @@ impl Mix {
 
 /// The cell loss ratio that a built-in oracle gives.
 ///
-/// `oracle` is a name, or a mapping with a `name` and options. `mix` is a `Mix`, or the dict for one.
+/// `oracle` is a name, or a mapping with a `name` and options. `mix` is a `PythonMix`, or the dict for one.
 #[pyfunction]
-pub fn loss(py: Python, oracle: &Bound<PyAny>, buffer: &Buffer, mix: &Bound<PyAny>) -> PyResult<f64> {
+pub fn loss(py: Python, oracle: &Bound<PyAny>, buffer: &PythonBuffer, mix: &Bound<PyAny>) -> PyResult<f64> {
     let oracle = BuiltInOracle::new(&yaml_of(oracle)?).map_err(raise)?;
-    let mix = match mix.cast::<Mix>() {
+    let mix = match mix.cast::<PythonMix>() {
         Ok(mix) => mix.clone(),
-        Err(_) => Bound::new(py, Mix::new(mix.cast()?)?)?,
+        Err(_) => Bound::new(py, PythonMix::new(mix.cast()?)?)?,
     };
     let (buffer, mix) = (&buffer.0, mix.get().view()?);
     match mix.classes().find_map(|(source, _)| oracle.objection(buffer, source)) {
@@ -219,7 +219,7 @@ impl LossOracle for UsersOracle {
         let ask = |py: Python| {
             let (sources, calls) = mix.classes().map(|(source, calls)| (source.clone(), calls)).unzip();
             let function = self.function.bind(py);
-            let loss = function.call1((Buffer(*buffer), Mix { sources, calls }))?;
+            let loss = function.call1((PythonBuffer(*buffer), PythonMix { sources, calls }))?;
             let refusal = || PyTypeError::new_err(format!("the oracle {function} gave {loss:?}, and not a loss ratio"));
             loss.extract::<f64>().ok().filter(|loss| *loss >= 0.0).ok_or_else(refusal)
         };

@@ -6,7 +6,7 @@ use cacsim::ChannelState;
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 
-use crate::oracle::Buffer;
+use crate::oracle::PythonBuffer;
 
 /// A request under a ticket. As a trait object it has one lifetime, which is all that the scoped key can hide.
 trait Lent {
@@ -26,11 +26,11 @@ scoped_tls_hkt::scoped_thread_local!(static mut LENT: for<'a> &'a mut (dyn Lent 
 /// A call that waits for a path. Its candidates are numbered from 0, in order of hops, then length.
 ///
 /// It can be read only until `choose` returns.
-#[pyclass(frozen, module = "cacsim")]
+#[pyclass(name = "Request", frozen, module = "cacsim")]
 #[derive(Clone, Copy)]
-pub struct Request(u64);
+pub struct PythonRequest(u64);
 
-impl Request {
+impl PythonRequest {
     /// The object answers while `user` runs, and raises ever after.
     pub fn lend<T>(request: &mut cacsim::Request, user: impl FnOnce(Self) -> T) -> T {
         static TICKETS: AtomicU64 = AtomicU64::new(0);
@@ -61,7 +61,7 @@ pub fn among(request: &cacsim::Request, candidate: i64) -> PyResult<usize> {
 }
 
 #[pymethods]
-impl Request {
+impl PythonRequest {
     /// The call's class, by its place in the experiment.
     #[getter]
     fn class_index(&self) -> PyResult<usize> {
@@ -124,8 +124,8 @@ impl Request {
 
     /// Every channel of the network.
     #[getter]
-    fn channels(&self) -> PyResult<Vec<Channel>> {
-        self.ask(|request| request.channels().map(|channel| Channel(*self, channel.index())).collect())
+    fn channels(&self) -> PyResult<Vec<PythonChannel>> {
+        self.ask(|request| request.channels().map(|channel| PythonChannel(*self, channel.index())).collect())
     }
 
     /// A random number from 0 up to 1, from a stream of the replication's seed that the calls do not depend on.
@@ -149,9 +149,9 @@ impl Request {
     }
 
     /// The channels that the call would load on a candidate, from its origin.
-    fn channels_on(&self, candidate: i64) -> PyResult<Vec<Channel>> {
+    fn channels_on(&self, candidate: i64) -> PyResult<Vec<PythonChannel>> {
         self.about(candidate, |request, candidate| {
-            request.channels_on(candidate).map(|channel| Channel(*self, channel.index())).collect()
+            request.channels_on(candidate).map(|channel| PythonChannel(*self, channel.index())).collect()
         })
     }
 
@@ -176,10 +176,10 @@ fn owned((from, to): (&str, &str)) -> (String, String) {
 }
 
 /// One direction of a link or VP, or both directions of a shared one. It can be read for as long as its request.
-#[pyclass(frozen, module = "cacsim")]
-pub struct Channel(Request, usize);
+#[pyclass(name = "Channel", frozen, module = "cacsim")]
+pub struct PythonChannel(PythonRequest, usize);
 
-impl Channel {
+impl PythonChannel {
     fn ask<T>(&self, question: impl FnOnce(ChannelState) -> T) -> PyResult<T> {
         let answer = self.0.ask(|request| request.channels().nth(self.1).map(question))?;
         answer.ok_or_else(|| PyIndexError::new_err("there is no such channel"))
@@ -187,7 +187,7 @@ impl Channel {
 }
 
 #[pymethods]
-impl Channel {
+impl PythonChannel {
     /// Its place among all channels, which is its row among a point's in the table `links`.
     #[getter]
     fn index(&self) -> usize {
@@ -214,8 +214,8 @@ impl Channel {
 
     /// Its capacity and the size of its buffer. A link has what its VPs leave.
     #[getter]
-    fn buffer(&self) -> PyResult<Buffer> {
-        self.ask(|channel| Buffer(channel.buffer()))
+    fn buffer(&self) -> PyResult<PythonBuffer> {
+        self.ask(|channel| PythonBuffer(channel.buffer()))
     }
 
     /// The calls in progress of each class, in the order of the experiment.

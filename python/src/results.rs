@@ -9,8 +9,8 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 use crate::fault::{Fault, raise};
 use crate::threads::quietly;
 
-#[pyclass(frozen, module = "cacsim._native")]
-pub struct Results(pub cacsim::Results);
+#[pyclass(name = "Results", frozen, module = "cacsim._native")]
+pub struct PythonResults(pub cacsim::Results);
 
 fn values<'py>(py: Python<'py>, column: &cacsim::Column) -> PyResult<Bound<'py, PyAny>> {
     Ok(match (column.numbers(), column.counts()) {
@@ -25,7 +25,7 @@ fn values<'py>(py: Python<'py>, column: &cacsim::Column) -> PyResult<Bound<'py, 
 }
 
 #[pymethods]
-impl Results {
+impl PythonResults {
     fn tables<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let tables = PyDict::new(py);
         for table in self.0.tables() {

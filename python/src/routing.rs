@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBool;
 
 use crate::fault::Fault;
-use crate::request::{Request, among};
+use crate::request::{PythonRequest, among};
 
 pub struct UsersPolicy {
     /// The bound method; `None` if the policy could not be made.
@@ -23,7 +23,7 @@ impl cacsim::RoutingPolicy for UsersPolicy {
     fn choose(&mut self, request: &mut cacsim::Request) -> Option<usize> {
         let choose = self.choose.as_ref()?;
         self.fault.guard(|py| {
-            let choice = Request::lend(request, |lent| choose.bind(py).call1((lent,)))?;
+            let choice = PythonRequest::lend(request, |lent| choose.bind(py).call1((lent,)))?;
             let refusal =
                 || PyTypeError::new_err(format!("{choose} gave {choice:?}, and not a candidate's number or None"));
             // True would pass for candidate 1.

@@ -115,7 +115,7 @@ impl Results {
 
 impl Display for Results {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        self.report.sheets.iter().try_for_each(|sheet| writeln!(f, "{sheet}"))?;
+        self.report.text_tables.iter().try_for_each(|sheet| writeln!(f, "{sheet}"))?;
         self.report.findings.iter().try_for_each(|finding| writeln!(f, "{finding}"))
     }
 }

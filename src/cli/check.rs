@@ -14,8 +14,8 @@ use cacsim_core::network::Topology;
 use cacsim_core::units::CellSize;
 use cacsim_core::units::show::{counted, some_of};
 use cacsim_studies::input::{Extensions, Loaded, Opened, open};
-use cacsim_studies::report::{Shading, check_figures, trace_sheets, views};
-use cacsim_studies::study::{Study, spoilers};
+use cacsim_studies::report::{Shading, check_figures, trace_tables, views};
+use cacsim_studies::study::{Study, input_warnings};
 
 pub fn check(arguments: &Check) -> Result<()> {
     match arguments.hints.open(&arguments.file)? {
@@ -36,9 +36,9 @@ pub fn check(arguments: &Check) -> Result<()> {
                 &[&loaded.notes[..], &loaded.warnings].concat(),
             )?;
             let of_network =
-                loaded.study.network().map(|study| trace_sheets(&study.scenario.classes, study.scenario.cell));
-            let sheets = of_network.or(loaded.study.link().map(|link| trace_sheets(link.classes(), link.cell)));
-            sheets
+                loaded.study.network().map(|study| trace_tables(&study.scenario.classes, study.scenario.cell));
+            let text_tables = of_network.or(loaded.study.link().map(|link| trace_tables(link.classes(), link.cell)));
+            text_tables
                 .iter()
                 .flatten()
                 .filter(|_| !arguments.json)
@@ -53,7 +53,8 @@ pub fn check(arguments: &Check) -> Result<()> {
                 "no capacity for {lacking} of {}: `run` and `import` will ask for a default",
                 counted(topology.links.len(), "link")
             );
-            file.warnings.extend((lacking > 0).then_some(lack).into_iter().chain(spoilers::of_topology(&topology)));
+            file.warnings
+                .extend((lacking > 0).then_some(lack).into_iter().chain(input_warnings::of_topology(&topology)));
             conclude(
                 arguments,
                 &topology.name,

@@ -7,10 +7,10 @@ use super::console;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::{counted, exact, some_of};
 use cacsim_studies::input::Names;
-use cacsim_studies::report::{Explanation, Narrator};
+use cacsim_studies::report::{DecisionText, Explanation};
 use cacsim_studies::study::Study;
 use cacsim_studies::study::blocking::Blocking;
-use cacsim_studies::study::trace::{Selection, stories};
+use cacsim_studies::study::decision_record::{CallFilter, records};
 
 pub fn explain(arguments: &Explain) -> Result<()> {
     let loaded = arguments.source.load()?;
@@ -26,10 +26,10 @@ pub fn explain(arguments: &Explain) -> Result<()> {
     let policy = &study.policies
         [find("policy", study.policies.iter().map(|policy| &policy.name), &arguments.policy)?.unwrap_or(0)];
     let load = load(study, arguments.load)?;
-    let narrator = Narrator { scenario: &study.scenario, policy };
-    let calls: Vec<Explanation> = stories(&study.first_replication(policy, load), &selection(study, arguments)?)
+    let text = DecisionText { scenario: &study.scenario, policy };
+    let calls: Vec<Explanation> = records(&study.first_replication(policy, load), &filter(study, arguments)?)
         .iter()
-        .map(|story| narrator.explain(story))
+        .map(|record| text.explain(record))
         .collect();
     if let Some(number) = arguments.call.iter().find(|&&number| calls.iter().all(|told| told.call != number)) {
         return Err(Error::input(format!("the first replication has no call {number} of the kind asked for")));
@@ -67,10 +67,10 @@ fn load(study: &Blocking, wanted: Option<f64>) -> Result<f64> {
     })
 }
 
-fn selection(study: &Blocking, arguments: &Explain) -> Result<Selection> {
+fn filter(study: &Blocking, arguments: &Explain) -> Result<CallFilter> {
     let node = |name| find("node", study.scenario.topology.nodes.iter().map(|node| &node.name), name);
     let is_by_number = !arguments.call.is_empty();
-    Ok(Selection {
+    Ok(CallFilter {
         numbers: arguments.call.clone(),
         from: node(&arguments.from)?,
         to: node(&arguments.to)?,

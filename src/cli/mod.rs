@@ -22,7 +22,7 @@ use args::{Arguments, Command};
 use cacsim_core::error::Result;
 use cacsim_core::oracle::Oracles;
 use cacsim_core::routing::Routing;
-use cacsim_studies::report::Sheet;
+use cacsim_studies::report::TextTable;
 
 /// The whole command. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {
@@ -52,10 +52,10 @@ fn dispatch(command: Command, program: &[PathBuf]) -> Result<()> {
         Command::Init { dir } => init::init(&dir),
         Command::List => {
             let row = |(name, about): (&str, &str)| vec![name.into(), about.into()];
-            let oracles = Sheet::new("Oracles", ["Name", "Gives"], Oracles::built_in().map(row));
+            let oracles = TextTable::new("Oracles", ["Name", "Gives"], Oracles::built_in().map(row));
             console::print(format_args!(
                 "{oracles}\n{}",
-                Sheet::new("Routing policies", ["Name", "Takes"], Routing::built_in().map(row))
+                TextTable::new("Routing policies", ["Name", "Takes"], Routing::built_in().map(row))
             ))
         }
         Command::Schema => console::print(format_args!("{:#}\n", cacsim_studies::input::schema())),

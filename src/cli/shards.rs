@@ -39,7 +39,7 @@ pub fn run(loaded: &Loaded, shard: Shard, out: &Path, is_quiet: bool) -> Result<
     Ok(())
 }
 
-struct Part {
+struct ShardFile {
     shard: Shard,
     /// Shards of one run agree in this and in their count.
     fingerprint: String,
@@ -48,9 +48,9 @@ struct Part {
 
 pub fn merge(arguments: &Merge) -> Result<()> {
     arguments.work.start_threads()?;
-    let parts: Vec<Part> =
+    let parts: Vec<ShardFile> =
         arguments.dirs.iter().map(|dir| parts_in(dir)).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-    let kin = |part: &Part| parts.iter().filter(|other| part.is_kin(other)).count();
+    let kin = |part: &ShardFile| parts.iter().filter(|other| part.is_kin(other)).count();
     // The run that most shards belong to is the one meant.
     let lead =
         parts.iter().rev().max_by_key(|part| kin(part)).ok_or_else(|| Error::input("there are no shards to merge"))?;
@@ -76,7 +76,7 @@ fn no_shard(path: &Path) -> Error {
     Error::input(format!("{} is damaged, or is no shard; run that shard again", path.display()))
 }
 
-fn parts_in(dir: &Path) -> Result<Vec<Part>> {
+fn parts_in(dir: &Path) -> Result<Vec<ShardFile>> {
     let unreadable = |cause| Error::input(format!("cannot read {}: {cause}", dir.display()));
     let is_shard = |path: &PathBuf| {
         path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("shard-"))
@@ -95,12 +95,12 @@ fn parts_in(dir: &Path) -> Result<Vec<Part>> {
         let journal = Journal::closed(path).map_err(unreadable)?;
         let header = journal.read::<(Shard, Manifest)>(HEADER).filter(|(shard, _)| shard.count <= Shard::MOST);
         let (shard, manifest) = header.ok_or_else(|| no_shard(path))?;
-        Ok(Part { shard, fingerprint: fingerprint(&manifest), journal })
+        Ok(ShardFile { shard, fingerprint: fingerprint(&manifest), journal })
     };
     paths.iter().map(part).collect()
 }
 
-impl Part {
+impl ShardFile {
     fn is_kin(&self, other: &Self) -> bool {
         self.shard.count == other.shard.count && self.fingerprint == other.fingerprint
     }
@@ -110,7 +110,7 @@ impl Part {
     }
 }
 
-fn faults(parts: &[Part], lead: &Part) -> Vec<String> {
+fn faults(parts: &[ShardFile], lead: &ShardFile) -> Vec<String> {
     let (count, mut faults, mut missing) = (lead.shard.count, Vec::new(), Vec::new());
     for part in parts.iter().filter(|part| !part.is_kin(lead)) {
         faults.push(format!(

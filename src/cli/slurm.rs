@@ -15,14 +15,14 @@ const SHARDS: u32 = 10;
 const GRANTED_CORES: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
 
 /// The user's options for sbatch, less those that shape the array, which must not reach the merge.
-struct Options {
+struct SbatchOptions {
     count: u32,
     /// Like `%2`, or empty.
     throttle: String,
     rest: Vec<String>,
 }
 
-impl Options {
+impl SbatchOptions {
     fn of(arguments: &Run) -> Result<Self> {
         let (mut count, mut throttle, mut rest, mut given) =
             (arguments.shards, String::new(), Vec::new(), arguments.sbatch.iter());
@@ -56,7 +56,7 @@ impl Options {
 }
 
 pub fn submit(arguments: &Run, manifest: &Manifest, out: &Path, program: &[PathBuf]) -> Result<()> {
-    let Options { count, throttle, rest } = Options::of(arguments)?;
+    let SbatchOptions { count, throttle, rest } = SbatchOptions::of(arguments)?;
     let out = std::path::absolute(out).map_err(|cause| Error::writing(out, cause))?;
     // The jobs read a copy of the experiment, so that it may be edited while they wait.
     let shards = out.join("slurm").join(format!("{}-{count}", crate::disk::fingerprint(manifest)));

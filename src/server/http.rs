@@ -25,12 +25,12 @@ const MOST_JOBS: usize = 12;
 const WAIT: Duration = Duration::from_secs(5);
 
 /// An answer on its way, as lines of a response's body.
-struct Stream {
+struct ResponseLines {
     lines: mpsc::UnboundedSender<String>,
     start: Instant,
 }
 
-impl Connection for Stream {
+impl Connection for ResponseLines {
     fn send(&self, line: String) {
         _ = self.lines.send(line);
     }
@@ -116,7 +116,7 @@ impl Site {
         // When the page stops listening, the receiver is dropped, and the work sees that.
         let (sender, mut lines) = mpsc::unbounded_channel();
         let work = move || {
-            let (_turn, stream) = (turn, Stream { lines: sender, start: Instant::now() });
+            let (_turn, stream) = (turn, ResponseLines { lines: sender, start: Instant::now() });
             let answer = || handler.answer(&self.lab, &body, &stream);
             // Threads of its own, so that another tab's long run cannot hold this one up.
             match handler.is_long().then(|| rayon::ThreadPoolBuilder::new().build()) {

@@ -2,7 +2,7 @@
 
 use cacsim::{Buffer, LossOracle, Mix};
 
-use crate::markov::{self, Route, State};
+use crate::markov::{self, ChainState, ExactRoute};
 use crate::support::*;
 
 /// F grows tenfold with each call, from 1e-9 on an empty link.
@@ -42,10 +42,13 @@ const TANDEM_DEMANDS: [&str; 3] = ["from=A to=C", "from=A to=B", "from=B to=C"];
 /// `loss` gives F for so many calls on a link.
 #[track_caller]
 fn assert_tandem_follows(results: &cacsim::Results, loss: impl Fn(u32) -> f64) {
-    let routes =
-        [Route { demand: 0, links: &[0, 1] }, Route { demand: 1, links: &[0] }, Route { demand: 2, links: &[1] }];
+    let routes = [
+        ExactRoute { demand: 0, links: &[0, 1] },
+        ExactRoute { demand: 1, links: &[0] },
+        ExactRoute { demand: 2, links: &[1] },
+    ];
     let guarantees = [1.5e-5, 2e-3, 2e-3];
-    let admit = |state: &State, demand: usize| {
+    let admit = |state: &ChainState, demand: usize| {
         let next = markov::with(state, demand, 1);
         let sum = |route: usize| {
             routes[route].links.iter().map(|&link| loss(markov::busy(&routes, &next, link))).sum::<f64>()

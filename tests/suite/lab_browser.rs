@@ -39,7 +39,7 @@ fn a_vp_is_laid_turned_played_and_saved() {
     sees_erlangs_value(&mut page, 2.0, 4);
     page.click("#refusal");
     page.wait_for_text("#verdict", "north is full: 2 calls × 2 Mb/s of 4 Mb/s");
-    assert_eq!(page.value("document.querySelectorAll('.bead').length"), 4);
+    assert_eq!(page.value("document.querySelectorAll('.call-marker').length"), 4);
     let call = page.text("#call");
     assert_eq!(page.value("document.documentElement.scrollHeight <= innerHeight"), true);
 

@@ -3,16 +3,20 @@
 use std::collections::HashMap;
 
 /// Calls that take the same links. Every call holds for one unit of time on average.
-pub struct Route {
+pub struct ExactRoute {
     pub demand: usize,
     pub links: &'static [usize],
 }
 
 /// The calls on each route.
-pub type State = Vec<u32>;
+pub type ChainState = Vec<u32>;
 
 /// The blocking of each demand. `choose` gives the route of a new call, if it is admitted.
-pub fn blocking(loads: &[f64], routes: &[Route], choose: impl Fn(&State, usize) -> Option<usize>) -> Vec<f64> {
+pub fn blocking(
+    loads: &[f64],
+    routes: &[ExactRoute],
+    choose: impl Fn(&ChainState, usize) -> Option<usize>,
+) -> Vec<f64> {
     let mut states = vec![vec![0; routes.len()]];
     let mut index = HashMap::from([(states[0].clone(), 0)]);
     let mut transitions = Vec::new();
@@ -57,18 +61,18 @@ pub fn stationary(states: usize, transitions: &[(usize, usize, f64)]) -> Vec<f64
     }
 }
 
-pub fn with(state: &State, route: usize, step: i32) -> State {
+pub fn with(state: &ChainState, route: usize, step: i32) -> ChainState {
     let mut next = state.clone();
     next[route] = next[route].strict_add_signed(step);
     next
 }
 
 /// The calls on a link.
-pub fn busy(routes: &[Route], state: &State, link: usize) -> u32 {
+pub fn busy(routes: &[ExactRoute], state: &ChainState, link: usize) -> u32 {
     routes.iter().zip(state).filter(|(route, _)| route.links.contains(&link)).map(|(_, calls)| calls).sum()
 }
 
 /// A demand's routes, in order.
-pub fn candidates(routes: &[Route], demand: usize) -> impl Iterator<Item = usize> {
+pub fn candidates(routes: &[ExactRoute], demand: usize) -> impl Iterator<Item = usize> {
     (0..routes.len()).filter(move |&route| routes[route].demand == demand)
 }

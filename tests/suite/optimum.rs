@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use crate::support::*;
 
 /// Its ends, width in circuits, Erlangs, holding time, worth, and paths as lists of links.
-type Demand = (&'static str, u32, f64, f64, f64, &'static [&'static [usize]]);
+type ExactDemand = (&'static str, u32, f64, f64, f64, &'static [&'static [usize]]);
 
 /// The least share of worth that any policy loses, and the share that the myopic one does.
-fn best_and_myopic(circuits: &[u32], demands: &[Demand]) -> [f64; 2] {
+fn best_and_myopic(circuits: &[u32], demands: &[ExactDemand]) -> [f64; 2] {
     let routes: Vec<(usize, &[usize])> =
         (0..demands.len()).flat_map(|d| demands[d].5.iter().map(move |&links| (d, links))).collect();
     let fits = |state: &[u32]| {
@@ -77,7 +77,7 @@ fn best_and_myopic(circuits: &[u32], demands: &[Demand]) -> [f64; 2] {
 }
 
 #[track_caller]
-fn assert_near_the_best(links: &[(&str, u32)], demands: &[Demand]) {
+fn assert_near_the_best(links: &[(&str, u32)], demands: &[ExactDemand]) {
     let ends = |ends: &str| format!("from: {}, to: {}", &ends[..1], &ends[1..]);
     let list = |items: &mut dyn Iterator<Item = String>| Vec::from_iter(items).join(", ");
     let yaml = format!(

@@ -1,16 +1,16 @@
 //! Each routing policy against a small case that is solved exactly or traced.
 
 use crate::chains::{Tenfold, tenfold};
-use crate::markov::{self, Route, State};
+use crate::markov::{self, ChainState, ExactRoute};
 use crate::support::*;
 
 /// Calls from S to T go direct, by U or by V. Local calls load the first hop of each alternate.
-const ROUTES: [Route; 5] = [
-    Route { demand: 0, links: &[0] },
-    Route { demand: 0, links: &[1, 2] },
-    Route { demand: 0, links: &[3, 4] },
-    Route { demand: 1, links: &[1] },
-    Route { demand: 2, links: &[3] },
+const ROUTES: [ExactRoute; 5] = [
+    ExactRoute { demand: 0, links: &[0] },
+    ExactRoute { demand: 0, links: &[1, 2] },
+    ExactRoute { demand: 0, links: &[3, 4] },
+    ExactRoute { demand: 1, links: &[1] },
+    ExactRoute { demand: 2, links: &[3] },
 ];
 const LOADS: [f64; 3] = [6.0, 1.0, 2.5];
 const CIRCUITS: u32 = 4;
@@ -27,17 +27,17 @@ run: {{calls: 200000}}"
     )
 }
 
-fn room(state: &State, route: usize) -> u32 {
+fn room(state: &ChainState, route: usize) -> u32 {
     ROUTES[route].links.iter().map(|&link| CIRCUITS - markov::busy(&ROUTES, state, link)).min().unwrap()
 }
 
-fn feasible(state: &State, demand: usize, reservation: u32) -> impl Iterator<Item = usize> {
+fn feasible(state: &ChainState, demand: usize, reservation: u32) -> impl Iterator<Item = usize> {
     let reserve = move |route: usize| if ROUTES[route].links.len() > 1 { reservation } else { 0 };
     markov::candidates(&ROUTES, demand).filter(move |&route| room(state, route) > reserve(route))
 }
 
 #[track_caller]
-fn assert_follows(results: &cacsim::Results, choose: impl Fn(&State, usize) -> Option<usize>) {
+fn assert_follows(results: &cacsim::Results, choose: impl Fn(&ChainState, usize) -> Option<usize>) {
     for (to, truth) in ["to=T", "to=U", "to=V"].iter().zip(markov::blocking(&LOADS, &ROUTES, choose)) {
         results.row("demands", to).assert_holds("blocking", truth);
     }

@@ -5,15 +5,15 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::bench::Lab;
+use super::loader::Lab;
 use super::reply::Reply;
-use super::stage::{Scene, Stage};
+use super::selection::{PageState, Selection};
 use cacsim_core::audit::{ClassAudit, Truth, Verdict};
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::theory::{Solution, Theory};
 use cacsim_core::units::show::{brief, exact, percent, rounded};
 use cacsim_studies::report::{Axis, Figure, Look, Panel, Scale, Series, Style};
-use cacsim_studies::study::blocking::{Point, RunPlan, Setting, measure};
+use cacsim_studies::study::blocking::{Point, PointSetting, RunPlan, measure};
 use cacsim_studies::study::{Progress, Runner, Share};
 
 const MOST_LOADS: usize = 11;
@@ -26,9 +26,9 @@ const LONG: Duration = Duration::from_millis(1500);
 const PAUSE: Duration = Duration::from_millis(120);
 
 #[derive(Deserialize)]
-pub struct Request {
+pub struct CurveQuery {
     #[serde(flatten)]
-    scene: Scene,
+    scene: PageState,
     /// Curves of earlier answers.
     #[serde(default)]
     pins: Vec<Series>,
@@ -46,21 +46,21 @@ struct Spot {
     cost: Duration,
 }
 
-struct Curves<'a> {
-    request: &'a Request,
-    stage: &'a Stage<'a>,
+struct LiveCurves<'a> {
+    request: &'a CurveQuery,
+    selection: &'a Selection<'a>,
     spots: Vec<Spot>,
 }
 
-pub fn sharpen(lab: &Lab, request: &Request, reply: &Reply) -> Result<()> {
+pub fn sharpen(lab: &Lab, request: &CurveQuery, reply: &Reply) -> Result<()> {
     let loaded = lab.load(&request.scene.yaml)?;
-    let stage = Stage::new(&loaded, &request.scene)?;
+    let selection = Selection::new(&loaded, &request.scene)?;
     ensure(
-        !stage.loads.is_empty(),
+        !selection.loads.is_empty(),
         "these calls are listed one by one, so there is no load to vary; step through them",
     )?;
     ensure(request.pins.len() <= MOST_PINS, format_args!("at most {MOST_PINS} curves can be pinned"))?;
-    let mut curves = Curves::new(request, &stage)?;
+    let mut curves = LiveCurves::new(request, &selection)?;
     curves.run(reply);
     if curves.spots.iter().all(|spot| spot.point.is_none()) {
         return reply.check("use `cacsim run`");
@@ -69,18 +69,18 @@ pub fn sharpen(lab: &Lab, request: &Request, reply: &Reply) -> Result<()> {
     Ok(())
 }
 
-impl<'a> Curves<'a> {
+impl<'a> LiveCurves<'a> {
     /// The slider's load comes first, and policies that measure come last.
-    fn new(request: &'a Request, stage: &'a Stage) -> Result<Self> {
-        let (study, mut spots) = (stage.study, Vec::new());
+    fn new(request: &'a CurveQuery, selection: &'a Selection) -> Result<Self> {
+        let (study, mut spots) = (selection.study, Vec::new());
         let mut loads: Vec<f64> = match study.loads[..] {
             [only] => (2..=6).map(|quarters| rounded(only * f64::from(quarters) / 4.0, 9)).collect(),
             _ => study.loads.iter().copied().step_by(study.loads.len().div_ceil(MOST_LOADS)).collect(),
         };
-        loads.retain(|&load| load != stage.load);
+        loads.retain(|&load| load != selection.load);
         for (index, policy) in study.policies.iter().enumerate() {
-            for &load in [stage.load].iter().chain(&loads) {
-                stage.replication(policy, load)?;
+            for &load in [selection.load].iter().chain(&loads) {
+                selection.replication(policy, load)?;
                 spots.push(Spot {
                     policy: index,
                     load,
@@ -91,13 +91,13 @@ impl<'a> Curves<'a> {
                 });
             }
         }
-        spots.sort_by_key(|spot| (study.policies[spot.policy].setup.is_measured(), spot.load != stage.load));
-        Ok(Self { request, stage, spots })
+        spots.sort_by_key(|spot| (study.policies[spot.policy].setup.is_measured(), spot.load != selection.load));
+        Ok(Self { request, selection, spots })
     }
 
     fn run(&mut self, reply: &Reply) -> Option<()> {
         let now = || reply.connection.elapsed();
-        let (study, runner, mut told) = (self.stage.study, Runner::new(reply, None, Share::All), now());
+        let (study, runner, mut told) = (self.selection.study, Runner::new(reply, None, Share::All), now());
         let truth = Truth::new(&study.scenario.classes);
         for (round, calls) in ROUNDS.into_iter().enumerate() {
             // A run of a set duration cannot be made longer, only repeated more.
@@ -112,8 +112,8 @@ impl<'a> Curves<'a> {
                     self.tell(reply, false);
                     told = now();
                 }
-                let setting = Setting { calls, ..Setting::new(String::new(), &study.scenario, policy, load) };
-                let truth = Some(&truth).filter(|_| study.audit && round > 0 && load == self.stage.load);
+                let setting = PointSetting { calls, ..PointSetting::new(String::new(), &study.scenario, policy, load) };
+                let truth = Some(&truth).filter(|_| study.audit && round > 0 && load == self.selection.load);
                 let point = measure(&runner, &[setting], &plan, truth).ok()?.pop()?;
                 let spot = &mut self.spots[index];
                 spot.audit = truth.map_or(Vec::new(), |truth| point.audit(truth, &policy.setup));
@@ -130,8 +130,8 @@ impl<'a> Curves<'a> {
     }
 
     fn solve(&mut self, reply: &Reply) {
-        for (index, policy) in self.stage.study.policies.iter().enumerate().take_while(|_| !reply.is_cancelled()) {
-            let Ok(theory) = Theory::of(self.stage.scenario, policy) else { continue };
+        for (index, policy) in self.selection.study.policies.iter().enumerate().take_while(|_| !reply.is_cancelled()) {
+            let Ok(theory) = Theory::of(self.selection.scenario, policy) else { continue };
             for spot in self.spots.iter_mut().filter(|spot| spot.policy == index && !reply.is_cancelled()) {
                 spot.theory = theory.solve(spot.load).unwrap_or_default();
             }
@@ -140,7 +140,7 @@ impl<'a> Curves<'a> {
 
     fn tell(&self, reply: &Reply, is_final: bool) {
         let (policies, of) =
-            (&self.stage.study.policies, |policy| self.spots.iter().filter(move |spot| spot.policy == policy));
+            (&self.selection.study.policies, |policy| self.spots.iter().filter(move |spot| spot.policy == policy));
         let curve = |policy: usize| {
             let points = of(policy).filter_map(|spot| Some((spot.load, spot.point.as_ref()?.overall())));
             Series::new(&policies[policy].name, policy, Look::Curve, points).sorted()
@@ -165,14 +165,14 @@ impl<'a> Curves<'a> {
         else {
             return;
         };
-        let x = Axis::new("Offered load (Erlang)", Scale::Linear).with_guide(self.stage.load, "");
+        let x = Axis::new("Offered load (Erlang)", Scale::Linear).with_guide(self.selection.load, "");
         let y = Axis::new("Blocking probability", if self.request.is_log { Scale::Log } else { Scale::FromZero });
         let figure = Figure::new("blocking", "Blocking against load", "", [Panel::new("", x, y, series)]);
-        let mut present: Vec<&Spot> = self.spots.iter().filter(|spot| spot.load == self.stage.load).collect();
+        let mut present: Vec<&Spot> = self.spots.iter().filter(|spot| spot.load == self.selection.load).collect();
         present.sort_by_key(|spot| spot.policy);
         reply.send(&json!({
             "plot": figure.svg(Style::strip()),
-            "curve": curve(self.stage.policy_index),
+            "curve": curve(self.selection.policy_index),
             "table": self.table(&present),
             "calls": calls,
             "isFinal": is_final,
@@ -182,7 +182,7 @@ impl<'a> Curves<'a> {
     /// The figures at the slider's load, without the columns that say nothing.
     fn table(&self, spots: &[&Spot]) -> Vec<Vec<String>> {
         let headings = [
-            &format!("At {} Erlang", exact(self.stage.load)),
+            &format!("At {} Erlang", exact(self.selection.load)),
             "Blocking",
             "Theory",
             "Hops",
@@ -197,7 +197,7 @@ impl<'a> Curves<'a> {
     }
 
     fn row(&self, spot: &Spot) -> [String; 6] {
-        let (policy, classes) = (&self.stage.study.policies[spot.policy], &self.stage.scenario.classes);
+        let (policy, classes) = (&self.selection.study.policies[spot.policy], &self.selection.scenario.classes);
         let of_point = |cell: &dyn Fn(&Point) -> String| spot.point.as_ref().map(cell).unwrap_or_default();
         let blocking = |point: &Point| match point.overall() {
             found if found.value == 0.0 => format!("none seen, under {}", percent(rounded(found.high, 1))),

@@ -3,14 +3,14 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::knobs::{Chosen, Grain, Kind, turn};
-use super::stage::Stage;
+use super::knobs::{Chosen, Grain, KnobKind, turn};
+use super::selection::Selection;
 use super::writing::{get, is_name, length, list, remove, slot, spell_out};
 use cacsim_core::error::{Error, Result, ensure};
 use cacsim_core::network::{Direction, Link, Over, Overlay, Position, Topology};
 use cacsim_core::units::Rate;
 use cacsim_studies::input::to_json;
-use cacsim_studies::report::Board;
+use cacsim_studies::report::Canvas;
 
 /// Nodes and hops go by their places in the topology, and points are those of the map.
 #[derive(Deserialize)]
@@ -23,35 +23,35 @@ pub enum Edit {
     Vp(Vec<usize>),
     RemoveNode(usize),
     RemoveHop(usize),
-    Turn(Kind, String),
+    Turn(KnobKind, String),
 }
 
 struct Editor<'a> {
-    stage: &'a Stage<'a>,
+    selection: &'a Selection<'a>,
     topology: &'a Topology,
-    board: &'a Board,
+    canvas: &'a Canvas,
     experiment: &'a mut Value,
 }
 
 /// Gives the hop that it added, if any.
 pub fn apply(
     edit: Edit,
-    stage: &Stage,
-    board: &Board,
+    selection: &Selection,
+    canvas: &Canvas,
     chosen: Chosen,
     experiment: &mut Value,
 ) -> Result<Option<usize>> {
-    let topology = &stage.scenario.topology;
+    let topology = &selection.scenario.topology;
     spell_out(experiment, topology)?;
-    let mut editor = Editor { stage, topology, board, experiment };
+    let mut editor = Editor { selection, topology, canvas, experiment };
     match edit {
-        Edit::AddNode(point) => editor.add_node(point.unwrap_or_else(|| board.emptiest())),
+        Edit::AddNode(point) => editor.add_node(point.unwrap_or_else(|| canvas.emptiest())),
         Edit::Move(node, point) => editor.name(node).map(|_| editor.place(node, point))?,
         Edit::Link(ends) => return editor.link(ends).map(|()| Some(topology.links.len())),
         Edit::Vp(route) => return editor.lay(&route).map(|()| Some(topology.hops().count())),
         Edit::RemoveNode(node) => editor.remove_node(node)?,
         Edit::RemoveHop(hop) => editor.remove_hops(|own, _| own == hop),
-        Edit::Turn(kind, value) => turn(stage, experiment, chosen, kind, &value)?,
+        Edit::Turn(kind, value) => turn(selection, experiment, chosen, kind, &value)?,
     }
     Ok(None)
 }
@@ -67,22 +67,22 @@ impl<'a> Editor<'a> {
 
     /// Each with a position, so that none moves when the layout would choose anew.
     fn nodes(&mut self) -> &mut Vec<Value> {
-        let (topology, board) = (self.topology, self.board);
+        let (topology, canvas) = (self.topology, self.canvas);
         let nodes = list(self.written(), "nodes");
         nodes.resize(topology.nodes.len(), Value::Null);
-        for ((entry, node), &place) in nodes.iter_mut().zip(&topology.nodes).zip(&board.places) {
+        for ((entry, node), &place) in nodes.iter_mut().zip(&topology.nodes).zip(&canvas.places) {
             if !entry.is_object() {
                 *entry = json!({"name": node.name});
             }
             if node.position.is_none() {
-                put(entry, board.position(topology, place));
+                put(entry, canvas.position(topology, place));
             }
         }
         nodes
     }
 
     fn place(&mut self, node: usize, point: [f64; 2]) {
-        let position = self.board.position(self.topology, point);
+        let position = self.canvas.position(self.topology, point);
         put(&mut self.nodes()[node], position);
     }
 
@@ -91,7 +91,7 @@ impl<'a> Editor<'a> {
         let mut free =
             names.filter(|name| self.topology.nodes.iter().all(|node| !node.name.eq_ignore_ascii_case(name)));
         let mut entry = json!({"name": free.next()});
-        put(&mut entry, self.board.position(self.topology, point));
+        put(&mut entry, self.canvas.position(self.topology, point));
         self.nodes().push(entry);
     }
 
@@ -112,7 +112,7 @@ impl<'a> Editor<'a> {
 
     /// The new VP gets half of what is left along its route.
     fn lay(&mut self, route: &[usize]) -> Result<()> {
-        let (topology, cell) = (self.topology, self.stage.scenario.cell);
+        let (topology, cell) = (self.topology, self.selection.scenario.cell);
         let names = route.iter().map(|&node| self.name(node)).collect::<Result<Vec<_>>>()?;
         let spare = Overlay::new(topology, Over::VirtualPaths, cell).map_err(|(_, why)| Error::input(why))?.spare;
         let widest = |(step, names): (&[usize], &[&str])| {
@@ -128,7 +128,7 @@ impl<'a> Editor<'a> {
         let beneath = route.windows(2).zip(names.windows(2)).map(widest).collect::<Result<Vec<_>>>()?;
         let fullest = beneath.iter().min_by(|a, b| a.1.total_cmp(&b.1));
         let &(link, left) = fullest.ok_or_else(|| Error::input("a VP needs at least two nodes"))?;
-        let grain = Grain::new(self.stage, link.capacity.unwrap_or(Rate::BitsPerSecond(0.0)), left);
+        let grain = Grain::new(self.selection, link.capacity.unwrap_or(Rate::BitsPerSecond(0.0)), left);
         let steps = (left / grain.step + 1e-9).floor();
         ensure(
             steps >= 1.0,
@@ -151,7 +151,7 @@ impl<'a> Editor<'a> {
     fn remove_hops(&mut self, is_meant: impl Fn(usize, &Link) -> bool) {
         let topology = self.topology;
         let mut goes: Vec<bool> = topology.hops().enumerate().map(|(hop, link)| is_meant(hop, link)).collect();
-        let overlay = Overlay::new(topology, Over::VirtualPaths, self.stage.scenario.cell);
+        let overlay = Overlay::new(topology, Over::VirtualPaths, self.selection.scenario.cell);
         for channel in overlay.iter().flat_map(|overlay| &overlay.channels) {
             goes[channel.carrier.position(topology)] |= channel.beneath.iter().any(|&(link, _)| goes[link]);
         }

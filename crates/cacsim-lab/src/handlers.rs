@@ -6,14 +6,14 @@ use cacsim_core::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::bench::Lab;
+use super::loader::Lab;
 use super::reply::{Connection, Reply};
 use super::{curve, play, region, view};
 
-type Work = fn(&Lab, &[u8], &Reply) -> Result<()>;
+type HandlerFn = fn(&Lab, &[u8], &Reply) -> Result<()>;
 
 pub struct Handler {
-    work: Work,
+    work: HandlerFn,
     /// How long it may take.
     seconds: u64,
 }
@@ -24,7 +24,7 @@ fn read<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
 
 impl Handler {
     pub fn at(path: &str) -> Option<Self> {
-        let (work, seconds): (Work, u64) = match path {
+        let (work, seconds): (HandlerFn, u64) = match path {
             "/open" => (|lab, body, reply| view::open(lab, read(body)?, reply), 10),
             "/view" => (|lab, body, reply| view::show(lab, read(body)?, reply), 10),
             "/save" => (|lab, body, reply| view::save(lab, &read(body)?, reply), 10),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::stage::{Stage, round_step};
+use super::selection::{Selection, round_step};
 use super::writing::{get, list, slot};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::network::{Over, Overlay};
@@ -18,7 +18,7 @@ const PLACES: f64 = 60.0;
 
 #[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Kind {
+pub enum KnobKind {
     Load,
     Capacity,
     Buffer,
@@ -29,7 +29,7 @@ pub enum Kind {
 
 #[derive(Serialize)]
 pub struct Knob {
-    kind: Kind,
+    kind: KnobKind,
     values: Vec<String>,
     value: String,
     /// What each value of a menu means.
@@ -45,7 +45,7 @@ pub struct Chosen {
 
 impl Knob {
     /// The present value gets its place among the others.
-    fn slider(kind: Kind, values: impl Iterator<Item = f64>, value: f64, show: impl Fn(f64) -> String) -> Self {
+    fn slider(kind: KnobKind, values: impl Iterator<Item = f64>, value: f64, show: impl Fn(f64) -> String) -> Self {
         let mut all: Vec<f64> = values.chain([value]).collect();
         all.sort_by(f64::total_cmp);
         let mut values: Vec<String> = all.into_iter().map(&show).collect();
@@ -53,36 +53,37 @@ impl Knob {
         Self { kind, values, value: show(value), meanings: Vec::new() }
     }
 
-    fn menu<'a>(kind: Kind, names: impl Iterator<Item = (&'a str, &'a str)>, value: &str) -> Self {
+    fn menu<'a>(kind: KnobKind, names: impl Iterator<Item = (&'a str, &'a str)>, value: &str) -> Self {
         let (values, meanings) = names.map(|(name, about)| (name.to_string(), about.to_string())).unzip();
         Self { kind, values, value: value.into(), meanings }
     }
 }
 
 /// Those that have any effect here.
-pub fn knobs(stage: &Stage, experiment: &Value, Chosen { hop, class }: Chosen) -> Vec<Knob> {
-    let (scenario, cell) = (stage.scenario, stage.scenario.cell);
+pub fn knobs(selection: &Selection, experiment: &Value, Chosen { hop, class }: Chosen) -> Vec<Knob> {
+    let (scenario, cell) = (selection.scenario, selection.scenario.cell);
     let is_bursty = scenario.classes.iter().any(|class| !class.source.is_steady() || !class.actual.is_steady());
     let link = scenario.topology.hops().nth(hop);
     let rate = link.and_then(|link| link.capacity).map_or(0.0, |rate| rate.cells_per_second(cell));
     let buffers = (1..5).flat_map(|power| [1.0, 1.5, 2.0, 3.0, 5.0, 7.0].map(|factor| factor * 10f64.powi(power)));
     let buffer = link.and_then(|link| link.buffer).map(|size| size.cells(rate, cell)).filter(|_| is_bursty);
     let guarantees = (1..=12).map(|power| 10f64.powi(-power));
-    let oracle = get(experiment, "policies").and_then(|policies| get(policies.get(stage.policy_index)?, "oracle"));
+    let oracle = get(experiment, "policies").and_then(|policies| get(policies.get(selection.policy_index)?, "oracle"));
     let oracle = oracle.and_then(|oracle| get(oracle, "name").unwrap_or(oracle).as_str()).unwrap_or("p7");
     let knobs = [
-        (!stage.loads.is_empty()).then(|| Knob::slider(Kind::Load, stage.loads.iter().copied(), stage.load, exact)),
-        capacity(stage, hop),
+        (!selection.loads.is_empty())
+            .then(|| Knob::slider(KnobKind::Load, selection.loads.iter().copied(), selection.load, exact)),
+        capacity(selection, hop),
         buffer.map(|size| {
-            Knob::slider(Kind::Buffer, buffers, size, |cells| format!("{} cells", exact(rounded(cells, 5))))
+            Knob::slider(KnobKind::Buffer, buffers, size, |cells| format!("{} cells", exact(rounded(cells, 5))))
         }),
         is_bursty.then(|| {
-            Knob::slider(Kind::Guarantee, guarantees, scenario.classes[class].guarantee, |loss| {
+            Knob::slider(KnobKind::Guarantee, guarantees, scenario.classes[class].guarantee, |loss| {
                 format!("{:e}", rounded(loss, 3))
             })
         }),
-        Some(Knob::menu(Kind::Oracle, Oracles::built_in(), &oracle.to_lowercase())),
-        Some(Knob::menu(Kind::Routing, Routing::built_in(), &stage.policy.routing.name)),
+        Some(Knob::menu(KnobKind::Oracle, Oracles::built_in(), &oracle.to_lowercase())),
+        Some(Knob::menu(KnobKind::Routing, Routing::built_in(), &selection.policy.routing.name)),
     ];
     knobs.into_iter().flatten().collect()
 }
@@ -97,8 +98,9 @@ pub struct Grain {
 
 impl Grain {
     /// For capacities up to `most` cells a second, written like `rate`.
-    pub fn new(stage: &Stage, rate: Rate, most: f64) -> Self {
-        let (sources, cell) = (|| stage.scenario.classes.iter().map(|class| &class.source), stage.scenario.cell);
+    pub fn new(selection: &Selection, rate: Rate, most: f64) -> Self {
+        let (sources, cell) =
+            (|| selection.scenario.classes.iter().map(|class| &class.source), selection.scenario.cell);
         let (narrowest, circuit) =
             (sources().map(|source| source.peak()).fold(f64::MAX, f64::min), CIRCUIT_BITS / cell.bits);
         let is_fixed = sources().all(|source| source.is_steady());
@@ -121,13 +123,13 @@ impl Grain {
 }
 
 /// A link keeps what its VPs take, and a VP can have what its links have left.
-fn capacity(stage: &Stage, hop: usize) -> Option<Knob> {
-    let (topology, cell) = (&stage.scenario.topology, stage.scenario.cell);
+fn capacity(selection: &Selection, hop: usize) -> Option<Knob> {
+    let (topology, cell) = (&selection.scenario.topology, selection.scenario.cell);
     let (written, overlay) =
         (topology.hops().nth(hop)?.capacity?, Overlay::new(topology, Over::VirtualPaths, cell).ok()?);
     let rate = written.cells_per_second(cell);
     let (least, most) = match overlay.spare.get(hop) {
-        Some([forth, back]) => (rate - forth.min(*back), 3.0 * rate.max(stage.scenario.classes[0].source.peak())),
+        Some([forth, back]) => (rate - forth.min(*back), 3.0 * rate.max(selection.scenario.classes[0].source.peak())),
         None => {
             let own = overlay.channels.iter().filter(|channel| channel.carrier.position(topology) == hop);
             let left = own
@@ -136,34 +138,36 @@ fn capacity(stage: &Stage, hop: usize) -> Option<Knob> {
             (0.0, rate + left.reduce(f64::min)?)
         }
     };
-    let grain = Grain::new(stage, written, most);
+    let grain = Grain::new(selection, written, most);
     let counts = ((least / grain.step - 1e-9).ceil() as u32).max(1)..=(most / grain.step + 1e-9) as u32;
-    Some(Knob::slider(Kind::Capacity, counts.map(|count| f64::from(count) * grain.step), rate, |rate| grain.show(rate)))
+    Some(Knob::slider(KnobKind::Capacity, counts.map(|count| f64::from(count) * grain.step), rate, |rate| {
+        grain.show(rate)
+    }))
 }
 
 /// The topology must be spelt out.
 pub fn turn(
-    stage: &Stage,
+    selection: &Selection,
     experiment: &mut Value,
     Chosen { hop, class }: Chosen,
-    kind: Kind,
+    kind: KnobKind,
     value: &str,
 ) -> Result<()> {
-    let links = stage.scenario.topology.links.len();
+    let links = selection.scenario.topology.links.len();
     let (entry, key) = match kind {
-        Kind::Load => return Ok(()),
-        Kind::Capacity | Kind::Buffer => {
+        KnobKind::Load => return Ok(()),
+        KnobKind::Capacity | KnobKind::Buffer => {
             let (hops, place) = if hop < links { ("links", hop) } else { ("virtual_paths", hop - links) };
             (
                 list(slot(experiment, "topology"), hops).get_mut(place),
-                if matches!(kind, Kind::Buffer) { "buffer" } else { "capacity" },
+                if matches!(kind, KnobKind::Buffer) { "buffer" } else { "capacity" },
             )
         }
-        Kind::Guarantee => {
+        KnobKind::Guarantee => {
             (slot(experiment, "classes").as_object_mut().and_then(|all| all.values_mut().nth(class)), "guarantee")
         }
-        Kind::Oracle => (list(experiment, "policies").get_mut(stage.policy_index), "oracle"),
-        Kind::Routing => (list(experiment, "policies").get_mut(stage.policy_index), "routing"),
+        KnobKind::Oracle => (list(experiment, "policies").get_mut(selection.policy_index), "oracle"),
+        KnobKind::Routing => (list(experiment, "policies").get_mut(selection.policy_index), "routing"),
     };
     let entry = entry.ok_or_else(|| Error::input(format!("there is nothing to give this {key}")))?;
     *slot(entry, key) = value.parse::<f64>().map_or(value.into(), Value::from);

@@ -3,18 +3,18 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::bench::Lab;
+use super::loader::Lab;
 use super::player::{Action, Note, Player};
 use super::reply::Reply;
-use super::stage::{Scene, Stage};
-use cacsim_core::admission::Ledger;
+use super::selection::{PageState, Selection};
+use cacsim_core::admission::AdmissionState;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::network::Carrier;
 use cacsim_core::sim::Decision;
 use cacsim_core::units::Rate;
 use cacsim_core::units::show::{brief, percent};
-use cacsim_studies::report::{Board, Frame, Map, Narrator, SceneWriter, Shading, Style, View};
+use cacsim_studies::report::{Canvas, DecisionText, Frame, Map, SceneWriter, Shading, Style, View};
 use cacsim_studies::session::CallId;
 
 const MOST_ACTIONS: usize = 2_000;
@@ -22,9 +22,9 @@ const MOST_ACTIONS: usize = 2_000;
 const MOST_SHOWN: usize = 400;
 
 #[derive(Deserialize)]
-pub struct Request {
+pub struct PlayQuery {
     #[serde(flatten)]
-    scene: Scene,
+    scene: PageState,
     #[serde(default)]
     log: Vec<Action>,
     action: Option<Action>,
@@ -37,11 +37,11 @@ pub struct Request {
     view: View,
 }
 
-pub fn play(lab: &Lab, request: &Request, reply: &Reply) -> Result<()> {
+pub fn play(lab: &Lab, request: &PlayQuery, reply: &Reply) -> Result<()> {
     ensure(request.log.len() < MOST_ACTIONS, format_args!("a play holds at most {MOST_ACTIONS} actions; restart it"))?;
     let loaded = lab.load(&request.scene.yaml)?;
-    let stage = Stage::new(&loaded, &request.scene)?;
-    let mut player = Player::new(&stage, request.focus, reply)?;
+    let selection = Selection::new(&loaded, &request.scene)?;
+    let mut player = Player::new(&selection, request.focus, reply)?;
     // An edit may have taken away what an earlier action named.
     request.log.iter().for_each(|action| _ = player.act(action));
     let fault = request.action.as_ref().and_then(|action| player.act(action).err());
@@ -52,19 +52,20 @@ pub fn play(lab: &Lab, request: &Request, reply: &Reply) -> Result<()> {
 
 /// What the page is told.
 impl Player<'_> {
-    fn narrator(&self) -> Narrator<'_> {
-        Narrator { scenario: self.stage.scenario, policy: self.stage.policy }
+    fn text(&self) -> DecisionText<'_> {
+        DecisionText { scenario: self.selection.scenario, policy: self.selection.policy }
     }
 
-    fn ledger(&self) -> &Ledger {
-        &self.session.stepper.control.ledger
+    fn admission(&self) -> &AdmissionState {
+        &self.session.stepper.control.admission
     }
 
-    fn state(&self, request: &Request, remark: Option<String>) -> Value {
-        let (counts, hops, mut writer) = (self.session.counts(None), self.stage.hops(), SceneWriter::default());
-        let scene = self.witness.story.as_ref().map(|(_, decision, story)| {
-            writer.scene(&self.narrator(), story, Some(&name(story.number, decision)), &[])
-        });
+    fn state(&self, request: &PlayQuery, remark: Option<String>) -> Value {
+        let (counts, hops, mut writer) = (self.session.counts(None), self.selection.hops(), SceneWriter::default());
+        let scene =
+            self.witness.record.as_ref().map(|(_, decision, record)| {
+                writer.scene(&self.text(), record, Some(&name(record.number, decision)), &[])
+            });
         let mut calls: Vec<_> = self
             .session
             .stepper
@@ -72,14 +73,14 @@ impl Player<'_> {
             .filter_map(|(ticket, call)| Some((ticket.number, call.class, call.path()?)))
             .collect();
         calls.sort_by_key(|call| call.0);
-        let (in_progress, routes) = (calls.len(), &self.ledger().routes);
+        let (in_progress, routes) = (calls.len(), &self.admission().routes);
         let calls = calls.into_iter().rev().take(MOST_SHOWN).rev().map(|(id, class, path)| {
-            let (class_of, channels) = (&self.stage.scenario.classes[class], routes.channels(path));
-            let mut text = format!("{} on {}", class_of.name, self.narrator().path(path));
-            if request.call == Some(id) && !self.stage.policy.setup.is_all_or_nothing() {
+            let (class_of, channels) = (&self.selection.scenario.classes[class], routes.channels(path));
+            let mut text = format!("{} on {}", class_of.name, self.text().path(path));
+            if request.call == Some(id) && !self.selection.policy.setup.is_all_or_nothing() {
                 let sum: f64 = channels
                     .iter()
-                    .map(|&channel| self.ledger().mixes.loss(channel, self.stage.policy.setup.cells_of(class)))
+                    .map(|&channel| self.admission().mixes.loss(channel, self.selection.policy.setup.scope_of(class)))
                     .sum();
                 text += &format!(
                     ", whose Σ F is now {} of the {} that it is guaranteed",
@@ -98,16 +99,17 @@ impl Player<'_> {
             "states": self.states(&hops),
             "calls": calls.collect::<Vec<_>>(),
             "recent": self.witness.recent.iter().map(|note| self.note(note)).collect::<Vec<_>>(),
-            "focus": self.witness.story.as_ref().map(|story| story.0),
+            "focus": self.witness.record.as_ref().map(|record| record.0),
             "scene": scene,
             "texts": writer.texts,
             "hops": hops,
-            "map": self.stage.policy.setup.resizing.is_some().then(|| self.resized_map(request)),
+            "map": self.selection.policy.setup.resizing.is_some().then(|| self.resized_map(request)),
         })
     }
 
     fn note(&self, Note { place, number, decision }: &Note) -> Value {
-        let (scenario, (from, to)) = (self.stage.scenario, self.stage.scenario.demands.ends(decision.offer.demand));
+        let (scenario, (from, to)) =
+            (self.selection.scenario, self.selection.scenario.demands.ends(decision.offer.demand));
         let (class, nodes) = (&scenario.classes[decision.call.class].name, &scenario.topology.nodes);
         let text = format!("{}: {class} from {} to {}", name(*number, decision), nodes[from].name, nodes[to].name);
         json!({"decision": place, "number": number, "text": text, "admitted": decision.call.path().is_some()})
@@ -115,9 +117,9 @@ impl Player<'_> {
 
     /// For each link and VP that the policy uses, its busier direction.
     fn states(&self, hops: &[usize]) -> Vec<Value> {
-        let (mixes, narrator) = (&self.ledger().mixes, self.narrator());
-        let mut busier: Vec<Option<ChannelId>> = vec![None; self.stage.scenario.topology.hops().count()];
-        for (channel, &hop) in self.stage.policy.setup.channels().zip(hops) {
+        let (mixes, words) = (&self.admission().mixes, self.text());
+        let mut busier: Vec<Option<ChannelId>> = vec![None; self.selection.scenario.topology.hops().count()];
+        for (channel, &hop) in self.selection.policy.setup.channels().zip(hops) {
             if busier[hop].is_none_or(|other| mixes.utilisation(channel) > mixes.utilisation(other)) {
                 busier[hop] = Some(channel);
             }
@@ -125,10 +127,10 @@ impl Player<'_> {
         let state = |channel: ChannelId| {
             let (used, mix, capacity) =
                 (mixes.utilisation(channel), mixes.calls(channel), mixes.buffer(channel).capacity);
-            let text = narrator.in_use(channel, mix, capacity).filter(|_| mix.iter().any(|&calls| calls > 0));
+            let text = words.in_use(channel, mix, capacity).filter(|_| mix.iter().any(|&calls| calls > 0));
             json!({
                 "channel": channel,
-                "name": narrator.channel(channel),
+                "name": words.channel(channel),
                 "shade": (((10.0 * used) as usize).min(9), text.map_or(format!("{} used", percent(used)), |(text, _)| text)),
                 "mix": mix,
                 "capacity": capacity,
@@ -139,20 +141,20 @@ impl Player<'_> {
     }
 
     /// With the capacities that the VPs have now, in the direction of their routes.
-    fn resized_map(&self, request: &Request) -> String {
-        let (scenario, setup) = (self.stage.scenario, &self.stage.policy.setup);
+    fn resized_map(&self, request: &PlayQuery) -> String {
+        let (scenario, setup) = (self.selection.scenario, &self.selection.policy.setup);
         let mut topology = scenario.topology.clone();
         for (id, channel) in setup.channels().zip(&setup.table.overlay.channels) {
             let Carrier::VirtualPath(vp) = channel.carrier else { continue };
-            let (hop, now) = (&mut topology.virtual_paths[vp].hop, self.ledger().mixes.buffer(id).capacity);
+            let (hop, now) = (&mut topology.virtual_paths[vp].hop, self.admission().mixes.buffer(id).capacity);
             hop.capacity = match hop.capacity {
                 _ if channel.from != hop.from => continue,
                 Some(Rate::CellsPerSecond(_)) => Some(Rate::CellsPerSecond(now)),
                 _ => Some(Rate::BitsPerSecond(now * scenario.cell.bits)),
             };
         }
-        let board = Board::fixed(&topology, request.frame);
-        let map = Map { topology: &topology, cell: scenario.cell, style: Style::default(), board: &board };
+        let canvas = Canvas::fixed(&topology, request.frame);
+        let map = Map { topology: &topology, cell: scenario.cell, style: Style::default(), canvas: &canvas };
         map.svg("The network", &Shading::Utilisation, request.view)
     }
 }

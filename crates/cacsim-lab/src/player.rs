@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::reply::Reply;
-use super::stage::Stage;
-use cacsim_core::admission::Ledger;
+use super::selection::Selection;
+use cacsim_core::admission::AdmissionState;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::sim::{Decision, Observer, Policy, Replication};
 use cacsim_studies::session::{CallId, Session};
-use cacsim_studies::study::trace::Story;
+use cacsim_studies::study::decision_record::DecisionRecord;
 
 const MOST_CALLS: u64 = 500_000;
 /// How far "next refusal" looks.
@@ -48,7 +48,7 @@ pub struct Witness<'a> {
     decisions: u64,
     number: u64,
     pub recent: VecDeque<Note>,
-    pub story: Option<(u64, Decision, Story)>,
+    pub record: Option<(u64, Decision, DecisionRecord)>,
 }
 
 impl Observer for Witness<'_> {
@@ -58,11 +58,12 @@ impl Observer for Witness<'_> {
         true
     }
 
-    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
+    fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
         self.decisions += 1;
         if self.focus.map_or(self.may_end[usize::from(decision.call.path().is_none())], |focus| focus == self.decisions)
         {
-            self.story = Some((self.decisions, *decision, Story::of(self.number, decision, ledger, self.policy)));
+            self.record =
+                Some((self.decisions, *decision, DecisionRecord::of(self.number, decision, admission, self.policy)));
         }
         self.recent.truncate(RECENT - 1);
         self.recent.push_front(Note { place: self.decisions, number: self.number, decision: *decision });
@@ -70,7 +71,7 @@ impl Observer for Witness<'_> {
 }
 
 pub struct Player<'a> {
-    pub stage: &'a Stage<'a>,
+    pub selection: &'a Selection<'a>,
     reply: &'a Reply<'a>,
     pub session: Session,
     pub witness: Witness<'a>,
@@ -84,14 +85,15 @@ pub struct Player<'a> {
 
 impl<'a> Player<'a> {
     /// At the end of the warm-up. `focus` is the decision to explain, by its place among all; by default the last.
-    pub fn new(stage: &'a Stage, focus: Option<u64>, mut reply: &'a Reply<'a>) -> Result<Self> {
-        let replication = Replication { calls: 2 * MOST_CALLS, ..stage.replication(stage.policy, stage.load)? };
+    pub fn new(selection: &'a Selection, focus: Option<u64>, mut reply: &'a Reply<'a>) -> Result<Self> {
+        let replication =
+            Replication { calls: 2 * MOST_CALLS, ..selection.replication(selection.policy, selection.load)? };
         let session = Session::new(replication, true, &mut reply);
         reply.check("shorten `run.warmup`")?;
-        let (policy, recent) = (&**stage.policy, VecDeque::new());
-        let witness = Witness { policy, focus, may_end: [false; 2], decisions: 0, number: 0, recent, story: None };
+        let (policy, recent) = (&**selection.policy, VecDeque::new());
+        let witness = Witness { policy, focus, may_end: [false; 2], decisions: 0, number: 0, recent, record: None };
         Ok(Self {
-            stage,
+            selection,
             reply,
             session,
             witness,
@@ -113,7 +115,7 @@ impl<'a> Player<'a> {
         }
         self.log.push(action.clone());
         // The last decision was made in another network than this.
-        self.witness.story.take_if(|_| self.witness.focus.is_none());
+        self.witness.record.take_if(|_| self.witness.focus.is_none());
         // A call placed by hand, or those that were cut.
         while self.session.stepper.offer().is_some() && self.reply.check("").is_ok() {
             self.decide(0, [true; 2]);
@@ -123,7 +125,7 @@ impl<'a> Player<'a> {
 
     fn step(&mut self, calls: u64, stops_at_refusal: bool) -> Result<()> {
         // The last of a few calls is not known to be the last until there is no next.
-        let is_finite = self.stage.scenario.listed.is_some();
+        let is_finite = self.selection.scenario.listed.is_some();
         for left in (0..calls).rev() {
             ensure(self.arrivals < MOST_CALLS, format_args!("a play holds at most {MOST_CALLS} calls; restart it"))?;
             self.reply.check("restart the play")?;

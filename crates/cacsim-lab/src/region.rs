@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use serde_json::json;
 
-use super::bench::Lab;
+use super::loader::Lab;
 use super::reply::Reply;
-use super::stage::{Scene, Stage};
+use super::selection::{PageState, Selection};
 use cacsim_core::audit::{Truth, Verdict};
 use cacsim_core::error::{Error, Result, ensure};
 use cacsim_core::ids::ChannelId;
@@ -20,9 +20,9 @@ const TRUE_STEPS: u32 = 10;
 const EFFORT: usize = 1;
 
 #[derive(Deserialize)]
-pub struct Request {
+pub struct RegionQuery {
     #[serde(flatten)]
-    scene: Scene,
+    scene: PageState,
     channel: usize,
     /// Those of the plane.
     classes: [usize; 2],
@@ -32,19 +32,20 @@ pub struct Request {
     capacity: f64,
 }
 
-pub fn outline(lab: &Lab, request: &Request, reply: &Reply) -> Result<()> {
+pub fn outline(lab: &Lab, request: &RegionQuery, reply: &Reply) -> Result<()> {
     let loaded = lab.load(&request.scene.yaml)?;
-    let stage = Stage::new(&loaded, &request.scene)?;
-    let (setup, classes, Request { classes: plane, mix, .. }) = (&stage.policy.setup, &stage.scenario.classes, request);
+    let selection = Selection::new(&loaded, &request.scene)?;
+    let (setup, classes, RegionQuery { classes: plane, mix, .. }) =
+        (&selection.policy.setup, &selection.scenario.classes, request);
     let fits = mix.len() == classes.len() && plane.iter().all(|&class| class < mix.len());
     let is_sound = (0.0..1e15).contains(&request.capacity) && mix.iter().all(|&calls| calls <= limits::CALLS_ON_LINK);
     ensure(fits && is_sound && request.channel < setup.channels().len(), "the experiment has no such hop or mix")?;
     let channel = ChannelId::new(request.channel);
-    let (kind, carrier) = (setup.kind(channel), setup.table.overlay.channels[channel].carrier);
+    let (kind, carrier) = (setup.model(channel), setup.table.overlay.channels[channel].carrier);
     let buffer = kind.buffer.with_capacity(request.capacity);
     let is_open = |calls: &[u32]| {
         let is_barred = |(class, &calls): (&cacsim_core::traffic::Class, &u32)| {
-            calls > 0 && !stage.scenario.topology.is_open(carrier, &class.name)
+            calls > 0 && !selection.scenario.topology.is_open(carrier, &class.name)
         };
         buffer.capacity > 0.0 && !reply.is_cancelled() && !classes.iter().zip(calls).any(is_barred)
     };

@@ -3,16 +3,16 @@
 use serde::Deserialize;
 use serde_json::json;
 
-use super::bench::{Lab, network};
 use super::edit::{Edit, apply};
 use super::knobs::{Chosen, knobs};
+use super::loader::{Lab, network};
 use super::reply::Reply;
-use super::stage::{Scene, Stage};
+use super::selection::{PageState, Selection};
 use super::writing::spell_out;
 use cacsim_core::error::{Error, Result, unknown};
 use cacsim_core::network::Over;
 use cacsim_studies::input::rewrite;
-use cacsim_studies::report::{Board, Frame, LOAD_COLOURS, Map, Shading, Style, View, file_stem};
+use cacsim_studies::report::{Canvas, Frame, LOAD_COLOURS, Map, Shading, Style, View, file_stem};
 
 #[derive(Deserialize)]
 pub struct Opening {
@@ -39,7 +39,7 @@ pub fn open(lab: &Lab, Opening { lesson }: Opening, reply: &Reply) -> Result<()>
 #[derive(Deserialize)]
 pub struct Looking {
     #[serde(flatten)]
-    scene: Scene,
+    scene: PageState,
     edit: Option<Edit>,
     hop: Option<usize>,
     #[serde(default)]
@@ -51,16 +51,17 @@ pub struct Looking {
 
 impl Looking {
     /// By default, the first VP that the policy may use, or else the first link.
-    fn chosen(&self, stage: &Stage) -> Chosen {
-        let topology = &stage.scenario.topology;
-        let has_vps = !topology.virtual_paths.is_empty() && stage.study.choices[stage.policy_index].over != Over::Links;
+    fn chosen(&self, selection: &Selection) -> Chosen {
+        let topology = &selection.scenario.topology;
+        let has_vps =
+            !topology.virtual_paths.is_empty() && selection.study.choices[selection.policy_index].over != Over::Links;
         Chosen {
             hop: self.hop.filter(|&hop| hop < topology.hops().count()).unwrap_or(if has_vps {
                 topology.links.len()
             } else {
                 0
             }),
-            class: if self.class < stage.scenario.classes.len() { self.class } else { 0 },
+            class: if self.class < selection.scenario.classes.len() { self.class } else { 0 },
         }
     }
 }
@@ -69,39 +70,39 @@ impl Looking {
 pub fn show(lab: &Lab, mut looking: Looking, reply: &Reply) -> Result<()> {
     let mut loaded = lab.load(&looking.scene.yaml)?;
     if let Some(edit) = looking.edit.take() {
-        let (stage, mut experiment) = (Stage::new(&loaded, &looking.scene)?, loaded.written.to_json());
-        let (board, chosen) = (Board::fixed(&stage.scenario.topology, looking.frame), looking.chosen(&stage));
-        looking.hop = apply(edit, &stage, &board, chosen, &mut experiment)?.or(looking.hop);
+        let (selection, mut experiment) = (Selection::new(&loaded, &looking.scene)?, loaded.written.to_json());
+        let (canvas, chosen) = (Canvas::fixed(&selection.scenario.topology, looking.frame), looking.chosen(&selection));
+        looking.hop = apply(edit, &selection, &canvas, chosen, &mut experiment)?.or(looking.hop);
         looking.scene.yaml = rewrite(&looking.scene.yaml, &experiment);
         // The place of the fault would be in a text that the page never sees.
         let cause = |error: Error| Error::input(error.to_string().lines().next().unwrap_or(""));
         loaded = lab.load(&looking.scene.yaml).map_err(cause)?;
     }
-    let stage = Stage::new(&loaded, &looking.scene)?;
-    let (scenario, topology, chosen) = (stage.scenario, &stage.scenario.topology, looking.chosen(&stage));
-    let board = Board::fixed(topology, looking.frame);
-    let map = Map { topology, cell: scenario.cell, style: Style::default(), board: &board };
+    let selection = Selection::new(&loaded, &looking.scene)?;
+    let (scenario, topology, chosen) = (selection.scenario, &selection.scenario.topology, looking.chosen(&selection));
+    let canvas = Canvas::fixed(topology, looking.frame);
+    let map = Map { topology, cell: scenario.cell, style: Style::default(), canvas: &canvas };
     reply.send(&json!({
         "yaml": looking.scene.yaml,
         "title": loaded.title.as_ref().unwrap_or(&loaded.name),
         "lesson": loaded.written.lesson()?,
         "warnings": loaded.warnings,
         "map": map.svg("The network", &Shading::Utilisation, looking.view),
-        "frame": board.frame,
+        "frame": canvas.frame,
         "colours": LOAD_COLOURS,
         "nodes": topology.nodes.iter().map(|node| &node.name).collect::<Vec<_>>(),
         "hops": topology.hops().map(|hop| &hop.name).collect::<Vec<_>>(),
         "links": topology.links.iter().map(|link| [link.from, link.to]).collect::<Vec<_>>(),
         "classes": scenario.classes.iter().map(|class| &class.name).collect::<Vec<_>>(),
-        "policies": stage.study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
-        "chosen": {"policy": stage.policy_index, "load": stage.load, "hop": chosen.hop, "class": chosen.class},
-        "knobs": knobs(&stage, &loaded.written.to_json(), chosen),
+        "policies": selection.study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
+        "chosen": {"policy": selection.policy_index, "load": selection.load, "hop": chosen.hop, "class": chosen.class},
+        "knobs": knobs(&selection, &loaded.written.to_json(), chosen),
     }));
     Ok(())
 }
 
 /// A file that runs in any folder: the YAML, or if that names traffic, calls or traces, a `run.json` that holds them.
-pub fn save(lab: &Lab, scene: &Scene, reply: &Reply) -> Result<()> {
+pub fn save(lab: &Lab, scene: &PageState, reply: &Reply) -> Result<()> {
     let loaded = lab.load(&scene.yaml)?;
     let mut experiment = loaded.written.to_json();
     spell_out(&mut experiment, &network(&loaded)?.scenario.topology)?;

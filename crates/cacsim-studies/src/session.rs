@@ -186,21 +186,21 @@ impl Session {
 
     /// Every direction of every link and VP that the policy may use.
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
-        let (ledger, topology) = (&self.stepper.control.ledger, &self.replication.scenario.topology);
-        ledger.setup.channels().map(|id| ChannelState { ledger, topology, id })
+        let (admission, topology) = (&self.stepper.control.admission, &self.replication.scenario.topology);
+        admission.setup.channels().map(|id| ChannelState { admission, topology, id })
     }
 
     /// The calls in progress, in no particular order.
     pub fn calls(&self) -> impl Iterator<Item = CallState<'_>> {
-        let (ledger, scenario) = (&self.stepper.control.ledger, &*self.replication.scenario);
+        let (admission, scenario) = (&self.stepper.control.admission, &*self.replication.scenario);
         self.stepper.in_progress().filter_map(move |(ticket, call)| {
             let ((from, to), topology) = (scenario.demands.ends(ticket.demand), &scenario.topology);
-            let channels = ledger.setup.channels_of(call.path()?, call.class);
+            let channels = admission.setup.channels_of(call.path()?, call.class);
             Some(CallState {
                 id: CallId(ticket.number),
                 class: &scenario.classes[call.class].name,
                 ends: (&topology.nodes[from].name, &topology.nodes[to].name),
-                channels: channels.map(|id| ChannelState { ledger, topology, id }).collect(),
+                channels: channels.map(|id| ChannelState { admission, topology, id }).collect(),
             })
         })
     }

@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::carried::{Carried, CarriedPaths};
-use super::setup::{Cells, Setup};
+use super::setup::{LossScope, Setup};
 use super::trial::{Answer, Change};
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::Routes;
@@ -30,7 +30,7 @@ pub(super) struct Levels {
 
 pub struct Allowances {
     /// The cells whose loss it guards, for the calls whose guarantees are checked against those.
-    pub cells: Cells,
+    pub scope: LossScope,
     pub carried: CarriedPaths,
     pub(super) levels: Levels,
     guarantees: Vec<f64>,
@@ -85,12 +85,12 @@ impl Levels {
 }
 
 impl Allowances {
-    pub fn new(setup: &Setup, cells: Cells) -> Self {
+    pub fn new(setup: &Setup, scope: LossScope) -> Self {
         let allowance: Vec<f64> = setup.channels().map(|_| 1.0).chain([0.0]).collect();
         let (routes, zeros) = (setup.table.routes.clone(), vec![0.0; allowance.len()]);
         let levels = Levels { routes, outlook: zeros.clone(), allowance, before: zeros };
         let (carried, guarantees) = (CarriedPaths::new(setup), setup.limits.clone());
-        Self { cells, carried, levels, guarantees, watched: IndexSet::default(), tight: None }
+        Self { scope, carried, levels, guarantees, watched: IndexSet::default(), tight: None }
     }
 
     #[inline]

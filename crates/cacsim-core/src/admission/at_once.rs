@@ -1,10 +1,10 @@
 //! The shortcut that most calls take, on their way in and out: each new F is cached, and within its allowance.
 //!
-//! It leaves the ledger exactly as [`Ledger::add`] or [`Ledger::remove`] would, so no result depends on the cache.
+//! It leaves the ledger exactly as [`AdmissionState::add`] or [`AdmissionState::remove`] would, so no result depends on the cache.
 
 use super::cache::LossCache;
 use super::carried::Carried;
-use super::ledger::Ledger;
+use super::state::AdmissionState;
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::UNROLLED;
 
@@ -23,7 +23,7 @@ pub struct AtOnce<'a> {
     allowances: &'a [f64],
 }
 
-impl Ledger {
+impl AdmissionState {
     /// Whether this ledger's calls can ever take the shortcut.
     pub fn is_ever_at_once(&self) -> bool {
         self.is_ever_at_once

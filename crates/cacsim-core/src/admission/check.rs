@@ -1,8 +1,8 @@
 //! The guarantee check. It is written here and nowhere else, and it changes nothing.
 
 use super::allowances::Allowances;
-use super::ledger::Ledger;
-use super::setup::{Cells, Rule};
+use super::setup::{LossScope, Rule};
+use super::state::AdmissionState;
 use super::trial::{Change, Refusal, Trial};
 use crate::ids::{ChannelId, ClassId, PathId};
 
@@ -17,7 +17,7 @@ pub struct Affected {
     pub guarantee: f64,
 }
 
-impl Ledger {
+impl AdmissionState {
     /// Σ F′ along the path, if the calls on trial keep every guarantee.
     pub fn check(&self, trial: Trial) -> Result<f64, Refusal> {
         let sum = self.check_own(trial, &mut Vec::new())?;
@@ -32,7 +32,7 @@ impl Ledger {
     /// The first half of the check: the call's own sum, which for a bidirectional call is that of the worse direction.
     /// Leaves the F′ of each hop in `changes`.
     pub(super) fn check_own(&self, trial: Trial, changes: &mut Vec<Change>) -> Result<f64, Refusal> {
-        self.foresee(trial, self.setup.cells_of(trial.class), changes);
+        self.foresee(trial, self.setup.scope_of(trial.class), changes);
         if let Some(hop) = self.hop_down(trial) {
             return Err(Refusal::Down(hop));
         }
@@ -54,12 +54,12 @@ impl Ledger {
 
     /// Puts the F′ of each hop that is up into `changes`.
     #[inline]
-    pub(super) fn foresee(&self, Trial { path, class, calls }: Trial, cells: Cells, changes: &mut Vec<Change>) {
+    pub(super) fn foresee(&self, Trial { path, class, calls }: Trial, scope: LossScope, changes: &mut Vec<Change>) {
         changes.clear();
         for path in self.setup.directions(path, class) {
             for &channel in self.routes.channels(path) {
                 let extra = calls * self.setup.times_loaded(channel, class);
-                changes.extend(self.mixes.loss_with(channel, class, extra, cells).map(|loss| Change { channel, loss }));
+                changes.extend(self.mixes.loss_with(channel, class, extra, scope).map(|loss| Change { channel, loss }));
             }
         }
     }
@@ -77,16 +77,16 @@ impl Ledger {
 
     /// The second half: the calls in progress on the changed channels, with F′ there and F elsewhere on their paths.
     pub(super) fn affected(&self, trial: Trial) -> impl Iterator<Item = Affected> {
-        self.allowances.iter().flat_map(move |Allowances { cells, carried, .. }| {
+        self.allowances.iter().flat_map(move |Allowances { scope, carried, .. }| {
             let mut changes = Vec::new();
-            self.foresee(trial, *cells, &mut changes);
+            self.foresee(trial, *scope, &mut changes);
             let mut foreseen = vec![None; self.setup.channels().len()];
             changes.iter().for_each(|change| foreseen[change.channel] = Some(change.loss));
             let crossing =
                 self.setup.channels_of(trial.path, trial.class).flat_map(|channel| carried.crossing(channel));
             crossing.filter_map(move |calls| {
                 let outlook =
-                    |&channel: &ChannelId| foreseen[channel].unwrap_or_else(|| self.mixes.loss(channel, *cells));
+                    |&channel: &ChannelId| foreseen[channel].unwrap_or_else(|| self.mixes.loss(channel, *scope));
                 let (class, guarantee) = carried.tightest(calls)?;
                 Some(Affected {
                     class,

@@ -1,7 +1,7 @@
 //! The figures behind one admission check, for people to read.
 
 use super::check::Affected;
-use super::ledger::Ledger;
+use super::state::AdmissionState;
 use super::trial::{Refusal, Trial};
 use crate::ids::ChannelId;
 
@@ -26,15 +26,15 @@ pub struct Examination {
     pub refusal: Option<Refusal>,
 }
 
-impl Ledger {
+impl AdmissionState {
     /// The refusal is that of the check which admits calls; the rest only says why.
     pub fn examine(&self, trial: Trial) -> Examination {
-        let (cells, mut changes) = (self.setup.cells_of(trial.class), Vec::new());
-        self.foresee(trial, cells, &mut changes);
+        let (scope, mut changes) = (self.setup.scope_of(trial.class), Vec::new());
+        self.foresee(trial, scope, &mut changes);
         let hop = |(place, channel)| Hop {
             channel,
             back: place >= self.routes.hops(trial.path),
-            loss: self.mixes.loss(channel, cells),
+            loss: self.mixes.loss(channel, scope),
             loss_with: changes.iter().find(|change| change.channel == channel).map(|change| change.loss),
             calls: self.mixes.calls(channel).to_vec(),
             capacity: self.mixes.buffer(channel).capacity,

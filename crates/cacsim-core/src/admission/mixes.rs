@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cache::LossCache;
-use super::setup::{Cells, Setup};
+use super::setup::{LossScope, Setup};
 use crate::ids::{ChannelId, ClassId};
 use crate::numeric::Seed;
 use crate::oracle::{Buffer, Monitor};
@@ -39,19 +39,19 @@ impl Mixes {
     pub(super) fn new(setup: &Arc<Setup>, seed: Seed) -> Self {
         let (channels, classes) = (setup.channels().len(), setup.classes.len());
         let monitor = |channel: ChannelId| {
-            let kind = setup.kind(channel);
-            Some(kind.oracle.measurement()?.monitor(&kind.buffer, &setup.classes, seed.with(channel.index() as u64)))
+            let model = setup.model(channel);
+            Some(model.oracle.measurement()?.monitor(&model.buffer, &setup.classes, seed.with(channel.index() as u64)))
         };
         Self {
             setup: setup.clone(),
             classes,
             means: setup.classes.iter().map(|class| class.actual.mean()).collect(),
             calls: vec![0; (channels + 1) * classes],
-            keys: setup.channels().map(|channel| setup.kind(channel).base_key).collect(),
+            keys: setup.channels().map(|channel| setup.model(channel).base_key).collect(),
             resized: setup
                 .channels()
                 .filter(|_| setup.resizing.is_some())
-                .map(|channel| (0, setup.kind(channel).buffer))
+                .map(|channel| (0, setup.model(channel).buffer))
                 .collect(),
             strides: LossCache::strides(classes),
             cache: LossCache::of_this_thread(),
@@ -63,7 +63,7 @@ impl Mixes {
 
     #[inline]
     pub fn buffer(&self, channel: ChannelId) -> &Buffer {
-        self.resized.get(channel.index()).map_or(&self.setup.kind(channel).buffer, |resized| &resized.1)
+        self.resized.get(channel.index()).map_or(&self.setup.model(channel).buffer, |resized| &resized.1)
     }
 
     pub(super) fn steps_gained(&self, channel: ChannelId) -> i64 {
@@ -73,7 +73,7 @@ impl Mixes {
     pub(super) fn resize(&mut self, channel: ChannelId, steps: i64, step: f64) {
         let (gained, buffer) = &mut self.resized[channel];
         *gained += steps;
-        buffer.capacity = (self.setup.kind(channel).buffer.capacity + *gained as f64 * step).max(0.0);
+        buffer.capacity = (self.setup.model(channel).buffer.capacity + *gained as f64 * step).max(0.0);
         self.keys[channel] = self.keys[channel].wrapping_add(GROWN.wrapping_mul(steps as u64));
     }
 
@@ -110,41 +110,41 @@ impl Mixes {
 
     /// F by formula, with `extra` more calls of `class`.
     #[inline(always)]
-    pub(super) fn formula(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
-        let whose = if let Cells::Of(own) = cells { OWN_CELLS.wrapping_mul(own.index() as u64 + 1) } else { 0 };
+    pub(super) fn formula(&self, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> f64 {
+        let whose = if let LossScope::Of(own) = scope { OWN_CELLS.wrapping_mul(own.index() as u64 + 1) } else { 0 };
         let key = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(extra.into())).wrapping_add(whose);
         match self.cache.get(key) {
             Some(loss) => loss,
-            None => self.compute(key, channel, class, extra, cells),
+            None => self.compute(key, channel, class, extra, scope),
         }
     }
 
     #[cold]
-    fn compute(&self, key: u64, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
+    fn compute(&self, key: u64, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> f64 {
         let calls = &mut [0; crate::limits::CLASSES][..self.classes];
         calls.copy_from_slice(self.calls(channel));
         calls[class] += extra;
-        let loss = self.setup.loss_at(channel, self.buffer(channel), calls, cells);
+        let loss = self.setup.loss_at(channel, self.buffer(channel), calls, scope);
         self.cache.put(key, loss);
         loss
     }
 
     /// F now: as measured where there is evidence, else by formula.
     #[inline]
-    pub fn loss(&self, channel: ChannelId, cells: Cells) -> f64 {
-        self.estimate(channel, ClassId::new(0), 0, cells)
+    pub fn loss(&self, channel: ChannelId, scope: LossScope) -> f64 {
+        self.estimate(channel, ClassId::new(0), 0, scope)
     }
 
     /// F′, with `extra` more calls of `class`; `None` on a channel that is down.
     #[inline]
-    pub fn loss_with(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> Option<f64> {
-        (!self.is_down(channel)).then(|| self.estimate(channel, class, extra, cells))
+    pub fn loss_with(&self, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> Option<f64> {
+        (!self.is_down(channel)).then(|| self.estimate(channel, class, extra, scope))
     }
 
     #[inline]
-    pub(super) fn estimate(&self, channel: ChannelId, class: ClassId, extra: u32, cells: Cells) -> f64 {
+    pub(super) fn estimate(&self, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> f64 {
         let measured = if self.is_measured() { self.measured(channel, class, extra) } else { None };
-        measured.unwrap_or_else(|| self.formula(channel, class, extra, cells))
+        measured.unwrap_or_else(|| self.formula(channel, class, extra, scope))
     }
 
     fn measured(&self, channel: ChannelId, class: ClassId, extra: u32) -> Option<f64> {
@@ -202,7 +202,7 @@ impl Mixes {
             self.setup.channels().zip(self.keys.iter_mut().zip(self.calls.chunks(self.classes)))
         {
             let parts = calls.iter().zip(&self.strides).map(|(&calls, stride)| stride.wrapping_mul(calls.into()));
-            *key = parts.fold(self.setup.kind(channel).base_key, u64::wrapping_add);
+            *key = parts.fold(self.setup.model(channel).base_key, u64::wrapping_add);
         }
     }
 

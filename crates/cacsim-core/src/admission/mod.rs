@@ -2,10 +2,10 @@
 //!
 //! # The way of a call
 //!
-//! A routing policy puts the call on [`Trial`] on one path, and asks [`Ledger::admits`]. Each channel of the path gives
+//! A routing policy puts the call on [`Trial`] on one path, and asks [`AdmissionState::admits`]. Each channel of the path gives
 //! F′, its loss with the call added (`mixes`). The one check, in `check`, then asks two things: that the sum of F′
 //! keeps the call's own guarantee, and that no call in progress on any of those channels is pushed past its own. If the
-//! policy takes the path, [`Ledger::add`] enters the call, and [`Ledger::remove`] ends it.
+//! policy takes the path, [`AdmissionState::add`] enters the call, and [`AdmissionState::remove`] ends it.
 //!
 //! # The invariant
 //!
@@ -22,8 +22,8 @@ mod cache;
 mod carried;
 mod check;
 mod examination;
-mod ledger;
 mod mixes;
+mod observe;
 mod prefetch;
 #[cfg(test)]
 pub mod reference;
@@ -31,15 +31,15 @@ mod resizing;
 mod route_table;
 mod setup;
 mod shortcuts;
-mod survey;
+mod state;
 #[cfg(test)]
 mod tests;
 mod trial;
 
 pub use cache::Memo;
 pub use examination::{Examination, Hop};
-pub use ledger::Ledger;
+pub use observe::MOST_ROOM;
 pub use route_table::RouteTable;
-pub use setup::{Cells, Resizing, Rule, Setup};
-pub use survey::MOST_ROOM;
+pub use setup::{LossScope, Resizing, Rule, Setup};
+pub use state::AdmissionState;
 pub use trial::{Refusal, Trial};

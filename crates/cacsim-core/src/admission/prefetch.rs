@@ -2,8 +2,8 @@
 
 use prefetch_index::prefetch_index;
 
-use super::ledger::Ledger;
 use super::mixes::Mixes;
+use super::state::AdmissionState;
 use crate::ids::{ClassId, PathId};
 use crate::network::Candidates;
 
@@ -11,7 +11,7 @@ const LINE_BYTES: usize = 64;
 /// Of a list by channel, so many cache lines are sent for: all of a small network's.
 const LINES: usize = 7;
 
-impl Ledger {
+impl AdmissionState {
     /// The record of the calls on a path.
     #[inline]
     pub fn prefetch_path(&self, path: PathId) {

@@ -147,7 +147,7 @@ pub struct PlainNetwork<'a> {
 
 impl<'a> PlainNetwork<'a> {
     pub fn new(setup: &'a Setup) -> Self {
-        let buffers = setup.channels().map(|channel| setup.kind(channel).buffer).collect();
+        let buffers = setup.channels().map(|channel| setup.model(channel).buffer).collect();
         Self { setup, calls: Vec::new(), down: Vec::new(), buffers }
     }
 
@@ -174,7 +174,7 @@ impl<'a> PlainNetwork<'a> {
     pub fn keeps_guarantees(&self, channels: &[ChannelId], trial: Option<Trial>) -> bool {
         let (setup, mixes) = (self.setup, self.mixes(trial));
         let losses_of = |class| {
-            let loss = |channel| setup.loss_at(channel, &self.buffers[channel], &mixes[channel], setup.cells_of(class));
+            let loss = |channel| setup.loss_at(channel, &self.buffers[channel], &mixes[channel], setup.scope_of(class));
             setup.channels().map(loss).collect::<Vec<f64>>()
         };
         let losses: Vec<Vec<f64>> = setup.class_ids().map(losses_of).collect();

@@ -1,13 +1,13 @@
 //! VPs that take capacity from their links in steps, and give it back. After Ohta and Sato, "Dynamic Bandwidth Control
 //! of the Virtual Path in an Asynchronous Transfer Mode Network". The plain check judges every step.
 
-use super::ledger::Ledger;
-use super::setup::{Cells, Resizing, Rule, Setup};
+use super::setup::{LossScope, Resizing, Rule, Setup};
+use super::state::AdmissionState;
 use super::trial::{Refusal, Trial};
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::units::RATE_TOLERANCE;
 
-impl Ledger {
+impl AdmissionState {
     /// What the check would say once the trial's VPs had grown as far as it needs. They stay as they are.
     pub(super) fn check_with_growth(&mut self, trial: Trial) -> Option<f64> {
         let (sum, grown) = self.grow(trial);
@@ -42,7 +42,7 @@ impl Ledger {
                 Err(_) => self.spared = self.check_own(trial, &mut Vec::new()).ok().and_then(|_| self.breach(trial)),
             }
             let mut changes = Vec::new();
-            self.foresee(trial, setup.cells_of(trial.class), &mut changes);
+            self.foresee(trial, setup.scope_of(trial.class), &mut changes);
             let summed = self.spared.map(|path| setup.table.routes.channels(path));
             let least = if let Rule::PerLink { target } = setup.rule { target } else { 0.0 };
             changes
@@ -124,20 +124,20 @@ impl Ledger {
         for channel in beneath.iter().filter_map(|pool| residuals.get(pool).copied()).chain([channel]) {
             self.allowances
                 .iter_mut()
-                .for_each(|allowances| allowances.set_loss(channel, self.mixes.loss(channel, allowances.cells)));
+                .for_each(|allowances| allowances.set_loss(channel, self.mixes.loss(channel, allowances.scope)));
         }
     }
 
     /// Whether the calls that cross a channel keep their guarantees as things stand.
     fn keeps_guarantees(&self, channel: ChannelId) -> bool {
         if self.allowances.is_empty() {
-            return self.mixes.loss(channel, Cells::All)
+            return self.mixes.loss(channel, LossScope::All)
                 <= if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
         }
         self.allowances.iter().all(|allowances| {
             let mut crossing = allowances.carried.crossing(channel);
             crossing.all(|calls| {
-                self.routes.channels(calls.path).iter().map(|&hop| self.mixes.loss(hop, allowances.cells)).sum::<f64>()
+                self.routes.channels(calls.path).iter().map(|&hop| self.mixes.loss(hop, allowances.scope)).sum::<f64>()
                     <= allowances.carried.relax(calls)
             })
         })

@@ -21,13 +21,13 @@ pub enum Rule {
 
 /// Whose cells a loss is that of.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Cells {
+pub enum LossScope {
     All,
     Of(ClassId),
 }
 
 /// An oracle at a buffer. Channels of one kind share their cached losses.
-pub struct Kind {
+pub struct ChannelModel {
     pub oracle: Arc<dyn Oracle>,
     pub buffer: Buffer,
     /// Sets its entries apart from all others in a thread's cache.
@@ -48,8 +48,8 @@ pub struct Setup {
     pub declared: Vec<Source>,
     pub rule: Rule,
     pub resizing: Option<Resizing>,
-    kinds: Vec<Kind>,
-    kind_of: Vec<usize>,
+    models: Vec<ChannelModel>,
+    model_of: Vec<usize>,
     /// For each class, the highest loss that one channel may show.
     pub(super) limits: Vec<f64>,
     /// The mean rate that a call of each class really sends, and each channel's capacity, in single precision.
@@ -68,21 +68,21 @@ impl Setup {
         rule: Rule,
         outfit: impl Fn(&Channel) -> (Arc<dyn Oracle>, u32),
     ) -> Self {
-        static KINDS_MADE: AtomicU64 = AtomicU64::new(0);
-        let (mut kinds, mut known) = (Vec::<Kind>::new(), FxHashMap::default());
-        let kind_of = (table.overlay.channels.iter())
+        static MODELS_MADE: AtomicU64 = AtomicU64::new(0);
+        let (mut models, mut known) = (Vec::<ChannelModel>::new(), FxHashMap::default());
+        let model_of = (table.overlay.channels.iter())
             .map(|channel| {
                 let (oracle, servers) = outfit(channel);
                 let identity =
                     (Arc::as_ptr(&oracle).cast::<()>(), channel.capacity.to_bits(), channel.buffer.to_bits(), servers);
                 *known.entry(identity).or_insert_with(|| {
                     let buffer = Buffer { capacity: channel.capacity, size: channel.buffer, servers };
-                    kinds.push(Kind {
+                    models.push(ChannelModel {
                         oracle,
                         buffer,
-                        base_key: Seed(1).with(KINDS_MADE.fetch_add(1, Ordering::Relaxed)).0,
+                        base_key: Seed(1).with(MODELS_MADE.fetch_add(1, Ordering::Relaxed)).0,
                     });
-                    kinds.len() - 1
+                    models.len() - 1
                 })
             })
             .collect();
@@ -101,16 +101,16 @@ impl Setup {
             rule,
             resizing: None,
             limits: classes.iter().map(limit).collect(),
-            is_by_class: rule == Rule::EndToEnd && kinds.iter().any(|kind| kind.oracle.is_by_class()),
-            kinds,
-            kind_of,
+            is_by_class: rule == Rule::EndToEnd && models.iter().any(|model| model.oracle.is_by_class()),
+            models,
+            model_of,
             costly: Memo::default(),
         }
     }
 
     #[inline]
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelId> + Clone + use<> {
-        ChannelId::all(self.kind_of.len())
+        ChannelId::all(self.model_of.len())
     }
 
     pub fn class_ids(&self) -> impl Iterator<Item = ClassId> + Clone + use<> {
@@ -118,24 +118,24 @@ impl Setup {
     }
 
     #[inline]
-    pub fn kind(&self, channel: ChannelId) -> &Kind {
-        &self.kinds[self.kind_of[channel]]
+    pub fn model(&self, channel: ChannelId) -> &ChannelModel {
+        &self.models[self.model_of[channel]]
     }
 
     /// The cells whose loss a class's guarantee is checked against.
     #[inline]
-    pub fn cells_of(&self, class: ClassId) -> Cells {
-        if self.is_by_class { Cells::Of(class) } else { Cells::All }
+    pub fn scope_of(&self, class: ClassId) -> LossScope {
+        if self.is_by_class { LossScope::Of(class) } else { LossScope::All }
     }
 
     /// F on `channel` with so many calls of each class, by the oracle's formula.
-    pub fn loss(&self, channel: ChannelId, calls: &[u32], cells: Cells) -> f64 {
-        self.loss_at(channel, &self.kind(channel).buffer, calls, cells)
+    pub fn loss(&self, channel: ChannelId, calls: &[u32], scope: LossScope) -> f64 {
+        self.loss_at(channel, &self.model(channel).buffer, calls, scope)
     }
 
     /// The same at another capacity.
-    pub fn loss_at(&self, channel: ChannelId, buffer: &Buffer, calls: &[u32], cells: Cells) -> f64 {
-        let (oracle, mix) = (&self.kind(channel).oracle, Mix { sources: &self.declared, calls });
+    pub fn loss_at(&self, channel: ChannelId, buffer: &Buffer, calls: &[u32], scope: LossScope) -> f64 {
+        let (oracle, mix) = (&self.model(channel).oracle, Mix { sources: &self.declared, calls });
         if mix.is_empty() {
             return 0.0;
         } else if buffer.capacity <= 0.0 {
@@ -148,16 +148,16 @@ impl Setup {
             false => vec![oracle.loss_for_admission(buffer, &mix, &self.limits)],
         };
         let losses = if oracle.is_costly() {
-            self.costly.get((self.kind_of[channel], buffer.capacity.to_bits(), calls.to_vec()), ask)
+            self.costly.get((self.model_of[channel], buffer.capacity.to_bits(), calls.to_vec()), ask)
         } else {
             ask()
         };
-        match (cells, self.rule) {
+        match (scope, self.rule) {
             _ if !oracle.is_by_class() => losses[0],
-            (Cells::Of(class), _) => losses[class],
+            (LossScope::Of(class), _) => losses[class],
             // One target for a link can only be that of its worst-off class.
-            (Cells::All, Rule::PerLink { .. }) => losses.into_iter().fold(0.0, f64::max),
-            (Cells::All, Rule::EndToEnd) => {
+            (LossScope::All, Rule::PerLink { .. }) => losses.into_iter().fold(0.0, f64::max),
+            (LossScope::All, Rule::EndToEnd) => {
                 let lost = |class: ClassId| f64::from(calls[class]) * self.declared[class].mean() * losses[class];
                 self.class_ids().map(lost).sum::<f64>() / mix.mean()
             }
@@ -168,9 +168,9 @@ impl Setup {
     pub fn holds(&self, channel: ChannelId, buffer: &Buffer, calls: &[u32]) -> bool {
         let mut present = self.class_ids().filter(|&class| calls[class] > 0);
         if self.is_by_class {
-            present.all(|class| self.loss_at(channel, buffer, calls, Cells::Of(class)) <= self.limits[class])
+            present.all(|class| self.loss_at(channel, buffer, calls, LossScope::Of(class)) <= self.limits[class])
         } else {
-            self.loss_at(channel, buffer, calls, Cells::All)
+            self.loss_at(channel, buffer, calls, LossScope::All)
                 <= present.fold(1.0, |limit, class| self.limits[class].min(limit))
         }
     }
@@ -183,20 +183,20 @@ impl Setup {
     /// The most calls of `class` that `channel` holds alone with F at most `limit`.
     pub fn most_calls(&self, channel: ChannelId, class: ClassId, limit: f64) -> u32 {
         let mut calls = vec![0; self.classes.len()];
-        let guess = self.kind(channel).buffer.capacity / self.declared[class].peak();
+        let guess = self.model(channel).buffer.capacity / self.declared[class].peak();
         crate::numeric::last_true(guess as u32, crate::limits::CALLS_ON_LINK, |n| {
             calls[class] = n;
-            self.loss(channel, &calls, self.cells_of(class)) <= limit
+            self.loss(channel, &calls, self.scope_of(class)) <= limit
         })
     }
 
     /// Whether every F is 0 or 1, so that a call which fits harms no other.
     pub fn is_all_or_nothing(&self) -> bool {
-        self.kinds.iter().all(|kind| self.declared.iter().all(|source| kind.oracle.allocation(source).is_some()))
+        self.models.iter().all(|model| self.declared.iter().all(|source| model.oracle.allocation(source).is_some()))
     }
 
     pub fn is_measured(&self) -> bool {
-        self.kinds.iter().any(|kind| kind.oracle.measurement().is_some())
+        self.models.iter().any(|model| model.oracle.measurement().is_some())
     }
 
     /// One call of a class, as a mix.

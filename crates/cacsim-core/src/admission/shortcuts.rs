@@ -1,32 +1,32 @@
 //! The check's answer, found sooner.
 
-use super::ledger::Ledger;
 use super::mixes::Mixes;
-use super::setup::{Cells, Rule};
+use super::setup::{LossScope, Rule};
+use super::state::AdmissionState;
 use super::trial::{Answer, Change, Refusal, Trial};
 use crate::ids::{ChannelId, ClassId};
 
-impl Ledger {
+impl AdmissionState {
     /// What [`check`](Self::check) says. It may move allowances, which no answer depends on.
     #[inline(always)]
     pub fn admits(&mut self, trial: Trial) -> Option<f64> {
         self.admits_by(
             trial,
             #[inline(always)]
-            |mixes, channel| mixes.formula(channel, trial.class, trial.calls, Cells::All),
+            |mixes, channel| mixes.formula(channel, trial.class, trial.calls, LossScope::All),
         )
     }
 
     /// If the class is plainly judged, `loss` is asked once for the F′ of each hop.
     #[inline(always)]
     pub(super) fn admits_by(&mut self, trial: Trial, loss: impl FnMut(&Mixes, ChannelId) -> f64) -> Option<f64> {
-        let sum = match self.glance(trial, loss) {
+        let sum = match self.check_allowances(trial, loss) {
             Answer::Yes(sum) => Some(sum),
             Answer::No => {
                 self.spared = None;
                 None
             }
-            Answer::Unsure => self.look_closer(trial),
+            Answer::Unsure => self.check_affected(trial),
         };
         debug_assert!(
             self.setup.resizing.is_some() || !self.is_due_a_spot_check() || sum == self.check(trial).ok(),
@@ -37,7 +37,7 @@ impl Ledger {
 
     /// Settles most calls from cached values of F′ alone, and leaves those in `changes`.
     #[inline(always)]
-    fn glance(
+    fn check_allowances(
         &mut self,
         Trial { path, class, .. }: Trial,
         mut loss: impl FnMut(&Mixes, ChannelId) -> f64,
@@ -67,7 +67,7 @@ impl Ledger {
 
     /// The first half of the check, unless a glance has done that, and the second by moving allowances.
     #[inline(never)]
-    fn look_closer(&mut self, trial: Trial) -> Option<f64> {
+    fn check_affected(&mut self, trial: Trial) -> Option<f64> {
         if self.setup.resizing.is_some() {
             return self.check_with_growth(trial);
         }
@@ -98,7 +98,7 @@ impl Ledger {
     fn make_room(&mut self, trial: Trial, changes: &mut Vec<Change>) -> Answer {
         for index in 0..self.allowances.len() {
             if self.allowances.len() > 1 {
-                self.foresee(trial, self.allowances[index].cells, changes);
+                self.foresee(trial, self.allowances[index].scope, changes);
             }
             if let answer @ (Answer::No | Answer::Unsure) = self.allowances[index].make_room(changes) {
                 self.spared = self.allowances[index].tight;

@@ -25,21 +25,21 @@ proptest! {
         let rule = if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd };
         let network = RandomNetwork::new(&mut rng, [Holding::Exponential { mean: 1.0 }; 3], false);
         let setup = Arc::new(network.setup(oracles, rule));
-        let (mut ledger, mut plain, mut refused) = (Ledger::new(&setup, Seed(0)), PlainNetwork::new(&setup), 0);
+        let (mut admission, mut plain, mut refused) = (AdmissionState::new(&setup, Seed(0)), PlainNetwork::new(&setup), 0);
         for _ in 0..1500 {
             if !plain.down.is_empty() && rng.random_bool(0.02) {
-                ledger.mixes.repair(plain.down.swap_remove(rng.random_range(0..plain.down.len())));
+                admission.mixes.repair(plain.down.swap_remove(rng.random_range(0..plain.down.len())));
             } else if has_failures && rng.random_bool(0.008) {
                 let failed = ChannelId::new(rng.random_range(0..setup.channels().len()));
                 let is_cut = |&mut (path, class): &mut _| setup.channels_of(path, class).any(|channel| channel == failed);
-                plain.calls.extract_if(.., is_cut).for_each(|(path, class)| ledger.remove(path, class));
-                ledger.mixes.fail(failed);
+                plain.calls.extract_if(.., is_cut).for_each(|(path, class)| admission.remove(path, class));
+                admission.mixes.fail(failed);
                 plain.down.push(failed);
             }
             if rng.random_range(0..150 + plain.calls.len()) < plain.calls.len() {
                 let (path, class) = plain.calls.swap_remove(rng.random_range(0..plain.calls.len()));
-                if !ledger.change_at_once(path, class, false) {
-                    ledger.remove(path, class);
+                if !admission.change_at_once(path, class, false) {
+                    admission.remove(path, class);
                 }
                 continue;
             }
@@ -49,24 +49,24 @@ proptest! {
                 continue;
             }
             let trial = Trial::one(paths.nth(rng.random_range(0..paths.len())), ClassId::new(demand % 3));
-            if ledger.is_ever_at_once() && rng.random_bool(0.7) && ledger.change_at_once(trial.path, trial.class, true) {
+            if admission.is_ever_at_once() && rng.random_bool(0.7) && admission.change_at_once(trial.path, trial.class, true) {
                 prop_assert!(plain.admits(trial));
                 plain.calls.push((trial.path, trial.class));
                 continue;
             }
-            let admitted = ledger.admits(trial);
-            prop_assert_eq!(admitted, ledger.check(trial).ok());
+            let admitted = admission.admits(trial);
+            prop_assert_eq!(admitted, admission.check(trial).ok());
             prop_assert_eq!(admitted.is_some(), plain.admits(trial));
             if rng.random_bool(0.2) {
                 let three = Trial { calls: 3, ..trial };
-                prop_assert_eq!(ledger.admits(three).is_some(), plain.admits(three));
-                let seen = ledger.examine(trial);
+                prop_assert_eq!(admission.admits(three).is_some(), plain.admits(three));
+                let seen = admission.examine(trial);
                 let other_broken = seen.least_slack.is_some_and(|other| other.sum > other.guarantee);
                 prop_assert!(seen.refusal != Some(Refusal::BreaksOther) || other_broken);
                 prop_assert!(!(admitted.is_some() && other_broken));
             }
             if admitted.is_some() {
-                ledger.add(trial.path, trial.class);
+                admission.add(trial.path, trial.class);
                 plain.calls.push((trial.path, trial.class));
             } else {
                 refused += 1;

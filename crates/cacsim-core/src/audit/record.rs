@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::admission::Cells;
+use crate::admission::LossScope;
 use crate::oracle::{Loss, Methods, TrueLoss};
 
 type Ranking = (fn(Loss) -> f64, usize);
@@ -37,8 +37,8 @@ pub struct Suspect {
     pub hops: Vec<(f64, f64, Vec<u32>)>,
 }
 
-pub fn loss_of(found: &TrueLoss, cells: Cells) -> Loss {
-    if let Cells::Of(class) = cells { found.by_class[class] } else { found.overall }
+pub fn loss_of(found: &TrueLoss, scope: LossScope) -> Loss {
+    if let LossScope::Of(class) = scope { found.by_class[class] } else { found.overall }
 }
 
 impl ClassRecord {

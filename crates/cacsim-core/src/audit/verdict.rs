@@ -2,7 +2,7 @@
 
 use super::record::{ClassRecord, Evidence, Suspect, loss_of};
 use super::truth::Truth;
-use crate::admission::Cells;
+use crate::admission::LossScope;
 use crate::ids::ClassId;
 use crate::oracle::fluid::HIGHEST_EFFORT;
 use crate::oracle::{Buffer, Loss, Methods};
@@ -71,8 +71,8 @@ pub struct ClassAudit {
 
 impl ClassRecord {
     pub fn conclude(&self, truth: &Truth, class: ClassId, guarantee: f64) -> ClassAudit {
-        let [overall, own] = [(0, Cells::All), (1, Cells::Of(class))]
-            .map(|(index, cells)| self.evidence[index].judge(truth, cells, guarantee, self.calls));
+        let [overall, own] = [(0, LossScope::All), (1, LossScope::Of(class))]
+            .map(|(index, scope)| self.evidence[index].judge(truth, scope, guarantee, self.calls));
         let Self { samples, calls, methods, .. } = *self;
         ClassAudit { samples, calls, estimated_loss: self.estimated / calls, methods, overall, own }
     }
@@ -80,12 +80,12 @@ impl ClassRecord {
 
 impl Evidence {
     /// The suspects are measured again with more walks, since the highest of many estimates errs upwards.
-    fn judge(&self, truth: &Truth, cells: Cells, guarantee: f64, calls: f64) -> Judgement {
+    fn judge(&self, truth: &Truth, scope: LossScope, guarantee: f64, calls: f64) -> Judgement {
         let measure = |suspect: &Suspect, effort| {
             let at = |(capacity, size, calls): &(f64, f64, Vec<u32>)| {
                 truth.at(&Buffer { capacity: *capacity, size: *size, servers: 1 }, calls, effort)
             };
-            suspect.hops.iter().filter_map(at).fold(Loss::default(), |sum, link| sum + loss_of(&link, cells))
+            suspect.hops.iter().filter_map(at).fold(Loss::default(), |sum, link| sum + loss_of(&link, scope))
         };
         let settle = |suspect| match measure(suspect, HIGHEST_EFFORT - 1) {
             loss if (loss.value - guarantee).abs() < 2.0 * SIGMAS * loss.error => measure(suspect, HIGHEST_EFFORT),

@@ -1,7 +1,6 @@
 //! Erlang's loss formula.
 
 /// The blocking of `load` Erlang on so many circuits, by the recursion that never overflows.
-#[cfg(test)]
 pub fn erlang_b(load: f64, circuits: u32) -> f64 {
     (1..=circuits).fold(1.0, |blocking, n| load * blocking / (f64::from(n) + load * blocking))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::numeric::{Rng, pick};
 use crate::traffic::Chain;
 
-struct State {
+struct SourceState {
     rate: f64,
     leaving: f64,
     /// The rates to the states of its class, which start at `first`.
@@ -17,7 +17,7 @@ struct State {
 
 #[derive(Default)]
 pub struct Population {
-    states: Vec<State>,
+    states: Vec<SourceState>,
     pub counts: Vec<f64>,
     /// The rate at which some source leaves each state.
     activity: Vec<f64>,
@@ -35,7 +35,13 @@ impl Population {
             let moves: Vec<f64> = (0..n).map(|j| if i == j { 0.0 } else { rate(i, j) }).collect();
             let targets: Vec<usize> = (0..n).filter(|&j| moves[j] > 0.0).collect();
             let only_move = (targets.len() == 1).then(|| first + targets[0]);
-            self.states.push(State { rate: chain.rates[i], leaving: moves.iter().sum(), moves, first, only_move });
+            self.states.push(SourceState {
+                rate: chain.rates[i],
+                leaving: moves.iter().sum(),
+                moves,
+                first,
+                only_move,
+            });
         }
         self.counts.resize(first + n, 0.0);
         self.activity.resize(first + n, 0.0);

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug, Formatter};
 
-use crate::admission::{Cells, Ledger};
+use crate::admission::{AdmissionState, LossScope};
 use crate::ids::{ChannelId, ClassId};
 use crate::network::{Carrier, Channel, Topology};
 use crate::oracle::Buffer;
@@ -11,7 +11,7 @@ use crate::oracle::Buffer;
 #[derive(Clone, Copy)]
 pub struct ChannelState<'a> {
     #[doc(hidden)]
-    pub ledger: &'a Ledger,
+    pub admission: &'a AdmissionState,
     #[doc(hidden)]
     pub topology: &'a Topology,
     #[doc(hidden)]
@@ -20,7 +20,7 @@ pub struct ChannelState<'a> {
 
 impl<'a> ChannelState<'a> {
     fn channel(&self) -> &'a Channel {
-        &self.ledger.setup.table.overlay.channels[self.id]
+        &self.admission.setup.table.overlay.channels[self.id]
     }
 
     /// Its place among all channels, which is its row among a point's in `links.csv`.
@@ -46,37 +46,37 @@ impl<'a> ChannelState<'a> {
 
     /// Its capacity and the size of its buffer. A link has what its VPs leave.
     pub fn buffer(&self) -> Buffer {
-        *self.ledger.mixes.buffer(self.id)
+        *self.admission.mixes.buffer(self.id)
     }
 
     /// The calls in progress of each class, in the order of the experiment.
     pub fn calls(&self) -> &'a [u32] {
-        self.ledger.mixes.calls(self.id)
+        self.admission.mixes.calls(self.id)
     }
 
     /// The mean rate that those calls really send, as a share of the capacity.
     #[inline]
     pub fn utilisation(&self) -> f64 {
-        self.ledger.mixes.utilisation(self.id)
+        self.admission.mixes.utilisation(self.id)
     }
 
     /// Whether a link beneath it has failed.
     #[inline]
     pub fn is_down(&self) -> bool {
-        self.ledger.mixes.is_down(self.id)
+        self.admission.mixes.is_down(self.id)
     }
 
     /// F: the oracle's estimate of the loss now.
     pub fn loss(&self) -> f64 {
-        self.ledger.mixes.loss(self.id, Cells::All)
+        self.admission.mixes.loss(self.id, LossScope::All)
     }
 
     /// F′: the estimate with one more call of a class, which under `by_class` is the loss of that class.
     /// `None` if the channel is down, or there is no such class.
     pub fn loss_with(&self, class: usize) -> Option<f64> {
         let class = (class < self.calls().len()).then(|| ClassId::new(class))?;
-        let Ledger { mixes, setup, .. } = self.ledger;
-        mixes.loss_with(self.id, class, setup.times_loaded(self.id, class), setup.cells_of(class))
+        let AdmissionState { mixes, setup, .. } = self.admission;
+        mixes.loss_with(self.id, class, setup.times_loaded(self.id, class), setup.scope_of(class))
     }
 }
 

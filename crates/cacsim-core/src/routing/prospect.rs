@@ -34,17 +34,17 @@ impl Request<'_, '_> {
     #[inline]
     pub fn survey(&mut self, utilisations: &mut [f32], mut see: impl FnMut(usize, Prospect)) {
         assert_eq!(utilisations.len(), self.channels().len(), "a survey needs one place for each channel");
-        self.ledger.prefetch_losses(self.paths, self.class);
+        self.admission.prefetch_losses(self.paths, self.class);
         prefetch_index(&self.tries.made, self.path(0).index());
-        self.ledger.mixes.utilisations(utilisations);
+        self.admission.mixes.utilisations(utilisations);
         for (candidate, path) in self.paths.iter().enumerate() {
             let (trial, mut busiest) = (Trial::one(path, self.class), 0f32);
-            let (sum, room) = self.ledger.survey(
+            let (sum, room) = self.admission.observe(
                 trial,
                 #[inline(always)]
                 |channel| busiest = if utilisations[channel] > busiest { utilisations[channel] } else { busiest },
             );
-            let (hops, loss) = (self.ledger.routes.hops(path), self.conclude(candidate, trial, sum));
+            let (hops, loss) = (self.admission.routes.hops(path), self.conclude(candidate, trial, sum));
             see(candidate, Prospect { hops, loss, room: loss.map_or(0, |_| room), busiest });
         }
     }

@@ -11,7 +11,7 @@ use crate::error::unknown;
 
 /// What theory, the shortcuts and the replay may take for granted of a policy.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Habit {
+pub enum RoutingKind {
     /// The shortcuts may then admit a call without asking it.
     TakesFirstFeasible,
     /// It has its own order, and takes a pair's only path if that is feasible.
@@ -22,7 +22,7 @@ pub enum Habit {
     Unknown,
 }
 
-impl Habit {
+impl RoutingKind {
     pub fn reads_clock(self) -> bool {
         matches!(self, Self::WeighsWorth | Self::Unknown)
     }
@@ -39,29 +39,33 @@ fn start<P: RoutingPolicy + Default + 'static>() -> Router {
     Router::Other(Box::<P>::default())
 }
 
-type Entry = (&'static str, &'static str, Habit, fn() -> Router);
+type Entry = (&'static str, &'static str, RoutingKind, fn() -> Router);
 
 #[rustfmt::skip]
 const BUILT_IN: &[Entry] = &[
-    ("myopic", "The first feasible candidate", Habit::TakesFirstFeasible, || Router::Myopic),
-    ("min-loss", "The feasible candidate with the least sum of F'", Habit::Ranks, start::<MinLoss>),
-    ("least-loaded", "A shortest path, else the alternate with room for the most calls", Habit::Ranks, start::<LeastLoaded>),
-    ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", Habit::Ranks, start::<StickyRandom>),
-    ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", Habit::WeighsWorth, start::<ShadowPrice>),
+    ("myopic", "The first feasible candidate", RoutingKind::TakesFirstFeasible, || Router::Myopic),
+    ("min-loss", "The feasible candidate with the least sum of F'", RoutingKind::Ranks, start::<MinLoss>),
+    ("least-loaded", "A shortest path, else the alternate with room for the most calls", RoutingKind::Ranks, start::<LeastLoaded>),
+    ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", RoutingKind::Ranks, start::<StickyRandom>),
+    ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", RoutingKind::WeighsWorth, start::<ShadowPrice>),
 ];
 
 /// A routing policy by name, ready to be started.
 #[derive(Clone)]
 pub struct Routing {
     pub name: String,
-    pub habit: Habit,
+    pub kind: RoutingKind,
     start: Arc<dyn Fn() -> Router + Send + Sync>,
 }
 
 impl Routing {
     /// A library user's.
     pub fn added<P: RoutingPolicy + 'static>(name: &str, start: impl Fn() -> P + Send + Sync + 'static) -> Self {
-        Self { name: name.into(), habit: Habit::Unknown, start: Arc::new(move || Router::Other(Box::new(start()))) }
+        Self {
+            name: name.into(),
+            kind: RoutingKind::Unknown,
+            start: Arc::new(move || Router::Other(Box::new(start()))),
+        }
     }
 
     /// The name and summary of each built-in policy.
@@ -72,7 +76,7 @@ impl Routing {
     /// Looks among the policies that a library user `added`, then the built-in ones.
     pub fn named(name: &str, added: &[Self]) -> Result<Self, String> {
         let built_in =
-            BUILT_IN.iter().map(|&(name, _, habit, start)| Self { name: name.into(), habit, start: Arc::new(start) });
+            BUILT_IN.iter().map(|&(name, _, kind, start)| Self { name: name.into(), kind, start: Arc::new(start) });
         let all: Vec<Self> = added.iter().cloned().chain(built_in).collect();
         let found = all.iter().find(|routing| routing.name.eq_ignore_ascii_case(name.trim())).cloned();
         found.ok_or_else(|| unknown("routing policy", name, all.iter().map(|routing| routing.name.as_str())))
@@ -84,6 +88,6 @@ impl Routing {
 
     /// Whether it takes the first feasible one of at most `candidates` paths, as theory supposes.
     pub fn takes_first_feasible(&self, candidates: usize) -> bool {
-        self.habit == Habit::TakesFirstFeasible || self.habit == Habit::Ranks && candidates <= 1
+        self.kind == RoutingKind::TakesFirstFeasible || self.kind == RoutingKind::Ranks && candidates <= 1
     }
 }

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::channel_state::ChannelState;
 use super::tries::Tries;
-use crate::admission::{Ledger, Trial};
+use crate::admission::{AdmissionState, Trial};
 use crate::ids::{ChannelId, ClassId, DemandId, PathId};
 use crate::network::{Candidates, Routes, Topology};
 use crate::numeric::{Rng, last_true};
@@ -58,7 +58,7 @@ pub fn calls_to_fit(routes: &Routes, path: PathId, candidates: Candidates, reser
 ///
 /// The methods that take a candidate panic if there is none of that number.
 pub struct Request<'a, 'scenario> {
-    pub(crate) ledger: &'a mut Ledger,
+    pub(crate) admission: &'a mut AdmissionState,
     pub(crate) rng: &'a mut Rng,
     pub(crate) tries: &'a mut Tries,
     pub(crate) topology: &'scenario Topology,
@@ -82,7 +82,7 @@ impl<'scenario> Request<'_, 'scenario> {
 
     /// The name of that class.
     pub fn class_name(&self) -> &str {
-        &self.ledger.setup.classes[self.class].name
+        &self.admission.setup.classes[self.class].name
     }
 
     /// A number that stands for the call's origin and destination.
@@ -98,12 +98,12 @@ impl<'scenario> Request<'_, 'scenario> {
 
     /// What losing this call costs.
     pub fn worth(&self) -> f64 {
-        self.ledger.setup.classes[self.class].worth
+        self.admission.setup.classes[self.class].worth
     }
 
     /// The highest cell loss ratio that the call may suffer.
     pub fn guarantee(&self) -> f64 {
-        self.ledger.setup.classes[self.class].guarantee
+        self.admission.setup.classes[self.class].guarantee
     }
 
     /// Seconds since the end of the warm-up. Before that it is negative or 0.
@@ -138,38 +138,39 @@ impl Request<'_, '_> {
     /// The number of links and VPs on a candidate.
     #[inline]
     pub fn hops(&self, candidate: usize) -> usize {
-        self.ledger.routes.hops(self.path(candidate))
+        self.admission.routes.hops(self.path(candidate))
     }
 
     /// Whether a candidate has more hops than the pair's shortest path.
     #[inline]
     pub fn is_alternate(&self, candidate: usize) -> bool {
-        self.ledger.routes.is_alternate(self.path(candidate), self.paths)
+        self.admission.routes.is_alternate(self.path(candidate), self.paths)
     }
 
     /// The length of a candidate in kilometres. A link whose length is not known counts as 0.
     pub fn length_km(&self, candidate: usize) -> f64 {
-        let (channels, overlay) = (self.ledger.routes.channels(self.path(candidate)), &self.ledger.setup.table.overlay);
+        let (channels, overlay) =
+            (self.admission.routes.channels(self.path(candidate)), &self.admission.setup.table.overlay);
         channels.iter().map(|&channel| overlay.channels[channel].length_km).sum()
     }
 
     /// The channels that the call would load on a candidate, from its origin. A bidirectional call's way back follows.
     #[inline]
     pub fn channels_on(&self, candidate: usize) -> impl Iterator<Item = ChannelState<'_>> {
-        self.ledger.setup.channels_of(self.path(candidate), self.class).map(|id| self.state(id))
+        self.admission.setup.channels_of(self.path(candidate), self.class).map(|id| self.state(id))
     }
 
     /// Every channel of the network.
     #[inline]
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
-        self.ledger.setup.channels().map(|id| self.state(id))
+        self.admission.setup.channels().map(|id| self.state(id))
     }
 
     /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.
     #[inline(always)]
     pub fn loss(&mut self, candidate: usize) -> Option<f64> {
         let trial = Trial::one(self.path(candidate), self.class);
-        let sum = self.ledger.admits(trial);
+        let sum = self.admission.admits(trial);
         self.conclude(candidate, trial, sum)
     }
 
@@ -179,10 +180,10 @@ impl Request<'_, '_> {
         let is_new = !self.tried.holds(candidate);
         self.tries.made[trial.path] += u64::from(is_new);
         self.tried.insert(candidate);
-        let Some(sum) = sum else { return refuse(self.ledger, self.tries, trial, is_new) };
-        let calls = calls_to_fit(&self.ledger.routes, trial.path, self.paths, self.reservation);
-        if calls > 1 && !has_room(self.ledger, Trial { calls, ..trial }) {
-            return refuse(self.ledger, self.tries, Trial { calls, ..trial }, is_new);
+        let Some(sum) = sum else { return refuse(self.admission, self.tries, trial, is_new) };
+        let calls = calls_to_fit(&self.admission.routes, trial.path, self.paths, self.reservation);
+        if calls > 1 && !has_room(self.admission, Trial { calls, ..trial }) {
+            return refuse(self.admission, self.tries, Trial { calls, ..trial }, is_new);
         }
         self.feasible.insert(candidate);
         Some(sum)
@@ -197,12 +198,12 @@ impl Request<'_, '_> {
     /// How many calls of this class, this one included, a candidate has room for.
     pub fn room(&mut self, candidate: usize) -> u32 {
         let (path, class) = (self.path(candidate), self.class);
-        last_true(4, crate::limits::CALLS_ON_LINK, |calls| has_room(self.ledger, Trial { path, class, calls }))
+        last_true(4, crate::limits::CALLS_ON_LINK, |calls| has_room(self.admission, Trial { path, class, calls }))
     }
 
     #[inline]
     fn state(&self, id: ChannelId) -> ChannelState<'_> {
-        ChannelState { ledger: self.ledger, topology: self.topology, id }
+        ChannelState { admission: self.admission, topology: self.topology, id }
     }
 
     #[inline]
@@ -224,12 +225,12 @@ impl Request<'_, '_> {
 }
 
 #[inline(never)]
-fn has_room(ledger: &mut Ledger, trial: Trial) -> bool {
-    ledger.admits(trial).is_some()
+fn has_room(admission: &mut AdmissionState, trial: Trial) -> bool {
+    admission.admits(trial).is_some()
 }
 
 /// A path counts once, however often a policy asks about it.
-fn refuse(ledger: &mut Ledger, tries: &mut Tries, trial: Trial, is_new: bool) -> Option<f64> {
-    tries.refused[ledger.culprit(trial)?] += u64::from(is_new);
+fn refuse(admission: &mut AdmissionState, tries: &mut Tries, trial: Trial, is_new: bool) -> Option<f64> {
+    tries.refused[admission.culprit(trial)?] += u64::from(is_new);
     None
 }

@@ -6,7 +6,7 @@ use super::control::{CallControl, Chooser};
 use super::driver::{Driver, Until};
 use super::jump_chain::{JumpChain, Step};
 use super::observer::Observer;
-use crate::admission::Ledger;
+use crate::admission::AdmissionState;
 use crate::ids::DemandId;
 use crate::routing::Offer;
 use crate::traffic::Demands;
@@ -31,7 +31,7 @@ impl Batch {
 
     /// Circuits are faster still.
     pub fn may_go_at_once(&self) -> bool {
-        self.circuits.is_none() && self.control.ledger.is_ever_at_once()
+        self.circuits.is_none() && self.control.admission.is_ever_at_once()
     }
 }
 
@@ -74,8 +74,8 @@ impl Driver for Batch {
         calls
     }
 
-    fn ledger(&self) -> &Ledger {
-        &self.control.ledger
+    fn admission(&self) -> &AdmissionState {
+        &self.control.admission
     }
 
     fn counted(&mut self) -> &CallControl {
@@ -97,7 +97,7 @@ impl<O: Observer> CallHandler for (&mut CallControl, &mut O) {
     #[inline(always)]
     fn handle(&mut self, step: Step<Call>) {
         match step {
-            Step::Wait(seconds) => self.0.ledger.advance(seconds),
+            Step::Wait(seconds) => self.0.admission.advance(seconds),
             Step::Departure(call) => self.0.release(call),
         }
     }

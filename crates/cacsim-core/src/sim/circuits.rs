@@ -6,7 +6,7 @@ use super::control::CallControl;
 use crate::admission::Trial;
 use crate::ids::{ChannelId, ClassId, DemandId, PathId};
 use crate::network::{Candidates, Routes, UNROLLED};
-use crate::routing::{Habit, calls_to_fit};
+use crate::routing::{RoutingKind, calls_to_fit};
 use crate::stats::Tally;
 use crate::units::RATE_TOLERANCE;
 
@@ -64,16 +64,16 @@ pub struct CircuitHandler<'a> {
 impl Circuits {
     /// An empty network; `None` if the policy is anything more than circuit switching.
     pub fn new(control: &CallControl) -> Option<Self> {
-        let (policy, setup, routes) = (&control.policy, &control.policy.setup, &control.ledger.routes);
+        let (policy, setup, routes) = (&control.policy, &control.policy.setup, &control.admission.routes);
         let channels = setup.channels().len();
-        let is_plain = policy.routing.habit == Habit::TakesFirstFeasible
+        let is_plain = policy.routing.kind == RoutingKind::TakesFirstFeasible
             && setup.resizing.is_none()
             && setup.classes.iter().all(|class| !class.bidirectional);
         (is_plain && channels > 0 && u16::try_from(channels + UNROLLED).is_ok()).then_some(())?;
-        let capacities = || setup.channels().map(|channel| setup.kind(channel).buffer.capacity);
+        let capacities = || setup.channels().map(|channel| setup.model(channel).buffer.capacity);
         let scale = FULL_SCALE / capacities().sum::<f64>();
         let width = |source| {
-            let mut rates = setup.channels().map(|channel| setup.kind(channel).oracle.allocation(source));
+            let mut rates = setup.channels().map(|channel| setup.model(channel).oracle.allocation(source));
             let rate = rates.next()?.filter(|rate| (LEAST_WIDTH..=FULL_SCALE).contains(&(rate * scale)))?;
             rates.all(|other| other == Some(rate)).then_some((rate * scale) as i64)
         };
@@ -105,9 +105,9 @@ impl Circuits {
     #[inline]
     pub fn operate(&mut self, control: &mut CallControl, work: impl FnOnce(CircuitHandler)) {
         let Self { streams, heads, widths, capacities, free, first_choices, .. } = self;
-        let (routes, blocked) = (&*control.ledger.routes, &mut control.blocked[..]);
+        let (routes, blocked) = (&*control.admission.routes, &mut control.blocked[..]);
         let (hops, tries, refused) = (&mut control.hops, &mut control.tries.made, &mut control.tries.refused);
-        control.ledger.mixes.recount(|calls| {
+        control.admission.mixes.recount(|calls| {
             work(CircuitHandler {
                 routes,
                 streams,
@@ -136,12 +136,12 @@ impl Circuits {
             let Stream { width, class, candidates } = self.streams[self.spot];
             for path in candidates.iter() {
                 let trial = Trial { path, class, calls: self.heads[path].calls };
-                let (head, routes) = (&self.heads[path], &control.ledger.routes);
+                let (head, routes) = (&self.heads[path], &control.admission.routes);
                 let has_room = head.has_room(&self.free, width, || tail(routes, path));
                 let is_clear = head.culprit(&self.free, width, || routes.channels(path)).is_none();
                 assert_eq!(
                     [has_room, is_clear],
-                    [control.ledger.check(trial).is_ok(); 2],
+                    [control.admission.check(trial).is_ok(); 2],
                     "the circuits misjudged {trial:?}"
                 );
             }

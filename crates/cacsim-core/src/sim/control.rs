@@ -7,7 +7,7 @@ use prefetch_index::prefetch_index;
 use super::call::{Call, Decision};
 use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
-use crate::admission::Ledger;
+use crate::admission::AdmissionState;
 use crate::ids::DemandId;
 use crate::numeric::{Rng, Seed};
 use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried, Tries, calls_to_fit};
@@ -24,7 +24,7 @@ pub enum Chooser {
 pub struct CallControl {
     pub scenario: Arc<Scenario>,
     pub policy: Arc<Policy>,
-    pub ledger: Ledger,
+    pub admission: AdmissionState,
     router: Router,
     rng: Rng,
     is_warming_up: bool,
@@ -46,8 +46,8 @@ macro_rules! request {
     ($control:ident, $offer:ident) => {
         Request {
             class: $control.scenario.demands.list[$offer.demand].class,
-            paths: $control.ledger.setup.table.candidates[$offer.demand],
-            ledger: &mut $control.ledger,
+            paths: $control.admission.setup.table.candidates[$offer.demand],
+            admission: &mut $control.admission,
             rng: &mut $control.rng,
             tries: &mut $control.tries,
             topology: &$control.scenario.topology,
@@ -67,7 +67,7 @@ impl CallControl {
         Self {
             scenario: scenario.clone(),
             policy: policy.clone(),
-            ledger: Ledger::new(&policy.setup, seed.named("sources")),
+            admission: AdmissionState::new(&policy.setup, seed.named("sources")),
             router,
             rng: seed.named("routing").rng(),
             is_warming_up: true,
@@ -89,7 +89,7 @@ impl CallControl {
     pub(super) fn offer(&mut self, offer: Offer, chooser: Chooser, observer: &mut impl Observer) -> Call {
         let call = self.route(offer, chooser, observer);
         self.blocked[offer.demand] += Tally::one(call.path().is_none());
-        self.hops[call.class] += call.path().map_or(0, |path| self.ledger.routes.hops(path) as u64);
+        self.hops[call.class] += call.path().map_or(0, |path| self.admission.routes.hops(path) as u64);
         call
     }
 
@@ -101,10 +101,10 @@ impl CallControl {
             (Chooser::Policy, Router::Myopic) => 0,
             (Chooser::Policy, Router::Other(_)) => return None,
         };
-        let (class, paths) = (self.scenario.demands.list[demand].class, self.ledger.setup.table.candidates[demand]);
+        let (class, paths) = (self.scenario.demands.list[demand].class, self.admission.setup.table.candidates[demand]);
         let path = (candidate < paths.len()).then(|| paths.nth(candidate))?;
-        let is_alone = calls_to_fit(&self.ledger.routes, path, paths, self.policy.reservation) == 1;
-        if !(is_alone && self.ledger.change_at_once(path, class, true)) {
+        let is_alone = calls_to_fit(&self.admission.routes, path, paths, self.policy.reservation) == 1;
+        if !(is_alone && self.admission.change_at_once(path, class, true)) {
             return None;
         }
         self.count_admitted(demand, Call::new(class, Some(path)), 1);
@@ -115,16 +115,16 @@ impl CallControl {
     #[inline]
     pub(super) fn prefetch(&self, demand: DemandId) {
         prefetch_index(&self.blocked, demand.index());
-        if let Some(path) = self.ledger.setup.table.candidates[demand].iter().next() {
+        if let Some(path) = self.admission.setup.table.candidates[demand].iter().next() {
             prefetch_index(&self.tries.made, path.index());
-            self.ledger.prefetch_path(path);
+            self.admission.prefetch_path(path);
         }
     }
 
     /// A call of this demand on its first candidate.
     #[inline]
     pub(super) fn first_choice(&self, demand: DemandId) -> Call {
-        Call::new(self.scenario.demands.list[demand].class, self.ledger.setup.table.candidates[demand].iter().next())
+        Call::new(self.scenario.demands.list[demand].class, self.admission.setup.table.candidates[demand].iter().next())
     }
 
     /// Takes over, for each demand, the count of calls that a shortcut admitted on their first candidate.
@@ -140,7 +140,7 @@ impl CallControl {
         self.blocked[demand].offered += calls;
         if let Some(path) = call.path() {
             self.tries.made[path] += calls;
-            self.hops[call.class] += calls * self.ledger.routes.hops(path) as u64;
+            self.hops[call.class] += calls * self.admission.routes.hops(path) as u64;
         }
     }
 
@@ -160,27 +160,27 @@ impl CallControl {
         if self.is_elaborate {
             self.prepare(decision);
         }
-        observer.decided(&decision, &self.ledger);
+        observer.decided(&decision, &self.admission);
         if let Some(path) = call.path() {
-            self.ledger.add(path, class);
+            self.admission.add(path, class);
         }
         call
     }
 
     #[inline(never)]
     fn prepare(&mut self, decision: Decision) {
-        if self.ledger.mixes.is_measured() {
+        if self.admission.mixes.is_measured() {
             self.count_evidence(decision);
         } else if let Some(path) = decision.call.path() {
-            self.ledger.grow_for(path, decision.call.class);
+            self.admission.grow_for(path, decision.call.class);
         }
     }
 
     /// Counts each hop of each path tried once, however often the policy asked about it.
     fn count_evidence(&mut self, Decision { call, candidates, tried, .. }: Decision) {
         for (_, path) in candidates.iter().enumerate().filter(|&(rank, _)| tried.holds(rank)) {
-            for channel in self.ledger.setup.channels_of(path, call.class) {
-                if let Some(has_evidence) = self.ledger.mixes.has_evidence(channel, call.class) {
+            for channel in self.admission.setup.channels_of(path, call.class) {
+                if let Some(has_evidence) = self.admission.mixes.has_evidence(channel, call.class) {
                     self.fallbacks[channel] += Tally::one(!has_evidence);
                 }
             }
@@ -190,14 +190,14 @@ impl CallControl {
     #[inline(always)]
     pub(super) fn release(&mut self, call: Call) {
         if let Some(path) = call.path() {
-            self.ledger.remove(path, call.class);
+            self.admission.remove(path, call.class);
         }
     }
 
     /// The same, with a try of the shortcut first.
     #[inline(always)]
     pub(super) fn release_at_once(&mut self, call: Call) {
-        if !self.ledger.change_at_once(call.path_or_beyond(), call.class, false) {
+        if !self.admission.change_at_once(call.path_or_beyond(), call.class, false) {
             self.release(call);
         }
     }
@@ -205,7 +205,7 @@ impl CallControl {
     pub(super) fn end_warmup(&mut self) {
         (self.is_warming_up, self.tries) = (false, Tries::new(&self.policy.setup));
         self.hops.fill(0);
-        self.ledger.resizes.fill(0);
+        self.admission.resizes.fill(0);
         for tallies in [&mut self.blocked, &mut self.dropped, &mut self.fallbacks] {
             tallies.fill(Tally::default());
         }

@@ -3,7 +3,7 @@
 use super::call::Call;
 use super::control::CallControl;
 use super::observer::Observer;
-use crate::admission::Ledger;
+use crate::admission::AdmissionState;
 
 /// A run stops on the brink of the arrival after so many more, or just before a time, whichever comes first.
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ pub trait Driver {
     /// Lets the policy decide every call. Gives the number that arrived.
     fn run(&mut self, until: Until, observer: &mut impl Observer) -> u64;
 
-    fn ledger(&self) -> &Ledger;
+    fn admission(&self) -> &AdmissionState;
 
     /// Call control, with its counts brought up to date.
     fn counted(&mut self) -> &CallControl;

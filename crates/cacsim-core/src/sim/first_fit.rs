@@ -6,7 +6,7 @@ use super::control::{CallControl, Chooser};
 use super::driver::{Driver, Until};
 use super::moves::{BLOCK, Move, Moves};
 use super::observer::Observer;
-use crate::admission::Ledger;
+use crate::admission::AdmissionState;
 use crate::ids::DemandId;
 use crate::routing::Offer;
 
@@ -58,7 +58,7 @@ impl List {
     }
 
     fn make_all(&mut self, mut moves: &[Move], control: &mut CallControl) {
-        while let Some((made, call)) = self.make_at_once(&mut moves, &mut control.ledger) {
+        while let Some((made, call)) = self.make_at_once(&mut moves, &mut control.admission) {
             let Some(demand) = self.demand(made) else {
                 control.release(call);
                 continue;
@@ -69,8 +69,8 @@ impl List {
     }
 
     #[inline(never)]
-    fn make_at_once(&mut self, moves: &mut &[Move], ledger: &mut Ledger) -> Option<(Move, Call)> {
-        let Some(mut at_once) = ledger.at_once() else { return self.make(moves, |_, _| false) };
+    fn make_at_once(&mut self, moves: &mut &[Move], admission: &mut AdmissionState) -> Option<(Move, Call)> {
+        let Some(mut at_once) = admission.at_once() else { return self.make(moves, |_, _| false) };
         self.make(
             moves,
             #[inline(always)]
@@ -104,8 +104,8 @@ impl Driver for FirstFit {
         calls
     }
 
-    fn ledger(&self) -> &Ledger {
-        &self.control.ledger
+    fn admission(&self) -> &AdmissionState {
+        &self.control.admission
     }
 
     fn counted(&mut self) -> &CallControl {

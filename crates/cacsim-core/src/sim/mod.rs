@@ -38,6 +38,6 @@ pub use call::Decision;
 pub use control::Chooser;
 pub use driver::Until;
 pub use observer::{Observer, Sample};
-pub use replication::{Counts, Replication};
+pub use replication::{Replication, ReplicationCounts};
 pub use scenario::{Failure, OnFailure, Policy, Scenario, Span};
 pub use stepper::Stepper;

@@ -1,13 +1,13 @@
 //! How audits, timelines and explanations watch a run without the engine knowing of them.
 
 use super::call::{Call, Decision};
-use crate::admission::Ledger;
+use crate::admission::AdmissionState;
 
 /// The network at the `index`th of `of` moments, spread evenly over the measured part of a run.
 pub struct Sample<'a> {
     pub index: usize,
     pub of: usize,
-    pub ledger: &'a Ledger,
+    pub admission: &'a AdmissionState,
     /// Ghosts included.
     pub(super) calls: Vec<&'a [Call]>,
 }
@@ -30,7 +30,7 @@ pub trait Observer {
     const SEES_UNCOUNTED: bool = false;
 
     /// A new call was given its path or refused, and has not yet been added.
-    fn decided(&mut self, _decision: &Decision, _ledger: &Ledger) {}
+    fn decided(&mut self, _decision: &Decision, _ledger: &AdmissionState) {}
 
     /// A failure ended a call.
     fn dropped(&mut self, _time: f64) {}
@@ -54,8 +54,8 @@ impl<O: Observer> Observer for Option<O> {
     }
 
     #[inline]
-    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
-        self.iter_mut().for_each(|observer| observer.decided(decision, ledger));
+    fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
+        self.iter_mut().for_each(|observer| observer.decided(decision, admission));
     }
 
     fn dropped(&mut self, time: f64) {
@@ -81,9 +81,9 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
     }
 
     #[inline]
-    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
-        self.0.decided(decision, ledger);
-        self.1.decided(decision, ledger);
+    fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
+        self.0.decided(decision, admission);
+        self.1.decided(decision, admission);
     }
 
     fn dropped(&mut self, time: f64) {

@@ -13,7 +13,7 @@ use super::scenario::{Policy, Scenario};
 use super::stepper::{Engine, Stepper};
 use crate::ids::DemandId;
 use crate::numeric::Seed;
-use crate::routing::{Habit, Router};
+use crate::routing::{Router, RoutingKind};
 use crate::stats::Tally;
 
 /// The warm-up stops to report after so many calls for each channel.
@@ -21,7 +21,7 @@ const WARMUP_STRIDE: u64 = 32;
 
 /// What a replication counted after its warm-up.
 #[derive(serde::Serialize, serde::Deserialize)]
-pub struct Counts {
+pub struct ReplicationCounts {
     /// Offered and blocked, for each demand that had calls.
     pub demands: Vec<(DemandId, Tally)>,
     /// The same for all calls in the first half of the run, which shows a warm-up that was too short.
@@ -49,13 +49,13 @@ pub struct Replication {
 }
 
 impl Replication {
-    pub fn run(&self, router: Router, observer: &mut impl Observer) -> Counts {
+    pub fn run(&self, router: Router, observer: &mut impl Observer) -> ReplicationCounts {
         let (control, policy) = (self.control(router), &self.policy);
         let keeps_time = observer.sees_decisions() || self.needs_time();
         let Some(chain) = JumpChain::new(&self.scenario, self.load, self.streams(), keeps_time) else {
             return self.drive(Stepper::new(control, self.calendar()), observer);
         };
-        let takes_first = policy.routing.habit == Habit::TakesFirstFeasible;
+        let takes_first = policy.routing.kind == RoutingKind::TakesFirstFeasible;
         let batch = Batch::new(control, chain, observer.sees_decisions());
         match batch.chain.as_moves().filter(|_| takes_first && batch.may_go_at_once()) {
             Some(moves) => self.drive(FirstFit::new(batch.control, moves, batch.chain.warmup_calls), observer),
@@ -92,7 +92,7 @@ impl Replication {
     }
 
     fn needs_time(&self) -> bool {
-        self.policy.setup.is_measured() || self.policy.routing.habit.reads_clock()
+        self.policy.setup.is_measured() || self.policy.routing.kind.reads_clock()
     }
 
     /// The policy has no part in the seed, so that every policy meets the same calls.
@@ -129,7 +129,7 @@ impl Replication {
         driver.end_warmup();
     }
 
-    fn drive(&self, mut driver: impl Driver, observer: &mut impl Observer) -> Counts {
+    fn drive(&self, mut driver: impl Driver, observer: &mut impl Observer) -> ReplicationCounts {
         self.warm_up(&mut driver, observer);
         let (samples, (warmup, length), mut first_half) = (self.samples(), self.length(), Tally::default());
         let warm = warmup as f64 / length as f64;
@@ -139,16 +139,16 @@ impl Replication {
             }
             driver.run(until, observer);
             if step % 2 == 0 {
-                let ledger = driver.ledger();
-                observer.sample(&Sample { index: step / 2, of: samples, ledger, calls: driver.calls() });
+                let admission = driver.admission();
+                observer.sample(&Sample { index: step / 2, of: samples, admission, calls: driver.calls() });
             }
             if step + 1 == samples {
                 first_half = driver.counted().blocked.iter().copied().sum();
             }
             observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
-        let CallControl { ledger, blocked, hops, tries, dropped, fallbacks, .. } = driver.counted();
-        Counts {
+        let CallControl { admission, blocked, hops, tries, dropped, fallbacks, .. } = driver.counted();
+        ReplicationCounts {
             demands: self
                 .scenario
                 .demands
@@ -158,7 +158,7 @@ impl Replication {
                 .collect(),
             first_half,
             hops: hops.clone(),
-            resizes: ledger.resizes.clone(),
+            resizes: admission.resizes.clone(),
             tries: tries.by_channel(&self.policy.setup, &self.scenario.demands),
             dropped: dropped.clone(),
             fallbacks: fallbacks.clone(),

@@ -12,7 +12,7 @@ use super::jump_chain::{JumpChain, Step};
 use super::observer::Observer;
 use super::scenario::OnFailure;
 use super::slots::{Slots, Ticket};
-use crate::admission::Ledger;
+use crate::admission::AdmissionState;
 use crate::ids::{ChannelId, DemandId, PathId};
 use crate::routing::Offer;
 use crate::stats::Tally;
@@ -86,14 +86,14 @@ impl Stepper {
         {
             let Self { control, slots, .. } = self;
             let event = match &mut self.engine {
-                Engine::Calendar(calendar) => calendar.next(*until, |seconds| control.ledger.advance(seconds)),
+                Engine::Calendar(calendar) => calendar.next(*until, |seconds| control.admission.advance(seconds)),
                 Engine::JumpChain { chain, is_at_arrival } => {
                     if !std::mem::replace(is_at_arrival, true) {
                         chain.run(|chain| {
                             chain.run_to_arrival(
                                 #[inline(always)]
                                 |step| match step {
-                                    Step::Wait(seconds) => control.ledger.advance(seconds),
+                                    Step::Wait(seconds) => control.admission.advance(seconds),
                                     Step::Departure(Some((slot, _))) => control.release_at_once(slots.free(slot)),
                                     Step::Departure(None) => {}
                                 },
@@ -126,7 +126,7 @@ impl Stepper {
         if let Some(&Waiting::Arrival { demand, .. }) = self.waiting.front() {
             self.control.prefetch(demand);
         }
-        self.control.ledger.prefetch_channels();
+        self.control.admission.prefetch_channels();
         self.slots.prefetch_free();
         if let Engine::JumpChain { chain, .. } = &self.engine {
             chain.foresee(3, |calls, index| prefetch_index(calls, index));
@@ -140,7 +140,7 @@ impl Stepper {
             chain.foresee(2, |calls, index| {
                 if let Some(&Some((slot, path))) = calls.get(index) {
                     self.slots.prefetch(slot);
-                    self.control.ledger.prefetch_path(path);
+                    self.control.admission.prefetch_path(path);
                 }
             });
         }
@@ -207,7 +207,7 @@ impl Stepper {
 
     /// All the cut calls leave before any tries again.
     pub fn fail(&mut self, link: usize, observer: &mut impl Observer) {
-        let (failed, setup) = (self.resting_on(link), self.control.ledger.setup.clone());
+        let (failed, setup) = (self.resting_on(link), self.control.admission.setup.clone());
         let is_cut = |&(_, call): &(u32, Call)| {
             call.path().is_some_and(|path| setup.channels_of(path, call.class).any(|channel| failed.contains(&channel)))
         };
@@ -224,16 +224,16 @@ impl Stepper {
                 OnFailure::Drop => self.after_cut(slot, call.ghost(), observer),
             }
         }
-        failed.into_iter().for_each(|channel| self.control.ledger.mixes.fail(channel));
+        failed.into_iter().for_each(|channel| self.control.admission.mixes.fail(channel));
     }
 
     /// Undoes one failure of the link.
     pub fn repair(&mut self, link: usize) {
-        self.resting_on(link).into_iter().for_each(|channel| self.control.ledger.mixes.repair(channel));
+        self.resting_on(link).into_iter().for_each(|channel| self.control.admission.mixes.repair(channel));
     }
 
     fn resting_on(&self, link: usize) -> Vec<ChannelId> {
-        let setup = &self.control.ledger.setup;
+        let setup = &self.control.admission.setup;
         setup.channels().filter(|&channel| setup.table.overlay.channels[channel].rests_on(link)).collect()
     }
 
@@ -271,8 +271,8 @@ impl Driver for Stepper {
         until.calls - left.calls
     }
 
-    fn ledger(&self) -> &Ledger {
-        &self.control.ledger
+    fn admission(&self) -> &AdmissionState {
+        &self.control.admission
     }
 
     fn counted(&mut self) -> &CallControl {

@@ -13,7 +13,7 @@ use super::jump_chain::{JumpChain, Step};
 use super::stepper::Engine;
 use super::*;
 use crate::admission::reference::{ORACLE_SETS, PlainNetwork, RandomNetwork};
-use crate::admission::{Ledger, Rule, Trial};
+use crate::admission::{AdmissionState, Rule, Trial};
 use crate::ids::{ChannelId, ClassId, DemandId, PathId};
 use crate::numeric::Seed;
 use crate::oracle::Buffer;
@@ -31,7 +31,7 @@ const NOT_EXPONENTIAL: [Holding; 3] =
 /// The demand of a call, and the earlier calls, by their numbers, that end before the next one comes.
 type Arrival = (DemandId, Vec<usize>);
 
-struct Case {
+struct RandomRun {
     scenario: Arc<Scenario>,
     policy: Arc<Policy>,
     load: f64,
@@ -40,7 +40,7 @@ struct Case {
     is_monotone: bool,
 }
 
-impl Case {
+impl RandomRun {
     fn new(number: usize, holdings: [Holding; 3], resizes: bool) -> Self {
         let (seed, oracles) = (Seed(number as u64), ORACLE_SETS[number % ORACLE_SETS.len()]);
         let mut rng = seed.rng();
@@ -133,7 +133,7 @@ impl Case {
     }
 
     /// The state after each call and the departures that follow it, and how many calls were refused.
-    fn expected(&self) -> (Vec<State>, usize) {
+    fn expected(&self) -> (Vec<Snapshot>, usize) {
         let (mut plain, mut watched) = (PlainNetwork::new(&self.policy.setup), self.stepper());
         let mut taken = Vec::<Option<(PathId, ClassId)>>::new();
         let (mut tallies, mut states) = (vec![Tally::default(); self.scenario.demands.list.len()], Vec::new());
@@ -151,12 +151,16 @@ impl Case {
             tallies[demand] += Tally::one(path.is_none());
             taken.push(path.map(|path| (path, class)));
             departures.into_iter().for_each(|call| taken[call] = None);
-            (plain.calls, plain.buffers) = (taken.iter().flatten().copied().collect(), buffers(watched.ledger()));
+            (plain.calls, plain.buffers) = (taken.iter().flatten().copied().collect(), buffers(watched.admission()));
             if self.is_monotone {
                 assert!(plain.keeps_guarantees(&Vec::from_iter(self.policy.setup.channels()), None));
             }
             self.assert_capacity_is_conserved(&plain.buffers);
-            states.push(State { mixes: plain.mixes(None), buffers: plain.buffers.clone(), tallies: tallies.clone() });
+            states.push(Snapshot {
+                mixes: plain.mixes(None),
+                buffers: plain.buffers.clone(),
+                tallies: tallies.clone(),
+            });
         }
         (states, tallies.iter().map(|tally| tally.lost as usize).sum())
     }
@@ -174,7 +178,7 @@ impl Case {
 }
 
 #[derive(Debug, PartialEq)]
-struct State {
+struct Snapshot {
     mixes: Vec<Vec<u32>>,
     buffers: Vec<Buffer>,
     tallies: Vec<Tally>,
@@ -191,22 +195,23 @@ impl Observer for LastDecision {
         true
     }
 
-    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
-        *self = Self { path: decision.call.path(), buffers: buffers(ledger) };
+    fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
+        *self = Self { path: decision.call.path(), buffers: buffers(admission) };
     }
 }
 
-fn buffers(ledger: &Ledger) -> Vec<Buffer> {
-    ledger.setup.channels().map(|channel| *ledger.mixes.buffer(channel)).collect()
+fn buffers(admission: &AdmissionState) -> Vec<Buffer> {
+    admission.setup.channels().map(|channel| *admission.mixes.buffer(channel)).collect()
 }
 
-fn assert_follows(name: &str, mut driver: impl Driver, expected: &[State]) {
+fn assert_follows(name: &str, mut driver: impl Driver, expected: &[Snapshot]) {
     for (call, expected) in expected.iter().enumerate() {
         driver.run(Until::calls(1), &mut ());
-        let CallControl { ledger, blocked, .. } = driver.counted();
-        let mixes = ledger.setup.channels().map(|channel: ChannelId| ledger.mixes.calls(channel).to_vec()).collect();
+        let CallControl { admission, blocked, .. } = driver.counted();
+        let mixes =
+            admission.setup.channels().map(|channel: ChannelId| admission.mixes.calls(channel).to_vec()).collect();
         assert_eq!(
-            State { mixes, buffers: buffers(ledger), tallies: blocked.clone() },
+            Snapshot { mixes, buffers: buffers(admission), tallies: blocked.clone() },
             *expected,
             "{name}, call {call}"
         );
@@ -216,7 +221,7 @@ fn assert_follows(name: &str, mut driver: impl Driver, expected: &[State]) {
 fn hold_every_driver(holdings: [Holding; 3], resizes: bool) {
     let (mut refused, mut grown) = (0, 0);
     for number in 0..3 * ORACLE_SETS.len() {
-        let case = Case::new(number, holdings, resizes);
+        let case = RandomRun::new(number, holdings, resizes);
         let (expected, lost) = case.expected();
         refused += lost;
         grown += expected.iter().filter(|state| state.buffers != expected[0].buffers).count();

@@ -17,7 +17,7 @@ pub type Uses = IndexMap<ChannelId, Vec<u32>>;
 pub fn stand_in<'a>(scenario: &Scenario, setup: &'a Setup) -> impl Fn(ChannelId) -> ChannelId + use<'a> {
     let is_symmetric = scenario.demands.list.iter().all(|demand| scenario.classes[demand.class].bidirectional);
     move |channel| match setup.table.overlay.channels[channel].reverse {
-        Some(back) if is_symmetric && std::ptr::eq(setup.kind(back), setup.kind(channel)) => channel.min(back),
+        Some(back) if is_symmetric && std::ptr::eq(setup.model(back), setup.model(channel)) => channel.min(back),
         _ => channel,
     }
 }

@@ -33,7 +33,7 @@ impl LinkModel {
             let widths = uses.iter().map(|&times| usize::from(times > 0)).collect();
             return Ok(Self::Circuits { capacity: alone(setup, channel, uses, class) as usize, widths });
         }
-        let most = if setup.kind(channel).oracle.is_costly() { MOST_COSTLY_MIXES } else { MOST_MIXES };
+        let most = if setup.model(channel).oracle.is_costly() { MOST_COSTLY_MIXES } else { MOST_MIXES };
         let too_large = || format!("a link's admission region holds more than {most} mixes");
         // The simplex under the axes' ends is about as large as the region, and costs nothing to measure.
         let simplex =
@@ -43,13 +43,13 @@ impl LinkModel {
         }
         let admits = |mix: &[u32]| {
             let calls: Vec<u32> = mix.iter().zip(uses).map(|(calls, times)| calls * times).collect();
-            setup.holds(channel, &setup.kind(channel).buffer, &calls)
+            setup.holds(channel, &setup.model(channel).buffer, &calls)
         };
         Region::explore(uses.len(), &present, most, admits).map(Self::Region).ok_or_else(too_large)
     }
 
     fn allocated(setup: &Setup, channel: ChannelId, uses: &[u32]) -> Option<Self> {
-        let kind = setup.kind(channel);
+        let kind = setup.model(channel);
         let rate = |(source, &times)| {
             if times == 0 { Some(0.0) } else { Some(kind.oracle.allocation(source)? * f64::from(times)) }
         };

@@ -2,13 +2,13 @@
 
 mod fixed_point;
 mod flows;
-mod guide;
 mod kaufman_roberts;
 mod link_model;
 pub mod loss_runs;
 mod parallel;
 mod product_form;
+mod reduced_load;
 mod system;
 
-pub use guide::Guide;
+pub use reduced_load::ReducedLoad;
 pub use system::{Solution, Theory};

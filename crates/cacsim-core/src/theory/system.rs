@@ -61,7 +61,7 @@ impl Theory {
         let mut models = IndexMap::new();
         let mut links = Vec::new();
         for (&channel, uses) in &uses {
-            let key = (std::ptr::from_ref(setup.kind(channel)), uses);
+            let key = (std::ptr::from_ref(setup.model(channel)), uses);
             if !models.contains_key(&key) {
                 models.insert(key, Arc::new(LinkModel::exact(setup, channel, uses)?));
             }

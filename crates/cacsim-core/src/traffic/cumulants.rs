@@ -37,10 +37,10 @@ pub fn of_law(terms: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
     }
 }
 
-type Row = [OnceLock<Box<[f64; CHUNK]>>; TILTS / CHUNK];
+type TiltRow = [OnceLock<Box<[f64; CHUNK]>>; TILTS / CHUNK];
 
 #[derive(Default)]
-pub struct Cumulants(OnceLock<Box<[OnceLock<Box<Row>>; TIMES]>>);
+pub struct Cumulants(OnceLock<Box<[OnceLock<Box<TiltRow>>; TIMES]>>);
 
 impl Cumulants {
     /// `compute` takes a tilt and a time, and must be the same on every call.

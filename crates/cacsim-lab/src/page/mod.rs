@@ -15,19 +15,19 @@ const SCRIPTS: [&str; 11] = [
     include_str!("curve.js"),
     include_str!("play.js"),
     include_str!("see.js"),
-    include_str!("beads.js"),
-    include_str!("board.js"),
+    include_str!("call_markers.js"),
+    include_str!("canvas.js"),
     include_str!("lesson.js"),
     include_str!("start.js"),
 ];
 
 #[derive(Template)]
 #[template(path = "lab.html")]
-struct Page<'a> {
+struct LabPage<'a> {
     /// Only scripts and styles that carry it are used.
     nonce: &'a str,
 }
 
 pub fn render(nonce: &str) -> Result<String> {
-    Page { nonce }.render().map_err(|cause| Error::other(format!("cannot make the lab's page: {cause}")))
+    LabPage { nonce }.render().map_err(|cause| Error::other(format!("cannot make the lab's page: {cause}")))
 }

@@ -10,7 +10,7 @@ use super::files::Files;
 use super::host::Host;
 use super::resolve;
 use super::spec::{LessonSpec, PlotsSpec};
-use super::syntax::{Document, Node, Place, Setting, Value, flow, read_yaml};
+use super::syntax::{Document, Place, Setting, TreeNode, Value, flow, read_yaml};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::oracle::{NamedOracle, Oracles};
 use cacsim_core::routing::Routing;
@@ -27,7 +27,7 @@ pub struct Extensions {
 
 #[derive(Clone)]
 pub struct Written {
-    pub(super) tree: Node,
+    pub(super) tree: TreeNode,
     pub(super) files: Files,
     pub(super) default_name: String,
 }
@@ -59,14 +59,14 @@ impl Written {
         Ok(Self::new(host, read_yaml(&Document::new("experiment", yaml))?, Path::new("experiment")))
     }
 
-    pub(super) fn new(host: &'static dyn Host, tree: Node, path: &Path) -> Self {
+    pub(super) fn new(host: &'static dyn Host, tree: TreeNode, path: &Path) -> Self {
         let folder = Some(path.parent().unwrap_or(Path::new("")).into());
         let files = Files { folder, notes: Vec::from_iter(tree.origin.document.note.clone()), ..Files::none(host) };
         Self { tree, files, default_name: path.file_stem().unwrap_or_default().to_string_lossy().into() }
     }
 
     pub fn saved(host: &'static dyn Host, manifest: Manifest, path: &Path) -> Self {
-        let tree = Node::from_json(&manifest.experiment, &Document::new(path.display().to_string(), "").at(0..0));
+        let tree = TreeNode::from_json(&manifest.experiment, &Document::new(path.display().to_string(), "").at(0..0));
         Self::new(host, tree, path).holding(manifest.inputs)
     }
 
@@ -92,7 +92,7 @@ impl Written {
 
     /// One that names nothing, and has no folder.
     pub fn blank(host: &'static dyn Host) -> Self {
-        let tree = Node::from_json(&serde_json::json!({}), &Document::new("experiment", "").at(0..0));
+        let tree = TreeNode::from_json(&serde_json::json!({}), &Document::new("experiment", "").at(0..0));
         Self { tree, files: Files::none(host), default_name: "experiment".into() }
     }
 
@@ -166,7 +166,7 @@ impl Written {
         if !is_within {
             return self.tree.set(setting);
         }
-        let node = |value| Node { value, origin: setting.value.origin.clone() };
+        let node = |value| TreeNode { value, origin: setting.value.origin.clone() };
         let edits = self.tree.reach(&["topology", "edits"].map(|key| node(Value::Text(key.into()))))?;
         let edit = node(Value::Text(format!("{}={}", setting.path(1), flow(&setting.value.to_json()))));
         edits.value = Value::List(edits.items().iter().cloned().chain([edit]).collect());

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use super::resolve::{Amount, values};
-use super::syntax::{Node, Place, Setting, Value, flow};
+use super::syntax::{Place, Setting, TreeNode, Value, flow};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::units::show::{exact, rounded};
@@ -81,11 +81,11 @@ impl Sweep {
 }
 
 impl SweptKey {
-    fn read(key: &Node, place: &Place, cell: CellSize) -> Result<Self> {
+    fn read(key: &TreeNode, place: &Place, cell: CellSize) -> Result<Self> {
         let nodes = match &place.node.value {
             Value::List(items) => items.clone(),
             Value::Map(_) => {
-                let text = |text| Node { value: Value::Text(text), origin: place.node.origin.clone() };
+                let text = |text| TreeNode { value: Value::Text(text), origin: place.node.origin.clone() };
                 range(place)?.into_iter().map(text).collect()
             }
             _ => return Err(place.error("expected a list of values, or a range like {from: 1, to: 9, step: 2}")),
@@ -112,7 +112,8 @@ impl SweptKey {
 
     /// Like `guarantee of video`.
     pub fn name(&self) -> String {
-        let steps: Vec<&str> = self.settings[0].steps.iter().map(Node::word).filter(|&step| step != "file").collect();
+        let steps: Vec<&str> =
+            self.settings[0].steps.iter().map(TreeNode::word).filter(|&step| step != "file").collect();
         let list =
             steps.iter().position(|step| ["classes", "policies", "links", "virtual_paths", "nodes"].contains(step));
         let owner =
@@ -156,7 +157,7 @@ fn range(place: &Place) -> Result<Vec<String>> {
     fn of<T: Amount + DeserializeOwned, S: Display>(place: &Place, write: fn(T) -> S) -> Result<Vec<String>> {
         Ok(values(&place.read()?, place)?.into_iter().map(|value| write(value).to_string()).collect())
     }
-    let from = place.node.get("from").map_or("0", Node::word);
+    let from = place.node.get("from").map_or("0", TreeNode::word);
     match from {
         _ if from.contains("circuit") => {
             of(place, |rate: Rate| format!("{} circuits", exact(rounded(rate.amount() / 64e3, 12))))

@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::formats::{self, Content, Reading};
+use super::formats::{self, Reading, TopologyContent};
 use super::spec::{Defaults, TopologySpec, to_json};
-use super::syntax::{Document, Node, Place, Setting, Unpacking, write_yaml};
+use super::syntax::{Document, Place, Setting, TreeNode, Unpacking, write_yaml};
 use super::{Host, Manifest, Written, resolve};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::network::Topology;
@@ -16,7 +16,7 @@ use cacsim_core::units::{BufferSize, CellSize, Rate};
 pub struct TopologyFile {
     pub(super) spec: TopologySpec,
     /// Where faults are shown.
-    pub(super) tree: Node,
+    pub(super) tree: TreeNode,
     pub format: &'static str,
     listed_both_ways: usize,
     pub warnings: Vec<String>,
@@ -35,7 +35,7 @@ pub fn open(host: &'static dyn Host, path: &Path, unpacking: Unpacking, reading:
     }
     let document = Document::read(host, path, unpacking).map_err(Error::input)?;
     match formats::read(&document, reading)? {
-        Content::Yaml(tree) if is_experiment(&tree) => Ok(Opened::Experiment(Written::new(host, tree, path))),
+        TopologyContent::Yaml(tree) if is_experiment(&tree) => Ok(Opened::Experiment(Written::new(host, tree, path))),
         content => {
             let mut file = TopologyFile::of(content, &document)?;
             file.warnings.extend(document.note.clone());
@@ -44,7 +44,7 @@ pub fn open(host: &'static dyn Host, path: &Path, unpacking: Unpacking, reading:
     }
 }
 
-fn is_experiment(tree: &Node) -> bool {
+fn is_experiment(tree: &TreeNode) -> bool {
     ["study", "topology", "classes", "policies"].iter().any(|key| tree.get(key).is_some())
 }
 
@@ -53,9 +53,9 @@ impl TopologyFile {
         Self::of(formats::read(document, reading)?, document)
     }
 
-    fn of(content: Content, document: &Document) -> Result<Self> {
+    fn of(content: TopologyContent, document: &Document) -> Result<Self> {
         let mut file = match content {
-            Content::Yaml(tree) => {
+            TopologyContent::Yaml(tree) => {
                 let root = Place::root(&tree);
                 root.check(!is_experiment(&tree), "this is an experiment, where a topology was expected")?;
                 root.forbid(
@@ -71,9 +71,9 @@ impl TopologyFile {
                     notes: Vec::new(),
                 }
             }
-            Content::Imported(imported) => Self {
+            TopologyContent::Imported(imported) => Self {
                 spec: imported.spec,
-                tree: Node::from_json(&serde_json::Value::Null, &Document::new(&document.name, "").at(0..0)),
+                tree: TreeNode::from_json(&serde_json::Value::Null, &Document::new(&document.name, "").at(0..0)),
                 format: imported.format,
                 listed_both_ways: imported.listed_both_ways,
                 warnings: imported.warnings,
@@ -89,7 +89,7 @@ impl TopologyFile {
     /// Applies `key.path=value`, to the file as `import` would write it. `source` names the setting in errors.
     pub fn set(&mut self, source: &str, setting: &str) -> Result<()> {
         if self.tree.entries().next().is_none() {
-            self.tree = Node::from_json(&to_json(&self.spec), &self.tree.origin);
+            self.tree = TreeNode::from_json(&to_json(&self.spec), &self.tree.origin);
         }
         self.tree.set(Setting::parse(source, setting)?)?;
         let spec: TopologySpec = Place::root(&self.tree).read()?;

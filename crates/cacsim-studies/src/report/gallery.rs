@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::chart::{adjust, chart};
 use super::file::RESULTS;
-use super::map::{Board, Map, Shading, View};
+use super::map::{Canvas, Map, Shading, View};
 use super::plot::{Figure, Style};
 use super::table::Table;
 use super::{headings, link};
@@ -48,7 +48,7 @@ impl SavedMap {
 
 /// A map as SVG: the physical view, and if there are VPs the logical one.
 pub fn views(topology: &Topology, cell: CellSize, style: Style, title: &str, shading: &Shading) -> Vec<String> {
-    let map = Map { topology, cell, style, board: &Board::around(topology, style) };
+    let map = Map { topology, cell, style, canvas: &Canvas::around(topology, style) };
     let views = [View::Physical, View::Logical].into_iter().take(1 + usize::from(!topology.virtual_paths.is_empty()));
     views.map(|view| map.svg(title, shading, view)).collect()
 }

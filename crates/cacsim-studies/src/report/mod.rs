@@ -3,34 +3,34 @@
 mod blocking;
 mod chart;
 mod column;
+mod decision_text;
 mod dimension;
+mod explanation;
 mod file;
 mod gallery;
 mod headings;
 mod link;
 mod map;
-mod narrator;
 mod page;
 mod plot;
 mod redraw;
-mod sheet;
-mod story;
 mod sweep;
 mod table;
+mod text_table;
 mod traces;
 
 pub use column::Column;
+pub use decision_text::DecisionText;
+pub use explanation::Explanation;
 pub use file::{Content, File, RESULTS, file_stem};
 pub use gallery::{check_figures, further_files, views};
-pub use map::{Board, Frame, LOAD_COLOURS, Map, Shading, View};
-pub use narrator::Narrator;
+pub use map::{Canvas, Frame, LOAD_COLOURS, Map, Shading, View};
 pub use page::{DRAWING_SCRIPTS, DRAWING_STYLE, SceneWriter};
 pub use plot::{Axis, Figure, Look, Panel, Scale, Series, Style};
 pub use redraw::redraw;
-pub use sheet::Sheet;
-pub use story::Explanation;
 pub use table::Table;
-pub use traces::trace_sheets;
+pub use text_table::TextTable;
+pub use traces::trace_tables;
 
 use crate::input::Loaded;
 use crate::study::{Halt, Runner, Study, StudyResult};
@@ -45,7 +45,7 @@ pub struct Report {
     gist: Vec<String>,
     pub warnings: Vec<String>,
     /// For the terminal and the page.
-    pub sheets: Vec<Sheet>,
+    pub text_tables: Vec<TextTable>,
     pub tables: Vec<Table>,
     /// Other files of text.
     pub texts: Vec<File>,

@@ -20,14 +20,14 @@ pub struct Size {
 }
 
 /// A case's share of the whole progress.
-struct Part<'a> {
+struct CaseProgress<'a> {
     whole: &'a dyn Progress,
     work: u64,
     /// What the case has planned and done, and what the whole was told.
     state: Mutex<[u64; 3]>,
 }
 
-impl Part<'_> {
+impl CaseProgress<'_> {
     fn update(&self, planned: u64, done: u64) {
         let [all, so_far, told] = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
         (*all, *so_far) = (all.saturating_add(planned), so_far.saturating_add(done));
@@ -36,7 +36,7 @@ impl Part<'_> {
     }
 }
 
-impl Progress for Part<'_> {
+impl Progress for CaseProgress<'_> {
     fn plan(&self, work: u64) {
         self.update(work.max(1), 0);
     }
@@ -62,7 +62,7 @@ impl Runner<'_> {
         let starts: Vec<usize> =
             sizes.iter().scan(0, |jobs, size| Some(std::mem::replace(jobs, *jobs + size.jobs))).collect();
         let one = |&case: &usize| {
-            let part = Part { whole: self.progress, work: sizes[case].work, state: Mutex::default() };
+            let part = CaseProgress { whole: self.progress, work: sizes[case].work, state: Mutex::default() };
             let share = match self.share {
                 Share::Shard(Shard { index, count }) => {
                     Share::Shard(Shard { index: 1 + (index - 1 + count - starts[case] % count) % count, count })

@@ -8,7 +8,7 @@ use cacsim_core::sim::cells::{CellCounts, Runs, Service, simulate};
 use cacsim_core::stats::{Confidence, Ratio, Tally};
 use cacsim_core::theory::loss_runs::RunLaw;
 
-pub struct Cells {
+pub struct CellsStudy {
     pub link: LinkStudy,
     pub service: Service,
     /// Counted in each replication.
@@ -28,7 +28,7 @@ pub struct CellsResult {
 #[derive(Clone, Default)]
 pub struct RunLengths(pub Runs);
 
-impl Cells {
+impl CellsStudy {
     pub fn run(&self, runner: &Runner) -> Result<Vec<CellsResult>, Halt> {
         let LinkStudy { cases, seed, replications, .. } = &self.link;
         let start = |case: &Case| CellsResult {

@@ -6,13 +6,13 @@ use cacsim_core::numeric::Seed;
 use cacsim_core::oracle::{Measurement, NamedOracle};
 use cacsim_core::stats::Interval;
 
-pub struct Loss {
+pub struct LossStudy {
     pub link: LinkStudy,
     /// The oracle that the others are divided by.
     pub reference: Option<usize>,
 }
 
-pub struct Value {
+pub struct LossValue {
     pub loss: Interval,
     pub by_class: Option<Vec<f64>>,
     pub method: String,
@@ -28,12 +28,12 @@ pub struct Measurements {
 }
 
 /// An oracle's own value (loss, low, high), its value by class and its method, and what each of its measurements gave.
-type Record = ([f64; 3], Option<Vec<f64>>, String, Vec<f64>);
+type LossRecord = ([f64; 3], Option<Vec<f64>>, String, Vec<f64>);
 
-impl Loss {
-    pub fn run(&self, runner: &Runner) -> Result<Vec<Value>, Halt> {
+impl LossStudy {
+    pub fn run(&self, runner: &Runner) -> Result<Vec<LossValue>, Halt> {
         let study = &self.link;
-        let records = runner.map(study.results(), |index| -> Record {
+        let records = runner.map(study.results(), |index| -> LossRecord {
             let (NamedOracle { oracle, .. }, case) = study.result(index);
             if case.mix().is_empty() {
                 return ([0.0; 3], None, "exact".into(), Vec::new());
@@ -50,8 +50,9 @@ impl Loss {
                 measured.collect(),
             )
         })?;
-        let value =
-            |(index, record)| Value::of(record, study.result(index).0.oracle.measurement().map(|_| study.replications));
+        let value = |(index, record)| {
+            LossValue::of(record, study.result(index).0.oracle.measurement().map(|_| study.replications))
+        };
         Ok(records.into_iter().enumerate().map(value).collect())
     }
 }
@@ -67,9 +68,9 @@ fn predict(measurement: &dyn Measurement, case: &Case, seed: Seed) -> Option<f64
     monitor.loss_with(added)
 }
 
-impl Value {
+impl LossValue {
     /// Measurements scatter over decades, so they are averaged in logarithms.
-    fn of(([value, low, high], by_class, method, mut measured): Record, runs: Option<u32>) -> Self {
+    fn of(([value, low, high], by_class, method, mut measured): LossRecord, runs: Option<u32>) -> Self {
         let loss = Interval::new(value, low, high);
         let Some(runs) = runs else { return Self { loss, by_class, method, runs: None } };
         measured.sort_by(f64::total_cmp);

@@ -4,14 +4,14 @@ pub mod bandwidth;
 pub mod blocking;
 mod cases;
 pub mod cells;
+pub mod decision_record;
 pub mod dimension;
+pub mod input_warnings;
 pub mod link;
 pub mod loss;
 mod policy;
 pub mod region;
 mod runner;
-pub mod spoilers;
-pub mod trace;
 
 pub use cases::Size;
 pub use policy::{PolicyChoice, PolicyMaker};
@@ -20,20 +20,20 @@ pub use runner::{Halt, Progress, Runner, SavedJobs, Shard, Share};
 pub enum Study {
     Blocking(blocking::Blocking),
     Dimension(dimension::Dimension),
-    Region(region::Region),
-    Loss(loss::Loss),
+    Region(region::RegionStudy),
+    Loss(loss::LossStudy),
     Bandwidth(link::LinkStudy),
-    Cells(cells::Cells),
+    Cells(cells::CellsStudy),
 }
 
 /// A study together with what it found.
 pub enum StudyResult<'a> {
     Blocking(&'a blocking::Blocking, blocking::BlockingResult),
     Dimension(&'a dimension::Dimension, dimension::DimensionResult),
-    Region(&'a region::Region, Vec<region::Boundary>),
-    Loss(&'a loss::Loss, Vec<loss::Value>),
+    Region(&'a region::RegionStudy, Vec<region::Boundary>),
+    Loss(&'a loss::LossStudy, Vec<loss::LossValue>),
     Bandwidth(&'a link::LinkStudy, Vec<f64>),
-    Cells(&'a cells::Cells, Vec<cells::CellsResult>),
+    Cells(&'a cells::CellsStudy, Vec<cells::CellsResult>),
 }
 
 impl Study {
@@ -67,9 +67,9 @@ impl Study {
                 ),
                 ..study.base.size()
             },
-            Self::Region(region::Region { link, .. }) | Self::Loss(loss::Loss { link, .. }) | Self::Bandwidth(link) => {
-                plain(link.results(), STEP)
-            }
+            Self::Region(region::RegionStudy { link, .. })
+            | Self::Loss(loss::LossStudy { link, .. })
+            | Self::Bandwidth(link) => plain(link.results(), STEP),
             Self::Cells(study) => plain(study.link.cases.len() * study.link.replications as usize, study.cells),
         }
     }
@@ -77,9 +77,9 @@ impl Study {
     /// The study of one link that this is.
     pub fn link(&self) -> Option<&link::LinkStudy> {
         match self {
-            Self::Region(region::Region { link, .. })
-            | Self::Loss(loss::Loss { link, .. })
-            | Self::Cells(cells::Cells { link, .. })
+            Self::Region(region::RegionStudy { link, .. })
+            | Self::Loss(loss::LossStudy { link, .. })
+            | Self::Cells(cells::CellsStudy { link, .. })
             | Self::Bandwidth(link) => Some(link),
             _ => None,
         }

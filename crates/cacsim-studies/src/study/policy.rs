@@ -81,7 +81,7 @@ impl<'a> PolicyMaker<'a> {
             });
         }
         for (index, channel) in setup.channels().zip(&setup.table.overlay.channels) {
-            let kind = setup.kind(index);
+            let kind = setup.model(index);
             for class in classes.iter().filter(|class| topology.is_open(channel.carrier, &class.name)) {
                 if let Some(reason) = kind.oracle.objection(&kind.buffer, &class.source) {
                     return Err(format!(

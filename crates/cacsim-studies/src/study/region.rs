@@ -13,7 +13,7 @@ use cacsim_core::oracle::{Loss, Mix, Oracle};
 /// A region may have a notch, so so many refused mixes are looked past.
 const LOOK_AHEAD: u32 = 8;
 
-pub struct Region {
+pub struct RegionStudy {
     pub link: LinkStudy,
     pub audit: bool,
 }
@@ -32,7 +32,7 @@ pub struct Edge {
     pub excess: Option<Loss>,
 }
 
-impl Region {
+impl RegionStudy {
     pub fn run(&self, runner: &Runner) -> Result<Vec<Boundary>, Halt> {
         runner.map(self.link.results(), |index| {
             let (named, case) = self.link.result(index);

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 use statrs::function::factorial::ln_factorial;
 
-use super::walks::Measure;
+use super::importance_sampling::Measure;
 use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::{Buffer, Mix};
 use crate::traffic::Chain;
@@ -17,7 +17,7 @@ use crate::traffic::Chain;
 const NO_DRIFT: f64 = 1e-7;
 
 /// How many sources of each class are in each of its states.
-struct State {
+struct Occupancy {
     counts: Vec<Vec<u32>>,
     drift: f64,
     root_probability: f64,
@@ -61,7 +61,7 @@ fn rate(chain: &Chain, counts: &[u32]) -> f64 {
     chain.rates.iter().zip(counts).map(|(rate, &count)| rate * f64::from(count)).sum()
 }
 
-fn enumerate(mix: &Mix, capacity: f64, most_states: usize) -> Option<Vec<State>> {
+fn enumerate(mix: &Mix, capacity: f64, most_states: usize) -> Option<Vec<Occupancy>> {
     let ways = |calls: u32, states: usize| (1..states).map(|i| 1.0 + f64::from(calls) / i as f64).product::<f64>();
     let count: f64 = mix.classes().map(|(source, calls)| ways(calls, source.chain.states())).product();
     if count.round() > most_states as f64 || !mix.classes().all(|(source, _)| source.chain.is_reversible()) {
@@ -84,7 +84,7 @@ fn enumerate(mix: &Mix, capacity: f64, most_states: usize) -> Option<Vec<State>>
                 ln_factorial(calls.into()) + counts.iter().zip(&source.chain.stationary).map(term).sum::<f64>();
         }
         let drift = if drift.abs() < NO_DRIFT * capacity { 0.0 } else { drift };
-        State { counts, drift, root_probability: (ln_probability / 2.0).exp() }
+        Occupancy { counts, drift, root_probability: (ln_probability / 2.0).exp() }
     };
     Some(all.into_iter().map(state).collect())
 }
@@ -100,7 +100,7 @@ fn splits(calls: u32, states: usize) -> Vec<Vec<u32>> {
 }
 
 /// The rates between states; the diagonal is left at zero.
-fn generator(mix: &Mix, states: &[State]) -> DMatrix<f64> {
+fn generator(mix: &Mix, states: &[Occupancy]) -> DMatrix<f64> {
     let index: FxHashMap<_, _> = states.iter().enumerate().map(|(i, state)| (&state.counts, i)).collect();
     let mut rates = DMatrix::zeros(states.len(), states.len());
     for (from, state) in states.iter().enumerate() {
@@ -138,7 +138,7 @@ fn cholesky(mut rates: DMatrix<f64>) -> DMatrix<f64> {
 }
 
 /// u(B) in the `moving` states, which are the last rows of `factor`.
-fn departure_at_full(measure: Measure, size: f64, moving: &[State], factor: &DMatrix<f64>) -> Option<DVector<f64>> {
+fn departure_at_full(measure: Measure, size: f64, moving: &[Occupancy], factor: &DMatrix<f64>) -> Option<DVector<f64>> {
     let (n, still) = (moving.len(), factor.nrows() - moving.len());
     let rising: Vec<usize> = (0..n).filter(|&i| moving[i].drift > 0.0).collect();
     if rising.is_empty() || rising.len() == n {

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::importance_sampling::Measure;
 use super::solver::{is_solvable, with_effort};
-use super::walks::Measure;
 use crate::numeric::Seed;
 use crate::oracle::loss::{Loss, Method};
 use crate::oracle::many_sources::ManySources;

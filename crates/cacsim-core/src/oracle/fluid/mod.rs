@@ -1,6 +1,7 @@
 //! The true loss of a fluid buffer fed by Markov sources: solved for small mixes, sampled for the rest.
 
 mod eigen;
+mod importance_sampling;
 mod lattice;
 mod oracle;
 mod replay;
@@ -8,7 +9,6 @@ mod scaled;
 mod solver;
 #[cfg(test)]
 mod tests;
-mod walks;
 
 pub use oracle::{finite_buffer, infinite_buffer};
 pub use scaled::FACTOR;
@@ -18,5 +18,5 @@ use super::loss::TrueLoss;
 use super::{Buffer, Mix};
 
 pub fn true_loss(buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
-    solver::with_effort(walks::Measure::Loss, buffer, mix, effort)
+    solver::with_effort(importance_sampling::Measure::Loss, buffer, mix, effort)
 }

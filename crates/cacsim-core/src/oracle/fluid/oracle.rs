@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::importance_sampling::Measure;
 use super::lattice::Lattice;
 use super::solver::{quick_bound, to_precision, with_effort};
-use super::walks::Measure;
 use crate::oracle::loss::{Loss, TrueLoss};
 use crate::oracle::options::Options;
 use crate::oracle::traits::Built;

@@ -36,7 +36,7 @@ impl Starts {
     }
 }
 
-pub struct Replay<'a> {
+pub struct TraceReplay<'a> {
     buffer: Buffer,
     mix: Mix<'a>,
     starts: Vec<Option<Starts>>,
@@ -50,7 +50,7 @@ pub struct Replay<'a> {
 /// How far back a call's rate next changes, as bits; its class; and its frame or state.
 type Cursor = Reverse<(u64, u32, u32)>;
 
-impl<'a> Replay<'a> {
+impl<'a> TraceReplay<'a> {
     pub fn new(buffer: &Buffer, mix: &Mix<'a>) -> Self {
         let Saddle { tilt, time, .. } = if mix.overloads(buffer.capacity) {
             Saddle { tilt: 0.0, time: 1.0, exponent: 0.0 }

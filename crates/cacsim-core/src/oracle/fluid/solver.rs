@@ -1,9 +1,9 @@
 //! Which method finds the true loss of a mix, and with how much effort.
 
 use super::eigen;
-use super::replay::Replay;
+use super::importance_sampling::{Measure, Walker};
+use super::replay::TraceReplay;
 use super::scaled::{bare, scaled};
-use super::walks::{Measure, Walker};
 use crate::oracle::exponent::Saddle;
 use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::many_sources::ManySources;
@@ -44,7 +44,7 @@ pub fn quick_bound(buffer: &Buffer, mix: &Mix) -> f64 {
 /// By more walks the higher the `effort`. The same arguments always give the same value.
 pub fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
     if needs_replay(measure, buffer, mix) {
-        let mut replay = Replay::new(buffer, mix);
+        let mut replay = TraceReplay::new(buffer, mix);
         replay.walk(16 * WALKS[effort], WALKS[effort] * STEPS_PER_WALK);
         return replay.result().unwrap_or_else(|| bare(&ManySources::of(buffer, mix), buffer, mix));
     }
@@ -65,7 +65,7 @@ pub fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) 
 
 pub fn to_precision(measure: Measure, buffer: &Buffer, mix: &Mix, precision: f64) -> TrueLoss {
     if needs_replay(measure, buffer, mix) {
-        let (mut replay, mut walks) = (Replay::new(buffer, mix), 16_384);
+        let (mut replay, mut walks) = (TraceReplay::new(buffer, mix), 16_384);
         while replay.walk(walks, MOST_STEPS)
             && replay.result().is_none_or(|so_far| 1.96 * so_far.overall.error > precision * so_far.overall.value)
         {

@@ -1,8 +1,8 @@
 //! The eigenvectors and the walks test each other, and a plain forward simulation tests both.
 
+use super::importance_sampling::{Measure, Walker};
 use super::oracle::Fluid;
 use super::solver::{MOST_STATES, MOST_STEPS, to_precision};
-use super::walks::{Measure, Walker};
 use super::*;
 use crate::numeric::{Seed, exponential, pick};
 use crate::oracle::Oracle;

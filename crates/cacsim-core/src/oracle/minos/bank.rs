@@ -2,7 +2,7 @@
 
 /// What a bank has seen. Counts are fractional because memory may fade.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Evidence {
+pub struct OverflowEvidence {
     pub arrived: f64,
     /// Cells lost by each virtual buffer, smallest first.
     pub lost: [f64; 3],
@@ -15,7 +15,7 @@ pub struct Evidence {
     pub peak_excess: f64,
 }
 
-impl Evidence {
+impl OverflowEvidence {
     /// Keeps the share `kept` of what is here, and adds `new`.
     pub fn absorb(&mut self, kept: f64, new: &Self) {
         let mix = |old: f64, new: f64| kept * old + new;
@@ -34,7 +34,7 @@ impl Evidence {
 pub struct Bank {
     pub drain: f64,
     /// Not yet handed to memory.
-    pub seen: Evidence,
+    pub seen: OverflowEvidence,
     /// The three virtual buffers, then one of full size.
     sizes: [f64; 4],
     levels: [f64; 4],

@@ -1,6 +1,6 @@
 //! From the losses of small buffers to the loss of the real one.
 
-use super::bank::Evidence;
+use super::bank::OverflowEvidence;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fit {
@@ -10,7 +10,7 @@ pub enum Fit {
 
 impl Fit {
     /// The loss at the full buffer, or `None` where the fit does not fall with the buffer's size.
-    pub fn extrapolate(self, seen: &Evidence, size: f64, divisors: [f64; 3]) -> Option<f64> {
+    pub fn extrapolate(self, seen: &OverflowEvidence, size: f64, divisors: [f64; 3]) -> Option<f64> {
         let loss = match self {
             Self::ThreePoint => three_point(seen.lost.map(|lost| lost / seen.arrived), divisors)?,
             Self::KullbackLeibler => kullback_leibler(seen, size - size / divisors[2]),
@@ -33,7 +33,7 @@ fn three_point(losses: [f64; 3], divisors: [f64; 3]) -> Option<f64> {
 
 /// Section IV.C for a fluid, where the tail of the peaks has I = 1/(mean excess), and then F = ΦD/C, equation (4).
 /// The number of cycles cancels between Φ and C.
-fn kullback_leibler(seen: &Evidence, distance: f64) -> f64 {
+fn kullback_leibler(seen: &OverflowEvidence, distance: f64) -> f64 {
     let full_cycles = seen.high_peaks * (-distance * seen.high_peaks / seen.peak_excess).exp();
     full_cycles * (seen.lost[0] / seen.small_overflows) / seen.arrived
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bank::Evidence;
+use super::bank::OverflowEvidence;
 use crate::numeric::Seed;
 use crate::oracle::Mix;
 
@@ -25,7 +25,7 @@ pub enum Retention {
 pub struct Memory {
     retention: Retention,
     /// The evidence of each bank, by mix.
-    records: Vec<Vec<Evidence>>,
+    records: Vec<Vec<OverflowEvidence>>,
     index: FxHashMap<u64, usize>,
     current: Option<usize>,
     banks: usize,
@@ -52,7 +52,7 @@ impl Memory {
         };
         if self.records.len() < MOST_MIXES && !self.index.contains_key(&key.0) {
             self.index.insert(key.0, self.records.len());
-            self.records.push(vec![Evidence::default(); self.banks]);
+            self.records.push(vec![OverflowEvidence::default(); self.banks]);
         }
         self.current = self.index.get(&key.0).copied();
     }
@@ -66,7 +66,7 @@ impl Memory {
     }
 
     /// Stores what the banks saw in the last `time` seconds.
-    pub fn store(&mut self, time: f64, seen: impl Iterator<Item = Evidence>) {
+    pub fn store(&mut self, time: f64, seen: impl Iterator<Item = OverflowEvidence>) {
         let kept = if let Retention::Fading { seconds } = self.retention { (-time / seconds).exp() } else { 1.0 };
         for (bank, new) in seen.enumerate() {
             if let Some(record) = self.current {
@@ -75,7 +75,7 @@ impl Memory {
         }
     }
 
-    pub fn evidence(&self, bank: usize) -> Option<&Evidence> {
+    pub fn evidence(&self, bank: usize) -> Option<&OverflowEvidence> {
         Some(&self.records[self.current?][bank])
     }
 }

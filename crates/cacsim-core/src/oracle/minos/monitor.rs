@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Settings;
-use super::bank::{Bank, Evidence};
+use super::bank::{Bank, OverflowEvidence};
 use super::fit::Fit;
 use super::memory::Memory;
 use super::players::Players;
@@ -106,7 +106,7 @@ impl Monitor for MinosMonitor {
             };
             self.memory.store(
                 stretch,
-                self.banks.iter_mut().map(|bank| Evidence { arrived, ..std::mem::take(&mut bank.seen) }),
+                self.banks.iter_mut().map(|bank| OverflowEvidence { arrived, ..std::mem::take(&mut bank.seen) }),
             );
             seconds -= stretch;
         }

@@ -4,12 +4,12 @@
 //! learned: a call counts for a channel with what it would gain by using it, over the next best path and after paying
 //! for its other hops. A call takes its cheapest feasible path, unless that costs more than it is worth.
 
-mod book;
+mod link_prices;
 mod values;
 
 use super::{Request, RoutingPolicy};
 use crate::ids::ChannelId;
-use book::Book;
+use link_prices::LinkPrices;
 
 /// Only so many of a call's candidates teach their channels.
 const TEACHING: usize = 8;
@@ -19,7 +19,7 @@ const STRETCHES: f64 = 40.0;
 
 #[derive(Default)]
 pub struct ShadowPrice {
-    books: Vec<Book>,
+    links: Vec<LinkPrices>,
     /// Each hop's price, or `None` if it has no room, candidate after candidate; and where each candidate's end.
     hops: Vec<(ChannelId, Option<f64>)>,
     ends: Vec<usize>,
@@ -87,7 +87,7 @@ impl ShadowPrice {
             let taken = taken.map(|taken| self.hops_of(taken)).filter(|hops| hops.iter().any(|hop| hop.0 == channel));
             let hops_taken = taken.map_or(0, <[_]>::len);
             let blame = own.is_none().then(|| (shared.0 - without).max(0.0) / shared.1);
-            self.books[channel].note(
+            self.links[channel].note(
                 request.class,
                 (with - without) / worth,
                 hops_taken,
@@ -99,20 +99,20 @@ impl ShadowPrice {
 
 impl RoutingPolicy for ShadowPrice {
     fn choose(&mut self, request: &mut Request) -> Option<usize> {
-        let (ledger, class) = (&*request.ledger, request.class);
-        if self.books.is_empty() {
-            self.books = Book::all(&ledger.setup, request.demands);
+        let (admission, class) = (&*request.admission, request.class);
+        if self.links.is_empty() {
+            self.links = LinkPrices::all(&admission.setup, request.demands);
         }
-        if let Some((seconds, kept)) = self.pace.tick(request.offer.time, self.books.len()) {
-            self.books.iter_mut().for_each(|book| book.reprice(&ledger.setup.classes, seconds, kept));
+        if let Some((seconds, kept)) = self.pace.tick(request.offer.time, self.links.len()) {
+            self.links.iter_mut().for_each(|link| link.reprice(&admission.setup.classes, seconds, kept));
         }
         self.hops.clear();
         self.ends.clear();
         self.costs.clear();
         for candidate in 0..request.candidates() {
             let mut cost = 0.0;
-            ledger.setup.channels_of(request.path(candidate), class).for_each(|channel| {
-                let (price, has_room) = self.books[channel].price(ledger, class);
+            admission.setup.channels_of(request.path(candidate), class).for_each(|channel| {
+                let (price, has_room) = self.links[channel].price(admission, class);
                 self.hops.push((channel, has_room.then_some(price)));
                 cost += price;
             });

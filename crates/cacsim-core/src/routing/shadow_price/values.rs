@@ -5,7 +5,7 @@
 //! a long one costs more than a brief one of the same width.
 
 /// The calls of one class that a link is offered.
-pub struct Stream {
+pub struct PricedStream {
     pub width: f64,
     pub holding: f64,
     /// Calls a second, and what each of them gains.
@@ -16,8 +16,8 @@ pub struct Stream {
     pub blame: f64,
 }
 
-pub struct Link {
-    streams: Vec<Stream>,
+pub struct PricedLink {
+    streams: Vec<PricedStream>,
     /// The capacity that one state stands for, and the number of the state in which the link is full.
     pub unit: f64,
     pub top: usize,
@@ -26,8 +26,8 @@ pub struct Link {
     departures: Vec<Vec<f64>>,
 }
 
-impl Link {
-    pub fn new(capacity: f64, streams: Vec<Stream>, most_states: f64) -> Self {
+impl PricedLink {
+    pub fn new(capacity: f64, streams: Vec<PricedStream>, most_states: f64) -> Self {
         let moment = |power| streams.iter().map(|stream| stream.carried * stream.width.powi(power)).sum::<f64>();
         let (mean, variance, widest) =
             (moment(1), moment(2), streams.iter().map(|stream| stream.width).fold(0.0, f64::max));
@@ -52,8 +52,9 @@ impl Link {
         } else {
             // Each class has its part of what the occupancy differs from its mean.
             let swell = |state: usize| (capacity - (top - state) as f64 * unit - mean) / variance;
-            let ending =
-                |stream: &Stream, state| stream.carried * (1.0 + stream.width * swell(state)).max(0.0) / stream.holding;
+            let ending = |stream: &PricedStream, state| {
+                stream.carried * (1.0 + stream.width * swell(state)).max(0.0) / stream.holding
+            };
             streams.iter().map(|stream| (0..=top).map(|state| ending(stream, state)).collect()).collect()
         };
         Self { streams, unit, top, jumps, departures }
@@ -83,7 +84,7 @@ impl Link {
 
     /// For each stream and state: the calls admitted a second, and the worth lost a second.
     fn answers(&self, prices: &[Vec<f64>]) -> Vec<Vec<(f64, f64)>> {
-        let answer = |stream: &Stream, price: Option<&f64>| {
+        let answer = |stream: &PricedStream, price: Option<&f64>| {
             stream.offers.iter().fold((0.0, 0.0), |(admitted, lost), &(rate, gain)| match price {
                 Some(&price) if price <= gain => (admitted + rate, lost),
                 _ => (admitted, lost + rate * gain * stream.blame),
@@ -118,7 +119,7 @@ impl Link {
 
 /// The Kaufman-Roberts recursion gives the mean calls of each stream in each state. Only the loads' proportions matter
 /// much, so they are scaled to fill the link, which keeps the weights in range.
-fn by_recursion(streams: &[Stream], jumps: &[usize], top: usize, scale: f64) -> Vec<Vec<f64>> {
+fn by_recursion(streams: &[PricedStream], jumps: &[usize], top: usize, scale: f64) -> Vec<Vec<f64>> {
     let (mut weights, mut departures) = (vec![1.0], vec![vec![0.0]; streams.len()]);
     for state in 1..=top {
         let term = |index: usize| {
@@ -165,8 +166,9 @@ mod tests {
     fn one_class_has_the_prices_of_krishnan_and_ott_at_any_size() {
         for (circuits, load, tolerance) in [(30, 28.0, 0.01), (20_000, 19_900.0, 0.1)] {
             let carried = load * (1.0 - erlang_b(load, circuits));
-            let stream = Stream { width: 1.0, holding: 2.0, offers: vec![(load / 2.0, 1.0)], carried, blame: 1.0 };
-            let link = Link::new(circuits.into(), vec![stream], 200.0);
+            let stream =
+                PricedStream { width: 1.0, holding: 2.0, offers: vec![(load / 2.0, 1.0)], carried, blame: 1.0 };
+            let link = PricedLink::new(circuits.into(), vec![stream], 200.0);
             for (free, price) in (1..20).zip(link.prices(None)[0].iter().rev()) {
                 let exact = erlang_b(load, circuits) / erlang_b(load, circuits - free * link.unit as u32);
                 assert!((price / exact - 1.0).abs() < tolerance, "{free} of {circuits}: {price} for {exact}");

@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::link_attributes::key_for;
 use crate::input::syntax::spelling::{is_amount, is_missing};
-use crate::input::syntax::{Column, Matrix, Row, Table};
+use crate::input::syntax::{InputColumn, InputRow, InputTable, Matrix};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 
@@ -15,14 +15,14 @@ fn is_no_link(cell: &str) -> bool {
 /// `None` if the file is no such matrix.
 pub fn read(draft: &mut Draft) -> Option<Result<()>> {
     let is_entry = |cell: &str| is_amount(cell) || is_no_link(cell);
-    let is_row = |row: &Row| {
+    let is_row = |row: &InputRow| {
         // Notes may follow the entries.
         let entries = || row.cells().skip_while(|cell| cell.is_empty()).skip(1);
         row.width() > 1
             && (entries().all(is_entry)
                 || entries().take_while(|cell| is_entry(cell)).filter(|cell| !cell.is_empty()).count() > 1)
     };
-    let table = match Table::bare(draft.document, limits::EDGE_LIST_ROWS, is_row)? {
+    let table = match InputTable::bare(draft.document, limits::EDGE_LIST_ROWS, is_row)? {
         Ok(table) => table,
         Err(error) => return Some(Err(error)),
     };
@@ -44,7 +44,7 @@ fn links(matrix: &Matrix, draft: &mut Draft) -> Result<()> {
     let unit = table.unit_of_matrix(matrix.has_labels).unwrap_or("");
     for (from, to) in linked().filter(|(from, to)| !is_symmetric || from < to) {
         let (row, index) = (&table.rows[from], to + usize::from(matrix.has_labels));
-        let value = table.amount(row, &Column { index, unit: unit.into() })?.unwrap_or_default();
+        let value = table.amount(row, &InputColumn { index, unit: unit.into() })?.unwrap_or_default();
         if !is_amount(&value) {
             return Err(row.error("an adjacency matrix holds only numbers"));
         }

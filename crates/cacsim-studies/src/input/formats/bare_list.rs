@@ -4,28 +4,28 @@ use super::draft::Draft;
 use super::edge_list;
 use super::link_attributes::key_for;
 use crate::input::syntax::spelling::{is_amount, is_missing};
-use crate::input::syntax::{Column, Row, Table};
+use crate::input::syntax::{InputColumn, InputRow, InputTable};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::units::show::counted;
 
-fn is_link(row: &Row) -> bool {
+fn is_link(row: &InputRow) -> bool {
     row.cells().filter(|cell| !cell.is_empty()).count() >= 2
         && filled(row).skip(2).all(|cell| is_amount(cell) || is_missing(cell) || cell.starts_with('{'))
 }
 
-fn filled(row: &Row) -> impl Iterator<Item = &str> {
+fn filled(row: &InputRow) -> impl Iterator<Item = &str> {
     row.cells().skip_while(|cell| cell.is_empty())
 }
 
 /// `None` if the file is no such list.
 pub fn read(draft: &mut Draft) -> Option<Result<()>> {
-    let mut table = match Table::bare(draft.document, limits::EDGE_LIST_ROWS, is_link)? {
+    let mut table = match InputTable::bare(draft.document, limits::EDGE_LIST_ROWS, is_link)? {
         Ok(table) => table,
         Err(error) => return Some(Err(error)),
     };
     // A damaged matrix, or a table that lacks a column, would pass for links from names to numbers.
-    let is_lopsided = |row: &&Row| !is_amount(row.cell(0)) && row.cell(1).parse::<f64>().is_ok();
+    let is_lopsided = |row: &&InputRow| !is_amount(row.cell(0)) && row.cell(1).parse::<f64>().is_ok();
     if let Some(row) = table
         .rows
         .iter()
@@ -38,7 +38,7 @@ pub fn read(draft: &mut Draft) -> Option<Result<()>> {
         )));
     }
     // Two words of a title, or two counts, look like a link unless the links have more columns or numbers for ends.
-    let shape = |row: &Row| (row.width().min(3), row.cells().take(2).all(is_amount));
+    let shape = |row: &InputRow| (row.width().min(3), row.cells().take(2).all(is_amount));
     if let [first, second, later @ ..] = &table.rows[..]
         && shape(first) != shape(second)
         && !later.is_empty()
@@ -51,7 +51,7 @@ pub fn read(draft: &mut Draft) -> Option<Result<()>> {
     {
         table.titles.push(table.rows.remove(0));
     }
-    let is_spoilt = |title: &&Row| {
+    let is_spoilt = |title: &&InputRow| {
         title.cells().take(2).all(|end| !is_amount(end) || title.width() > 2)
             && title.cells().take(2).any(|end| is_end(&table.rows, end))
     };
@@ -67,12 +67,12 @@ pub fn read(draft: &mut Draft) -> Option<Result<()>> {
     }
 }
 
-fn is_end(links: &[Row], word: &str) -> bool {
+fn is_end(links: &[InputRow], word: &str) -> bool {
     links.iter().any(|row| row.cells().take(2).any(|end| end == word))
 }
 
-fn links(mut table: Table, draft: &mut Draft) -> Result<()> {
-    let (width, first) = (table.rows.iter().map(Row::width).max().unwrap_or(0), &table.rows[0]);
+fn links(mut table: InputTable, draft: &mut Draft) -> Result<()> {
+    let (width, first) = (table.rows.iter().map(InputRow::width).max().unwrap_or(0), &table.rows[0]);
     // A header in words of its own, such as `u v km`, still names the later columns.
     if let Some(header) =
         table.titles.pop_if(|title| width > 2 && title.width() == first.width() && !title.cells().any(is_amount))
@@ -84,8 +84,9 @@ fn links(mut table: Table, draft: &mut Draft) -> Result<()> {
         let unnamed: Vec<String> = (2..width).map(|index| format!("column {}", index + 1)).collect();
         for row in &table.rows {
             let ends = [row.cell(0), row.cell(1)];
-            let values =
-                (2..row.width()).map(|index| table.amount(row, &Column::bare(index))).collect::<Result<Vec<_>>>()?;
+            let values = (2..row.width())
+                .map(|index| table.amount(row, &InputColumn::bare(index)))
+                .collect::<Result<Vec<_>>>()?;
             let named = values.iter().zip(&unnamed).filter_map(|(value, unnamed)| {
                 let value = value.as_deref()?;
                 Some((key_for(value, unit).unwrap_or(unnamed), value))
@@ -101,7 +102,7 @@ fn links(mut table: Table, draft: &mut Draft) -> Result<()> {
             draft.link(ends, false, &named.chain(written).collect::<Vec<_>>(), &row.origin)?;
         }
     }
-    let (counts, titles): (Vec<&Row>, Vec<&Row>) =
+    let (counts, titles): (Vec<&InputRow>, Vec<&InputRow>) =
         table.titles.iter().partition(|row| row.cells().all(|cell| cell.parse::<usize>().is_ok()));
     let found = [draft.nodes(), table.rows.len()];
     if let Some(row) =

@@ -3,10 +3,10 @@
 use super::draft::Draft;
 use super::link_attributes::{CAPACITY, LENGTH};
 use crate::input::syntax::spelling::{is_missing, is_total};
-use crate::input::syntax::{Node, Place, Table, Value};
+use crate::input::syntax::{InputTable, Place, TreeNode, Value};
 use cacsim_core::error::Result;
 
-pub fn read(table: &Table, draft: &mut Draft) -> Result<()> {
+pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
     let ends = table.header.ends().unwrap_or([0, 1]);
     let amounts: Vec<_> = [&CAPACITY[..], &["buffer"], &LENGTH]
         .iter()
@@ -33,7 +33,7 @@ pub fn read(table: &Table, draft: &mut Draft) -> Result<()> {
             && let Some(link) = draft.links.last_mut()
         {
             link.direction =
-                Place::root(&Node { value: Value::Text(word.into()), origin: row.origin.clone() }).read()?;
+                Place::root(&TreeNode { value: Value::Text(word.into()), origin: row.origin.clone() }).read()?;
         }
     }
     Ok(())

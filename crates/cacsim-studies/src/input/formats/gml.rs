@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::draft::Draft;
-use crate::input::syntax::{Document, Node, Value};
+use crate::input::syntax::{Document, TreeNode, Value};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 
@@ -62,23 +62,23 @@ fn block<'a>(
             Some((_, bracket @ "[")) => block(document, tokens, &[opened, &[bracket]].concat())?,
             Some((_, text)) => Value::Text(html_escape::decode_html_entities(text.trim_matches('"')).into()),
         };
-        entries.push((Node { value: Value::Text(key.into()), origin: origin.clone() }, Node { value, origin }));
+        entries.push((TreeNode { value: Value::Text(key.into()), origin: origin.clone() }, TreeNode { value, origin }));
     }
 }
 
 pub fn read(draft: &mut Draft) -> Result<()> {
     let document = draft.document;
     let root =
-        Node { value: block(document, &mut tokens(&document.text).enumerate(), &[])?, origin: document.at(0..0) };
+        TreeNode { value: block(document, &mut tokens(&document.text).enumerate(), &[])?, origin: document.at(0..0) };
     let mut graphs = children(&root, "graph");
     let (Some(graph), None) = (graphs.next(), graphs.next()) else {
         return Err(document.error("a GML file must hold one graph"));
     };
-    let text = |key| graph.get(key).and_then(Node::text);
+    let text = |key| graph.get(key).and_then(TreeNode::text);
     draft.name = text("name").or(text("label")).map(String::from);
     for node in children(graph, "node") {
         let drawn =
-            node.get("graphics").into_iter().flat_map(Node::entries).filter(|(key, _)| ["x", "y"].contains(key));
+            node.get("graphics").into_iter().flat_map(TreeNode::entries).filter(|(key, _)| ["x", "y"].contains(key));
         draft.node(field(node, "id")?, &attributes(node.entries().chain(drawn)), &node.origin)?;
     }
     for edge in children(graph, "edge") {
@@ -92,17 +92,17 @@ pub fn read(draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-fn children<'a>(node: &'a Node, kind: &'a str) -> impl Iterator<Item = &'a Node> {
+fn children<'a>(node: &'a TreeNode, kind: &'a str) -> impl Iterator<Item = &'a TreeNode> {
     node.entries().filter(move |(key, _)| key.eq_ignore_ascii_case(kind)).map(|(_, child)| child)
 }
 
-fn field<'a>(node: &'a Node, key: &str) -> Result<&'a str> {
+fn field<'a>(node: &'a TreeNode, key: &str) -> Result<&'a str> {
     node.get(key)
-        .and_then(Node::text)
+        .and_then(TreeNode::text)
         .ok_or_else(|| node.origin.error(format!("`{key}` is missing, or is not one value")))
 }
 
 /// The entries that hold one value.
-pub(super) fn attributes<'a>(entries: impl Iterator<Item = (&'a str, &'a Node)>) -> Vec<(&'a str, &'a str)> {
+pub(super) fn attributes<'a>(entries: impl Iterator<Item = (&'a str, &'a TreeNode)>) -> Vec<(&'a str, &'a str)> {
     entries.filter_map(|(key, value)| Some((key, value.text()?))).collect()
 }

@@ -17,7 +17,7 @@ mod xml;
 use std::sync::Arc;
 
 use super::spec::{AmountSpec, Ends};
-use super::syntax::{Document, Node, Table, Value, read_yaml};
+use super::syntax::{Document, InputTable, TreeNode, Value, read_yaml};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::limits;
 use draft::Draft;
@@ -34,9 +34,9 @@ pub struct Reading<'a> {
     pub ends: Option<Ends>,
 }
 
-pub enum Content {
+pub enum TopologyContent {
     /// A topology or an experiment in cacsim's own format.
-    Yaml(Node),
+    Yaml(TreeNode),
     Imported(Box<Imported>),
 }
 
@@ -48,7 +48,7 @@ pub struct DemandList {
     pub unit: Option<String>,
 }
 
-pub fn read(document: &Arc<Document>, reading: Reading) -> Result<Content> {
+pub fn read(document: &Arc<Document>, reading: Reading) -> Result<TopologyContent> {
     let mut draft = Draft::new(document, reading.capacity_unit);
     let format = if document.text.trim().is_empty() {
         return Err(document.error("the file is empty"));
@@ -56,7 +56,7 @@ pub fn read(document: &Arc<Document>, reading: Reading) -> Result<Content> {
         format
     } else if let Some(name) = foreign_format(&document.text) {
         return Err(unknown_format(document, &format!("{name} is not a format that cacsim reads")));
-    } else if let Some(table) = Table::read(document, limits::EDGE_LIST_ROWS, |row| {
+    } else if let Some(table) = InputTable::read(document, limits::EDGE_LIST_ROWS, |row| {
         row.ends().is_some() && !row.cells().any(|cell| cell.contains(['#', ':']))
     })
     .filter(|_| !(looks_like_yaml(document) && is_named_as_yaml(document)))
@@ -67,7 +67,7 @@ pub fn read(document: &Arc<Document>, reading: Reading) -> Result<Content> {
         if !matches!(tree.value, Value::Map(_)) {
             return Err(unknown_format(document, "not a known format"));
         } else if !node_link::is_node_link(&tree) {
-            return Ok(Content::Yaml(tree));
+            return Ok(TopologyContent::Yaml(tree));
         }
         node_link::read(&tree, reading.ends, &mut draft).map(|()| "node-link JSON")?
     } else if let Some(read) = adjacency::read(&mut draft) {
@@ -76,7 +76,7 @@ pub fn read(document: &Arc<Document>, reading: Reading) -> Result<Content> {
         bare_list::read(&mut draft).unwrap_or_else(|| Err(unknown_format(document, "not a known format")))?;
         "edge list"
     };
-    draft.finish(format).map(|imported| Content::Imported(imported.into()))
+    draft.finish(format).map(|imported| TopologyContent::Imported(imported.into()))
 }
 
 /// `None` if the file is in no other tool's format, and so may be a table.

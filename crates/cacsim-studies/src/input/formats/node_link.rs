@@ -3,20 +3,20 @@
 use super::draft::Draft;
 use super::gml::attributes;
 use crate::input::spec::Ends;
-use crate::input::syntax::{Node, Value};
+use crate::input::syntax::{TreeNode, Value};
 use cacsim_core::error::Result;
 
-fn edges(tree: &Node) -> &[Node] {
-    tree.get("edges").or(tree.get("links")).map_or(&[], Node::items)
+fn edges(tree: &TreeNode) -> &[TreeNode] {
+    tree.get("edges").or(tree.get("links")).map_or(&[], TreeNode::items)
 }
 
-pub fn is_node_link(tree: &Node) -> bool {
-    let is_edge = |edge: &Node| edge.get("source").or(edge.get("src")).is_some();
+pub fn is_node_link(tree: &TreeNode) -> bool {
+    let is_edge = |edge: &TreeNode| edge.get("source").or(edge.get("src")).is_some();
     tree.get("multigraph").is_some() || edges(tree).first().is_some_and(is_edge)
 }
 
 /// An id may be a list, such as a place in a grid, or the whole node, as D3 saves it.
-fn id(node: &Node) -> Option<String> {
+fn id(node: &TreeNode) -> Option<String> {
     match &node.value {
         Value::Text(text) => Some(text.clone()),
         Value::List(parts) => Some(format!("({})", parts.iter().map(id).collect::<Option<Vec<_>>>()?.join(", "))),
@@ -25,23 +25,23 @@ fn id(node: &Node) -> Option<String> {
     }
 }
 
-fn ends(edge: &Node) -> Result<[String; 2]> {
+fn ends(edge: &TreeNode) -> Result<[String; 2]> {
     let [from, to] = [["source", "src"], ["target", "dst"]].map(|[key, other]| {
         edge.get(key).or(edge.get(other)).and_then(id).ok_or_else(|| edge.origin.error(format!("`{key}` is missing")))
     });
     Ok([from?, to?])
 }
 
-pub fn read(tree: &Node, given: Option<Ends>, draft: &mut Draft) -> Result<()> {
+pub fn read(tree: &TreeNode, given: Option<Ends>, draft: &mut Draft) -> Result<()> {
     let graph = |key| tree.get("graph")?.get(key);
-    draft.name = graph("name").or(tree.get("name")).and_then(Node::text).map(String::from);
+    draft.name = graph("name").or(tree.get("name")).and_then(TreeNode::text).map(String::from);
     // Elsewhere `pos` is as likely to come from a layout, and would then invent lengths.
     draft.may_be_degrees = graph("stats").is_some();
-    let nodes = tree.get("nodes").map_or(&[][..], Node::items);
+    let nodes = tree.get("nodes").map_or(&[][..], TreeNode::items);
     let ids: Vec<String> =
         nodes.iter().enumerate().map(|(place, node)| id(node).unwrap_or(place.to_string())).collect();
     for (node, id) in nodes.iter().zip(&ids) {
-        let position = ["x", "y"].into_iter().zip(node.get("pos").map_or(&[][..], Node::items));
+        let position = ["x", "y"].into_iter().zip(node.get("pos").map_or(&[][..], TreeNode::items));
         draft.node(id, &attributes(node.entries().chain(position)), &node.origin)?;
     }
     let mut all_ends = edges(tree).iter().map(ends).collect::<Result<Vec<_>>>()?;
@@ -62,7 +62,7 @@ pub fn read(tree: &Node, given: Option<Ends>, draft: &mut Draft) -> Result<()> {
     if is_directed.is_none() && edges(tree).iter().all(|edge| edge.get("src").is_some()) {
         draft.guess_direction();
     }
-    for (from, row) in graph("demands").into_iter().flat_map(Node::entries) {
+    for (from, row) in graph("demands").into_iter().flat_map(TreeNode::entries) {
         row.entries().try_for_each(|(to, amount)| {
             draft.demand([from, to], amount.text().unwrap_or("null"), "", &amount.origin)
         })?;
@@ -76,7 +76,7 @@ fn at_place<'a>(end: &str, ids: &'a [String]) -> Option<&'a String> {
 
 /// Whether the ends are places in the list of nodes, and not ids.
 fn are_places(
-    tree: &Node,
+    tree: &TreeNode,
     ends: &[[String; 2]],
     ids: &[String],
     given: Option<Ends>,

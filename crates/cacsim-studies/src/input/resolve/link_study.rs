@@ -5,14 +5,14 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
-use super::{Context, Names, class, idle_keys, oracle, probability, within};
-use crate::input::spec::{LinkStudySpec, Shape, StudyKind, Sweep};
+use super::{Context, Names, class, oracle, probability, unused_keys, within};
+use crate::input::spec::{LinkStudySpec, OneOrMany, Shape, StudyKind};
 use crate::input::syntax::Place;
 use crate::study::Study;
-use crate::study::cells::Cells;
+use crate::study::cells::CellsStudy;
 use crate::study::link::{Case, LinkStudy, Traffic};
-use crate::study::loss::Loss;
-use crate::study::region::Region;
+use crate::study::loss::LossStudy;
+use crate::study::region::RegionStudy;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::oracle::{Buffer, NamedOracle, bandwidth};
@@ -69,7 +69,7 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context)
             root.at("oracles").item(index / link.cases.len()).blame(objection(link.result(index)))
         })?;
     }
-    context.warnings.extend(idle_keys::of_link(spec, &link));
+    context.warnings.extend(unused_keys::of_link(spec, &link));
     let study = match spec.study {
         StudyKind::Region => Study::Region(region(spec, root, link)?),
         StudyKind::Cells => Study::Cells(cells(spec, root, link, context)?),
@@ -77,7 +77,7 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context)
             let labels = Names::of("oracle", link.oracles.iter().map(|oracle| &oracle.label));
             let reference =
                 spec.reference.as_ref().map(|label| root.at("reference").blame(labels.find(label))).transpose()?;
-            Study::Loss(Loss { link, reference })
+            Study::Loss(LossStudy { link, reference })
         }
         _ => Study::Bandwidth(link),
     };
@@ -123,7 +123,7 @@ fn oracles(spec: &LinkStudySpec, root: &Place, context: &Context) -> Result<Vec<
 
 fn case(
     spec: &LinkStudySpec,
-    mix: &IndexMap<String, Sweep<u64>>,
+    mix: &IndexMap<String, OneOrMany<u64>>,
     [root, at_mix]: [&Place; 2],
     cell: CellSize,
     picker: &mut Picker,
@@ -167,7 +167,7 @@ fn case(
         Heading("buffer_cells", "Buffer", ("cells", 1.0), None)
     };
     let buffer_size = picker.pick_as(&sizes, &at_link.at("buffer"), heading, |size| size.cells(capacity, cell))?;
-    let mut count = |sweep: &Option<Sweep<u64>>, place: Place, column, label, most: u64| {
+    let mut count = |sweep: &Option<OneOrMany<u64>>, place: Place, column, label, most: u64| {
         let count = picker.pick_as(
             sweep.as_ref().unwrap_or(&Shape::Word(1)),
             &place,
@@ -226,7 +226,7 @@ fn objection((named, case): (&NamedOracle, &Case)) -> Result<(), String> {
     objections.next().map_or(Ok(()), Err)
 }
 
-fn region(spec: &mut LinkStudySpec, root: &Place, link: LinkStudy) -> Result<Region> {
+fn region(spec: &mut LinkStudySpec, root: &Place, link: LinkStudy) -> Result<RegionStudy> {
     let place = root.at("classes");
     place.check(link.classes().len() <= 2, "a region is drawn for one class or two")?;
     class::need_guarantees(link.classes(), &place)?;
@@ -245,10 +245,10 @@ fn region(spec: &mut LinkStudySpec, root: &Place, link: LinkStudy) -> Result<Reg
             ))?;
         }
     }
-    Ok(Region { link, audit: *spec.audit.get_or_insert(false) })
+    Ok(RegionStudy { link, audit: *spec.audit.get_or_insert(false) })
 }
 
-fn cells(spec: &mut LinkStudySpec, root: &Place, mut link: LinkStudy, context: &Context) -> Result<Cells> {
+fn cells(spec: &mut LinkStudySpec, root: &Place, mut link: LinkStudy, context: &Context) -> Result<CellsStudy> {
     let sizer = spec
         .sized_by
         .as_ref()
@@ -287,5 +287,5 @@ fn cells(spec: &mut LinkStudySpec, root: &Place, mut link: LinkStudy, context: &
         1..=limits::CALLS,
         &root.at("run").at("cells"),
     )?;
-    Ok(Cells { link, cells, service: *spec.link.get_or_insert_default().service.get_or_insert_default() })
+    Ok(CellsStudy { link, cells, service: *spec.link.get_or_insert_default().service.get_or_insert_default() })
 }

@@ -5,36 +5,36 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::stage::Stage;
+use super::traffic_context::TrafficContext;
 use crate::input::spec::{CallSpec, FileSpec, Shape};
-use crate::input::syntax::{Document, Origin, Place, Table};
+use crate::input::syntax::{Document, InputTable, Origin, Place};
 use cacsim_core::error::Result;
 use cacsim_core::ids::ClassId;
 use cacsim_core::traffic::{Class, Demands, Holding, ListedCall};
 
 /// (from, to, class), the time, and the holding time.
-type Call = ((u32, u32, ClassId), f64, f64);
+type CallRow = ((u32, u32, ClassId), f64, f64);
 
 /// The calls in order of time, and the demands that they make up. A class without a `holding` gets its calls' mean.
 pub fn read(
     spec: &Shape<String, Vec<CallSpec>, FileSpec>,
     place: &Place,
-    stage: &Stage,
+    traffic_context: &TrafficContext,
     context: &mut Context,
 ) -> Result<(Vec<ListedCall>, Demands, Vec<Class>)> {
     let mut calls = match spec {
         Shape::List(list) => list
             .iter()
             .zip(place.node.items())
-            .map(|(spec, node)| call(spec, &node.origin, stage))
+            .map(|(spec, node)| call(spec, &node.origin, traffic_context))
             .collect::<Result<_>>()?,
-        Shape::Word(file) => trace(&place.blame(context.files.read(file, &None, &None))?, stage, context)?,
+        Shape::Word(file) => trace(&place.blame(context.files.read(file, &None, &None))?, traffic_context, context)?,
         Shape::Map(FileSpec { file, sheet, encoding }) => {
-            trace(&place.blame(context.files.read(file, sheet, encoding))?, stage, context)?
+            trace(&place.blame(context.files.read(file, sheet, encoding))?, traffic_context, context)?
         }
     };
     calls.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let mut classes = stage.classes.to_vec();
+    let mut classes = traffic_context.classes.to_vec();
     for (index, class) in
         ClassId::all(classes.len()).zip(&mut classes).filter(|(_, class)| class.holding.mean().is_nan())
     {
@@ -55,21 +55,21 @@ pub fn read(
     Ok((listed.collect(), demands, classes))
 }
 
-fn call(spec: &CallSpec, origin: &Origin, stage: &Stage) -> Result<Call> {
-    let (from, to) = stage.node_names.ends(&spec.from, &spec.to).map_err(|why| origin.error(why))?;
+fn call(spec: &CallSpec, origin: &Origin, traffic_context: &TrafficContext) -> Result<CallRow> {
+    let (from, to) = traffic_context.node_names.ends(&spec.from, &spec.to).map_err(|why| origin.error(why))?;
     let class = match &spec.class {
-        Some(name) => stage.class_names.find(name).map_err(|why| origin.error(why))?,
-        None if stage.classes.len() == 1 => 0,
+        Some(name) => traffic_context.class_names.find(name).map_err(|why| origin.error(why))?,
+        None if traffic_context.classes.len() == 1 => 0,
         None => return Err(origin.error("this call has no `class`, and there are several")),
     };
-    match spec.holding.map_or(stage.classes[class].holding.mean(), |holding| holding.0) {
+    match spec.holding.map_or(traffic_context.classes[class].holding.mean(), |holding| holding.0) {
         holding if holding > 0.0 => Ok(((from, to, ClassId::new(class)), spec.time.0, holding)),
         _ => Err(origin.error("this call needs a `holding` time above 0, its own or its class's")),
     }
 }
 
-fn trace(document: &Arc<Document>, stage: &Stage, context: &mut Context) -> Result<Vec<Call>> {
-    let table = Table::read(document, cacsim_core::limits::CSV_ROWS, |row| row.ends().is_some());
+fn trace(document: &Arc<Document>, traffic_context: &TrafficContext, context: &mut Context) -> Result<Vec<CallRow>> {
+    let table = InputTable::read(document, cacsim_core::limits::CSV_ROWS, |row| row.ends().is_some());
     let table = table
         .ok_or_else(|| document.error("no header found: give the columns time, from, to, class and holding"))??;
     let (header, [from, to]) = (&table.header, table.header.ends().unwrap_or_default());
@@ -95,7 +95,7 @@ fn trace(document: &Arc<Document>, stage: &Stage, context: &mut Context) -> Resu
             class: class.as_ref().map(|column| row.cell(column.index).to_string()).filter(|name| !name.is_empty()),
             holding: holding.as_ref().map(|column| seconds(row, column)).transpose()?.flatten(),
         };
-        calls.push(call(&spec, &row.origin, stage)?);
+        calls.push(call(&spec, &row.origin, traffic_context)?);
     }
     Ok(calls)
 }

@@ -2,7 +2,6 @@
 
 mod class;
 mod dimension;
-mod idle_keys;
 mod link_study;
 mod listed_calls;
 mod names;
@@ -11,13 +10,14 @@ mod plots;
 mod policy;
 mod schedule;
 mod source;
-mod stage;
 mod sweep;
 mod topology;
 mod trace;
 mod traffic;
+mod traffic_context;
 mod traffic_file;
 mod traffic_matrix;
+mod unused_keys;
 
 pub use link_study::link_study;
 pub use names::Names;

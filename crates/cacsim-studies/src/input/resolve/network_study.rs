@@ -2,17 +2,17 @@
 
 use super::dimension::dimension;
 use super::policy::DEFAULT_PATHS;
-use super::stage::Stage;
 use super::sweep::{Picker, values};
+use super::traffic_context::TrafficContext;
 use super::{
-    Context, Names, class, idle_keys, lacking, listed_calls, policy, probability, schedule, topology, traffic, within,
+    Context, Names, class, lacking, listed_calls, policy, probability, schedule, topology, traffic, unused_keys, within,
 };
 use crate::input::spec::{NetworkStudySpec, RunSpec, Shape, StudyKind, TopologySpec};
 use crate::input::syntax::Place;
 use crate::input::{Reading, TopologyFile};
 use crate::study::blocking::{Blocking, RunPlan};
 use crate::study::dimension::Find;
-use crate::study::{PolicyMaker, Study, spoilers};
+use crate::study::{PolicyMaker, Study, input_warnings};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::network::Topology;
@@ -69,10 +69,10 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
     let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, replays: true, run };
     // A layout's policy runs on VPs that are not there yet.
     if spec.find == Some(Find::Layout) {
-        context.warnings.extend(spoilers::of_topology(&base.scenario.topology));
+        context.warnings.extend(input_warnings::of_topology(&base.scenario.topology));
     } else {
-        context.warnings.extend(spoilers::of_study(&base));
-        context.warnings.extend(idle_keys::of_network(spec, &base, uses_shares));
+        context.warnings.extend(input_warnings::of_study(&base));
+        context.warnings.extend(unused_keys::of_network(spec, &base, uses_shares));
     }
     Ok((
         if is_dimension { Study::Dimension(dimension(spec, root, base, context)?) } else { Study::Blocking(base) },
@@ -94,7 +94,7 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
     }
     let node_names = Names::of("node", topology.nodes.iter().map(|node| &node.name));
     let uses_shares = false.into();
-    let stage = Stage {
+    let traffic_context = TrafficContext {
         topology: &topology,
         cell,
         classes: &classes,
@@ -114,7 +114,7 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
     let (listed, demands, classes, is_in_erlangs) = if let Some(calls) = &spec.calls {
         root.forbid(&["traffic", "loads", "profile"], "beside listed `calls`")?;
         root.at("run").forbid(&["warmup", "precision"], "beside listed `calls`")?;
-        let (listed, demands, classes) = listed_calls::read(calls, &root.at("calls"), &stage, context)?;
+        let (listed, demands, classes) = listed_calls::read(calls, &root.at("calls"), &traffic_context, context)?;
         (Some(listed), demands, classes, true)
     } else {
         let message = "`holding` is missing: give a call's mean duration, like 180 s";
@@ -122,7 +122,7 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
             .iter()
             .try_for_each(|class| at_classes.at(&class.name).check(!class.holding.mean().is_nan(), message))?;
         let traffic = spec.traffic.get_or_insert(Shape::Word("uniform".into()));
-        let (demands, is_in_erlangs) = traffic::demands(traffic, &root.at("traffic"), &stage, context)?;
+        let (demands, is_in_erlangs) = traffic::demands(traffic, &root.at("traffic"), &traffic_context, context)?;
         if spec.loads.is_none() && spec.find.is_none() && traffic::is_from_topology(traffic) {
             let total = brief(demands.total);
             context

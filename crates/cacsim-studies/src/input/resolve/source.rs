@@ -2,7 +2,7 @@
 
 use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
 use super::{Context, positive, trace};
-use crate::input::spec::{Model, Shape, SourceSpec, Sweep};
+use crate::input::spec::{Model, OneOrMany, Shape, SourceSpec};
 use crate::input::syntax::Place;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
@@ -67,10 +67,10 @@ pub fn source(
     })
 }
 
-type Given<'a, T> = (&'a str, &'a Option<Sweep<T>>);
+type Given<'a, T> = (&'a str, &'a Option<OneOrMany<T>>);
 
 impl Reader<'_, '_> {
-    fn rate(&mut self, key: &str, sweep: &Option<Sweep<Rate>>) -> Result<f64> {
+    fn rate(&mut self, key: &str, sweep: &Option<OneOrMany<Rate>>) -> Result<f64> {
         let (column, label) =
             if ["peak", "pcr"].contains(&key) { ("peak_bps", "Peak rate") } else { ("mean_bps", "Mean rate") };
         let (cell, place) = (self.cell, self.place.at(key));

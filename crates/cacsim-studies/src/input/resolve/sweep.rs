@@ -1,6 +1,6 @@
 //! Lists and ranges, and going through every combination of them.
 
-use crate::input::spec::{Range, Shape, Sweep};
+use crate::input::spec::{OneOrMany, Range, Shape};
 use crate::input::syntax::Place;
 use crate::study::link::Swept;
 use cacsim_core::error::Result;
@@ -56,7 +56,7 @@ impl Amount for u64 {
 }
 
 /// How many values a sweep has, and the one at `index`.
-fn nth<T: Amount>(sweep: &Sweep<T>, index: usize, place: &Place) -> Result<(usize, T)> {
+fn nth<T: Amount>(sweep: &OneOrMany<T>, index: usize, place: &Place) -> Result<(usize, T)> {
     let (count, value) = match sweep {
         Shape::Word(value) => (1, *value),
         Shape::List(values) => (values.len(), *values.get(index).ok_or_else(|| place.error("the list is empty"))?),
@@ -85,7 +85,7 @@ fn nth_of_range<T: Amount>(range: &Range<T>, index: f64) -> Result<(usize, T), S
     Ok(((steps + 1.0 + 1e-9) as usize, range.from.with(rounded(value, 12))))
 }
 
-pub fn values<T: Amount>(sweep: &Sweep<T>, place: &Place) -> Result<Vec<T>> {
+pub fn values<T: Amount>(sweep: &OneOrMany<T>, place: &Place) -> Result<Vec<T>> {
     (0..nth(sweep, 0, place)?.0).map(|index| Ok(nth(sweep, index, place)?.1)).collect()
 }
 
@@ -107,7 +107,7 @@ impl Picker {
     }
 
     /// This case's value.
-    pub fn pick<T: Amount>(&mut self, sweep: &Sweep<T>, place: &Place) -> Result<T> {
+    pub fn pick<T: Amount>(&mut self, sweep: &OneOrMany<T>, place: &Place) -> Result<T> {
         if let Shape::Word(value) = sweep {
             return Ok(*value);
         }
@@ -122,7 +122,7 @@ impl Picker {
     /// The same, converted, and with a column in the results if it varies.
     pub fn pick_as<T: Amount>(
         &mut self,
-        sweep: &Sweep<T>,
+        sweep: &OneOrMany<T>,
         place: &Place,
         heading: Heading,
         convert: impl Fn(T) -> f64,
@@ -160,7 +160,7 @@ impl Picker {
 pub struct Heading<'a>(pub &'a str, pub &'a str, pub (&'static str, f64), pub Option<&'a str>);
 
 /// Rates that were written in cells are shown in cells.
-pub fn rate_unit(sweep: Option<&Sweep<Rate>>, cell: CellSize) -> (&'static str, f64) {
+pub fn rate_unit(sweep: Option<&OneOrMany<Rate>>, cell: CellSize) -> (&'static str, f64) {
     let first = match sweep {
         Some(Shape::List(rates)) => rates.first(),
         Some(Shape::Map(range)) => Some(&range.from),

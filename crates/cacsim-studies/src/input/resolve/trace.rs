@@ -3,7 +3,7 @@
 use super::{Context, positive};
 use crate::input::spec::{FrameUnit, SourceSpec, to_json};
 use crate::input::syntax::spelling::is_amount;
-use crate::input::syntax::{Place, Row, Table};
+use crate::input::syntax::{InputRow, InputTable, Place};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::traffic::Source;
@@ -24,11 +24,11 @@ pub fn read(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Cont
         FrameUnit::Cells => 1.0,
     };
     // Under the wrong separator, a whole line is one cell, and no number.
-    let is_frame = |row: &Row| {
+    let is_frame = |row: &InputRow| {
         row.cells().any(|cell| cell.parse::<f64>().is_ok())
             && 2 * row.cells().filter(|cell| is_amount(cell)).count() >= row.width()
     };
-    let table = Table::bare(&document, limits::CSV_ROWS, is_frame)
+    let table = InputTable::bare(&document, limits::CSV_ROWS, is_frame)
         .ok_or_else(|| document.error("no line holds a frame's size"))??;
     let width = table.header.width();
     let find = |key: &str, name: &String| {
@@ -47,8 +47,9 @@ pub fn read(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Cont
     )?;
     let sizes = spec.column.as_ref().map_or(Ok(0), |name| find("column", name))?;
     let times = spec.time_column.as_ref().map(|name| find("time_column", name)).transpose()?;
-    let number = |row: &Row, column| table.number(row, column)?.ok_or_else(|| row.error("this frame lacks a value"));
-    let frame = |row: &Row| match number(row, sizes)? {
+    let number =
+        |row: &InputRow, column| table.number(row, column)?.ok_or_else(|| row.error("this frame lacks a value"));
+    let frame = |row: &InputRow| match number(row, sizes)? {
         ..0.0 => Err(row.error("this frame's size is negative")),
         size => Ok((times.map_or(Ok(0.0), |column| number(row, column))?, size * cells)),
     };

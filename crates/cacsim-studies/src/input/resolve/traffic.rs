@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::stage::{Entry, Stage};
+use super::traffic_context::{TrafficContext, TrafficEntry};
 use super::{Context, traffic_file, within};
 use crate::input::spec::{DemandSpec, Shape, TrafficSpec};
 use crate::input::syntax::Place;
@@ -16,7 +16,7 @@ use cacsim_core::traffic::Demands;
 pub fn demands(
     spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>,
     place: &Place,
-    stage: &Stage,
+    traffic_context: &TrafficContext,
     context: &mut Context,
 ) -> Result<(Demands, bool)> {
     let spec = match spec {
@@ -25,27 +25,34 @@ pub fn demands(
         }
         Shape::Map(spec) => spec,
         Shape::List(list) => {
-            let entries = list.iter().enumerate().map(|(index, demand)| listed(demand, &place.item(index), stage));
-            return Ok((split(&entries.collect::<Result<Vec<_>>>()?, place, stage)?, true));
+            let entries =
+                list.iter().enumerate().map(|(index, demand)| listed(demand, &place.item(index), traffic_context));
+            return Ok((split(&entries.collect::<Result<Vec<_>>>()?, place, traffic_context)?, true));
         }
     };
     let (from, mirror, mut is_in_erlangs) = (spec.from.as_str(), spec.mirror, true);
     let mut entries = match from.to_lowercase().as_str() {
         word @ ("uniform" | "gravity") => {
-            let weights =
-                if word == "uniform" { vec![1.0; stage.topology.nodes.len()] } else { gravity(place, stage)? };
-            return Ok((split(&weighted(&weights, place, stage, &mut context.warnings)?, place, stage)?, false));
+            let weights = if word == "uniform" {
+                vec![1.0; traffic_context.topology.nodes.len()]
+            } else {
+                gravity(place, traffic_context)?
+            };
+            return Ok((
+                split(&weighted(&weights, place, traffic_context, &mut context.warnings)?, place, traffic_context)?,
+                false,
+            ));
         }
         "topology" => {
             place.check(
-                !stage.topology.demands.is_empty(),
+                !traffic_context.topology.demands.is_empty(),
                 "the topology holds no demands; use `uniform`, `gravity` or a CSV file",
             )?;
-            stage
+            traffic_context
                 .topology
                 .demands
                 .iter()
-                .map(|&(from, to, amount)| Entry { ends: (from as u32, to as u32), class: None, amount })
+                .map(|&(from, to, amount)| TrafficEntry { ends: (from as u32, to as u32), class: None, amount })
                 .collect()
         }
         word if !word.contains(['.', '/', '\\']) => {
@@ -58,7 +65,8 @@ pub fn demands(
         _ => {
             let document = place.blame(context.files.read(from, &spec.sheet, &spec.encoding))?;
             let entries;
-            (entries, is_in_erlangs) = traffic_file::read(&document, spec.labels, stage, &mut context.warnings)?;
+            (entries, is_in_erlangs) =
+                traffic_file::read(&document, spec.labels, traffic_context, &mut context.warnings)?;
             entries
         }
     };
@@ -67,37 +75,42 @@ pub fn demands(
         context.warnings.push("traffic from a node to itself crosses no link, and was left out".into());
     }
     let listed: FxHashSet<_> = entries.iter().map(|entry| (entry.ends, entry.class)).collect();
-    let back = entries.iter().map(|&entry| Entry { ends: (entry.ends.1, entry.ends.0), ..entry });
-    let unlisted: Vec<Entry> = back.filter(|entry| !listed.contains(&(entry.ends, entry.class))).collect();
-    let is_lopsided =
-        unlisted.len() == entries.len() && entries.len() > 2 && stage.classes.iter().all(|class| !class.bidirectional);
+    let back = entries.iter().map(|&entry| TrafficEntry { ends: (entry.ends.1, entry.ends.0), ..entry });
+    let unlisted: Vec<TrafficEntry> = back.filter(|entry| !listed.contains(&(entry.ends, entry.class))).collect();
+    let is_lopsided = unlisted.len() == entries.len()
+        && entries.len() > 2
+        && traffic_context.classes.iter().all(|class| !class.bidirectional);
     match mirror {
         Some(true) => entries.extend(unlisted),
-        None if is_lopsided && stage.topology.links.iter().any(|link| link.direction == Direction::Duplex) => context.warnings.push(format!(
+        None if is_lopsided && traffic_context.topology.links.iter().any(|link| link.direction == Direction::Duplex) => context.warnings.push(format!(
             "every demand is listed one way only; write `traffic: {{from: {from}, mirror: true}}` to send as much back, or `mirror: false` to mean it"
         )),
         _ => {}
     }
-    Ok((split(&entries, place, stage)?, is_in_erlangs))
+    Ok((split(&entries, place, traffic_context)?, is_in_erlangs))
 }
 
 pub fn is_from_topology(spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>) -> bool {
     matches!(spec, Shape::Word(from) | Shape::Map(TrafficSpec { from, .. }) if from.eq_ignore_ascii_case("topology"))
 }
 
-fn listed(demand: &DemandSpec, place: &Place, stage: &Stage) -> Result<Entry> {
+fn listed(demand: &DemandSpec, place: &Place, traffic_context: &TrafficContext) -> Result<TrafficEntry> {
     for (key, name) in [("from", &demand.from), ("to", &demand.to)] {
-        place.at(key).blame(stage.node_names.find(name))?;
+        place.at(key).blame(traffic_context.node_names.find(name))?;
     }
-    Ok(Entry {
-        ends: place.blame(stage.node_names.ends(&demand.from, &demand.to))?,
-        class: demand.class.as_ref().map(|name| place.at("class").blame(stage.class_names.find(name))).transpose()?,
+    Ok(TrafficEntry {
+        ends: place.blame(traffic_context.node_names.ends(&demand.from, &demand.to))?,
+        class: demand
+            .class
+            .as_ref()
+            .map(|name| place.at("class").blame(traffic_context.class_names.find(name)))
+            .transpose()?,
         amount: within(demand.erlangs, 0.0..=1e18, &place.at("erlangs"))?,
     })
 }
 
-fn gravity(place: &Place, stage: &Stage) -> Result<Vec<f64>> {
-    let Topology { nodes, links, .. } = stage.topology;
+fn gravity(place: &Place, traffic_context: &TrafficContext) -> Result<Vec<f64>> {
+    let Topology { nodes, links, .. } = traffic_context.topology;
     if nodes.iter().any(|node| node.weight.is_some()) {
         let missing = |name| {
             place.error(format!("node `{name}` has no `weight`, though others have: give one to all, or to none"))
@@ -106,30 +119,44 @@ fn gravity(place: &Place, stage: &Stage) -> Result<Vec<f64>> {
     }
     let mut weights = vec![0.0; nodes.len()];
     for link in links {
-        [link.from, link.to]
-            .into_iter()
-            .for_each(|node| weights[node] += link.capacity.map_or(0.0, |rate| rate.cells_per_second(stage.cell)));
+        [link.from, link.to].into_iter().for_each(|node| {
+            weights[node] += link.capacity.map_or(0.0, |rate| rate.cells_per_second(traffic_context.cell))
+        });
     }
     Ok(weights)
 }
 
 /// Each ordered pair that has a path, by the product of its nodes' weights.
-fn weighted(weights: &[f64], place: &Place, stage: &Stage, warnings: &mut Vec<String>) -> Result<Vec<Entry>> {
-    let pairs: usize = stage.topology.components().iter().map(|part| part.len() * (part.len() - 1)).sum();
-    place.blame(limits::check("demands (pairs times classes)", pairs * stage.classes.len(), limits::DEMANDS))?;
-    place.blame(limits::check("candidate paths (pairs times `paths`)", pairs * stage.paths, limits::PATHS))?;
-    place.blame(check_rows(pairs * stage.classes.len(), stage.points))?;
-    let overlay = Overlay::new(stage.topology, Over::Links, stage.cell).map_err(|(_, why)| place.error(why))?;
-    let entry = |from: usize, to: usize| Entry {
+fn weighted(
+    weights: &[f64],
+    place: &Place,
+    traffic_context: &TrafficContext,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<TrafficEntry>> {
+    let pairs: usize = traffic_context.topology.components().iter().map(|part| part.len() * (part.len() - 1)).sum();
+    place.blame(limits::check(
+        "demands (pairs times classes)",
+        pairs * traffic_context.classes.len(),
+        limits::DEMANDS,
+    ))?;
+    place.blame(limits::check(
+        "candidate paths (pairs times `paths`)",
+        pairs * traffic_context.paths,
+        limits::PATHS,
+    ))?;
+    place.blame(check_rows(pairs * traffic_context.classes.len(), traffic_context.points))?;
+    let overlay = Overlay::new(traffic_context.topology, Over::Links, traffic_context.cell)
+        .map_err(|(_, why)| place.error(why))?;
+    let entry = |from: usize, to: usize| TrafficEntry {
         ends: (from as u32, to as u32),
         class: None,
         amount: weights[from] * weights[to],
     };
     let reached = overlay.reachable().enumerate();
-    let entries: Vec<Entry> =
+    let entries: Vec<TrafficEntry> =
         reached.flat_map(|(from, reached)| reached.into_iter().map(move |to| entry(from, to))).collect();
     // A single one-way link is how one group of circuits is written.
-    if entries.len() < pairs && stage.topology.links.len() > 1 {
+    if entries.len() < pairs && traffic_context.topology.links.len() > 1 {
         warnings.push(format!(
             "{} of the {pairs} pairs of nodes have no path, because links are one-way or carry nothing, and get no traffic",
             pairs - entries.len()
@@ -146,13 +173,14 @@ pub fn check_rows(demands: usize, points: usize) -> Result<(), String> {
     )
 }
 
-fn split(entries: &[Entry], place: &Place, stage: &Stage) -> Result<Demands> {
-    stage.uses_shares.set(entries.iter().any(|entry| entry.class.is_none()));
-    let count = entries.iter().map(|entry| entry.class.map_or(stage.shares.len(), |_| 1)).sum();
+fn split(entries: &[TrafficEntry], place: &Place, traffic_context: &TrafficContext) -> Result<Demands> {
+    traffic_context.uses_shares.set(entries.iter().any(|entry| entry.class.is_none()));
+    let count = entries.iter().map(|entry| entry.class.map_or(traffic_context.shares.len(), |_| 1)).sum();
     place.blame(limits::check("demands (pairs times classes)", count, limits::DEMANDS))?;
-    let parts = entries.iter().flat_map(|&Entry { ends: (from, to), class, amount }| {
-        let classes = class.map_or(0..stage.shares.len(), |class| class..class + 1);
-        classes.map(move |own| (from, to, ClassId::new(own), amount * class.map_or(stage.shares[own], |_| 1.0)))
+    let parts = entries.iter().flat_map(|&TrafficEntry { ends: (from, to), class, amount }| {
+        let classes = class.map_or(0..traffic_context.shares.len(), |class| class..class + 1);
+        classes
+            .map(move |own| (from, to, ClassId::new(own), amount * class.map_or(traffic_context.shares[own], |_| 1.0)))
     });
-    Demands::new(parts, stage.classes).ok_or_else(|| place.error("no traffic is offered"))
+    Demands::new(parts, traffic_context.classes).ok_or_else(|| place.error("no traffic is offered"))
 }

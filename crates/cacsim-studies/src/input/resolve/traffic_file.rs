@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::stage::{Entry, Stage};
+use super::traffic_context::{TrafficContext, TrafficEntry};
 use super::traffic_matrix::{self, amount};
 use crate::input::formats::{self, DemandList};
 use crate::input::syntax::spelling::{erlangs_in, is_total};
-use crate::input::syntax::{Document, Row, Table};
+use crate::input::syntax::{Document, InputRow, InputTable};
 use cacsim_core::error::{Result, excerpt};
 use cacsim_core::limits;
 use cacsim_core::units::show::counted;
@@ -17,20 +17,20 @@ const AMOUNT: [&str; 7] = ["erlangs", "erlang", "load", "traffic", "demand", "am
 pub fn read(
     document: &Arc<Document>,
     labels: Option<bool>,
-    stage: &Stage,
+    traffic_context: &TrafficContext,
     warnings: &mut Vec<String>,
-) -> Result<(Vec<Entry>, bool)> {
+) -> Result<(Vec<TrafficEntry>, bool)> {
     let mut remarks = Vec::new();
     let (mut entries, unit) = if let Some(list) = formats::demands(document)? {
         let taken = "it names no unit, so its demands are read as Erlangs, unless `loads` scales them";
         remarks.extend(list.unit.is_none().then(|| taken.into()));
-        (listed(&list, document, stage)?, list.unit.unwrap_or_default())
+        (listed(&list, document, traffic_context)?, list.unit.unwrap_or_default())
     } else if let Some(table) =
-        Table::read(document, limits::CSV_ROWS, |row| row.ends().is_some() && row.column(&AMOUNT).is_some())
+        InputTable::read(document, limits::CSV_ROWS, |row| row.ends().is_some() && row.column(&AMOUNT).is_some())
     {
-        rows(&table?, stage, &mut remarks)?
+        rows(&table?, traffic_context, &mut remarks)?
     } else {
-        traffic_matrix::read(document, labels, &AMOUNT, stage, &mut remarks)?
+        traffic_matrix::read(document, labels, &AMOUNT, traffic_context, &mut remarks)?
     };
     let erlangs = if unit.is_empty() { Some(1.0) } else { erlangs_in(&unit) };
     entries.iter_mut().for_each(|entry| entry.amount *= erlangs.unwrap_or(1.0));
@@ -41,8 +41,8 @@ pub fn read(
     Ok((entries, erlangs.is_some()))
 }
 
-fn listed(list: &DemandList, document: &Document, stage: &Stage) -> Result<Vec<Entry>> {
-    let nodes = stage.topology.nodes.len();
+fn listed(list: &DemandList, document: &Document, traffic_context: &TrafficContext) -> Result<Vec<TrafficEntry>> {
+    let nodes = traffic_context.topology.nodes.len();
     let node = |end: &str| {
         let place = || {
             end.parse()
@@ -50,7 +50,7 @@ fn listed(list: &DemandList, document: &Document, stage: &Stage) -> Result<Vec<E
                 .filter(|&place| place < nodes)
                 .ok_or(format!("`{}` is no place among the topology's {nodes} nodes", excerpt(end)))
         };
-        if list.is_by_place { place() } else { stage.node_names.find(end) }
+        if list.is_by_place { place() } else { traffic_context.node_names.find(end) }
             .map(|node| node as u32)
             .map_err(|why| document.error(why))
     };
@@ -59,26 +59,36 @@ fn listed(list: &DemandList, document: &Document, stage: &Stage) -> Result<Vec<E
     }
     list.demands
         .iter()
-        .map(|demand| Ok(Entry { ends: (node(&demand.from)?, node(&demand.to)?), class: None, amount: demand.amount }))
+        .map(|demand| {
+            Ok(TrafficEntry { ends: (node(&demand.from)?, node(&demand.to)?), class: None, amount: demand.amount })
+        })
         .collect()
 }
 
-fn rows(table: &Table, stage: &Stage, remarks: &mut Vec<String>) -> Result<(Vec<Entry>, String)> {
+fn rows(
+    table: &InputTable,
+    traffic_context: &TrafficContext,
+    remarks: &mut Vec<String>,
+) -> Result<(Vec<TrafficEntry>, String)> {
     let [from, to] = table.header.ends().unwrap_or_default();
     let erlangs = table.column(&AMOUNT).ok_or_else(|| table.header.error("the column `erlangs` is missing"))?;
     let class = table.column(&["class"]).map(|column| column.index);
     remarks.extend(table.unused_columns(&[from, to, erlangs.index, class.unwrap_or(from)]));
-    let is_sum = |row: &Row| {
-        [from, to].iter().any(|&end| stage.node_names.get(row.cell(end)).is_none()) && row.cells().any(is_total)
+    let is_sum = |row: &InputRow| {
+        [from, to].iter().any(|&end| traffic_context.node_names.get(row.cell(end)).is_none())
+            && row.cells().any(is_total)
     };
     let (mut entries, mut blank) = (Vec::new(), 0);
     for row in table.rows.iter().filter(|row| !is_sum(row)) {
-        let node = |index| stage.node_names.find(row.cell(index)).map(|node| node as u32).map_err(|why| row.error(why));
+        let node = |index| {
+            traffic_context.node_names.find(row.cell(index)).map(|node| node as u32).map_err(|why| row.error(why))
+        };
         let class = class.map(|index| row.cell(index)).filter(|name| !name.is_empty());
-        let class = class.map(|name| stage.class_names.find(name)).transpose().map_err(|why| row.error(why))?;
+        let class =
+            class.map(|name| traffic_context.class_names.find(name)).transpose().map_err(|why| row.error(why))?;
         let (ends, amount) = ((node(from)?, node(to)?), amount(table, row, erlangs.index)?);
         blank += usize::from(amount.is_none());
-        entries.extend(amount.map(|amount| Entry { ends, class, amount }));
+        entries.extend(amount.map(|amount| TrafficEntry { ends, class, amount }));
     }
     remarks.extend((blank > 0).then(|| format!("{} without an amount, and so without traffic", counted(blank, "row"))));
     Ok((entries, erlangs.unit))

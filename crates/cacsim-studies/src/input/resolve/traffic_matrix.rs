@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::stage::{Entry, Stage};
+use super::traffic_context::{TrafficContext, TrafficEntry};
 use crate::input::syntax::spelling::{is_amount, is_missing, is_total, unit_after};
-use crate::input::syntax::{Document, Row, Table};
+use crate::input::syntax::{Document, InputRow, InputTable};
 use cacsim_core::error::{Result, excerpt};
 use cacsim_core::limits;
 use cacsim_core::units::show::{counted, some_of};
@@ -16,27 +16,28 @@ pub fn read(
     document: &Arc<Document>,
     labels: Option<bool>,
     headings: &[&str],
-    stage: &Stage,
+    traffic_context: &TrafficContext,
     remarks: &mut Vec<String>,
-) -> Result<(Vec<Entry>, String)> {
-    let (nodes, is_node) = (&stage.topology.nodes, |cell: &str| stage.node_names.get(cell).is_some());
+) -> Result<(Vec<TrafficEntry>, String)> {
+    let (nodes, is_node) =
+        (&traffic_context.topology.nodes, |cell: &str| traffic_context.node_names.get(cell).is_some());
     // A misspelt node must not hide a matrix's header, and a title that names one must not pass for it.
-    let is_header = |row: &Row| {
+    let is_header = |row: &InputRow| {
         let known = row.cells().skip(1).filter(|cell| is_node(cell)).count();
         known >= 2 || known == 1 && row.cell(0).is_empty()
     };
     let labelled = || {
-        let table = Table::read(document, limits::CSV_ROWS, is_header)?;
+        let table = InputTable::read(document, limits::CSV_ROWS, is_header)?;
         Some(table.and_then(|table| {
             let (mut remarks, corner) = (Vec::new(), table.header.cell(0));
             let headed =
                 headings.iter().find_map(|name| unit_after(corner, name)).filter(|_| corner.ends_with([')', ']']));
             let unit = table.unit_of_matrix(true).map(String::from).or(headed).unwrap_or_default();
-            Ok((by_name(&table, stage, &mut remarks)?, unit, remarks))
+            Ok((by_name(&table, traffic_context, &mut remarks)?, unit, remarks))
         }))
     };
-    let is_row = |row: &Row| row.width() > 1 && row.cells().all(|cell| is_amount(cell) || is_missing(cell));
-    let bare = Table::bare(document, limits::CSV_ROWS, is_row)
+    let is_row = |row: &InputRow| row.width() > 1 && row.cells().all(|cell| is_amount(cell) || is_missing(cell));
+    let bare = InputTable::bare(document, limits::CSV_ROWS, is_row)
         .transpose()?
         .filter(|table| table.is_bare_square(table.rows.len()));
     let size = bare.as_ref().map(|table| table.rows.len());
@@ -79,7 +80,7 @@ pub fn read(
     }
 }
 
-pub fn amount(table: &Table, row: &Row, index: usize) -> Result<Option<f64>> {
+pub fn amount(table: &InputTable, row: &InputRow, index: usize) -> Result<Option<f64>> {
     match table.number(row, index)? {
         Some(amount) if !(0.0..=1e18).contains(&amount) => {
             Err(row.error(format!("`{}` is negative or too large", excerpt(row.cell(index)))))
@@ -89,15 +90,19 @@ pub fn amount(table: &Table, row: &Row, index: usize) -> Result<Option<f64>> {
 }
 
 /// `columns` holds each one's index and node.
-fn entries(table: &Table, row: &Row, from: u32, columns: &[(usize, u32)]) -> Result<Vec<Entry>> {
+fn entries(table: &InputTable, row: &InputRow, from: u32, columns: &[(usize, u32)]) -> Result<Vec<TrafficEntry>> {
     let entry = |&(index, to): &(usize, u32)| {
-        Ok(amount(table, row, index)?.map(|amount| Entry { ends: (from, to), class: None, amount }))
+        Ok(amount(table, row, index)?.map(|amount| TrafficEntry { ends: (from, to), class: None, amount }))
     };
     columns.iter().map(entry).filter_map(Result::transpose).collect()
 }
 
-fn by_name(table: &Table, stage: &Stage, remarks: &mut Vec<String>) -> Result<Vec<Entry>> {
-    let (header, names) = (&table.header, &stage.node_names);
+fn by_name(
+    table: &InputTable,
+    traffic_context: &TrafficContext,
+    remarks: &mut Vec<String>,
+) -> Result<Vec<TrafficEntry>> {
+    let (header, names) = (&table.header, &traffic_context.node_names);
     // Without a corner cell, every column would be read as its neighbour.
     if names.get(header.cell(0)).is_some() && header.cells().skip(1).all(|cell| cell != header.cell(0)) {
         return Err(header.error("a matrix starts with a corner cell, and each row with its origin's name"));
@@ -125,10 +130,10 @@ fn by_name(table: &Table, stage: &Stage, remarks: &mut Vec<String>) -> Result<Ve
     }
     remarks.extend((notes > 0).then(|| format!("{} of notes beside the matrix, not used", counted(notes, "line"))));
     match columns.iter().find(|(_, to)| seen.contains(to)) {
-        Some(&(_, to)) => {
-            Err(header
-                .error(format!("the matrix must be square: `{}` has no row", stage.topology.nodes[to as usize].name)))
-        }
+        Some(&(_, to)) => Err(header.error(format!(
+            "the matrix must be square: `{}` has no row",
+            traffic_context.topology.nodes[to as usize].name
+        ))),
         None => Ok(all),
     }
 }

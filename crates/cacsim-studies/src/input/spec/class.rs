@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Never, Shape, Sweep};
+use super::{Never, OneOrMany, Shape};
 use cacsim_core::units::{BufferSize, Fraction, Rate, Seconds};
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -59,29 +59,29 @@ pub enum FrameUnit {
 #[schemars(deny_unknown_fields)]
 pub struct SourceSpec {
     pub model: Model,
-    pub peak: Option<Sweep<Rate>>,
+    pub peak: Option<OneOrMany<Rate>>,
     /// The rate between bursts.
     pub low: Option<Rate>,
     /// The mean time at the peak rate, or the cells or bytes sent in it.
-    pub burst: Option<Sweep<BufferSize>>,
+    pub burst: Option<OneOrMany<BufferSize>>,
     /// The mean time between bursts.
-    pub silence: Option<Sweep<Seconds>>,
+    pub silence: Option<OneOrMany<Seconds>>,
     /// The share of the time in bursts, in place of `silence`.
-    pub activity: Option<Sweep<Fraction>>,
+    pub activity: Option<OneOrMany<Fraction>>,
     /// The rate in each state.
     pub rates: Option<Vec<Rate>>,
     /// Transitions a second, a row for each state. Rows sum to zero.
     pub generator: Option<Vec<Vec<f64>>>,
     /// For poisson, the rate with the gap included. For on-off and ipp, in place of `peak` or of `silence`.
-    pub mean: Option<Sweep<Rate>>,
+    pub mean: Option<OneOrMany<Rate>>,
     /// The least time between cells.
     pub min_gap: Option<Seconds>,
     /// The peak cell rate.
-    pub pcr: Option<Sweep<Rate>>,
+    pub pcr: Option<OneOrMany<Rate>>,
     /// The sustainable cell rate, which is the mean.
-    pub scr: Option<Sweep<Rate>>,
+    pub scr: Option<OneOrMany<Rate>>,
     /// Taken as the mean burst.
-    pub mbs: Option<Sweep<BufferSize>>,
+    pub mbs: Option<OneOrMany<BufferSize>>,
     /// Of frame sizes, one on each line.
     pub file: Option<String>,
     /// That of the sizes.

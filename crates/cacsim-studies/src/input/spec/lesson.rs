@@ -18,14 +18,14 @@ pub struct LessonSpec {
     /// What to try next.
     pub then: Option<String>,
     /// The panel that holds the answer.
-    pub show: Option<Panel>,
+    pub show: Option<LabPanel>,
     /// In Erlangs. By default, the highest of `loads`.
     pub load: Option<f64>,
 }
 
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub enum Panel {
+pub enum LabPanel {
     Blocking,
     Region,
     Call,

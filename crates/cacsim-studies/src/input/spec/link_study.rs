@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassSpec, OracleSpec, StudyKind, Sweep};
+use super::{ClassSpec, OneOrMany, OracleSpec, StudyKind};
 use cacsim_core::sim::cells::Service;
 use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
 
@@ -23,19 +23,19 @@ pub struct LinkStudySpec {
     pub classes: IndexMap<String, ClassSpec>,
     pub oracles: Option<Vec<OracleSpec>>,
     /// Each gives the calls of some classes.
-    pub mixes: Option<Vec<IndexMap<String, Sweep<u64>>>>,
+    pub mixes: Option<Vec<IndexMap<String, OneOrMany<u64>>>>,
     /// For `region`: the like links along the path.
-    pub hops: Option<Sweep<u64>>,
+    pub hops: Option<OneOrMany<u64>>,
     /// For `region`: whether to compute the true loss along each boundary.
     pub audit: Option<bool>,
     /// For `loss`: the oracle, by its label, that the others are divided by.
     pub reference: Option<String>,
     /// For `loss`: how long MINOS watches, unless its own options say. 1000 s by default.
-    pub observe: Option<Sweep<Seconds>>,
+    pub observe: Option<OneOrMany<Seconds>>,
     /// For `cells`: the oracle whose bandwidth for `target` is the capacity.
     pub sized_by: Option<OracleSpec>,
     /// The cell loss ratio that a bandwidth must meet.
-    pub target: Option<Sweep<Fraction>>,
+    pub target: Option<OneOrMany<Fraction>>,
     pub run: Option<LinkRunSpec>,
     pub plots: Option<super::PlotsSpec>,
     /// It is taken apart before the rest is read.
@@ -45,10 +45,10 @@ pub struct LinkStudySpec {
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct OneLinkSpec {
-    pub capacity: Option<Sweep<Rate>>,
-    pub buffer: Option<Sweep<BufferSize>>,
+    pub capacity: Option<OneOrMany<Rate>>,
+    pub buffer: Option<OneOrMany<BufferSize>>,
     /// Cells sent at once.
-    pub servers: Option<Sweep<u64>>,
+    pub servers: Option<OneOrMany<u64>>,
     pub service: Option<Service>,
 }
 

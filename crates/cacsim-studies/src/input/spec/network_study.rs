@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassSpec, Never, OracleSpec, PathCount, Shape, StudyKind, Sweep, TopologySpec, Warmup};
+use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, Shape, StudyKind, TopologySpec, Warmup};
 use crate::study::dimension::Find;
 use cacsim_core::network::Over;
 use cacsim_core::sim::OnFailure;
@@ -27,7 +27,7 @@ pub struct NetworkStudySpec {
     /// uniform, gravity, topology, a file, or a list.
     pub traffic: Option<Shape<String, Vec<DemandSpec>, TrafficSpec>>,
     /// Network-wide offered Erlangs.
-    pub loads: Option<Sweep<f64>>,
+    pub loads: Option<OneOrMany<f64>>,
     /// Single calls, or a CSV file of them, in place of `traffic` and `loads`.
     pub calls: Option<Shape<String, Vec<CallSpec>, FileSpec>>,
     /// A factor on the load, in straight lines between these points.

@@ -55,7 +55,7 @@ impl JsonSchema for Never {
 }
 
 /// One value, a list of them, or a range.
-pub type Sweep<T> = Shape<T, Vec<T>, Range<T>>;
+pub type OneOrMany<T> = Shape<T, Vec<T>, Range<T>>;
 
 /// Values from `from` to `to`, by adding `step` or by multiplying by `factor`.
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

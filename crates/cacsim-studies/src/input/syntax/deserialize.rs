@@ -6,7 +6,7 @@ use std::fmt::Display;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visitor};
 
 use super::tree::is_same_word;
-use super::{Node, Place, Value};
+use super::{Place, TreeNode, Value};
 use cacsim_core::error::{Error, Result, excerpt, unknown};
 use cacsim_core::units::number;
 
@@ -18,11 +18,11 @@ impl Place<'_> {
         self.seed(std::marker::PhantomData).map_err(|fault| fault.placed(self))
     }
 
-    fn seed<'de, S: DeserializeSeed<'de>>(&self, seed: S) -> Result<S::Value, Fault> {
-        seed.deserialize(self).map_err(|fault| Fault::Placed(fault.placed(self)))
+    fn seed<'de, S: DeserializeSeed<'de>>(&self, seed: S) -> Result<S::Value, DeserializeError> {
+        seed.deserialize(self).map_err(|fault| DeserializeError::Placed(fault.placed(self)))
     }
 
-    fn scalar(&self, wanted: &str) -> Result<&str, Fault> {
+    fn scalar(&self, wanted: &str) -> Result<&str, DeserializeError> {
         match &self.node.value {
             Value::Text(text) => Ok(text.trim()),
             Value::Null(text) if !text.is_empty() => Ok(text),
@@ -30,37 +30,37 @@ impl Place<'_> {
         }
     }
 
-    fn mismatch(&self, wanted: &str) -> Fault {
+    fn mismatch(&self, wanted: &str) -> DeserializeError {
         let found = match &self.node.value {
             Value::Null(_) => "nothing".into(),
             Value::Text(text) => format!("`{}`", excerpt(text)),
             Value::List(_) => "a list".into(),
             Value::Map(_) => "a mapping".into(),
         };
-        Fault::Loose(format!("expected {wanted}, found {found}"))
+        DeserializeError::Loose(format!("expected {wanted}, found {found}"))
     }
 
     fn entries<'de, V: Visitor<'de>>(
         &self,
         fields: Option<&'static [&'static str]>,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, DeserializeError> {
         let wanted =
             || fields.map_or("a mapping".into(), |fields| format!("a mapping (its keys: {})", fields.join(", ")));
         let Value::Map(entries) = &self.node.value else { return Err(self.mismatch(&wanted())) };
-        visitor.visit_map(Entries { place: self, rest: entries.iter(), fields, value: None })
+        visitor.visit_map(MapEntries { place: self, rest: entries.iter(), fields, value: None })
     }
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum Fault {
+pub enum DeserializeError {
     #[error("{0}")]
     Loose(String),
     #[error("{0}")]
     Placed(Error),
 }
 
-impl Fault {
+impl DeserializeError {
     fn placed(self, place: &Place) -> Error {
         match self {
             Self::Loose(message) => place.error(message),
@@ -69,7 +69,7 @@ impl Fault {
     }
 }
 
-impl de::Error for Fault {
+impl de::Error for DeserializeError {
     fn custom<T: Display>(message: T) -> Self {
         Self::Loose(message.to_string())
     }
@@ -84,22 +84,22 @@ impl de::Error for Fault {
 }
 
 impl<'de> de::Deserializer<'de> for &Place<'_> {
-    type Error = Fault;
+    type Error = DeserializeError;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
         visitor.visit_str(self.scalar("one value")?)
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
         let wanted = "`true` or `false`";
         visitor.visit_bool(self.scalar(wanted)?.to_lowercase().parse().map_err(|_| self.mismatch(wanted))?)
     }
 
-    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_f64(number(self.scalar("a number")?).map_err(Fault::Loose)?)
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
+        visitor.visit_f64(number(self.scalar("a number")?).map_err(DeserializeError::Loose)?)
     }
 
-    fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
         let wanted = "a whole number of 0 or more";
         let text = self.scalar(wanted)?.replace('_', "");
         let scientific =
@@ -107,16 +107,16 @@ impl<'de> de::Deserializer<'de> for &Place<'_> {
         visitor.visit_u64(text.parse().ok().or_else(scientific).ok_or_else(|| self.mismatch(wanted))?)
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
         if let Value::Null(_) = self.node.value { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
         let Value::List(items) = &self.node.value else { return Err(self.mismatch("a list, like [a, b]")) };
         visitor.visit_seq(Items(self, 0..items.len()))
     }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
         self.entries(None, visitor)
     }
 
@@ -125,7 +125,7 @@ impl<'de> de::Deserializer<'de> for &Place<'_> {
         _: &str,
         fields: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, DeserializeError> {
         self.entries(Some(fields), visitor)
     }
 
@@ -134,7 +134,7 @@ impl<'de> de::Deserializer<'de> for &Place<'_> {
         name: &str,
         variants: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, DeserializeError> {
         let variant = match &self.node.value {
             Value::List(_) if name == SHAPE => variants[1],
             Value::Map(_) if name == SHAPE => variants[2],
@@ -142,10 +142,10 @@ impl<'de> de::Deserializer<'de> for &Place<'_> {
             _ => {
                 let word = self.scalar(&format!("one of {}", variants.join(", ")))?;
                 let found = variants.iter().find(|variant| is_same_word(variant, word));
-                found.ok_or_else(|| Fault::Loose(unknown("value", word, variants.iter().copied())))?
+                found.ok_or_else(|| DeserializeError::Loose(unknown("value", word, variants.iter().copied())))?
             }
         };
-        visitor.visit_enum(Variant(self, variant))
+        visitor.visit_enum(EnumVariant(self, variant))
     }
 
     serde::forward_to_deserialize_any! {
@@ -157,67 +157,73 @@ impl<'de> de::Deserializer<'de> for &Place<'_> {
 struct Items<'p, 'a>(&'p Place<'a>, std::ops::Range<usize>);
 
 impl<'de> de::SeqAccess<'de> for Items<'_, '_> {
-    type Error = Fault;
+    type Error = DeserializeError;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Fault> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, DeserializeError> {
         self.1.next().map(|index| self.0.item(index).seed(seed)).transpose()
     }
 }
 
-struct Entries<'p, 'a> {
+struct MapEntries<'p, 'a> {
     place: &'p Place<'a>,
-    rest: std::slice::Iter<'a, (Node, Node)>,
+    rest: std::slice::Iter<'a, (TreeNode, TreeNode)>,
     fields: Option<&'static [&'static str]>,
     value: Option<Place<'a>>,
 }
 
-impl<'de> de::MapAccess<'de> for Entries<'_, '_> {
-    type Error = Fault;
+impl<'de> de::MapAccess<'de> for MapEntries<'_, '_> {
+    type Error = DeserializeError;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Fault> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, DeserializeError> {
         let Some((key, value)) = self.rest.next() else { return Ok(None) };
         self.value = Some(self.place.child(value, key.word()));
         let Some(fields) = self.fields else { return self.place.showing(key).seed(seed).map(Some) };
         match fields.iter().find(|field| is_same_word(field, key.word())) {
             Some(field) => seed.deserialize(field.into_deserializer()).map(Some),
-            None => {
-                Err(Fault::Placed(self.place.showing(key).error(unknown("key", key.word(), fields.iter().copied()))))
-            }
+            None => Err(DeserializeError::Placed(self.place.showing(key).error(unknown(
+                "key",
+                key.word(),
+                fields.iter().copied(),
+            )))),
         }
     }
 
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Fault> {
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, DeserializeError> {
         self.value.as_ref().unwrap_or(self.place).seed(seed)
     }
 }
 
-struct Variant<'p, 'a>(&'p Place<'a>, &'static str);
+struct EnumVariant<'p, 'a>(&'p Place<'a>, &'static str);
 
-impl<'de> de::EnumAccess<'de> for Variant<'_, '_> {
-    type Error = Fault;
+impl<'de> de::EnumAccess<'de> for EnumVariant<'_, '_> {
+    type Error = DeserializeError;
     type Variant = Self;
 
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self), Fault> {
-        Ok((seed.deserialize(IntoDeserializer::<Fault>::into_deserializer(self.1))?, self))
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self), DeserializeError> {
+        Ok((seed.deserialize(IntoDeserializer::<DeserializeError>::into_deserializer(self.1))?, self))
     }
 }
 
-impl<'de> de::VariantAccess<'de> for Variant<'_, '_> {
-    type Error = Fault;
+impl<'de> de::VariantAccess<'de> for EnumVariant<'_, '_> {
+    type Error = DeserializeError;
 
-    fn unit_variant(self) -> Result<(), Fault> {
+    fn unit_variant(self) -> Result<(), DeserializeError> {
         Ok(())
     }
 
-    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Fault> {
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, DeserializeError> {
         self.0.seed(seed)
     }
 
-    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Fault> {
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, DeserializeError> {
         de::Deserializer::deserialize_seq(self.0, visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: &'static [&'static str], visitor: V) -> Result<V::Value, Fault> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, DeserializeError> {
         self.0.entries(Some(fields), visitor)
     }
 }

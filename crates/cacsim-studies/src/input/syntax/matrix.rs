@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::spelling::{is_amount, is_missing, is_total};
-use super::{Row, Table};
+use super::{InputRow, InputTable};
 
 pub struct Matrix {
     /// Its rows are the matrix's.
-    pub table: Table,
+    pub table: InputTable,
     /// Numbers from 1, where it has no labels.
     pub names: Vec<String>,
     pub has_labels: bool,
@@ -15,12 +15,13 @@ pub struct Matrix {
 
 impl Matrix {
     /// From a table without a header. `None` unless it is square, with the same labels along both sides or with none.
-    pub fn square(mut table: Table) -> Option<Self> {
+    pub fn square(mut table: InputTable) -> Option<Self> {
         // Labels that are numbers look like a first row, and others like a title.
         for is_in_rows in [false, true] {
             let header = if is_in_rows { table.rows.first() } else { table.titles.last() };
             let Some(header) = header.cloned() else { continue };
-            let rows: Vec<&Row> = table.rows[is_in_rows.into()..].iter().filter(|row| !is_total(row.cell(0))).collect();
+            let rows: Vec<&InputRow> =
+                table.rows[is_in_rows.into()..].iter().filter(|row| !is_total(row.cell(0))).collect();
             let names: Vec<String> = rows.iter().map(|row| row.cell(0).into()).collect();
             // A header between spaces has no corner, and a number in the corner is an entry.
             let is_cornerless = rows.iter().any(|row| row.width() > header.width()) && header.cell(0) == names[0];
@@ -51,12 +52,12 @@ impl Matrix {
     }
 }
 
-impl Table {
+impl InputTable {
     /// Whether it has so many rows and columns, of nothing but amounts.
     pub fn is_bare_square(&self, size: usize) -> bool {
         let is_entry = |cell: &str| is_amount(cell) || is_missing(cell) || cell.parse::<f64>().is_ok();
         self.rows.len() == size
-            && self.rows.iter().map(Row::width).max() == Some(size)
+            && self.rows.iter().map(InputRow::width).max() == Some(size)
             && self.rows.iter().all(|row| row.cells().all(is_entry))
     }
 }

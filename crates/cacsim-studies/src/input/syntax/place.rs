@@ -2,19 +2,19 @@
 
 use std::fmt::Display;
 
-use super::Node;
+use super::TreeNode;
 use cacsim_core::error::{Error, Result, excerpt};
 
 /// A step to what is not there stays at the node that should have held it.
 #[derive(Clone)]
 pub struct Place<'a> {
-    pub node: &'a Node,
+    pub node: &'a TreeNode,
     path: String,
     is_missing: bool,
 }
 
 impl<'a> Place<'a> {
-    pub fn root(node: &'a Node) -> Self {
+    pub fn root(node: &'a TreeNode) -> Self {
         Self { node, path: String::new(), is_missing: false }
     }
 
@@ -23,17 +23,17 @@ impl<'a> Place<'a> {
         Self { is_missing: found.is_none(), ..self.child(found.unwrap_or(self.node), key) }
     }
 
-    fn get(&self, key: &str) -> Option<&'a Node> {
+    fn get(&self, key: &str) -> Option<&'a TreeNode> {
         self.node.get(key).filter(|_| !self.is_missing)
     }
 
-    pub(super) fn child(&self, node: &'a Node, key: &str) -> Self {
+    pub(super) fn child(&self, node: &'a TreeNode, key: &str) -> Self {
         let dot = if self.path.is_empty() { "" } else { "." };
         Self { path: format!("{}{dot}{}", self.path, excerpt(key)), ..Self::root(node) }
     }
 
     /// The same path, pointing at another node.
-    pub(super) fn showing(&self, node: &'a Node) -> Self {
+    pub(super) fn showing(&self, node: &'a TreeNode) -> Self {
         Self { path: self.path.clone(), ..Self::root(node) }
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde_json::{Value as Json, json};
 
-use super::{Document, Node, Value, flow, read_yaml, write_yaml};
+use super::{Document, TreeNode, Value, flow, read_yaml, write_yaml};
 
 /// `wanted` must be a mapping. A text that cannot be patched, such as one with aliases, is written afresh.
 pub fn rewrite(text: &str, wanted: &Json) -> String {
@@ -15,7 +15,7 @@ pub fn rewrite(text: &str, wanted: &Json) -> String {
     is_patched.then(|| patcher.finish()).flatten().filter(is_right).unwrap_or_else(|| write_yaml(wanted))
 }
 
-fn means(node: &Node, json: &Json) -> bool {
+fn means(node: &TreeNode, json: &Json) -> bool {
     match (&node.value, json) {
         (Value::Null(_), Json::Null) => true,
         (Value::Text(text), Json::String(other)) => text == other,
@@ -39,7 +39,7 @@ struct Patcher<'a> {
 
 impl Patcher<'_> {
     /// False, with nothing done, if the entry that holds the node must be written again.
-    fn patch(&mut self, node: &Node, wanted: &Json) -> bool {
+    fn patch(&mut self, node: &TreeNode, wanted: &Json) -> bool {
         let before = self.splices.len();
         let is_done = means(node, wanted)
             || match (&node.value, wanted) {
@@ -57,8 +57,8 @@ impl Patcher<'_> {
         is_done
     }
 
-    fn patch_map(&mut self, entries: &[(Node, Node)], map: &serde_json::Map<String, Json>) -> Option<()> {
-        let start = |key: &Node| Some(key.origin.span.start).filter(|&start| self.is_first(start));
+    fn patch_map(&mut self, entries: &[(TreeNode, TreeNode)], map: &serde_json::Map<String, Json>) -> Option<()> {
+        let start = |key: &TreeNode| Some(key.origin.span.start).filter(|&start| self.is_first(start));
         // In braces, values can change and keys cannot.
         let starts: Option<Vec<usize>> = entries.iter().map(|(key, _)| start(key)).collect();
         let entry = |key: &str, value: &Json| write_yaml(&json!({ key: value }));
@@ -76,8 +76,8 @@ impl Patcher<'_> {
     }
 
     /// Items may change in place, go, or come at the end.
-    fn patch_list(&mut self, items: &[Node], others: &[Json]) -> Option<()> {
-        let dash = |item: &Node| {
+    fn patch_list(&mut self, items: &[TreeNode], others: &[Json]) -> Option<()> {
+        let dash = |item: &TreeNode| {
             let dash = self.text.get(..item.origin.span.start)?.trim_end().strip_suffix('-')?.len();
             self.is_first(dash).then_some(dash)
         };
@@ -190,8 +190,8 @@ loss: 1.0e-4
     #[test]
     fn only_what_changes_is_written_again() {
         let links = "/net/links";
-        type Change<'a> = &'a dyn Fn(&mut Json);
-        let cases: [(Change, &str, &str); 7] = [
+        type JsonEdit<'a> = &'a dyn Fn(&mut Json);
+        let cases: [(JsonEdit, &str, &str); 7] = [
             (&|json| json["net"]["links"][0]["rate"] = "3 b/s".into(), "\"1 b/s\"", "3 b/s"),
             (&|json| json["net"]["links"][0]["x"] = 1.into(), "\"1 b/s\"}  #", "1 b/s, x: 1} #"),
             (&|json| json["net"]["links"][1]["x"] = 1.into(), "2 b/s\n", "2 b/s\n      x: 1\n"),

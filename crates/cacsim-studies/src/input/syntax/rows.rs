@@ -11,7 +11,7 @@ use cacsim_core::limits;
 pub const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b' '];
 
 #[derive(Clone)]
-pub struct Row {
+pub struct InputRow {
     cells: csv::StringRecord,
     /// The empty columns to the left of the table.
     pub(super) margin: usize,
@@ -19,18 +19,18 @@ pub struct Row {
 }
 
 /// A column, with the unit that its heading gives, as in `capacity (Mb/s)` or `length_km`.
-pub struct Column {
+pub struct InputColumn {
     pub index: usize,
     pub unit: String,
 }
 
-impl Column {
+impl InputColumn {
     pub fn bare(index: usize) -> Self {
         Self { index, unit: String::new() }
     }
 }
 
-impl Row {
+impl InputRow {
     pub fn cell(&self, index: usize) -> &str {
         self.cells.get(self.margin + index).unwrap_or("").trim()
     }
@@ -45,11 +45,11 @@ impl Row {
     }
 
     /// The first column whose heading is one of `names`.
-    pub fn column(&self, names: &[&str]) -> Option<Column> {
+    pub fn column(&self, names: &[&str]) -> Option<InputColumn> {
         names.iter().find_map(|name| {
             self.cells()
                 .enumerate()
-                .find_map(|(index, heading)| Some(Column { index, unit: unit_after(heading, name)? }))
+                .find_map(|(index, heading)| Some(InputColumn { index, unit: unit_after(heading, name)? }))
         })
     }
 
@@ -75,7 +75,7 @@ impl Row {
 }
 
 /// The rows that hold anything.
-pub fn rows(document: &Arc<Document>, separator: u8) -> impl Iterator<Item = Row> {
+pub fn rows(document: &Arc<Document>, separator: u8) -> impl Iterator<Item = InputRow> {
     let is_spaced = separator == b' ';
     let text = if is_spaced { document.text.replace('\t', " ").into() } else { std::borrow::Cow::from(&document.text) };
     let reader = csv::ReaderBuilder::new()
@@ -90,7 +90,7 @@ pub fn rows(document: &Arc<Document>, separator: u8) -> impl Iterator<Item = Row
         let skipped: usize =
             lines.take_while(|line| line[0] == b'\n' || is_spaced && line[0] == b'#').map(<[u8]>::len).sum();
         let cells = if is_spaced { words(&cells) } else { cells };
-        Row { origin: document.at(start + skipped..usize::MAX), cells, margin: 0 }
+        InputRow { origin: document.at(start + skipped..usize::MAX), cells, margin: 0 }
     };
     reader.into_records().map_while(Result::ok).map(row).filter(|row| row.width() > 0)
 }

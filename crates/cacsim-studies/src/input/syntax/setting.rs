@@ -1,7 +1,7 @@
 //! Changing one value of a tree, by the path of keys that leads to it.
 
 use super::tree::is_same_word;
-use super::{Document, Node, Origin, Value, read_yaml};
+use super::{Document, Origin, TreeNode, Value, read_yaml};
 use cacsim_core::error::{Result, unknown};
 
 /// Where one word may stand for a mapping, the key that the word then has.
@@ -11,8 +11,8 @@ const SHORT_FORMS: [(&str, &str); 4] =
 /// A value, and the keys that lead to its place.
 #[derive(Clone)]
 pub struct Setting {
-    pub steps: Vec<Node>,
-    pub value: Node,
+    pub steps: Vec<TreeNode>,
+    pub value: TreeNode,
 }
 
 impl Setting {
@@ -26,10 +26,10 @@ impl Setting {
         Ok(Self::new(path, |step| whole.find(step), value))
     }
 
-    pub fn new(path: &str, origin: impl Fn(&str) -> Origin, value: Node) -> Self {
+    pub fn new(path: &str, origin: impl Fn(&str) -> Origin, value: TreeNode) -> Self {
         let steps = path.split(['.', '[', ']']).map(str::trim).filter(|step| !step.is_empty());
         Self {
-            steps: steps.map(|step| Node { value: Value::Text(step.into()), origin: origin(step) }).collect(),
+            steps: steps.map(|step| TreeNode { value: Value::Text(step.into()), origin: origin(step) }).collect(),
             value,
         }
     }
@@ -40,11 +40,11 @@ impl Setting {
 
     /// From that depth on.
     pub fn path(&self, depth: usize) -> String {
-        self.steps.iter().skip(depth).map(Node::word).collect::<Vec<_>>().join(".")
+        self.steps.iter().skip(depth).map(TreeNode::word).collect::<Vec<_>>().join(".")
     }
 }
 
-impl Node {
+impl TreeNode {
     /// The `name` of an item, or its default: a policy's oracle, or a link's ends.
     fn item_name(&self) -> Option<String> {
         let text = |key| self.get(key)?.text();

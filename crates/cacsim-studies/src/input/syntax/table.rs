@@ -5,19 +5,19 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::Document;
-use super::rows::{self, Column, Row, SEPARATORS};
+use super::rows::{self, InputColumn, InputRow, SEPARATORS};
 use super::spelling::{is_amount, is_key, is_missing, is_unit, unbracketed};
 use cacsim_core::error::{Result, excerpt};
 
 /// The header must be among so many first rows that hold anything.
 const TITLE_ROWS: usize = 12;
 
-pub struct Table {
-    pub titles: Vec<Row>,
+pub struct InputTable {
+    pub titles: Vec<InputRow>,
     /// In a table without one, this is the first of the rows.
-    pub header: Row,
-    pub units: Option<Row>,
-    pub rows: Vec<Row>,
+    pub header: InputRow,
+    pub units: Option<InputRow>,
+    pub rows: Vec<InputRow>,
     separator: u8,
     /// Whether some number can only be read with a decimal comma, and some only with a decimal point.
     has_decimal: [bool; 2],
@@ -35,14 +35,18 @@ fn may_mark_thousands((before, after): (&str, &str)) -> bool {
     (1..=3).contains(&before.len()) && !before.starts_with('0') && after.len() == 3
 }
 
-impl Table {
+impl InputTable {
     /// The separator is the one that gives a header. `None` if none does.
-    pub fn read(document: &Arc<Document>, most_rows: usize, is_header: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
+    pub fn read(
+        document: &Arc<Document>,
+        most_rows: usize,
+        is_header: impl Fn(&InputRow) -> bool,
+    ) -> Option<Result<Self>> {
         let table = Self::starting(document, most_rows, is_header)?;
         Some(table.and_then(|mut table| {
             table.rows.remove(0);
             let (header, ends) = (&table.header, table.header.ends());
-            let is_units = |row: &&Row| {
+            let is_units = |row: &&InputRow| {
                 let is_blank =
                     |index| is_missing(row.cell(index)) || is_key(row.cell(index), &["unit", "units", "node"]);
                 ends.unwrap_or([0, 0]).into_iter().all(is_blank)
@@ -63,7 +67,11 @@ impl Table {
     }
 
     /// A table without a header, from the first row that `is_first` accepts, and without comments.
-    pub fn bare(document: &Arc<Document>, most_rows: usize, is_first: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
+    pub fn bare(
+        document: &Arc<Document>,
+        most_rows: usize,
+        is_first: impl Fn(&InputRow) -> bool,
+    ) -> Option<Result<Self>> {
         let table = Self::starting(document, most_rows, |row| !row.is_comment() && is_first(row))?;
         Some(table.map(|mut table| {
             [&mut table.titles, &mut table.rows].into_iter().for_each(|rows| rows.retain(|row| !row.is_comment()));
@@ -71,7 +79,11 @@ impl Table {
         }))
     }
 
-    fn starting(document: &Arc<Document>, most_rows: usize, is_first: impl Fn(&Row) -> bool) -> Option<Result<Self>> {
+    fn starting(
+        document: &Arc<Document>,
+        most_rows: usize,
+        is_first: impl Fn(&InputRow) -> bool,
+    ) -> Option<Result<Self>> {
         let start = Document::new("", &document.text[..document.text.floor_char_boundary(1 << 20)]);
         let find = |separator| {
             let mut titles = 0;
@@ -87,13 +99,14 @@ impl Table {
             return Some(Err(error));
         }
         let mut all = rows::rows(document, separator);
-        let (mut titles, mut rows): (Vec<Row>, Vec<Row>) = (all.by_ref().take(titles).collect(), all.collect());
-        let indent = |row: &Row| row.cells().take_while(|cell| cell.is_empty()).count();
+        let (mut titles, mut rows): (Vec<InputRow>, Vec<InputRow>) =
+            (all.by_ref().take(titles).collect(), all.collect());
+        let indent = |row: &InputRow| row.cells().take_while(|cell| cell.is_empty()).count();
         let margin = rows.iter().map(indent).min()?;
         rows.iter_mut().chain(&mut titles).for_each(|row| row.margin = margin.min(indent(row)));
         let is_decimal = |mark| {
             rows.iter()
-                .flat_map(Row::cells)
+                .flat_map(InputRow::cells)
                 .any(|cell| around(cell, mark).is_some_and(|digits| !may_mark_thousands(digits)))
         };
         let has_decimal = [',', '.'].map(is_decimal);
@@ -101,7 +114,7 @@ impl Table {
     }
 
     /// The first column whose heading is one of `names`, with its unit from there or from the row of units.
-    pub fn column(&self, names: &[&str]) -> Option<Column> {
+    pub fn column(&self, names: &[&str]) -> Option<InputColumn> {
         let mut column = self.header.column(names)?;
         if let Some(units) =
             self.units.as_ref().filter(|units| column.unit.is_empty() && !is_missing(units.cell(column.index)))
@@ -114,7 +127,7 @@ impl Table {
     /// The unit of a matrix: a word in its corner, in its row of units, or in a title.
     pub fn unit_of_matrix(&self, has_corner: bool) -> Option<&str> {
         let corner = self.header.cells().take(has_corner.into());
-        let cells = corner.chain(self.units.iter().chain(self.titles.iter().rev()).flat_map(Row::cells));
+        let cells = corner.chain(self.units.iter().chain(self.titles.iter().rev()).flat_map(InputRow::cells));
         let mut words = cells.flat_map(|cell| cell.split([' ', '_', ',', ':', '(', ')', '[', ']']));
         // "Busy hour" and "from s to d" name no unit.
         words.find(|word| {
@@ -126,7 +139,7 @@ impl Table {
     }
 
     /// The cell with a decimal point, and with its heading's unit if it has none of its own. `None` if it is missing.
-    pub fn amount(&self, row: &Row, column: &Column) -> Result<Option<String>> {
+    pub fn amount(&self, row: &InputRow, column: &InputColumn) -> Result<Option<String>> {
         let (cell, [has_comma, has_point]) = (row.cell(column.index), self.has_decimal);
         let is_ambiguous = match (around(cell, ','), around(cell, '.')) {
             (Some(digits), _) => may_mark_thousands(digits) && (!has_comma || has_point),
@@ -144,13 +157,13 @@ impl Table {
         Ok((!is_missing(cell)).then(|| if is_bare { format!("{text} {}", column.unit) } else { text }))
     }
 
-    pub fn quantity<T: FromStr<Err = String>>(&self, row: &Row, column: &Column) -> Result<Option<T>> {
+    pub fn quantity<T: FromStr<Err = String>>(&self, row: &InputRow, column: &InputColumn) -> Result<Option<T>> {
         self.amount(row, column)?.map(|text| text.parse().map_err(|why| row.error(why))).transpose()
     }
 
     /// A plain number, whatever the heading says.
-    pub fn number(&self, row: &Row, index: usize) -> Result<Option<f64>> {
-        let text = self.amount(row, &Column::bare(index))?;
+    pub fn number(&self, row: &InputRow, index: usize) -> Result<Option<f64>> {
+        let text = self.amount(row, &InputColumn::bare(index))?;
         text.map(|text| cacsim_core::units::number(&text).map_err(|why| row.error(why))).transpose()
     }
 

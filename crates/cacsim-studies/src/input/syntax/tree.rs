@@ -3,7 +3,7 @@
 use super::Origin;
 
 #[derive(Clone, Debug)]
-pub struct Node {
+pub struct TreeNode {
     pub value: Value,
     pub origin: Origin,
 }
@@ -13,8 +13,8 @@ pub enum Value {
     /// With its spelling, which is a name where only a name will do.
     Null(String),
     Text(String),
-    List(Vec<Node>),
-    Map(Vec<(Node, Node)>),
+    List(Vec<TreeNode>),
+    Map(Vec<(TreeNode, TreeNode)>),
 }
 
 /// Keys and keywords are alike whatever their letter case, and with `-` or `_`.
@@ -23,7 +23,7 @@ pub fn is_same_word(a: &str, b: &str) -> bool {
     a == b || folded(a) == folded(b)
 }
 
-impl Node {
+impl TreeNode {
     pub fn text(&self) -> Option<&str> {
         if let Value::Text(text) = &self.value { Some(text) } else { None }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_saphyr::{Location, NonFiniteFloatPolicy, Spanned};
 
-use super::{Document, Node, Origin, Value};
+use super::{Document, Origin, TreeNode, Value};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 
@@ -19,7 +19,7 @@ enum Raw {
     Map(Vec<(Spanned<Raw>, Spanned<Raw>)>),
 }
 
-pub fn read_yaml(document: &Arc<Document>) -> Result<Node> {
+pub fn read_yaml(document: &Arc<Document>) -> Result<TreeNode> {
     let options = serde_saphyr::options! {
         strict_booleans: true,
         with_snippet: false,
@@ -77,7 +77,7 @@ fn origin(location: Location, document: &Arc<Document>) -> Origin {
     document.at(start..start + span.byte_len().unwrap_or(0) as usize)
 }
 
-fn node(raw: Spanned<Raw>, document: &Arc<Document>) -> Node {
+fn node(raw: Spanned<Raw>, document: &Arc<Document>) -> TreeNode {
     let origin = origin(raw.defined, document);
     let written = || document.text.get(origin.span.clone()).unwrap_or("").to_string();
     let value = match raw.value {
@@ -89,7 +89,7 @@ fn node(raw: Spanned<Raw>, document: &Arc<Document>) -> Node {
             Value::Map(entries.into_iter().map(|(key, value)| (node(key, document), node(value, document))).collect())
         }
     };
-    Node { value, origin }
+    TreeNode { value, origin }
 }
 
 impl<'de> Deserialize<'de> for Raw {
@@ -146,7 +146,7 @@ mod tests {
     fn scalars_keep_their_spelling() {
         let text = "[é, NO, on, 1.10, 1E6, 007, 0x1F, &a 2.50, *a, True, null, 1e999, \"\\ud83d\\ude00\"]";
         let tree = read_yaml(&Document::new("", text)).unwrap();
-        let words: Vec<&str> = tree.items().iter().map(Node::word).collect();
+        let words: Vec<&str> = tree.items().iter().map(TreeNode::word).collect();
         assert_eq!(
             words,
             ["é", "NO", "on", "1.10", "1E6", "007", "0x1F", "2.50", "2.50", "True", "null", "1e999", "😀"]

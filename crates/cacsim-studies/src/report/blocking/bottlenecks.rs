@@ -1,7 +1,7 @@
 //! The links that turn calls away, and whether another measure would rank the policies otherwise.
 
 use super::BlockingReport;
-use crate::report::sheet::{Notation, Sheet, share};
+use crate::report::text_table::{Notation, TextTable, share};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::network::Direction;
 use cacsim_core::units::show::{brief, percent};
@@ -68,7 +68,7 @@ impl BlockingReport<'_> {
         })
     }
 
-    pub(super) fn bottleneck_sheet(self, policy: usize) -> Option<Sheet> {
+    pub(super) fn bottleneck_table(self, policy: usize) -> Option<TextTable> {
         let ((at, load), mut refusers) = (self.featured(), self.refusers(policy));
         refusers.truncate(MOST_ROWS);
         let point = self.point(policy, at);
@@ -79,7 +79,11 @@ impl BlockingReport<'_> {
         };
         let title = format!("Bottlenecks under {} at {} Erlang", self.study.policies[policy].name, brief(load));
         (self.has_choice_of_links(policy) && !refusers.is_empty()).then(|| {
-            Sheet::new(title, ["Link", "Tries turned away", "Of all refusals", "Utilisation"], refusers.iter().map(row))
+            TextTable::new(
+                title,
+                ["Link", "Tries turned away", "Of all refusals", "Utilisation"],
+                refusers.iter().map(row),
+            )
         })
     }
 

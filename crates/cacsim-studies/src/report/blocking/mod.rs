@@ -22,12 +22,12 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
         findings: report.findings(),
         warnings: found.warnings.clone(),
         gist: report.gist(),
-        sheets: [report.sheet()].into_iter().chain(report.bottleneck_sheet(report.rivals()[0])).collect(),
+        text_tables: [report.text_table()].into_iter().chain(report.bottleneck_table(report.rivals()[0])).collect(),
         tables: report.tables(),
         texts: Vec::new(),
         map: None,
         figures: report.figures(),
-        network: (!found.replay.takes.is_empty())
+        network: (!found.replay.replays.is_empty())
             .then(|| page::NetworkView::new(study, found, report.rivals()[0], report.worst_pairs())),
     }
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::BlockingReport;
-use crate::report::sheet::{Notation, Sheet, share};
+use crate::report::text_table::{Notation, TextTable, share};
 use crate::study::blocking::Point;
 use cacsim_core::audit::{Judgement, Verdict};
 use cacsim_core::theory::Solution;
@@ -243,7 +243,7 @@ impl<'a> BlockingReport<'a> {
         doubted.or_else(|| listed(Verdict::Kept).map(|_| "kept".into())).unwrap_or_default()
     }
 
-    pub(super) fn sheet(self) -> Sheet {
+    pub(super) fn text_table(self) -> TextTable {
         let classes = if (2..=CLASS_COLUMNS).contains(&self.all()) { self.all() } else { 0 };
         let header = ["Erlang", "Policy", "Blocking"].into_iter().chain(self.study.class_names().take(classes));
         let points = || self.found.points.iter();
@@ -265,12 +265,16 @@ impl<'a> BlockingReport<'a> {
         };
         let rows = (0..self.study.loads.len())
             .flat_map(|load| (0..self.study.policies.len()).map(move |policy| (policy, load)));
-        Sheet::new("Blocking, with 95% intervals", header.chain(["Theory", "Measured", "Guarantees"]), rows.map(row))
-            .tidy()
+        TextTable::new(
+            "Blocking, with 95% intervals",
+            header.chain(["Theory", "Measured", "Guarantees"]),
+            rows.map(row),
+        )
+        .tidy()
     }
 
     /// The pairs that some policy serves worst.
-    pub(super) fn worst_pairs(self) -> Sheet {
+    pub(super) fn worst_pairs(self) -> TextTable {
         let ((at, load), scenario) = (self.featured(), &self.study.scenario);
         let shown = self.study.policies.len().min(8);
         let tallies: Vec<_> = (0..shown).map(|policy| self.by_pair(self.point(policy, at))).collect();
@@ -293,7 +297,7 @@ impl<'a> BlockingReport<'a> {
                 .collect()
         };
         let header = ["From", "To", "Calls"].into_iter().chain((0..shown).map(|policy| self.name(policy)));
-        Sheet::new(
+        TextTable::new(
             format!("Blocking of the worst-served pairs at {} Erlang", brief(load)),
             header,
             pairs.iter().take(WORST_PAIRS).map(row),

@@ -5,8 +5,8 @@ use crate::input::topology_yaml;
 use crate::report::gallery::SavedMap;
 use crate::report::map::Shading;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::sheet::{probability, share};
-use crate::report::{File, Report, Sheet, Table};
+use crate::report::text_table::{probability, share};
+use crate::report::{File, Report, Table, TextTable};
 use crate::study::dimension::{Dimension, Find, Paths};
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, counted};
@@ -82,9 +82,9 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
     Report {
         findings: findings(study, paths, file),
         gist: vec![format!("{} block {}", counted(vps[1], "VP"), share(paths.blocking[all][1].value))],
-        sheets: vec![
-            Sheet::new("Blocking, with 95% intervals", ["Class", "Given", after], blocking),
-            Sheet::new("Capacity", ["Virtual path", "Route", "Given", after], capacities).tidy(),
+        text_tables: vec![
+            TextTable::new("Blocking, with 95% intervals", ["Class", "Given", after], blocking),
+            TextTable::new("Capacity", ["Virtual path", "Route", "Given", after], capacities).tidy(),
         ],
         tables: [answers].into_iter().chain(is_layout.then(|| table(study, &paths.topology))).collect(),
         texts: vec![File::new(file, topology_yaml(&paths.topology))],

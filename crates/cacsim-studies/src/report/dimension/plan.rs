@@ -4,8 +4,8 @@ use crate::input::topology_yaml;
 use crate::report::gallery::SavedMap;
 use crate::report::map::Shading;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::sheet::{probability, share};
-use crate::report::{File, Report, Sheet, Table, headings};
+use crate::report::text_table::{probability, share};
+use crate::report::{File, Report, Table, TextTable, headings};
 use crate::study::dimension::{Dimension, Outcome, Plan};
 use cacsim_core::ids::DemandId;
 use cacsim_core::network::{Link, Topology};
@@ -132,9 +132,9 @@ pub fn report(study: &Dimension, plan: Result<&Plan, &String>) -> Report {
         .collect();
     Report {
         findings,
-        sheets: Vec::from_iter(
+        text_tables: Vec::from_iter(
             (!changed.is_empty())
-                .then(|| Sheet::new("The links to change", ["Link", "Before", "After", "Change"], rows)),
+                .then(|| TextTable::new("The links to change", ["Link", "Before", "After", "Change"], rows)),
         ),
         tables: vec![answer, table(study, &plan.topology)],
         texts: vec![File::new("planned.yaml", topology_yaml(&plan.topology))],

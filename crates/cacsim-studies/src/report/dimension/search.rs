@@ -2,27 +2,27 @@
 
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::table::Table;
-use crate::report::{Report, Sheet};
-use crate::study::dimension::{Answer, Dimension, Find};
+use crate::report::{Report, TextTable};
+use crate::study::dimension::{Dimension, Find, SearchAnswer};
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, exact, rounded};
 
-pub fn report(study: &Dimension, answers: &[Answer]) -> Report {
-    Search { study, answers }.report()
+pub fn report(study: &Dimension, answers: &[SearchAnswer]) -> Report {
+    SearchReport { study, answers }.report()
 }
 
 /// A search for a load or for a capacity.
-struct Search<'a> {
+struct SearchReport<'a> {
     study: &'a Dimension,
-    answers: &'a [Answer],
+    answers: &'a [SearchAnswer],
 }
 
-impl Search<'_> {
+impl SearchReport<'_> {
     fn is_for_load(&self) -> bool {
         self.study.find == Find::Load
     }
 
-    fn name(&self, answer: &Answer) -> &str {
+    fn name(&self, answer: &SearchAnswer) -> &str {
         &self.study.base.policies[answer.policy].name
     }
 
@@ -36,7 +36,7 @@ impl Search<'_> {
         self.for_table(value) / if self.is_for_load() { 1.0 } else { 1e6 }
     }
 
-    fn show(&self, answer: &Answer) -> String {
+    fn show(&self, answer: &SearchAnswer) -> String {
         let shown = |value| exact(rounded(self.for_people(value), 4));
         let found = match &answer.found {
             Ok(found) => found,
@@ -63,7 +63,7 @@ impl Search<'_> {
         } else {
             (format!("The least capacity with blocking of at most {target}"), "Capacity of the largest link (Mb/s)")
         };
-        let row = |answer: &Answer| {
+        let row = |answer: &SearchAnswer| {
             vec![self.name(answer).into(), answer.load.map(exact).unwrap_or_default(), self.show(answer)]
         };
         let series = self.answers.iter().enumerate().map(|(index, answer)| {
@@ -82,8 +82,8 @@ impl Search<'_> {
         let panel = Panel::new("", Axis::new(label, Scale::Linear), y, series);
         Report {
             findings: self.findings(&target),
-            sheets: vec![
-                Sheet::new(
+            text_tables: vec![
+                TextTable::new(
                     &title,
                     ["Policy", "At Erlang", "Answer, with its 95% interval"],
                     self.answers.iter().map(row),

@@ -1,6 +1,6 @@
 //! The results of a study of bandwidth.
 
-use super::{curves, sheet, table};
+use super::{curves, table, text_table};
 use crate::report::Report;
 use crate::report::plot::{Axis, Figure, Scale};
 use crate::study::link::LinkStudy;
@@ -34,7 +34,7 @@ pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
     };
     Report {
         findings: study.oracles.iter().zip(found.chunks(study.cases.len())).map(finding).collect(),
-        sheets: vec![sheet("Bandwidth needed (Mb/s)", study, cell)],
+        text_tables: vec![text_table("Bandwidth needed (Mb/s)", study, cell)],
         tables: vec![csv],
         figures: vec![Figure::new("bandwidth", "The least bandwidth that meets the loss target", "", panels)],
         ..Report::default()

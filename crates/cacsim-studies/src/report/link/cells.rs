@@ -3,9 +3,9 @@
 use super::curves::{Curves, describe};
 use super::{case_cells, case_header, table};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::sheet::{Notation, probability};
-use crate::report::{Report, Sheet, Table};
-use crate::study::cells::{Cells, CellsResult};
+use crate::report::text_table::{Notation, probability};
+use crate::report::{Report, Table, TextTable};
+use crate::study::cells::{CellsResult, CellsStudy};
 use crate::study::link::{Case, LinkStudy};
 use cacsim_core::stats::{Interval, Ratio};
 use cacsim_core::units::show::{brief, rounded};
@@ -19,11 +19,11 @@ struct CellsReport<'a> {
     found: &'a [CellsResult],
 }
 
-pub fn report(study: &Cells, found: &[CellsResult]) -> Report {
+pub fn report(study: &CellsStudy, found: &[CellsResult]) -> Report {
     let report = CellsReport { link: &study.link, found };
     Report {
         findings: report.findings(),
-        sheets: vec![report.sheet()],
+        text_tables: vec![report.text_table()],
         tables: report.tables(),
         figures: report.figures(),
         ..Report::default()
@@ -112,7 +112,7 @@ impl CellsReport<'_> {
         vec![cells, runs, each]
     }
 
-    fn sheet(&self) -> Sheet {
+    fn text_table(&self) -> TextTable {
         let (names, mut rows) = (self.names(), Vec::new());
         let notation =
             Notation::for_column(self.found.iter().flat_map(|found| &found.losses).map(|loss| loss.total.ratio()));
@@ -140,7 +140,7 @@ impl CellsReport<'_> {
         }
         let columns =
             ["Class", "Loss", "Run mean", "predicted", "Variance", "predicted", "95th", "Calls over guarantee"];
-        Sheet::new(
+        TextTable::new(
             "Cell loss, with 95% intervals, and runs of losses",
             case_header(self.link).into_iter().chain(columns.map(String::from)),
             rows,

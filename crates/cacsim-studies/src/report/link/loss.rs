@@ -1,13 +1,13 @@
 //! The results of a study of loss.
 
-use super::{curves, extremes, sheet, table};
+use super::{curves, extremes, table, text_table};
 use crate::report::Report;
 use crate::report::plot::{Axis, Figure, Scale};
-use crate::study::loss::{Loss, Value};
+use crate::study::loss::{LossStudy, LossValue};
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, some_of};
 
-pub fn report(study: &Loss, values: &[Value]) -> Report {
+pub fn report(study: &LossStudy, values: &[LossValue]) -> Report {
     let (link, cases) = (&study.link, study.link.cases.len());
     let ratio = |index: usize| {
         let reference = study.reference.map_or(f64::NAN, |oracle| values[oracle * cases + index % cases].loss.value);
@@ -37,7 +37,7 @@ pub fn report(study: &Loss, values: &[Value]) -> Report {
     let mut report = Report {
         findings: vec![spread(study, values)],
         warnings: unmeasured(study, values).into_iter().collect(),
-        sheets: vec![sheet("Cell loss ratio", link, |index| {
+        text_tables: vec![text_table("Cell loss ratio", link, |index| {
             let method = &values[index].method;
             let caveat = ["fallback", "estimate"].into_iter().find(|word| method.contains(word));
             brief(values[index].loss.value) + &caveat.map_or(String::new(), |word| format!(" ({word})"))
@@ -64,7 +64,7 @@ pub fn report(study: &Loss, values: &[Value]) -> Report {
     report
 }
 
-fn spread(study: &Loss, values: &[Value]) -> String {
+fn spread(study: &LossStudy, values: &[LossValue]) -> String {
     let [least, most] = extremes(values.iter().map(|value| value.loss.value)).map(brief);
     let labels: Vec<&str> = study.link.oracles.iter().map(|oracle| oracle.label.as_str()).collect();
     format!("The losses given by {} run from {least} to {most}.", some_of(&labels))
@@ -77,7 +77,7 @@ fn against(label: &str, reference: &str, ratios: &[Interval]) -> Option<String> 
     (count > 0).then(|| format!("{label} gives {least} to {most} times the loss of {reference}, and less than it in {below} of {count} cases."))
 }
 
-fn unmeasured(study: &Loss, values: &[Value]) -> Option<String> {
+fn unmeasured(study: &LossStudy, values: &[LossValue]) -> Option<String> {
     let lacking = values.iter().enumerate().filter(|(_, value)| {
         value.loss.value > 0.0 && value.runs.as_ref().is_some_and(|runs| runs.measured_share < 0.5)
     });

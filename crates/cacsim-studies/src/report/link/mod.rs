@@ -6,7 +6,7 @@ mod curves;
 pub mod loss;
 pub mod region;
 
-use super::Sheet;
+use super::TextTable;
 use super::table::Table;
 use crate::study::link::{Case, LinkStudy};
 use cacsim_core::units::show::{exact, rounded};
@@ -67,7 +67,7 @@ fn case_cells(study: &LinkStudy, case: &Case) -> Vec<String> {
 }
 
 /// A cell for each result. Oracles go across, unless they outnumber the cases and would not fit.
-fn sheet(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> Sheet {
+fn text_table(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> TextTable {
     let (cases, labels) = (study.cases.len(), study.oracles.iter().map(|oracle| oracle.label.clone()));
     if study.oracles.len() > cases.max(6) {
         let header = study.cases.iter().map(|case| {
@@ -75,7 +75,7 @@ fn sheet(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> Shee
         });
         let row =
             |(oracle, label)| [label].into_iter().chain((0..cases).map(|case| cell(oracle * cases + case))).collect();
-        return Sheet::new(title, ["Oracle".into()].into_iter().chain(header), labels.enumerate().map(row));
+        return TextTable::new(title, ["Oracle".into()].into_iter().chain(header), labels.enumerate().map(row));
     }
     let row = |case: usize| {
         case_cells(study, &study.cases[case])
@@ -83,5 +83,5 @@ fn sheet(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> Shee
             .chain((case..study.results()).step_by(cases).map(&cell))
             .collect()
     };
-    Sheet::new(title, case_header(study).into_iter().chain(labels), (0..cases).map(row))
+    TextTable::new(title, case_header(study).into_iter().chain(labels), (0..cases).map(row))
 }

@@ -1,9 +1,9 @@
 //! The results of a study of admission regions.
 
-use super::{curves, sheet, table};
+use super::{curves, table, text_table};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::{Report, Sheet};
-use crate::study::region::{Boundary, Edge, Region};
+use crate::report::{Report, TextTable};
+use crate::study::region::{Boundary, Edge, RegionStudy};
 use cacsim_core::audit::Verdict;
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, rounded};
@@ -25,7 +25,7 @@ fn size(boundary: &Boundary) -> u64 {
     boundary.iter().map(|edge| u64::from(edge.calls[edge.calls.len() - 1]) + 1).sum::<u64>() - 1
 }
 
-pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
+pub fn report(study: &RegionStudy, boundaries: &[Boundary]) -> Report {
     let link = &study.link;
     let mut csv = table("region", link);
     for (index, boundary) in boundaries.iter().enumerate() {
@@ -80,17 +80,17 @@ pub fn report(study: &Region, boundaries: &[Boundary]) -> Report {
     } else {
         "Most calls admitted"
     };
-    let sheet = if of_one { sheet(title, link, calls) } else { corners(study, boundaries) };
+    let text_table = if of_one { text_table(title, link, calls) } else { corners(study, boundaries) };
     Report {
         findings: findings(study, boundaries),
-        sheets: vec![sheet],
+        text_tables: vec![text_table],
         tables: vec![csv],
         figures,
         ..Report::default()
     }
 }
 
-fn corners(study: &Region, boundaries: &[Boundary]) -> Sheet {
+fn corners(study: &RegionStudy, boundaries: &[Boundary]) -> TextTable {
     let link = &study.link;
     let row = |(index, boundary): (usize, &Boundary)| {
         let ((oracle, case), most) =
@@ -108,10 +108,10 @@ fn corners(study: &Region, boundaries: &[Boundary]) -> Sheet {
         .chain(["Oracle".into()])
         .chain(link.classes().iter().map(|class| format!("Most {}", class.name)));
     let header = header.chain(["Mixes admitted", "Worst own loss / guarantee"].map(String::from));
-    Sheet::new("Admission regions", header, boundaries.iter().enumerate().map(row)).tidy()
+    TextTable::new("Admission regions", header, boundaries.iter().enumerate().map(row)).tidy()
 }
 
-fn findings(study: &Region, boundaries: &[Boundary]) -> Vec<String> {
+fn findings(study: &RegionStudy, boundaries: &[Boundary]) -> Vec<String> {
     let oracles =
         || study.link.oracles.iter().map(|oracle| &oracle.label).zip(boundaries.chunks(study.link.cases.len()));
     let mut sizes: Vec<(&String, u64)> =

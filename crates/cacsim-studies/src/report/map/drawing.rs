@@ -1,9 +1,9 @@
 //! Links, VPs and nodes, and their labels, as SVG.
 
-use super::board::Board;
+use super::canvas::Canvas;
 use super::capacities::Capacities;
-use super::courses::{Course, Lanes, Point, along, right};
 use super::labels::{Label, Room};
+use super::link_geometry::{Coordinates, Lanes, LinkGeometry, along, right};
 use super::shading::Shading;
 use crate::report::plot::Style;
 use crate::report::plot::svg::{INK, Svg, escape, shorten, text_width};
@@ -32,7 +32,7 @@ pub struct Map<'a> {
     pub topology: &'a Topology,
     pub cell: CellSize,
     pub style: Style,
-    pub board: &'a Board,
+    pub canvas: &'a Canvas,
 }
 
 struct Drawing<'a> {
@@ -47,7 +47,7 @@ struct Drawing<'a> {
 
 struct Drawn<'a> {
     link: &'a Link,
-    course: Course,
+    geometry: LinkGeometry,
     role: Role,
 }
 
@@ -62,8 +62,8 @@ enum Role {
 
 impl Map<'_> {
     pub fn svg(&self, title: &str, shading: &Shading, view: View) -> String {
-        let (drawing, mut svg, [width, height]) = (Drawing::new(self, shading, view), Svg::default(), self.board.size);
-        if self.board.has_title {
+        let (drawing, mut svg, [width, height]) = (Drawing::new(self, shading, view), Svg::default(), self.canvas.size);
+        if self.canvas.has_title {
             svg.text([16.0, 26.0], 16.0, r#"font-weight="bold" class="heading""#, &shorten(title, 18.0, width));
         }
         (0..drawing.hops.len()).for_each(|hop| drawing.draw_hop(&mut svg, hop));
@@ -78,8 +78,8 @@ impl<'a> Drawing<'a> {
     fn new(map: &'a Map<'a>, shading: &'a Shading, view: View) -> Self {
         let Topology { nodes, links, virtual_paths: vps, .. } = map.topology;
         let weight = if nodes.len() > MOST_NODES { 0.45 } else { 1.0 };
-        let mut lanes = Lanes::new(&map.board.places, weight);
-        let link = |link: &'a Link| Drawn { link, course: lanes.direct(link.from, link.to, false), role: Role::Link };
+        let mut lanes = Lanes::new(&map.canvas.places, weight);
+        let link = |link: &'a Link| Drawn { link, geometry: lanes.direct(link.from, link.to, false), role: Role::Link };
         let mut hops: Vec<Drawn> = links.iter().map(link).collect();
         let mut lines: Vec<usize> = (0..vps.len()).collect();
         if vps.len() > MOST_VPS {
@@ -96,11 +96,11 @@ impl<'a> Drawing<'a> {
         order.sort_by_key(|&vp| (role(vp) == Role::Crowd, lanes.bend(&vps[vp].route).abs() > 0.3, vps[vp].route.len()));
         let draw = |vp: usize| {
             let (link, role) = (&vps[vp].hop, role(vp));
-            let course = match view {
+            let geometry = match view {
                 View::Physical => lanes.alongside(&vps[vp].route, role != Role::Crowd),
                 View::Logical => lanes.direct(link.from, link.to, nodes.len() <= MOST_NODES),
             };
-            (vp, Drawn { link, course, role })
+            (vp, Drawn { link, geometry, role })
         };
         let mut drawn: Vec<(usize, Drawn)> = order.into_iter().map(draw).collect();
         drawn.sort_by_key(|&(vp, _)| vp);
@@ -117,8 +117,8 @@ impl<'a> Drawing<'a> {
     }
 
     fn draw_hop(&self, svg: &mut Svg, hop: usize) {
-        let (Drawn { link, course, role }, weight) = (&self.hops[hop], self.weight);
-        let (shade, path) = (self.shading.colour(hop, self.map.style), &course.path);
+        let (Drawn { link, geometry, role }, weight) = (&self.hops[hop], self.weight);
+        let (shade, path) = (self.shading.colour(hop, self.map.style), &geometry.path);
         let class = if *role == Role::Link { "link" } else { "vp" };
         let hiding = if self.is_shown(hop) { "" } else { r#" visibility="hidden""# };
         let (name, tip) = (escape(&link.name), escape(&self.capacities.tip(hop, link)));
@@ -135,7 +135,7 @@ impl<'a> Drawing<'a> {
         };
         write!(svg, r#"<path class="line" d="{path}" stroke="{colour}" stroke-width="{:.1}"{paint}/>"#, width * weight);
         if link.direction == Direction::OneWay {
-            let (point, way) = course.at(0.62);
+            let (point, way) = geometry.at(0.62);
             let [a, b, c] = [(9.0, 0.0), (-5.0, 7.0), (-5.0, -7.0)]
                 .map(|(ahead, aside)| along(along(point, way, ahead * weight), right(way), aside * weight))
                 .map(|[x, y]| format!("{x:.1} {y:.1}"));
@@ -144,10 +144,10 @@ impl<'a> Drawing<'a> {
         // A VP's ends are rings, tied to their nodes. The shading fills them.
         let has_ends = paint.is_empty();
         for (node, share) in [(link.from, 0.0), (link.to, 1.0)].into_iter().filter(|_| has_ends) {
-            let [x, y] = self.end(course, share);
+            let [x, y] = self.end(geometry, share);
             svg.line(
                 [x, y],
-                self.map.board.places[node],
+                self.map.canvas.places[node],
                 &format!(r#"stroke="{colour}" stroke-width="{:.1}""#, 1.6 * weight),
             );
             let (radius, ring, fill) = (5.2 * weight, 2.4 * weight, shaded("#fff"));
@@ -160,13 +160,13 @@ impl<'a> Drawing<'a> {
     }
 
     /// Where a VP's ring goes, at its start or its end. A line that runs into its node has it a little short of that.
-    fn end(&self, course: &Course, share: f64) -> Point {
-        let inset = if self.view == View::Logical { (26.0 * self.weight / course.length()).min(0.3) } else { 1e-9 };
-        course.at(share.clamp(inset, 1.0 - inset)).0
+    fn end(&self, geometry: &LinkGeometry, share: f64) -> Coordinates {
+        let inset = if self.view == View::Logical { (26.0 * self.weight / geometry.length()).min(0.3) } else { 1e-9 };
+        geometry.at(share.clamp(inset, 1.0 - inset)).0
     }
 
     fn draw_nodes(&self, svg: &mut Svg) {
-        for (index, ([x, y], node)) in self.map.board.places.iter().zip(&self.map.topology.nodes).enumerate() {
+        for (index, ([x, y], node)) in self.map.canvas.places.iter().zip(&self.map.topology.nodes).enumerate() {
             let (radius, ring, name) = (8.0 * self.weight, 2.2 * self.weight, escape(&node.name));
             write!(
                 svg,
@@ -176,14 +176,14 @@ impl<'a> Drawing<'a> {
     }
 
     fn draw_labels(&self, svg: &mut Svg) {
-        let (Map { topology, board, .. }, is_small) = (self.map, self.weight == 1.0);
+        let (Map { topology, canvas, .. }, is_small) = (self.map, self.weight == 1.0);
         let has_detail = is_small && topology.links.len() <= MOST_LINKS;
         let lines =
             (0..self.hops.len()).filter(|&hop| has_detail && self.is_shown(hop) && self.hops[hop].role != Role::Crowd);
         let mut room = Room {
-            corners: board.corners,
-            boxes: board.places.iter().filter(|_| is_small).map(|&place| (place, [8.0; 2])).collect(),
-            lines: lines.flat_map(|hop| self.hops[hop].course.stretches()).collect(),
+            corners: canvas.corners,
+            boxes: canvas.places.iter().filter(|_| is_small).map(|&place| (place, [8.0; 2])).collect(),
+            lines: lines.flat_map(|hop| self.hops[hop].geometry.stretches()).collect(),
             air: if is_small { 1.0 } else { 16.0 },
         };
         // Nodes matter as much as their most telling hop, and after that by their number of hops.
@@ -197,7 +197,7 @@ impl<'a> Drawing<'a> {
         nodes.sort_by(|&a, &b| interest[b].0.total_cmp(&interest[a].0).then(interest[b].1.cmp(&interest[a].1)));
         for node in nodes {
             let label = Label::new(&[&topology.nodes[node].name], if is_small { 14.0 } else { 10.0 });
-            if let Some(label) = room.beside_node(label, board.places[node], 8.0 * self.weight) {
+            if let Some(label) = room.beside_node(label, canvas.places[node], 8.0 * self.weight) {
                 label.tie(svg, 8.0 * self.weight, 16.0);
                 label.write(svg, r#"pointer-events="none""#, true);
             }
@@ -222,7 +222,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn label_link(&self, svg: &mut Svg, room: &mut Room, hop: usize, is_said_once: bool) {
-        let Drawn { link, course, .. } = &self.hops[hop];
+        let Drawn { link, geometry, .. } = &self.hops[hop];
         let (heading, division, change) =
             (self.capacities.heading(link), self.capacities.division(hop), self.shading.change(hop));
         let has_few_links = self.map.topology.links.len() <= 12;
@@ -236,7 +236,7 @@ impl<'a> Drawing<'a> {
         };
         let label =
             Label::new(&lines.iter().map(String::as_str).collect::<Vec<_>>(), if has_few_links { 12.0 } else { 11.0 });
-        if let Some(label) = room.beside_course(label, course, change.is_some()) {
+        if let Some(label) = room.beside_course(label, geometry, change.is_some()) {
             write!(svg, r##"<g data-of="{hop}" fill="#444">"##);
             label.tie(svg, 0.0, if has_few_links { 15.0 } else { 0.0 });
             label.write(svg, "", true);
@@ -246,12 +246,12 @@ impl<'a> Drawing<'a> {
 
     /// A badge in the VP's colour, tied to its line.
     fn label_vp(&self, svg: &mut Svg, room: &mut Room, hop: usize) {
-        let Drawn { link, course, role } = &self.hops[hop];
+        let Drawn { link, geometry, role } = &self.hops[hop];
         let text = format!("{}: {}", shorten(&link.name, 12.0, 190.0), self.capacities.whole(link));
         let label = Label::new(&[&text], 12.0).padded();
         let (placed, colour, hiding) = match *role {
-            Role::Line(colour) => (room.beside_course(label, course, true), colour, ""),
-            _ => (Some(room.over_all(label, course)), INK, r#" visibility="hidden""#),
+            Role::Line(colour) => (room.beside_course(label, geometry, true), colour, ""),
+            _ => (Some(room.over_all(label, geometry)), INK, r#" visibility="hidden""#),
         };
         let Some(label) = placed else { return };
         let ([x, y], [across, up]) = (label.centre, label.half);
@@ -270,7 +270,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn draw_key(&self, svg: &mut Svg) {
-        let ([width, height], vps) = (self.map.board.size, self.map.topology.virtual_paths.len());
+        let ([width, height], vps) = (self.map.canvas.size, self.map.topology.virtual_paths.len());
         let taken = self.shading.draw_key(svg, height - 24.0, self.map.style);
         let drawn = self.hops.iter().filter(|hop| matches!(hop.role, Role::Line(_))).count();
         let of_vps = match self.view {

@@ -1,6 +1,6 @@
 //! Where labels go. They are placed in order of importance, and one that finds no room is left to its tooltip.
 
-use super::courses::{Course, Point, along, distance, heading, right};
+use super::link_geometry::{Coordinates, LinkGeometry, along, distance, heading, right};
 use crate::report::plot::svg::{Svg, escape, shorten, text_width};
 
 const LONGEST: f64 = 190.0;
@@ -12,11 +12,11 @@ const TIE: f64 = 14.0;
 pub struct Label {
     lines: Vec<String>,
     size: f64,
-    pub centre: Point,
+    pub centre: Coordinates,
     /// Half its width and height.
-    pub half: Point,
+    pub half: Coordinates,
     /// The point that it speaks of.
-    pub anchor: Point,
+    pub anchor: Coordinates,
 }
 
 impl Label {
@@ -33,7 +33,7 @@ impl Label {
     }
 
     /// Its centre if it stands off from a point in some direction, with a gap between them.
-    fn off(&self, point: Point, way: Point, gap: f64) -> Point {
+    fn off(&self, point: Coordinates, way: Coordinates, gap: f64) -> Coordinates {
         [0, 1].map(|axis| point[axis] + gap * way[axis] + (3.0 * way[axis]).clamp(-1.0, 1.0) * self.half[axis])
     }
 
@@ -67,16 +67,16 @@ impl Label {
 /// What is on the page so far.
 pub struct Room {
     /// The top left and the bottom right.
-    pub corners: [Point; 2],
+    pub corners: [Coordinates; 2],
     /// Centres and half sizes.
-    pub boxes: Vec<(Point, Point)>,
-    pub lines: Vec<[Point; 2]>,
+    pub boxes: Vec<(Coordinates, Coordinates)>,
+    pub lines: Vec<[Coordinates; 2]>,
     /// Kept free about each label.
     pub air: f64,
 }
 
 impl Room {
-    pub fn beside_node(&mut self, label: Label, place: Point, radius: f64) -> Option<Label> {
+    pub fn beside_node(&mut self, label: Label, place: Coordinates, radius: f64) -> Option<Label> {
         let ways =
             [[0.0, -1.0], [0.0, 1.0], [-1.0, 0.0], [1.0, 0.0], [-0.7, -0.7], [0.7, -0.7], [-0.7, 0.7], [0.7, 0.7]];
         let spots =
@@ -87,10 +87,10 @@ impl Room {
     }
 
     /// One that is `vital` may lie across lines.
-    pub fn beside_course(&mut self, label: Label, course: &Course, is_vital: bool) -> Option<Label> {
+    pub fn beside_course(&mut self, label: Label, geometry: &LinkGeometry, is_vital: bool) -> Option<Label> {
         let shares = [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.12, 0.88];
         let spots = (0..).zip(shares).flat_map(|(rank, share)| {
-            let (point, way) = course.at(share);
+            let (point, way) = geometry.at(share);
             let gaps = [10.0, 22.0, 33.0, 44.0, 55.0, 66.0].into_iter();
             let sides = [right(way).map(|part| -part), right(way)];
             gaps.flat_map(move |gap| sides.map(|side| (point, side, gap, gap + 2.0 * f64::from(rank))))
@@ -99,12 +99,12 @@ impl Room {
     }
 
     /// For a label that shows only when its line is pointed at, and may then hide others.
-    pub fn over_all(&self, label: Label, course: &Course) -> Label {
-        let anchor = course.at(0.5).0;
+    pub fn over_all(&self, label: Label, geometry: &LinkGeometry) -> Label {
+        let anchor = geometry.at(0.5).0;
         Label { centre: self.inside(label.off(anchor, [0.0, -1.0], 8.0), label.half), anchor, ..label }
     }
 
-    fn inside(&self, centre: Point, half: Point) -> Point {
+    fn inside(&self, centre: Coordinates, half: Coordinates) -> Coordinates {
         [0, 1].map(|axis| centre[axis].min(self.corners[1][axis] - half[axis]).max(self.corners[0][axis] + half[axis]))
     }
 
@@ -112,14 +112,14 @@ impl Room {
     fn place(
         &mut self,
         label: Label,
-        spots: impl Iterator<Item = (Point, Point, f64, f64)>,
+        spots: impl Iterator<Item = (Coordinates, Coordinates, f64, f64)>,
         most: f64,
     ) -> Option<Label> {
         let (mut least, mut best, half) = (most, None, label.half);
         for (anchor, way, gap, cost) in spots {
             let wanted = label.off(anchor, way, gap);
             let centre = self.inside(wanted, half);
-            let overlaps = |&(other, size): &(Point, Point)| {
+            let overlaps = |&(other, size): &(Coordinates, Coordinates)| {
                 (0..2).all(|axis| (other[axis] - centre[axis]).abs() < size[axis] + half[axis] + self.air)
             };
             let cost = cost + distance(wanted, centre);
@@ -143,12 +143,12 @@ impl Room {
     }
 }
 
-fn nearest(point: Point, centre: Point, half: Point) -> Point {
+fn nearest(point: Coordinates, centre: Coordinates, half: Coordinates) -> Coordinates {
     [0, 1].map(|axis| point[axis].clamp(centre[axis] - half[axis], centre[axis] + half[axis]))
 }
 
 /// No axis separates the two: neither the box's, nor the line's normal.
-fn crosses([from, to]: [Point; 2], centre: Point, half: Point) -> bool {
+fn crosses([from, to]: [Coordinates; 2], centre: Coordinates, half: Coordinates) -> bool {
     let (half, normal) = (half.map(|half| half + 3.0), right(heading(from, to)));
     let aside = (centre[0] - from[0]) * normal[0] + (centre[1] - from[1]) * normal[1];
     let overlaps = |axis: usize| {
@@ -158,8 +158,9 @@ fn crosses([from, to]: [Point; 2], centre: Point, half: Point) -> bool {
 }
 
 /// Each has the other's ends on opposite sides.
-fn meet(a: [Point; 2], b: [Point; 2]) -> bool {
-    let side =
-        |[from, to]: [Point; 2], [x, y]: Point| (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0]);
+fn meet(a: [Coordinates; 2], b: [Coordinates; 2]) -> bool {
+    let side = |[from, to]: [Coordinates; 2], [x, y]: Coordinates| {
+        (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0])
+    };
     side(a, b[0]) * side(a, b[1]) < 0.0 && side(b, a[0]) * side(b, a[1]) < 0.0
 }

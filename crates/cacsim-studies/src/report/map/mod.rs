@@ -3,14 +3,14 @@
 //! Scripts find their way in it by attributes: `data-hop` and `data-node` number the groups of links, VPs and nodes,
 //! `data-of` ties a label to its hop, and `data-paint` names what a shading colours.
 
-mod board;
+mod canvas;
 mod capacities;
-mod courses;
 mod drawing;
 mod labels;
 mod layout;
+mod link_geometry;
 mod shading;
 
-pub use board::{Board, Frame};
+pub use canvas::{Canvas, Frame};
 pub use drawing::{Map, View};
 pub use shading::{LOAD_COLOURS, Shading, refusal_level};

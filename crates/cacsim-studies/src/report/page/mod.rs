@@ -9,7 +9,7 @@ pub use network::NetworkView;
 pub use scene::SceneWriter;
 
 use super::plot::{Figure, Style};
-use super::{Report, Sheet};
+use super::{Report, TextTable};
 use crate::input::{Loaded, write_yaml};
 use cacsim_core::error::{Error, Result};
 
@@ -30,13 +30,13 @@ struct Page<'a> {
     of_case: String,
     plan: Option<Vec<String>>,
     warnings: Vec<&'a String>,
-    plots: Vec<Plot<'a>>,
-    sheets: Vec<&'a Sheet>,
+    plots: Vec<PagePlot<'a>>,
+    text_tables: Vec<&'a TextTable>,
     loaded: &'a Loaded,
     experiment: String,
 }
 
-struct Plot<'a> {
+struct PagePlot<'a> {
     svg: String,
     is_wide: bool,
     series: Vec<&'a str>,
@@ -52,18 +52,18 @@ pub fn render(report: &Report, loaded: &Loaded, figures: &[Figure]) -> Result<St
         of_case: loaded.sweep.as_ref().map_or(String::new(), |sweep| format!(" of case 1: {}", sweep.describe(0))),
         plots: figures
             .iter()
-            .map(|figure| Plot {
+            .map(|figure| PagePlot {
                 svg: figure.svg(Style::default()),
                 is_wide: figure.panels.len() > 1,
                 series: figure.legend().into_keys().collect(),
             })
             .collect(),
-        sheets: report
+        text_tables: report
             .network
             .iter()
             .map(|network| &network.worst_pairs)
-            .chain(&report.sheets)
-            .filter(|sheet| !sheet.rows.is_empty())
+            .chain(&report.text_tables)
+            .filter(|text_table| !text_table.rows.is_empty())
             .collect(),
         loaded,
         experiment: experiment.unwrap_or("# Too long to show here: see run.json.".into()),

@@ -6,8 +6,8 @@ use super::scene::SceneWriter;
 use crate::report::gallery::{SavedMap, views};
 use crate::report::map::{LOAD_COLOURS, Shading, refusal_level};
 use crate::report::plot::Style;
-use crate::report::{Narrator, Sheet};
-use crate::study::blocking::replay::{Scene, Take};
+use crate::report::{DecisionText, TextTable};
+use crate::study::blocking::replay::{PolicyReplay, Scene};
 use crate::study::blocking::{Blocking, BlockingResult};
 use cacsim_core::sim::Policy;
 use cacsim_core::units::show::{brief, percent};
@@ -23,12 +23,12 @@ pub struct NetworkView {
     pub replay_views: Vec<String>,
     /// JSON that is safe inside a script element.
     pub data: String,
-    pub worst_pairs: Sheet,
+    pub worst_pairs: TextTable,
 }
 
 impl NetworkView {
     /// The map starts with the policy that is the `leader`.
-    pub fn new(study: &Blocking, found: &BlockingResult, leader: usize, worst_pairs: Sheet) -> Self {
+    pub fn new(study: &Blocking, found: &BlockingResult, leader: usize, worst_pairs: TextTable) -> Self {
         let (topology, cell) = (&study.scenario.topology, study.scenario.cell);
         let dullness = |load: usize| {
             let blocking = |policy| found.points[study.place(policy, load)].overall().value;
@@ -51,9 +51,9 @@ impl NetworkView {
             .filter(|&load| load == featured || hops * found.points.len() <= MOST_LOADS)
             .collect();
         let mut writer = SceneWriter::default();
-        let takes: Vec<Value> = found
+        let replays: Vec<Value> = found
             .replay
-            .takes
+            .replays
             .iter()
             .zip(&study.policies)
             .map(|(found, policy)| take(study, policy, found, &mut writer))
@@ -66,7 +66,7 @@ impl NetworkView {
             "featured": loads.iter().position(|&load| load == featured),
             "leader": leader,
             "refusals": (0..study.policies.len()).map(|policy| loads.iter().map(|&load| shades(policy, load)).collect()).collect::<Vec<Vec<_>>>(),
-            "takes": takes,
+            "takes": replays,
             "replayed": brief(study.loads[found.replay.load]),
             "texts": writer.texts,
         });
@@ -86,9 +86,9 @@ fn hop_of_each_channel<'a>(study: &'a Blocking, policy: &'a Policy) -> impl Iter
     policy.setup.table.overlay.channels.iter().map(|channel| channel.carrier.position(&study.scenario.topology))
 }
 
-fn take(study: &Blocking, policy: &Policy, take: &Take, writer: &mut SceneWriter) -> Value {
-    let narrator = Narrator { scenario: &study.scenario, policy };
-    let scene = |scene: &Scene| writer.scene(&narrator, &scene.story, None, &scene.slices);
+fn take(study: &Blocking, policy: &Policy, take: &PolicyReplay, writer: &mut SceneWriter) -> Value {
+    let text = DecisionText { scenario: &study.scenario, policy };
+    let scene = |scene: &Scene| writer.scene(&text, &scene.record, None, &scene.slices);
     json!({
         "hops": hop_of_each_channel(study, policy).collect::<Vec<_>>(),
         "slices": take.slices,

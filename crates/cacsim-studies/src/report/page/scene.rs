@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use crate::report::Narrator;
-use crate::study::trace::Story;
+use crate::report::DecisionText;
+use crate::study::decision_record::DecisionRecord;
 
 /// Texts repeat from call to call, so each is held once and named by its place.
 #[derive(Default)]
@@ -18,9 +18,15 @@ impl SceneWriter {
     }
 
     /// `name` stands in for the call's number. `slices` may give each candidate's admission region.
-    pub fn scene(&mut self, narrator: &Narrator, story: &Story, name: Option<&str>, slices: &[Option<usize>]) -> Value {
-        let (told, mut paths) = (narrator.explain(story), Vec::new());
-        for (place, (candidate, view)) in story.candidates.iter().zip(&told.candidates).enumerate() {
+    pub fn scene(
+        &mut self,
+        words: &DecisionText,
+        record: &DecisionRecord,
+        name: Option<&str>,
+        slices: &[Option<usize>],
+    ) -> Value {
+        let (told, mut paths) = (words.explain(record), Vec::new());
+        for (place, (candidate, view)) in record.candidates.iter().zip(&told.candidates).enumerate() {
             let (examination, tightest, (headings, rows)) =
                 (&candidate.examination, candidate.tightest_hop(), view.table());
             let table = std::iter::once(headings.iter().map(|&heading| heading.into()).collect()).chain(rows);
@@ -33,7 +39,7 @@ impl SceneWriter {
                 table,
                 sums,
                 examination.hops.iter().map(|hop| hop.channel).collect::<Vec<_>>(),
-                affected.map_or(&[][..], |affected| narrator.policy.setup.table.routes.channels(affected.path)),
+                affected.map_or(&[][..], |affected| words.policy.setup.table.routes.channels(affected.path)),
                 slices.get(place),
                 tightest,
                 examination.hops[tightest].calls,
@@ -44,8 +50,8 @@ impl SceneWriter {
             "heading": self.add(name.map_or_else(|| told.heading(), |name| told.heading_as(name))),
             "verdict": self.add(told.verdict),
             "admitted": told.admitted,
-            "kind": story.class,
-            "ends": narrator.scenario.demands.ends(story.demand),
+            "kind": record.class,
+            "ends": words.scenario.demands.ends(record.demand),
             "paths": paths,
         })
     }

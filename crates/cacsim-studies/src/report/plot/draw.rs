@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::frame::{Frame, guide_stroke};
+use super::frame::{PanelFrame, guide_stroke};
 use super::style::{Look, Style, TEXT};
 use super::svg::{Svg, shorten, text_width};
 use super::{Figure, Series};
@@ -52,7 +52,7 @@ impl Figure {
         for (index, panel) in self.panels.iter().enumerate() {
             let corner = [(index % columns) as f64 * width, top + (index / columns) as f64 * height];
             let fellows = if self.shares_axes { &self.panels[..] } else { std::slice::from_ref(panel) };
-            let frame = Frame::new(panel, fellows, corner, [width, height], style);
+            let frame = PanelFrame::new(panel, fellows, corner, [width, height], style);
             frame.draw_axes(&mut svg);
             has_band |= frame.has_band();
             // Theory goes first, to lie beneath what was measured.

@@ -17,7 +17,7 @@ pub fn guide_stroke(style: Style) -> String {
 }
 
 /// A panel in its place.
-pub struct Frame<'a> {
+pub struct PanelFrame<'a> {
     panel: &'a Panel,
     style: Style,
     has_bars: bool,
@@ -31,7 +31,7 @@ pub struct Frame<'a> {
     slant: f64,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> PanelFrame<'a> {
     /// Its axes also hold the values of those `fellows` whose axes have the same labels.
     pub fn new(
         panel: &'a Panel,

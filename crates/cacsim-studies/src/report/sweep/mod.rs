@@ -54,11 +54,15 @@ impl<'a> Gathering<'a> {
         let swept = sweep.choices(case).map(|(key, value)| (headings::label(&key.name()), key.show(value)));
         let cells: Vec<(String, String)> = [("Case".into(), (case + 1).to_string())].into_iter().chain(swept).collect();
         // The first sheet is a study's main one.
-        for (index, sheet) in found.sheets.into_iter().enumerate().filter(|(index, _)| *index == 0 || case == 0) {
-            match all.sheets.first_mut().filter(|_| index == 0) {
-                Some(main) => main.append(sheet.prefixed(&cells)),
-                None if index == 0 => all.sheets.push(sheet.prefixed(&cells)),
-                None => all.sheets.push(super::Sheet { title: format!("{}, in case 1", sheet.title), ..sheet }),
+        for (index, text_table) in
+            found.text_tables.into_iter().enumerate().filter(|(index, _)| *index == 0 || case == 0)
+        {
+            match all.text_tables.first_mut().filter(|_| index == 0) {
+                Some(main) => main.append(text_table.prefixed(&cells)),
+                None if index == 0 => all.text_tables.push(text_table.prefixed(&cells)),
+                None => all
+                    .text_tables
+                    .push(super::TextTable { title: format!("{}, in case 1", text_table.title), ..text_table }),
             }
         }
         let numbered = |file: File| File::new(file.name.replacen('.', &format!("-{}.", case + 1), 1), file.bytes);
@@ -76,7 +80,7 @@ impl<'a> Gathering<'a> {
     }
 
     pub fn finish(self) -> Report {
-        let (sweep, idle) = (self.sweep, self.idle_keys());
+        let (sweep, idle) = (self.sweep, self.unused_keys());
         let figures = figures::of(self.figures, &self.report.tables, self.loaded, sweep);
         let say = |(place, statement): (Option<String>, String)| {
             format!("In {}: {statement}.", place.as_deref().unwrap_or("every case"))
@@ -92,7 +96,7 @@ impl<'a> Gathering<'a> {
             warnings: idle.into_iter().chain(self.warnings.warnings(sweep)).collect(),
             ..self.report
         };
-        report.sheets.iter_mut().for_each(super::Sheet::unify_notation);
+        report.text_tables.iter_mut().for_each(super::TextTable::unify_notation);
         if let Some(network) = &mut report.network {
             network.map.title += &format!(", {}", sweep.describe(0));
             network.worst_pairs.title += ", in case 1";
@@ -100,7 +104,7 @@ impl<'a> Gathering<'a> {
         report
     }
 
-    fn idle_keys(&self) -> Option<String> {
+    fn unused_keys(&self) -> Option<String> {
         let is_idle = |&(index, key): &(usize, &crate::input::SweptKey)| {
             let (stride, values) = (self.sweep.stride(index), key.texts.len());
             values > 1

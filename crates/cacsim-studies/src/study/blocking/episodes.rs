@@ -39,7 +39,7 @@ impl Episodes {
             let highest = sum(&peak) + SAFE_DEVIATIONS * sum(&|class| peak(class).powi(2)).sqrt();
             let variance = sum(&|class| widths[class].powi(2));
             let memory = sum(&|class| widths[class].powi(2) * classes[class].holding.mean()) / variance;
-            if highest > setup.kind(channel).buffer.capacity { memory / variance.sqrt() } else { 0.0 }
+            if highest > setup.model(channel).buffer.capacity { memory / variance.sqrt() } else { 0.0 }
         };
         let reach: Vec<f64> = setup.channels().map(reach).collect();
         let mut of_class = vec![0f64; classes.len() + 1];

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::gauges::{LinkGauge, Timeline};
+use super::observers::{LinkObserver, Timeline};
 use super::point::{Point, Record};
 use crate::study::runner::Meter;
 use crate::study::{Halt, Runner};
 use cacsim_core::audit::{Auditor, Truth};
-use cacsim_core::routing::{Habit, Tape};
+use cacsim_core::routing::{RecordedChoices, RoutingKind};
 use cacsim_core::sim::{Policy, Replication, Scenario};
 
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ pub struct RunPlan {
     pub max_replications: u32,
 }
 
-pub struct Setting<'a> {
+pub struct PointSetting<'a> {
     /// Sets its runs apart from all others of the study.
     pub key: String,
     pub scenario: &'a Arc<Scenario>,
@@ -28,12 +28,12 @@ pub struct Setting<'a> {
     pub load: f64,
     pub calls: u64,
     /// The calls of its first replication for which the choices of a user's policy are kept.
-    pub taped_calls: u64,
+    pub recorded_calls: u64,
 }
 
 pub fn measure(
     runner: &Runner,
-    settings: &[Setting],
+    settings: &[PointSetting],
     plan: &RunPlan,
     truth: Option<&Truth>,
 ) -> Result<Vec<Point>, Halt> {
@@ -77,9 +77,9 @@ impl RunPlan {
     }
 }
 
-impl<'a> Setting<'a> {
+impl<'a> PointSetting<'a> {
     pub fn new(key: String, scenario: &'a Arc<Scenario>, policy: &'a Arc<Policy>, load: f64) -> Self {
-        Self { key, scenario, policy, load, calls: policy.calls, taped_calls: 0 }
+        Self { key, scenario, policy, load, calls: policy.calls, recorded_calls: 0 }
     }
 
     fn replication(&self, seed: u64, number: u32) -> Replication {
@@ -90,21 +90,23 @@ impl<'a> Setting<'a> {
     fn run(&self, seed: u64, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
         let Self { scenario, policy, .. } = *self;
         let auditor = truth.map(|truth| Auditor::new(truth, scenario.classes.len()));
-        let mut observers = ((meter, LinkGauge::new(&policy.setup)), (auditor, scenario.duration.map(Timeline::new)));
+        let mut observers =
+            ((meter, LinkObserver::new(&policy.setup)), (auditor, scenario.duration.map(Timeline::new)));
         let mut run = |router| self.replication(seed, number).run(router, &mut observers);
-        let (counts, tape) = if number == 0 && self.taped_calls > 0 && policy.routing.habit == Habit::Unknown {
-            let (counts, tape) = Tape::record(policy.routing.start(), self.taped_calls, run);
-            (counts, Some(Arc::new(tape)))
-        } else {
-            (run(policy.routing.start()), None)
-        };
-        let ((_, gauge), (auditor, timeline)) = observers;
+        let (counts, recorded) =
+            if number == 0 && self.recorded_calls > 0 && policy.routing.kind == RoutingKind::Unknown {
+                let (counts, recorded) = RecordedChoices::record(policy.routing.start(), self.recorded_calls, run);
+                (counts, Some(Arc::new(recorded)))
+            } else {
+                (run(policy.routing.start()), None)
+            };
+        let ((_, link_observer), (auditor, timeline)) = observers;
         Record {
             counts,
-            links: gauge.means,
+            links: link_observer.means,
             audit: auditor.map_or(Vec::new(), |auditor| auditor.records),
             timeline: timeline.map_or(Vec::new(), |timeline| timeline.bins),
-            tape,
+            recorded,
         }
     }
 }

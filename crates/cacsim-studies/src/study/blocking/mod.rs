@@ -1,8 +1,8 @@
 //! Blocking against offered load, for each policy.
 
 mod episodes;
-mod gauges;
 mod measure;
+mod observers;
 mod point;
 pub mod replay;
 mod result;
@@ -10,8 +10,8 @@ mod slice;
 mod study;
 mod warnings;
 
-pub use gauges::TIMELINE_BINS;
-pub use measure::{RunPlan, Setting, measure};
+pub use measure::{PointSetting, RunPlan, measure};
+pub use observers::TIMELINE_BINS;
 pub use point::{Moment, Point};
 pub use result::BlockingResult;
 pub use slice::Slice;

@@ -5,24 +5,24 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::episodes::{self, Episodes};
-use super::gauges::{Bin, LinkMeans};
+use super::observers::{Bin, LinkMeans};
 use cacsim_core::admission::Setup;
 use cacsim_core::audit::{ClassAudit, ClassRecord, Truth};
 use cacsim_core::ids::{ChannelId, ClassId, DemandId};
-use cacsim_core::routing::Tape;
-use cacsim_core::sim::{Counts, Policy, Scenario};
+use cacsim_core::routing::RecordedChoices;
+use cacsim_core::sim::{Policy, ReplicationCounts, Scenario};
 use cacsim_core::stats::{Confidence, Interval, Ratio, Tally};
 
 /// All that is kept of one replication.
 #[derive(Deserialize, Serialize)]
 pub struct Record {
-    pub counts: Counts,
+    pub counts: ReplicationCounts,
     pub links: Vec<LinkMeans>,
     pub audit: Vec<ClassRecord>,
     pub timeline: Vec<Bin>,
     /// Only the library has policies of a user, and it saves no records.
     #[serde(skip)]
-    pub tape: Option<Arc<Tape>>,
+    pub recorded: Option<Arc<RecordedChoices>>,
 }
 
 /// A bin of the timeline, summed over replications.
@@ -53,7 +53,7 @@ pub struct Point {
     pub fallbacks: Vec<Tally>,
     audit: Vec<ClassRecord>,
     pub timeline: Vec<Moment>,
-    pub(super) tape: Option<Arc<Tape>>,
+    pub(super) recorded: Option<Arc<RecordedChoices>>,
     episodes: Episodes,
     pub(super) failure_kinds: Vec<(f64, f64, f64)>,
     /// Calls a second.
@@ -75,7 +75,7 @@ impl Point {
             fallbacks: vec![Tally::default(); policy.setup.channels().len()],
             audit: vec![ClassRecord::default(); scenario.classes.len()],
             timeline: Vec::new(),
-            tape: None,
+            recorded: None,
             episodes: Episodes::of(scenario, policy, load),
             failure_kinds: episodes::failure_kinds(scenario),
             arrival_rate: scenario.arrival_rate(load),
@@ -83,8 +83,8 @@ impl Point {
         }
     }
 
-    pub(super) fn absorb(&mut self, Record { counts, links, audit, timeline, tape }: Record, scenario: &Scenario) {
-        self.tape = self.tape.take().or(tape);
+    pub(super) fn absorb(&mut self, Record { counts, links, audit, timeline, recorded }: Record, scenario: &Scenario) {
+        self.recorded = self.recorded.take().or(recorded);
         let all = scenario.classes.len();
         let mut tallies = vec![Tally::default(); all + 1];
         for (demand, tally) in counts.demands {

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::point::Point;
 use super::slice::Slice;
 use super::study::Blocking;
-use crate::study::trace::{Story, watch};
-use cacsim_core::admission::{Ledger, Setup};
+use crate::study::decision_record::{DecisionRecord, watch};
+use cacsim_core::admission::{AdmissionState, Setup};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::sim::Decision;
 
@@ -28,18 +28,18 @@ const OUTLINE: u32 = 16;
 pub struct Replay {
     /// By its place among the study's loads.
     pub load: usize,
-    pub takes: Vec<Take>,
+    pub replays: Vec<PolicyReplay>,
 }
 
 /// The replay under one policy.
 #[derive(Default)]
-pub struct Take {
+pub struct PolicyReplay {
     pub scenes: Vec<Scene>,
     pub slices: Vec<Slice>,
 }
 
 pub struct Scene {
-    pub story: Story,
+    pub record: DecisionRecord,
     /// The channels whose utilisation, in percent, changed since the last scene.
     pub changes: Vec<(ChannelId, u8)>,
     /// For each candidate, the slice through its tightest hop's mix.
@@ -53,7 +53,7 @@ impl Replay {
         // That which `explain` takes too, so that a call's number means the same to both.
         let load = study.loads.iter().position(|&load| load == study.highest_load()).unwrap_or(0);
         if !study.replays {
-            return Self { load, takes: Vec::new() };
+            return Self { load, replays: Vec::new() };
         }
         let strictest =
             (0..policies.len()).max_by(|&a, &b| blocking(a, load).total_cmp(&blocking(b, load))).unwrap_or(0);
@@ -67,11 +67,11 @@ impl Replay {
                 decision.call.path().is_some() && number < LATEST_START
             });
         }
-        let take = |policy| Take::record(&rerun(policy), start, DETAIL / policies.len());
-        let mut takes: Vec<Take> = (0..policies.len()).into_par_iter().map(take).collect();
-        let shortest = takes.iter().map(|take| take.scenes.len()).min().unwrap_or(0);
-        takes.iter_mut().for_each(|take| take.scenes.truncate(shortest));
-        Self { load, takes }
+        let take = |policy| PolicyReplay::record(&rerun(policy), start, DETAIL / policies.len());
+        let mut replays: Vec<PolicyReplay> = (0..policies.len()).into_par_iter().map(take).collect();
+        let shortest = replays.iter().map(|take| take.scenes.len()).min().unwrap_or(0);
+        replays.iter_mut().for_each(|take| take.scenes.truncate(shortest));
+        Self { load, replays }
     }
 }
 
@@ -85,38 +85,40 @@ struct Rerun<'a> {
 
 impl Rerun<'_> {
     /// A user's policy is not started again: its choices come from the point's tape.
-    fn watch(&self, mut see: impl FnMut(u64, &Decision, &Ledger) -> bool) {
-        let (policy, tape) = (&self.study.policies[self.policy], self.point.tape.as_ref());
-        let router = tape.map_or_else(|| policy.routing.start(), |tape| tape.play());
+    fn watch(&self, mut see: impl FnMut(u64, &Decision, &AdmissionState) -> bool) {
+        let (policy, recorded) = (&self.study.policies[self.policy], self.point.recorded.as_ref());
+        let router = recorded.map_or_else(|| policy.routing.start(), |recorded| recorded.play());
         watch(
             &self.study.first_replication(policy, self.study.loads[self.load]),
             router,
-            |number, decision, ledger| tape.is_none_or(|tape| number <= tape.calls) && see(number, decision, ledger),
+            |number, decision, admission| {
+                recorded.is_none_or(|recorded| number <= recorded.calls) && see(number, decision, admission)
+            },
         );
     }
 }
 
-impl Take {
+impl PolicyReplay {
     fn record(rerun: &Rerun, start: u64, detail: usize) -> Self {
         let (policy, mut scenes, mut spent) = (&rerun.study.policies[rerun.policy], Vec::new(), 0);
         let (mut shown, mut slices) = (vec![0; policy.setup.channels().len()], IndexMap::new());
-        rerun.watch(|number, decision, ledger| {
+        rerun.watch(|number, decision, admission| {
             if number < start {
                 return true;
             }
-            let story = Story::of(number, decision, ledger, policy);
+            let record = DecisionRecord::of(number, decision, admission, policy);
             let changed = |(channel, shown): (ChannelId, &mut u8)| {
-                let now = (100.0 * ledger.mixes.utilisation(channel)).round() as u8;
+                let now = (100.0 * admission.mixes.utilisation(channel)).round() as u8;
                 (std::mem::replace(shown, now) != now).then_some((channel, now))
             };
             let changes: Vec<_> = policy.setup.channels().zip(&mut shown).filter_map(changed).collect();
-            let hops = story.candidates.iter().map(|candidate| &candidate.examination.hops[candidate.tightest_hop()]);
+            let hops = record.candidates.iter().map(|candidate| &candidate.examination.hops[candidate.tightest_hop()]);
             let slices = hops
-                .map(|hop| Slice::through(&policy.setup, hop.channel, &hop.calls, story.class.index(), &mut slices))
+                .map(|hop| Slice::through(&policy.setup, hop.channel, &hop.calls, record.class.index(), &mut slices))
                 .collect();
             spent += changes.len() / 4
-                + story.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
-            scenes.push(Scene { story, changes, slices });
+                + record.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
+            scenes.push(Scene { record, changes, slices });
             number + 1 < start + CALLS && (spent < detail || number < start + EARLY)
         });
         Self { scenes, slices: slices.into_values().collect() }
@@ -135,7 +137,7 @@ impl Slice {
         class: usize,
         known: &mut IndexMap<SliceKey, Self>,
     ) -> Option<usize> {
-        let (kind, classes) = (setup.kind(channel), [0, class.max(1).min(calls.len() - 1)]);
+        let (kind, classes) = (setup.model(channel), [0, class.max(1).min(calls.len() - 1)]);
         let mut mix = calls.to_vec();
         classes.iter().for_each(|&class| mix[class] = 0);
         let key = (std::ptr::from_ref(kind).addr(), classes, mix);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::measure::{Setting, measure};
+use super::measure::{PointSetting, measure};
 use super::point::Point;
 use super::replay::{self, Replay};
 use super::study::Blocking;
@@ -29,11 +29,11 @@ impl Blocking {
     pub fn run(&self, runner: &Runner) -> Result<BlockingResult, Halt> {
         let scenario = &self.scenario;
         let truth = self.audit.then(|| Truth::new(&scenario.classes));
-        let setting = |(index, (policy, load)): (usize, _)| Setting {
-            taped_calls: replay::HORIZON,
-            ..Setting::new(index.to_string(), scenario, policy, load)
+        let setting = |(index, (policy, load)): (usize, _)| PointSetting {
+            recorded_calls: replay::HORIZON,
+            ..PointSetting::new(index.to_string(), scenario, policy, load)
         };
-        let settings: Vec<Setting> = self.grid().enumerate().map(setting).collect();
+        let settings: Vec<PointSetting> = self.grid().enumerate().map(setting).collect();
         let points = measure(runner, &settings, &self.run, truth.as_ref())?;
         let audits = truth.map_or(Vec::new(), |truth| {
             points

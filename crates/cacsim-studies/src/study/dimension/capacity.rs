@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::question::{Answer, Dimension};
-use crate::study::blocking::{Setting, measure};
+use super::question::{Dimension, SearchAnswer};
+use crate::study::blocking::{PointSetting, measure};
 use crate::study::{Halt, Runner};
 use cacsim_core::numeric::last_true;
 use cacsim_core::stats::Interval;
@@ -12,7 +12,7 @@ use cacsim_core::units::show::percent;
 /// The search ends at this many times the capacity that all the calls' peaks would take on one link.
 const HEADROOM: f64 = 100.0;
 
-pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Result<Answer, Halt> {
+pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Result<SearchAnswer, Halt> {
     let (scenario, target, step) = (&study.base.scenario, study.target, study.step);
     let capacities =
         || scenario.topology.links.iter().filter_map(|link| Some(link.capacity?.cells_per_second(scenario.cell)));
@@ -34,7 +34,7 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
             if let Some(exact) = study.exact_criterion(&scenario, &policy).and_then(|criterion| criterion(load)) {
                 return Interval::around(exact, 0.0);
             }
-            let setting = Setting::new(format!("{index}/{load}/{steps}"), &scenario, &policy, load);
+            let setting = PointSetting::new(format!("{index}/{load}/{steps}"), &scenario, &policy, load);
             match failure.is_none().then(|| measure(runner, &[setting], &study.base.run, None)) {
                 Some(Ok(points)) => study.criterion(&points[0]),
                 halted => {
@@ -68,5 +68,5 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
         trials.get(&((found.value / step).round() as u32)).is_some_and(|trial| trial.low == trial.high)
     });
     let trials = trials.into_iter().map(|(steps, blocking)| (f64::from(steps) * step, blocking)).collect();
-    failure.map_or(Ok(Answer { policy: index, load: Some(load), found, is_exact, trials }), Err)
+    failure.map_or(Ok(SearchAnswer { policy: index, load: Some(load), found, is_exact, trials }), Err)
 }

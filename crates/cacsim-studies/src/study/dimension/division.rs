@@ -6,7 +6,7 @@ use super::packing::{Item, pack};
 use super::question::Dimension;
 use crate::study::PolicyChoice;
 use cacsim_core::network::{Carrier, Over, Overlay, Topology};
-use cacsim_core::theory::{Guide, Theory};
+use cacsim_core::theory::{ReducedLoad, Theory};
 use cacsim_core::units::Rate;
 use cacsim_core::units::show::rounded;
 
@@ -46,8 +46,8 @@ pub fn divide(
     let mut loose = given.clone();
     loose.virtual_paths.iter_mut().for_each(|vp| vp.hop.capacity = vp.hop.capacity.map(|rate| rate.times(1.0 - 1e-6)));
     let (scenario, policy) = study.remake(choice, loose)?;
-    let (mut guide, channels) =
-        (Guide::new(&scenario, &policy, study.base.loads[0])?, &policy.setup.table.overlay.channels);
+    let (mut reduced_load, channels) =
+        (ReducedLoad::new(&scenario, &policy, study.base.loads[0])?, &policy.setup.table.overlay.channels);
 
     // An item is a VP, or what the VPs leave of one direction of a link. Each has some of the guide's links.
     let vps = given.virtual_paths.len();
@@ -61,14 +61,18 @@ pub fn divide(
         .flatten()
         .zip(&mut items)
         .for_each(|(ways, item)| item.1 = ways.iter().map(|way| way.1.clone()).collect());
-    for (link, channel) in guide.channels().map(|channel| &channels[channel]).enumerate() {
+    for (link, channel) in reduced_load.channels().map(|channel| &channels[channel]).enumerate() {
         match channel.carrier {
             Carrier::VirtualPath(vp) => items[vp].0.push(link),
             Carrier::Link(_) => items.push((vec![link], vec![channel.pools(given).into_iter().map(pool).collect()])),
         }
     }
     let start = |index: usize| {
-        if index < vps { cells(given.virtual_paths[index].hop.capacity) } else { guide.capacities[items[index].0[0]] }
+        if index < vps {
+            cells(given.virtual_paths[index].hop.capacity)
+        } else {
+            reduced_load.capacities[items[index].0[0]]
+        }
     };
     let mut best: Vec<(usize, f64)> = (0..items.len()).map(|index| (0, start(index))).collect();
     let least = |index: usize| match best[index].1 {
@@ -80,17 +84,17 @@ pub fn divide(
 
     let groups = study.groups();
     let worst = |losses: &[f64]| losses.iter().copied().fold(0.0, f64::max);
-    let is_plain = guide.is_separate() && groups.len() == 1;
+    let is_plain = reduced_load.is_separate() && groups.len() == 1;
     let mut score = f64::INFINITY;
     if ways.is_none() {
-        let mut as_given = Guide::new(&scenario, &policy, study.base.loads[0])?;
+        let mut as_given = ReducedLoad::new(&scenario, &policy, study.base.loads[0])?;
         as_given.capacities.iter_mut().for_each(|capacity| *capacity /= 1.0 - 1e-6);
         as_given.settle();
         score = worst(&predicted(&groups, &mut as_given));
     }
     let (mut weights, mut reach, mut bound, mut prices) = (vec![1.0; groups.len()], 1f64, None, Vec::new());
     for round in 0..MOST_ROUNDS {
-        let (slopes, mut is_coarse) = (slopes(&groups, &guide, &scenario), false);
+        let (slopes, mut is_coarse) = (slopes(&groups, &reduced_load, &scenario), false);
         let item = |(index, (links, routes)): (usize, &(Vec<usize>, Vec<Vec<usize>>))| {
             let widest = routes
                 .iter()
@@ -113,7 +117,7 @@ pub fn divide(
                 links
                     .iter()
                     .zip(&of_class)
-                    .flat_map(|(&link, sums)| guide.blocking_at(link, size).into_iter().zip(sums))
+                    .flat_map(|(&link, sums)| reduced_load.blocking_at(link, size).into_iter().zip(sums))
                     .map(|(blocking, sum)| blocking * sum)
                     .sum::<f64>()
             };
@@ -128,7 +132,7 @@ pub fn divide(
             let is_exact = is_plain
                 && !is_coarse
                 && ways.is_none()
-                && guide.is_exact()
+                && reduced_load.is_exact()
                 && Theory::of(&scenario, &policy).is_ok_and(|theory| theory.is_exact());
             let stranded: f64 = groups[0]
                 .iter()
@@ -137,15 +141,15 @@ pub fn divide(
                 .sum();
             (bound, prices) = (is_exact.then_some(stranded + packing.bound), packing.prices);
         }
-        let set = |guide: &mut Guide, choices: &[(usize, f64)]| {
+        let set = |reduced_load: &mut ReducedLoad, choices: &[(usize, f64)]| {
             items
                 .iter()
                 .zip(choices)
-                .for_each(|(item, choice)| item.0.iter().for_each(|&link| guide.capacities[link] = choice.1));
-            guide.settle();
-            predicted(&groups, guide)
+                .for_each(|(item, choice)| item.0.iter().for_each(|&link| reduced_load.capacities[link] = choice.1));
+            reduced_load.settle();
+            predicted(&groups, reduced_load)
         };
-        let losses = set(&mut guide, &packing.choices);
+        let losses = set(&mut reduced_load, &packing.choices);
         // The groups that fare worst weigh more in the next round.
         weights.iter_mut().zip(&losses).for_each(|(weight, loss)| *weight *= (loss / worst(&losses) + 1e-3).powf(0.5));
         let heaviest = worst(&weights);
@@ -154,7 +158,7 @@ pub fn divide(
         if worst(&losses) < score * (1.0 - 1e-6) {
             (score, best) = (worst(&losses), packing.choices);
         } else {
-            set(&mut guide, &best);
+            set(&mut reduced_load, &best);
         }
         reach *= if is_better {
             1.0

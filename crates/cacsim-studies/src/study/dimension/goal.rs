@@ -6,14 +6,14 @@ use crate::study::blocking::Point;
 use cacsim_core::ids::DemandId;
 use cacsim_core::sim::Scenario;
 use cacsim_core::stats::Interval;
-use cacsim_core::theory::Guide;
+use cacsim_core::theory::ReducedLoad;
 
 /// Its demands, each with its share of the group's calls.
-pub type Group = Vec<(DemandId, f64)>;
+pub type DemandGroup = Vec<(DemandId, f64)>;
 
 /// By a key that a demand's class and pair give.
-pub fn groups(scenario: &Scenario, key: impl Fn(usize, usize) -> (usize, usize)) -> Vec<Group> {
-    let mut groups = IndexMap::<_, Group>::new();
+pub fn groups(scenario: &Scenario, key: impl Fn(usize, usize) -> (usize, usize)) -> Vec<DemandGroup> {
+    let mut groups = IndexMap::<_, DemandGroup>::new();
     for (id, demand) in scenario.demands.ids().zip(&scenario.demands.list) {
         let calls = demand.share / scenario.classes[demand.class].holding.mean();
         groups.entry(key(demand.class.index(), demand.pair as usize)).or_default().push((id, calls));
@@ -25,14 +25,19 @@ pub fn groups(scenario: &Scenario, key: impl Fn(usize, usize) -> (usize, usize))
     groups.into_values().collect()
 }
 
-pub fn predicted(groups: &[Group], guide: &mut Guide) -> Vec<f64> {
-    let losses = guide.losses();
+pub fn predicted(groups: &[DemandGroup], reduced_load: &mut ReducedLoad) -> Vec<f64> {
+    let losses = reduced_load.losses();
     groups.iter().map(|group| group.iter().map(|&(demand, share)| share * losses[demand]).sum()).collect()
 }
 
 /// For each link of the guide: the (group, class, how the group's blocking grows with that of the class there).
-pub fn slopes(groups: &[Group], guide: &Guide, scenario: &Scenario) -> Vec<Vec<(usize, usize, f64)>> {
-    let (of_demand, mut of_link) = (guide.slopes(), vec![IndexMap::<_, f64>::new(); guide.capacities.len()]);
+pub fn slopes(
+    groups: &[DemandGroup],
+    reduced_load: &ReducedLoad,
+    scenario: &Scenario,
+) -> Vec<Vec<(usize, usize, f64)>> {
+    let (of_demand, mut of_link) =
+        (reduced_load.slopes(), vec![IndexMap::<_, f64>::new(); reduced_load.capacities.len()]);
     for (index, group) in groups.iter().enumerate() {
         for &(demand, share) in group {
             let class = scenario.demands.list[demand].class.index();
@@ -48,7 +53,7 @@ pub fn slopes(groups: &[Group], guide: &Guide, scenario: &Scenario) -> Vec<Vec<(
 }
 
 /// A group that is neither all calls nor a class has the mean of its demands' intervals, which errs on the wide side.
-pub fn simulated(group: &Group, point: &Point, scenario: &Scenario) -> Interval {
+pub fn simulated(group: &DemandGroup, point: &Point, scenario: &Scenario) -> Interval {
     let (list, class) = (&scenario.demands.list, scenario.demands.list[group[0].0].class);
     if group.len() == list.len() {
         return point.overall();

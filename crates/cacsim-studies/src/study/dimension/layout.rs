@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::division::{Division, Way, divide, pool};
 use super::question::Dimension;
-use super::thinning::{Candidate, Load, Mesh};
+use super::thinning::{CandidatePath, Load, Mesh};
 use crate::study::PolicyChoice;
 use cacsim_core::network::{Direction, Link, Over, Overlay, PathRule, Routes, Topology, VirtualPath};
 use cacsim_core::units::Rate;
@@ -69,9 +69,9 @@ pub fn design(study: &Dimension) -> Result<Division, String> {
         let price = |way: &Way| way.1.iter().map(|&pool| prices[pool] + floor).sum::<f64>();
         let cheapest = ways.iter().min_by(|a, b| price(a).total_cmp(&price(b))).unwrap_or(&ways[0]);
         let length = cheapest.1.iter().filter_map(|&pool| links.length_km(&links.links[pool / 2])).sum::<f64>();
-        Candidate { ends, price: price(cheapest), length: (1e3 * length) as u64 }
+        CandidatePath { ends, price: price(cheapest), length: (1e3 * length) as u64 }
     };
-    let candidates: Vec<Candidate> = pairs.iter().zip(&ways).map(candidate).collect();
+    let candidates: Vec<CandidatePath> = pairs.iter().zip(&ways).map(candidate).collect();
     let mesh = Mesh {
         nodes: links.nodes.len(),
         is_duplex: is_two_way,

@@ -1,17 +1,17 @@
 //! The least capacity to add, link by link. The guide proposes, simulation corrects the guide, and calls that the search
 //! has not seen confirm the plan.
 
-use super::goal::{self, Group};
+use super::goal::{self, DemandGroup};
 use super::question::Dimension;
-use super::upgrade::{Grain, Upgradable, Upgrade};
-use crate::study::blocking::{Point, RunPlan, Setting, measure};
+use super::upgrade::{Increments, Upgradable, Upgrade};
+use crate::study::blocking::{Point, PointSetting, RunPlan, measure};
 use crate::study::{Halt, Runner};
 use cacsim_core::error::Error;
 use cacsim_core::ids::DemandId;
 use cacsim_core::network::{Carrier, Topology};
 use cacsim_core::numeric::{Seed, last_true};
 use cacsim_core::stats::{Interval, t_quantile};
-use cacsim_core::theory::Guide;
+use cacsim_core::theory::ReducedLoad;
 use cacsim_core::units::Rate;
 use cacsim_core::units::show::{percent, rounded};
 
@@ -33,17 +33,19 @@ pub struct Plan {
     pub is_shown: bool,
 }
 
-struct Search<'a> {
+struct LinkSearch<'a> {
     study: &'a Dimension,
     runner: &'a Runner<'a>,
-    groups: Vec<Group>,
-    grain: Grain,
+    groups: Vec<DemandGroup>,
+    grain: Increments,
 }
 
 /// A plan, or why there is none.
 pub fn plan(study: &Dimension, runner: &Runner) -> Result<Result<Plan, String>, Halt> {
-    let grain = if study.modules.is_empty() { Grain::Step(study.step) } else { Grain::of_modules(&study.modules) };
-    let (search, base, target) = (Search { study, runner, groups: study.groups(), grain }, &study.base, study.target);
+    let grain =
+        if study.modules.is_empty() { Increments::Step(study.step) } else { Increments::of_modules(&study.modules) };
+    let (search, base, target) =
+        (LinkSearch { study, runner, groups: study.groups(), grain }, &study.base, study.target);
     let mut upgrade = search.start().map_err(|why| Error::input(format!("cannot plan the links: {why}")))?;
     let floors = match search.floors(&upgrade)? {
         Ok(floors) => floors,
@@ -102,15 +104,15 @@ pub fn plan(study: &Dimension, runner: &Runner) -> Result<Result<Plan, String>, 
     Ok(Err(format!("simulation refuted each of {CONFIRMATIONS} plans in turn; the search stopped there")))
 }
 
-impl<'a> Search<'a> {
+impl<'a> LinkSearch<'a> {
     fn start(&'a self) -> Result<Upgrade<'a>, String> {
         let base = &self.study.base;
-        let (guide, channels) = (
-            Guide::new(&base.scenario, &base.policies[0], base.loads[0])?,
+        let (reduced_load, channels) = (
+            ReducedLoad::new(&base.scenario, &base.policies[0], base.loads[0])?,
             &base.policies[0].setup.table.overlay.channels,
         );
         let mut directions = vec![Vec::new(); base.scenario.topology.links.len()];
-        for (index, channel) in guide.channels().map(|channel| &channels[channel]).enumerate() {
+        for (index, channel) in reduced_load.channels().map(|channel| &channels[channel]).enumerate() {
             if let Carrier::Link(link) = channel.carrier {
                 directions[link].push((index, channel.capacity));
             }
@@ -131,7 +133,7 @@ impl<'a> Search<'a> {
             .filter(|(_, directions)| self.study.shrink || !directions.is_empty())
             .map(upgradable)
             .collect();
-        Ok(Upgrade { guide, scenario: &base.scenario, groups: &self.groups, grain: &self.grain, links })
+        Ok(Upgrade { reduced_load, scenario: &base.scenario, groups: &self.groups, grain: &self.grain, links })
     }
 
     fn topology(&self, upgrade: &Upgrade) -> Topology {
@@ -160,7 +162,7 @@ impl<'a> Search<'a> {
         let key = format!("{stream}/{:x}", capacities.fold(Seed(0), Seed::with).0);
         let run = RunPlan { seed: Seed(base.run.seed).with(stream).0, ..base.run };
         let point =
-            measure(self.runner, &[Setting::new(key, &scenario, &policy, base.loads[0])], &run, None)?.remove(0);
+            measure(self.runner, &[PointSetting::new(key, &scenario, &policy, base.loads[0])], &run, None)?.remove(0);
         let seen = self.groups.iter().map(|group| goal::simulated(group, &point, &scenario)).collect();
         Ok((point, seen))
     }

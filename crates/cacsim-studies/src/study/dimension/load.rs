@@ -1,7 +1,7 @@
 //! The highest load that meets a blocking target: short runs find the place, and full ones on both sides measure it.
 
-use super::question::{Answer, Dimension};
-use crate::study::blocking::{Setting, measure};
+use super::question::{Dimension, SearchAnswer};
+use crate::study::blocking::{PointSetting, measure};
 use crate::study::{Halt, Runner};
 use cacsim_core::limits;
 use cacsim_core::numeric::root;
@@ -15,7 +15,7 @@ const NEAR: f64 = 1.03;
 const PILOT_BLOCKED: f64 = 1000.0;
 const MOST_WIDENINGS: i32 = 7;
 
-pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answer, Halt> {
+pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<SearchAnswer, Halt> {
     let (base, target) = (&study.base, study.target);
     let (scenario, policy) = (&base.scenario, &base.policies[index]);
     let exact = study.exact_criterion(scenario, policy);
@@ -23,7 +23,8 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answe
         if let Some(value) = exact.as_ref().and_then(|criterion| criterion(load)) {
             return Ok(Interval::around(value, 0.0));
         }
-        let setting = Setting { calls, ..Setting::new(format!("{index}/{load}/{calls}"), scenario, policy, load) };
+        let setting =
+            PointSetting { calls, ..PointSetting::new(format!("{index}/{load}/{calls}"), scenario, policy, load) };
         let run = crate::study::blocking::RunPlan {
             precision: base.run.precision.filter(|_| calls == policy.calls),
             ..base.run
@@ -32,7 +33,8 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Answe
     };
     let pilot =
         ((PILOT_BLOCKED / target / f64::from(base.run.replications)) as u64).max(policy.calls / 20).min(policy.calls);
-    let answer = |found, trials| Ok(Answer { policy: index, load: None, found, is_exact: exact.is_some(), trials });
+    let answer =
+        |found, trials| Ok(SearchAnswer { policy: index, load: None, found, is_exact: exact.is_some(), trials });
 
     let (mut low, mut high, mut load) = (0.0, f64::INFINITY, base.loads[0]);
     while high > low * NEAR {

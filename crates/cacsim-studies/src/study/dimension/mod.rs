@@ -12,16 +12,16 @@ mod thinning;
 mod upgrade;
 
 pub use links::{Outcome, Plan};
-pub use question::{Answer, Dimension, Find};
+pub use question::{Dimension, Find, SearchAnswer};
 
-use super::blocking::{Setting, measure};
+use super::blocking::{PointSetting, measure};
 use super::{Halt, PolicyChoice, Runner};
 use cacsim_core::error::Error;
 use cacsim_core::network::{Over, Topology};
 use cacsim_core::stats::Interval;
 
 pub enum DimensionResult {
-    Answers(Vec<Answer>),
+    Answers(Vec<SearchAnswer>),
     /// Or why there is none.
     Paths(Result<Box<Paths>, String>),
     Plan(Result<Box<Plan>, String>),
@@ -76,7 +76,7 @@ impl Dimension {
         let given = self.remake(&before, base.scenario.topology.clone()).map_err(Error::input)?;
         let found = self.remake(&after, topology.clone()).map_err(Error::input)?;
         let settings = [("given", &given), ("found", &found)]
-            .map(|(key, (scenario, policy))| Setting::new(key.into(), scenario, policy, base.loads[0]));
+            .map(|(key, (scenario, policy))| PointSetting::new(key.into(), scenario, policy, base.loads[0]));
         let points = measure(runner, &settings, &base.run, None)?;
         let had_no_path = given.1.setup.table.candidates.iter().any(|paths| paths.is_empty());
         // Where the guide has misled, the given division stays. An aim at the worst class or pair may cost overall.

@@ -61,8 +61,15 @@ pub fn pack(items: &[Item], pools: &[f64]) -> Packing {
     }
     users.iter_mut().for_each(Vec::dedup);
     let free = pools.iter().map(|size| size * (1.0 + 0.1 * RATE_TOLERANCE)).collect();
-    let mut state =
-        State { items, prices: &prices, users, free, placed: vec![None; items.len()], loss: 0.0, undo: Vec::new() };
+    let mut state = PartialPacking {
+        items,
+        prices: &prices,
+        users,
+        free,
+        placed: vec![None; items.len()],
+        loss: 0.0,
+        undo: Vec::new(),
+    };
     for (index, (item, route)) in items.iter().zip(routes).enumerate() {
         state.place(index, route, item.demand(cost(&item.routes[route], &prices)));
     }
@@ -112,7 +119,7 @@ fn price(items: &[Item], pools: &[f64]) -> (Vec<f64>, Vec<usize>, f64) {
     (mean, taken.iter().map(most).collect(), bound)
 }
 
-struct State<'a> {
+struct PartialPacking<'a> {
     items: &'a [Item],
     prices: &'a [f64],
     /// The items that may cross each pool.
@@ -124,7 +131,7 @@ struct State<'a> {
     undo: Vec<(usize, (usize, usize))>,
 }
 
-impl<'a> State<'a> {
+impl<'a> PartialPacking<'a> {
     fn at(&self, index: usize) -> (usize, usize) {
         self.placed[index].unwrap_or_default()
     }

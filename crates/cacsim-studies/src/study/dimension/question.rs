@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::goal::{self, Group};
+use super::goal::{self, DemandGroup};
 use crate::study::blocking::{Blocking, Point};
 use crate::study::{PolicyChoice, PolicyMaker};
 use cacsim_core::network::Topology;
@@ -47,7 +47,7 @@ pub struct Dimension {
     pub max_vps: Option<usize>,
 }
 
-pub struct Answer {
+pub struct SearchAnswer {
     pub policy: usize,
     /// The load at which a capacity was sought.
     pub load: Option<f64>,
@@ -61,7 +61,7 @@ pub struct Answer {
 
 impl Dimension {
     /// The groups of calls that must each meet the target.
-    pub(super) fn groups(&self) -> Vec<Group> {
+    pub(super) fn groups(&self) -> Vec<DemandGroup> {
         goal::groups(&self.base.scenario, |class, pair| {
             (class * usize::from(self.each_class), pair * usize::from(self.each_pair))
         })

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 /// Of some calls: their mean rate, and its variances from calls that come and go, and from bursts.
 pub type Load = [f64; 3];
 
-pub struct Candidate {
+pub struct CandidatePath {
     pub ends: (usize, usize),
     /// Of a unit of capacity along it.
     pub price: f64,
@@ -19,7 +19,7 @@ pub struct Mesh<'a> {
     pub nodes: usize,
     pub is_duplex: bool,
     pub most_hops: usize,
-    pub candidates: &'a [Candidate],
+    pub candidates: &'a [CandidatePath],
     pub demands: &'a [((usize, usize), Load)],
 }
 
@@ -62,7 +62,7 @@ impl Mesh<'_> {
 impl<'a> Layout<'a> {
     fn new(mesh: &'a Mesh<'a>) -> Self {
         let (count, mut out) = (mesh.candidates.len(), vec![Vec::new(); mesh.nodes]);
-        for (vp, &Candidate { ends: (from, to), .. }) in mesh.candidates.iter().enumerate() {
+        for (vp, &CandidatePath { ends: (from, to), .. }) in mesh.candidates.iter().enumerate() {
             out[from].push((vp, to));
             out[to].extend(mesh.is_duplex.then_some((vp, from)));
         }

@@ -3,21 +3,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::goal::{Group, predicted, slopes};
+use super::goal::{DemandGroup, predicted, slopes};
 use cacsim_core::sim::Scenario;
-use cacsim_core::theory::Guide;
+use cacsim_core::theory::ReducedLoad;
 
 const MOST_SOLUTIONS: usize = 400;
 const MOST_SUMS: usize = 100_000;
 
 /// The amounts that can be added to a link, in cells a second.
-pub enum Grain {
+pub enum Increments {
     Step(f64),
     /// The sums of modules, rising from 0.
     Modules(Vec<f64>),
 }
 
-impl Grain {
+impl Increments {
     pub fn of_modules(modules: &[f64]) -> Self {
         // Sums are told apart in whole units of this.
         let unit = modules.iter().copied().fold(f64::INFINITY, f64::min) / 1e6;
@@ -48,15 +48,15 @@ pub struct Upgradable {
 }
 
 pub struct Upgrade<'a> {
-    pub guide: Guide<'a>,
+    pub reduced_load: ReducedLoad<'a>,
     pub scenario: &'a Scenario,
-    pub groups: &'a [Group],
-    pub grain: &'a Grain,
+    pub groups: &'a [DemandGroup],
+    pub grain: &'a Increments,
     pub links: Vec<Upgradable>,
 }
 
 /// How the groups' blocking, as multiples of their targets, would change if a link moved to a rung.
-struct Move {
+struct RungChange {
     rung: i64,
     cost: f64,
     changes: Vec<(usize, f64)>,
@@ -70,10 +70,10 @@ impl Upgrade<'_> {
         for link in &self.links {
             link.directions
                 .iter()
-                .for_each(|&(index, given)| self.guide.capacities[index] = given + self.grain.amount(link.rung));
+                .for_each(|&(index, given)| self.reduced_load.capacities[index] = given + self.grain.amount(link.rung));
         }
-        self.guide.settle();
-        predicted(self.groups, &mut self.guide)
+        self.reduced_load.settle();
+        predicted(self.groups, &mut self.reduced_load)
     }
 
     /// False if no capacity that was tried meets them. `advance` is told of each solution, and may stop the search.
@@ -83,7 +83,7 @@ impl Upgrade<'_> {
         for _ in (0..MOST_SOLUTIONS).take_while(|_| advance()) {
             let mut levels: Vec<f64> = self.predict().iter().zip(targets).map(|(loss, target)| loss / target).collect();
             let (slopes, is_met) =
-                (slopes(self.groups, &self.guide, self.scenario), levels.iter().all(|&level| level <= 1.0));
+                (slopes(self.groups, &self.reduced_load, self.scenario), levels.iter().all(|&level| level <= 1.0));
             let cost = self.links.iter().map(|link| self.grain.amount(link.rung)).sum();
             if is_met && best.as_ref().is_none_or(|best| cost < best.0) {
                 best = Some((cost, rungs(self)));
@@ -111,17 +111,21 @@ impl Upgrade<'_> {
         }
     }
 
-    fn effect(&self, link: usize, rung: i64, targets: &[f64], slopes: &Slopes) -> Move {
+    fn effect(&self, link: usize, rung: i64, targets: &[f64], slopes: &Slopes) -> RungChange {
         let (Upgradable { directions, rung: now, .. }, mut changes) =
             (&self.links[link], indexmap::IndexMap::<usize, f64>::new());
         for &(index, given) in directions {
             let [before, after] =
-                [*now, rung].map(|rung| self.guide.blocking_at(index, given + self.grain.amount(rung)));
+                [*now, rung].map(|rung| self.reduced_load.blocking_at(index, given + self.grain.amount(rung)));
             slopes[index].iter().for_each(|&(group, class, slope)| {
                 *changes.entry(group).or_default() += slope * (after[class] - before[class]) / targets[group]
             });
         }
-        Move { rung, cost: self.grain.amount(rung) - self.grain.amount(*now), changes: changes.into_iter().collect() }
+        RungChange {
+            rung,
+            cost: self.grain.amount(rung) - self.grain.amount(*now),
+            changes: changes.into_iter().collect(),
+        }
     }
 
     /// The rungs from `rung` that move a link's capacity by at least this share of itself.
@@ -146,7 +150,7 @@ impl Upgrade<'_> {
         let (mut all, start, mut has_moved): (Vec<_>, _, _) =
             ((0..self.links.len()).map(|link| moves(self, link)).collect(), excess(levels), false);
         for _ in 0..20 * self.links.len() {
-            let worth = |one: &Move| {
+            let worth = |one: &RungChange| {
                 one.changes.iter().map(|&(group, change)| (-change).min(levels[group] - 1.0).max(0.0)).sum::<f64>()
                     / one.cost
             };
@@ -176,7 +180,7 @@ impl Upgrade<'_> {
             moves
                 .extend(BTreeSet::from(rungs).into_iter().map(|rung| (link, self.effect(link, rung, targets, slopes))));
         }
-        let harm = |one: &Move| {
+        let harm = |one: &RungChange| {
             one.changes.iter().map(|&(group, change)| change / (1.05 - levels[group])).fold(0.0, f64::max) / -one.cost
         };
         // Among moves that do no harm to speak of, the largest go first.

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::courses::Point;
 use super::layout;
+use super::link_geometry::Coordinates;
 use crate::input::Medium;
 use crate::report::plot::Style;
 use crate::report::plot::svg::text_width;
@@ -15,18 +15,18 @@ const MARGIN: f64 = 56.0;
 /// At the foot.
 const KEY: f64 = 44.0;
 /// The lab's, which a projector shows whole.
-const FIXED: Point = [680.0, 350.0];
+const FIXED: Coordinates = [680.0, 350.0];
 
 /// From the layout's places to the page.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Frame {
     scale: f64,
-    shift: Point,
+    shift: Coordinates,
 }
 
 impl Frame {
     /// As large as fits a size, about a centre. Gives the height that the places then take.
-    fn fitting(places: &[Point], size: Point, centre: impl Fn(f64) -> Point) -> (Self, f64) {
+    fn fitting(places: &[Coordinates], size: Coordinates, centre: impl Fn(f64) -> Coordinates) -> (Self, f64) {
         let span = |axis: usize| {
             places.iter().fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place[axis]), high.max(place[axis])])
         };
@@ -37,21 +37,21 @@ impl Frame {
         (Self { scale, shift: [x - scale * left.midpoint(right), y - scale * top.midpoint(bottom)] }, height)
     }
 
-    fn apply(self, place: Point) -> Point {
+    fn apply(self, place: Coordinates) -> Coordinates {
         [0, 1].map(|axis| self.shift[axis] + self.scale * place[axis])
     }
 }
 
-pub struct Board {
-    pub size: Point,
+pub struct Canvas {
+    pub size: Coordinates,
     /// The top left and the bottom right of what the title and the key leave.
-    pub(super) corners: [Point; 2],
+    pub(super) corners: [Coordinates; 2],
     pub(super) has_title: bool,
     pub frame: Frame,
-    pub places: Vec<Point>,
+    pub places: Vec<Coordinates>,
 }
 
-impl Board {
+impl Canvas {
     /// As high as the network needs.
     pub fn around(topology: &Topology, style: Style) -> Self {
         let (width, has_title) = (style.canvas().unwrap_or(WIDTH), style.medium != Medium::Paper);
@@ -68,20 +68,20 @@ impl Board {
         let (places, [width, height]) = (layout::places(topology), FIXED);
         let size = [width - 2.5 * MARGIN, height - KEY - 1.7 * MARGIN];
         let holds = |frame: &Frame| {
-            let is_inside = |[x, y]: Point| (0.0..width).contains(&x) && (0.0..height - KEY).contains(&y);
+            let is_inside = |[x, y]: Coordinates| (0.0..width).contains(&x) && (0.0..height - KEY).contains(&y);
             frame.scale > 0.0 && places.iter().all(|&place| is_inside(frame.apply(place)))
         };
         let fitted = || Frame::fitting(&places, size, |_| [width / 2.0, (height - KEY) / 2.0]).0;
         Self::new(FIXED, false, earlier.filter(holds).unwrap_or_else(fitted), &places)
     }
 
-    fn new(size: Point, has_title: bool, frame: Frame, places: &[Point]) -> Self {
+    fn new(size: Coordinates, has_title: bool, frame: Frame, places: &[Coordinates]) -> Self {
         let corners = [[2.0, if has_title { 34.0 } else { 2.0 }], [size[0] - 2.0, size[1] - KEY]];
         Self { size, corners, has_title, frame, places: places.iter().map(|&place| frame.apply(place)).collect() }
     }
 
     /// The position of a node that is to lie at a point of the page, or as near as the page allows.
-    pub fn position(&self, topology: &Topology, point: Point) -> Position {
+    pub fn position(&self, topology: &Topology, point: Coordinates) -> Position {
         let Frame { scale, shift } = self.frame;
         let inside = |axis: usize| point[axis].clamp(self.corners[0][axis] + 12.0, self.corners[1][axis] - 12.0);
         // No more digits than a pixel can tell.
@@ -94,12 +94,12 @@ impl Board {
     }
 
     /// The point that is farthest from every node.
-    pub fn emptiest(&self) -> Point {
+    pub fn emptiest(&self) -> Coordinates {
         let [[left, top], [right, bottom]] = self.corners;
         let step = |low: f64, high: f64, place: u8| low + (high - low) * f64::from(place) / 8.0;
         let grid = (1..8).flat_map(|x| (1..8).map(move |y| [step(left, right, x), step(top, bottom, y)]));
-        let room = |point: &Point| {
-            self.places.iter().map(|&place| super::courses::distance(*point, place)).fold(1e9, f64::min)
+        let room = |point: &Coordinates| {
+            self.places.iter().map(|&place| super::link_geometry::distance(*point, place)).fold(1e9, f64::min)
         };
         grid.max_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or_default()
     }

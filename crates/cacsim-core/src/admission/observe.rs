@@ -1,8 +1,8 @@
 //! What a learning agent is shown of the network at each call, at little more than the cost of the check.
 
-use super::ledger::Ledger;
 use super::mixes::Mixes;
-use super::setup::Cells;
+use super::setup::LossScope;
+use super::state::AdmissionState;
 use super::trial::Trial;
 use crate::ids::{ChannelId, ClassId};
 use crate::numeric::bisect;
@@ -13,11 +13,11 @@ pub const MOST_ROOM: u32 = 8;
 /// In the cache's notes on a mix, each class has so many bits: 1 plus the room before its last call came.
 const ROOM_BITS: u32 = 4;
 
-impl Ledger {
+impl AdmissionState {
     /// What [`admits`](Self::admits) says of one call, and if yes, the least room on any of its channels.
     /// `visit` is shown each channel that the call would load.
     #[inline(always)]
-    pub fn survey(&mut self, trial: Trial, mut visit: impl FnMut(ChannelId)) -> (Option<f64>, u32) {
+    pub fn observe(&mut self, trial: Trial, mut visit: impl FnMut(ChannelId)) -> (Option<f64>, u32) {
         let mut least = MOST_ROOM;
         let sum = self.admits_by(
             trial,
@@ -54,7 +54,7 @@ impl Mixes {
 
     #[cold]
     fn find_loss_and_room(&self, channel: ChannelId, class: ClassId, key: u64, shift: u32) -> (f64, u32) {
-        let (loss, room) = (self.formula(channel, class, 1, Cells::All), self.room(channel, class, MOST_ROOM));
+        let (loss, room) = (self.formula(channel, class, 1, LossScope::All), self.room(channel, class, MOST_ROOM));
         self.cache.add_notes(key, u64::from(room + 1).unbounded_shl(shift));
         (loss, room)
     }
@@ -65,10 +65,10 @@ impl Mixes {
         let (setup, times) = (&*self.setup, self.setup.times_loaded(channel, class));
         let present = setup.class_ids().filter(|&other| other == class || self.calls(channel)[other] > 0);
         let tightest = present.clone().map(|other| setup.limit(other)).fold(f64::INFINITY, f64::min);
-        let loss = |calls: u32, cells: Cells| self.estimate(channel, class, calls * times, cells);
-        bisect(most, |calls| match setup.cells_of(class) {
-            Cells::All => loss(calls, Cells::All) <= tightest,
-            _ => present.clone().all(|other| loss(calls, Cells::Of(other)) <= setup.limit(other)),
+        let loss = |calls: u32, scope: LossScope| self.estimate(channel, class, calls * times, scope);
+        bisect(most, |calls| match setup.scope_of(class) {
+            LossScope::All => loss(calls, LossScope::All) <= tightest,
+            _ => present.clone().all(|other| loss(calls, LossScope::Of(other)) <= setup.limit(other)),
         })
     }
 

@@ -10,7 +10,7 @@ use cacsim_core::units::show::{brief, rounded};
 const MOST_ROWS: usize = 120;
 
 #[derive(Default)]
-pub struct Sheet {
+pub struct TextTable {
     pub title: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
@@ -18,7 +18,7 @@ pub struct Sheet {
     pub unlisted: usize,
 }
 
-impl Sheet {
+impl TextTable {
     pub fn new<T: Into<String>>(
         title: impl Into<String>,
         header: impl IntoIterator<Item = T>,
@@ -84,7 +84,7 @@ impl Sheet {
     }
 }
 
-impl Display for Sheet {
+impl Display for TextTable {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let width = |column: usize| self.rows.iter().chain([&self.header]).map(|row| row[column].width()).max();
         let widths: Vec<usize> = (0..self.header.len()).filter_map(width).collect();

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::study::runner::Meter;
-use cacsim_core::admission::{Cells, Ledger, Setup};
+use cacsim_core::admission::{AdmissionState, LossScope, Setup};
 use cacsim_core::sim::{Decision, Observer, Sample};
 use cacsim_core::stats::Tally;
 
@@ -18,23 +18,23 @@ pub struct LinkMeans {
     pub estimated_loss: f64,
 }
 
-pub struct LinkGauge {
+pub struct LinkObserver {
     pub means: Vec<LinkMeans>,
 }
 
-impl LinkGauge {
+impl LinkObserver {
     pub fn new(setup: &Setup) -> Self {
         Self { means: vec![LinkMeans::default(); setup.channels().len()] }
     }
 }
 
-impl Observer for LinkGauge {
-    fn sample(&mut self, &Sample { of, ledger: Ledger { setup, mixes, .. }, .. }: &Sample) {
+impl Observer for LinkObserver {
+    fn sample(&mut self, &Sample { of, admission: AdmissionState { setup, mixes, .. }, .. }: &Sample) {
         let weight = 1.0 / of as f64;
         for (channel, means) in setup.channels().zip(&mut self.means) {
             means.calls += weight * f64::from(mixes.calls(channel).iter().sum::<u32>());
             means.utilisation += weight * mixes.utilisation(channel);
-            means.estimated_loss += weight * mixes.loss(channel, Cells::All);
+            means.estimated_loss += weight * mixes.loss(channel, LossScope::All);
         }
     }
 }
@@ -80,7 +80,7 @@ impl Observer for Timeline {
     }
 
     #[inline]
-    fn decided(&mut self, decision: &Decision, _: &Ledger) {
+    fn decided(&mut self, decision: &Decision, _: &AdmissionState) {
         self.bin(decision.offer.time).blocked += Tally::one(decision.call.path().is_none());
     }
 
@@ -88,7 +88,7 @@ impl Observer for Timeline {
         self.bin(time).dropped += 1;
     }
 
-    fn sample(&mut self, sample @ &Sample { index, of, ledger: Ledger { setup, mixes, .. }, .. }: &Sample) {
+    fn sample(&mut self, sample @ &Sample { index, of, admission: AdmissionState { setup, mixes, .. }, .. }: &Sample) {
         let (bin, weight) = (&mut self.bins[index * TIMELINE_BINS / of], TIMELINE_BINS as f64 / of as f64);
         let capacity: f64 = setup.channels().map(|channel| mixes.buffer(channel).capacity).sum();
         bin.calls += weight * sample.calls().count() as f64;

@@ -11,7 +11,7 @@ use super::request::{Request, RoutingPolicy, Tried};
 const MOST_CHOICES: usize = 4_000_000;
 
 #[derive(Clone, Default)]
-pub struct Tape {
+pub struct RecordedChoices {
     choices: Vec<(Option<u32>, Tried)>,
     /// It holds at least so many of the arrivals after the warm-up, or all that there were.
     pub calls: u64,
@@ -19,41 +19,41 @@ pub struct Tape {
 
 struct Recorder {
     policy: Box<dyn RoutingPolicy>,
-    tape: Rc<RefCell<Tape>>,
+    recorded: Rc<RefCell<RecordedChoices>>,
     wanted: u64,
 }
 
 struct Playback {
-    tape: Arc<Tape>,
+    recorded: Arc<RecordedChoices>,
     next: usize,
 }
 
-impl Tape {
+impl RecordedChoices {
     /// Lets `run` use the router, and keeps its choices up to the `wanted`th call after the warm-up.
     pub fn record<T>(router: Router, wanted: u64, run: impl FnOnce(Router) -> T) -> (T, Self) {
-        let tape = Rc::new(RefCell::new(Self::default()));
+        let recorded = Rc::new(RefCell::new(Self::default()));
         let result = run(match router {
-            Router::Other(policy) => Router::Other(Box::new(Recorder { policy, tape: tape.clone(), wanted })),
+            Router::Other(policy) => Router::Other(Box::new(Recorder { policy, recorded: recorded.clone(), wanted })),
             Router::Myopic => Router::Myopic,
         });
-        let mut tape = tape.take();
-        if tape.choices.len() < MOST_CHOICES {
-            tape.calls = wanted;
+        let mut recorded = recorded.take();
+        if recorded.choices.len() < MOST_CHOICES {
+            recorded.calls = wanted;
         }
-        (result, tape)
+        (result, recorded)
     }
 
     pub fn play(self: &Arc<Self>) -> Router {
-        Router::Other(Box::new(Playback { tape: self.clone(), next: 0 }))
+        Router::Other(Box::new(Playback { recorded: self.clone(), next: 0 }))
     }
 }
 
 impl RoutingPolicy for Recorder {
     fn choose(&mut self, request: &mut Request) -> Option<usize> {
-        let (choice, mut tape) = (self.policy.choose(request), self.tape.borrow_mut());
-        if tape.calls < self.wanted && tape.choices.len() < MOST_CHOICES {
-            tape.choices.push((choice.and_then(|candidate| candidate.try_into().ok()), request.tried));
-            tape.calls += u64::from(!request.is_warming_up() && !request.is_reroute());
+        let (choice, mut recorded) = (self.policy.choose(request), self.recorded.borrow_mut());
+        if recorded.calls < self.wanted && recorded.choices.len() < MOST_CHOICES {
+            recorded.choices.push((choice.and_then(|candidate| candidate.try_into().ok()), request.tried));
+            recorded.calls += u64::from(!request.is_warming_up() && !request.is_reroute());
         }
         choice
     }
@@ -61,7 +61,7 @@ impl RoutingPolicy for Recorder {
 
 impl RoutingPolicy for Playback {
     fn choose(&mut self, request: &mut Request) -> Option<usize> {
-        let &(choice, tried) = self.tape.choices.get(self.next)?;
+        let &(choice, tried) = self.recorded.choices.get(self.next)?;
         (self.next, request.tried) = (self.next + 1, tried);
         choice.map(|candidate| candidate as usize)
     }

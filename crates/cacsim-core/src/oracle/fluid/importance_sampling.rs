@@ -37,7 +37,7 @@ impl Sums {
     }
 }
 
-struct Group {
+struct SourceGroup {
     class: usize,
     calls: u32,
     mean: f64,
@@ -54,7 +54,7 @@ pub struct Walker {
     mean: f64,
     /// g: transitions are twisted by h to this power.
     twist: f64,
-    groups: Vec<Group>,
+    groups: Vec<SourceGroup>,
     population: Population,
     /// For each state, ln h less ln E h.
     ln_h: Vec<f64>,
@@ -115,7 +115,14 @@ impl Walker {
         }
         let law = CountLaw::binomial(calls, start[0]);
         let in_first_state = (law.first, AliasTable::new(&law.probabilities));
-        self.groups.push(Group { class, calls, mean: f64::from(calls) * chain.mean(), states, start, in_first_state });
+        self.groups.push(SourceGroup {
+            class,
+            calls,
+            mean: f64::from(calls) * chain.mean(),
+            states,
+            start,
+            in_first_state,
+        });
     }
 
     /// Walks on until there are `walks` in all. False if the transitions in all reach `most_steps` first.

@@ -1,6 +1,6 @@
 // The map, and what the tools do on it, by pointer or by keyboard.
 /* global byId, draw, fillSelect, state, latest, on, emit, say, click, refresh, endGesture, choose, act, played, pickCall, paint,
-   hopOf, followPointer, vpButtons, drawBeads, isCut */
+   hopOf, followPointer, vpButtons, drawCallMarkers, isCut */
 /* exported setTool */
 "use strict";
 
@@ -83,7 +83,7 @@ function showBoard() {
   byId("finish", HTMLElement).hidden = hand.tool !== "vp" || draft.length < 2;
   byId("call-class", HTMLElement).hidden = hand.tool !== "call" || view.classes.length < 2;
   byId("logical", HTMLInputElement).checked = state.isLogical;
-  drawBeads(picture, now?.calls ?? [], (call) => call.id === played.call || (call.decision ?? -1) === now?.focus);
+  drawCallMarkers(picture, now?.calls ?? [], (call) => call.id === played.call || (call.decision ?? -1) === now?.focus);
   emit("map");
 }
 

@@ -107,7 +107,7 @@ fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
 fn fits(scenario: &Scenario, policy: &Policy, channel: ChannelId, class: ClassId) -> bool {
     let one = policy.setup.one_call(class);
     scenario.topology.is_open(policy.setup.table.overlay.channels[channel].carrier, &scenario.classes[class].name)
-        && (policy.setup.resizing.is_some() || policy.setup.holds(channel, &policy.setup.kind(channel).buffer, &one))
+        && (policy.setup.resizing.is_some() || policy.setup.holds(channel, &policy.setup.model(channel).buffer, &one))
 }
 
 fn idle_virtual_paths(scenario: &Scenario, policy: &Policy) -> Option<String> {

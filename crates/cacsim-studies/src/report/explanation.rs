@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
 
-use super::Sheet;
+use super::TextTable;
 use cacsim_core::units::show::{brief, counted, exact, rounded};
 
 #[derive(Serialize)]
@@ -135,7 +135,7 @@ impl Display for Explanation {
         for view in &self.candidates {
             let (title, (headings, rows)) =
                 (format!("Path {}: {} ({})", view.rank, view.path, view.status()), view.table());
-            write!(f, "{}", Sheet::new(title, headings.iter().copied(), rows))?;
+            write!(f, "{}", TextTable::new(title, headings.iter().copied(), rows))?;
             view.sums(self.guarantee).iter().try_for_each(|line| writeln!(f, "  {line}"))?;
             writeln!(f, "  So {}.\n", view.verdict)?;
         }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::values::{Link, Stream};
-use crate::admission::{Cells, Ledger, Rule, Setup};
+use super::values::{PricedLink, PricedStream};
+use crate::admission::{AdmissionState, LossScope, Rule, Setup};
 use crate::ids::{ChannelId, ClassId};
 use crate::numeric::last_true;
 use crate::traffic::{Class, Demands};
@@ -33,7 +33,7 @@ struct Account {
     lasting: Vec<(f64, f64)>,
 }
 
-pub struct Book {
+pub struct LinkPrices {
     channel: ChannelId,
     /// In calls of the narrowest class.
     capacity: f64,
@@ -47,7 +47,7 @@ pub struct Book {
     top: usize,
 }
 
-impl Book {
+impl LinkPrices {
     pub fn all(setup: &Setup, demands: &Demands) -> Vec<Self> {
         let mut users = vec![0u64; setup.channels().len()];
         // A channel has its part of a guarantee, by the mean hops of the first choices that cross it.
@@ -63,11 +63,11 @@ impl Book {
             }
         }
         let mut known = FxHashMap::default();
-        let book = |channel: ChannelId| {
+        let link = |channel: ChannelId| {
             let (kind, classes) =
-                (setup.kind(channel), setup.class_ids().filter(|class| users[channel] >> class.index() & 1 == 1));
+                (setup.model(channel), setup.class_ids().filter(|class| users[channel] >> class.index() & 1 == 1));
             let tightest = classes.clone().map(|class| setup.limit(class)).fold(1.0, f64::min);
-            let limit = |class| if setup.cells_of(class) == Cells::All { tightest } else { setup.limit(class) };
+            let limit = |class| if setup.scope_of(class) == LossScope::All { tightest } else { setup.limit(class) };
             let is_fixed = classes.clone().all(|class| kind.oracle.allocation(&setup.declared[class]).is_some());
             let mut alone = vec![0.0; setup.classes.len()];
             for class in classes.clone() {
@@ -95,24 +95,24 @@ impl Book {
                 (alone.iter().map(account).collect(), narrowest.map(|class| (class, limit(class) / hops)));
             Self { channel, capacity, accounts, probe, surplus: 0.0, unit: 1.0, top: 0 }
         };
-        setup.channels().map(book).collect()
+        setup.channels().map(link).collect()
     }
 
     /// What a call costs here in future lost worth, and whether it seems to fit.
-    pub fn price(&mut self, ledger: &Ledger, class: ClassId) -> (f64, bool) {
-        let free = self.free(ledger) * (1.0 + 1e-9) + 1e-9;
+    pub fn price(&mut self, admission: &AdmissionState, class: ClassId) -> (f64, bool) {
+        let free = self.free(admission) * (1.0 + 1e-9) + 1e-9;
         let Account { width, prices, lasting, .. } = &self.accounts[class];
-        let calls = ledger.mixes.calls(self.channel).iter().zip(lasting);
+        let calls = admission.mixes.calls(self.channel).iter().zip(lasting);
         let fuller: f64 = calls.map(|(&calls, (mean, weight))| (f64::from(calls) - mean) * weight).sum();
         let state = self.top.saturating_sub((free / self.unit - (fuller / self.unit).round()) as usize);
         // An estimate of the width may be a call out.
         let has_room =
-            !ledger.mixes.is_down(self.channel) && free >= if self.probe.is_some() { width.floor() } else { *width };
+            !admission.mixes.is_down(self.channel) && free >= if self.probe.is_some() { width.floor() } else { *width };
         (prices.get(state).or(prices.last()).copied().unwrap_or(0.0), has_room)
     }
 
     /// The room left, in calls of the narrowest class.
-    fn free(&mut self, Ledger { mixes, setup, .. }: &Ledger) -> f64 {
+    fn free(&mut self, AdmissionState { mixes, setup, .. }: &AdmissionState) -> f64 {
         let taken = mixes
             .calls(self.channel)
             .iter()
@@ -124,7 +124,7 @@ impl Book {
         let Some((class, limit)) = self.probe.filter(|_| !is_idle) else { return by_widths };
         let grain = self.unit.max(1.0) as u32;
         let fits = |steps| {
-            mixes.loss_with(self.channel, class, steps * grain, setup.cells_of(class)).is_some_and(|loss| loss <= limit)
+            mixes.loss_with(self.channel, class, steps * grain, setup.scope_of(class)).is_some_and(|loss| loss <= limit)
         };
         let free =
             f64::from(grain * last_true((by_widths + self.surplus) as u32 / grain, self.capacity as u32 / grain, fits));
@@ -148,13 +148,13 @@ impl Book {
 
     /// The prices go by the capacity in use alone. But a call of holding time h meets another of holding time g for the
     /// share g/(g + h) of its life, so calls that will outlast it count for more, and those that will not for less.
-    fn weigh_lasting(&mut self, users: &[usize], streams: &[Stream]) {
+    fn weigh_lasting(&mut self, users: &[usize], streams: &[PricedStream]) {
         if streams.iter().all(|stream| stream.holding == streams[0].holding) {
             return;
         }
-        let variance = |stream: &Stream| stream.carried * stream.width * stream.width;
+        let variance = |stream: &PricedStream| stream.carried * stream.width * stream.width;
         for (&class, own) in users.iter().zip(streams) {
-            let overlap = |other: &Stream| other.holding / (other.holding + own.holding);
+            let overlap = |other: &PricedStream| other.holding / (other.holding + own.holding);
             let usual = streams.iter().map(|other| variance(other) * overlap(other)).sum::<f64>()
                 / streams.iter().map(variance).sum::<f64>();
             let mut lasting = vec![(0.0, 0.0); self.accounts.len()];
@@ -168,11 +168,11 @@ impl Book {
     /// From the books of so many `seconds`, of which the share `kept` is then carried forward.
     pub fn reprice(&mut self, classes: &[Class], seconds: f64, kept: f64) {
         let users: Vec<usize> = (0..classes.len()).filter(|&class| self.accounts[class].width > 0.0).collect();
-        let streams: Vec<Stream> =
+        let streams: Vec<PricedStream> =
             users.iter().map(|&class| self.accounts[class].stream(&classes[class], seconds)).collect();
         if streams.iter().any(|stream| stream.carried > 0.0) {
             self.weigh_lasting(&users, &streams);
-            let link = Link::new(self.capacity, streams, MOST_STATES);
+            let link = PricedLink::new(self.capacity, streams, MOST_STATES);
             let is_as_before = (link.unit, link.top) == (self.unit, self.top);
             let before = users.iter().map(|&class| std::mem::take(&mut self.accounts[class].prices));
             let prices = link.prices(Some(before.collect()).filter(|_| is_as_before));
@@ -191,12 +191,12 @@ impl Book {
 impl Account {
     /// Links in a row that carry the same calls fill together, and would each count the same lost call. Until
     /// this one has been seen full, the hops of a path share the blame equally.
-    fn stream(&self, class: &Class, seconds: f64) -> Stream {
+    fn stream(&self, class: &Class, seconds: f64) -> PricedStream {
         const PRIOR: f64 = 3.0;
         let mean_gain = self.bins.iter().map(|bin| bin.1).sum::<f64>() / self.calls;
         let share = (self.taken + 1.0) / (self.hops + 1.0);
         let offers = self.bins.iter().filter(|bin| bin.0 > 0.0);
-        Stream {
+        PricedStream {
             width: self.width,
             holding: class.holding.mean(),
             offers: offers.map(|&(calls, gains)| (calls / seconds, class.worth * gains / calls)).collect(),

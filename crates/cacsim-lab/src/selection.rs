@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::bench::network;
+use super::loader::network;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::sim::{Policy, Replication, Scenario};
 use cacsim_core::units::show::{brief, rounded};
@@ -16,14 +16,14 @@ const MOST_ERLANGS: f64 = 20_000.0;
 const MOST_CALLS: u64 = 2_000_000;
 
 #[derive(Deserialize)]
-pub struct Scene {
+pub struct PageState {
     pub yaml: String,
     #[serde(default)]
     pub policy: usize,
     pub load: Option<f64>,
 }
 
-pub struct Stage<'a> {
+pub struct Selection<'a> {
     pub study: &'a Blocking,
     pub scenario: &'a Scenario,
     pub policy: &'a Arc<Policy>,
@@ -40,9 +40,9 @@ pub fn round_step(value: f64) -> f64 {
     steps.into_iter().find(|&step| step >= value * (1.0 - 1e-9)).unwrap_or(value)
 }
 
-impl<'a> Stage<'a> {
+impl<'a> Selection<'a> {
     /// A policy or load that the text no longer has gives way to the default.
-    pub fn new(loaded: &'a Loaded, scene: &Scene) -> Result<Self> {
+    pub fn new(loaded: &'a Loaded, scene: &PageState) -> Result<Self> {
         let study = network(loaded)?;
         let (scenario, highest) = (&*study.scenario, study.highest_load());
         let usual =

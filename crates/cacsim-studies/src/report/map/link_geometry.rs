@@ -2,50 +2,50 @@
 
 use rustc_hash::FxHashMap;
 
-pub type Point = [f64; 2];
+pub type Coordinates = [f64; 2];
 
 /// From a link's middle to the first lane, which so passes outside the nodes; and from lane to lane.
 const FIRST_LANE: f64 = 16.0;
 const LANE: f64 = 11.0;
 
-pub fn along([x, y]: Point, [dx, dy]: Point, distance: f64) -> Point {
+pub fn along([x, y]: Coordinates, [dx, dy]: Coordinates, distance: f64) -> Coordinates {
     [x + distance * dx, y + distance * dy]
 }
 
-pub fn distance(a: Point, b: Point) -> f64 {
+pub fn distance(a: Coordinates, b: Coordinates) -> f64 {
     (b[0] - a[0]).hypot(b[1] - a[1])
 }
 
-pub fn heading(from: Point, to: Point) -> Point {
+pub fn heading(from: Coordinates, to: Coordinates) -> Coordinates {
     let length = distance(from, to);
     if length > 1e-9 { [(to[0] - from[0]) / length, (to[1] - from[1]) / length] } else { [1.0, 0.0] }
 }
 
 /// To the right of a heading, as the page is seen.
-pub fn right([x, y]: Point) -> Point {
+pub fn right([x, y]: Coordinates) -> Coordinates {
     [-y, x]
 }
 
 /// The angle from one heading to the next, positive to the right.
-fn turn(a: Point, b: Point) -> f64 {
+fn turn(a: Coordinates, b: Coordinates) -> f64 {
     (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1])
 }
 
-pub fn distance_to_stretch(point: Point, [from, to]: [Point; 2]) -> f64 {
+pub fn distance_to_stretch(point: Coordinates, [from, to]: [Coordinates; 2]) -> f64 {
     let way = heading(from, to);
     let far = (point[0] - from[0]) * way[0] + (point[1] - from[1]) * way[1];
     distance(point, along(from, way, far.clamp(0.0, distance(from, to))))
 }
 
-pub struct Course {
+pub struct LinkGeometry {
     /// As SVG's path data.
     pub path: String,
     /// Straight stretches between these follow it closely.
-    pub points: Vec<Point>,
+    pub points: Vec<Coordinates>,
 }
 
-impl Course {
-    pub fn stretches(&self) -> impl Iterator<Item = [Point; 2]> {
+impl LinkGeometry {
+    pub fn stretches(&self) -> impl Iterator<Item = [Coordinates; 2]> {
         self.points.windows(2).map(|pair| [pair[0], pair[1]])
     }
 
@@ -54,7 +54,7 @@ impl Course {
     }
 
     /// The point at a share of its length, and the heading there.
-    pub fn at(&self, share: f64) -> (Point, Point) {
+    pub fn at(&self, share: f64) -> (Coordinates, Coordinates) {
         let mut left = share * self.length();
         for [from, to] in self.stretches() {
             if left <= distance(from, to) {
@@ -68,7 +68,7 @@ impl Course {
 
 /// Hands out the lanes between each two nodes.
 pub struct Lanes<'a> {
-    places: &'a [Point],
+    places: &'a [Coordinates],
     /// Scales the widths on a crowded map.
     weight: f64,
     direct: FxHashMap<(usize, usize), u32>,
@@ -77,14 +77,14 @@ pub struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    pub fn new(places: &'a [Point], weight: f64) -> Self {
+    pub fn new(places: &'a [Coordinates], weight: f64) -> Self {
         Self { places, weight, direct: FxHashMap::default(), beside: FxHashMap::default() }
     }
 
     /// From one node to another: straight, or bowed clear of an earlier line and, if it `swerves`, of other nodes.
-    pub fn direct(&mut self, from: usize, to: usize, swerves: bool) -> Course {
+    pub fn direct(&mut self, from: usize, to: usize, swerves: bool) -> LinkGeometry {
         let (ends, [a, b]) = ((from.min(to), from.max(to)), [from, to].map(|node| self.places[node]));
-        let is_in_the_way = |&(node, &place): &(usize, &Point)| {
+        let is_in_the_way = |&(node, &place): &(usize, &Coordinates)| {
             node != from && node != to && distance_to_stretch(place, [a, b]) < FIRST_LANE * self.weight
         };
         let passed =
@@ -101,7 +101,7 @@ impl<'a> Lanes<'a> {
             |share: f64, bow: f64| along(along(a, heading(a, b), share * distance(a, b)), right(heading(a, b)), bow);
         let ([x, y], pieces) = (at(0.5, bow), if lane == 0 { 1 } else { 7 });
         let shares = (0..=pieces).map(|piece| f64::from(piece) / f64::from(pieces));
-        Course {
+        LinkGeometry {
             path: format!("M{:.1} {:.1}Q{x:.1} {y:.1} {:.1} {:.1}", a[0], a[1], b[0], b[1]),
             points: shares.map(|share| at(share, 2.0 * share * (1.0 - share) * bow)).collect(),
         }
@@ -115,7 +115,7 @@ impl<'a> Lanes<'a> {
 
     /// One unbroken line beside a route's links. It keeps to one side, so that it crosses none of them.
     /// A line that `stays` keeps later ones out of its lanes.
-    pub fn alongside(&mut self, route: &[usize], stays: bool) -> Course {
+    pub fn alongside(&mut self, route: &[usize], stays: bool) -> LinkGeometry {
         let lane = |step: &[usize], is_right: bool| if is_right { (step[0], step[1]) } else { (step[1], step[0]) };
         let used = |step: &[usize], is_right| self.beside.get(&lane(step, is_right)).copied().unwrap_or(0);
         let crowd = |is_right| f64::from(route.windows(2).map(|step| used(step, is_right)).max().unwrap_or(0));
@@ -124,7 +124,7 @@ impl<'a> Lanes<'a> {
         let offset = |step: &[usize]| {
             (FIRST_LANE + LANE * f64::from(used(step, is_right))) * self.weight * if is_right { 1.0 } else { -1.0 }
         };
-        let legs: Vec<(Point, Point, f64)> =
+        let legs: Vec<(Coordinates, Coordinates, f64)> =
             route.windows(2).map(|step| (self.places[step[0]], self.places[step[1]], offset(step))).collect();
         for step in route.windows(2).filter(|_| stays) {
             *self.beside.entry(lane(step, is_right)).or_default() += 1;
@@ -134,7 +134,7 @@ impl<'a> Lanes<'a> {
 }
 
 /// Each leg runs at its offset from the way between two places, and a curve leads on to the next.
-fn join(legs: &[(Point, Point, f64)], weight: f64) -> Course {
+fn join(legs: &[(Coordinates, Coordinates, f64)], weight: f64) -> LinkGeometry {
     let way = |leg: usize| heading(legs[leg].0, legs[leg].1);
     // How far short of the node after it a leg stops. On the inside of a bend, the lanes meet early.
     let trim = |leg: usize| {
@@ -142,7 +142,7 @@ fn join(legs: &[(Point, Point, f64)], weight: f64) -> Course {
         let inside = offsets.map(|offset| offset * (angle / 2.0).clamp(-1.2, 1.2).tan());
         (inside[0].max(inside[1]) + 12.0 * weight + (offsets[0] - offsets[1]).abs()).max(0.0)
     };
-    let (mut path, mut points) = (String::new(), Vec::<Point>::new());
+    let (mut path, mut points) = (String::new(), Vec::<Coordinates>::new());
     for (leg, &(from, to, offset)) in legs.iter().enumerate() {
         let end = 14.0 * weight;
         let trims = [if leg == 0 { end } else { trim(leg - 1) }, if leg + 1 == legs.len() { end } else { trim(leg) }];
@@ -160,7 +160,7 @@ fn join(legs: &[(Point, Point, f64)], weight: f64) -> Course {
         path += &format!("L{:.1} {:.1}", stop[0], stop[1]);
         points.extend([[x, y], stop]);
     }
-    Course { path, points }
+    LinkGeometry { path, points }
 }
 
 #[cfg(test)]
@@ -171,16 +171,19 @@ mod tests {
     fn vps_on_one_route_are_unbroken_and_keep_clear_of_the_links_and_each_other() {
         let places = [[0.0, 0.0], [200.0, 100.0], [400.0, 100.0], [600.0, 0.0]];
         let mut lanes = Lanes::new(&places, 1.0);
-        let mut courses: Vec<Course> = (0..3).map(|node| lanes.direct(node, node + 1, false)).collect();
+        let mut geometries: Vec<LinkGeometry> = (0..3).map(|node| lanes.direct(node, node + 1, false)).collect();
         for route in [[0, 1, 2, 3], [3, 2, 1, 0], [0, 1, 2, 3], [3, 2, 1, 0]] {
             let new = lanes.alongside(&route, true);
             assert_eq!(new.path.matches('M').count(), 1);
             for point in (0..=50).map(|step| new.at(f64::from(step) / 50.1).0) {
                 assert!(
-                    courses.iter().flat_map(Course::stretches).all(|other| distance_to_stretch(point, other) > 8.0)
+                    geometries
+                        .iter()
+                        .flat_map(LinkGeometry::stretches)
+                        .all(|other| distance_to_stretch(point, other) > 8.0)
                 );
             }
-            courses.push(new);
+            geometries.push(new);
         }
     }
 }

@@ -24,13 +24,13 @@ pub struct Lab {
     /// Says which files a page may name.
     home: Written,
     /// The user's experiment: its name, its text and what was done to it.
-    pub own: Option<(String, Opened)>,
+    pub own: Option<(String, OpenedText)>,
     pub lessons: Vec<Lesson>,
     recent: Mutex<VecDeque<(String, Arc<Loaded>)>>,
 }
 
 #[derive(Clone)]
-pub struct Opened {
+pub struct OpenedText {
     pub yaml: String,
     pub remark: Option<String>,
 }
@@ -46,7 +46,7 @@ fn extensions() -> Extensions {
 }
 
 /// With its topology in place, so that it can be edited, and saved to any folder.
-fn open(loaded: &Loaded) -> Result<Opened> {
+fn open(loaded: &Loaded) -> Result<OpenedText> {
     let first = loaded.sweep.as_ref().map(|sweep| loaded.written.case(sweep, 0)).transpose()?;
     let mut experiment = first.as_ref().unwrap_or(&loaded.written).to_json();
     // The figures may be of what was swept.
@@ -54,7 +54,7 @@ fn open(loaded: &Loaded) -> Result<Opened> {
     spell_out(&mut experiment, &network(loaded)?.scenario.topology)?;
     let remark =
         loaded.sweep.as_ref().map(|sweep| format!("Of the sweep, this is the first case: {}.", sweep.describe(0)));
-    Ok(Opened { yaml: rewrite(loaded.written.text(), &experiment), remark })
+    Ok(OpenedText { yaml: rewrite(loaded.written.text(), &experiment), remark })
 }
 
 impl Lab {
@@ -77,7 +77,7 @@ impl Lab {
         Ok(lab)
     }
 
-    pub fn open_lesson(&self, lesson: &Lesson) -> Result<Opened> {
+    pub fn open_lesson(&self, lesson: &Lesson) -> Result<OpenedText> {
         open(&lesson.written.load(&extensions())?)
     }
 

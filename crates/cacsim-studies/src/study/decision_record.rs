@@ -1,6 +1,6 @@
 //! Single decisions of the real engine, with the figures behind them.
 
-use cacsim_core::admission::{Examination, Ledger, Trial};
+use cacsim_core::admission::{AdmissionState, Examination, Trial};
 use cacsim_core::ids::{ClassId, DemandId, PathId};
 use cacsim_core::routing::{Router, calls_to_fit};
 use cacsim_core::sim::{Decision, Observer, Policy, Replication};
@@ -8,7 +8,7 @@ use cacsim_core::sim::{Decision, Observer, Policy, Replication};
 /// Under `paths: all` a pair may have thousands. The chosen one is always shown.
 const MOST_CANDIDATES: usize = 12;
 
-pub struct Candidate {
+pub struct CandidateRecord {
     /// Its place among the pair's candidates, from 0.
     pub rank: usize,
     pub path: PathId,
@@ -19,14 +19,14 @@ pub struct Candidate {
     pub examination: Examination,
 }
 
-pub struct Story {
+pub struct DecisionRecord {
     /// Among the measured calls, from 1.
     pub number: u64,
     pub time: f64,
     pub demand: DemandId,
     pub class: ClassId,
     pub taken: Option<PathId>,
-    pub candidates: Vec<Candidate>,
+    pub candidates: Vec<CandidateRecord>,
     /// The candidates left out of the list.
     pub unlisted: usize,
 }
@@ -38,14 +38,14 @@ struct Watcher<F> {
     is_done: bool,
 }
 
-impl<F: FnMut(u64, &Decision, &Ledger) -> bool> Observer for Watcher<F> {
+impl<F: FnMut(u64, &Decision, &AdmissionState) -> bool> Observer for Watcher<F> {
     fn sees_decisions(&self) -> bool {
         true
     }
 
-    fn decided(&mut self, decision: &Decision, ledger: &Ledger) {
+    fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
         self.calls += 1;
-        self.is_done = self.is_done || !(self.see)(self.calls, decision, ledger);
+        self.is_done = self.is_done || !(self.see)(self.calls, decision, admission);
     }
 
     fn has_seen_enough(&self) -> bool {
@@ -54,13 +54,13 @@ impl<F: FnMut(u64, &Decision, &Ledger) -> bool> Observer for Watcher<F> {
 }
 
 /// Runs a replication until `see` returns false.
-pub fn watch(replication: &Replication, router: Router, see: impl FnMut(u64, &Decision, &Ledger) -> bool) {
+pub fn watch(replication: &Replication, router: Router, see: impl FnMut(u64, &Decision, &AdmissionState) -> bool) {
     replication.run(router, &mut Watcher { see, calls: 0, is_done: false });
 }
 
 /// Which calls to explain: those that meet every condition given.
 #[derive(Default)]
-pub struct Selection {
+pub struct CallFilter {
     pub numbers: Vec<u64>,
     pub from: Option<usize>,
     pub to: Option<usize>,
@@ -69,33 +69,34 @@ pub struct Selection {
     pub count: usize,
 }
 
-pub fn stories(replication: &Replication, selection: &Selection) -> Vec<Story> {
-    let (policy, mut stories) = (&replication.policy, Vec::new());
-    watch(replication, policy.routing.start(), |number, decision, ledger| {
+pub fn records(replication: &Replication, filter: &CallFilter) -> Vec<DecisionRecord> {
+    let (policy, mut records) = (&replication.policy, Vec::new());
+    watch(replication, policy.routing.start(), |number, decision, admission| {
         let (from, to) = replication.scenario.demands.ends(decision.offer.demand);
-        let conditions = [(selection.from, from), (selection.to, to), (selection.class, decision.call.class.index())];
+        let conditions = [(filter.from, from), (filter.to, to), (filter.class, decision.call.class.index())];
         if conditions.iter().all(|&(wanted, found)| wanted.is_none_or(|wanted| wanted == found))
-            && (selection.numbers.is_empty() || selection.numbers.contains(&number))
-            && (!selection.blocked_only || decision.call.path().is_none())
+            && (filter.numbers.is_empty() || filter.numbers.contains(&number))
+            && (!filter.blocked_only || decision.call.path().is_none())
         {
-            stories.push(Story::of(number, decision, ledger, policy));
+            records.push(DecisionRecord::of(number, decision, admission, policy));
         }
-        stories.len() < selection.count
+        records.len() < filter.count
     });
-    stories
+    records
 }
 
-impl Story {
-    pub fn of(number: u64, decision: &Decision, ledger: &Ledger, policy: &Policy) -> Self {
+impl DecisionRecord {
+    pub fn of(number: u64, decision: &Decision, admission: &AdmissionState, policy: &Policy) -> Self {
         let Decision { offer, call, candidates: paths, tried } = *decision;
         let (class, taken) = (call.class, call.path());
         let listed = paths.iter().enumerate().filter(|&(rank, path)| rank < MOST_CANDIDATES || taken == Some(path));
-        let candidates: Vec<Candidate> = listed
+        let candidates: Vec<CandidateRecord> = listed
             .map(|(rank, path)| {
-                let examination = ledger.examine(Trial::one(path, class));
-                let calls = calls_to_fit(&ledger.routes, path, paths, policy.reservation);
-                let is_reserved = examination.refusal.is_none() && ledger.check(Trial { path, class, calls }).is_err();
-                Candidate { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination }
+                let examination = admission.examine(Trial::one(path, class));
+                let calls = calls_to_fit(&admission.routes, path, paths, policy.reservation);
+                let is_reserved =
+                    examination.refusal.is_none() && admission.check(Trial { path, class, calls }).is_err();
+                CandidateRecord { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination }
             })
             .collect();
         let unlisted = paths.len() - candidates.len();
@@ -103,7 +104,7 @@ impl Story {
     }
 }
 
-impl Candidate {
+impl CandidateRecord {
     pub fn is_feasible(&self) -> bool {
         self.examination.refusal.is_none() && !self.is_reserved
     }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::allowances::Allowances;
 use super::mixes::Mixes;
-use super::setup::{Cells, Rule, Setup};
+use super::setup::{LossScope, Rule, Setup};
 use super::trial::Change;
 use crate::ids::{ClassId, PathId};
 use crate::network::Routes;
 use crate::numeric::Seed;
 
-pub struct Ledger {
+pub struct AdmissionState {
     pub setup: Arc<Setup>,
     pub mixes: Mixes,
     /// The setup's, one step nearer.
@@ -32,14 +32,14 @@ pub struct Ledger {
     pub(super) answers: u32,
 }
 
-impl Ledger {
+impl AdmissionState {
     /// An empty network. The seed drives the sources of measuring links.
     pub fn new(setup: &Arc<Setup>, seed: Seed) -> Self {
         let mixes = Mixes::new(setup, seed);
         let affects_others = setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing();
-        let mut cells: Vec<Cells> = setup.class_ids().map(|class| setup.cells_of(class)).collect();
-        cells.dedup();
-        let is_by_one_formula = cells == [Cells::All] && !mixes.is_measured() && setup.resizing.is_none();
+        let mut scope: Vec<LossScope> = setup.class_ids().map(|class| setup.scope_of(class)).collect();
+        scope.dedup();
+        let is_by_one_formula = scope == [LossScope::All] && !mixes.is_measured() && setup.resizing.is_none();
         let is_simple: Vec<bool> =
             setup.classes.iter().map(|class| is_by_one_formula && !class.bidirectional).collect();
         // Only short paths go at once, and finding that out for each call is no gain where most are long.
@@ -48,10 +48,10 @@ impl Ledger {
             is_ever_at_once: is_short && affects_others && !is_simple.contains(&false),
             setup: setup.clone(),
             routes: setup.table.routes.clone(),
-            allowances: cells
+            allowances: scope
                 .into_iter()
                 .filter(|_| affects_others)
-                .map(|cells| Allowances::new(setup, cells))
+                .map(|scope| Allowances::new(setup, scope))
                 .collect(),
             is_simple,
             mixes,
@@ -89,7 +89,7 @@ impl Ledger {
             #[inline(always)]
             |channel| {
                 mixes.count(channel, class, STEP);
-                mixes.formula(channel, class, 0, Cells::All)
+                mixes.formula(channel, class, 0, LossScope::All)
             },
         );
     }
@@ -103,9 +103,9 @@ impl Ledger {
                 mixes.tell_monitor(channel, class, STEP);
             }
             for allowances in &mut self.allowances {
-                let cells = allowances.cells;
-                let guarded = (self.setup.cells_of(class) == cells).then_some(class);
-                allowances.record::<STEP>(path, channels, guarded, |channel| mixes.loss(channel, cells));
+                let scope = allowances.scope;
+                let guarded = (self.setup.scope_of(class) == scope).then_some(class);
+                allowances.record::<STEP>(path, channels, guarded, |channel| mixes.loss(channel, scope));
             }
         }
         if STEP < 0 && self.setup.resizing.is_some() {
@@ -125,7 +125,7 @@ impl Ledger {
         for channel in self.setup.channels() {
             if self.mixes.advance(channel, seconds) {
                 for allowances in &mut self.allowances {
-                    allowances.set_loss(channel, self.mixes.loss(channel, allowances.cells));
+                    allowances.set_loss(channel, self.mixes.loss(channel, allowances.scope));
                 }
             }
         }

@@ -7,14 +7,14 @@ use cacsim_core::units::CellSize;
 
 /// Without a class, the amount is split by the classes' shares.
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct TrafficEntry {
     pub ends: (u32, u32),
     pub class: Option<usize>,
     pub amount: f64,
 }
 
 /// What traffic refers to.
-pub struct Stage<'a> {
+pub struct TrafficContext<'a> {
     pub topology: &'a Topology,
     pub cell: CellSize,
     pub classes: &'a [Class],

@@ -9,7 +9,7 @@ use crate::study::dimension::Find;
 use crate::study::link::LinkStudy;
 use cacsim_core::ids::ClassId;
 use cacsim_core::network::Over;
-use cacsim_core::routing::Habit;
+use cacsim_core::routing::RoutingKind;
 use cacsim_core::sim::Policy;
 
 #[derive(Default)]
@@ -72,8 +72,10 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
         |class| class.share.is_some() && uses_shares && classes.len() == 1,
         "there is only one class",
     );
-    let weighs =
-        study.policies.iter().any(|policy| matches!(policy.routing.habit, Habit::WeighsWorth | Habit::Unknown));
+    let weighs = study
+        .policies
+        .iter()
+        .any(|policy| matches!(policy.routing.kind, RoutingKind::WeighsWorth | RoutingKind::Unknown));
     idle.of_classes(
         classes,
         "worth",
@@ -84,7 +86,7 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
         && study
             .policies
             .iter()
-            .all(|policy| policy.setup.is_all_or_nothing() && policy.routing.habit != Habit::Unknown);
+            .all(|policy| policy.setup.is_all_or_nothing() && policy.routing.kind != RoutingKind::Unknown);
     let is_needless = |class: &ClassSpec| is_exact && class.guarantee.is_some() && class.source.model == Model::Cbr;
     idle.of_classes(classes, "guarantee", is_needless, "calls either fit or do not, and there is no audit");
     for (class, name) in ClassId::all(classes.len()).zip(classes.keys()) {
@@ -110,7 +112,7 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
         policy.reservation > 0 && last_paths().any(|(last, paths)| table.routes.is_alternate(last, paths));
     idle.add(policy.reservation > 0 && !has_alternates, key("reservation"), "no pair has an alternate path");
     let has_choice = table.candidates.iter().any(|paths| paths.len() > 1);
-    idle.add(policy.routing.habit == Habit::Ranks && !has_choice, key("routing"), "no pair has a second path");
+    idle.add(policy.routing.kind == RoutingKind::Ranks && !has_choice, key("routing"), "no pair has a second path");
     let is_short = spec.max_hops.is_some_and(|most| most + 1 >= study.scenario.topology.nodes.len() as u64);
     idle.add(
         spec.resize.is_some() && table.overlay.channels.iter().all(|channel| channel.beneath.is_empty()),

@@ -1,7 +1,7 @@
 //! Puts a decision into the reader's words.
 
-use super::story::{AffectedView, Explanation, HopView, PathView};
-use crate::study::trace::{Candidate, Story};
+use super::explanation::{AffectedView, Explanation, HopView, PathView};
+use crate::study::decision_record::{CandidateRecord, DecisionRecord};
 use cacsim_core::admission::{Examination, Hop, Refusal, Rule};
 use cacsim_core::ids::{ChannelId, ClassId, PathId};
 use cacsim_core::network::Carrier;
@@ -9,15 +9,16 @@ use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::units::show::{RateUnit, brief, counted, exact, rounded};
 use cacsim_core::units::{Rate, fits};
 
-pub struct Narrator<'a> {
+pub struct DecisionText<'a> {
     pub scenario: &'a Scenario,
     pub policy: &'a Policy,
 }
 
-impl Narrator<'_> {
-    pub fn explain(&self, story: &Story) -> Explanation {
-        let (class, (from, to)) = (&self.scenario.classes[story.class], self.scenario.demands.ends(story.demand));
-        let candidates: Vec<PathView> = story.candidates.iter().map(|candidate| self.view(story, candidate)).collect();
+impl DecisionText<'_> {
+    pub fn explain(&self, record: &DecisionRecord) -> Explanation {
+        let (class, (from, to)) = (&self.scenario.classes[record.class], self.scenario.demands.ends(record.demand));
+        let candidates: Vec<PathView> =
+            record.candidates.iter().map(|candidate| self.view(record, candidate)).collect();
         let verdict = match (candidates.iter().find(|view| view.taken), &candidates[..]) {
             (Some(view), _) => format!("Admitted on {}.", view.path),
             (_, []) => "Refused: no path joins its ends.".into(),
@@ -27,21 +28,21 @@ impl Narrator<'_> {
             (_, [only]) => format!("Refused: on its only candidate path, {}.", only.verdict),
             (_, [first, ..]) => format!(
                 "Refused: none of its {} paths is feasible; on the first, {}.",
-                candidates.len() + story.unlisted,
+                candidates.len() + record.unlisted,
                 first.verdict
             ),
         };
         Explanation {
-            call: story.number,
-            time_s: story.time,
+            call: record.number,
+            time_s: record.time,
             from: self.node(from).into(),
             to: self.node(to).into(),
             class: class.name.clone(),
             guarantee: class.guarantee,
-            admitted: story.taken.is_some(),
+            admitted: record.taken.is_some(),
             verdict,
             candidates,
-            unlisted_candidates: story.unlisted,
+            unlisted_candidates: record.unlisted,
         }
     }
 
@@ -92,7 +93,7 @@ impl Narrator<'_> {
     /// The rate that a call takes on a channel, if that is fixed: by its source, or by the oracle.
     fn fixed_rate(&self, channel: ChannelId, class: usize) -> Option<f64> {
         let source = &self.scenario.classes[class].source;
-        self.policy.setup.kind(channel).oracle.allocation(source).or(source.is_steady().then(|| source.mean()))
+        self.policy.setup.model(channel).oracle.allocation(source).or(source.is_steady().then(|| source.mean()))
     }
 
     /// Like `2 calls × 2 Mb/s of 4 Mb/s`, with the rate that they take in all, if each call takes a fixed one.
@@ -142,7 +143,7 @@ impl Narrator<'_> {
         })
     }
 
-    fn view(&self, story: &Story, candidate: &Candidate) -> PathView {
+    fn view(&self, record: &DecisionRecord, candidate: &CandidateRecord) -> PathView {
         let (classes, examination) = (&self.scenario.classes, &candidate.examination);
         let hop = |hop: &Hop| HopView {
             link: self.channel(hop.channel) + if hop.back { ", way back" } else { "" },
@@ -150,7 +151,7 @@ impl Narrator<'_> {
             loss: hop.loss,
             loss_with_call: hop.loss_with,
             in_use: self
-                .fixed_rate(hop.channel, story.class.index())
+                .fixed_rate(hop.channel, record.class.index())
                 .and(self.in_use(hop.channel, &hop.calls, hop.capacity))
                 .map(|(in_use, _)| in_use),
         };
@@ -161,13 +162,13 @@ impl Narrator<'_> {
             guarantee: affected.guarantee,
         });
         let hops: Vec<HopView> = examination.hops.iter().map(hop).collect();
-        let verdict = self.verdict(story.class, candidate, &hops);
+        let verdict = self.verdict(record.class, candidate, &hops);
         PathView {
             rank: candidate.rank + 1,
             path: self.path(candidate.path),
             tried: candidate.was_tried,
             feasible: candidate.is_feasible(),
-            taken: story.taken == Some(candidate.path),
+            taken: record.taken == Some(candidate.path),
             hops,
             sum: examination.sum,
             least_slack,
@@ -175,7 +176,7 @@ impl Narrator<'_> {
         }
     }
 
-    fn verdict(&self, class: ClassId, candidate: &Candidate, views: &[HopView]) -> String {
+    fn verdict(&self, class: ClassId, candidate: &CandidateRecord, views: &[HopView]) -> String {
         let Examination { hops, sum, least_slack, refusal } = &candidate.examination;
         let (classes, name) = (&self.scenario.classes, |hop: usize| self.hop_name(hops[hop].channel));
         match (*refusal, least_slack, self.policy.setup.rule) {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::fixed_point::{Flow, LinkBlocking, offered};
 use super::flows::{Uses, flows, stand_in};
 use super::link_model::ByRole;
-use crate::admission::{Cells, Rule, Setup};
+use crate::admission::{LossScope, Rule, Setup};
 use crate::ids::{ChannelId, ClassId};
 use crate::numeric::{erlang_b_real, last_true};
 use crate::oracle::Buffer;
@@ -21,7 +21,7 @@ const MOST_ROUNDS: usize = 200;
 /// The calls of a class that fit alone, by the channel's oracle and buffer, its capacity and its limit.
 type Known = FxHashMap<(usize, [u64; 3], ClassId), f64>;
 
-pub struct Guide<'a> {
+pub struct ReducedLoad<'a> {
     scenario: &'a Scenario,
     setup: &'a Setup,
     reservation: u32,
@@ -37,7 +37,7 @@ pub struct Guide<'a> {
     known: RefCell<Known>,
 }
 
-impl<'a> Guide<'a> {
+impl<'a> ReducedLoad<'a> {
     /// As if nothing were blocked, until it is settled.
     pub fn new(scenario: &'a Scenario, policy: &'a Policy, load: f64) -> Result<Self, String> {
         let (setup, either) = (&*policy.setup, stand_in(scenario, &policy.setup));
@@ -61,7 +61,7 @@ impl<'a> Guide<'a> {
             reservation: policy.reservation,
             load,
             hops: crossings.into_iter().map(|(share, hops)| (hops / share).max(1.0)).collect(),
-            capacities: uses.keys().map(|&channel| setup.kind(channel).buffer.capacity).collect(),
+            capacities: uses.keys().map(|&channel| setup.model(channel).buffer.capacity).collect(),
             offered: offered(&flows, load, &mut blocking, &mut 0),
             flows,
             uses,
@@ -88,7 +88,7 @@ impl<'a> Guide<'a> {
     /// Between whole numbers, it goes by the logarithm of the loss.
     fn calls_alone(&self, link: usize, class: ClassId, capacity: f64, limit: f64) -> f64 {
         let channel = *self.uses.get_index(link).map_or(&ChannelId::new(0), |entry| entry.0);
-        let (kind, source) = (self.setup.kind(channel), &self.setup.declared[class]);
+        let (kind, source) = (self.setup.model(channel), &self.setup.declared[class]);
         if let Some(rate) = kind.oracle.allocation(source) {
             return capacity * (1.0 + RATE_TOLERANCE) / rate;
         }
@@ -106,7 +106,7 @@ impl<'a> Guide<'a> {
         *self.known.borrow_mut().entry(key).or_insert_with(|| {
             let loss = |count: u32| {
                 let calls: Vec<u32> = self.setup.class_ids().map(|other| count * u32::from(other == class)).collect();
-                self.setup.loss_at(channel, &buffer, &calls, self.setup.cells_of(class))
+                self.setup.loss_at(channel, &buffer, &calls, self.setup.scope_of(class))
             };
             let most = last_true((capacity / source.peak()) as u32, crate::limits::CALLS_ON_LINK, |count| {
                 loss(count) <= limit
@@ -125,7 +125,7 @@ impl<'a> Guide<'a> {
         let tightest = present().map(|class| setup.limit(class)).fold(1.0, f64::min);
         let mut alone = vec![0.0; uses.len()];
         for class in present() {
-            let limit = if setup.cells_of(class) == Cells::All { tightest } else { setup.limit(class) };
+            let limit = if setup.scope_of(class) == LossScope::All { tightest } else { setup.limit(class) };
             let calls = self.calls_alone(link, class, capacity, limit / (2.0 * self.hops[link]).round() * 2.0)
                 / f64::from(uses[class]);
             alone[class] = if present().count() == 1 { calls.floor() } else { calls };
