@@ -51,6 +51,8 @@ ids! {
     ClassId
     /// The calls of one class between one ordered pair of nodes.
     DemandId
+    /// The calls of one class on one path, in one replication.
+    GroupId
     /// A candidate path, or the way back along one.
     PathId
 }

@@ -57,7 +57,7 @@ impl Player<'_> {
     }
 
     fn admission(&self) -> &AdmissionState {
-        &self.session.stepper.control.admission
+        &self.session.simulation.control.admission
     }
 
     fn state(&self, request: &PlayQuery, remark: Option<String>) -> Value {
@@ -68,13 +68,13 @@ impl Player<'_> {
             });
         let mut calls: Vec<_> = self
             .session
-            .stepper
+            .simulation
             .in_progress()
-            .filter_map(|(ticket, call)| Some((ticket.number, call.class, call.path()?)))
+            .filter_map(|call| Some((call.number, self.admission().path_and_class(call.group)?)))
             .collect();
         calls.sort_by_key(|call| call.0);
         let (in_progress, routes) = (calls.len(), &self.admission().routes);
-        let calls = calls.into_iter().rev().take(MOST_SHOWN).rev().map(|(id, class, path)| {
+        let calls = calls.into_iter().rev().take(MOST_SHOWN).rev().map(|(id, (path, class))| {
             let (class_of, channels) = (&self.selection.scenario.classes[class], routes.channels(path));
             let mut text = format!("{} on {}", class_of.name, self.text().path(path));
             if request.call == Some(id) && !self.selection.policy.setup.is_all_or_nothing() {
@@ -110,9 +110,9 @@ impl Player<'_> {
     fn note(&self, Note { place, number, decision }: &Note) -> Value {
         let (scenario, (from, to)) =
             (self.selection.scenario, self.selection.scenario.demands.ends(decision.offer.demand));
-        let (class, nodes) = (&scenario.classes[decision.call.class].name, &scenario.topology.nodes);
+        let (class, nodes) = (&scenario.classes[decision.class].name, &scenario.topology.nodes);
         let text = format!("{}: {class} from {} to {}", name(*number, decision), nodes[from].name, nodes[to].name);
-        json!({"decision": place, "number": number, "text": text, "admitted": decision.call.path().is_some()})
+        json!({"decision": place, "number": number, "text": text, "admitted": decision.path.is_some()})
     }
 
     /// For each link and VP that the policy uses, its busier direction.

@@ -52,7 +52,9 @@ pub struct Witness<'a> {
 }
 
 impl Observer for Witness<'_> {
-    const SEES_UNCOUNTED: bool = true;
+    fn sees_uncounted(&self) -> bool {
+        true
+    }
 
     fn sees_decisions(&self) -> bool {
         true
@@ -60,8 +62,7 @@ impl Observer for Witness<'_> {
 
     fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
         self.decisions += 1;
-        if self.focus.map_or(self.may_end[usize::from(decision.call.path().is_none())], |focus| focus == self.decisions)
-        {
+        if self.focus.map_or(self.may_end[usize::from(decision.path.is_none())], |focus| focus == self.decisions) {
             self.record =
                 Some((self.decisions, *decision, DecisionRecord::of(self.number, decision, admission, self.policy)));
         }
@@ -80,6 +81,8 @@ pub struct Player<'a> {
     /// The decision that admitted each call.
     pub admissions: FxHashMap<CallId, u64>,
     arrivals: u64,
+    /// Those of them that were new calls.
+    numbered: u64,
     pub is_over: bool,
 }
 
@@ -100,6 +103,7 @@ impl<'a> Player<'a> {
             log: Vec::new(),
             admissions: FxHashMap::default(),
             arrivals: 0,
+            numbered: 0,
             is_over: false,
         })
     }
@@ -117,7 +121,7 @@ impl<'a> Player<'a> {
         // The last decision was made in another network than this.
         self.witness.record.take_if(|_| self.witness.focus.is_none());
         // A call placed by hand, or those that were cut.
-        while self.session.stepper.offer().is_some() && self.reply.check("").is_ok() {
+        while self.session.simulation.offer().is_some() && self.reply.check("").is_ok() {
             self.decide(0, [true; 2]);
         }
         Ok(())
@@ -138,7 +142,8 @@ impl<'a> Player<'a> {
                 _ => self.log.push(Action::Step(1)),
             }
             let may_end = left == 0 || is_finite;
-            let number = if is_reroute == Some(true) { 0 } else { self.session.stepper.arrivals + 1 };
+            self.numbered += u64::from(is_reroute == Some(false));
+            let number = if is_reroute == Some(true) { 0 } else { self.numbered };
             if !self.decide(number, [may_end, may_end || stops_at_refusal]) && stops_at_refusal {
                 return Ok(());
             }

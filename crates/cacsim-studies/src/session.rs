@@ -6,7 +6,7 @@ use crate::input::Names;
 use cacsim_core::error::{Error, Result, ensure};
 use cacsim_core::ids::ClassId;
 use cacsim_core::routing::{ChannelState, Offer, Request};
-use cacsim_core::sim::{Chooser, Observer, Replication, Stepper, Until};
+use cacsim_core::sim::{Chooser, Observer, Replication, Simulation, Until};
 use cacsim_core::stats::Tally;
 
 /// One replication of one policy at one load, which waits at each call for its caller to choose.
@@ -18,7 +18,7 @@ use cacsim_core::stats::Tally;
 pub struct Session {
     replication: Replication,
     #[doc(hidden)]
-    pub stepper: Stepper,
+    pub simulation: Simulation,
     /// The stop that it is heading for, and what is left until then; `None` past the last.
     step: usize,
     until: Option<Until>,
@@ -60,9 +60,10 @@ pub struct Counts {
 impl Session {
     /// The observer may cut the warm-up short.
     #[doc(hidden)]
-    pub fn new(replication: Replication, shows_time: bool, observer: &mut impl Observer) -> Self {
-        let (stepper, until) = (replication.stepper(shows_time, observer), replication.stop(0));
-        Self { replication, stepper, step: 0, until, failed_by_hand: Vec::new() }
+    pub fn new(replication: Replication, shows_time: bool, observer: &mut dyn Observer) -> Self {
+        let (simulation, until) =
+            (replication.start(replication.policy.routing.start(), shows_time, observer), replication.stop(0));
+        Self { replication, simulation, step: 0, until, failed_by_hand: Vec::new() }
     }
 
     /// A fresh session for the replication of this number, counted from 0. It shares this one's paths and cached
@@ -78,7 +79,7 @@ impl Session {
     pub fn next_request(&mut self) -> Option<Request<'_, '_>> {
         loop {
             match self.next_offer()? {
-                offer if self.has_path(offer) => return Some(self.stepper.control.request(offer)),
+                offer if self.has_path(offer) => return Some(self.simulation.control.request(offer)),
                 _ => _ = self.follow_policy(),
             }
         }
@@ -89,9 +90,9 @@ impl Session {
     #[doc(hidden)]
     pub fn next_offer(&mut self) -> Option<Offer> {
         loop {
-            match self.stepper.offer() {
+            match self.simulation.offer() {
                 Some(offer) => return Some(offer),
-                None if self.stepper.run_to_offer(self.until.as_mut()?, &mut ()) => {}
+                None if self.simulation.run_to_offer(self.until.as_mut()?, true, &mut ()) => {}
                 None => {
                     self.step += 1;
                     self.until = self.replication.stop(self.step);
@@ -103,7 +104,7 @@ impl Session {
     /// Sends the waiting call down a candidate, or with `None` refuses it. A candidate that is not feasible is a
     /// refusal too. Gives the call's id if it was admitted, and does nothing if no call waits.
     pub fn decide(&mut self, choice: Option<usize>) -> Option<CallId> {
-        self.stepper.decide(Chooser::Caller(choice), &mut ()).map(CallId)
+        self.simulation.decide(Chooser::Caller(choice), &mut ()).map(CallId)
     }
 
     /// The same with the choice of the experiment's own routing policy.
@@ -112,15 +113,15 @@ impl Session {
     }
 
     #[doc(hidden)]
-    pub fn follow_policy_watched(&mut self, observer: &mut impl Observer) -> Option<CallId> {
-        self.stepper.decide(Chooser::Policy, observer).map(CallId)
+    pub fn follow_policy_watched(&mut self, observer: &mut dyn Observer) -> Option<CallId> {
+        self.simulation.decide(Chooser::Policy, observer).map(CallId)
     }
 
     /// Sends for the memory that the next decision is likely to need, and changes nothing. Sessions that are stepped in
     /// turn are soon too many for the processor's cache, and run faster if each is told one turn ahead.
     #[inline]
     pub fn prefetch(&self) {
-        self.stepper.prefetch();
+        self.simulation.control.admission.prefetch_channels();
     }
 
     /// Makes a call of your own the next request. Once admitted, it lasts until [`end`](Self::end) is called.
@@ -136,13 +137,13 @@ impl Session {
         let demand = demand.filter(|&demand| !self.replication.policy.setup.table.candidates[demand].is_empty());
         let lack =
             || Error::input(format!("the experiment has no path for calls of `{class}` from `{from}` to `{to}`"));
-        self.stepper.place(demand.ok_or_else(lack)?);
+        self.simulation.place(demand.ok_or_else(lack)?);
         Ok(())
     }
 
     /// Ends a call now. False if it is not in progress.
     pub fn end(&mut self, call: CallId) -> bool {
-        self.stepper.end(call.0)
+        self.simulation.end(call.0)
     }
 
     /// Takes a link down, and every VP over it, until it is repaired. Unless the experiment says `on_failure: drop`,
@@ -151,7 +152,7 @@ impl Session {
         let index = self.link(link)?;
         ensure(!self.failed_by_hand.contains(&index), format_args!("link `{link}` was failed already"))?;
         self.failed_by_hand.push(index);
-        self.stepper.fail(index, &mut ());
+        self.simulation.fail(index, &mut ());
         Ok(())
     }
 
@@ -160,13 +161,13 @@ impl Session {
         let index = self.link(link)?;
         ensure(self.failed_by_hand.contains(&index), format_args!("link `{link}` was not failed by hand"))?;
         self.failed_by_hand.retain(|&other| other != index);
-        self.stepper.repair(index);
+        self.simulation.repair(index);
         Ok(())
     }
 
     /// Seconds since the end of the warm-up.
     pub fn time(&self) -> f64 {
-        self.stepper.time()
+        self.simulation.time()
     }
 
     /// The names of the nodes.
@@ -186,19 +187,20 @@ impl Session {
 
     /// Every direction of every link and VP that the policy may use.
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
-        let (admission, topology) = (&self.stepper.control.admission, &self.replication.scenario.topology);
+        let (admission, topology) = (&self.simulation.control.admission, &self.replication.scenario.topology);
         admission.setup.channels().map(|id| ChannelState { admission, topology, id })
     }
 
     /// The calls in progress, in no particular order.
     pub fn calls(&self) -> impl Iterator<Item = CallState<'_>> {
-        let (admission, scenario) = (&self.stepper.control.admission, &*self.replication.scenario);
-        self.stepper.in_progress().filter_map(move |(ticket, call)| {
-            let ((from, to), topology) = (scenario.demands.ends(ticket.demand), &scenario.topology);
-            let channels = admission.setup.channels_of(call.path()?, call.class);
+        let (admission, scenario) = (&self.simulation.control.admission, &*self.replication.scenario);
+        self.simulation.in_progress().filter_map(move |call| {
+            let ((from, to), topology) = (scenario.demands.ends(call.demand), &scenario.topology);
+            let (path, class) = admission.path_and_class(call.group)?;
+            let channels = admission.setup.channels_of(path, class);
             Some(CallState {
-                id: CallId(ticket.number),
-                class: &scenario.classes[call.class].name,
+                id: CallId(call.number),
+                class: &scenario.classes[class].name,
                 ends: (&topology.nodes[from].name, &topology.nodes[to].name),
                 channels: channels.map(|id| ChannelState { admission, topology, id }).collect(),
             })
@@ -207,8 +209,8 @@ impl Session {
 
     /// For the class at this place in [`classes`](Self::classes), or with `None` for all calls.
     pub fn counts(&self, class: Option<usize>) -> Counts {
-        let (control, is_meant) = (&self.stepper.control, |own: usize| class.is_none_or(|class| class == own));
-        let demands = control.scenario.demands.list.iter().zip(&control.blocked);
+        let (control, is_meant) = (&self.simulation.control, |own: usize| class.is_none_or(|class| class == own));
+        let demands = control.blocked.iter().map(|(&demand, tally)| (control.scenario.demands.list[demand], tally));
         let new: Tally = demands.filter(|(demand, _)| is_meant(demand.class.index())).map(|(_, &tally)| tally).sum();
         let cut: Tally =
             control.dropped.iter().enumerate().filter(|&(own, _)| is_meant(own)).map(|(_, &tally)| tally).sum();

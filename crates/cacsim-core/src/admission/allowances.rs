@@ -1,224 +1,342 @@
-//! Lets most decisions skip the calls in progress, and still be exact.
+//! Tells the check which calls in progress a new one could harm.
 //!
-//! Each channel has an allowance, never below its F. Along every path that carries calls, the allowances sum to less
-//! than the tightest guarantee there, or else the path is `watched`. So a new call that keeps each F′ within its
-//! allowance can break no guarantee off the watched paths.
+//! Each channel has an allowance, never below its F. Along the path of every group with calls, the allowances sum to
+//! less than the group's guarantee, or else all of the path's channels are marked. So a new call that keeps each F′
+//! within the allowance of an unmarked channel breaks no guarantee. Any other channel is searched: its allowance is
+//! raised at the cost of its neighbours', and only a group that has no slack left is summed exactly.
+//!
+//! No allowance is above the ceiling, which is usually the tightest guarantee. A group whose guarantee covers the
+//! ceiling on every hop is therefore safe, and is listed nowhere.
 
-use std::sync::Arc;
-
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
-use super::carried::{Carried, CarriedPaths};
-use super::setup::{LossScope, Setup};
-use super::trial::{Answer, Change};
-use crate::ids::{ChannelId, ClassId, PathId};
+use super::groups::CallGroups;
+use super::mixes::Mixes;
+use super::setup::{Rule, Setup};
+use crate::ids::{ChannelId, GroupId};
 use crate::network::Routes;
 
 /// Allowances leave this much of a guarantee unused, so that the order of a sum cannot matter.
 const BUDGET: f64 = 1.0 - 1e-9;
 
-/// Each list has an entry for each channel, then one for the channel that fills up short paths.
-pub(super) struct Levels {
-    routes: Arc<Routes>,
-    /// F′ while a call is on trial there, and F otherwise.
-    pub outlook: Vec<f64>,
-    pub allowance: Vec<f64>,
-    /// F while a call is on trial there, and 0 otherwise.
-    before: Vec<f64>,
+/// So many of a path's other channels are summed without a loop.
+const OTHERS: usize = 4;
+
+/// A sum of bounds that is so far above a budget is above it without their rounding too.
+const CLEARLY: f64 = 1.002;
+
+/// A group in the list of one of its channels.
+#[derive(Clone, Copy)]
+struct Crossing {
+    /// The path's other channels, filled up with a spare one, whose allowance is 0.
+    others: [ChannelId; OTHERS],
+    /// Negative for a path with more channels than that, which always gets a closer look.
+    budget: f64,
+    group: GroupId,
+    hops: u32,
 }
 
-pub struct Allowances {
-    /// The cells whose loss it guards, for the calls whose guarantees are checked against those.
-    pub scope: LossScope,
-    pub carried: CarriedPaths,
-    pub(super) levels: Levels,
-    guarantees: Vec<f64>,
-    watched: IndexSet<PathId, FxBuildHasher>,
-    /// After a No, the path of the calls whose guarantee it saved.
-    pub tight: Option<PathId>,
+/// What the allowances rest on.
+pub(super) struct Network<'a> {
+    pub mixes: &'a mut Mixes,
+    pub groups: &'a mut CallGroups,
+    pub routes: &'a Routes,
 }
 
-impl Levels {
-    /// What the allowances along a path leave of its guarantee.
-    #[inline(always)]
-    fn spare(&self, carried: &Carried) -> f64 {
-        carried.guarded.get() * BUDGET - carried.sum(&self.routes, |channel| self.allowance[channel])
+impl<'a> Network<'a> {
+    #[inline]
+    fn channels(&self, id: GroupId) -> &'a [ChannelId] {
+        self.routes.channels(self.groups[id].path)
     }
 
-    /// The path must have been relaxed.
-    fn would_break(&self, carried: &Carried) -> bool {
-        carried.sum(&self.routes, |channel| self.outlook[channel]) > carried.guarded.get()
+    /// Whether a group has calls, and the sum of F along its path is above their guarantee.
+    pub fn is_broken(&self, id: GroupId) -> bool {
+        let (setup, group) = (&self.mixes.setup, &self.groups[id]);
+        let losses = self.channels(id).iter().map(|&hop| self.mixes.loss(hop, setup.scope_of(group.class)));
+        group.calls > 0 && losses.fold(0.0, |sum, loss| sum + loss) > setup.limit(group.class)
     }
+}
 
-    /// Cuts a path's allowances to fit its guarantee, if its losses leave any slack.
-    #[inline(never)]
-    fn cut(&mut self, carried: &Carried) -> bool {
-        let channels = self.routes.channels(carried.path);
-        let floor = |channel: ChannelId| self.before[channel].max(self.outlook[channel]);
-        let total = carried.sum(&self.routes, floor);
-        let slack = carried.guarded.get() * BUDGET - total;
-        if slack < 0.0 {
-            return false;
-        }
-        // A call multiplies F, so half of the slack goes where F is high.
-        let (even, weight) = if total > 0.0 { (0.5 * slack, 0.5 * slack / total) } else { (slack, 0.0) };
-        let (even, weight) = (even / channels.len() as f64, weight.min(1e300));
-        for &channel in channels {
-            self.allowance[channel] = self.allowance[channel].min(floor(channel) + even + weight * floor(channel));
-        }
-        true
-    }
-
-    /// What a path can give a channel whose own allowance is set aside, taking from its other channels if that is less
-    /// than `needed`. `None` if it has no slack.
-    #[inline(always)]
-    fn give(&mut self, paths: &CarriedPaths, carried: &Carried, needed: f64) -> Option<f64> {
-        match self.spare(carried) {
-            spare if spare >= needed => Some(spare),
-            _ if carried.guarded.get() < paths.relax(carried) && self.spare(carried) >= needed => {
-                Some(self.spare(carried))
-            }
-            _ => self.cut(carried).then(|| self.spare(carried).max(needed)),
-        }
-    }
+pub(super) struct Allowances {
+    /// False where each channel is judged alone, and its allowance never moves.
+    pub is_end_to_end: bool,
+    /// For each channel, and then for the spare one.
+    amounts: Vec<f64>,
+    is_marked: Vec<bool>,
+    lists: Vec<Vec<Crossing>>,
+    /// For each class: its guarantee, weighted as its loss is in a channel's bound.
+    budgets: Vec<f64>,
+    ceiling: f64,
+    lowest_ceiling: f64,
+    /// The groups in the lists, and how many there may be before those without calls are dropped.
+    listed: usize,
+    most_listed: usize,
+    /// Since the lists were made.
+    searches: usize,
+    /// Kept between searches for its memory.
+    others: Vec<ChannelId>,
+    /// Infinite where a bound is not one class's own loss.
+    clearly: f64,
 }
 
 impl Allowances {
-    pub fn new(setup: &Setup, scope: LossScope) -> Self {
-        let allowance: Vec<f64> = setup.channels().map(|_| 1.0).chain([0.0]).collect();
-        let (routes, zeros) = (setup.table.routes.clone(), vec![0.0; allowance.len()]);
-        let levels = Levels { routes, outlook: zeros.clone(), allowance, before: zeros };
-        let (carried, guarantees) = (CarriedPaths::new(setup), setup.limits.clone());
-        Self { scope, carried, levels, guarantees, watched: IndexSet::default(), tight: None }
+    pub fn new(setup: &Setup, mixes: &mut Mixes) -> Self {
+        let budget = |class| setup.limit(class) * setup.weight(class) * BUDGET;
+        let (budgets, channels) = (Vec::from_iter(setup.class_ids().map(budget)), setup.channels().len());
+        let is_end_to_end = setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing();
+        let ceiling = match setup.rule {
+            Rule::PerLink { target } => target,
+            Rule::EndToEnd if !is_end_to_end => 0.0,
+            // Resizing asks for all the groups on a channel.
+            Rule::EndToEnd if setup.resizing.is_some() => 1.0,
+            Rule::EndToEnd => budgets.iter().copied().fold(1.0, f64::min),
+        };
+        let allowances = Self {
+            is_end_to_end,
+            amounts: setup.channels().map(|_| ceiling).chain([0.0]).collect(),
+            is_marked: vec![false; channels],
+            lists: vec![Vec::new(); channels],
+            budgets,
+            ceiling,
+            lowest_ceiling: ceiling,
+            listed: 0,
+            most_listed: channels,
+            searches: 0,
+            others: Vec::new(),
+            clearly: if setup.scopes.len() > 1 { f64::INFINITY } else { CLEARLY },
+        };
+        setup.channels().for_each(|channel| allowances.tell_limit(channel, mixes));
+        allowances
     }
 
     #[inline]
-    pub fn covers(&self, channel: ChannelId, loss: f64) -> bool {
-        loss <= self.levels.allowance[channel]
+    pub fn amount(&self, channel: ChannelId) -> f64 {
+        self.amounts[channel]
     }
 
     #[inline]
-    pub fn is_watching(&self) -> bool {
-        !self.watched.is_empty()
+    pub fn tell_limit(&self, channel: ChannelId, mixes: &mut Mixes) {
+        mixes.set_limit(channel, (!self.is_marked[channel]).then_some(self.amounts[channel]));
     }
 
-    /// Whether the calls in progress can bear these changes. The allowances are moved to cover them if they can be.
-    pub fn make_room(&mut self, changes: &mut [Change]) -> Answer {
-        // Swapping, and back in reverse, is right even for a shared channel that comes twice.
-        for Change { channel, loss } in changes.iter_mut() {
-            std::mem::swap(&mut self.levels.outlook[*channel], loss);
-            self.levels.before[*channel] = self.levels.before[*channel].max(*loss);
-        }
-        let answer = self.room_for(changes);
-        for Change { channel, loss } in changes.iter_mut().rev() {
-            std::mem::swap(&mut self.levels.outlook[*channel], loss);
-            self.levels.before[*channel] = 0.0;
-        }
-        answer
+    /// The groups that cross a channel, but for those that are safe under the ceiling.
+    pub fn crossing(&self, channel: ChannelId) -> impl Iterator<Item = GroupId> {
+        self.lists[channel].iter().map(|crossing| crossing.group)
     }
 
-    fn room_for(&mut self, changes: &[Change]) -> Answer {
-        for carried in self.watched.iter().map(|&path| self.carried.get(path)) {
-            self.carried.relax(carried);
-            let channels = self.levels.routes.channels(carried.path);
-            if self.levels.would_break(carried) && changes.iter().any(|change| channels.contains(&change.channel)) {
-                self.tight = Some(carried.path);
-                return Answer::No;
-            }
-        }
-        for change in changes {
-            if !self.covers(change.channel, self.levels.outlook[change.channel])
-                && let Err(tight) = self.try_to_raise(change.channel)
-            {
-                self.tight = Some(tight);
-                return if self.levels.would_break(self.carried.get(tight)) { Answer::No } else { Answer::Unsure };
-            }
-        }
-        Answer::Yes(())
+    /// Whether those are all that this bound on any channel could break.
+    pub fn lists_all_for(&self, bound: f64) -> bool {
+        bound <= self.ceiling
     }
 
-    /// Gives a channel all that its paths have spare. It fails with the first path that has no slack, and asks that
-    /// one first next time.
-    fn try_to_raise(&mut self, channel: ChannelId) -> Result<(), PathId> {
-        let (needed, before) = (self.levels.outlook[channel], self.levels.allowance[channel]);
-        self.levels.allowance[channel] = 0.0;
-        let (mut allowance, mut tight) = (1.0, None);
-        for (place, carried) in self.carried.crossing(channel).enumerate() {
-            let Some(given) = self.levels.give(&self.carried, carried, needed) else {
-                (allowance, tight) = (before, Some((place, carried.path)));
-                break;
-            };
-            allowance = if given < allowance { given } else { allowance };
-        }
-        self.levels.allowance[channel] = allowance;
-        tight.map_or(Ok(()), |(place, path)| {
-            self.carried.ask_first(channel, place);
-            Err(path)
-        })
-    }
-
-    /// The same for an F that has risen already, so the paths without slack are watched.
-    #[inline(never)]
-    fn raise(&mut self, channel: ChannelId) {
-        let needed = self.levels.outlook[channel];
-        self.levels.allowance[channel] = 0.0;
-        let mut allowance = 1f64;
-        for carried in self.carried.crossing(channel) {
-            match self.levels.give(&self.carried, carried, needed) {
-                Some(given) => allowance = allowance.min(given),
-                None => _ = self.watched.insert(carried.path),
-            }
-        }
-        self.levels.allowance[channel] = allowance;
-    }
-
-    /// Records a call's arrival, or with a `STEP` of −1 its departure. `loss` gives each channel's F after it.
-    /// A call that other allowances guard has no `class` here, and only changes F.
+    /// Makes the channel's allowance cover its F. With `FINDS_BREACH`, it stops at a group whose guarantee is broken.
     #[inline(always)]
-    pub fn record<const STEP: i32>(
+    pub fn cover<const FINDS_BREACH: bool>(
         &mut self,
-        path: PathId,
-        channels: &[ChannelId],
-        class: Option<ClassId>,
-        mut loss: impl FnMut(ChannelId) -> f64,
-    ) {
-        if STEP < 0
-            && let Some(class) = class
+        channel: ChannelId,
+        network: &mut Network,
+    ) -> Result<(), GroupId> {
+        let Mixes { keys, limits, cache, .. } = &*network.mixes;
+        if cache.levels().at_least(keys[channel]) < limits[channel] {
+            return Ok(());
+        }
+        self.search::<FINDS_BREACH>(channel, network)
+    }
+
+    /// Gives a channel all that its groups can spare.
+    #[inline(never)]
+    fn search<const FINDS_BREACH: bool>(&mut self, channel: ChannelId, network: &mut Network) -> Result<(), GroupId> {
+        let (needed, mut amount, mut is_marked, mut place) = (network.mixes.bound(channel), self.ceiling, false, 0);
+        if needed <= self.amounts[channel] && !self.is_marked[channel] {
+            return Ok(());
+        }
+        self.searches += 1;
+        while let Some(Crossing { others, group, hops, .. }) = self.next_tight(channel, needed, &mut place, &mut amount)
         {
-            self.carried.remove(path, class);
+            let budget = self.budgets[network.groups[group].class];
+            let found = if hops as usize > OTHERS + 1 {
+                self.take_from_long(group, channel, needed, budget, network)
+            } else if hops <= 3 {
+                self.take_from(&others[..2], hops, needed, budget, network.mixes)
+            } else {
+                self.take_from(&others, hops, needed, budget, network.mixes)
+            };
+            match found {
+                Ok(spare) => amount = lower(amount, spare),
+                Err(_) if network.groups[group].calls == 0 => {
+                    self.unguard(group, network);
+                    continue;
+                }
+                Err(total) if FINDS_BREACH && (total > self.clearly * budget || network.is_broken(group)) => {
+                    // It is likely to refuse the next call too.
+                    self.lists[channel].swap(0, place);
+                    return Err(group);
+                }
+                Err(_) => {
+                    self.mark(group, network);
+                    (amount, is_marked) = (needed, true);
+                }
+            }
+            place += 1;
         }
-        // A departure can raise F too, since a smooth call dilutes the ratio.
-        for &channel in channels {
-            self.set_loss(channel, loss(channel));
+        if needed > self.ceiling {
+            self.ceiling = self.ceiling_for(needed);
+            self.list_afresh(network);
+            return self.search::<FINDS_BREACH>(channel, network);
         }
-        if STEP > 0
-            && let Some(class) = class
-            && let Some(tighter) = self.carried.add(path, class, self.guarantees[class])
-            && self.levels.spare(tighter) < 0.0
-            && !self.levels.cut(tighter)
-        {
-            self.watched.insert(path);
+        (self.amounts[channel], self.is_marked[channel]) = (amount, is_marked);
+        self.tell_limit(channel, network.mixes);
+        Ok(())
+    }
+
+    /// From `place` on, the first group that cannot spare what is `needed`. `amount` falls to what those before it can.
+    #[inline(always)]
+    fn next_tight(&self, channel: ChannelId, needed: f64, place: &mut usize, amount: &mut f64) -> Option<Crossing> {
+        let list = &self.lists[channel];
+        while let Some(crossing) = list.get(*place) {
+            let spare = crossing.budget - self.sum(&crossing.others);
+            if spare < needed {
+                return Some(*crossing);
+            }
+            (*amount, *place) = (lower(*amount, spare), *place + 1);
         }
-        if self.is_watching() {
-            self.review();
-        }
+        None
     }
 
     #[inline(always)]
-    pub fn set_loss(&mut self, channel: ChannelId, loss: f64) {
-        self.levels.outlook[channel] = loss;
-        if loss > self.levels.allowance[channel] {
-            self.raise(channel);
+    fn sum(&self, channels: &[ChannelId]) -> f64 {
+        channels.iter().map(|&channel| self.amounts[channel]).sum()
+    }
+
+    /// Cuts the allowances of a path's other channels, so that one more has at least what it `needed`, and gives what
+    /// is then left for that one. If the losses leave no slack, it gives their sum as the error.
+    #[inline(always)]
+    fn take_from(
+        &mut self,
+        others: &[ChannelId],
+        hops: u32,
+        needed: f64,
+        budget: f64,
+        mixes: &mut Mixes,
+    ) -> Result<f64, f64> {
+        let total = needed + others.iter().map(|&other| mixes.bound(other)).sum::<f64>();
+        if total > budget {
+            return Err(total);
+        }
+        let share = (budget - total) / f64::from(hops);
+        for &other in others {
+            self.amounts[other] = lower(self.amounts[other], mixes.bound(other) + share);
+            mixes.lower_limit(other, self.amounts[other]);
+        }
+        Ok(higher(budget - self.sum(others), needed))
+    }
+
+    #[inline(never)]
+    fn take_from_long(
+        &mut self,
+        id: GroupId,
+        channel: ChannelId,
+        needed: f64,
+        budget: f64,
+        network: &mut Network,
+    ) -> Result<f64, f64> {
+        let mut others = std::mem::take(&mut self.others);
+        others.clear();
+        others.extend(network.channels(id).iter().filter(|&&other| other != channel));
+        let found = match budget - self.sum(&others) {
+            spare if spare >= needed => Ok(spare),
+            _ => self.take_from(&others, others.len() as u32 + 1, needed, budget, network.mixes),
+        };
+        self.others = others;
+        found
+    }
+
+    #[cold]
+    fn mark(&mut self, id: GroupId, network: &mut Network) {
+        for &channel in network.channels(id) {
+            self.is_marked[channel] = true;
+            self.tell_limit(channel, network.mixes);
         }
     }
 
-    /// Stops watching the paths that have slack again, or no calls.
-    #[cold]
-    pub fn review(&mut self) {
-        self.watched.retain(|&path| {
-            let carried = self.carried.get(path);
-            self.carried.relax(carried).is_finite() && !self.levels.cut(carried)
-        });
+    pub fn needs_listing(&self, id: GroupId, network: &Network) -> bool {
+        self.is_end_to_end && self.budgets[network.groups[id].class] < self.ceiling * network.channels(id).len() as f64
     }
+
+    /// Has the allowances keep the guarantee of a group that they did not.
+    pub fn guard(&mut self, id: GroupId, network: &mut Network) {
+        let (channels, needs_listing) = (network.channels(id), self.needs_listing(id, network));
+        network.groups[id].stays_guarded |= !needs_listing;
+        network.groups[id].set_guarded(true);
+        if !needs_listing {
+            return;
+        }
+        let budget = self.budgets[network.groups[id].class];
+        let (hops, spare) = (channels.len() as u32, network.mixes.spare_channel());
+        for (hop, &channel) in channels.iter().enumerate() {
+            let others =
+                std::array::from_fn(|place| *channels.get(place + usize::from(place >= hop)).unwrap_or(&spare));
+            let budget = if channels.len() > OTHERS + 1 { -1.0 } else { budget };
+            self.lists[channel].push(Crossing { others, budget, group: id, hops });
+        }
+        self.listed += 1;
+        if self.sum(channels) > budget && self.take_from(channels, hops, 0.0, budget, network.mixes).is_err() {
+            self.mark(id, network);
+        }
+    }
+
+    /// For a guarded group without calls. One that is listed nowhere costs nothing, and stays guarded.
+    pub fn unguard(&mut self, id: GroupId, network: &mut Network) {
+        if self.needs_listing(id, network) {
+            for &channel in network.channels(id) {
+                let list = &mut self.lists[channel];
+                list.iter().rposition(|crossing| crossing.group == id).map(|place| list.swap_remove(place));
+            }
+            network.groups[id].set_guarded(false);
+            self.listed -= 1;
+        }
+    }
+
+    /// Now and then drops the groups without calls from the lists, and lets the ceiling fall again.
+    #[inline]
+    pub fn tidy(&mut self, network: &mut Network) {
+        let is_ceiling_old = self.ceiling > self.lowest_ceiling && self.searches > 8 * network.groups.ids().len();
+        if self.listed > self.most_listed || is_ceiling_old {
+            let highest =
+                network.mixes.setup.channels().map(|channel| network.mixes.bound(channel)).fold(0.0, f64::max);
+            self.ceiling = self.ceiling_for(highest);
+            for channel in network.mixes.setup.channels() {
+                self.amounts[channel] = lower(self.amounts[channel], self.ceiling);
+                self.tell_limit(channel, network.mixes);
+            }
+            self.list_afresh(network);
+        }
+    }
+
+    fn ceiling_for(&self, bound: f64) -> f64 {
+        let least = bound.max(self.lowest_ceiling);
+        self.budgets.iter().copied().filter(|&budget| budget >= least).fold(least.max(1.0), f64::min)
+    }
+
+    #[cold]
+    pub fn list_afresh(&mut self, network: &mut Network) {
+        self.lists.iter_mut().for_each(Vec::clear);
+        (self.listed, self.searches) = (0, 0);
+        for id in network.groups.ids() {
+            network.groups[id].set_guarded(false);
+            if network.groups[id].calls > 0 {
+                self.guard(id, network);
+            }
+        }
+        self.most_listed = 2 * self.listed + self.lists.len() + 16;
+    }
+}
+
+/// `f64::min` and `max` spend several instructions on NaN, which cannot occur here.
+#[inline(always)]
+fn lower(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn higher(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

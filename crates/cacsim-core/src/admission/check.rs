@@ -1,100 +1,188 @@
-//! The guarantee check. It is written here and nowhere else, and it changes nothing.
+//! The guarantee check. Every call that the shortcut does not admit is decided here, and so is every step of a VP.
 
-use super::allowances::Allowances;
+use std::hint::select_unpredictable;
+
+use super::allowances::Network;
+use super::groups::CallGroup;
+use super::mixes::Screened;
 use super::setup::{LossScope, Rule};
 use super::state::AdmissionState;
-use super::trial::{Change, Refusal, Trial};
-use crate::ids::{ChannelId, ClassId, PathId};
+use super::trial::Trial;
+use crate::ids::{ChannelId, GroupId};
 
-/// Calls in progress that share a channel with the new one.
+/// Why a trial failed.
 #[derive(Clone, Copy)]
-pub struct Affected {
-    pub path: PathId,
-    /// Of the classes on that path, the one with the tightest guarantee.
-    pub class: ClassId,
-    /// The sum along their own path, with the new call added.
-    pub sum: f64,
-    pub guarantee: f64,
+pub(super) enum Breach {
+    Down(ChannelId),
+    /// With the first of the hops that have the largest F′.
+    Own(ChannelId),
+    /// With one group of the calls in progress whose guarantee would break.
+    Other(GroupId),
 }
 
 impl AdmissionState {
-    /// Σ F′ along the path, if the calls on trial keep every guarantee.
-    pub fn check(&self, trial: Trial) -> Result<f64, Refusal> {
-        let sum = self.check_own(trial, &mut Vec::new())?;
-        self.breach(trial).map_or(Ok(sum), |_| Err(Refusal::BreaksOther))
-    }
-
-    /// The path of some calls in progress whose guarantee the trial would break.
-    pub(super) fn breach(&self, trial: Trial) -> Option<PathId> {
-        self.affected(trial).find(|calls| calls.sum > calls.guarantee).map(|calls| calls.path)
-    }
-
-    /// The first half of the check: the call's own sum, which for a bidirectional call is that of the worse direction.
-    /// Leaves the F′ of each hop in `changes`.
-    pub(super) fn check_own(&self, trial: Trial, changes: &mut Vec<Change>) -> Result<f64, Refusal> {
-        self.foresee(trial, self.setup.scope_of(trial.class), changes);
-        if let Some(hop) = self.hop_down(trial) {
-            return Err(Refusal::Down(hop));
+    /// Σ F′ along the path, if the calls on trial keep every guarantee, with VPs grown as far as that needs. If not, the
+    /// hop to blame: of those in a sum that failed, the first with the largest F′.
+    #[inline]
+    pub fn admits(&mut self, trial: Trial) -> Result<f64, ChannelId> {
+        if self.setup.resizing.is_some() {
+            return self.admits_with_growth(trial);
         }
-        let sum = self.own_sum(trial, changes);
-        let is_kept = match self.setup.rule {
-            Rule::EndToEnd => sum <= self.setup.classes[trial.class].guarantee,
-            Rule::PerLink { target } => changes.iter().all(|change| change.loss <= target),
+        self.check(trial).map_err(|breach| self.blame(trial, breach))
+    }
+
+    /// Adds a call to a group of a simple class if [`admits`](Self::admits) would say yes, and counts the answer there.
+    #[inline(always)]
+    pub fn try_add(&mut self, id: GroupId) -> Result<(), ChannelId> {
+        let CallGroup { path, class, is_guarded, .. } = self.groups[id];
+        let screened =
+            if self.failures > 0 { Screened::Unsure } else { self.mixes.screen(self.routes.channels(path), class) };
+        let answer = match screened {
+            Screened::Refused(blamed) => Err(blamed),
+            Screened::WithinLimits if is_guarded => {
+                self.count::<1>(id);
+                Ok(())
+            }
+            _ if is_guarded && self.failures == 0 => self.add_and_check(id),
+            _ => self.check_and_add(id),
         };
-        if is_kept {
-            return Ok(sum);
-        }
-        let worst = (0..changes.len()).rev().max_by(|&a, &b| changes[a].loss.total_cmp(&changes[b].loss)).unwrap_or(0);
-        Err(match self.setup.rule {
-            _ if changes[worst].loss == 1.0 => Refusal::Full(worst),
-            Rule::PerLink { .. } => Refusal::OverTarget(worst),
-            Rule::EndToEnd => Refusal::BreaksOwn,
+        let group = &mut self.groups[id];
+        (group.admitted, group.refused) =
+            (group.admitted + u64::from(answer.is_ok()), group.refused + u64::from(answer.is_err()));
+        answer
+    }
+
+    #[inline(never)]
+    fn check_and_add(&mut self, id: GroupId) -> Result<(), ChannelId> {
+        self.admits(Trial::one(self.groups[id].path, self.groups[id].class)).map(|_| self.add_to(id))
+    }
+
+    /// Where the group is guarded, the call's own guarantee is one of those that the second half of the check keeps.
+    #[inline(never)]
+    fn add_and_check(&mut self, id: GroupId) -> Result<(), ChannelId> {
+        self.count::<1>(id);
+        let trial = Trial { path: self.groups[id].path, class: self.groups[id].class, calls: 0 };
+        let breach = match self.allowances.is_end_to_end {
+            true => self.check_affected(trial).map_err(Breach::Other),
+            false => self.check_own(trial).map(|_| self.cover_path(id)),
+        };
+        breach.map_err(|breach| {
+            let blamed = self.blame(trial, breach);
+            self.change::<-1>(id);
+            blamed
         })
     }
 
-    /// Puts the F′ of each hop that is up into `changes`.
-    #[inline]
-    pub(super) fn foresee(&self, Trial { path, class, calls }: Trial, scope: LossScope, changes: &mut Vec<Change>) {
-        changes.clear();
-        for path in self.setup.directions(path, class) {
-            for &channel in self.routes.channels(path) {
-                let extra = calls * self.setup.times_loaded(channel, class);
-                changes.extend(self.mixes.loss_with(channel, class, extra, scope).map(|loss| Change { channel, loss }));
+    /// On the capacities as they are.
+    #[inline(always)]
+    pub(super) fn check(&mut self, trial: Trial) -> Result<f64, Breach> {
+        let sum = self.check_own(trial)?;
+        if self.allowances.is_end_to_end {
+            self.on_trial(trial, |state| state.check_affected(trial)).map_err(Breach::Other)?;
+        }
+        Ok(sum)
+    }
+
+    /// The first half: the call's own guarantee.
+    #[inline(always)]
+    pub(super) fn check_own(&self, trial: Trial) -> Result<f64, Breach> {
+        if self.failures > 0
+            && let Some(down) = self.setup.channels_of(trial.path, trial.class).find(|&hop| self.mixes.is_down(hop))
+        {
+            return Err(Breach::Down(down));
+        }
+        let (sum, (highest, worst)) = self.sum_and_worst(trial);
+        let judged = if let Rule::PerLink { .. } = self.setup.rule { highest } else { sum };
+        if judged <= self.setup.limit(trial.class) { Ok(sum) } else { Err(Breach::Own(worst)) }
+    }
+
+    /// Σ F′, which for a bidirectional call is that of the worse direction; and the largest F′, with its first hop.
+    #[inline(always)]
+    fn sum_and_worst(&self, Trial { path, class, calls }: Trial) -> (f64, (f64, ChannelId)) {
+        let (scope, back) = (self.setup.scope_of(class), self.setup.way_back(path, class));
+        let (mut own, mut worst) = (0.0, (-1.0, ChannelId::new(0)));
+        for way in [Some(path), back].into_iter().flatten() {
+            let mut sum = 0.0;
+            for &channel in self.routes.channels(way) {
+                let extra = if back.is_none() { calls } else { calls * self.setup.times_loaded(channel, class) };
+                let loss = self.mixes.estimate(channel, class, extra, scope);
+                sum += loss;
+                worst.1 = select_unpredictable(loss > worst.0, channel, worst.1);
+                worst.0 = if loss > worst.0 { loss } else { worst.0 };
+            }
+            own = if sum > own { sum } else { own };
+        }
+        (own, worst)
+    }
+
+    /// The second half, with the calls on trial added: the calls in progress on their channels.
+    #[inline(always)]
+    fn check_affected(&mut self, trial: Trial) -> Result<(), GroupId> {
+        let back = self.setup.way_back(trial.path, trial.class);
+        let (allowances, mut network) = self.parts();
+        for way in [Some(trial.path), back].into_iter().flatten() {
+            for &hop in network.routes.channels(way) {
+                allowances.cover::<true>(hop, &mut network)?;
             }
         }
+        Ok(())
     }
 
-    fn hop_down(&self, Trial { path, class, .. }: Trial) -> Option<usize> {
-        self.mixes
-            .has_failures()
-            .then(|| self.setup.channels_of(path, class).position(|hop| self.mixes.is_down(hop)))?
+    /// While `work` runs, the calls on trial are in the mixes, and in no group.
+    #[inline(always)]
+    pub(super) fn on_trial<T>(&mut self, Trial { path, class, calls }: Trial, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.setup.for_each_channel(path, class, |hop| self.mixes.count_trial(hop, class, calls.cast_signed()));
+        let result = work(self);
+        self.setup.for_each_channel(path, class, |hop| self.mixes.count_trial(hop, class, -calls.cast_signed()));
+        if self.allowances.is_end_to_end {
+            let Self { setup, allowances, mixes, groups, routes, .. } = self;
+            let mut network = Network { mixes, groups, routes };
+            setup.for_each_channel(path, class, |hop| _ = allowances.cover::<false>(hop, &mut network));
+        }
+        result
     }
 
-    pub(super) fn own_sum(&self, trial: Trial, changes: &[Change]) -> f64 {
-        let directions = changes.chunks(self.routes.hops(trial.path));
-        directions.map(|way| way.iter().fold(0.0, |sum, change| sum + change.loss)).fold(0.0, f64::max)
+    #[inline(always)]
+    pub(super) fn blame(&mut self, trial: Trial, breach: Breach) -> ChannelId {
+        let broken = match breach {
+            Breach::Down(channel) | Breach::Own(channel) => return channel,
+            Breach::Other(group) => &self.groups[group],
+        };
+        let (_, (_, worst)) = self.sum_and_worst(trial);
+        if self.routes.channels(broken.path).contains(&worst) { worst } else { self.hops_at_fault(trial, breach)[0].0 }
     }
 
-    /// The second half: the calls in progress on the changed channels, with F′ there and F elsewhere on their paths.
-    pub(super) fn affected(&self, trial: Trial) -> impl Iterator<Item = Affected> {
-        self.allowances.iter().flat_map(move |Allowances { scope, carried, .. }| {
-            let mut changes = Vec::new();
-            self.foresee(trial, *scope, &mut changes);
-            let mut foreseen = vec![None; self.setup.channels().len()];
-            changes.iter().for_each(|change| foreseen[change.channel] = Some(change.loss));
-            let crossing =
-                self.setup.channels_of(trial.path, trial.class).flat_map(|channel| carried.crossing(channel));
-            crossing.filter_map(move |calls| {
-                let outlook =
-                    |&channel: &ChannelId| foreseen[channel].unwrap_or_else(|| self.mixes.loss(channel, *scope));
-                let (class, guarantee) = carried.tightest(calls)?;
-                Some(Affected {
-                    class,
-                    path: calls.path,
-                    sum: self.routes.channels(calls.path).iter().map(outlook).fold(0.0, |a, b| a + b),
-                    guarantee,
-                })
-            })
-        })
+    /// The hops that lie in a sum that failed, each with its F′, the largest first. They do not depend on which of the
+    /// broken groups the check met first.
+    #[inline(never)]
+    pub(super) fn hops_at_fault(&mut self, trial: Trial, breach: Breach) -> Vec<(ChannelId, f64)> {
+        let work = |state: &mut Self| {
+            let loss = |hop| (hop, state.mixes.loss(hop, state.setup.scope_of(trial.class)));
+            let mut hops: Vec<(ChannelId, f64)> = state.setup.channels_of(trial.path, trial.class).map(loss).collect();
+            if let Breach::Other(_) = breach {
+                let (allowances, network) = state.parts();
+                let are_listed = hops.iter().all(|&(hop, _)| allowances.lists_all_for(network.mixes.bound(hop)));
+                let crosses = |id, hop| {
+                    network.groups[id].calls > 0 && network.routes.channels(network.groups[id].path).contains(&hop)
+                };
+                hops.retain(|&(hop, _)| {
+                    allowances.crossing(hop).any(|id| network.is_broken(id))
+                        || !are_listed && network.groups.ids().any(|id| crosses(id, hop) && network.is_broken(id))
+                });
+            }
+            hops.sort_by(|a, b| b.1.total_cmp(&a.1));
+            hops
+        };
+        if trial.calls > 0 { self.on_trial(trial, work) } else { work(self) }
+    }
+
+    /// Whether the calls that cross a channel keep their guarantees as things stand.
+    pub(super) fn keeps_guarantees(&mut self, channel: ChannelId) -> bool {
+        let (allowances, mut network) = self.parts();
+        if allowances.is_end_to_end {
+            allowances.cover::<true>(channel, &mut network).is_ok()
+        } else {
+            network.mixes.loss(channel, LossScope::All) <= allowances.amount(channel)
+        }
     }
 }

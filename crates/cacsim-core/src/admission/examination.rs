@@ -1,9 +1,22 @@
-//! The figures behind one admission check, for people to read.
+//! The figures behind one admission check, for people to read. It looks at every call, and changes nothing.
 
-use super::check::Affected;
+use super::check::Breach;
+use super::groups::CallGroup;
+use super::setup::Rule;
 use super::state::AdmissionState;
-use super::trial::{Refusal, Trial};
-use crate::ids::ChannelId;
+use super::trial::Trial;
+use crate::ids::{ChannelId, ClassId, PathId};
+
+/// Why a path is not feasible. A number is the place of the hop at fault.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Refusal {
+    Down(usize),
+    /// F′ is 1: the oracle sees no room at all.
+    Full(usize),
+    OverTarget(usize),
+    BreaksOwn,
+    BreaksOther,
+}
 
 pub struct Hop {
     pub channel: ChannelId,
@@ -17,6 +30,16 @@ pub struct Hop {
     pub capacity: f64,
 }
 
+/// Calls in progress that share a channel with the new one.
+#[derive(Clone, Copy)]
+pub struct Affected {
+    pub path: PathId,
+    pub class: ClassId,
+    /// The sum along their own path, with the new call added.
+    pub sum: f64,
+    pub guarantee: f64,
+}
+
 pub struct Examination {
     pub hops: Vec<Hop>,
     /// `None` where a hop is down.
@@ -27,25 +50,49 @@ pub struct Examination {
 }
 
 impl AdmissionState {
-    /// The refusal is that of the check which admits calls; the rest only says why.
-    pub fn examine(&self, trial: Trial) -> Examination {
-        let (scope, mut changes) = (self.setup.scope_of(trial.class), Vec::new());
-        self.foresee(trial, scope, &mut changes);
+    pub fn examine(&self, trial @ Trial { path, class, calls }: Trial) -> Examination {
+        let (setup, mixes, one_way) = (&self.setup, &self.mixes, self.routes.hops(path));
         let hop = |(place, channel)| Hop {
             channel,
-            back: place >= self.routes.hops(trial.path),
-            loss: self.mixes.loss(channel, scope),
-            loss_with: changes.iter().find(|change| change.channel == channel).map(|change| change.loss),
-            calls: self.mixes.calls(channel).to_vec(),
-            capacity: self.mixes.buffer(channel).capacity,
+            back: place >= one_way,
+            loss: mixes.loss(channel, setup.scope_of(class)),
+            loss_with: mixes.loss_with(
+                channel,
+                class,
+                calls * setup.times_loaded(channel, class),
+                setup.scope_of(class),
+            ),
+            calls: mixes.calls(channel).to_vec(),
+            capacity: mixes.buffer(channel).capacity,
         };
-        let hops: Vec<Hop> = self.setup.channels_of(trial.path, trial.class).enumerate().map(hop).collect();
-        let strain = |calls: &Affected| (calls.sum / calls.guarantee, -calls.guarantee);
-        Examination {
-            sum: (changes.len() == hops.len()).then(|| self.own_sum(trial, &changes)),
-            least_slack: self.affected(trial).reduce(|a, b| if strain(&a) > strain(&b) { a } else { b }),
-            refusal: self.check(trial).err(),
-            hops,
-        }
+        let hops: Vec<Hop> = setup.channels_of(path, class).enumerate().map(hop).collect();
+        let mut sums = hops.chunks(one_way).map(|way| way.iter().try_fold(0.0, |sum, hop| Some(sum + hop.loss_with?)));
+        let strain = |calls: &Affected| (calls.sum / calls.guarantee, -calls.guarantee, calls.path, calls.class);
+        let least_slack = self.affected(trial).reduce(|a, b| if strain(&a) > strain(&b) { a } else { b });
+        let place = |channel| hops.iter().position(|hop| hop.channel == channel).unwrap_or(0);
+        let refusal = match self.check_own(trial) {
+            Err(Breach::Down(channel)) => Some(Refusal::Down(place(channel))),
+            Err(Breach::Own(worst)) if hops[place(worst)].loss_with == Some(1.0) => Some(Refusal::Full(place(worst))),
+            Err(Breach::Own(worst)) if setup.rule != Rule::EndToEnd => Some(Refusal::OverTarget(place(worst))),
+            Err(_) => Some(Refusal::BreaksOwn),
+            Ok(_) => least_slack.filter(|calls| calls.sum > calls.guarantee).map(|_| Refusal::BreaksOther),
+        };
+        Examination { sum: sums.try_fold(0f64, |worse, sum| Some(worse.max(sum?))), least_slack, refusal, hops }
+    }
+
+    fn affected(&self, Trial { path, class, calls }: Trial) -> impl Iterator<Item = Affected> {
+        let mut extra = vec![0; self.setup.channels().len()];
+        self.setup.channels_of(path, class).filter(|&hop| !self.mixes.is_down(hop)).for_each(|hop| extra[hop] += calls);
+        let affected = move |group: &CallGroup| {
+            let (channels, own) = (self.routes.channels(group.path), group.class);
+            let loss = |&hop: &ChannelId| self.mixes.estimate(hop, class, extra[hop], self.setup.scope_of(own));
+            channels.iter().any(|&hop| extra[hop] > 0).then(|| Affected {
+                path: group.path,
+                class: own,
+                sum: channels.iter().map(loss).fold(0.0, |sum, loss| sum + loss),
+                guarantee: self.setup.limit(own),
+            })
+        };
+        self.groups.with_calls().filter(|_| self.allowances.is_end_to_end).filter_map(affected)
     }
 }

@@ -1,10 +1,12 @@
 //! The mix on each channel, and what its oracle makes of it.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
-use super::cache::LossCache;
-use super::setup::{LossScope, Setup};
+use super::cache::{Level, LossCache};
+use super::setup::{FixedRates, LossScope, Setup};
 use crate::ids::{ChannelId, ClassId};
+use crate::limits::CLASSES;
 use crate::numeric::Seed;
 use crate::oracle::{Buffer, Monitor};
 use crate::traffic::Class;
@@ -16,47 +18,75 @@ const OWN_CELLS: u64 = 0x9e37_79b9_7f4a_7c15;
 /// Added to a mix's key for each step that its channel has grown by.
 const GROWN: u64 = 0xd1b5_4a32_d192_ed03;
 
+/// The shortcut reaches only the first so many channels and counts. There are always that many, so it checks no bounds.
+pub const SHORTCUT_CHANNELS: usize = 256;
+pub const SHORTCUT_COUNTS: usize = 4096;
+
+/// What the keys alone say of one more call on a path.
+pub(super) enum Screened {
+    WithinLimits,
+    /// With the hop to blame.
+    Refused(ChannelId),
+    Unsure,
+}
+
 pub struct Mixes {
     pub(super) setup: Arc<Setup>,
     classes: usize,
-    /// The mean rate that a call of each class really sends.
-    means: Vec<f64>,
-    /// The calls of each class, channel after channel, and then those of the channel that fills up short paths.
-    pub(super) calls: Vec<u32>,
+    /// The calls of each class, channel after channel. Like the keys and limits, they go on past the last channel.
+    pub(super) counts: Vec<u32>,
+    /// A stride for each call, added to the base of the channel's model. Where rates are fixed, the rate in use.
     pub(super) keys: Vec<u64>,
+    /// The shortcut needs the level of F to be below this, or where rates are fixed, the key.
+    pub(super) limits: Vec<u64>,
+    /// Where rates are fixed: in the unit of the keys.
+    capacities: Vec<u64>,
+    /// The failed links beneath each channel.
+    failures: Vec<u32>,
+    pub(super) strides: [u64; CLASSES],
+    /// Whether each class takes one rate on every channel, so that F follows from the key.
+    pub(super) is_fixed: bool,
+    pub(super) cache: LossCache,
     /// Where VPs are resized: the steps that each channel has gained, and its buffer now.
     pub(super) resized: Vec<(i64, Buffer)>,
-    pub(super) strides: Vec<u64>,
-    pub(super) cache: LossCache,
-    /// The failed links beneath each channel, and their sum.
-    failures: Vec<u32>,
-    all_failures: u32,
+    /// The class with the tightest guarantee, and the first level that is sure to be above that.
+    tightest: (ClassId, u64),
+    /// Where links measure: of each channel's calls, those that are only on trial, and their class.
+    on_trial: Vec<(u32, ClassId)>,
     /// Empty unless some channel measures.
     monitors: Vec<Option<Box<dyn Monitor>>>,
 }
 
 impl Mixes {
     pub(super) fn new(setup: &Arc<Setup>, seed: Seed) -> Self {
-        let (channels, classes) = (setup.channels().len(), setup.classes.len());
+        let (classes, fixed) = (setup.classes.len(), setup.fixed_rates());
         let monitor = |channel: ChannelId| {
             let model = setup.model(channel);
             Some(model.oracle.measurement()?.monitor(&model.buffer, &setup.classes, seed.with(channel.index() as u64)))
         };
+        let (channels, padded) = (setup.channels().len(), (setup.channels().len() + 1).max(SHORTCUT_CHANNELS));
+        let bases = setup.channels().map(|channel| if fixed.is_some() { 0 } else { setup.model(channel).base_key });
+        let capacity = |channel| Some(fixed.as_ref()?.capacity(&setup.model(channel).buffer));
+        let tightest =
+            setup.class_ids().min_by(|&a, &b| setup.limit(a).total_cmp(&setup.limit(b))).unwrap_or(ClassId::new(0));
+        // Where classes are told apart, a level is not one class's own loss.
+        let too_high =
+            if setup.scopes.len() > 1 { Level::END } else { Level::first_above(setup.limit(tightest)).0 + 1 };
+        let resizable = setup.channels().filter(|_| setup.resizing.is_some());
         Self {
             setup: setup.clone(),
             classes,
-            means: setup.classes.iter().map(|class| class.actual.mean()).collect(),
-            calls: vec![0; (channels + 1) * classes],
-            keys: setup.channels().map(|channel| setup.model(channel).base_key).collect(),
-            resized: setup
-                .channels()
-                .filter(|_| setup.resizing.is_some())
-                .map(|channel| (0, setup.model(channel).buffer))
-                .collect(),
-            strides: LossCache::strides(classes),
-            cache: LossCache::of_this_thread(),
+            counts: vec![0; (channels * classes).max(SHORTCUT_COUNTS)],
+            keys: bases.chain(std::iter::repeat(0)).take(padded).collect(),
+            limits: vec![0; padded],
+            capacities: setup.channels().filter_map(capacity).collect(),
             failures: vec![0; channels],
-            all_failures: 0,
+            is_fixed: fixed.is_some(),
+            strides: fixed.map_or_else(|| LossCache::strides(classes), |FixedRates { rates, .. }| rates),
+            cache: LossCache::of_this_thread(),
+            resized: resizable.map(|channel| (0, setup.model(channel).buffer)).collect(),
+            tightest: (tightest, too_high),
+            on_trial: vec![(0, tightest); if setup.is_measured() { channels } else { 0 }],
             monitors: if setup.is_measured() { setup.channels().map(monitor).collect() } else { Vec::new() },
         }
     }
@@ -64,10 +94,6 @@ impl Mixes {
     #[inline]
     pub fn buffer(&self, channel: ChannelId) -> &Buffer {
         self.resized.get(channel.index()).map_or(&self.setup.model(channel).buffer, |resized| &resized.1)
-    }
-
-    pub(super) fn steps_gained(&self, channel: ChannelId) -> i64 {
-        self.resized[channel].0
     }
 
     pub(super) fn resize(&mut self, channel: ChannelId, steps: i64, step: f64) {
@@ -79,13 +105,13 @@ impl Mixes {
 
     #[inline]
     pub fn calls(&self, channel: ChannelId) -> &[u32] {
-        &self.calls[channel.index() * self.classes..][..self.classes]
+        &self.counts[channel.index() * self.classes..][..self.classes]
     }
 
     /// The mean rate that the calls on a channel really send.
     #[inline]
     pub fn carried(&self, channel: ChannelId) -> f64 {
-        self.calls(channel).iter().zip(&self.means).map(|(&calls, mean)| f64::from(calls) * mean).sum()
+        self.calls(channel).iter().zip(&self.setup.actual_means).map(|(&calls, mean)| f64::from(calls) * mean).sum()
     }
 
     #[inline]
@@ -99,34 +125,79 @@ impl Mixes {
     }
 
     #[inline]
-    pub(super) fn has_failures(&self) -> bool {
-        self.all_failures > 0
-    }
-
-    #[inline]
     pub fn is_measured(&self) -> bool {
         !self.monitors.is_empty()
     }
 
-    /// F by formula, with `extra` more calls of `class`.
+    /// The place in `counts` of a class on a channel.
     #[inline(always)]
-    pub(super) fn formula(&self, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> f64 {
-        let whose = if let LossScope::Of(own) = scope { OWN_CELLS.wrapping_mul(own.index() as u64 + 1) } else { 0 };
-        let key = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(extra.into())).wrapping_add(whose);
-        match self.cache.get(key) {
-            Some(loss) => loss,
-            None => self.compute(key, channel, class, extra, scope),
+    pub(super) fn place(&self, channel: ChannelId, class: ClassId) -> usize {
+        channel.index() * self.classes + class.index()
+    }
+
+    /// Adds so many calls to a channel, or with a negative number takes them away. True if it is then within its limit.
+    #[inline(always)]
+    pub(super) fn count(&mut self, channel: ChannelId, class: ClassId, calls: i32) -> bool {
+        let (place, key) = (self.place(channel, class), self.key(channel, class, calls.into()));
+        (self.counts[place], self.keys[channel]) = (self.counts[place].wrapping_add_signed(calls), key);
+        self.is_fixed || self.cache.levels().at_least(key) < self.limits[channel]
+    }
+
+    /// The same for calls on trial, which no monitor is told of.
+    #[inline(always)]
+    pub(super) fn count_trial(&mut self, channel: ChannelId, class: ClassId, calls: i32) {
+        self.count(channel, class, calls);
+        if let Some(on_trial) = self.on_trial.get_mut(channel.index()) {
+            *on_trial = (on_trial.0.wrapping_add_signed(calls), class);
         }
     }
 
-    #[cold]
-    fn compute(&self, key: u64, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> f64 {
-        let calls = &mut [0; crate::limits::CLASSES][..self.classes];
-        calls.copy_from_slice(self.calls(channel));
-        calls[class] += extra;
-        let loss = self.setup.loss_at(channel, self.buffer(channel), calls, scope);
-        self.cache.put(key, loss);
-        loss
+    /// For one more call of a simple class, while no link is down. It refuses only where one hop's F′ is above a
+    /// guarantee by itself, and is surely the largest.
+    #[inline(always)]
+    pub(super) fn screen(&self, channels: &[ChannelId], class: ClassId) -> Screened {
+        let key = |channel| self.key(channel, class, 1);
+        if self.is_fixed {
+            let full = channels.iter().find(|&&channel| key(channel) >= self.limits[channel]);
+            return full.map_or(Screened::WithinLimits, |&full| Screened::Refused(full));
+        }
+        let (mut is_within, mut worst, mut highest, mut second) = (true, channels[0], 0, 0);
+        for &channel in channels {
+            let level = self.cache.levels().at_least(key(channel));
+            is_within &= level < self.limits[channel];
+            worst = select_unpredictable(level > highest, channel, worst);
+            (highest, second) = (highest.max(level), second.max(highest.min(level)));
+        }
+        let (tightest, too_high) = self.tightest;
+        let meets_tightest = (class == tightest) | (self.counts[self.place(worst, tightest)] > 0);
+        if (too_high..Level::END).contains(&highest) & (second < highest) & meets_tightest {
+            Screened::Refused(worst)
+        } else if is_within {
+            Screened::WithinLimits
+        } else {
+            Screened::Unsure
+        }
+    }
+
+    /// `None` sends every call on the channel past the shortcut.
+    #[inline]
+    pub(super) fn set_limit(&mut self, channel: ChannelId, allowance: Option<f64>) {
+        self.limits[channel] = match allowance.filter(|_| !self.is_down(channel)) {
+            None => 0,
+            Some(_) if self.is_fixed => self.capacities[channel] + 1,
+            Some(allowance) => Level::first_above(allowance).0,
+        };
+    }
+
+    #[inline(always)]
+    pub(super) fn lower_limit(&mut self, channel: ChannelId, allowance: f64) {
+        self.limits[channel] = self.limits[channel].min(Level::first_above(allowance).0);
+    }
+
+    /// The key of a channel's mix with `extra` more calls of `class`.
+    #[inline(always)]
+    pub(super) fn key(&self, channel: ChannelId, class: ClassId, extra: i64) -> u64 {
+        self.keys[channel].wrapping_add(self.strides[class.index() % CLASSES].wrapping_mul(extra as u64))
     }
 
     /// F now: as measured where there is evidence, else by formula.
@@ -141,18 +212,64 @@ impl Mixes {
         (!self.is_down(channel)).then(|| self.estimate(channel, class, extra, scope))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn estimate(&self, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> f64 {
-        let measured = if self.is_measured() { self.measured(channel, class, extra) } else { None };
-        measured.unwrap_or_else(|| self.formula(channel, class, extra, scope))
+        if self.is_fixed {
+            let rate = self.strides[class.index() % CLASSES].saturating_mul(extra.into());
+            return f64::from(rate.saturating_add(self.keys[channel]) > self.capacities[channel]);
+        } else if self.is_measured()
+            && let Some(measured) = self.measured(channel, class, extra)
+        {
+            return measured;
+        }
+        let whose = if let LossScope::Of(own) = scope { OWN_CELLS.wrapping_mul(own.index() as u64 + 1) } else { 0 };
+        let key = self.key(channel, class, extra.into()).wrapping_add(whose);
+        self.cache.loss(key).unwrap_or_else(|| self.ask_oracle(key, channel, class, extra, scope))
     }
 
+    #[cold]
+    fn ask_oracle(&self, key: u64, channel: ChannelId, class: ClassId, extra: u32, scope: LossScope) -> f64 {
+        let calls = &mut [0; CLASSES][..self.classes];
+        calls.copy_from_slice(self.calls(channel));
+        calls[class] += extra;
+        let loss = self.setup.loss_at(channel, self.buffer(channel), calls, scope);
+        self.cache.put_loss(key, loss);
+        loss
+    }
+
+    /// What an allowance must cover: F, rounded up to its level. Where classes are told apart, it is the highest of
+    /// their weighted losses.
+    #[inline(always)]
+    pub(super) fn bound(&self, channel: ChannelId) -> f64 {
+        let key = self.keys[channel];
+        self.cache.level(key).unwrap_or_else(|| self.find_level(key, channel)).value()
+    }
+
+    /// The one after the last, which never has a call.
+    pub(super) fn spare_channel(&self) -> ChannelId {
+        ChannelId::new(self.setup.channels().len())
+    }
+
+    #[cold]
+    fn find_level(&self, key: u64, channel: ChannelId) -> Level {
+        let scopes = self.setup.scopes.iter().filter(|_| channel < self.spare_channel());
+        let level =
+            Level::at_or_above(scopes.map(|&(scope, weight)| weight * self.loss(channel, scope)).fold(0.0, f64::max));
+        // Measurements change while the mix stays.
+        if !self.is_measured() {
+            self.cache.put_level(key, level);
+        }
+        level
+    }
+
+    #[inline(never)]
     fn measured(&self, channel: ChannelId, class: ClassId, extra: u32) -> Option<f64> {
         let monitor = self.monitors[channel].as_ref()?;
         // Fading memory may still hold losses from mixes that could overflow.
         if self.peaks_fit(channel, class, extra, |class| class.source.peak().max(class.actual.peak())) {
             return None;
         }
+        let (extra, class) = Some(self.on_trial[channel]).filter(|on_trial| on_trial.0 > 0).unwrap_or((extra, class));
         match extra {
             0 => monitor.loss(),
             1 => monitor.loss_with(class.index()),
@@ -177,15 +294,7 @@ impl Mixes {
         (is_measured || !self.peaks_fit(channel, class, 1, |class| class.source.peak())).then_some(is_measured)
     }
 
-    /// Adds a call to a channel, or with a `step` of −1 takes one away.
-    #[inline(always)]
-    pub(super) fn count(&mut self, channel: ChannelId, class: ClassId, step: i32) {
-        let calls = &mut self.calls[channel.index() * self.classes + class.index()];
-        *calls = calls.wrapping_add_signed(step);
-        self.keys[channel] = self.keys[channel].wrapping_add(self.strides[class].wrapping_mul(step as u64));
-    }
-
-    /// The same for the channel's monitor, if it has one.
+    /// Tells the channel's monitor, if it has one, that a call came, or with a `step` of −1 that one left.
     pub(super) fn tell_monitor(&mut self, channel: ChannelId, class: ClassId, step: i32) {
         match self.monitors.get_mut(channel.index()) {
             Some(Some(monitor)) if step > 0 => monitor.add(class.index()),
@@ -194,31 +303,13 @@ impl Mixes {
         }
     }
 
-    /// Lets `change` set the calls of each class, channel after channel. No channel may measure or be down.
-    #[inline]
-    pub fn recount(&mut self, change: impl FnOnce(&mut [u32])) {
-        change(&mut self.calls[..self.keys.len() * self.classes]);
-        for (channel, (key, calls)) in
-            self.setup.channels().zip(self.keys.iter_mut().zip(self.calls.chunks(self.classes)))
-        {
-            let parts = calls.iter().zip(&self.strides).map(|(&calls, stride)| stride.wrapping_mul(calls.into()));
-            *key = parts.fold(self.setup.model(channel).base_key, u64::wrapping_add);
-        }
-    }
-
     /// Runs the channel's sources, if it measures them.
     pub(super) fn advance(&mut self, channel: ChannelId, seconds: f64) -> bool {
         self.monitors[channel].as_mut().map(|monitor| monitor.advance(seconds)).is_some()
     }
 
-    /// Closes a channel, whose calls must have been removed. Failures beneath one channel may overlap.
-    pub fn fail(&mut self, channel: ChannelId) {
-        self.failures[channel] += 1;
-        self.all_failures += 1;
-    }
-
-    pub fn repair(&mut self, channel: ChannelId) {
-        self.failures[channel] -= 1;
-        self.all_failures -= 1;
+    /// Failures beneath one channel may overlap.
+    pub(super) fn count_failure(&mut self, channel: ChannelId, step: i32) {
+        self.failures[channel] = self.failures[channel].wrapping_add_signed(step);
     }
 }

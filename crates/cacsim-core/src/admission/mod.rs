@@ -2,44 +2,45 @@
 //!
 //! # The way of a call
 //!
-//! A routing policy puts the call on [`Trial`] on one path, and asks [`AdmissionState::admits`]. Each channel of the path gives
-//! F′, its loss with the call added (`mixes`). The one check, in `check`, then asks two things: that the sum of F′
-//! keeps the call's own guarantee, and that no call in progress on any of those channels is pushed past its own. If the
-//! policy takes the path, [`AdmissionState::add`] enters the call, and [`AdmissionState::remove`] ends it.
+//! A routing policy puts the call on [`Trial`] on one path, and asks [`AdmissionState::admits`]. Each channel of the
+//! path gives F′, its loss with the call added (`mixes`). The one check, in `check`, then asks two things: that the sum
+//! of F′ keeps the call's own guarantee, and that no call in progress on any of those channels is pushed past its own.
+//! `allowances` tells it which of those calls need a look. If the policy takes the path, [`AdmissionState::add`] enters
+//! the call, and [`AdmissionState::remove`] ends it.
 //!
 //! # The invariant
 //!
 //! By the oracles' values, admitting a call breaks no guarantee: neither its own, nor that of a call which it meets.
 //!
-//! # Shortcuts
+//! # The shortcut
 //!
-//! The check looks at every call that it could harm, which is slow. So `admits` first asks shortcuts, which answer
-//! yes, no or unsure, and only what all are unsure of goes to the check. Debug builds hold the answers against it.
+//! The [`Shortcut`] adds or ends a call if each new F is cached and within its channel's allowance. It can only say yes
+//! where the check would, and no answer depends on the allowances or on what is cached.
 
 mod allowances;
-mod at_once;
 mod cache;
-mod carried;
 mod check;
 mod examination;
+mod groups;
 mod mixes;
 mod observe;
-mod prefetch;
 #[cfg(test)]
 pub mod reference;
 mod resizing;
 mod route_table;
 mod setup;
-mod shortcuts;
+mod shortcut;
 mod state;
 #[cfg(test)]
 mod tests;
 mod trial;
 
 pub use cache::Memo;
-pub use examination::{Examination, Hop};
+pub use examination::{Examination, Hop, Refusal};
+pub use groups::NO_GROUP;
 pub use observe::MOST_ROOM;
 pub use route_table::RouteTable;
 pub use setup::{LossScope, Resizing, Rule, Setup};
+pub use shortcut::Shortcut;
 pub use state::AdmissionState;
-pub use trial::{Refusal, Trial};
+pub use trial::Trial;

@@ -1,18 +1,21 @@
 //! VPs that take capacity from their links in steps, and give it back. After Ohta and Sato, "Dynamic Bandwidth Control
-//! of the Virtual Path in an Asynchronous Transfer Mode Network". The plain check judges every step.
+//! of the Virtual Path in an Asynchronous Transfer Mode Network". The guarantee check judges every step.
 
-use super::setup::{LossScope, Resizing, Rule, Setup};
+use super::check::Breach;
+use super::setup::{Resizing, Rule, Setup};
 use super::state::AdmissionState;
-use super::trial::{Refusal, Trial};
+use super::trial::Trial;
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::units::RATE_TOLERANCE;
 
 impl AdmissionState {
     /// What the check would say once the trial's VPs had grown as far as it needs. They stay as they are.
-    pub(super) fn check_with_growth(&mut self, trial: Trial) -> Option<f64> {
+    #[inline(never)]
+    pub(super) fn admits_with_growth(&mut self, trial: Trial) -> Result<f64, ChannelId> {
         let (sum, grown) = self.grow(trial);
         grown.into_iter().for_each(|channel| self.shift(channel, -1));
-        sum
+        // The blame goes by the capacities as they are.
+        sum.map_or_else(|| self.check(trial).map_err(|breach| self.blame(trial, breach)), Ok)
     }
 
     /// Grows the VPs of a feasible path for one call, which is then to be added.
@@ -29,29 +32,22 @@ impl AdmissionState {
         }
         grown.sort_unstable();
         grown.dedup();
-        grown.into_iter().for_each(|channel| self.settle(channel, class));
+        self.resizes[class] += grown.len() as u64;
     }
 
     /// Gives the check's last answer, and a channel for each step taken.
     fn grow(&mut self, trial: Trial) -> (Option<f64>, Vec<ChannelId>) {
-        let (setup, mut grown) = (self.setup.clone(), Vec::new());
+        let (limit, mut grown) = (self.setup.limit(trial.class), Vec::new());
+        let harmless = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
         loop {
-            match self.check(trial) {
+            let hops = match self.check(trial) {
                 Ok(sum) => return (Some(sum), grown),
-                Err(Refusal::Down(_)) => return (None, grown),
-                Err(_) => self.spared = self.check_own(trial, &mut Vec::new()).ok().and_then(|_| self.breach(trial)),
-            }
-            let mut changes = Vec::new();
-            self.foresee(trial, setup.scope_of(trial.class), &mut changes);
-            let summed = self.spared.map(|path| setup.table.routes.channels(path));
-            let least = if let Rule::PerLink { target } = setup.rule { target } else { 0.0 };
-            changes
-                .retain(|change| change.loss > least && summed.is_none_or(|summed| summed.contains(&change.channel)));
-            changes.sort_by(|a, b| b.loss.total_cmp(&a.loss));
+                Err(Breach::Down(_)) => return (None, grown),
+                Err(breach) => self.hops_at_fault(trial, breach),
+            };
             // Past a hop that cannot grow and breaks the guarantee alone, no other's growth can help.
-            let limit = setup.limit(trial.class);
-            let hopeful = changes.iter().scan(true, |is_hopeful, change| {
-                std::mem::replace(is_hopeful, change.loss <= limit).then_some(change.channel)
+            let hopeful = hops.into_iter().scan(true, |is_hopeful, (channel, loss)| {
+                (std::mem::replace(is_hopeful, loss <= limit) && loss > harmless).then_some(channel)
             });
             match hopeful.into_iter().find(|&channel| self.take_step(channel)) {
                 Some(channel) => grown.push(channel),
@@ -64,16 +60,16 @@ impl AdmissionState {
     fn take_step(&mut self, channel: ChannelId) -> bool {
         let setup = self.setup.clone();
         let (Resizing { step, residuals }, beneath) = parts(&setup, channel);
+        if beneath.is_empty() {
+            return false;
+        }
         self.shift(channel, 1);
         let can_spare = |pool @ &(link, backward): &(usize, bool)| {
-            let (lent, spare) = (
-                self.lent[link][usize::from(backward)] as f64 * step,
-                setup.table.overlay.spare[link][usize::from(backward)],
-            );
-            lent <= spare + RATE_TOLERANCE * lent
+            let lent = self.lent[link][usize::from(backward)] as f64 * step;
+            lent <= setup.table.overlay.spare[link][usize::from(backward)] + RATE_TOLERANCE * lent
                 && residuals.get(pool).is_none_or(|&residual| self.keeps_guarantees(residual))
         };
-        let is_taken = !beneath.is_empty() && beneath.iter().all(can_spare);
+        let is_taken = beneath.iter().all(can_spare);
         if !is_taken {
             self.shift(channel, -1);
         }
@@ -82,65 +78,36 @@ impl AdmissionState {
 
     /// After a call has left a path, each VP whose calls that relieves gives back what they can do without.
     pub(super) fn shrink_after(&mut self, path: PathId, class: ClassId) {
-        let mut channels: Vec<ChannelId> = self.setup.channels_of(path, class).collect();
-        let crossing = self
-            .allowances
-            .iter()
-            .flat_map(|allowances| channels.iter().flat_map(|&channel| allowances.carried.crossing(channel)));
-        let further: Vec<ChannelId> =
-            crossing.flat_map(|carried| self.routes.channels(carried.path)).copied().collect();
-        channels.extend(further);
+        let own = || self.setup.channels_of(path, class);
+        let crossing = own().flat_map(|channel| self.allowances.crossing(channel)).map(|id| &self.groups[id]);
+        let further = crossing.filter(|group| group.calls > 0).flat_map(|group| self.routes.channels(group.path));
+        let has_grown = |&channel: &ChannelId| self.mixes.resized[channel].0 > 0;
+        let mut channels: Vec<ChannelId> = own().chain(further.copied()).filter(has_grown).collect();
         channels.sort_unstable();
         channels.dedup();
         for channel in channels {
-            let before = self.mixes.steps_gained(channel);
-            while self.mixes.steps_gained(channel) > 0 {
+            let before = self.mixes.resized[channel].0;
+            while self.mixes.resized[channel].0 > 0 {
                 self.shift(channel, -1);
                 if !self.keeps_guarantees(channel) {
                     self.shift(channel, 1);
                     break;
                 }
             }
-            if self.mixes.steps_gained(channel) < before {
-                self.settle(channel, class);
-            }
+            self.resizes[class] += u64::from(self.mixes.resized[channel].0 < before);
         }
     }
 
     /// Moves steps from the links to a VP.
     fn shift(&mut self, channel: ChannelId, steps: i64) {
-        let (Resizing { step, residuals }, beneath) = parts(&self.setup, channel);
-        self.mixes.resize(channel, steps, *step);
-        for pool @ &(link, backward) in beneath {
-            self.lent[link][usize::from(backward)] += steps;
-            residuals.get(pool).into_iter().for_each(|&residual| self.mixes.resize(residual, -steps, *step));
+        let setup = self.setup.clone();
+        let (Resizing { step, residuals }, beneath) = parts(&setup, channel);
+        beneath.iter().for_each(|&(link, backward)| self.lent[link][usize::from(backward)] += steps);
+        let links = beneath.iter().filter_map(|pool| Some((*residuals.get(pool)?, -steps)));
+        for (channel, steps) in links.chain([(channel, steps)]) {
+            self.mixes.resize(channel, steps, *step);
+            self.cover(channel);
         }
-    }
-
-    /// Counts a resizing that stays, and tells the allowances of the new losses.
-    fn settle(&mut self, channel: ChannelId, class: ClassId) {
-        self.resizes[class] += 1;
-        let (Resizing { residuals, .. }, beneath) = parts(&self.setup, channel);
-        for channel in beneath.iter().filter_map(|pool| residuals.get(pool).copied()).chain([channel]) {
-            self.allowances
-                .iter_mut()
-                .for_each(|allowances| allowances.set_loss(channel, self.mixes.loss(channel, allowances.scope)));
-        }
-    }
-
-    /// Whether the calls that cross a channel keep their guarantees as things stand.
-    fn keeps_guarantees(&self, channel: ChannelId) -> bool {
-        if self.allowances.is_empty() {
-            return self.mixes.loss(channel, LossScope::All)
-                <= if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
-        }
-        self.allowances.iter().all(|allowances| {
-            let mut crossing = allowances.carried.crossing(channel);
-            crossing.all(|calls| {
-                self.routes.channels(calls.path).iter().map(|&hop| self.mixes.loss(hop, allowances.scope)).sum::<f64>()
-                    <= allowances.carried.relax(calls)
-            })
-        })
     }
 }
 

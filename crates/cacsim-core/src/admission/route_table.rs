@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::ids::{ChannelId, PathId};
-use crate::network::{Candidates, Carrier, Channel, Overlay, PathRule, Routes, Topology, UNROLLED};
+use crate::network::{Candidates, Carrier, Channel, Overlay, PathRule, Routes, Topology};
 use crate::traffic::{Class, Demands};
 
 /// The candidate paths of every demand.
@@ -13,9 +12,6 @@ pub struct RouteTable {
     pub overlay: Overlay,
     pub routes: Arc<Routes>,
     pub candidates: Vec<Candidates>,
-    /// The first channels of each path, filled up with its first, for work that comes to the same if it is done twice.
-    /// Empty where most paths are longer.
-    pub(super) heads: Vec<[ChannelId; UNROLLED]>,
 }
 
 impl RouteTable {
@@ -41,11 +37,7 @@ impl RouteTable {
         }
         let of_class: Vec<_> = classes.iter().map(|class| &views[&view(class)]).collect();
         let candidates = demands.list.iter().map(|d| of_class[d.class][d.pair as usize]).collect();
-        let is_short = routes.total_hops() <= (UNROLLED + 1) * routes.len();
-        let head = |channels: &[ChannelId]| std::array::from_fn(|hop| *channels.get(hop).unwrap_or(&channels[0]));
-        let heads =
-            PathId::all(if is_short { routes.len() } else { 0 }).map(|path| head(routes.channels(path))).collect();
-        Ok(Self { overlay, routes: routes.into(), candidates, heads })
+        Ok(Self { overlay, routes: routes.into(), candidates })
     }
 
     pub fn most_hops(&self) -> usize {

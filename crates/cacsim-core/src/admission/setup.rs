@@ -8,10 +8,12 @@ use rustc_hash::FxHashMap;
 use super::cache::Memo;
 use super::route_table::RouteTable;
 use crate::ids::{ChannelId, ClassId, PathId};
+use crate::limits::CLASSES;
 use crate::network::Channel;
 use crate::numeric::Seed;
 use crate::oracle::{Buffer, Mix, Oracle};
 use crate::traffic::{Class, Source};
+use crate::units::RATE_TOLERANCE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
@@ -42,6 +44,18 @@ pub struct Resizing {
     pub residuals: FxHashMap<(usize, bool), ChannelId>,
 }
 
+/// The rate of each class as a whole number, so that a channel's use is an exact sum.
+pub(super) struct FixedRates {
+    pub rates: [u64; CLASSES],
+    scale: f64,
+}
+
+impl FixedRates {
+    pub fn capacity(&self, buffer: &Buffer) -> u64 {
+        (buffer.capacity * self.scale * (1.0 + RATE_TOLERANCE)) as u64
+    }
+}
+
 pub struct Setup {
     pub table: Arc<RouteTable>,
     pub classes: Vec<Class>,
@@ -51,10 +65,11 @@ pub struct Setup {
     models: Vec<ChannelModel>,
     model_of: Vec<usize>,
     /// For each class, the highest loss that one channel may show.
-    pub(super) limits: Vec<f64>,
-    /// The mean rate that a call of each class really sends, and each channel's capacity, in single precision.
-    pub(super) means: Vec<f32>,
-    pub(super) capacities: Vec<f32>,
+    limits: Vec<f64>,
+    /// The mean rate that a call of each class really sends.
+    pub(super) actual_means: Vec<f64>,
+    /// The losses that guarantees are checked against, each with its weight in a channel's bound.
+    pub(super) scopes: Vec<(LossScope, f64)>,
     /// Whether calls are held to their own class's loss, since some oracle tells classes apart.
     is_by_class: bool,
     costly: Memo<(usize, u64, Vec<u32>), Vec<f64>>,
@@ -87,21 +102,21 @@ impl Setup {
             })
             .collect();
         let limit = |class: &Class| if let Rule::PerLink { target } = rule { target } else { class.guarantee };
+        let is_by_class = rule == Rule::EndToEnd && models.iter().any(|model| model.oracle.is_by_class());
+        // One allowance covers every class's own loss. Any weights are safe, and these keep a loose class from using up
+        // a tight one's allowance, and a tight one from using up a loose one's.
+        let tightest = classes.iter().map(limit).fold(1.0, f64::min);
+        let own = ClassId::all(classes.len()).map(|id| (LossScope::Of(id), (tightest / limit(&classes[id])).sqrt()));
         Self {
-            means: classes.iter().map(|class| class.actual.mean() as f32).collect(),
-            capacities: table
-                .overlay
-                .channels
-                .iter()
-                .map(|channel| (channel.capacity as f32).max(f32::MIN_POSITIVE))
-                .collect(),
+            actual_means: classes.iter().map(|class| class.actual.mean()).collect(),
+            scopes: if is_by_class { own.collect() } else { vec![(LossScope::All, 1.0)] },
             table,
             classes: classes.to_vec(),
             declared: classes.iter().map(|class| class.source.clone()).collect(),
             rule,
             resizing: None,
             limits: classes.iter().map(limit).collect(),
-            is_by_class: rule == Rule::EndToEnd && models.iter().any(|model| model.oracle.is_by_class()),
+            is_by_class,
             models,
             model_of,
             costly: Memo::default(),
@@ -126,6 +141,10 @@ impl Setup {
     #[inline]
     pub fn scope_of(&self, class: ClassId) -> LossScope {
         if self.is_by_class { LossScope::Of(class) } else { LossScope::All }
+    }
+
+    pub(super) fn weight(&self, class: ClassId) -> f64 {
+        self.scopes[if self.is_by_class { class.index() } else { 0 }].1
     }
 
     /// F on `channel` with so many calls of each class, by the oracle's formula.
@@ -195,6 +214,22 @@ impl Setup {
         self.models.iter().all(|model| self.declared.iter().all(|source| model.oracle.allocation(source).is_some()))
     }
 
+    /// `None` unless each class takes one rate on every channel, and capacities stay as they are.
+    pub(super) fn fixed_rates(&self) -> Option<FixedRates> {
+        /// No capacity or rate is above this, so that a sum of two cannot overflow.
+        const LARGEST: f64 = (1u64 << 62) as f64;
+        /// The rounding of a rate no smaller than this is far within the tolerance.
+        const LEAST: f64 = (1u64 << 36) as f64;
+        let scale = LARGEST / self.models.iter().map(|model| model.buffer.capacity).fold(0.0, f64::max);
+        let mut rates = [0; CLASSES];
+        for (whole, source) in rates.iter_mut().zip(&self.declared) {
+            let mut each = self.models.iter().map(|model| model.oracle.allocation(source));
+            let rate = each.next()?.filter(|rate| (LEAST..=LARGEST).contains(&(rate * scale)))?;
+            *whole = each.all(|other| other == Some(rate)).then_some((rate * scale) as u64)?;
+        }
+        (self.resizing.is_none() && !self.is_measured()).then_some(FixedRates { rates, scale })
+    }
+
     pub fn is_measured(&self) -> bool {
         self.models.iter().any(|model| model.oracle.measurement().is_some())
     }
@@ -216,9 +251,23 @@ impl Setup {
         self.directions(path, class).flat_map(|path| self.table.routes.channels(path)).copied()
     }
 
+    /// The same in two plain loops, which is faster.
+    #[inline(always)]
+    pub fn for_each_channel(&self, path: PathId, class: ClassId, mut visit: impl FnMut(ChannelId)) {
+        self.table.routes.channels(path).iter().for_each(|&channel| visit(channel));
+        if let Some(back) = self.way_back(path, class) {
+            self.table.routes.channels(back).iter().for_each(|&channel| visit(channel));
+        }
+    }
+
+    #[inline]
+    pub(super) fn way_back(&self, path: PathId, class: ClassId) -> Option<PathId> {
+        self.classes[class].bidirectional.then(|| self.table.routes.reverse(path))
+    }
+
     /// The path, and for a bidirectional class the way back.
     #[inline]
     pub fn directions(&self, path: PathId, class: ClassId) -> impl Iterator<Item = PathId> + Clone + use<> {
-        std::iter::once(path).chain(self.classes[class].bidirectional.then(|| self.table.routes.reverse(path)))
+        std::iter::once(path).chain(self.way_back(path, class))
     }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::allowances::Allowances;
+use super::allowances::{Allowances, Network};
+use super::groups::{CallGroups, NO_GROUP};
 use super::mixes::Mixes;
-use super::setup::{LossScope, Rule, Setup};
-use super::trial::Change;
-use crate::ids::{ClassId, PathId};
+use super::setup::Setup;
+use crate::ids::{ChannelId, ClassId, GroupId, PathId};
 use crate::network::Routes;
 use crate::numeric::Seed;
 
@@ -15,120 +15,175 @@ pub struct AdmissionState {
     pub mixes: Mixes,
     /// The setup's, one step nearer.
     pub routes: Arc<Routes>,
-    /// Kept only where a call can break another's guarantee: one for all cells, or one for each class's own.
-    pub(super) allowances: Vec<Allowances>,
-    /// For each class, whether its calls load each channel once and are judged by a formula for all cells.
-    pub(super) is_simple: Vec<bool>,
-    pub(super) is_ever_at_once: bool,
-    /// Kept between trials for its memory.
-    pub(super) changes: Vec<Change>,
-    /// The path of the calls in progress for whose sake a trial last failed.
-    pub(super) spared: Option<PathId>,
+    pub groups: CallGroups,
+    pub(super) allowances: Allowances,
+    /// For each class, whether its calls change nothing but the mixes on one path, and are judged by those alone.
+    pub is_simple: Vec<bool>,
     /// Where VPs are resized: the steps that each direction of each link has lent them.
     pub(super) lent: Vec<[i64; 2]>,
+    /// Over all channels.
+    pub failures: i32,
     /// By the class of the call that caused them.
     pub resizes: Vec<u64>,
-    /// Since the last spot check.
-    pub(super) answers: u32,
 }
 
 impl AdmissionState {
     /// An empty network. The seed drives the sources of measuring links.
     pub fn new(setup: &Arc<Setup>, seed: Seed) -> Self {
-        let mixes = Mixes::new(setup, seed);
-        let affects_others = setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing();
-        let mut scope: Vec<LossScope> = setup.class_ids().map(|class| setup.scope_of(class)).collect();
-        scope.dedup();
-        let is_by_one_formula = scope == [LossScope::All] && !mixes.is_measured() && setup.resizing.is_none();
-        let is_simple: Vec<bool> =
-            setup.classes.iter().map(|class| is_by_one_formula && !class.bidirectional).collect();
-        // Only short paths go at once, and finding that out for each call is no gain where most are long.
-        let is_short = !setup.table.heads.is_empty();
+        let mut mixes = Mixes::new(setup, seed);
+        let is_static = !mixes.is_measured() && setup.resizing.is_none();
         Self {
-            is_ever_at_once: is_short && affects_others && !is_simple.contains(&false),
             setup: setup.clone(),
             routes: setup.table.routes.clone(),
-            allowances: scope
-                .into_iter()
-                .filter(|_| affects_others)
-                .map(|scope| Allowances::new(setup, scope))
-                .collect(),
-            is_simple,
+            groups: CallGroups::new(),
+            allowances: Allowances::new(setup, &mut mixes),
+            is_simple: setup.classes.iter().map(|class| is_static && !class.bidirectional).collect(),
             mixes,
-            changes: Vec::new(),
-            spared: None,
+            failures: 0,
             lent: vec![[0; 2]; setup.resizing.as_ref().map_or(0, |_| setup.table.overlay.spare.len())],
             resizes: vec![0; setup.classes.len()],
-            answers: 0,
         }
     }
 
-    #[inline(always)]
-    pub fn add(&mut self, path: PathId, class: ClassId) {
-        self.change::<1>(path, class);
+    /// The path and class of a group's calls; `None` for [`NO_GROUP`].
+    #[inline]
+    pub fn path_and_class(&self, id: GroupId) -> Option<(PathId, ClassId)> {
+        (id != NO_GROUP).then(|| (self.groups[id].path, self.groups[id].class))
     }
 
-    #[inline(always)]
-    pub fn remove(&mut self, path: PathId, class: ClassId) {
-        self.change::<-1>(path, class);
+    /// The group of a class on a path, which is made if there is none.
+    #[inline]
+    pub fn group(&mut self, path: PathId, class: ClassId) -> GroupId {
+        let known = self.groups.find(path, class);
+        known.unwrap_or_else(|| self.groups.insert(path, class, &self.mixes, self.is_simple[class]))
     }
 
-    #[inline(always)]
-    fn change<const STEP: i32>(&mut self, path: PathId, class: ClassId) {
-        if !self.is_simple[class] {
-            return self.change_in_full::<STEP>(path, class);
+    /// Keeps a group guarded while it has no calls, as befits a first choice.
+    pub fn keep_guarded(&mut self, id: GroupId) {
+        let group = &mut self.groups[id];
+        group.stays_guarded = true;
+        group.set_guarded(group.is_guarded || !self.allowances.is_end_to_end);
+    }
+
+    /// Enters a call, whether or not it passed the check.
+    #[inline]
+    pub fn add(&mut self, path: PathId, class: ClassId) -> GroupId {
+        let id = self.group(path, class);
+        self.add_to(id);
+        if self.setup.classes[class].bidirectional {
+            let back = self.group(self.routes.reverse(path), class);
+            self.add_to(back);
         }
-        let (mixes, channels) = (&mut self.mixes, self.routes.channels(path));
-        let Some(allowances) = self.allowances.first_mut() else {
-            return channels.iter().for_each(|&channel| mixes.count(channel, class, STEP));
-        };
-        allowances.record::<STEP>(
-            path,
-            channels,
-            Some(class),
-            #[inline(always)]
-            |channel| {
-                mixes.count(channel, class, STEP);
-                mixes.formula(channel, class, 0, LossScope::All)
-            },
-        );
+        id
     }
 
     #[inline(never)]
-    fn change_in_full<const STEP: i32>(&mut self, path: PathId, class: ClassId) {
-        for path in self.setup.directions(path, class) {
-            let (mixes, channels) = (&mut self.mixes, self.routes.channels(path));
-            for &channel in channels {
-                mixes.count(channel, class, STEP);
-                mixes.tell_monitor(channel, class, STEP);
-            }
-            for allowances in &mut self.allowances {
-                let scope = allowances.scope;
-                let guarded = (self.setup.scope_of(class) == scope).then_some(class);
-                allowances.record::<STEP>(path, channels, guarded, |channel| mixes.loss(channel, scope));
-            }
+    pub(super) fn add_to(&mut self, id: GroupId) {
+        self.change::<1>(id);
+        let (allowances, mut network) = self.parts();
+        if !network.groups[id].is_guarded {
+            allowances.guard(id, &mut network);
         }
-        if STEP < 0 && self.setup.resizing.is_some() {
+        allowances.tidy(&mut network);
+    }
+
+    /// Ends a call of a group.
+    #[inline]
+    pub fn remove(&mut self, id: GroupId) {
+        let Some((path, class)) = self.path_and_class(id) else { return };
+        self.remove_one_way(id);
+        if !self.is_simple[class] {
+            self.remove_further(path, class);
+        }
+    }
+
+    #[inline(always)]
+    fn remove_one_way(&mut self, id: GroupId) {
+        self.change::<-1>(id);
+        let (allowances, mut network) = self.parts();
+        if !network.groups[id].stays_guarded && network.groups[id].calls == 0 && network.groups[id].is_guarded {
+            allowances.unguard(id, &mut network);
+        }
+    }
+
+    #[inline(never)]
+    fn remove_further(&mut self, path: PathId, class: ClassId) {
+        if self.setup.classes[class].bidirectional {
+            let back = self.group(self.routes.reverse(path), class);
+            self.remove_one_way(back);
+        }
+        if self.setup.resizing.is_some() {
             self.shrink_after(path, class);
         }
     }
 
-    /// Lets time pass for the links that measure.
+    /// Adds a call to a group and its channels, or takes one away. True if each is then within its limit.
     #[inline(always)]
-    pub fn advance(&mut self, seconds: f64) {
+    pub(super) fn count<const STEP: i32>(&mut self, id: GroupId) -> bool {
+        let group = &mut self.groups[id];
+        group.calls = group.calls.wrapping_add_signed(STEP);
+        let (channels, class) = (self.routes.channels(group.path), group.class);
         if self.mixes.is_measured() {
-            self.measure(seconds);
+            channels.iter().for_each(|&channel| self.mixes.tell_monitor(channel, class, STEP));
+        }
+        let mut is_within = true;
+        for &channel in channels {
+            is_within &= self.mixes.count(channel, class, STEP);
+        }
+        is_within
+    }
+
+    /// The same, and the allowances then cover the new losses.
+    #[inline(always)]
+    pub(super) fn change<const STEP: i32>(&mut self, id: GroupId) {
+        if !self.count::<STEP>(id) {
+            self.cover_path(id);
         }
     }
 
-    fn measure(&mut self, seconds: f64) {
+    #[inline(never)]
+    pub(super) fn cover_path(&mut self, id: GroupId) {
+        let path = self.groups[id].path;
+        (0..self.routes.hops(path)).for_each(|hop| self.cover(self.routes.channels(path)[hop]));
+    }
+
+    /// After a channel's F has changed.
+    #[inline]
+    pub(super) fn cover(&mut self, channel: ChannelId) {
+        let (allowances, mut network) = self.parts();
+        if allowances.is_end_to_end {
+            _ = allowances.cover::<false>(channel, &mut network);
+        } else if !network.mixes.is_fixed && !network.mixes.is_measured() {
+            // The shortcut finds it cached next time.
+            network.mixes.bound(channel);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn parts(&mut self) -> (&mut Allowances, Network<'_>) {
+        (&mut self.allowances, Network { mixes: &mut self.mixes, groups: &mut self.groups, routes: &self.routes })
+    }
+
+    /// No id of a group without calls may be used after this.
+    pub fn forget_idle_groups(&mut self) {
+        let (allowances, mut network) = self.parts();
+        allowances.list_afresh(&mut network);
+        self.groups.forget_idle();
+    }
+
+    /// Closes a channel, whose calls must have been removed. With a `step` of −1, undoes that once.
+    pub fn count_failure(&mut self, channel: ChannelId, step: i32) {
+        self.mixes.count_failure(channel, step);
+        self.failures += step;
+        self.allowances.tell_limit(channel, &mut self.mixes);
+    }
+
+    /// Lets time pass for the links that measure.
+    pub fn measure(&mut self, seconds: f64) {
         for channel in self.setup.channels() {
             if self.mixes.advance(channel, seconds) {
-                for allowances in &mut self.allowances {
-                    allowances.set_loss(channel, self.mixes.loss(channel, allowances.scope));
-                }
+                self.cover(channel);
             }
         }
-        self.allowances.iter_mut().for_each(Allowances::review);
     }
 }

@@ -1,4 +1,4 @@
-//! The fast check against a plain one that rechecks every call.
+//! The check and the shortcut against a plain one that rechecks every call.
 
 use std::sync::Arc;
 
@@ -25,21 +25,30 @@ proptest! {
         let rule = if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd };
         let network = RandomNetwork::new(&mut rng, [Holding::Exponential { mean: 1.0 }; 3], false);
         let setup = Arc::new(network.setup(oracles, rule));
-        let (mut admission, mut plain, mut refused) = (AdmissionState::new(&setup, Seed(0)), PlainNetwork::new(&setup), 0);
+        let (mut admission, mut plain) = (AdmissionState::new(&setup, Seed(0)), PlainNetwork::new(&setup));
+        let (mut groups, mut refused) = (Vec::new(), 0);
         for _ in 0..1500 {
             if !plain.down.is_empty() && rng.random_bool(0.02) {
-                admission.mixes.repair(plain.down.swap_remove(rng.random_range(0..plain.down.len())));
+                admission.count_failure(plain.down.swap_remove(rng.random_range(0..plain.down.len())), -1);
             } else if has_failures && rng.random_bool(0.008) {
                 let failed = ChannelId::new(rng.random_range(0..setup.channels().len()));
-                let is_cut = |&mut (path, class): &mut _| setup.channels_of(path, class).any(|channel| channel == failed);
-                plain.calls.extract_if(.., is_cut).for_each(|(path, class)| admission.remove(path, class));
-                admission.mixes.fail(failed);
+                for place in (0..groups.len()).rev() {
+                    let (path, class) = plain.calls[place];
+                    if setup.channels_of(path, class).any(|channel| channel == failed) {
+                        plain.calls.swap_remove(place);
+                        admission.remove(groups.swap_remove(place));
+                    }
+                }
+                admission.count_failure(failed, 1);
                 plain.down.push(failed);
+            } else if rng.random_bool(0.005) {
+                admission.forget_idle_groups();
             }
-            if rng.random_range(0..150 + plain.calls.len()) < plain.calls.len() {
-                let (path, class) = plain.calls.swap_remove(rng.random_range(0..plain.calls.len()));
-                if !admission.change_at_once(path, class, false) {
-                    admission.remove(path, class);
+            if let place = rng.random_range(0..150 + groups.len()) && place < groups.len() {
+                plain.calls.swap_remove(place);
+                let group = groups.swap_remove(place);
+                if admission.has_fixed_rates() || !admission.shortcut::<false, true>().change::<-1>(group) {
+                    admission.remove(group);
                 }
                 continue;
             }
@@ -49,29 +58,46 @@ proptest! {
                 continue;
             }
             let trial = Trial::one(paths.nth(rng.random_range(0..paths.len())), ClassId::new(demand % 3));
-            if admission.is_ever_at_once() && rng.random_bool(0.7) && admission.change_at_once(trial.path, trial.class, true) {
-                prop_assert!(plain.admits(trial));
+            let is_feasible = plain.admits(trial);
+            if let Some(group) = admission.groups.find(trial.path, trial.class)
+                && rng.random_bool(0.7)
+                && if admission.has_fixed_rates() { admission.shortcut::<true, true>().change::<1>(group) } else { admission.shortcut::<false, true>().change::<1>(group) }
+            {
+                prop_assert!(is_feasible);
                 plain.calls.push((trial.path, trial.class));
+                groups.push(group);
                 continue;
             }
-            let admitted = admission.admits(trial);
-            prop_assert_eq!(admitted, admission.check(trial).ok());
-            prop_assert_eq!(admitted.is_some(), plain.admits(trial));
+            if admission.is_simple[trial.class] && rng.random() {
+                let (group, expected) = (admission.group(trial.path, trial.class), admission.admits(trial).map(drop));
+                prop_assert_eq!(expected.is_ok(), is_feasible);
+                if rng.random() {
+                    admission.keep_guarded(group);
+                }
+                prop_assert_eq!(admission.try_add(group), expected);
+                plain.calls.extend(is_feasible.then_some((trial.path, trial.class)));
+                groups.extend(is_feasible.then_some(group));
+                continue;
+            }
+            let (answer, seen) = (admission.admits(trial), admission.examine(trial));
+            prop_assert_eq!(answer.ok(), seen.sum.filter(|_| is_feasible));
+            prop_assert_eq!(seen.refusal.is_none(), is_feasible);
+            if let (Err(blamed), Some(Refusal::BreaksOther)) = (answer, seen.refusal) {
+                let mut at_fault: Vec<&Hop> = seen.hops.iter().filter(|hop| !plain.keeps_guarantees(&[hop.channel], Some(trial))).collect();
+                at_fault.sort_by(|a, b| b.loss_with.partial_cmp(&a.loss_with).unwrap());
+                prop_assert_eq!(blamed, at_fault[0].channel);
+            }
             if rng.random_bool(0.2) {
                 let three = Trial { calls: 3, ..trial };
-                prop_assert_eq!(admission.admits(three).is_some(), plain.admits(three));
-                let seen = admission.examine(trial);
-                let other_broken = seen.least_slack.is_some_and(|other| other.sum > other.guarantee);
-                prop_assert!(seen.refusal != Some(Refusal::BreaksOther) || other_broken);
-                prop_assert!(!(admitted.is_some() && other_broken));
+                prop_assert_eq!(admission.admits(three).is_ok(), plain.admits(three));
             }
-            if admitted.is_some() {
-                admission.add(trial.path, trial.class);
+            if is_feasible {
+                groups.push(admission.add(trial.path, trial.class));
                 plain.calls.push((trial.path, trial.class));
             } else {
                 refused += 1;
             }
         }
-        prop_assert!(refused > 0 && !plain.calls.is_empty());
+        prop_assert!(refused > 0 && !groups.is_empty());
     }
 }

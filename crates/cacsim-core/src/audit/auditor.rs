@@ -106,7 +106,7 @@ impl Observer for Auditor<'_> {
             |channel| (0, self.truth.at(admission.mixes.buffer(channel), admission.mixes.calls(channel), 0));
         self.channels = setup.channels().map(first_look).collect();
         let mut counts = FxHashMap::<(PathId, ClassId), u32>::default();
-        for alike in sample.calls().filter_map(|call| Some((call.path()?, call.class))) {
+        for alike in sample.calls() {
             *counts.entry(alike).or_default() += 1;
         }
         let mut counts: Vec<_> = counts.into_iter().collect();

@@ -8,5 +8,5 @@ mod shortest_paths;
 mod topology;
 
 pub use overlay::{Carrier, Channel, Over, Overlay};
-pub use routes::{Candidates, PathRule, Routes, UNROLLED};
+pub use routes::{Candidates, PathRule, Routes};
 pub use topology::{Direction, Link, Node, OracleChoice, Position, Topology, VirtualPath};

@@ -9,9 +9,6 @@ use super::{Channel, Overlay};
 use crate::ids::{ChannelId, PathId};
 use crate::limits;
 
-/// Hot code handles so many hops of a path without a loop, whose end the processor would mispredict.
-pub const UNROLLED: usize = 4;
-
 /// Enough to keep the threads busy, and few enough that their paths take little memory before they are stored.
 const TARGETS_AT_ONCE: usize = 16;
 
@@ -139,10 +136,6 @@ impl Routes {
     pub fn channels(&self, path: PathId) -> &[ChannelId] {
         let ends = &self.bounds[path.index()..path.index() + 2];
         &self.channels[ends[0] as usize..ends[1] as usize]
-    }
-
-    pub fn total_hops(&self) -> usize {
-        self.channels.len()
     }
 
     #[inline]

@@ -7,5 +7,5 @@ mod search;
 
 pub use counts::CountLaw;
 pub use erlang::{erlang_b, erlang_b_real};
-pub use random::{AliasTable, Rng, Seed, Words, exponential, pick};
+pub use random::{AliasTable, Rng, Seed, exponential, pick};
 pub use search::{bisect, last_true, root};

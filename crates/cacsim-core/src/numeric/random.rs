@@ -30,40 +30,6 @@ impl Seed {
     }
 }
 
-/// A generator's words, made ahead so that one can be taken or left without a branch.
-pub struct Words {
-    rng: Rng,
-    ahead: [u64; 256],
-    next: u8,
-}
-
-impl Words {
-    pub fn new(rng: Rng) -> Self {
-        let mut words = Self { rng, ahead: [0; 256], next: 0 };
-        refill(&mut words.ahead, &mut words.rng);
-        words
-    }
-
-    /// The next word. Unless it is `taken`, it comes again.
-    #[inline(always)]
-    pub fn next(&mut self, is_taken: bool) -> u64 {
-        let word = self.ahead[usize::from(self.next)];
-        let (next, is_spent) = self.next.overflowing_add(is_taken.into());
-        self.next = next;
-        if is_spent {
-            refill(&mut self.ahead, &mut self.rng);
-        }
-        word
-    }
-}
-
-#[cold]
-fn refill(words: &mut [u64; 256], rng: &mut Rng) {
-    for four in words.as_chunks_mut::<4>().0 {
-        *four = [rng.next_u64(), rng.next_u64(), rng.next_u64(), rng.next_u64()];
-    }
-}
-
 /// An exponential draw of mean 1.
 #[inline]
 pub fn exponential(rng: &mut Rng) -> f64 {

@@ -10,7 +10,6 @@ mod registry;
 mod request;
 mod shadow_price;
 mod sticky_random;
-mod tries;
 
 pub use channel_state::ChannelState;
 pub use myopic::Myopic;
@@ -18,4 +17,3 @@ pub use prospect::Prospect;
 pub use recorded_choices::RecordedChoices;
 pub use registry::{Router, Routing, RoutingKind};
 pub use request::{Offer, Request, RoutingPolicy, Tried, calls_to_fit};
-pub use tries::Tries;

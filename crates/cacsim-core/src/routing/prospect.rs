@@ -1,9 +1,7 @@
 //! All of a call's candidates at one look, for an agent that learns.
 
-use prefetch_index::prefetch_index;
-
 use super::request::Request;
-use crate::admission::{MOST_ROOM, Trial};
+use crate::admission::MOST_ROOM;
 
 /// What a candidate holds out for a call.
 #[derive(Clone, Copy, Debug)]
@@ -35,17 +33,15 @@ impl Request<'_, '_> {
     pub fn survey(&mut self, utilisations: &mut [f32], mut see: impl FnMut(usize, Prospect)) {
         assert_eq!(utilisations.len(), self.channels().len(), "a survey needs one place for each channel");
         self.admission.prefetch_losses(self.paths, self.class);
-        prefetch_index(&self.tries.made, self.path(0).index());
         self.admission.mixes.utilisations(utilisations);
         for (candidate, path) in self.paths.iter().enumerate() {
-            let (trial, mut busiest) = (Trial::one(path, self.class), 0f32);
-            let (sum, room) = self.admission.observe(
-                trial,
-                #[inline(always)]
-                |channel| busiest = if utilisations[channel] > busiest { utilisations[channel] } else { busiest },
-            );
-            let (hops, loss) = (self.admission.routes.hops(path), self.conclude(candidate, trial, sum));
-            see(candidate, Prospect { hops, loss, room: loss.map_or(0, |_| room), busiest });
+            let (loss, mut busiest) = (self.loss(candidate), 0f32);
+            let mut room = loss.map_or(0, |_| MOST_ROOM);
+            self.admission.setup.for_each_channel(path, self.class, |channel| {
+                busiest = if utilisations[channel] > busiest { utilisations[channel] } else { busiest };
+                room = if room > 0 { room.min(self.admission.room(channel, self.class)) } else { 0 };
+            });
+            see(candidate, Prospect { hops: self.admission.routes.hops(path), loss, room, busiest });
         }
     }
 }

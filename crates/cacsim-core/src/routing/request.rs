@@ -3,11 +3,11 @@
 use rand::RngExt;
 
 use super::channel_state::ChannelState;
-use super::tries::Tries;
 use crate::admission::{AdmissionState, Trial};
 use crate::ids::{ChannelId, ClassId, DemandId, PathId};
 use crate::network::{Candidates, Routes, Topology};
 use crate::numeric::{Rng, last_true};
+use crate::stats::Tally;
 use crate::traffic::Demands;
 
 /// Chooses among a call's candidate paths. Each replication gets a policy of its own, so it may keep state.
@@ -60,7 +60,8 @@ pub fn calls_to_fit(routes: &Routes, path: PathId, candidates: Candidates, reser
 pub struct Request<'a, 'scenario> {
     pub(crate) admission: &'a mut AdmissionState,
     pub(crate) rng: &'a mut Rng,
-    pub(crate) tries: &'a mut Tries,
+    /// For each channel, the tries that crossed it and those that it turned away.
+    pub(crate) tries: &'a mut [Tally],
     pub(crate) topology: &'scenario Topology,
     pub(crate) demands: &'scenario Demands,
     pub(crate) offer: Offer,
@@ -169,24 +170,19 @@ impl Request<'_, '_> {
     /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.
     #[inline(always)]
     pub fn loss(&mut self, candidate: usize) -> Option<f64> {
-        let trial = Trial::one(self.path(candidate), self.class);
-        let sum = self.admission.admits(trial);
-        self.conclude(candidate, trial, sum)
-    }
-
-    /// Counts a try, and holds the check's answer against the reservation.
-    #[inline(always)]
-    pub(super) fn conclude(&mut self, candidate: usize, trial: Trial, sum: Option<f64>) -> Option<f64> {
-        let is_new = !self.tried.holds(candidate);
-        self.tries.made[trial.path] += u64::from(is_new);
-        self.tried.insert(candidate);
-        let Some(sum) = sum else { return refuse(self.admission, self.tries, trial, is_new) };
+        let (trial, is_new) = (Trial::one(self.path(candidate), self.class), !self.tried.holds(candidate));
+        let mut answer = self.admission.admits(trial);
         let calls = calls_to_fit(&self.admission.routes, trial.path, self.paths, self.reservation);
-        if calls > 1 && !has_room(self.admission, Trial { calls, ..trial }) {
-            return refuse(self.admission, self.tries, Trial { calls, ..trial }, is_new);
+        if calls > 1 && answer.is_ok() {
+            answer = admits_many(self.admission, Trial { calls, ..trial }).and(answer);
         }
-        self.feasible.insert(candidate);
-        Some(sum)
+        // A path counts once, however often a policy asks about it.
+        if is_new {
+            self.admission.setup.for_each_channel(trial.path, self.class, |hop| self.tries[hop].offered += 1);
+            answer.err().into_iter().for_each(|blamed| self.tries[blamed].lost += 1);
+        }
+        self.tried.insert(candidate);
+        answer.ok().inspect(|_| self.feasible.insert(candidate))
     }
 
     /// Whether the call may take a candidate.
@@ -198,7 +194,9 @@ impl Request<'_, '_> {
     /// How many calls of this class, this one included, a candidate has room for.
     pub fn room(&mut self, candidate: usize) -> u32 {
         let (path, class) = (self.path(candidate), self.class);
-        last_true(4, crate::limits::CALLS_ON_LINK, |calls| has_room(self.admission, Trial { path, class, calls }))
+        last_true(4, crate::limits::CALLS_ON_LINK, |calls| {
+            admits_many(self.admission, Trial { path, class, calls }).is_ok()
+        })
     }
 
     #[inline]
@@ -225,12 +223,6 @@ impl Request<'_, '_> {
 }
 
 #[inline(never)]
-fn has_room(admission: &mut AdmissionState, trial: Trial) -> bool {
-    admission.admits(trial).is_some()
-}
-
-/// A path counts once, however often a policy asks about it.
-fn refuse(admission: &mut AdmissionState, tries: &mut Tries, trial: Trial, is_new: bool) -> Option<f64> {
-    tries.refused[admission.culprit(trial)?] += u64::from(is_new);
-    None
+fn admits_many(admission: &mut AdmissionState, trial: Trial) -> Result<f64, ChannelId> {
+    admission.admits(trial)
 }

@@ -1,4 +1,4 @@
-//! The engine with an event queue, for any holding time, changing load, failures and listed calls.
+//! The event queue, for any holding time, changing load, failures and listed calls.
 //!
 //! Ties break as people expect: calls end, then links fail or return, then calls arrive in the order listed.
 
@@ -8,29 +8,17 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::driver::Until;
+use super::events::{Call, CallHandler, Event, Events, Until};
 use super::scenario::{Failure, Scenario};
+use crate::admission::NO_GROUP;
 use crate::ids::DemandId;
 use crate::numeric::{AliasTable, Rng, Seed, exponential};
-
-pub enum Event {
-    Arrival {
-        demand: DemandId,
-        holding: f64,
-    },
-    /// With the slot that was given to `hold`.
-    Departure(u32),
-    Failure {
-        link: usize,
-    },
-    Repair {
-        link: usize,
-    },
-}
+use crate::traffic::Demands;
 
 /// An entry of the queue.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Due {
+    /// By its place among the calls.
     Departure(u32),
     /// By the entry in the scenario's failures.
     Repair(u32),
@@ -45,9 +33,15 @@ pub struct Calendar {
     queue: BinaryHeap<Reverse<(u64, Due)>>,
     /// The calls that an endless past would leave and that are yet to be offered, and the law of their demands.
     initial: Option<(u64, AliasTable)>,
+    /// A free place holds a call that is in no group.
+    pub calls: Vec<Call>,
+    free: Vec<u32>,
+    /// That of the call that arrived last.
+    holding: f64,
     /// When the warm-up ends.
     origin: f64,
     now: f64,
+    waited: f64,
     next_arrival: f64,
     listed_so_far: usize,
     rng: Rng,
@@ -61,8 +55,12 @@ impl Calendar {
             top_rate: scenario.arrival_rate(load) * scenario.profile.as_ref().map_or(1.0, |profile| profile.highest()),
             queue: BinaryHeap::new(),
             initial: None,
+            calls: Vec::new(),
+            free: Vec::new(),
+            holding: 0.0,
             origin: scenario.warmup_seconds(load),
             now: 0.0,
+            waited: 0.0,
             next_arrival: 0.0,
             listed_so_far: 0,
             rng: seed.named("calls").rng(),
@@ -91,24 +89,13 @@ impl Calendar {
         calendar
     }
 
-    /// Seconds since the warm-up.
-    pub fn time(&self) -> f64 {
-        self.now - self.origin
-    }
-
-    /// Schedules the end of the call that just arrived. No event is ever cancelled: a cut call stays as a ghost.
-    pub fn hold(&mut self, slot: u32, holding: f64) {
-        self.schedule(self.now + holding, Due::Departure(slot));
-    }
-
     /// Whether a further link fails at this very moment.
     pub fn is_failure_due(&self) -> bool {
         matches!(self.queue.peek(), Some(&Reverse((time, Due::Failure(_)))) if time == self.now.to_bits())
     }
 
-    /// The next event, if it comes before the stop. `wait` is told of the seconds that pass.
     #[inline]
-    pub fn next(&mut self, until: Until, mut wait: impl FnMut(f64)) -> Option<Event> {
+    fn next_event(&mut self, until: Until) -> Option<Event> {
         if self.initial.is_some() {
             return if until.calls > 0 { self.initial_call() } else { None };
         }
@@ -116,7 +103,7 @@ impl Calendar {
             let due = self.queue.peek().map(|&Reverse((bits, due))| (f64::from_bits(bits), due));
             let (due, end) = (due.filter(|&(time, _)| time <= self.next_arrival), self.origin + until.time);
             let time = due.map_or(self.next_arrival, |(time, _)| time).min(end);
-            wait(time - std::mem::replace(&mut self.now, time));
+            self.waited += time - std::mem::replace(&mut self.now, time);
             match due {
                 _ if time == end => return None,
                 None if until.calls == 0 => return None,
@@ -127,7 +114,10 @@ impl Calendar {
                 }
                 Some((_, due)) => {
                     self.queue.pop();
-                    return Some(self.happen(due));
+                    return Some(match due {
+                        Due::Departure(place) => Event::Departure(self.end(place)),
+                        Due::Repair(entry) | Due::Failure(entry) => self.fail_or_repair(due, entry),
+                    });
                 }
             }
         }
@@ -142,7 +132,7 @@ impl Calendar {
             self.initial = None;
             self.draw_arrival();
         }
-        Some(Event::Arrival { demand, holding })
+        Some(self.arrival(demand, holding))
     }
 
     /// Calls with a heavy tail would take ages to settle: those found at the start stay long, and keep the network as
@@ -178,22 +168,29 @@ impl Calendar {
         let arrival = if let Some(listed) = listed {
             let call = listed[self.listed_so_far];
             self.listed_so_far += 1;
-            Some(Event::Arrival { demand: call.demand, holding: call.holding })
+            Some((call.demand, call.holding))
         } else if profile.as_ref().is_none_or(|profile| self.rng.random::<f64>() * profile.highest() < factor) {
             let demand = demands.draw(self.rng.random());
-            Some(Event::Arrival { demand, holding: self.draw_holding(demand, false) })
+            Some((demand, self.draw_holding(demand, false)))
         } else {
             None
         };
         self.draw_arrival();
-        arrival
+        arrival.map(|(demand, holding)| self.arrival(demand, holding))
     }
 
-    fn happen(&mut self, due: Due) -> Event {
-        let entry = match due {
-            Due::Departure(slot) => return Event::Departure(slot),
-            Due::Repair(entry) | Due::Failure(entry) => entry,
-        };
+    fn arrival(&mut self, demand: DemandId, holding: f64) -> Event {
+        self.holding = holding;
+        Event::Arrival(demand)
+    }
+
+    fn end(&mut self, place: u32) -> Call {
+        self.free.push(place);
+        let call = &mut self.calls[place as usize];
+        std::mem::replace(call, Call { group: NO_GROUP, ..*call })
+    }
+
+    fn fail_or_repair(&mut self, due: Due, entry: u32) -> Event {
         let (link, up, down) = match self.scenario.failures[entry as usize] {
             Failure::Scheduled { link, lasts, .. } => (link, f64::INFINITY, lasts),
             Failure::Random { link, mtbf, mttr } => {
@@ -218,5 +215,40 @@ impl Calendar {
     fn schedule(&mut self, time: f64, due: Due) {
         let time = self.tidy(time);
         self.queue.push(Reverse((time.abs().to_bits(), due)));
+    }
+}
+
+impl Events for Calendar {
+    fn next(&mut self, until: &mut Until, demands: &Demands, mut handler: impl CallHandler) -> Option<Event> {
+        loop {
+            let event = self.next_event(*until)?;
+            match event {
+                Event::Arrival(demand) => {
+                    until.calls -= 1;
+                    let Some(call) = handler.arrive(demand) else { return Some(event) };
+                    self.hold(call, demands);
+                }
+                Event::Departure(call) if handler.depart(call) => {}
+                _ => return Some(event),
+            }
+        }
+    }
+
+    /// No event is ever cancelled: a call that is cut stays until its time. A refused one need not be held at all.
+    fn hold(&mut self, call: Call, _: &Demands) {
+        if call.group != NO_GROUP {
+            let place = self.free.pop().unwrap_or(self.calls.len() as u32);
+            self.calls.resize(self.calls.len().max(place as usize + 1), call);
+            self.calls[place as usize] = call;
+            self.schedule(self.now + self.holding, Due::Departure(place));
+        }
+    }
+
+    fn time(&self) -> f64 {
+        self.now - self.origin
+    }
+
+    fn take_wait(&mut self) -> f64 {
+        std::mem::take(&mut self.waited)
     }
 }

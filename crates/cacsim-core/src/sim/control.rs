@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use prefetch_index::prefetch_index;
+use rustc_hash::FxHashMap;
 
-use super::call::{Call, Decision};
-use super::observer::Observer;
+use super::events::{Call, CallHandler};
+use super::observer::{Decision, Observer};
 use super::scenario::{Policy, Scenario};
-use crate::admission::AdmissionState;
-use crate::ids::DemandId;
+use crate::admission::{AdmissionState, NO_GROUP, Shortcut};
+use crate::ids::{DemandId, GroupId, PathId};
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried, Tries, calls_to_fit};
+use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried};
 use crate::stats::Tally;
+
+/// A demand with more alternates gets a group for each only when a call tries it.
+const MOST_LINKED: usize = 16;
 
 /// Who chooses a call's path.
 #[derive(Clone, Copy)]
@@ -28,17 +31,48 @@ pub struct CallControl {
     router: Router,
     rng: Rng,
     is_warming_up: bool,
-    /// Whether links measure or VPs are resized.
-    is_elaborate: bool,
-    /// Offered and blocked, for each demand.
-    pub blocked: Vec<Tally>,
+    /// The calls that were decided, but for those rerouted.
+    numbered: u64,
+    /// Under myopic routing: for each demand, the group of its first candidate, once a call has come.
+    first_choices: Vec<GroupId>,
+    /// The demands that have one.
+    with_first_choice: Vec<DemandId>,
+    /// Offered and blocked, for each demand that had calls. In a large network, most have none.
+    pub blocked: FxHashMap<DemandId, Tally>,
     /// Those of the admitted calls, summed for each class.
     pub hops: Vec<u64>,
-    pub tries: Tries,
+    /// For each channel, the tries that crossed it and those that it turned away.
+    pub tries: Vec<Tally>,
     /// Cut by a failure and dropped, for each class.
     pub dropped: Vec<Tally>,
     /// For each channel, if any measures: the tries that needed an estimate, and those that found no evidence.
     pub fallbacks: Vec<Tally>,
+}
+
+/// The myopic policy, as far as the shortcut can take it.
+struct FirstFit<'a, const FIXED: bool, const COUNTS: bool> {
+    shortcut: Shortcut<'a, FIXED, COUNTS>,
+    first_choices: &'a [GroupId],
+    tries: &'a mut [Tally],
+    numbered: &'a mut u64,
+}
+
+impl<const FIXED: bool, const COUNTS: bool> CallHandler for FirstFit<'_, FIXED, COUNTS> {
+    #[inline(always)]
+    fn arrive(&mut self, demand: DemandId) -> Option<Call> {
+        let group = match *self.first_choices.get(demand.index())? {
+            first if self.shortcut.change::<1>(first) => first,
+            _ if self.tries.is_empty() => return None,
+            first => self.shortcut.overflow(first, |full| self.tries[full].lost += 1)?,
+        };
+        *self.numbered += 1;
+        Some(Call { group, demand, number: *self.numbered })
+    }
+
+    #[inline(always)]
+    fn depart(&mut self, call: Call) -> bool {
+        self.shortcut.change::<-1>(call.group) || call.group == NO_GROUP
+    }
 }
 
 /// Borrows only what a request needs, which leaves the router free to be called with it.
@@ -63,20 +97,22 @@ macro_rules! request {
 
 impl CallControl {
     pub(super) fn new(scenario: &Arc<Scenario>, policy: &Arc<Policy>, router: Router, seed: Seed) -> Self {
-        let measuring = if policy.setup.is_measured() { policy.setup.channels().len() } else { 0 };
+        let channels = policy.setup.channels().len();
         Self {
             scenario: scenario.clone(),
             policy: policy.clone(),
             admission: AdmissionState::new(&policy.setup, seed.named("sources")),
+            first_choices: vec![NO_GROUP; if let Router::Myopic = router { scenario.demands.list.len() } else { 0 }],
+            with_first_choice: Vec::new(),
             router,
             rng: seed.named("routing").rng(),
             is_warming_up: true,
-            is_elaborate: measuring > 0 || policy.setup.resizing.is_some(),
-            blocked: vec![Tally::default(); scenario.demands.list.len()],
+            numbered: 0,
+            blocked: FxHashMap::default(),
             hops: vec![0; scenario.classes.len()],
-            tries: Tries::new(&policy.setup),
+            tries: vec![Tally::default(); channels],
             dropped: vec![Tally::default(); scenario.classes.len()],
-            fallbacks: vec![Tally::default(); measuring],
+            fallbacks: vec![Tally::default(); if policy.setup.is_measured() { channels } else { 0 }],
         }
     }
 
@@ -84,69 +120,132 @@ impl CallControl {
         request!(self, offer)
     }
 
-    /// Routes a new call, and counts it.
+    /// The shortcut, for the calls that end, and unless the run `pauses` at each, for those that arrive.
     #[inline(always)]
-    pub(super) fn offer(&mut self, offer: Offer, chooser: Chooser, observer: &mut impl Observer) -> Call {
-        let call = self.route(offer, chooser, observer);
-        self.blocked[offer.demand] += Tally::one(call.path().is_none());
-        self.hops[call.class] += call.path().map_or(0, |path| self.admission.routes.hops(path) as u64);
-        call
+    pub(super) fn shortcut<const FIXED: bool, const COUNTS: bool>(&mut self, pauses: bool) -> impl CallHandler {
+        FirstFit::<FIXED, COUNTS> {
+            first_choices: if pauses { &[] } else { &self.first_choices },
+            // A link that is down takes the blame before one that is full.
+            tries: if self.admission.failures > 0 { &mut [] } else { &mut self.tries },
+            shortcut: self.admission.shortcut(),
+            numbered: &mut self.numbered,
+        }
     }
 
-    /// The same for a call that goes at once, if its path is known without asking a policy. `None` changes nothing.
+    /// Whether no one reads the counts of calls while the loop runs, and they follow from the rates in use.
+    pub(super) fn can_recount(&self) -> bool {
+        self.admission.has_fixed_rates() && self.scenario.classes.len() == 1 && matches!(self.router, Router::Myopic)
+    }
+
+    pub(super) fn numbered(&mut self, group: GroupId, demand: DemandId) -> Call {
+        self.numbered += 1;
+        Call { group, demand, number: self.numbered }
+    }
+
+    /// The myopic policy without a request, for a simple class. `None` leaves the call to the policy itself.
     #[inline(always)]
-    pub(super) fn offer_at_once(&mut self, demand: DemandId, chooser: Chooser) -> Option<Call> {
-        let candidate = match (chooser, &self.router) {
-            (Chooser::Caller(choice), _) => choice?,
-            (Chooser::Policy, Router::Myopic) => 0,
-            (Chooser::Policy, Router::Other(_)) => return None,
+    pub(super) fn first_fit(&mut self, demand: DemandId) -> Option<GroupId> {
+        let mut group = match *self.first_choices.get(demand.index())? {
+            NO_GROUP => self.link_first_choice(demand)?,
+            first => first,
         };
-        let (class, paths) = (self.scenario.demands.list[demand].class, self.admission.setup.table.candidates[demand]);
-        let path = (candidate < paths.len()).then(|| paths.nth(candidate))?;
-        let is_alone = calls_to_fit(&self.admission.routes, path, paths, self.policy.reservation) == 1;
-        if !(is_alone && self.admission.change_at_once(path, class, true)) {
-            return None;
+        let mut left = self.admission.setup.table.candidates[demand].len();
+        while let Err(blamed) = self.admission.try_add(group) {
+            left -= 1;
+            if left > 0 && self.policy.reservation > 0 {
+                self.admission.groups[group].refused -= 1;
+                return None;
+            }
+            self.tries[blamed].lost += 1;
+            if left == 0 {
+                return Some(NO_GROUP);
+            } else if self.admission.groups[group].next == NO_GROUP {
+                self.link_next(group);
+            }
+            group = self.admission.groups[group].next;
         }
-        self.count_admitted(demand, Call::new(class, Some(path)), 1);
-        Some(Call::new(class, Some(path)))
+        Some(group)
     }
 
-    /// Sends for the memory that a call of this demand would change on its first candidate.
+    #[cold]
+    fn link_first_choice(&mut self, demand: DemandId) -> Option<GroupId> {
+        let class = Some(self.scenario.demands.list[demand].class).filter(|&class| self.admission.is_simple[class])?;
+        let path = self.admission.setup.table.candidates[demand].iter().next()?;
+        self.limit_groups();
+        let group = self.admission.group(path, class);
+        self.admission.keep_guarded(group);
+        self.first_choices[demand] = group;
+        self.with_first_choice.push(demand);
+        let alternates = self.admission.setup.table.candidates[demand].len() - 1;
+        if self.admission.has_fixed_rates() && self.policy.reservation == 0 && alternates <= MOST_LINKED {
+            let (mut last, mut are_short) = (group, self.admission.groups[group].has_shortcut);
+            for _ in 0..alternates {
+                last = self.link_next(last);
+                self.admission.keep_guarded(last);
+                are_short &= self.admission.groups[last].has_shortcut;
+            }
+            self.admission.groups[group].has_short_alternates = are_short;
+        }
+        Some(group)
+    }
+
+    #[cold]
+    fn link_next(&mut self, group: GroupId) -> GroupId {
+        let (path, class) = (self.admission.groups[group].path, self.admission.groups[group].class);
+        self.admission.groups[group].next = self.admission.group(PathId::new(path.index() + 1), class);
+        self.admission.groups[group].next
+    }
+
     #[inline]
-    pub(super) fn prefetch(&self, demand: DemandId) {
-        prefetch_index(&self.blocked, demand.index());
-        if let Some(path) = self.admission.setup.table.candidates[demand].iter().next() {
-            prefetch_index(&self.tries.made, path.index());
-            self.admission.prefetch_path(path);
+    fn limit_groups(&mut self) {
+        if self.admission.groups.are_too_many() {
+            self.settle_counts();
+            self.with_first_choice.drain(..).for_each(|demand| self.first_choices[demand] = NO_GROUP);
+            self.admission.forget_idle_groups();
         }
     }
 
-    /// A call of this demand on its first candidate.
-    #[inline]
-    pub(super) fn first_choice(&self, demand: DemandId) -> Call {
-        Call::new(self.scenario.demands.list[demand].class, self.admission.setup.table.candidates[demand].iter().next())
-    }
-
-    /// Takes over, for each demand, the count of calls that a shortcut admitted on their first candidate.
-    pub(super) fn count_first_choices(&mut self, counts: &mut [u64]) {
-        for (demand, calls) in DemandId::all(self.blocked.len()).zip(counts.iter_mut().map(std::mem::take)) {
-            self.count_admitted(demand, self.first_choice(demand), calls);
+    /// Takes over the counts that the groups hold.
+    pub(super) fn settle_counts(&mut self) {
+        for &demand in &self.with_first_choice {
+            let (mut id, mut tally) = (self.first_choices[demand], Tally::default());
+            let candidates = self.admission.setup.table.candidates[demand].len();
+            for rank in 1..=candidates {
+                let group = &mut self.admission.groups[id];
+                let (admitted, refused) = (std::mem::take(&mut group.admitted), std::mem::take(&mut group.refused));
+                if admitted + refused == 0 || self.is_warming_up {
+                    id = group.next;
+                    continue;
+                }
+                let channels = self.admission.routes.channels(group.path);
+                channels.iter().for_each(|&channel| self.tries[channel].offered += admitted + refused);
+                self.hops[group.class] += admitted * channels.len() as u64;
+                let lost = if rank == candidates { refused } else { 0 };
+                (tally, id) = (Tally { offered: tally.offered + admitted + lost, lost }, group.next);
+            }
+            if tally.offered > 0 {
+                *self.blocked.entry(demand).or_default() += tally;
+            }
         }
     }
 
-    /// Counts so many calls, each admitted at its first try.
-    #[inline(always)]
-    fn count_admitted(&mut self, demand: DemandId, call: Call, calls: u64) {
-        self.blocked[demand].offered += calls;
-        if let Some(path) = call.path() {
-            self.tries.made[path] += calls;
-            self.hops[call.class] += calls * self.admission.routes.hops(path) as u64;
+    /// Routes a new call, and counts it.
+    #[inline(never)]
+    pub(super) fn offer(&mut self, offer: Offer, chooser: Chooser, observer: Option<&mut dyn Observer>) -> GroupId {
+        self.limit_groups();
+        let group = self.route(offer, chooser, observer);
+        if !self.is_warming_up {
+            *self.blocked.entry(offer.demand).or_default() += Tally::one(group == NO_GROUP);
         }
+        if let Some((path, class)) = self.admission.path_and_class(group) {
+            self.hops[class] += self.admission.routes.hops(path) as u64;
+        }
+        group
     }
 
     /// Finds a call its path and adds it.
     #[inline(always)]
-    pub(super) fn route(&mut self, offer: Offer, chooser: Chooser, observer: &mut impl Observer) -> Call {
+    pub(super) fn route(&mut self, offer: Offer, chooser: Chooser, observer: Option<&mut dyn Observer>) -> GroupId {
         let mut request = request!(self, offer);
         let (class, candidates) = (request.class, request.paths);
         let (choice, tried) = match (chooser, &mut self.router) {
@@ -155,58 +254,35 @@ impl CallControl {
             // A copy, so that the request need not live in memory on the myopic path.
             (Chooser::Policy, Router::Other(policy)) => consult(&mut **policy, Request { ..request }),
         };
-        let call = Call::new(class, choice.map(|candidate| candidates.nth(candidate)));
-        let decision = Decision { offer, call, candidates, tried };
-        if self.is_elaborate {
-            self.prepare(decision);
-        }
-        observer.decided(&decision, &self.admission);
-        if let Some(path) = call.path() {
-            self.admission.add(path, class);
-        }
-        call
-    }
-
-    #[inline(never)]
-    fn prepare(&mut self, decision: Decision) {
+        let path = choice.map(|candidate| candidates.nth(candidate));
+        let decision = Decision { offer, class, path, candidates, tried };
         if self.admission.mixes.is_measured() {
-            self.count_evidence(decision);
-        } else if let Some(path) = decision.call.path() {
-            self.admission.grow_for(path, decision.call.class);
+            self.count_evidence(&decision);
+        } else if let (Some(path), Some(_)) = (path, &self.admission.setup.resizing) {
+            self.admission.grow_for(path, class);
         }
+        observer.into_iter().for_each(|observer| observer.decided(&decision, &self.admission));
+        path.map_or(NO_GROUP, |path| self.admission.add(path, class))
     }
 
     /// Counts each hop of each path tried once, however often the policy asked about it.
-    fn count_evidence(&mut self, Decision { call, candidates, tried, .. }: Decision) {
+    fn count_evidence(&mut self, &Decision { class, candidates, tried, .. }: &Decision) {
         for (_, path) in candidates.iter().enumerate().filter(|&(rank, _)| tried.holds(rank)) {
-            for channel in self.admission.setup.channels_of(path, call.class) {
-                if let Some(has_evidence) = self.admission.mixes.has_evidence(channel, call.class) {
+            for channel in self.admission.setup.channels_of(path, class) {
+                if let Some(has_evidence) = self.admission.mixes.has_evidence(channel, class) {
                     self.fallbacks[channel] += Tally::one(!has_evidence);
                 }
             }
         }
     }
 
-    #[inline(always)]
-    pub(super) fn release(&mut self, call: Call) {
-        if let Some(path) = call.path() {
-            self.admission.remove(path, call.class);
-        }
-    }
-
-    /// The same, with a try of the shortcut first.
-    #[inline(always)]
-    pub(super) fn release_at_once(&mut self, call: Call) {
-        if !self.admission.change_at_once(call.path_or_beyond(), call.class, false) {
-            self.release(call);
-        }
-    }
-
     pub(super) fn end_warmup(&mut self) {
-        (self.is_warming_up, self.tries) = (false, Tries::new(&self.policy.setup));
+        self.settle_counts();
+        self.is_warming_up = false;
+        self.blocked.clear();
         self.hops.fill(0);
         self.admission.resizes.fill(0);
-        for tallies in [&mut self.blocked, &mut self.dropped, &mut self.fallbacks] {
+        for tallies in [&mut self.tries, &mut self.dropped, &mut self.fallbacks] {
             tallies.fill(Tally::default());
         }
     }

@@ -1,28 +1,25 @@
 //! Calls with exponential holding times need no event queue: the next event is an arrival or any one departure, in
 //! proportion to their rates.
 
+use std::hint::select_unpredictable;
+
 use rand::Rng as _;
 
-use super::moves::{Moves, UNIT_BITS, below};
+use super::events::{Call, CallHandler, Event, Events, Until};
 use super::scenario::Scenario;
-use crate::ids::{ClassId, DemandId};
 use crate::numeric::{Rng, Seed, exponential};
 use crate::traffic::{Demands, Holding};
+
+/// Rates are whole numbers, in which the shortest calls end at 2^this. Their sums are then exact.
+const UNIT_BITS: u32 = 36;
 
 /// A smaller whole number would round a rate by more than a millionth.
 const LEAST_RATE: f64 = (1 << 20) as f64;
 
-/// What happens between two arrivals.
-pub enum Step<C> {
-    /// So many seconds pass. Only a chain that keeps time says so.
-    Wait(f64),
-    Departure(C),
-}
-
-/// The calls, ghosts included, of the classes that share a mean holding time.
-struct Group<C> {
+/// The calls, refused ones included, of the classes that share a mean holding time.
+pub struct Cohort {
     rate: u64,
-    calls: Vec<C>,
+    pub calls: Vec<Call>,
 }
 
 struct Clock {
@@ -31,21 +28,22 @@ struct Clock {
     /// The whole-number rate of one event a second.
     unit: f64,
     time: f64,
+    waited: f64,
 }
 
-/// `C` is whatever its driver wants back when a call ends.
-pub struct JumpChain<C> {
+pub struct JumpChain {
     /// Shortest calls first.
-    groups: Vec<Group<C>>,
-    group_of: Vec<usize>,
+    pub cohorts: Vec<Cohort>,
+    cohort_of: Vec<usize>,
     arrival_rate: u64,
     departure_rate: u64,
     rng: Rng,
     clock: Option<Clock>,
-    pub warmup_calls: u64,
+    /// Whether the next event is known to be an arrival. The state there is as at a random time (PASTA).
+    is_at_arrival: bool,
 }
 
-impl<C> JumpChain<C> {
+impl JumpChain {
     /// `None` if the scenario needs a calendar.
     pub fn new(scenario: &Scenario, load: f64, seed: Seed, keeps_time: bool) -> Option<Self> {
         let mean = |holding: Holding| matches!(holding, Holding::Exponential { .. }).then_some(holding.mean());
@@ -56,11 +54,11 @@ impl<C> JumpChain<C> {
         let unit = distinct[0] * (1u64 << UNIT_BITS) as f64;
         let slowest = scenario.arrival_rate(load).min(1.0 / distinct[distinct.len() - 1]);
         (scenario.is_steady() && scenario.duration.is_none() && slowest * unit >= LEAST_RATE).then(|| Self {
-            groups: distinct
+            cohorts: distinct
                 .iter()
-                .map(|mean| Group { rate: (unit / mean).round() as u64, calls: Vec::new() })
+                .map(|mean| Cohort { rate: (unit / mean).round() as u64, calls: Vec::new() })
                 .collect(),
-            group_of: means.iter().map(|mean| distinct.partition_point(|other| other < mean)).collect(),
+            cohort_of: means.iter().map(|mean| distinct.partition_point(|other| other < mean)).collect(),
             arrival_rate: (scenario.arrival_rate(load) * unit).round() as u64,
             departure_rate: 0,
             rng: seed.named("calls").rng(),
@@ -68,121 +66,99 @@ impl<C> JumpChain<C> {
                 rng: seed.named("clock").rng(),
                 unit,
                 time: -scenario.warmup_seconds(load),
+                waited: 0.0,
             }),
-            warmup_calls: scenario.warmup_calls(load),
+            is_at_arrival: true,
         })
-    }
-
-    pub fn calls(&self) -> Vec<&[C]> {
-        self.groups.iter().map(|group| &group.calls[..]).collect()
-    }
-
-    /// Lends the chain out as copies, which can stay in registers.
-    #[inline(always)]
-    pub fn run<T>(&mut self, work: impl FnOnce(&mut Running<C>) -> T) -> T {
-        let mut running = Running {
-            groups: &mut self.groups,
-            group_of: &self.group_of,
-            arrival_rate: self.arrival_rate,
-            departure_rate: self.departure_rate,
-            rng: self.rng.clone(),
-            clock: self.clock.as_mut(),
-        };
-        let result = work(&mut running);
-        (self.rng, self.departure_rate) = (running.rng, running.departure_rate);
-        result
-    }
-
-    /// On an arrival, shows about where in its list lie the calls that the next draws would end.
-    #[inline(always)]
-    pub fn foresee(&self, draws: usize, mut see: impl FnMut(&[C], usize)) {
-        if let [only] = &self.groups[..] {
-            let (mut total, mut rng) = (self.arrival_rate + self.departure_rate + only.rate, self.rng.clone());
-            for _ in 0..draws {
-                let index = (below(total, rng.next_u64()) >> UNIT_BITS) as usize;
-                see(&only.calls, index.min(only.calls.len().saturating_sub(1)));
-                total = total.saturating_sub(only.rate);
-            }
-        }
-    }
-
-    /// Seconds since the warm-up; 0 if it keeps no time.
-    pub fn time(&self) -> f64 {
-        self.clock.as_ref().map_or(0.0, |clock| clock.time)
     }
 
     pub fn end_warmup(&mut self) {
         self.clock.iter_mut().for_each(|clock| clock.time = 0.0);
     }
 
-    /// The same chain as moves, if it is fresh, keeps no time, and has one mean holding time.
-    pub fn as_moves(&self) -> Option<Moves> {
-        (self.groups.len() == 1 && self.clock.is_none()).then(|| Moves::new(self.rng.clone(), self.arrival_rate))
+    /// The loop. It is compiled apart for a chain that keeps no time, and for one with a single cohort.
+    #[inline(never)]
+    fn run<const KEEPS_TIME: bool, const IS_SINGLE: bool>(
+        &mut self,
+        calls: &mut u64,
+        demands: &Demands,
+        mut handler: impl CallHandler,
+    ) -> Option<Event> {
+        // Copies can stay in registers.
+        let (mut rng, mut departure_rate, mut left) = (self.rng.clone(), self.departure_rate, *calls);
+        let (cohorts, mut is_at_arrival) = (&mut self.cohorts[..], self.is_at_arrival);
+        let event = 'events: loop {
+            while !is_at_arrival {
+                let total = self.arrival_rate + departure_rate;
+                if KEEPS_TIME && let Some(clock) = &mut self.clock {
+                    let seconds = exponential(&mut clock.rng) * clock.unit / total as f64;
+                    (clock.time, clock.waited) = (clock.time + seconds, clock.waited + seconds);
+                }
+                let point = ((u128::from(rng.next_u64()) * u128::from(total)) >> 64) as u64;
+                if point >= departure_rate {
+                    break;
+                }
+                let (cohort, index) = if IS_SINGLE { (0, point >> UNIT_BITS) } else { locate(cohorts, point) };
+                departure_rate -= if IS_SINGLE { 1 << UNIT_BITS } else { cohorts[cohort].rate };
+                let call = cohorts[cohort].calls.swap_remove(index as usize);
+                if !handler.depart(call) {
+                    break 'events Some(Event::Departure(call));
+                }
+            }
+            is_at_arrival = left == 0;
+            if is_at_arrival {
+                break None;
+            }
+            left -= 1;
+            let demand = demands.draw(rng.next_u64());
+            let cohort = &mut cohorts[if IS_SINGLE { 0 } else { self.cohort_of[demands.list[demand].class] }];
+            // Growing the list is left to `hold`, so that this loop calls nothing.
+            if cohort.calls.len() == cohort.calls.capacity() {
+                break Some(Event::Arrival(demand));
+            }
+            let Some(call) = handler.arrive(demand) else { break Some(Event::Arrival(demand)) };
+            cohort.calls.push(call);
+            departure_rate += if IS_SINGLE { 1 << UNIT_BITS } else { cohort.rate };
+        };
+        (self.rng, self.departure_rate, self.is_at_arrival, *calls) = (rng, departure_rate, is_at_arrival, left);
+        event
     }
 }
 
-pub struct Running<'a, C> {
-    groups: &'a mut [Group<C>],
-    group_of: &'a [usize],
-    arrival_rate: u64,
-    departure_rate: u64,
-    rng: Rng,
-    clock: Option<&'a mut Clock>,
+/// The cohort and the place of the call whose share of the departure rate holds `point`.
+#[inline(always)]
+fn locate(cohorts: &[Cohort], point: u64) -> (usize, u64) {
+    let (mut place, mut start, mut end) = (0, 0, 0);
+    for cohort in &cohorts[..cohorts.len() - 1] {
+        end += cohort.rate * cohort.calls.len() as u64;
+        (place, start) = (place + usize::from(point >= end), select_unpredictable(point >= end, end, start));
+    }
+    (place, (point - start) / cohorts[place].rate)
 }
 
-impl<C> Running<'_, C> {
-    pub fn time(&self) -> f64 {
+impl Events for JumpChain {
+    #[inline(always)]
+    fn next(&mut self, until: &mut Until, demands: &Demands, handler: impl CallHandler) -> Option<Event> {
+        match (&self.clock, self.cohorts.len()) {
+            (None, 1) => self.run::<false, true>(&mut until.calls, demands, handler),
+            (None, _) => self.run::<false, false>(&mut until.calls, demands, handler),
+            (Some(_), _) => self.run::<true, false>(&mut until.calls, demands, handler),
+        }
+    }
+
+    #[inline]
+    fn hold(&mut self, call: Call, demands: &Demands) {
+        let cohort = &mut self.cohorts[self.cohort_of[demands.list[call.demand].class]];
+        cohort.calls.push(call);
+        self.departure_rate += cohort.rate;
+    }
+
+    #[inline]
+    fn time(&self) -> f64 {
         self.clock.as_ref().map_or(0.0, |clock| clock.time)
     }
 
-    /// The demand of the call that arrives now.
-    #[inline(always)]
-    pub fn arrive(&mut self, demands: &Demands) -> DemandId {
-        demands.draw(self.rng.next_u64())
+    fn take_wait(&mut self) -> f64 {
+        self.clock.as_mut().map_or(0.0, |clock| std::mem::take(&mut clock.waited))
     }
-
-    /// Keeps the call that just arrived until it ends.
-    #[inline(always)]
-    pub fn hold(&mut self, class: ClassId, call: C) {
-        let group = match &mut self.groups[..] {
-            [only] => only,
-            groups => &mut groups[self.group_of[class]],
-        };
-        group.calls.push(call);
-        self.departure_rate += group.rate;
-    }
-
-    /// Stops on the brink of the next arrival. The state there is as at a random time (PASTA).
-    #[inline(always)]
-    pub fn run_to_arrival(&mut self, mut handle: impl FnMut(Step<C>)) {
-        loop {
-            let total = self.arrival_rate + self.departure_rate;
-            if let Some(clock) = &mut self.clock {
-                let wait = exponential(&mut clock.rng) * clock.unit / total as f64;
-                clock.time += wait;
-                handle(Step::Wait(wait));
-            }
-            let point = below(total, self.rng.next_u64());
-            if point >= self.departure_rate {
-                return;
-            }
-            let (group, index) = locate(self.groups, point);
-            self.departure_rate -= group.rate;
-            handle(Step::Departure(group.calls.swap_remove(index)));
-        }
-    }
-}
-
-/// The call whose share of the departure rate holds `point`.
-#[inline(always)]
-fn locate<C>(groups: &mut [Group<C>], mut point: u64) -> (&mut Group<C>, usize) {
-    if let [only] = groups {
-        return (only, (point >> UNIT_BITS) as usize);
-    }
-    let mut group = 0;
-    while let Some(beyond) = point.checked_sub(groups[group].rate * groups[group].calls.len() as u64) {
-        (point, group) = (beyond, group + 1);
-    }
-    let index = (point / groups[group].rate) as usize;
-    (&mut groups[group], index)
 }

@@ -1,21 +1,36 @@
 //! How audits, timelines and explanations watch a run without the engine knowing of them.
 
-use super::call::{Call, Decision};
+use super::events::Call;
 use crate::admission::AdmissionState;
+use crate::ids::{ClassId, PathId};
+use crate::network::Candidates;
+use crate::routing::{Offer, Tried};
+
+/// What became of an offer.
+#[derive(Clone, Copy)]
+pub struct Decision {
+    pub offer: Offer,
+    pub class: ClassId,
+    /// `None` if the call was refused.
+    pub path: Option<PathId>,
+    pub candidates: Candidates,
+    /// Those that the routing policy checked.
+    pub tried: Tried,
+}
 
 /// The network at the `index`th of `of` moments, spread evenly over the measured part of a run.
 pub struct Sample<'a> {
     pub index: usize,
     pub of: usize,
     pub admission: &'a AdmissionState,
-    /// Ghosts included.
+    /// With those that hold no path.
     pub(super) calls: Vec<&'a [Call]>,
 }
 
 impl Sample<'_> {
-    /// The calls in progress.
-    pub fn calls(&self) -> impl Iterator<Item = Call> {
-        self.calls.iter().copied().flatten().copied().filter(|call| call.path().is_some())
+    /// The path and class of each call in progress.
+    pub fn calls(&self) -> impl Iterator<Item = (PathId, ClassId)> {
+        self.calls.iter().copied().flatten().filter_map(|call| self.admission.path_and_class(call.group))
     }
 }
 
@@ -27,7 +42,9 @@ pub trait Observer {
     }
 
     /// Whether `decided` is also to be told of calls that are not counted: those placed by hand, or rerouted.
-    const SEES_UNCOUNTED: bool = false;
+    fn sees_uncounted(&self) -> bool {
+        false
+    }
 
     /// A new call was given its path or refused, and has not yet been added.
     fn decided(&mut self, _decision: &Decision, _ledger: &AdmissionState) {}

@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
-use super::batch::Batch;
 use super::calendar::Calendar;
 use super::control::CallControl;
-use super::driver::{Driver, Until};
-use super::first_fit::FirstFit;
+use super::events::Until;
 use super::jump_chain::JumpChain;
-use super::observer::{Observer, Sample};
+use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
-use super::stepper::{Engine, Stepper};
+use super::simulation::{EventSource, Simulation};
 use crate::ids::DemandId;
 use crate::numeric::Seed;
-use crate::routing::{Router, RoutingKind};
+use crate::routing::Router;
 use crate::stats::Tally;
 
 /// The warm-up stops to report after so many calls for each channel.
@@ -49,27 +47,53 @@ pub struct Replication {
 }
 
 impl Replication {
-    pub fn run(&self, router: Router, observer: &mut impl Observer) -> ReplicationCounts {
-        let (control, policy) = (self.control(router), &self.policy);
-        let keeps_time = observer.sees_decisions() || self.needs_time();
-        let Some(chain) = JumpChain::new(&self.scenario, self.load, self.streams(), keeps_time) else {
-            return self.drive(Stepper::new(control, self.calendar()), observer);
-        };
-        let takes_first = policy.routing.kind == RoutingKind::TakesFirstFeasible;
-        let batch = Batch::new(control, chain, observer.sees_decisions());
-        match batch.chain.as_moves().filter(|_| takes_first && batch.may_go_at_once()) {
-            Some(moves) => self.drive(FirstFit::new(batch.control, moves, batch.chain.warmup_calls), observer),
-            None => self.drive(batch, observer),
+    pub fn run(&self, router: Router, observer: &mut dyn Observer) -> ReplicationCounts {
+        let mut simulation = self.start(router, observer.sees_decisions(), observer);
+        let (samples, (warmup, length), mut first_half) = (self.samples(), self.length(), Tally::default());
+        let warm = warmup as f64 / length as f64;
+        for (step, until) in (0..).map_while(|step| Some((step, self.stop(step)?))) {
+            if observer.has_seen_enough() {
+                break;
+            }
+            simulation.run(until, observer);
+            if step % 2 == 0 {
+                observer.sample(&simulation.sample(step / 2, samples));
+            }
+            if step + 1 == samples {
+                simulation.control.settle_counts();
+                first_half = simulation.control.blocked.values().copied().sum();
+            }
+            observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
+        simulation.control.settle_counts();
+        let CallControl { admission, blocked, hops, tries, dropped, fallbacks, .. } = simulation.control;
+        let mut demands = Vec::from_iter(blocked);
+        demands.sort_unstable_by_key(|&(demand, _)| demand);
+        ReplicationCounts { demands, first_half, hops, resizes: admission.resizes, tries, dropped, fallbacks }
     }
 
-    /// The replication at the end of its warm-up, to be stepped through its [`stop`](Self::stop)s.
-    pub fn stepper(&self, shows_time: bool, observer: &mut impl Observer) -> Stepper {
-        let chain = JumpChain::new(&self.scenario, self.load, self.streams(), shows_time || self.needs_time());
-        let engine = chain.map_or_else(|| self.calendar(), |chain| Engine::JumpChain { chain, is_at_arrival: true });
-        let mut stepper = Stepper::new(self.control(self.policy.routing.start()), engine);
-        self.warm_up(&mut stepper, observer);
-        stepper
+    /// The replication at the end of its warm-up, to be run through its [`stop`](Self::stop)s.
+    pub fn start(&self, router: Router, shows_time: bool, observer: &mut dyn Observer) -> Simulation {
+        // The policy has no part in the seed, so that every policy meets the same calls.
+        let (scenario, seed) = (&self.scenario, Seed(self.seed).with(self.load.to_bits()).with(self.number));
+        let keeps_time = shows_time || self.policy.setup.is_measured() || self.policy.routing.kind.reads_clock();
+        let (expected, length) = self.length();
+        let (events, end) = match JumpChain::new(scenario, self.load, seed, keeps_time) {
+            Some(chain) => (EventSource::JumpChain(chain), Until::calls(expected)),
+            None => (EventSource::Calendar(Calendar::new(scenario, self.load, seed)), Until::time(0.0)),
+        };
+        let mut simulation = Simulation::new(CallControl::new(scenario, &self.policy, router, seed), events);
+        let (stride, mut done) = (WARMUP_STRIDE * (1 + self.policy.setup.channels().len() as u64), 0);
+        while !observer.has_seen_enough() {
+            let offered = simulation.run(Until { calls: stride.min(end.calls - done), ..end }, &mut ());
+            done += offered;
+            observer.reached(done.min(expected) as f64 / length as f64);
+            if offered < stride {
+                break;
+            }
+        }
+        simulation.end_warmup();
+        simulation
     }
 
     /// The `step`th stop of the measured run, counted from 0; `None` past its end.
@@ -91,77 +115,10 @@ impl Replication {
         (warmup, warmup.saturating_add(measured))
     }
 
-    fn needs_time(&self) -> bool {
-        self.policy.setup.is_measured() || self.policy.routing.kind.reads_clock()
-    }
-
-    /// The policy has no part in the seed, so that every policy meets the same calls.
-    fn streams(&self) -> Seed {
-        Seed(self.seed).with(self.load.to_bits()).with(self.number)
-    }
-
-    fn control(&self, router: Router) -> CallControl {
-        CallControl::new(&self.scenario, &self.policy, router, self.streams())
-    }
-
-    fn calendar(&self) -> Engine {
-        Engine::Calendar(Calendar::new(&self.scenario, self.load, self.streams()))
-    }
-
     /// Enough for means to a part in a thousand, and few enough to cost little beside the calls.
     fn samples(&self) -> usize {
         let channels = self.policy.setup.channels().len().max(1);
         let affordable = if self.scenario.duration.is_some() { 2_000_000 } else { self.calls as usize / 4 };
         (affordable / channels / 600).clamp(1, 8) * 600
-    }
-
-    fn warm_up(&self, driver: &mut impl Driver, observer: &mut impl Observer) {
-        let (end, (expected, length)) = (driver.warmup(), self.length());
-        let (stride, mut done) = (WARMUP_STRIDE * (1 + self.policy.setup.channels().len() as u64), 0);
-        while !observer.has_seen_enough() {
-            let offered = driver.run(Until { calls: stride.min(end.calls - done), ..end }, &mut ());
-            done += offered;
-            observer.reached(done.min(expected) as f64 / length as f64);
-            if offered < stride {
-                break;
-            }
-        }
-        driver.end_warmup();
-    }
-
-    fn drive(&self, mut driver: impl Driver, observer: &mut impl Observer) -> ReplicationCounts {
-        self.warm_up(&mut driver, observer);
-        let (samples, (warmup, length), mut first_half) = (self.samples(), self.length(), Tally::default());
-        let warm = warmup as f64 / length as f64;
-        for (step, until) in (0..).map_while(|step| Some((step, self.stop(step)?))) {
-            if observer.has_seen_enough() {
-                break;
-            }
-            driver.run(until, observer);
-            if step % 2 == 0 {
-                let admission = driver.admission();
-                observer.sample(&Sample { index: step / 2, of: samples, admission, calls: driver.calls() });
-            }
-            if step + 1 == samples {
-                first_half = driver.counted().blocked.iter().copied().sum();
-            }
-            observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
-        }
-        let CallControl { admission, blocked, hops, tries, dropped, fallbacks, .. } = driver.counted();
-        ReplicationCounts {
-            demands: self
-                .scenario
-                .demands
-                .ids()
-                .zip(blocked.iter().copied())
-                .filter(|(_, tally)| tally.offered > 0)
-                .collect(),
-            first_half,
-            hops: hops.clone(),
-            resizes: admission.resizes.clone(),
-            tries: tries.by_channel(&self.policy.setup, &self.scenario.demands),
-            dropped: dropped.clone(),
-            fallbacks: fallbacks.clone(),
-        }
     }
 }

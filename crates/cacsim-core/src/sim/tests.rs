@@ -1,20 +1,18 @@
-//! Every driver against the plain check, call by call, on random networks.
+//! The loop, running, observed and stepped, against the plain check, call by call, on random networks.
 
 use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::batch::Batch;
-use super::calendar::{Calendar, Event};
+use super::calendar::Calendar;
 use super::control::CallControl;
-use super::driver::Driver;
-use super::first_fit::FirstFit;
-use super::jump_chain::{JumpChain, Step};
-use super::stepper::Engine;
+use super::events::{Event, Events};
+use super::jump_chain::JumpChain;
+use super::simulation::EventSource;
 use super::*;
 use crate::admission::reference::{ORACLE_SETS, PlainNetwork, RandomNetwork};
 use crate::admission::{AdmissionState, Rule, Trial};
-use crate::ids::{ChannelId, ClassId, DemandId, PathId};
+use crate::ids::{ClassId, DemandId, GroupId, PathId};
 use crate::numeric::Seed;
 use crate::oracle::Buffer;
 use crate::routing::{Router, Routing};
@@ -76,45 +74,28 @@ impl RandomRun {
         }
     }
 
-    fn control(&self) -> CallControl {
-        CallControl::new(&self.scenario, &self.policy, Router::Myopic, self.seed)
+    fn events(&self) -> EventSource {
+        let calendar = || EventSource::Calendar(Calendar::new(&self.scenario, self.load, self.seed));
+        JumpChain::new(&self.scenario, self.load, self.seed, false).map_or_else(calendar, EventSource::JumpChain)
     }
 
-    fn chain<C>(&self) -> Option<JumpChain<C>> {
-        JumpChain::new(&self.scenario, self.load, self.seed, false)
+    fn simulation(&self) -> Simulation {
+        let mut control = CallControl::new(&self.scenario, &self.policy, Router::Myopic, self.seed);
+        control.end_warmup();
+        Simulation::new(control, self.events())
     }
 
-    fn stepper(&self) -> Stepper {
-        let calendar = || Engine::Calendar(Calendar::new(&self.scenario, self.load, self.seed));
-        let engine = self.chain().map_or_else(calendar, |chain| Engine::JumpChain { chain, is_at_arrival: true });
-        Stepper::new(self.control(), engine)
-    }
-
-    /// From an engine alone, with no network.
-    fn arrivals(&self) -> Vec<Arrival> {
+    /// From a source of events alone, with no network.
+    fn arrivals(&self, mut events: impl Events) -> Vec<Arrival> {
         let (demands, mut arrivals) = (&self.scenario.demands, Vec::<Arrival>::new());
-        if let Some(mut chain) = self.chain::<usize>() {
-            chain.run(|chain| {
-                for number in 0..CALLS {
-                    arrivals.push((chain.arrive(demands), Vec::new()));
-                    chain.hold(demands.list[arrivals[number].0].class, number);
-                    chain.run_to_arrival(|step| {
-                        if let Step::Departure(call) = step {
-                            arrivals[number].1.push(call);
-                        }
-                    });
-                }
-            });
-            return arrivals;
-        }
-        let mut calendar = Calendar::new(&self.scenario, self.load, self.seed);
-        while let Some(event) = calendar.next(Until::calls((CALLS - arrivals.len()) as u64), |_| {}) {
+        let mut until = Until::calls(CALLS as u64);
+        while let Some(event) = events.next(&mut until, demands, ()) {
             match event {
-                Event::Arrival { demand, holding } => {
-                    calendar.hold(arrivals.len() as u32, holding);
+                Event::Arrival(demand) => {
+                    events.hold(Call { group: GroupId::new(1), demand, number: arrivals.len() as u64 }, demands);
                     arrivals.push((demand, Vec::new()));
                 }
-                Event::Departure(call) => arrivals.last_mut().unwrap().1.push(call as usize),
+                Event::Departure(call) => arrivals.last_mut().unwrap().1.push(call.number as usize),
                 _ => unreachable!("no link fails here"),
             }
         }
@@ -134,10 +115,14 @@ impl RandomRun {
 
     /// The state after each call and the departures that follow it, and how many calls were refused.
     fn expected(&self) -> (Vec<Snapshot>, usize) {
-        let (mut plain, mut watched) = (PlainNetwork::new(&self.policy.setup), self.stepper());
+        let (mut plain, mut watched) = (PlainNetwork::new(&self.policy.setup), self.simulation());
         let mut taken = Vec::<Option<(PathId, ClassId)>>::new();
         let (mut tallies, mut states) = (vec![Tally::default(); self.scenario.demands.list.len()], Vec::new());
-        for (demand, departures) in self.arrivals() {
+        let arrivals = match self.events() {
+            EventSource::JumpChain(chain) => self.arrivals(chain),
+            EventSource::Calendar(calendar) => self.arrivals(calendar),
+        };
+        for (demand, departures) in arrivals {
             let (class, mut path) = (self.scenario.demands.list[demand].class, self.first_feasible(&plain, demand));
             let mut decided = LastDecision::default();
             watched.run(Until::calls(1), &mut decided);
@@ -151,7 +136,8 @@ impl RandomRun {
             tallies[demand] += Tally::one(path.is_none());
             taken.push(path.map(|path| (path, class)));
             departures.into_iter().for_each(|call| taken[call] = None);
-            (plain.calls, plain.buffers) = (taken.iter().flatten().copied().collect(), buffers(watched.admission()));
+            (plain.calls, plain.buffers) =
+                (taken.iter().flatten().copied().collect(), buffers(&watched.control.admission));
             if self.is_monotone {
                 assert!(plain.keeps_guarantees(&Vec::from_iter(self.policy.setup.channels()), None));
             }
@@ -196,7 +182,7 @@ impl Observer for LastDecision {
     }
 
     fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
-        *self = Self { path: decision.call.path(), buffers: buffers(admission) };
+        *self = Self { path: decision.path, buffers: buffers(admission) };
     }
 }
 
@@ -204,55 +190,58 @@ fn buffers(admission: &AdmissionState) -> Vec<Buffer> {
     admission.setup.channels().map(|channel| *admission.mixes.buffer(channel)).collect()
 }
 
-fn assert_follows(name: &str, mut driver: impl Driver, expected: &[Snapshot]) {
+/// `step` takes the simulation past one call.
+fn assert_follows(name: &str, mut simulation: Simulation, expected: &[Snapshot], step: impl Fn(&mut Simulation)) {
     for (call, expected) in expected.iter().enumerate() {
-        driver.run(Until::calls(1), &mut ());
-        let CallControl { admission, blocked, .. } = driver.counted();
-        let mixes =
-            admission.setup.channels().map(|channel: ChannelId| admission.mixes.calls(channel).to_vec()).collect();
-        assert_eq!(
-            Snapshot { mixes, buffers: buffers(admission), tallies: blocked.clone() },
-            *expected,
-            "{name}, call {call}"
-        );
+        step(&mut simulation);
+        simulation.control.settle_counts();
+        let CallControl { admission, blocked, scenario, .. } = &simulation.control;
+        let mixes = admission.setup.channels().map(|channel| admission.mixes.calls(channel).to_vec()).collect();
+        let tallies = scenario.demands.ids().map(|demand| blocked.get(&demand).copied().unwrap_or_default()).collect();
+        assert_eq!(Snapshot { mixes, buffers: buffers(admission), tallies }, *expected, "{name}, call {call}");
     }
 }
 
-fn hold_every_driver(holdings: [Holding; 3], resizes: bool) {
+/// As an agent would, which asks about every candidate before it takes the first feasible one.
+fn choose_by_hand(simulation: &mut Simulation) {
+    let mut until = Until::calls(1);
+    while simulation.run_to_offer(&mut until, true, &mut ()) {
+        let mut request = simulation.control.request(simulation.offer().unwrap());
+        let choice = (0..request.candidates()).rev().filter(|&candidate| request.is_feasible(candidate)).min();
+        simulation.decide(Chooser::Caller(choice), &mut ());
+    }
+}
+
+fn hold_against_plain_check(holdings: [Holding; 3], resizes: bool) {
     let (mut refused, mut grown) = (0, 0);
     for number in 0..3 * ORACLE_SETS.len() {
         let case = RandomRun::new(number, holdings, resizes);
         let (expected, lost) = case.expected();
         refused += lost;
         grown += expected.iter().filter(|state| state.buffers != expected[0].buffers).count();
-        assert_follows("stepper", case.stepper(), &expected);
-        let Some(chain) = case.chain() else { continue };
-        let batch = Batch::new(case.control(), chain, false);
-        if let Some(moves) = batch.chain.as_moves().filter(|_| batch.may_go_at_once()) {
-            assert_follows("first fit", FirstFit::new(case.control(), moves, 0), &expected);
-        }
-        assert_follows("batch or circuits", batch, &expected);
+        assert_follows("running", case.simulation(), &expected, |run| _ = run.run(Until::calls(1), &mut ()));
+        assert_follows("stepped", case.simulation(), &expected, choose_by_hand);
     }
     assert!(refused > 1000 && (grown > 1000) == resizes, "{refused} refused, {grown} grown");
 }
 
 #[test]
 fn with_equal_holding_times() {
-    hold_every_driver(EQUAL, false);
+    hold_against_plain_check(EQUAL, false);
 }
 
 #[test]
 fn with_unequal_holding_times() {
-    hold_every_driver(UNEQUAL, false);
+    hold_against_plain_check(UNEQUAL, false);
 }
 
 #[test]
 fn with_an_event_queue() {
-    hold_every_driver(NOT_EXPONENTIAL, false);
+    hold_against_plain_check(NOT_EXPONENTIAL, false);
 }
 
 #[test]
 fn with_resizing() {
-    hold_every_driver(EQUAL, true);
-    hold_every_driver(UNEQUAL, true);
+    hold_against_plain_check(EQUAL, true);
+    hold_against_plain_check(UNEQUAL, true);
 }

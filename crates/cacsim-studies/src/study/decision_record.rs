@@ -73,10 +73,10 @@ pub fn records(replication: &Replication, filter: &CallFilter) -> Vec<DecisionRe
     let (policy, mut records) = (&replication.policy, Vec::new());
     watch(replication, policy.routing.start(), |number, decision, admission| {
         let (from, to) = replication.scenario.demands.ends(decision.offer.demand);
-        let conditions = [(filter.from, from), (filter.to, to), (filter.class, decision.call.class.index())];
+        let conditions = [(filter.from, from), (filter.to, to), (filter.class, decision.class.index())];
         if conditions.iter().all(|&(wanted, found)| wanted.is_none_or(|wanted| wanted == found))
             && (filter.numbers.is_empty() || filter.numbers.contains(&number))
-            && (!filter.blocked_only || decision.call.path().is_none())
+            && (!filter.blocked_only || decision.path.is_none())
         {
             records.push(DecisionRecord::of(number, decision, admission, policy));
         }
@@ -87,15 +87,15 @@ pub fn records(replication: &Replication, filter: &CallFilter) -> Vec<DecisionRe
 
 impl DecisionRecord {
     pub fn of(number: u64, decision: &Decision, admission: &AdmissionState, policy: &Policy) -> Self {
-        let Decision { offer, call, candidates: paths, tried } = *decision;
-        let (class, taken) = (call.class, call.path());
+        let Decision { offer, class, path: taken, candidates: paths, tried } = *decision;
         let listed = paths.iter().enumerate().filter(|&(rank, path)| rank < MOST_CANDIDATES || taken == Some(path));
         let candidates: Vec<CandidateRecord> = listed
             .map(|(rank, path)| {
                 let examination = admission.examine(Trial::one(path, class));
                 let calls = calls_to_fit(&admission.routes, path, paths, policy.reservation);
-                let is_reserved =
-                    examination.refusal.is_none() && admission.check(Trial { path, class, calls }).is_err();
+                let is_reserved = calls > 1
+                    && examination.refusal.is_none()
+                    && admission.examine(Trial { path, class, calls }).refusal.is_some();
                 CandidateRecord { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination }
             })
             .collect();

@@ -81,7 +81,7 @@ impl Observer for Timeline {
 
     #[inline]
     fn decided(&mut self, decision: &Decision, _: &AdmissionState) {
-        self.bin(decision.offer.time).blocked += Tally::one(decision.call.path().is_none());
+        self.bin(decision.offer.time).blocked += Tally::one(decision.path.is_none());
     }
 
     fn dropped(&mut self, time: f64) {

@@ -64,7 +64,7 @@ impl Replay {
         {
             rerun(strictest).watch(|number, decision, _| {
                 start = if number < EARLY { 1 } else { number - LEAD };
-                decision.call.path().is_some() && number < LATEST_START
+                decision.path.is_some() && number < LATEST_START
             });
         }
         let take = |policy| PolicyReplay::record(&rerun(policy), start, DETAIL / policies.len());

@@ -1,0 +1,256 @@
+//! The one loop, which hands events to call control. It runs on to a stop, or pauses at each call for its caller.
+
+use std::collections::VecDeque;
+
+use super::calendar::Calendar;
+use super::control::{CallControl, Chooser};
+use super::events::{Call, Event, Events, Until};
+use super::jump_chain::JumpChain;
+use super::observer::{Observer, Sample};
+use super::scenario::OnFailure;
+use crate::admission::NO_GROUP;
+use crate::ids::{ChannelId, DemandId, GroupId};
+use crate::routing::Offer;
+use crate::stats::Tally;
+
+pub enum EventSource {
+    JumpChain(JumpChain),
+    Calendar(Calendar),
+}
+
+/// Where a call is held: its list, and its place there. No call moves while any waits.
+type Seat = (usize, usize);
+
+/// A call that has not been decided yet.
+#[derive(Clone, Copy, PartialEq)]
+enum Waiting {
+    Arrival,
+    ByHand,
+    /// It was cut by a failure.
+    Reroute(Seat),
+}
+
+pub struct Simulation {
+    pub control: CallControl,
+    events: EventSource,
+    /// No source of events holds a call that was placed by hand.
+    by_hand: Vec<Call>,
+    /// No time passes while any call waits.
+    waiting: VecDeque<(Waiting, DemandId)>,
+}
+
+/// Hands events to call control until the stop, and counts arrivals off `until`. It gives back what it cannot handle
+/// alone: a failure, a repair, and if it `pauses`, an arrival.
+#[inline(never)]
+fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, pauses: bool) -> Option<Event> {
+    let (scenario, is_fixed) = (control.scenario.clone(), control.admission.has_fixed_rates());
+    let recounts = !pauses && control.can_recount();
+    let event = loop {
+        let event = match (is_fixed, recounts) {
+            (true, true) => events.next(until, &scenario.demands, control.shortcut::<true, false>(pauses)),
+            (true, false) => events.next(until, &scenario.demands, control.shortcut::<true, true>(pauses)),
+            (false, _) => events.next(until, &scenario.demands, control.shortcut::<false, true>(pauses)),
+        };
+        if control.admission.mixes.is_measured() {
+            control.admission.measure(events.take_wait());
+        }
+        match event {
+            Some(Event::Departure(call)) => control.admission.remove(call.group),
+            Some(Event::Arrival(demand)) if !pauses => {
+                let offer = Offer { demand, time: events.time(), is_reroute: false };
+                let group = control.first_fit(demand).unwrap_or_else(|| control.offer(offer, Chooser::Policy, None));
+                events.hold(control.numbered(group, demand), &scenario.demands);
+            }
+            _ => break event,
+        }
+    };
+    if recounts {
+        control.admission.recount();
+    }
+    event
+}
+
+impl Simulation {
+    pub(super) fn new(control: CallControl, events: EventSource) -> Self {
+        Self { control, events, by_hand: Vec::new(), waiting: VecDeque::new() }
+    }
+
+    /// Seconds since the warm-up.
+    pub fn time(&self) -> f64 {
+        match &self.events {
+            EventSource::JumpChain(chain) => chain.time(),
+            EventSource::Calendar(calendar) => calendar.time(),
+        }
+    }
+
+    /// Lets the policy decide every call up to the stop. Gives the number that arrived.
+    pub fn run(&mut self, until: Until, observer: &mut dyn Observer) -> u64 {
+        let (mut left, pauses) = (until, observer.sees_decisions());
+        while self.run_to_offer(&mut left, pauses, observer) {
+            self.decide(Chooser::Policy, observer);
+        }
+        until.calls - left.calls
+    }
+
+    /// Runs until a call waits, and counts arrivals off `until`. False if the stop comes first. Unless it `pauses`, the
+    /// policy decides new calls on the way, unobserved.
+    #[inline]
+    pub fn run_to_offer(&mut self, until: &mut Until, pauses: bool, observer: &mut dyn Observer) -> bool {
+        loop {
+            let Self { control, events, waiting, .. } = self;
+            let event = match events {
+                // Links that fail together are all down before any call tries again.
+                EventSource::Calendar(calendar) if calendar.is_failure_due() || waiting.is_empty() => {
+                    run(calendar, control, until, pauses)
+                }
+                EventSource::JumpChain(chain) if waiting.is_empty() => run(chain, control, until, pauses),
+                _ => return true,
+            };
+            match event {
+                Some(Event::Arrival(demand)) => self.waiting.push_back((Waiting::Arrival, demand)),
+                Some(Event::Failure { link }) => self.fail(link, observer),
+                Some(Event::Repair { link }) => self.repair(link),
+                _ => return !self.waiting.is_empty(),
+            }
+        }
+    }
+
+    /// The call that is to be decided next, if one waits.
+    #[inline]
+    pub fn offer(&self) -> Option<Offer> {
+        let &(waiting, demand) = self.waiting.front()?;
+        Some(Offer { demand, time: self.time(), is_reroute: matches!(waiting, Waiting::Reroute(_)) })
+    }
+
+    /// Decides the first waiting call. Gives its number if it was admitted.
+    pub fn decide(&mut self, chooser: Chooser, observer: &mut dyn Observer) -> Option<u64> {
+        let (offer, (waiting, demand)) = (self.offer()?, self.waiting.pop_front()?);
+        let group = match waiting {
+            Waiting::Arrival => self.control.offer(offer, chooser, Some(observer)),
+            _ => self.route_uncounted(offer, chooser, observer),
+        };
+        let call = if let Waiting::Reroute(seat) = waiting {
+            self.after_cut(seat, group, observer)
+        } else {
+            self.control.numbered(group, demand)
+        };
+        match (waiting, &mut self.events) {
+            (Waiting::Arrival, EventSource::JumpChain(chain)) => chain.hold(call, &self.control.scenario.demands),
+            (Waiting::Arrival, EventSource::Calendar(calendar)) => calendar.hold(call, &self.control.scenario.demands),
+            (Waiting::ByHand, _) => self.by_hand.push(call),
+            (Waiting::Reroute(_), _) => {}
+        }
+        (group != NO_GROUP).then_some(call.number)
+    }
+
+    #[inline(never)]
+    fn route_uncounted(&mut self, offer: Offer, chooser: Chooser, observer: &mut dyn Observer) -> GroupId {
+        self.control.route(offer, chooser, observer.sees_uncounted().then_some(observer))
+    }
+
+    /// Puts a call before all that wait. It is not counted, and lasts until it is ended.
+    pub fn place(&mut self, demand: DemandId) {
+        if self.waiting.iter().all(|waiting| !matches!(waiting.0, Waiting::Reroute(_))) {
+            self.by_hand.retain(|call| call.group != NO_GROUP);
+        }
+        self.waiting.push_front((Waiting::ByHand, demand));
+    }
+
+    /// Ends a call before its time, even while it waits to be rerouted. False if it is not in progress.
+    pub fn end(&mut self, number: u64) -> bool {
+        let Some((seat, call)) = self.seats().find(|(_, call)| call.number == number) else { return false };
+        if let Some(place) = self.waiting.iter().position(|waiting| waiting.0 == Waiting::Reroute(seat)) {
+            self.waiting.remove(place);
+            self.control.dropped[self.control.scenario.demands.list[call.demand].class] += Tally::one(false);
+            return true;
+        }
+        self.release(seat) != NO_GROUP
+    }
+
+    /// All the cut calls leave before any tries again.
+    pub fn fail(&mut self, link: usize, observer: &mut dyn Observer) {
+        let (failed, admission) = (self.resting_on(link), &self.control.admission);
+        let is_cut = |(_, call): &(Seat, Call)| {
+            let channels =
+                admission.path_and_class(call.group).map(|(path, class)| admission.setup.channels_of(path, class));
+            channels.into_iter().flatten().any(|channel| failed.contains(&channel))
+        };
+        // Cut calls come before any new call that waits.
+        let mut place = self.waiting.iter().take_while(|waiting| matches!(waiting.0, Waiting::Reroute(_))).count();
+        for (seat, call) in self.seats().filter(is_cut).collect::<Vec<_>>() {
+            self.release(seat);
+            match self.control.scenario.on_failure {
+                OnFailure::Reroute => {
+                    self.waiting.insert(place, (Waiting::Reroute(seat), call.demand));
+                    place += 1;
+                }
+                OnFailure::Drop => _ = self.after_cut(seat, NO_GROUP, observer),
+            }
+        }
+        failed.into_iter().for_each(|channel| self.control.admission.count_failure(channel, 1));
+    }
+
+    /// Undoes one failure of the link.
+    pub fn repair(&mut self, link: usize) {
+        self.resting_on(link).into_iter().for_each(|channel| self.control.admission.count_failure(channel, -1));
+    }
+
+    fn resting_on(&self, link: usize) -> Vec<ChannelId> {
+        let setup = &self.control.admission.setup;
+        setup.channels().filter(|&channel| setup.table.overlay.channels[channel].rests_on(link)).collect()
+    }
+
+    fn after_cut(&mut self, seat: Seat, group: GroupId, observer: &mut dyn Observer) -> Call {
+        self.call_at(seat).group = group;
+        let call = *self.call_at(seat);
+        self.control.dropped[self.control.scenario.demands.list[call.demand].class] += Tally::one(group == NO_GROUP);
+        if group == NO_GROUP {
+            observer.dropped(self.time());
+        }
+        call
+    }
+
+    /// Takes a call off the network, and gives the group that it was in. Its source of events still holds it.
+    fn release(&mut self, seat: Seat) -> GroupId {
+        let group = std::mem::replace(&mut self.call_at(seat).group, NO_GROUP);
+        self.control.admission.remove(group);
+        group
+    }
+
+    fn call_at(&mut self, (list, place): Seat) -> &mut Call {
+        match (list.checked_sub(1), &mut self.events) {
+            (None, _) => &mut self.by_hand[place],
+            (Some(cohort), EventSource::JumpChain(chain)) => &mut chain.cohorts[cohort].calls[place],
+            (Some(_), EventSource::Calendar(calendar)) => &mut calendar.calls[place],
+        }
+    }
+
+    /// Every call that is held, in a group or not.
+    fn lists(&self) -> Vec<&[Call]> {
+        let held: Vec<&[Call]> = match &self.events {
+            EventSource::JumpChain(chain) => chain.cohorts.iter().map(|cohort| &cohort.calls[..]).collect(),
+            EventSource::Calendar(calendar) => vec![&calendar.calls],
+        };
+        [vec![&self.by_hand[..]], held].concat()
+    }
+
+    fn seats(&self) -> impl Iterator<Item = (Seat, Call)> {
+        let lists = self.lists().into_iter().enumerate();
+        lists.flat_map(|(list, calls)| calls.iter().enumerate().map(move |(place, &call)| ((list, place), call)))
+    }
+
+    pub fn in_progress(&self) -> impl Iterator<Item = Call> {
+        self.lists().into_iter().flatten().copied().filter(|call| call.group != NO_GROUP)
+    }
+
+    pub(super) fn sample(&self, index: usize, of: usize) -> Sample<'_> {
+        Sample { index, of, admission: &self.control.admission, calls: self.lists() }
+    }
+
+    pub(super) fn end_warmup(&mut self) {
+        if let EventSource::JumpChain(chain) = &mut self.events {
+            chain.end_warmup();
+        }
+        self.control.end_warmup();
+    }
+}
