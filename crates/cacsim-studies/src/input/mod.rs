@@ -6,6 +6,7 @@ mod formats;
 mod host;
 mod loaded;
 mod manifest;
+mod ranges;
 mod resolve;
 mod spec;
 mod sweep;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use super::resolve::{Amount, values};
+use super::ranges::{Amount, values};
 use super::syntax::{Place, Setting, TreeNode, Value, flow};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
@@ -108,6 +108,18 @@ impl SweptKey {
         let (unit, numbers) =
             (quantities.first().map(|first| first.1), quantities.iter().map(|quantity| quantity.0).collect());
         Ok(Self { path: key.word().into(), unit, settings, texts, numbers, cell })
+    }
+
+    /// A key that was given its values in place.
+    pub(super) fn in_place(steps: &[&str], texts: Vec<String>, place: &Place) -> Self {
+        let node =
+            |text: &str, place: &Place| TreeNode { value: Value::Text(text.into()), origin: place.node.origin.clone() };
+        let setting = |(index, text): (usize, &String)| Setting {
+            steps: steps.iter().map(|step| node(step, place)).collect(),
+            value: node(text, &place.item(index)),
+        };
+        let settings = texts.iter().enumerate().map(setting).collect();
+        Self { path: steps.join("."), unit: None, settings, texts, numbers: Vec::new(), cell: CellSize::default() }
     }
 
     /// Like `guarantee of video`.

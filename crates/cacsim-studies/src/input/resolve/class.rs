@@ -3,7 +3,6 @@
 use indexmap::IndexMap;
 
 use super::source::source;
-use super::sweep::Picker;
 use super::{Context, Names, positive, probability};
 use crate::input::spec::{ClassSpec, Distribution, Model, Shape};
 use crate::input::syntax::Place;
@@ -19,7 +18,6 @@ pub fn classes(
     specs: &IndexMap<String, ClassSpec>,
     place: &Place,
     cell: CellSize,
-    picker: &mut Picker,
     context: &mut Context,
 ) -> Result<Vec<Class>> {
     place.check(!specs.is_empty(), "give at least one class")?;
@@ -30,11 +28,8 @@ pub fn classes(
         let place = place.at(name);
         place.blame(names.add(name))?;
         place.check(name != "all", "`all` stands for the total over classes; choose another name")?;
-        let declared = source(&spec.source, &place.at("source"), name, cell, picker, context)?;
-        let actual = spec
-            .actual
-            .as_ref()
-            .map(|actual| source(actual, &place.at("actual"), &format!("{name}_actual"), cell, picker, context));
+        let declared = source(&spec.source, &place.at("source"), cell, context)?;
+        let actual = spec.actual.as_ref().map(|actual| source(actual, &place.at("actual"), cell, context));
         let guarantee = spec.guarantee.map(|Fraction(ratio)| probability(ratio, &place.at("guarantee"))).transpose()?;
         let worth = spec.worth.unwrap_or(1.0);
         place.at("worth").check((1e-9..=1e9).contains(&worth), "must be a positive number, from 1e-9 to 1e9")?;

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
+use super::listed_values::ListedValues;
 use super::{Context, Names, class, oracle, probability, unused_keys, within};
-use crate::input::spec::{LinkStudySpec, OneOrMany, Shape, StudyKind};
+use crate::input::SweptKey;
+use crate::input::spec::{LinkStudySpec, StudyKind};
 use crate::input::syntax::Place;
 use crate::study::Study;
 use crate::study::cells::CellsStudy;
@@ -16,7 +17,9 @@ use crate::study::region::RegionStudy;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::oracle::{Buffer, NamedOracle, bandwidth};
-use cacsim_core::units::{BufferSize, CellSize, Rate};
+use cacsim_core::units::show::rounded;
+use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
+use serde::de::DeserializeOwned;
 
 /// A source that changes state so much more often than it sends would stall a simulation of cells.
 const MOST_SWITCHES_PER_CELL: f64 = 1e4;
@@ -39,25 +42,29 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context)
         seed,
         replications,
     };
-    let no_calls = [IndexMap::new()];
-    let mixes = if spec.study == StudyKind::Region {
-        &no_calls[..]
-    } else {
-        root.need("mixes", spec.mixes.as_deref().filter(|mixes| !mixes.is_empty()))?
+    let mixes = match spec.study {
+        StudyKind::Region => 1,
+        _ => root.need("mixes", spec.mixes.as_ref().filter(|mixes| !mixes.is_empty()))?.len(),
     };
-    for (index, mix) in mixes.iter().enumerate() {
-        let (mut picker, place, earlier) = (Picker::sweeping(), root.at("mixes").item(index), link.cases.len());
-        while link.cases.len() < earlier + picker.combinations() {
-            picker.turn();
-            let case = case(spec, mix, [root, &place], cell, &mut picker, context)?;
-            root.blame(limits::check(
-                "points in all the sweeps together",
-                earlier.saturating_add(picker.combinations()),
-                limits::SWEEP_POINTS,
-            ))?;
+    let finds_capacity = spec.study == StudyKind::Bandwidth || spec.sized_by.is_some();
+    // Each case sets every listed key anew, so one tree serves them all.
+    let mut tree = root.node.clone();
+    for mix in 0..mixes {
+        let ListedValues { sweep, columns, .. } = ListedValues::of(spec, mix, finds_capacity, root)?;
+        let points = link.cases.len().saturating_add(sweep.cases());
+        root.blame(limits::check("points in all the sweeps together", points, limits::SWEEP_POINTS))?;
+        for number in 0..sweep.cases() {
+            sweep.settings(number).into_iter().try_for_each(|setting| tree.set(setting))?;
+            let mut case = case(&Place::root(&tree), mix, cell, finds_capacity, context)?;
+            // A buffer that is given as a time holds cells by this case's capacity.
+            let value = |(key, value): (&SweptKey, usize)| match key.path.as_str() {
+                "link.buffer" => rounded(case.buffer.size, 12),
+                _ => key.numbers[value],
+            };
+            case.settings = sweep.choices(number).take(columns.len()).map(value).collect();
             link.cases.push(case);
         }
-        link.swept = picker.swept;
+        link.swept = columns;
     }
     root.blame(limits::check(
         "runs (oracles times points times replications)",
@@ -121,101 +128,42 @@ fn oracles(spec: &LinkStudySpec, root: &Place, context: &Context) -> Result<Vec<
     specs.iter().enumerate().map(named).collect()
 }
 
-fn case(
-    spec: &LinkStudySpec,
-    mix: &IndexMap<String, OneOrMany<u64>>,
-    [root, at_mix]: [&Place; 2],
-    cell: CellSize,
-    picker: &mut Picker,
-    context: &mut Context,
-) -> Result<Case> {
-    let (link, at_link) = (spec.link.clone().unwrap_or_default(), root.at("link"));
-    let classes = class::classes(&spec.classes, &root.at("classes"), cell, picker, context)?;
-    let finds_capacity = spec.study == StudyKind::Bandwidth || spec.sized_by.is_some();
+/// From an experiment whose keys each have one value.
+fn case(root: &Place, mix: usize, cell: CellSize, finds_capacity: bool, context: &mut Context) -> Result<Case> {
+    fn value<T: DeserializeOwned>(place: &Place, key: &str) -> Result<Option<T>> {
+        Ok(place.get(key).map(|_| place.at(key).read()).transpose()?.flatten())
+    }
+    let (at_link, at_classes) = (root.at("link"), root.at("classes"));
+    let classes = class::classes(&at_classes.read()?, &at_classes, cell, context)?;
     let capacity = if finds_capacity {
         1.0
     } else {
-        let (heading, bits) =
-            (Heading("capacity_bps", "Capacity", rate_unit(link.capacity.as_ref(), cell), None), |rate: Rate| {
-                rate.cells_per_second(cell) * cell.bits
-            });
-        let rate = picker.pick_as(
-            at_link.need("capacity", link.capacity.as_ref())?,
-            &at_link.at("capacity"),
-            heading,
-            bits,
-        )?;
+        let rate: Rate = at_link.need("capacity", value(&at_link, "capacity")?)?;
         super::positive(rate.cells_per_second(cell), &at_link.at("capacity"))?
     };
-    let none = classes
-        .iter()
-        .all(|class| class.source.is_cbr() && class.actual.is_cbr())
-        .then_some(Shape::Word(BufferSize::Cells(0.0)));
-    let sizes = at_link.need("buffer", link.buffer.or(none))?;
-    let is_time = |size: &BufferSize| matches!(size, BufferSize::Seconds(_));
-    let in_time = match &sizes {
-        Shape::List(sizes) if finds_capacity && sizes.iter().any(is_time) => at_link
-            .at("buffer")
-            .check(sizes.iter().all(is_time), "give all the buffers as times, or none")
-            .map(|()| true)?,
-        Shape::Map(range) => finds_capacity && is_time(&range.from),
-        _ => false,
+    let needs_none = classes.iter().all(|class| class.source.is_cbr() && class.actual.is_cbr());
+    let buffer_size =
+        at_link.need("buffer", value(&at_link, "buffer")?.or(needs_none.then_some(BufferSize::Cells(0.0))))?;
+    let count = |place: &Place, key, most: u64| within(value(place, key)?.unwrap_or(1), 1..=most, &place.at(key));
+    let (servers, hops) =
+        (count(&at_link, "servers", limits::SERVERS.into())?, count(root, "hops", limits::NODES as u64)?);
+    let observe = value(root, "observe")?.map_or(1000.0, |Seconds(seconds)| seconds);
+    let target = match finds_capacity {
+        true => probability(root.need("target", value::<Fraction>(root, "target")?)?.0, &root.at("target"))?,
+        false => f64::NAN,
     };
-    let heading = if in_time {
-        Heading("buffer_s", "Buffer", SECONDS, None)
-    } else {
-        Heading("buffer_cells", "Buffer", ("cells", 1.0), None)
-    };
-    let buffer_size = picker.pick_as(&sizes, &at_link.at("buffer"), heading, |size| size.cells(capacity, cell))?;
-    let mut count = |sweep: &Option<OneOrMany<u64>>, place: Place, column, label, most: u64| {
-        let count = picker.pick_as(
-            sweep.as_ref().unwrap_or(&Shape::Word(1)),
-            &place,
-            Heading(column, label, PLAIN, None),
-            |count| count as f64,
-        )?;
-        within(count, 1..=most, &place).map(|count| count as u32)
-    };
-    let servers = count(&link.servers, at_link.at("servers"), "servers", "Servers", limits::SERVERS.into())?;
-    let hops = count(&spec.hops, root.at("hops"), "hops", "Hops", limits::NODES as u64)?;
-    let mut observe = 1000.0;
-    if let Some(times) = &spec.observe {
-        observe = picker
-            .pick_as(times, &root.at("observe"), Heading("observe_s", "Observation time", SECONDS, None), |time| {
-                time.0
-            })?
-            .0;
+    let (names, mut calls) = (Names::of("class", classes.iter().map(|class| &class.name)), Vec::new());
+    if root.get("mixes").is_some_and(|mixes| !mixes.items().is_empty()) {
+        let at_mix = root.at("mixes").item(mix);
+        calls.resize(classes.len(), 0);
+        for (name, count) in at_mix.read::<IndexMap<String, u64>>()? {
+            let place = at_mix.at(&name);
+            calls[place.blame(names.find(&name))?] = within(count, 0..=limits::CALLS_ON_LINK.into(), &place)? as u32;
+        }
     }
-    let mut target = f64::NAN;
-    if finds_capacity {
-        let heading = Heading("target", "Target loss ratio", PLAIN, None);
-        target = probability(
-            picker
-                .pick_as(root.need("target", spec.target.as_ref())?, &root.at("target"), heading, |target| target.0)?
-                .0,
-            &root.at("target"),
-        )?;
-    }
-    let (names, mut calls) = (
-        Names::of("class", spec.classes.keys()),
-        vec![0; if spec.study == StudyKind::Region { 0 } else { classes.len() }],
-    );
-    for (name, counts) in mix {
-        let place = at_mix.at(name);
-        calls[place.blame(names.find(name))?] =
-            within(picker.pick(counts, &place)?, 0..=limits::CALLS_ON_LINK.into(), &place)? as u32;
-    }
-    let buffer = Buffer::unchecked(capacity, buffer_size.cells(capacity, cell), servers);
-    Ok(Case {
-        traffic: Arc::new(Traffic::new(classes)),
-        calls,
-        buffer,
-        buffer_size,
-        hops,
-        observe,
-        target,
-        settings: picker.settings.clone(),
-    })
+    let buffer = Buffer::unchecked(capacity, buffer_size.cells(capacity, cell), servers as u32);
+    let traffic = Arc::new(Traffic::new(classes));
+    Ok(Case { traffic, calls, buffer, buffer_size, hops: hops as u32, observe, target, settings: Vec::new() })
 }
 
 fn objection((named, case): (&NamedOracle, &Case)) -> Result<(), String> {

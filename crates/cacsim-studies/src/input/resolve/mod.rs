@@ -4,13 +4,13 @@ mod class;
 mod dimension;
 mod link_study;
 mod listed_calls;
+mod listed_values;
 mod names;
 mod network_study;
 mod plots;
 mod policy;
 mod schedule;
 mod source;
-mod sweep;
 mod topology;
 mod trace;
 mod traffic;
@@ -23,7 +23,6 @@ pub use link_study::link_study;
 pub use names::Names;
 pub use network_study::network_study;
 pub use plots::check_plots;
-pub use sweep::{Amount, values};
 pub use topology::{lacking, topology};
 
 use std::fmt::Display;
@@ -92,5 +91,5 @@ pub fn oracle(spec: &OracleSpec, place: &Place, oracles: &Oracles) -> Result<(Or
 pub fn lone_source(place: &Place, files: Files) -> Result<Source> {
     let extensions = Extensions::default();
     let mut context = Context { files, extensions: &extensions, warnings: Vec::new(), traces: Default::default() };
-    source::source(&place.read()?, place, "source", Default::default(), &mut Default::default(), &mut context)
+    source::source(&place.read()?, place, Default::default(), &mut context)
 }

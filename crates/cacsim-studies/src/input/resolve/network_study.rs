@@ -2,11 +2,11 @@
 
 use super::dimension::dimension;
 use super::policy::DEFAULT_PATHS;
-use super::sweep::{Picker, values};
 use super::traffic_context::TrafficContext;
 use super::{
     Context, Names, class, lacking, listed_calls, policy, probability, schedule, topology, traffic, unused_keys, within,
 };
+use crate::input::ranges::values;
 use crate::input::spec::{NetworkStudySpec, RunSpec, Shape, StudyKind, TopologySpec};
 use crate::input::syntax::Place;
 use crate::input::{Reading, TopologyFile};
@@ -83,7 +83,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
 /// The scenario, its load if the traffic is in Erlangs, and whether the classes' shares had a part in it.
 fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<(Scenario, Option<f64>, bool)> {
     let (cell, at_classes) = (*spec.cell.get_or_insert_default(), root.at("classes"));
-    let classes = class::classes(&spec.classes, &at_classes, cell, &mut Picker::default(), context)?;
+    let classes = class::classes(&spec.classes, &at_classes, cell, context)?;
     class::need_guarantees(&classes, &at_classes)?;
     let shares = class::shares(&spec.classes, &at_classes, &mut context.warnings)?;
     let topology = complete_topology(spec, &root.at("topology"), cell, &classes, context)?;

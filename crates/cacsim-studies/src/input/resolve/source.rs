@@ -1,8 +1,8 @@
 //! Sources, in each of the ways that people state them.
 
-use super::sweep::{Heading, PLAIN, Picker, SECONDS, rate_unit};
 use super::{Context, positive, trace};
-use crate::input::spec::{Model, OneOrMany, Shape, SourceSpec};
+use crate::input::ranges::single;
+use crate::input::spec::{Model, OneOrMany, SourceSpec};
 use crate::input::syntax::Place;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
@@ -14,19 +14,10 @@ const KEYS: &str =
 
 struct Reader<'a, 'p> {
     place: &'a Place<'p>,
-    class: &'a str,
     cell: CellSize,
-    picker: &'a mut Picker,
 }
 
-pub fn source(
-    spec: &SourceSpec,
-    place: &Place,
-    class: &str,
-    cell: CellSize,
-    picker: &mut Picker,
-    context: &mut Context,
-) -> Result<Source> {
+pub fn source(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Context) -> Result<Source> {
     let keys: &[&str] = match spec.model {
         Model::Cbr => &["peak"],
         Model::OnOff | Model::Ipp => &["peak", "mean", "burst", "silence", "activity"],
@@ -38,7 +29,7 @@ pub fn source(
     };
     let others: Vec<&str> = KEYS.split(' ').filter(|key| !keys.contains(key)).collect();
     place.forbid(&others, &format!("in this model, which takes {}", keys.join(", ")))?;
-    let mut reader = Reader { place, class, cell, picker };
+    let reader = Reader { place, cell };
     place.blame(match spec.model {
         Model::Trace => return trace::read(spec, place, cell, context),
         Model::Cbr => Source::cbr(reader.rate("peak", &spec.peak)?),
@@ -70,37 +61,23 @@ pub fn source(
 type Given<'a, T> = (&'a str, &'a Option<OneOrMany<T>>);
 
 impl Reader<'_, '_> {
-    fn rate(&mut self, key: &str, sweep: &Option<OneOrMany<Rate>>) -> Result<f64> {
-        let (column, label) =
-            if ["peak", "pcr"].contains(&key) { ("peak_bps", "Peak rate") } else { ("mean_bps", "Mean rate") };
-        let (cell, place) = (self.cell, self.place.at(key));
-        let heading = Heading(column, label, rate_unit(sweep.as_ref(), cell), Some(self.class));
-        let rate = self.picker.pick_as(self.place.need(key, sweep.as_ref())?, &place, heading, |rate| {
-            rate.cells_per_second(cell) * cell.bits
-        })?;
-        positive(rate.cells_per_second(cell), &place)
+    fn value<T: Copy>(&self, (key, given): Given<T>) -> Result<T> {
+        single(self.place.need(key, given.as_ref())?, &self.place.at(key))
+    }
+
+    fn rate(&self, key: &str, given: &Option<OneOrMany<Rate>>) -> Result<f64> {
+        positive(self.value((key, given))?.cells_per_second(self.cell), &self.place.at(key))
     }
 
     /// Its seconds, and its cells. One of the two is 0.
-    fn burst(&mut self, (key, sweep): Given<BufferSize>) -> Result<(f64, f64)> {
-        let (sweep, cell, place) = (self.place.need(key, sweep.as_ref())?, self.cell, self.place.at(key));
-        let is_time = |size: &BufferSize| matches!(size, BufferSize::Seconds(_));
-        let are_times = match sweep {
-            Shape::Word(size) => is_time(size),
-            Shape::List(sizes) => sizes.iter().any(is_time),
-            Shape::Map(range) => is_time(&range.from),
-        };
-        let (column, unit) = if are_times { ("burst_s", SECONDS) } else { ("burst_cells", ("cells", 1.0)) };
-        let size =
-            self.picker.pick_as(sweep, &place, Heading(column, "Mean burst", unit, Some(self.class)), |size| {
-                size.cells(1.0, cell)
-            })?;
-        place.check(is_time(&size) == are_times, "give all the bursts as times, or all as sizes")?;
-        positive(size.cells(1.0, cell), &place).map(|amount| if are_times { (amount, 0.0) } else { (0.0, amount) })
+    fn burst(&self, given: Given<BufferSize>) -> Result<(f64, f64)> {
+        let size = self.value(given)?;
+        let amount = positive(size.cells(1.0, self.cell), &self.place.at(given.0))?;
+        Ok(if matches!(size, BufferSize::Seconds(_)) { (amount, 0.0) } else { (0.0, amount) })
     }
 
     /// The peak, and the mean seconds of a burst and of a silence.
-    fn by_peak_and_mean(&mut self, [peak, mean]: [Given<Rate>; 2], burst: Given<BufferSize>) -> Result<[f64; 3]> {
+    fn by_peak_and_mean(&self, [peak, mean]: [Given<Rate>; 2], burst: Given<BufferSize>) -> Result<[f64; 3]> {
         let (highest, usual, (seconds, cells)) =
             (self.rate(peak.0, peak.1)?, self.rate(mean.0, mean.1)?, self.burst(burst)?);
         self.place
@@ -111,7 +88,7 @@ impl Reader<'_, '_> {
     }
 
     /// The same, from whichever three keys are given.
-    fn two_states(&mut self, spec: &SourceSpec) -> Result<[f64; 3]> {
+    fn two_states(&self, spec: &SourceSpec) -> Result<[f64; 3]> {
         let (place, is_mean) = (self.place, spec.mean.is_some());
         if is_mean && spec.peak.is_some() {
             place.forbid(&["silence", "activity"], "beside `peak` and `mean`, which imply it")?;
@@ -119,19 +96,14 @@ impl Reader<'_, '_> {
         }
         let rate = if is_mean { self.rate("mean", &spec.mean)? } else { self.rate("peak", &spec.peak)? };
         let (seconds, cells) = self.burst(("burst", &spec.burst))?;
-        let (burst, silence) = if let Some(activity) = &spec.activity {
+        let (burst, silence) = if spec.activity.is_some() {
             place.forbid(&["silence"], "beside `activity`")?;
-            let heading = Heading("activity", "Activity", PLAIN, Some(self.class));
-            let activity = self.picker.pick_as(activity, &place.at("activity"), heading, |share| share.0)?.0;
+            let activity = self.value(("activity", &spec.activity))?.0;
             place.at("activity").check((1e-12..1.0 - 1e-12).contains(&activity), "must lie between 0 and 1")?;
             let burst = seconds + cells / rate * if is_mean { activity } else { 1.0 };
             (burst, burst * (1.0 - activity) / activity)
         } else {
-            let heading = Heading("silence_s", "Mean silence", SECONDS, Some(self.class));
-            let silence = self
-                .picker
-                .pick_as(place.need("silence", spec.silence.as_ref())?, &place.at("silence"), heading, |time| time.0)?
-                .0;
+            let silence = self.value(("silence", &spec.silence))?.0;
             let burst = seconds + cells / rate - if is_mean && cells > 0.0 { silence } else { 0.0 };
             place.at("silence").check(burst > 0.0, "is so long that bursts of this size cannot give the `mean`")?;
             (burst, positive(silence, &place.at("silence"))?)

@@ -23,7 +23,7 @@ impl<'a> Place<'a> {
         Self { is_missing: found.is_none(), ..self.child(found.unwrap_or(self.node), key) }
     }
 
-    fn get(&self, key: &str) -> Option<&'a TreeNode> {
+    pub fn get(&self, key: &str) -> Option<&'a TreeNode> {
         self.node.get(key).filter(|_| !self.is_missing)
     }
 
