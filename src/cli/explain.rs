@@ -27,20 +27,18 @@ pub fn explain(arguments: &Explain) -> Result<()> {
         [find("policy", study.policies.iter().map(|policy| &policy.name), &arguments.policy)?.unwrap_or(0)];
     let load = load(study, arguments.load)?;
     let text = DecisionText { scenario: &study.scenario, policy };
-    let calls: Vec<Explanation> = records(&study.first_replication(policy, load), &filter(study, arguments)?)
-        .iter()
-        .map(|record| text.explain(record))
-        .collect();
-    if let Some(number) = arguments.call.iter().find(|&&number| calls.iter().all(|told| told.call != number)) {
+    let records = records(&study.first_replication(policy, load), &filter(study, arguments)?);
+    let calls: Vec<Explanation> = records.iter().map(|record| Explanation { words: &text, record }).collect();
+    if let Some(number) = arguments.call.iter().find(|&&number| calls.iter().all(|told| told.record.number != number)) {
         return Err(Error::input(format!("the first replication has no call {number} of the kind asked for")));
     }
     if arguments.json {
         return console::print(format_args!(
             "{:#}\n",
-            json!({"policy": policy.name, "load": load, "seed": study.run.seed, "calls": calls})
+            json!({"policy": policy.name, "load": load, "seed": study.run.seed, "calls": Vec::from_iter(calls.iter().map(Explanation::json))})
         ));
     }
-    let shows_losses = !calls.iter().all(Explanation::is_of_fixed_rates);
+    let shows_losses = calls.iter().any(Explanation::shows_losses);
     let key = if shows_losses { " F is a hop's loss now, and F′ with the new call." } else { "" };
     console::print(format_args!("Policy {} at {} Erlang.{key}\n", policy.name, exact(load)))?;
     if calls.is_empty() {
@@ -48,7 +46,7 @@ pub fn explain(arguments: &Explain) -> Result<()> {
         let remedy = if arguments.all { "" } else { " --all shows admitted calls too." };
         console::print(format_args!("\nNo such call {none} in the first replication.{remedy}\n"))?;
     }
-    calls.iter().try_for_each(|call| console::print(format_args!("\n{call}")))
+    calls.iter().try_for_each(|call| console::print(format_args!("\n{}", call.text())))
 }
 
 fn find<'a>(

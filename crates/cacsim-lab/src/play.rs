@@ -63,8 +63,8 @@ impl Player<'_> {
     fn state(&self, request: &PlayQuery, remark: Option<String>) -> Value {
         let (counts, hops, mut writer) = (self.session.counts(None), self.selection.hops(), SceneWriter::default());
         let scene =
-            self.witness.record.as_ref().map(|(_, decision, record)| {
-                writer.scene(&self.text(), record, Some(&name(record.number, decision)), &[])
+            self.witness.record.as_ref().map(|(_, record)| {
+                writer.scene(&self.text(), record, Some(&name(record.number, &record.decision)), &[])
             });
         let mut calls: Vec<_> = self
             .session

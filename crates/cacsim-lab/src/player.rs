@@ -48,7 +48,7 @@ pub struct Witness<'a> {
     decisions: u64,
     number: u64,
     pub recent: VecDeque<Note>,
-    pub record: Option<(u64, Decision, DecisionRecord)>,
+    pub record: Option<(u64, DecisionRecord)>,
 }
 
 impl Observer for Witness<'_> {
@@ -63,8 +63,7 @@ impl Observer for Witness<'_> {
     fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
         self.decisions += 1;
         if self.focus.map_or(self.may_end[usize::from(decision.path.is_none())], |focus| focus == self.decisions) {
-            self.record =
-                Some((self.decisions, *decision, DecisionRecord::of(self.number, decision, admission, self.policy)));
+            self.record = Some((self.decisions, DecisionRecord::of(self.number, decision, admission, self.policy)));
         }
         self.recent.truncate(RECENT - 1);
         self.recent.push_front(Note { place: self.decisions, number: self.number, decision: *decision });

@@ -1,6 +1,5 @@
 //! Puts a decision into the reader's words.
 
-use super::explanation::{AffectedView, Explanation, HopView, PathView};
 use crate::study::decision_record::{CandidateRecord, DecisionRecord};
 use cacsim_core::admission::{Examination, Hop, Refusal, Rule};
 use cacsim_core::ids::{ChannelId, ClassId, PathId};
@@ -15,38 +14,25 @@ pub struct DecisionText<'a> {
 }
 
 impl DecisionText<'_> {
-    pub fn explain(&self, record: &DecisionRecord) -> Explanation {
-        let (class, (from, to)) = (&self.scenario.classes[record.class], self.scenario.demands.ends(record.demand));
-        let candidates: Vec<PathView> =
-            record.candidates.iter().map(|candidate| self.view(record, candidate)).collect();
-        let verdict = match (candidates.iter().find(|view| view.taken), &candidates[..]) {
-            (Some(view), _) => format!("Admitted on {}.", view.path),
+    /// What became of the call.
+    pub fn outcome(&self, record: &DecisionRecord) -> String {
+        let verdict = |candidate| self.verdict(record.decision.class, candidate);
+        match (record.decision.path, &record.candidates[..]) {
+            (Some(path), _) => format!("Admitted on {}.", self.path(path)),
             (_, []) => "Refused: no path joins its ends.".into(),
-            (_, all) if all.iter().any(|view| view.feasible) => {
+            (_, all) if all.iter().any(CandidateRecord::is_feasible) => {
                 format!("Refused by {} routing, though a path was feasible.", self.policy.routing.name)
             }
-            (_, [only]) => format!("Refused: on its only candidate path, {}.", only.verdict),
+            (_, [only]) => format!("Refused: on its only candidate path, {}.", verdict(only)),
             (_, [first, ..]) => format!(
                 "Refused: none of its {} paths is feasible; on the first, {}.",
-                candidates.len() + record.unlisted,
-                first.verdict
+                record.decision.candidates.len(),
+                verdict(first)
             ),
-        };
-        Explanation {
-            call: record.number,
-            time_s: record.time,
-            from: self.node(from).into(),
-            to: self.node(to).into(),
-            class: class.name.clone(),
-            guarantee: class.guarantee,
-            admitted: record.taken.is_some(),
-            verdict,
-            candidates,
-            unlisted_candidates: record.unlisted,
         }
     }
 
-    fn node(&self, node: usize) -> &str {
+    pub(super) fn node(&self, node: usize) -> &str {
         &self.scenario.topology.nodes[node].name
     }
 
@@ -128,14 +114,13 @@ impl DecisionText<'_> {
     }
 
     /// Of the hops that are `meant`, the one whose loss the call would raise most.
-    fn deciding_hop(&self, hops: &[Hop], views: &[HopView], is_meant: impl Fn(&Hop) -> bool) -> String {
-        let rise = |(hop, _): &(&Hop, &HopView)| hop.loss_with.unwrap_or(0.0) - hop.loss;
-        let steepest =
-            hops.iter().zip(views).rev().filter(|(hop, _)| is_meant(hop)).max_by(|a, b| rise(a).total_cmp(&rise(b)));
-        steepest.map_or(String::new(), |(hop, view)| {
+    fn deciding_hop(&self, hops: &[Hop], is_meant: impl Fn(&Hop) -> bool) -> String {
+        let rise = |hop: &Hop| hop.loss_with.unwrap_or(0.0) - hop.loss;
+        let steepest = hops.iter().rev().filter(|hop| is_meant(hop)).max_by(|a, b| rise(a).total_cmp(&rise(b)));
+        steepest.map_or(String::new(), |hop| {
             let (name, from, to) = (self.hop_name(hop.channel), brief(hop.loss), brief(hop.loss_with.unwrap_or(1.0)));
             let calls = if hop.calls.iter().any(|&calls| calls > 0) {
-                format!("carries {}", view.mix())
+                format!("carries {}", self.mix(hop))
             } else {
                 "is empty".into()
             };
@@ -143,40 +128,21 @@ impl DecisionText<'_> {
         })
     }
 
-    fn view(&self, record: &DecisionRecord, candidate: &CandidateRecord) -> PathView {
-        let (classes, examination) = (&self.scenario.classes, &candidate.examination);
-        let hop = |hop: &Hop| HopView {
-            link: self.channel(hop.channel) + if hop.back { ", way back" } else { "" },
-            calls: classes.iter().zip(&hop.calls).map(|(class, &calls)| (class.name.clone(), calls.into())).collect(),
-            loss: hop.loss,
-            loss_with_call: hop.loss_with,
-            in_use: self
-                .fixed_rate(hop.channel, record.class.index())
-                .and(self.in_use(hop.channel, &hop.calls, hop.capacity))
-                .map(|(in_use, _)| in_use),
-        };
-        let least_slack = examination.least_slack.map(|affected| AffectedView {
-            path: self.path(affected.path),
-            class: classes[affected.class].name.clone(),
-            sum: affected.sum,
-            guarantee: affected.guarantee,
-        });
-        let hops: Vec<HopView> = examination.hops.iter().map(hop).collect();
-        let verdict = self.verdict(record.class, candidate, &hops);
-        PathView {
-            rank: candidate.rank + 1,
-            path: self.path(candidate.path),
-            tried: candidate.was_tried,
-            feasible: candidate.is_feasible(),
-            taken: record.taken == Some(candidate.path),
-            hops,
-            sum: examination.sum,
-            least_slack,
-            verdict,
-        }
+    /// Like `3 video, 12 voice`.
+    pub(super) fn mix(&self, hop: &Hop) -> String {
+        let present = self.scenario.classes.iter().zip(&hop.calls).filter(|&(_, &calls)| calls > 0);
+        let present: Vec<String> = present.map(|(class, calls)| format!("{calls} {}", class.name)).collect();
+        if present.is_empty() { "none".into() } else { present.join(", ") }
     }
 
-    fn verdict(&self, class: ClassId, candidate: &CandidateRecord, views: &[HopView]) -> String {
+    /// The rates in use on a hop, if those and the new call's are fixed. Then F is 0 or 1, and tells less than they do.
+    pub(super) fn fixed_use(&self, hop: &Hop, class: ClassId) -> Option<String> {
+        self.fixed_rate(hop.channel, class.index())?;
+        Some(self.in_use(hop.channel, &hop.calls, hop.capacity)?.0)
+    }
+
+    /// Why a candidate is feasible, or is not.
+    pub fn verdict(&self, class: ClassId, candidate: &CandidateRecord) -> String {
         let Examination { hops, sum, least_slack, refusal } = &candidate.examination;
         let (classes, name) = (&self.scenario.classes, |hop: usize| self.hop_name(hops[hop].channel));
         match (*refusal, least_slack, self.policy.setup.rule) {
@@ -192,7 +158,7 @@ impl DecisionText<'_> {
                 format!(
                     "{} is full: it carries {} on {}",
                     name(hop),
-                    views[hop].mix(),
+                    self.mix(&hops[hop]),
                     self.rate(hops[hop].channel, hops[hop].capacity)
                 )
             }
@@ -205,7 +171,7 @@ impl DecisionText<'_> {
                 )
             }
             (Some(Refusal::BreaksOwn), ..) => {
-                let (guarantee, hop) = (classes[class].guarantee, self.deciding_hop(hops, views, |_| true));
+                let (guarantee, hop) = (classes[class].guarantee, self.deciding_hop(hops, |_| true));
                 format!(
                     "the call would lose {}, above its own guarantee of {}{hop}",
                     above(*sum, guarantee),
@@ -220,10 +186,10 @@ impl DecisionText<'_> {
                     self.path(other.path),
                     above(Some(other.sum), other.guarantee),
                     brief(other.guarantee),
-                    self.deciding_hop(hops, views, |hop| shared.contains(&hop.channel))
+                    self.deciding_hop(hops, |hop| shared.contains(&hop.channel))
                 )
             }
-            (None, ..) if views.iter().all(|hop| hop.in_use.is_some()) => "the call fits".into(),
+            (None, ..) if hops.iter().all(|hop| self.fixed_use(hop, class).is_some()) => "the call fits".into(),
             (None, _, Rule::PerLink { target }) => {
                 format!("F′ is within the link target of {} on every hop", brief(target))
             }

@@ -1,107 +1,59 @@
-//! One decision in words and figures, for `explain`, the replay and the lab.
+//! The record of a decision, laid out in tables for people, and as JSON.
 
-use std::fmt::{self, Display, Formatter};
+use std::fmt::Write;
 
-use serde::Serialize;
-
-use super::TextTable;
+use cacsim_core::admission::Hop;
 use cacsim_core::units::show::{brief, counted, exact, rounded};
+use serde_json::{Value, json};
 
-#[derive(Serialize)]
-pub struct Explanation {
-    pub call: u64,
-    pub time_s: f64,
-    pub from: String,
-    pub to: String,
-    pub class: String,
-    pub guarantee: f64,
-    pub admitted: bool,
-    pub verdict: String,
-    pub candidates: Vec<PathView>,
-    pub unlisted_candidates: usize,
-}
+use super::decision_text::DecisionText;
+use super::text_table::TextTable;
+use crate::study::decision_record::{CandidateRecord, DecisionRecord};
 
-#[derive(Serialize)]
-pub struct PathView {
-    /// From 1.
-    pub rank: usize,
-    pub path: String,
-    pub tried: bool,
-    pub feasible: bool,
-    pub taken: bool,
-    pub hops: Vec<HopView>,
-    /// `None` where a hop is down.
-    pub sum: Option<f64>,
-    pub least_slack: Option<AffectedView>,
-    pub verdict: String,
-}
-
-#[derive(Serialize)]
-pub struct HopView {
-    pub link: String,
-    pub calls: serde_json::Map<String, serde_json::Value>,
-    pub loss: f64,
-    pub loss_with_call: Option<f64>,
-    /// Where calls take fixed rates: those rates, and the capacity.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub in_use: Option<String>,
-}
-
-#[derive(Serialize)]
-pub struct AffectedView {
-    pub path: String,
-    pub class: String,
-    pub sum: f64,
-    pub guarantee: f64,
+pub struct Explanation<'a> {
+    pub words: &'a DecisionText<'a>,
+    pub record: &'a DecisionRecord,
 }
 
 fn unless_down(loss: Option<f64>) -> String {
     loss.map_or("down".into(), brief)
 }
 
-impl Explanation {
-    pub fn heading(&self) -> String {
-        self.heading_as(&format!("Call {}", self.call))
+impl Explanation<'_> {
+    fn guarantee(&self) -> f64 {
+        self.words.scenario.classes[self.record.decision.class].guarantee
     }
 
-    pub fn heading_as(&self, call: &str) -> String {
-        let Self { class, from, to, .. } = self;
+    /// The names of the call's class, origin and destination.
+    fn names(&self) -> [&str; 3] {
+        let (scenario, decision) = (self.words.scenario, &self.record.decision);
+        let (from, to) = scenario.demands.ends(decision.offer.demand);
+        [&scenario.classes[decision.class].name, self.words.node(from), self.words.node(to)]
+    }
+
+    fn hop_name(&self, hop: &Hop) -> String {
+        self.words.channel(hop.channel) + if hop.back { ", way back" } else { "" }
+    }
+
+    /// `name` stands in for the call's number.
+    pub fn heading(&self, name: Option<&str>) -> String {
+        let ([class, from, to], time) = (self.names(), exact(rounded(self.record.decision.offer.time, 4)));
+        let call = name.map_or_else(|| format!("Call {}", self.record.number), String::from);
         let guarantee =
-            if self.is_of_fixed_rates() { String::new() } else { format!(", guarantee {}", brief(self.guarantee)) };
-        format!("{call} at {} s: {class} from {from} to {to}{guarantee}", exact(rounded(self.time_s, 4)))
+            if self.shows_losses() { format!(", guarantee {}", brief(self.guarantee())) } else { String::new() };
+        format!("{call} at {time} s: {class} from {from} to {to}{guarantee}")
     }
 
-    pub fn is_of_fixed_rates(&self) -> bool {
-        self.candidates.iter().all(PathView::is_of_fixed_rates)
-    }
-}
-
-impl PathView {
-    /// Then each F is 0 or 1, and tells less than the rates do.
-    fn is_of_fixed_rates(&self) -> bool {
-        self.hops.iter().all(|hop| hop.in_use.is_some())
+    pub fn shows_losses(&self) -> bool {
+        self.record.candidates.iter().any(|candidate| self.fixed_uses(candidate).is_none())
     }
 
-    /// The headings, and a row for each hop.
-    pub fn table(&self) -> (&'static [&'static str], Vec<Vec<String>>) {
-        let is_fixed = self.is_of_fixed_rates();
-        let row = |hop: &HopView| match &hop.in_use {
-            Some(in_use) if is_fixed => vec![hop.link.clone(), hop.loss_with_call.map_or("down", |_| in_use).into()],
-            _ => vec![hop.link.clone(), hop.mix(), brief(hop.loss), unless_down(hop.loss_with_call)],
-        };
-        let headings: &[&str] = if is_fixed { &["Hop", "In use"] } else { &["Hop", "Calls in progress", "F", "F′"] };
-        (headings, self.hops.iter().map(row).collect())
+    fn fixed_uses(&self, candidate: &CandidateRecord) -> Option<Vec<String>> {
+        candidate.examination.hops.iter().map(|hop| self.words.fixed_use(hop, self.record.decision.class)).collect()
     }
 
-    /// What stands beneath the table.
-    pub fn sums(&self, guarantee: f64) -> Vec<String> {
-        let own = format!("Sum of F′: {}, against a guarantee of {}", unless_down(self.sum), brief(guarantee));
-        let others = self.least_slack.iter().map(|affected| format!("Least slack: {affected}"));
-        std::iter::once(own).chain(others).filter(|_| !self.is_of_fixed_rates()).collect()
-    }
-
-    pub fn status(&self) -> &'static str {
-        match (self.taken, self.feasible, self.tried) {
+    pub fn status(&self, candidate: &CandidateRecord) -> &'static str {
+        match (self.record.decision.path == Some(candidate.path), candidate.is_feasible(), candidate.was_tried) {
             (true, ..) => "taken",
             (_, true, true) => "feasible, not chosen",
             (_, true, false) => "feasible, not tried",
@@ -109,39 +61,90 @@ impl PathView {
             (_, false, false) => "not feasible, not tried",
         }
     }
-}
 
-impl HopView {
-    pub fn mix(&self) -> String {
-        let present: Vec<String> = self
-            .calls
-            .iter()
-            .filter(|(_, calls)| **calls != 0)
-            .map(|(class, calls)| format!("{calls} {class}"))
-            .collect();
-        if present.is_empty() { "none".into() } else { present.join(", ") }
-    }
-}
-
-impl Display for AffectedView {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, "{} on {}, at {} of {}", self.class, self.path, brief(self.sum), brief(self.guarantee))
-    }
-}
-
-impl Display for Explanation {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        writeln!(f, "{}\n", self.heading())?;
-        for view in &self.candidates {
-            let (title, (headings, rows)) =
-                (format!("Path {}: {} ({})", view.rank, view.path, view.status()), view.table());
-            write!(f, "{}", TextTable::new(title, headings.iter().copied(), rows))?;
-            view.sums(self.guarantee).iter().try_for_each(|line| writeln!(f, "  {line}"))?;
-            writeln!(f, "  So {}.\n", view.verdict)?;
+    /// The headings, and a row for each hop.
+    pub fn table(&self, candidate: &CandidateRecord) -> (&'static [&'static str], Vec<Vec<String>>) {
+        let hops = candidate.examination.hops.iter();
+        if let Some(uses) = self.fixed_uses(candidate) {
+            let row = |(hop, in_use): (&Hop, String)| {
+                vec![self.hop_name(hop), hop.loss_with.map_or("down".into(), |_| in_use)]
+            };
+            return (&["Hop", "In use"], hops.zip(uses).map(row).collect());
         }
-        if self.unlisted_candidates > 0 {
-            writeln!(f, "({} not shown)\n", counted(self.unlisted_candidates, "further path"))?;
+        let row = |hop| vec![self.hop_name(hop), self.words.mix(hop), brief(hop.loss), unless_down(hop.loss_with)];
+        (&["Hop", "Calls in progress", "F", "F′"], hops.map(row).collect())
+    }
+
+    /// What stands beneath the table.
+    pub fn sums(&self, candidate: &CandidateRecord) -> Vec<String> {
+        let (examination, classes) = (&candidate.examination, &self.words.scenario.classes);
+        let own =
+            format!("Sum of F′: {}, against a guarantee of {}", unless_down(examination.sum), brief(self.guarantee()));
+        let others = examination.least_slack.map(|other| {
+            let (class, path) = (&classes[other.class].name, self.words.path(other.path));
+            format!("Least slack: {class} on {path}, at {} of {}", brief(other.sum), brief(other.guarantee))
+        });
+        if self.fixed_uses(candidate).is_some() { Vec::new() } else { [own].into_iter().chain(others).collect() }
+    }
+
+    pub fn text(&self) -> String {
+        let mut text = format!("{}\n\n", self.heading(None));
+        for candidate in &self.record.candidates {
+            let title = format!(
+                "Path {}: {} ({})",
+                candidate.rank + 1,
+                self.words.path(candidate.path),
+                self.status(candidate)
+            );
+            let (headings, rows) = self.table(candidate);
+            _ = write!(text, "{}", TextTable::new(title, headings.iter().copied(), rows));
+            self.sums(candidate).iter().for_each(|line| _ = writeln!(text, "  {line}"));
+            _ = writeln!(text, "  So {}.\n", self.words.verdict(self.record.decision.class, candidate));
         }
-        writeln!(f, "{}", self.verdict)
+        if self.record.unlisted() > 0 {
+            _ = writeln!(text, "({} not shown)\n", counted(self.record.unlisted(), "further path"));
+        }
+        text + &self.words.outcome(self.record) + "\n"
+    }
+
+    pub fn json(&self) -> Value {
+        let (words, decision, classes) = (self.words, &self.record.decision, &self.words.scenario.classes);
+        let hop = |hop: &Hop| {
+            let calls = Value::from_iter(classes.iter().zip(&hop.calls).map(|(class, &calls)| (&class.name, calls)));
+            let mut json =
+                json!({"link": self.hop_name(hop), "calls": calls, "loss": hop.loss, "loss_with_call": hop.loss_with});
+            words.fixed_use(hop, decision.class).into_iter().for_each(|in_use| json["in_use"] = in_use.into());
+            json
+        };
+        let candidate = |candidate: &CandidateRecord| {
+            let least_slack = candidate.examination.least_slack.map(|other| {
+                let (path, class) = (words.path(other.path), &classes[other.class].name);
+                json!({"path": path, "class": class, "sum": other.sum, "guarantee": other.guarantee})
+            });
+            json!({
+                "rank": candidate.rank + 1,
+                "path": words.path(candidate.path),
+                "tried": candidate.was_tried,
+                "feasible": candidate.is_feasible(),
+                "taken": decision.path == Some(candidate.path),
+                "hops": Value::from_iter(candidate.examination.hops.iter().map(hop)),
+                "sum": candidate.examination.sum,
+                "least_slack": least_slack,
+                "verdict": words.verdict(decision.class, candidate),
+            })
+        };
+        let [class, from, to] = self.names();
+        json!({
+            "call": self.record.number,
+            "time_s": decision.offer.time,
+            "from": from,
+            "to": to,
+            "class": class,
+            "guarantee": self.guarantee(),
+            "admitted": decision.path.is_some(),
+            "verdict": words.outcome(self.record),
+            "candidates": Value::from_iter(self.record.candidates.iter().map(candidate)),
+            "unlisted_candidates": self.record.unlisted(),
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Single decisions of the real engine, with the figures behind them.
 
 use cacsim_core::admission::{AdmissionState, Examination, Trial};
-use cacsim_core::ids::{ClassId, DemandId, PathId};
+use cacsim_core::ids::PathId;
 use cacsim_core::routing::{Router, calls_to_fit};
 use cacsim_core::sim::{Decision, Observer, Policy, Replication};
 
@@ -19,16 +19,12 @@ pub struct CandidateRecord {
     pub examination: Examination,
 }
 
+/// The one record of a decision, from which `explain`, the replay and the lab take their words and figures.
 pub struct DecisionRecord {
     /// Among the measured calls, from 1.
     pub number: u64,
-    pub time: f64,
-    pub demand: DemandId,
-    pub class: ClassId,
-    pub taken: Option<PathId>,
+    pub decision: Decision,
     pub candidates: Vec<CandidateRecord>,
-    /// The candidates left out of the list.
-    pub unlisted: usize,
 }
 
 /// Shows each decision to `see`, with the call's number, until that returns false.
@@ -87,7 +83,7 @@ pub fn records(replication: &Replication, filter: &CallFilter) -> Vec<DecisionRe
 
 impl DecisionRecord {
     pub fn of(number: u64, decision: &Decision, admission: &AdmissionState, policy: &Policy) -> Self {
-        let Decision { offer, class, path: taken, candidates: paths, tried } = *decision;
+        let Decision { class, path: taken, candidates: paths, tried, .. } = *decision;
         let listed = paths.iter().enumerate().filter(|&(rank, path)| rank < MOST_CANDIDATES || taken == Some(path));
         let candidates: Vec<CandidateRecord> = listed
             .map(|(rank, path)| {
@@ -99,8 +95,12 @@ impl DecisionRecord {
                 CandidateRecord { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination }
             })
             .collect();
-        let unlisted = paths.len() - candidates.len();
-        Self { number, time: offer.time, demand: offer.demand, class, taken, candidates, unlisted }
+        Self { number, decision: *decision, candidates }
+    }
+
+    /// The candidates left out of the list.
+    pub fn unlisted(&self) -> usize {
+        self.decision.candidates.len() - self.candidates.len()
     }
 }
 

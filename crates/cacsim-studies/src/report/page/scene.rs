@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use crate::report::DecisionText;
+use crate::report::{DecisionText, Explanation};
 use crate::study::decision_record::DecisionRecord;
 
 /// Texts repeat from call to call, so each is held once and named by its place.
@@ -25,17 +25,22 @@ impl SceneWriter {
         name: Option<&str>,
         slices: &[Option<usize>],
     ) -> Value {
-        let (told, mut paths) = (words.explain(record), Vec::new());
-        for (place, (candidate, view)) in record.candidates.iter().zip(&told.candidates).enumerate() {
+        let (told, mut paths) = (Explanation { words, record }, Vec::new());
+        for (place, candidate) in record.candidates.iter().enumerate() {
             let (examination, tightest, (headings, rows)) =
-                (&candidate.examination, candidate.tightest_hop(), view.table());
+                (&candidate.examination, candidate.tightest_hop(), told.table(candidate));
             let table = std::iter::once(headings.iter().map(|&heading| heading.into()).collect()).chain(rows);
             let table: Vec<Vec<usize>> =
                 table.map(|row| row.into_iter().map(|cell| self.add(cell)).collect()).collect();
-            let sums: Vec<usize> = view.sums(told.guarantee).into_iter().map(|line| self.add(line)).collect();
+            let sums: Vec<usize> = told.sums(candidate).into_iter().map(|line| self.add(line)).collect();
             let affected = examination.least_slack.filter(|_| !sums.is_empty());
             paths.push(json!([
-                ([&view.path, view.status(), &view.verdict].map(|text| self.add(text))),
+                ([
+                    &words.path(candidate.path),
+                    told.status(candidate),
+                    &words.verdict(record.decision.class, candidate)
+                ]
+                .map(|text| self.add(text))),
                 table,
                 sums,
                 examination.hops.iter().map(|hop| hop.channel).collect::<Vec<_>>(),
@@ -46,12 +51,12 @@ impl SceneWriter {
             ]));
         }
         json!({
-            "number": told.call,
-            "heading": self.add(name.map_or_else(|| told.heading(), |name| told.heading_as(name))),
-            "verdict": self.add(told.verdict),
-            "admitted": told.admitted,
-            "kind": record.class,
-            "ends": words.scenario.demands.ends(record.demand),
+            "number": record.number,
+            "heading": self.add(told.heading(name)),
+            "verdict": self.add(words.outcome(record)),
+            "admitted": record.decision.path.is_some(),
+            "kind": record.decision.class,
+            "ends": words.scenario.demands.ends(record.decision.offer.demand),
             "paths": paths,
         })
     }

@@ -114,7 +114,9 @@ impl PolicyReplay {
             let changes: Vec<_> = policy.setup.channels().zip(&mut shown).filter_map(changed).collect();
             let hops = record.candidates.iter().map(|candidate| &candidate.examination.hops[candidate.tightest_hop()]);
             let slices = hops
-                .map(|hop| Slice::through(&policy.setup, hop.channel, &hop.calls, record.class.index(), &mut slices))
+                .map(|hop| {
+                    Slice::through(&policy.setup, hop.channel, &hop.calls, record.decision.class.index(), &mut slices)
+                })
                 .collect();
             spent += changes.len() / 4
                 + record.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
