@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::column::Column;
-use super::headings;
+use super::labels;
 use super::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use super::table::Table;
 use crate::input::{AxisScale, FigureSpec, Shape, Sweep, SweptKey};
@@ -43,10 +43,10 @@ impl Field<'_> {
     }
 
     fn label(self) -> String {
-        match self.key.map(|key| (headings::label(&key.name()), key.unit)) {
+        match self.key.map(|key| (labels::of(&key.name()), key.unit)) {
             Some((name, Some((unit, _)))) if !unit.is_empty() => format!("{name} ({unit})"),
             Some((name, _)) => name,
-            None => headings::label(self.column.name()),
+            None => self.column.label(),
         }
     }
 
@@ -131,7 +131,7 @@ pub fn chart(spec: &FigureSpec, tables: &[Table], sweep: Option<&Sweep>) -> Resu
     };
     let short = |field: Field| field.label().split(" (").next().unwrap_or("").to_string();
     let note = if chart.bounds(y).is_some() { "Whiskers are 95% intervals." } else { "" };
-    let title = format!("{} against {}", short(y), headings::in_sentence(&short(x)));
+    let title = format!("{} against {}", short(y), labels::in_sentence(&short(x)));
     Ok(Figure::new(&spec.name, title, note, groups.iter().map(panel)).with_shared_axes())
 }
 
@@ -176,7 +176,7 @@ impl<'a> Chart<'a> {
             let before_results =
                 self.table.columns().iter().map(Column::name).take_while(|name| !name.starts_with("calls_"));
             let is_of_link = self.table.columns().iter().any(|column| column.name().starts_with("calls_"));
-            headings::NAMES.contains(name)
+            self.table.column(name).is_some_and(Column::is_name)
                 || *name == "load"
                 || name.starts_with("calls_")
                 || is_of_link && *name != "case" && before_results.into_iter().any(|other| other == *name)

@@ -6,17 +6,40 @@ use std::fmt::Write;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::labels;
 use cacsim_core::units::show::push_exact;
+
+/// What a table's declaration says of a column.
+#[derive(Clone, Copy, Debug)]
+pub struct Heading {
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub meaning: &'static str,
+    pub role: Role,
+    pub label: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// A text that tells rows apart, even where it looks like a number.
+    Name,
+    Text,
+    Value,
+    /// It stands for columns that the experiment names.
+    Pattern,
+}
 
 /// A column of a [`Table`](super::Table). It holds numbers, counts or texts, so one of those three methods gives its values.
 #[derive(Debug)]
 pub struct Column {
-    pub(super) name: String,
-    pub(super) values: Values,
+    pub(crate) name: String,
+    values: Values,
+    /// `None` for those that a sweep adds.
+    heading: Option<Heading>,
 }
 
 #[derive(Debug)]
-pub(super) enum Values {
+enum Values {
     Numbers(Vec<f64>),
     Counts(Vec<u64>),
     /// The distinct texts, and each row's place among them. Names repeat down a million rows.
@@ -27,6 +50,16 @@ impl Column {
     /// Its heading in the CSV file.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The unit of its values, such as `b/s`. A ratio, a text and a swept quantity have none.
+    pub fn unit(&self) -> &str {
+        self.heading.map_or("", |heading| heading.unit)
+    }
+
+    /// What it holds, in the words of the manual. The columns that a `sweep` adds have no such words.
+    pub fn meaning(&self) -> &str {
+        self.heading.map_or("", |heading| heading.meaning)
     }
 
     /// Its values, if they are real numbers. What the CSV file leaves blank is NaN.
@@ -45,7 +78,7 @@ impl Column {
         Some(rows.iter().map(|&row| texts[row as usize].as_str()))
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         match &self.values {
             Values::Numbers(numbers) => numbers.len(),
             Values::Counts(counts) => counts.len(),
@@ -53,13 +86,13 @@ impl Column {
         }
     }
 
-    pub(super) fn field(&self, row: usize) -> String {
+    pub(crate) fn field(&self, row: usize) -> String {
         let mut field = String::new();
         self.push_field(&mut field, row);
         field
     }
 
-    pub(super) fn push_field(&self, field: &mut String, row: usize) {
+    pub(crate) fn push_field(&self, field: &mut String, row: usize) {
         match &self.values {
             Values::Numbers(numbers) if numbers[row].is_nan() => {}
             Values::Numbers(numbers) => push_exact(field, numbers[row]),
@@ -68,7 +101,7 @@ impl Column {
         }
     }
 
-    pub(super) fn repeats(&self, row: usize) -> bool {
+    pub(crate) fn repeats(&self, row: usize) -> bool {
         row > 0
             && match &self.values {
                 Values::Numbers(numbers) => numbers[row].to_bits() == numbers[row - 1].to_bits(),
@@ -80,8 +113,30 @@ impl Column {
 
 /// Reading a column whatever it holds.
 impl Column {
+    pub(crate) fn declared(self, heading: Heading) -> Self {
+        Self { heading: Some(heading), ..self }
+    }
+
+    pub(crate) fn is_name(&self) -> bool {
+        self.heading.is_some_and(|heading| heading.role == Role::Name)
+    }
+
+    /// For an axis.
+    pub(crate) fn label(&self) -> String {
+        self.heading.and_then(|heading| heading.label).map_or_else(|| labels::of(&self.name), String::from)
+    }
+
+    /// One like this with so many blanks.
+    pub(crate) fn blank(&self, rows: usize) -> Self {
+        let blank = match self.values {
+            Values::Texts(..) => Self::of_texts(&self.name, vec![""; rows]),
+            _ => Self::of_numbers(&self.name, vec![f64::NAN; rows]),
+        };
+        Self { heading: self.heading, ..blank }
+    }
+
     /// NaN for a text.
-    pub(super) fn number(&self, row: usize) -> f64 {
+    pub(crate) fn number(&self, row: usize) -> f64 {
         match &self.values {
             Values::Numbers(numbers) => numbers[row],
             Values::Counts(counts) => counts[row] as f64,
@@ -89,26 +144,27 @@ impl Column {
         }
     }
 
-    pub(super) fn text(&self, row: usize) -> Option<&str> {
+    pub(crate) fn text(&self, row: usize) -> Option<&str> {
         if let Values::Texts(texts, rows) = &self.values { Some(&texts[rows[row] as usize]) } else { None }
     }
 
-    pub(super) fn of_texts<'a>(name: &str, texts: impl IntoIterator<Item = &'a str>) -> Self {
-        let mut column = Self { name: name.into(), values: Values::Texts(IndexSet::default(), Vec::new()) };
+    pub(crate) fn of_texts<'a>(name: &str, texts: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut column =
+            Self { name: name.into(), values: Values::Texts(IndexSet::default(), Vec::new()), heading: None };
         texts.into_iter().for_each(|text| column.values.push_text(text));
         column
     }
 
-    pub(super) fn of_numbers(name: &str, numbers: Vec<f64>) -> Self {
-        Self { name: name.into(), values: Values::Numbers(numbers) }
+    pub(crate) fn of_numbers(name: &str, numbers: Vec<f64>) -> Self {
+        Self { name: name.into(), values: Values::Numbers(numbers), heading: None }
     }
 
-    pub(super) fn of_counts(name: &str, counts: Vec<u64>) -> Self {
-        Self { name: name.into(), values: Values::Counts(counts) }
+    pub(crate) fn of_counts(name: &str, counts: Vec<u64>) -> Self {
+        Self { name: name.into(), values: Values::Counts(counts), heading: None }
     }
 
     /// Adds the rows of another, or so many blanks.
-    pub(super) fn extend(&mut self, other: Option<&Self>, rows: usize) {
+    pub(crate) fn extend(&mut self, other: Option<&Self>, rows: usize) {
         let length = self.len();
         match (&mut self.values, other.map(|other| &other.values)) {
             (Values::Counts(counts), Some(Values::Counts(more))) => counts.extend(more),
@@ -128,7 +184,7 @@ impl Column {
 }
 
 impl Values {
-    pub(super) fn push_text(&mut self, text: &str) {
+    fn push_text(&mut self, text: &str) {
         let Self::Texts(texts, rows) = self else { unreachable!("a text in a column of another type") };
         let repeated = rows.last().map(|&last| last as usize).filter(|&last| texts[last] == text);
         let known = repeated.or_else(|| texts.get_index_of(text));
@@ -137,6 +193,6 @@ impl Values {
 }
 
 /// A spreadsheet runs what starts like a formula, unless an apostrophe comes first.
-pub(super) fn inert(text: &str) -> Cow<'_, str> {
+pub(crate) fn inert(text: &str) -> Cow<'_, str> {
     if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}").into() } else { text.into() }
 }

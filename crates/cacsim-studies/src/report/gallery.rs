@@ -111,9 +111,7 @@ pub fn check_figures(loaded: &Loaded) -> Result<()> {
         Study::Bandwidth(_) => "bandwidth",
         Study::Cells(_) => "cells runs calls",
     };
-    let mut further = loaded.study.link().map_or(Vec::new(), link::case_columns);
-    further
-        .extend(loaded.study.link().iter().flat_map(|link| link.classes()).map(|class| format!("loss_{}", class.name)));
+    let mut further = loaded.study.link().map_or(Vec::new(), link::named_columns);
     further.extend(
         loaded.sweep.iter().flat_map(|sweep| sweep.keys.iter().map(|key| key.path.clone()).chain(["case".into()])),
     );
@@ -127,7 +125,13 @@ pub fn check_figures(loaded: &Loaded) -> Result<()> {
         place
             .at("table")
             .check(tables.split(' ').any(|known| known == table), unknown("table", table, tables.split(' ')))?;
-        let columns: Vec<&str> = headings::of(table).filter(|&name| name != "*").collect();
+        let columns: Vec<&str> = headings()
+            .into_iter()
+            .filter(|known| known.name == table)
+            .flat_map(|known| known.columns)
+            .filter(|column| column.role != super::Role::Pattern)
+            .map(|column| column.name)
+            .collect();
         let columns = [columns, further.iter().map(String::as_str).collect()].concat();
         let filters = spec.filter.iter().flatten().map(|(name, _)| ("where", Some(name)));
         for (key, name) in [("x", spec.x.as_ref()), ("y", spec.y.as_ref()), ("series", spec.series.as_ref())]

@@ -4,11 +4,12 @@ mod blocking;
 mod chart;
 mod column;
 mod decision_text;
+mod declaration;
 mod dimension;
 mod explanation;
 mod file;
 mod gallery;
-mod headings;
+mod labels;
 mod link;
 mod map;
 mod page;
@@ -19,8 +20,9 @@ mod table;
 mod text_table;
 mod traces;
 
-pub use column::Column;
+pub use column::{Column, Heading, Role};
 pub use decision_text::DecisionText;
+pub use declaration::{TableDeclaration, TableHeading};
 pub use explanation::Explanation;
 pub use file::{Content, File, RESULTS, file_stem};
 pub use gallery::{check_figures, further_files, views};
@@ -36,6 +38,15 @@ use crate::input::Loaded;
 use crate::study::{Halt, Runner, Study, StudyResult};
 use cacsim_core::error::Result;
 use gallery::{GALLERY, Gallery};
+
+fn headings() -> Vec<TableHeading> {
+    let of_one_link =
+        vec![link::region::table().heading, link::loss::table().heading, link::bandwidth::table().heading];
+    [blocking::tables::headings(), dimension::tables::headings(), of_one_link, link::cells::headings()]
+        .into_iter()
+        .flatten()
+        .collect()
+}
 
 #[derive(Default)]
 pub struct Report {

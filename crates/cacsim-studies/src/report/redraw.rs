@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::column::Column;
+use indexmap::IndexSet;
+
+use super::column::{Column, Role};
 use super::file::File;
 use super::gallery::{GALLERY, Gallery, drawings, with_own};
 use super::headings;
@@ -27,7 +29,11 @@ pub fn redraw(files: &[File], from: &Path, plots: &PlotsSpec, sweep: Option<&Swe
     let read = |name: &'static str| {
         Some(table(name, find(&format!("{name}.csv"))?, sweep).map_err(|why| damaged(&format!("{name}.csv"), &why)))
     };
-    let tables = headings::tables().filter(is_wanted).filter_map(read).collect::<Result<Vec<Table>>>()?;
+    let tables = IndexSet::<_>::from_iter(headings().iter().map(|table| table.name))
+        .into_iter()
+        .filter(is_wanted)
+        .filter_map(read)
+        .collect::<Result<Vec<Table>>>()?;
     let gallery = match find(GALLERY) {
         Some(json) => serde_json::from_slice(json).map_err(|why| damaged(GALLERY, &why))?,
         None => Gallery { figures: Vec::from_iter(super::chart::chart(&of_blocking(), &tables, None)), map: None },
@@ -56,10 +62,15 @@ fn table(name: &'static str, csv: &[u8], sweep: Option<&Sweep>) -> csv::Result<T
     let (header, rows) = (reader.headers()?.clone(), reader.records().collect::<csv::Result<Vec<_>>>()?);
     let column = |(index, heading): (usize, &str)| {
         let cells = || rows.iter().map(|row| &row[index]);
-        let is_name = headings::NAMES.contains(&heading)
+        let declared = headings()
+            .into_iter()
+            .filter(|table| table.name == name)
+            .flat_map(|table| table.columns)
+            .find(|column| column.name == heading);
+        let is_name = declared.is_some_and(|column| matches!(column.role, Role::Name | Role::Text))
             || sweep.is_some_and(|sweep| sweep.keys.iter().any(|key| key.path == heading && key.unit.is_none()));
         let numbers = cells().map(|cell| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() });
-        match numbers.collect::<Option<Vec<f64>>>().filter(|_| !is_name) {
+        let column = match numbers.collect::<Option<Vec<f64>>>().filter(|_| !is_name) {
             Some(numbers) => Column::of_numbers(heading, numbers),
             None => Column::of_texts(
                 heading,
@@ -67,7 +78,8 @@ fn table(name: &'static str, csv: &[u8], sweep: Option<&Sweep>) -> csv::Result<T
                     cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
                 }),
             ),
-        }
+        };
+        declared.into_iter().fold(column, Column::declared)
     };
     Ok(Table::of(name, header.iter().enumerate().map(column).collect()))
 }

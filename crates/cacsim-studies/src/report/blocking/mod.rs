@@ -3,7 +3,7 @@
 mod bottlenecks;
 mod figures;
 mod summary;
-mod tables;
+pub mod tables;
 
 use super::{Report, page};
 use crate::study::blocking::{Blocking, BlockingResult, Point};
@@ -60,7 +60,7 @@ impl<'a> BlockingReport<'a> {
     fn by_pair(self, point: &Point) -> Vec<cacsim_core::stats::Tally> {
         let demands = &self.study.scenario.demands;
         let mut pairs = vec![Default::default(); demands.pairs.len()];
-        demands.list.iter().zip(&point.demands).for_each(|(demand, ratio)| pairs[demand.pair as usize] += ratio.total);
+        point.demands.with_calls().for_each(|(demand, tally)| pairs[demands.list[demand].pair as usize] += tally);
         pairs
     }
 }

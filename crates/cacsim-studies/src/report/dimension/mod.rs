@@ -3,6 +3,7 @@
 mod paths;
 mod plan;
 mod search;
+pub mod tables;
 
 use super::Report;
 use crate::study::dimension::{Dimension, DimensionResult};

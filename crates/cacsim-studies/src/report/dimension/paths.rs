@@ -1,12 +1,13 @@
 //! The results of a division of capacity among VPs, or of a layout of them.
 
 use super::plan::{amount, changes, pair, table};
+use super::tables::{DivisionRow, divisions};
 use crate::input::topology_yaml;
 use crate::report::gallery::SavedMap;
 use crate::report::map::Shading;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::text_table::{probability, share};
-use crate::report::{File, Report, Table, TextTable};
+use crate::report::{File, Report, TextTable};
 use crate::study::dimension::{Dimension, Find, Paths};
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, counted};
@@ -18,25 +19,22 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
     } else {
         (["given", "divided", "change"], "divided.yaml")
     };
-    let mut answers = Table::new(
-        "dimension",
-        "policy load division class blocking ci_low ci_high bound vps mean_hops note".split(' '),
-    );
-    let mut row = |division, class: &str, blocking, more: [f64; 3], note: &str| {
-        answers
-            .text(&base.policies[0].name)
-            .number(base.loads[0])
-            .text(division)
-            .text(class)
-            .interval(blocking)
-            .numbers(more)
-            .text(note)
-            .end();
+    let (nan, mut rows) = (f64::NAN, Vec::new());
+    let blocking = Interval::around(nan, 0.0);
+    let blank = DivisionRow {
+        study,
+        division: names[1],
+        class: "all",
+        blocking,
+        bound: nan,
+        vps: nan,
+        mean_hops: nan,
+        note: "",
     };
     let paths = match paths {
         Ok(paths) => paths,
         Err(why) => {
-            row(names[1], "all", Interval::around(f64::NAN, 0.0), [f64::NAN; 3], why);
+            let answers = divisions().fill([DivisionRow { note: why, ..blank }]);
             return Report {
                 findings: vec![format!("There is no answer: {why}.")],
                 tables: vec![answers],
@@ -53,7 +51,8 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
             let bound = paths.bound.filter(|_| (column, index) == (1, all)).unwrap_or(f64::NAN);
             let [vps, hops] =
                 if column < 2 { [vps[column] as f64, paths.mean_hops[index][column]] } else { [f64::NAN; 2] };
-            row(name, class, paths.blocking[index][column], [bound, vps, hops], "");
+            let blocking = paths.blocking[index][column];
+            rows.push(DivisionRow { division: name, class, blocking, bound, vps, mean_hops: hops, ..blank });
         }
     }
     let hops = changes(study, &paths.topology).into_iter().filter(|(_, route, _)| !route.is_empty());
@@ -86,7 +85,7 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
             TextTable::new("Blocking, with 95% intervals", ["Class", "Given", after], blocking),
             TextTable::new("Capacity", ["Virtual path", "Route", "Given", after], capacities).tidy(),
         ],
-        tables: [answers].into_iter().chain(is_layout.then(|| table(study, &paths.topology))).collect(),
+        tables: [divisions().fill(rows)].into_iter().chain(is_layout.then(|| table(study, &paths.topology))).collect(),
         texts: vec![File::new(file, topology_yaml(&paths.topology))],
         figures: vec![Figure::new("dimension", "Blocking before and after", "Whiskers are 95% intervals.", [panel])],
         map: is_layout

@@ -1,11 +1,12 @@
 //! A plan of links, and what every plan shows: each link or VP before and after.
 
+use super::tables::{self, UpgradeRow};
 use crate::input::topology_yaml;
 use crate::report::gallery::SavedMap;
 use crate::report::map::Shading;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::text_table::{probability, share};
-use crate::report::{File, Report, Table, TextTable, headings};
+use crate::report::{File, Report, Table, TextTable};
 use crate::study::dimension::{Dimension, Outcome, Plan};
 use cacsim_core::ids::DemandId;
 use cacsim_core::network::{Link, Topology};
@@ -60,22 +61,22 @@ pub fn changes<'a>(study: &'a Dimension, planned: &'a Topology) -> Vec<(&'a Link
 }
 
 pub fn table(study: &Dimension, planned: &Topology) -> Table {
-    let mut table = Table::new("plan", headings::of("plan"));
-    for (hop, route, [before, after]) in changes(study, planned) {
-        table.text(&hop.name).text(&planned.nodes[hop.from].name).text(&planned.nodes[hop.to].name).text(&route);
-        table.numbers([before, after, rounded(after - before, 12)]).end();
-    }
-    table
+    tables::plan().fill(changes(study, planned).into_iter().map(|change| (planned, change)))
 }
 
 pub fn report(study: &Dimension, plan: Result<&Plan, &String>) -> Report {
-    let columns = "policy target load added_bps blocking ci_low ci_high worst_pair worst_pair_blocking worst_pair_ci_low worst_pair_ci_high note";
-    let mut answer = Table::new("dimension", columns.split(' '));
-    answer.text(&study.base.policies[0].name).numbers([study.target, study.base.loads[0]]);
     let plan = match plan {
         Ok(plan) => plan,
         Err(why) => {
-            answer.numbers([f64::NAN; 4]).text("").numbers([f64::NAN; 3]).text(why).end();
+            let none = Interval::around(f64::NAN, 0.0);
+            let row = UpgradeRow {
+                study,
+                added: f64::NAN,
+                blocking: none,
+                worst_pair: (String::new(), none),
+                note: why.clone(),
+            };
+            let answer = tables::upgrade().fill([row]);
             return Report {
                 findings: vec![format!("There is no plan for blocking of {}: {why}.", target(study))],
                 tables: vec![answer],
@@ -88,12 +89,13 @@ pub fn report(study: &Dimension, plan: Result<&Plan, &String>) -> Report {
     changed.sort_by(|a, b| (b.2[1] - b.2[0]).abs().total_cmp(&(a.2[1] - a.2[0]).abs()));
     let added = rounded(changed.iter().map(|(_, _, [before, after])| after - before).sum(), 12) + 0.0;
     let doubt = "within the error of these runs: none is shown to miss it, but the top of some interval is above it";
-    answer
-        .number(added)
-        .interval(plan.after.blocking)
-        .text(&pair(study, plan.after.worst_pair.0))
-        .interval(plan.after.worst_pair.1);
-    answer.text(&if plan.is_shown { String::new() } else { format!("the target is met {doubt}") }).end();
+    let answer = tables::upgrade().fill([UpgradeRow {
+        study,
+        added,
+        blocking: plan.after.blocking,
+        worst_pair: (pair(study, plan.after.worst_pair.0), plan.after.worst_pair.1),
+        note: if plan.is_shown { String::new() } else { format!("the target is met {doubt}") },
+    }]);
     let signed = |bps: f64| format!("{}{}", if bps < 0.0 { "−" } else { "+" }, amount(study, rounded(bps.abs(), 12)));
     let named: Vec<String> =
         changed.iter().map(|(hop, _, [before, after])| format!("{} {}", hop.name, signed(after - before))).collect();

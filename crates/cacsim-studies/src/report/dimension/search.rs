@@ -1,5 +1,6 @@
 //! The results of a search for a load or a capacity.
 
+use super::tables::{self, AnswerRow};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::table::Table;
 use crate::report::{Report, TextTable};
@@ -134,28 +135,17 @@ impl SearchReport<'_> {
 
     /// The quantity that was sought has the interval.
     fn tables(&self) -> Vec<Table> {
-        let sought: &[&str] = if self.is_for_load() { &["load"] } else { &["load", "capacity_bps"] };
-        let mut answers =
-            Table::new("dimension", [&["policy", "target"], sought, &["ci_low", "ci_high", "note", "method"]].concat());
-        let mut trials = Table::new("trials", [&["policy"], sought, &["blocking", "ci_low", "ci_high"]].concat());
-        for answer in self.answers {
-            let found = answer.found.clone().unwrap_or(Interval::around(f64::NAN, 0.0));
-            answers
-                .text(self.name(answer))
-                .number(self.study.target)
-                .numbers(answer.load)
-                .interval(found.map(|value| self.for_table(value)));
-            answers.text(answer.found.as_ref().err().map_or("", String::as_str));
-            answers.text(if answer.is_exact { "exact theory" } else { "simulation" }).end();
-            for &(value, blocking) in &answer.trials {
-                trials
-                    .text(self.name(answer))
-                    .numbers(answer.load)
-                    .number(self.for_table(value))
-                    .interval(blocking)
-                    .end();
-            }
-        }
-        vec![answers, trials]
+        let (study, none) = (self.study, Interval::around(f64::NAN, 0.0));
+        let row = |answer, value: Interval, blocking| AnswerRow {
+            study,
+            answer,
+            value: value.map(|value| self.for_table(value)),
+            blocking,
+        };
+        let answers = self.answers.iter().map(|answer| row(answer, answer.found.clone().unwrap_or(none), none));
+        let trials = self.answers.iter().flat_map(|answer| {
+            answer.trials.iter().map(move |&(value, blocking)| row(answer, Interval::around(value, 0.0), blocking))
+        });
+        vec![tables::answers(study.find).fill(answers), tables::trials(study.find).fill(trials)]
     }
 }

@@ -1,21 +1,26 @@
 //! The results of a study of bandwidth.
 
-use super::{curves, table, text_table};
-use crate::report::Report;
+use super::{CaseRow, curves, text_table};
 use crate::report::plot::{Axis, Figure, Scale};
+use crate::report::{Report, TableDeclaration};
 use crate::study::link::LinkStudy;
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{exact, percent, rounded};
 
+#[rustfmt::skip]
+pub fn table<'a>() -> TableDeclaration<CaseRow<'a, f64>> {
+    TableDeclaration::<CaseRow<f64>>::new("bandwidth", "It has a row for each oracle and case.")
+        .oracle()
+        .case()
+        .number("bandwidth_bps", "b/s", "The capacity that the oracle asks for", |row| row.of)
+        .number("mean_bps", "b/s", "The sum of the calls' mean rates", |row| row.bps(row.case.mix().mean()))
+        .number("peak_bps", "b/s", "The sum of their peak rates", |row| row.bps(row.case.mix().peak()))
+}
+
 /// `found` is in cells a second.
 pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
     let bits = |index: usize| if found[index].is_finite() { found[index] * study.cell.bits } else { f64::NAN };
-    let mut csv = table("bandwidth", study);
-    for index in 0..study.results() {
-        let (oracle, case) = study.result(index);
-        let rates = [case.mix().mean(), case.mix().peak()].map(|cells| rounded(cells * study.cell.bits, 12));
-        csv.text(&oracle.label).case(case).number(bits(index)).numbers(rates).end();
-    }
+    let csv = table().fill((0..study.results()).map(|index| CaseRow::of_result(study, index, bits(index))));
     let cell = |index: usize| {
         if found[index].is_finite() { exact(rounded(bits(index) / 1e6, 5)) } else { "none is enough".into() }
     };

@@ -1,14 +1,14 @@
 //! The results of a simulation of cells.
 
 use super::curves::{Curves, describe};
-use super::{case_cells, case_header, table};
+use super::{CaseRow, case_cells, case_header};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::text_table::{Notation, probability};
-use crate::report::{Report, Table, TextTable};
+use crate::report::{Report, Table, TableDeclaration, TableHeading, TextTable};
 use crate::study::cells::{CellsResult, CellsStudy};
 use crate::study::link::{Case, LinkStudy};
 use cacsim_core::stats::{Interval, Ratio};
-use cacsim_core::units::show::{brief, rounded};
+use cacsim_core::units::show::brief;
 
 /// `runs.csv` has every length up to this, and beyond it those that were seen.
 const EVERY_LENGTH: u64 = 20;
@@ -58,8 +58,73 @@ fn run_law(found: &CellsResult) -> impl Iterator<Item = (u64, f64, f64)> {
     lengths.map(move |length| (length, runs.at_least(length), predicted(length)))
 }
 
-impl CellsReport<'_> {
-    fn cases(&self) -> impl Iterator<Item = (&Case, &CellsResult)> {
+/// The mean and variance of a run's length by theory, and the method. Only all cells together have them.
+fn predicted(found: &CellsResult, class: usize) -> ([f64; 2], &'static str) {
+    let law = found.predicted.as_ref().filter(|_| class + 1 == found.losses.len());
+    law.map_or(([f64::NAN; 2], ""), |law| ([law.mean(), law.variance()], law.method))
+}
+
+fn class_name<'r, T>(row: &'r CaseRow<(usize, T)>) -> &'r str {
+    row.study.classes().get(row.of.0).map_or("all", |class| &class.name)
+}
+
+#[rustfmt::skip]
+fn cells_table<'a>() -> TableDeclaration<CaseRow<'a, (usize, &'a CellsResult)>> {
+    TableDeclaration::<CaseRow<(usize, &CellsResult)>>::new("cells", "It counts the cells of each class. A run is a series \
+        of cells that are lost one after another.")
+        .case()
+        .class(class_name)
+        .count("offered", "cells", OFFERED, |&CaseRow { of: (class, found), .. }| found.losses[class].total.offered)
+        .count("lost", "cells", LOST, |&CaseRow { of: (class, found), .. }| found.losses[class].total.lost)
+        .interval(LOSS, "", RATIO, |&CaseRow { of: (class, found), .. }| found.losses[class].interval(found.confidence))
+        .label("Cell loss ratio")
+        .count("runs", "", "The number of runs", |row| row.of.1.runs[row.of.0].count())
+        .number("run_mean", "cells", "The mean of their lengths", |row| row.of.1.runs[row.of.0].mean())
+        .number("run_variance", "cells²", "The variance of their lengths", |row| row.of.1.runs[row.of.0].variance())
+        .number("run_p95", "cells", "The 95th percentile of their lengths", |row| row.of.1.runs[row.of.0].percentile_95())
+        .number("predicted_run_mean", "cells", "The mean that a formula predicts", |row| predicted(row.of.1, row.of.0).0[0])
+        .number("predicted_run_variance", "cells²", "The variance that it predicts", |row| predicted(row.of.1, row.of.0).0[1])
+        .text("method", "The name of that formula", |row| predicted(row.of.1, row.of.0).1)
+        .number("calls_over_guarantee", "calls", "The calls that lost more than their guarantee",
+            |row| calls_over(row.case, row.of.1, row.of.0))
+        .number("link_bps", "b/s", "The link's capacity", |row| row.bps(row.case.buffer.capacity))
+}
+
+const OFFERED: &str = "The cells that arrived, in all replications together";
+const LOST: &str = "Those of them that were lost";
+const RATIO: &str = "`lost` divided by `offered`";
+const LOSS: [&str; 3] = ["loss", "ci_low", "ci_high"];
+
+#[rustfmt::skip]
+fn runs_table<'a>() -> TableDeclaration<CaseRow<'a, (u64, f64, f64)>> {
+    TableDeclaration::<CaseRow<(u64, f64, f64)>>::new("runs", "It has a row for each length of a run.")
+        .case()
+        .count("length", "cells", "The length of a run", |row| row.of.0)
+        .number("at_least", "", "The share of runs that were at least so long", |row| row.of.1)
+        .number("predicted", "", "The share that the formula predicts", |row| row.of.2)
+}
+
+/// A call's number, its cells, and all that was found in its case.
+type CallCells<'a> = (u64, &'a Ratio, &'a CellsResult);
+
+#[rustfmt::skip]
+fn calls_table<'a>() -> TableDeclaration<CaseRow<'a, (usize, CallCells<'a>)>> {
+    TableDeclaration::<CaseRow<(usize, CallCells)>>::new("calls", "It counts the cells of each single call.")
+        .case()
+        .count("call", "", "The number of the call, from 1", |row| row.of.1.0)
+        .class(class_name)
+        .count("offered", "cells", OFFERED, |row| row.of.1.1.total.offered)
+        .count("lost", "cells", LOST, |row| row.of.1.1.total.lost)
+        .interval(LOSS, "", RATIO, |&CaseRow { of: (_, (_, cells, found)), .. }| cells.interval(found.confidence))
+        .label("Cell loss ratio")
+}
+
+pub fn headings() -> Vec<TableHeading> {
+    vec![cells_table().heading, runs_table().heading, calls_table().heading]
+}
+
+impl<'a> CellsReport<'a> {
+    fn cases(&self) -> impl Iterator<Item = (&'a Case, &'a CellsResult)> + use<'a> {
         self.link.cases.iter().zip(self.found)
     }
 
@@ -67,49 +132,22 @@ impl CellsReport<'_> {
         self.link.classes().iter().map(|class| class.name.as_str()).chain(["all"]).collect()
     }
 
-    fn predicted(found: &CellsResult, is_all: bool) -> ([f64; 2], &'static str) {
-        found
-            .predicted
-            .as_ref()
-            .filter(|_| is_all)
-            .map_or(([f64::NAN; 2], ""), |law| ([law.mean(), law.variance()], law.method))
-    }
-
     fn tables(&self) -> Vec<Table> {
-        let (mut cells, names) = (table("cells", self.link), self.names());
-        let mut runs = table("runs", self.link);
-        let mut each = table("calls", self.link);
-        for (case, found) in self.cases() {
-            for (class, (loss, lengths)) in found.losses.iter().zip(&found.runs).enumerate() {
-                let (predicted, method) = Self::predicted(found, class + 1 == names.len());
-                cells
-                    .case(case)
-                    .text(names[class])
-                    .count(loss.total.offered)
-                    .count(loss.total.lost)
-                    .interval(loss.interval(found.confidence));
-                cells
-                    .count(lengths.count())
-                    .numbers([lengths.mean(), lengths.variance(), lengths.percentile_95()])
-                    .numbers(predicted)
-                    .text(method);
-                cells
-                    .numbers([calls_over(case, found, class), rounded(case.buffer.capacity * self.link.cell.bits, 12)])
-                    .end();
-            }
-            run_law(found)
-                .for_each(|(length, seen, predicted)| runs.case(case).count(length).numbers([seen, predicted]).end());
-            for (call, (class, loss)) in (1..).zip(calls(case, found)) {
-                each.case(case)
-                    .count(call)
-                    .text(names[class])
-                    .count(loss.total.offered)
-                    .count(loss.total.lost)
-                    .interval(loss.interval(found.confidence))
-                    .end();
-            }
-        }
-        vec![cells, runs, each]
+        let link = self.link;
+        let classes = |(case, found): (_, &'a CellsResult)| {
+            (0..found.losses.len()).map(move |class| CaseRow::new(link, case, (class, found)))
+        };
+        let lengths = |(case, found)| run_law(found).map(move |law| CaseRow::new(link, case, law));
+        let each = |(case, found)| {
+            (1..)
+                .zip(calls(case, found))
+                .map(move |(call, (class, loss))| CaseRow::new(link, case, (class, (call, loss, found))))
+        };
+        vec![
+            cells_table().fill(self.cases().flat_map(classes)),
+            runs_table().fill(self.cases().flat_map(lengths)),
+            calls_table().fill(self.cases().flat_map(each)),
+        ]
     }
 
     fn text_table(&self) -> TextTable {
@@ -121,8 +159,7 @@ impl CellsReport<'_> {
             for class in
                 (0..names.len()).filter(|&class| case.calls.get(class).is_none_or(|&calls| is_mixed && calls > 0))
             {
-                let (runs, ([mean, variance], _)) =
-                    (&found.runs[class], Self::predicted(found, class + 1 == names.len()));
+                let (runs, ([mean, variance], _)) = (&found.runs[class], predicted(found, class));
                 let figures = [
                     runs.mean(),
                     mean,

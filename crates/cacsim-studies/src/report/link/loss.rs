@@ -1,11 +1,44 @@
 //! The results of a study of loss.
 
-use super::{curves, extremes, table, text_table};
-use crate::report::Report;
+use super::{CaseRow, curves, extremes, text_table};
 use crate::report::plot::{Axis, Figure, Scale};
+use crate::report::{Report, TableDeclaration};
 use crate::study::loss::{LossStudy, LossValue};
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, some_of};
+
+pub struct LossRow<'a> {
+    value: &'a LossValue,
+    ratio: f64,
+    /// Whether any of the study's oracles gives each class's own loss.
+    tells_apart: bool,
+}
+
+fn own_losses(CaseRow { study, calls, of, .. }: &CaseRow<LossRow>) -> Vec<(String, f64)> {
+    let own = |class: usize| of.value.by_class.as_ref().filter(|_| calls[class] > 0).map_or(f64::NAN, |own| own[class]);
+    let classes = study.classes().iter().enumerate().filter(|_| of.tells_apart);
+    classes.map(|(index, class)| (format!("loss_{}", class.name), own(index))).collect()
+}
+
+#[rustfmt::skip]
+pub fn table<'a>() -> TableDeclaration<CaseRow<'a, LossRow<'a>>> {
+    TableDeclaration::<CaseRow<LossRow>>::new("loss", "It has a row for each oracle and case. MINOS makes one measurement \
+        in each replication, and some may see too few overflows to give an estimate.")
+        .oracle()
+        .case()
+        .interval(["loss", "ci_low", "ci_high"], "", "The cell loss ratio. For MINOS, it is the geometric mean of the \
+            estimates", |row| row.of.value.loss)
+        .label("Cell loss ratio")
+        .text("method", "How it was found", |row| &row.of.value.method)
+        .number("ratio", "", "The loss divided by that of the `reference` oracle", |row| row.of.ratio)
+        .number("measured_share", "", "The share of MINOS's measurements that gave an estimate",
+            |row| row.of.value.runs.as_ref().map_or(f64::NAN, |runs| runs.measured_share))
+        .number("runs_low", "", "One in twenty of those estimates lies below this",
+            |row| row.of.value.runs.as_ref().map_or(f64::NAN, |runs| runs.spread[0]))
+        .number("runs_high", "", "One in twenty lies above this",
+            |row| row.of.value.runs.as_ref().map_or(f64::NAN, |runs| runs.spread[1]))
+        .numbers("loss_CLASS", "The loss of each class's own cells, where an oracle tells classes apart", own_losses)
+}
 
 pub fn report(study: &LossStudy, values: &[LossValue]) -> Report {
     let (link, cases) = (&study.link, study.link.cases.len());
@@ -13,25 +46,10 @@ pub fn report(study: &LossStudy, values: &[LossValue]) -> Report {
         let reference = study.reference.map_or(f64::NAN, |oracle| values[oracle * cases + index % cases].loss.value);
         values[index].loss.map(|loss| if reference > 0.0 { loss / reference } else { f64::NAN })
     };
-    let mut csv = table("loss", link);
     let tells_apart = values.iter().any(|value| value.by_class.is_some());
-    let classes = &link.classes()[..if tells_apart { link.classes().len() } else { 0 }];
-    csv.add_columns(classes.iter().map(|class| format!("loss_{}", class.name)));
-    for (index, value) in values.iter().enumerate() {
-        let (oracle, case) = link.result(index);
-        let runs =
-            value.runs.as_ref().map_or([f64::NAN; 3], |runs| [runs.measured_share, runs.spread[0], runs.spread[1]]);
-        let own =
-            |class: usize| value.by_class.as_ref().filter(|_| case.calls[class] > 0).map_or(f64::NAN, |own| own[class]);
-        csv.text(&oracle.label)
-            .case(case)
-            .interval(value.loss)
-            .text(&value.method)
-            .number(ratio(index).value)
-            .numbers(runs)
-            .numbers((0..classes.len()).map(own))
-            .end();
-    }
+    let row =
+        |(index, value)| CaseRow::of_result(link, index, LossRow { value, ratio: ratio(index).value, tells_apart });
+    let csv = table().fill(values.iter().enumerate().map(row));
     let note = "Bars, where a value was sampled or measured, are 95% intervals.";
     let panels = curves::by_oracle(link, &Axis::new("Cell loss ratio", Scale::Log), |index| values[index].loss);
     let mut report = Report {

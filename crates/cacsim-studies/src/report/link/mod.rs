@@ -2,29 +2,66 @@
 
 pub mod bandwidth;
 pub mod cells;
-mod curves;
+pub mod curves;
 pub mod loss;
 pub mod region;
 
 use super::TextTable;
-use super::table::Table;
+use super::declaration::TableDeclaration;
 use crate::study::link::{Case, LinkStudy};
 use cacsim_core::units::show::{exact, rounded};
 
-fn table(name: &'static str, study: &LinkStudy) -> Table {
-    let spell = |column: &str| if column == "*" { case_columns(study) } else { vec![column.into()] };
-    Table::new(name, super::headings::of(name).flat_map(spell))
+/// A row about one case of a study of one link, and within that about `of`.
+pub struct CaseRow<'a, T> {
+    pub study: &'a LinkStudy,
+    pub case: &'a Case,
+    /// Its label; empty in a study without oracles.
+    pub oracle: &'a str,
+    /// The mix that the row is about, which is usually the case's.
+    pub calls: &'a [u32],
+    pub of: T,
 }
 
-pub fn case_columns(study: &LinkStudy) -> Vec<String> {
-    let calls = study.classes().iter().map(|class| format!("calls_{}", class.name));
-    study.swept.iter().map(|swept| swept.column.clone()).chain(calls).collect()
-}
-
-impl Table {
-    fn case(&mut self, case: &Case) -> &mut Self {
-        self.numbers(case.settings.iter().copied()).counts(&case.calls)
+impl<'a, T> CaseRow<'a, T> {
+    pub fn new(study: &'a LinkStudy, case: &'a Case, of: T) -> Self {
+        Self { study, case, oracle: "", calls: &case.calls, of }
     }
+
+    /// For the oracle and the case of one of the study's results.
+    pub fn of_result(study: &'a LinkStudy, index: usize, of: T) -> Self {
+        let (oracle, case) = study.result(index);
+        Self { oracle: &oracle.label, ..Self::new(study, case, of) }
+    }
+
+    /// From cells a second.
+    pub fn bps(&self, rate: f64) -> f64 {
+        rounded(rate * self.study.cell.bits, 12)
+    }
+}
+
+impl<T> TableDeclaration<CaseRow<'_, T>> {
+    pub fn oracle(self) -> Self {
+        self.name("oracle", "The label of the oracle", |row| row.oracle)
+    }
+
+    /// The columns that say which case a row describes.
+    pub fn case(self) -> Self {
+        let swept =
+            "A column for each quantity that was given as a list or a range, like `buffer_cells` or `burst_s_video`";
+        self.numbers("QUANTITY", swept, |row| {
+            row.study.swept.iter().map(|swept| swept.column.clone()).zip(row.case.settings.iter().copied()).collect()
+        })
+        .counts("calls_CLASS", "calls", "The calls of each class in the mix", |row| {
+            let names = row.study.classes().iter().map(|class| format!("calls_{}", class.name));
+            names.zip(row.calls.iter().map(|&calls| calls.into())).collect()
+        })
+    }
+}
+
+/// The names that the patterns in a study's tables may stand for.
+pub fn named_columns(study: &LinkStudy) -> Vec<String> {
+    let classes = |start| study.classes().iter().map(move |class| format!("{start}_{}", class.name));
+    study.swept.iter().map(|swept| swept.column.clone()).chain(classes("calls")).chain(classes("loss")).collect()
 }
 
 /// The least and the most; NaN if there are none.
@@ -67,7 +104,7 @@ fn case_cells(study: &LinkStudy, case: &Case) -> Vec<String> {
 }
 
 /// A cell for each result. Oracles go across, unless they outnumber the cases and would not fit.
-fn text_table(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> TextTable {
+pub fn text_table(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> TextTable {
     let (cases, labels) = (study.cases.len(), study.oracles.iter().map(|oracle| oracle.label.clone()));
     if study.oracles.len() > cases.max(6) {
         let header = study.cases.iter().map(|case| {

@@ -1,8 +1,8 @@
 //! The results of a study of admission regions.
 
-use super::{curves, table, text_table};
+use super::{CaseRow, curves, text_table};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::{Report, TextTable};
+use crate::report::{Report, TableDeclaration, TextTable};
 use crate::study::region::{Boundary, Edge, RegionStudy};
 use cacsim_core::audit::Verdict;
 use cacsim_core::stats::Interval;
@@ -25,18 +25,26 @@ fn size(boundary: &Boundary) -> u64 {
     boundary.iter().map(|edge| u64::from(edge.calls[edge.calls.len() - 1]) + 1).sum::<u64>() - 1
 }
 
+#[rustfmt::skip]
+pub fn table<'a>() -> TableDeclaration<CaseRow<'a, &'a Edge>> {
+    TableDeclaration::<CaseRow<&Edge>>::new("region", "It traces the boundary of each admission region. For 0, 1, 2, … \
+        calls of the first class, a row gives the most calls of the second class that fit beside them.")
+        .oracle()
+        .case()
+        .number("guarantee", "", "The tightest guarantee of the calls in the mix",
+            |row| if row.of.guarantee < 1.0 { row.of.guarantee } else { f64::NAN })
+        .number("true_loss", "", "With `audit: true`, the true loss of the mix along the whole path",
+            |row| row.of.true_loss.unwrap_or(f64::NAN))
+        .number("class_excess", "", "The highest ratio of a class's own loss to its guarantee", |row| excess(row.of))
+        .text("class_verdict", "The audit's verdict on that ratio", |row| row.of.true_loss.map_or("", |_| verdict(row.of).name()))
+}
+
 pub fn report(study: &RegionStudy, boundaries: &[Boundary]) -> Report {
     let link = &study.link;
-    let mut csv = table("region", link);
-    for (index, boundary) in boundaries.iter().enumerate() {
-        let (oracle, case) = link.result(index);
-        for edge in boundary {
-            let guarantee = if edge.guarantee < 1.0 { edge.guarantee } else { f64::NAN };
-            csv.text(&oracle.label).case(case).counts(&edge.calls);
-            csv.numbers([guarantee, edge.true_loss.unwrap_or(f64::NAN), excess(edge)]);
-            csv.text(if study.audit { verdict(edge).name() } else { "" }).end();
-        }
-    }
+    let edges =
+        boundaries.iter().enumerate().flat_map(|(index, boundary)| boundary.iter().map(move |edge| (index, edge)));
+    let csv = table()
+        .fill(edges.map(|(index, edge)| CaseRow { calls: &edge.calls, ..CaseRow::of_result(link, index, edge) }));
     let of_one = link.classes().len() == 1;
     let panels = |y: Axis, value: fn(&Edge) -> f64| {
         if of_one {

@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 
 use super::column::Column;
 use super::plot::{Figure, MOST_PANELS};
-use super::{File, Report, headings};
+use super::{File, Report, labels};
 use crate::input::{ByCase, Loaded, Sweep};
 use cacsim_core::units::show::{brief, some_of};
 
@@ -33,7 +33,7 @@ impl<'a> Gathering<'a> {
 
     pub fn add(&mut self, case: usize, found: Report) {
         let (sweep, all, mut digest) = (self.sweep, &mut self.report, rustc_hash::FxHasher::default());
-        for mut table in found.tables.into_iter().filter(|table| table.rows() > 0) {
+        for table in found.tables.into_iter().filter(|table| table.rows() > 0) {
             for (column, row) in
                 table.columns().iter().flat_map(|column| (0..table.rows()).map(move |row| (column, row)))
             {
@@ -44,14 +44,18 @@ impl<'a> Gathering<'a> {
                 Some(_) => Column::of_numbers(&key.path, vec![key.numbers[value]; rows]),
                 None => Column::of_texts(&key.path, vec![key.texts[value].as_str(); rows]),
             });
-            table.prefix([Column::of_counts("case", vec![case as u64 + 1; rows])].into_iter().chain(swept).collect());
-            match all.tables.iter_mut().find(|known| known.name() == table.name()) {
-                Some(known) => known.append(&table),
+            let table = table
+                .prefixed([Column::of_counts("case", vec![case as u64 + 1; rows])].into_iter().chain(swept).collect());
+            match all.tables.iter().position(|known| known.name() == table.name()) {
+                Some(place) => {
+                    let joined = all.tables.remove(place).joined(&table);
+                    all.tables.insert(place, joined);
+                }
                 None => all.tables.push(table),
             }
         }
         self.digests.push(digest.finish());
-        let swept = sweep.choices(case).map(|(key, value)| (headings::label(&key.name()), key.show(value)));
+        let swept = sweep.choices(case).map(|(key, value)| (labels::of(&key.name()), key.show(value)));
         let cells: Vec<(String, String)> = [("Case".into(), (case + 1).to_string())].into_iter().chain(swept).collect();
         // The first sheet is a study's main one.
         for (index, text_table) in
@@ -130,6 +134,6 @@ fn trends(figure: &Figure) -> Option<String> {
         .map(|(name, first, last)| format!("from {} to {} for {name}", brief(first.1.value), brief(last.1.value)))
         .collect();
     let (_, first, last) = ends.first().filter(|_| !matches!(panel.x.scale, super::plot::Scale::Names(_)))?;
-    let [x, y] = [&panel.x, &panel.y].map(|axis| headings::in_sentence(&axis.label));
+    let [x, y] = [&panel.x, &panel.y].map(|axis| labels::in_sentence(&axis.label));
     Some(format!("As the {x} goes from {} to {}, the {y} goes {}.", brief(first.0), brief(last.0), some_of(&each)))
 }

@@ -1,5 +1,8 @@
 //! How blocked calls bunch. What an interval rests on is the number of separate episodes, and not that of calls.
 
+use std::sync::Arc;
+
+use cacsim_core::admission::Setup;
 use cacsim_core::ids::{ChannelId, DemandId};
 use cacsim_core::sim::{Failure, Policy, Scenario};
 use cacsim_core::stats::Outages;
@@ -7,25 +10,37 @@ use cacsim_core::stats::Outages;
 /// A channel that would hold its calls' peaks at this many deviations above their mean never blocks.
 const SAFE_DEVIATIONS: f64 = 8.0;
 
-/// For each class, then for all calls, and for each demand: about twice the calls lost in one episode.
+/// About twice the calls that are lost in one episode.
 pub struct Episodes {
+    /// For each class, then for all calls.
     pub of_class: Vec<f64>,
-    pub of_demand: Vec<f32>,
+    scenario: Arc<Scenario>,
+    setup: Arc<Setup>,
+    /// At the top of the profile.
+    load: f64,
+    /// For each class, its width over its holding time; and for each channel, τ/σ.
+    per_erlang: Vec<f64>,
+    reach: Vec<f64>,
+}
+
+fn first_choice<'a>(
+    scenario: &Scenario,
+    setup: &'a Setup,
+    demand: DemandId,
+) -> impl Iterator<Item = ChannelId> + use<'a> {
+    let class = scenario.demands.list[demand].class;
+    setup.table.candidates[demand].iter().take(1).flat_map(move |path| setup.channels_of(path, class))
 }
 
 impl Episodes {
     /// A link's occupancy wanders with a deviation σ and a memory τ. Once at the top, it turns away calls of width w
     /// that come at rate Λ until about Λτw/σ are lost. On a group of N circuits that is √N.
-    pub fn of(scenario: &Scenario, policy: &Policy, load: f64) -> Self {
+    pub fn of(scenario: &Arc<Scenario>, policy: &Policy, load: f64) -> Self {
         let (setup, classes, demands) = (&policy.setup, &scenario.classes, &scenario.demands);
-        let first_choice = |demand: DemandId| {
-            let paths = setup.table.candidates[demand].iter().take(1);
-            paths.flat_map(move |path| setup.channels_of(path, demands.list[demand].class))
-        };
         let load = load * scenario.profile.as_ref().map_or(1.0, |profile| profile.highest());
         let mut erlangs = vec![vec![0.0; classes.len()]; setup.channels().len()];
         for (id, demand) in demands.ids().zip(&demands.list) {
-            first_choice(id).for_each(|channel| erlangs[channel][demand.class] += load * demand.share);
+            first_choice(scenario, setup, id).for_each(|channel| erlangs[channel][demand.class] += load * demand.share);
         }
         let widths: Vec<f64> =
             classes.iter().map(|class| class.source.mean() + class.source.variance().sqrt()).collect();
@@ -51,11 +66,14 @@ impl Episodes {
                 .zip(lost.iter().chain([&lost.iter().sum()]))
                 .for_each(|(most, lost)| *most = most.max(1.0 + lost));
         }
-        let of_demand = demands.ids().zip(&demands.list).map(|(id, demand)| {
-            let reach = first_choice(id).map(|channel| reach[channel]).fold(0.0, f64::max);
-            (1.0 + load * demand.share * per_erlang[demand.class] * reach) as f32
-        });
-        Self { of_class, of_demand: of_demand.collect() }
+        Self { of_class, scenario: scenario.clone(), setup: setup.clone(), load, per_erlang, reach }
+    }
+
+    pub fn of_demand(&self, id: DemandId) -> f64 {
+        let reach =
+            first_choice(&self.scenario, &self.setup, id).map(|channel| self.reach[channel]).fold(0.0, f64::max);
+        let demand = &self.scenario.demands.list[id];
+        f64::from((1.0 + self.load * demand.share * self.per_erlang[demand.class] * reach) as f32)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Blocking against offered load, for each policy.
 
+mod demands;
 mod episodes;
 mod measure;
 mod observers;
@@ -10,6 +11,7 @@ mod slice;
 mod study;
 mod warnings;
 
+pub use demands::DemandBlocking;
 pub use measure::{PointSetting, RunPlan, measure};
 pub use observers::TIMELINE_BINS;
 pub use point::{Moment, Point};

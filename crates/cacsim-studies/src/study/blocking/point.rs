@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::demands::DemandBlocking;
 use super::episodes::{self, Episodes};
 use super::observers::{Bin, LinkMeans};
 use cacsim_core::admission::Setup;
@@ -40,7 +41,7 @@ pub struct Point {
     tallies: Vec<Vec<Tally>>,
     /// For each replication, the blocking in its second half less that in its first.
     pub drifts: Vec<f64>,
-    pub demands: Vec<Ratio>,
+    pub demands: Arc<DemandBlocking>,
     /// Cut by a failure and dropped, by class.
     pub dropped: Vec<Tally>,
     /// Those of the admitted calls, summed by class.
@@ -54,7 +55,7 @@ pub struct Point {
     audit: Vec<ClassRecord>,
     pub timeline: Vec<Moment>,
     pub(super) recorded: Option<Arc<RecordedChoices>>,
-    episodes: Episodes,
+    episodes: Arc<Episodes>,
     pub(super) failure_kinds: Vec<(f64, f64, f64)>,
     /// Calls a second.
     arrival_rate: f64,
@@ -62,11 +63,12 @@ pub struct Point {
 }
 
 impl Point {
-    pub(super) fn new(scenario: &Scenario, policy: &Policy, load: f64) -> Self {
+    pub(super) fn new(scenario: &Arc<Scenario>, policy: &Policy, load: f64) -> Self {
+        let episodes = Arc::new(Episodes::of(scenario, policy, load));
         Self {
             tallies: Vec::new(),
             drifts: Vec::new(),
-            demands: vec![Ratio::default(); scenario.demands.list.len()],
+            demands: DemandBlocking::new(episodes.clone()).into(),
             dropped: vec![Tally::default(); scenario.classes.len() + 1],
             hops: vec![0; scenario.classes.len() + 1],
             resizes: vec![0; scenario.classes.len() + 1],
@@ -76,7 +78,7 @@ impl Point {
             audit: vec![ClassRecord::default(); scenario.classes.len()],
             timeline: Vec::new(),
             recorded: None,
-            episodes: Episodes::of(scenario, policy, load),
+            episodes,
             failure_kinds: episodes::failure_kinds(scenario),
             arrival_rate: scenario.arrival_rate(load),
             confidence: Confidence::of(0),
@@ -87,8 +89,8 @@ impl Point {
         self.recorded = self.recorded.take().or(recorded);
         let all = scenario.classes.len();
         let mut tallies = vec![Tally::default(); all + 1];
+        Arc::make_mut(&mut self.demands).absorb(&counts.demands);
         for (demand, tally) in counts.demands {
-            self.demands[demand].add(tally);
             tallies[scenario.demands.list[demand].class] += tally;
             tallies[all] += tally;
         }
@@ -137,6 +139,7 @@ impl Point {
     pub(super) fn settle(&mut self) {
         let outages = episodes::outages(&self.failure_kinds, self.seconds());
         self.confidence = Confidence::of(self.replications()).with_outages(outages);
+        Arc::make_mut(&mut self.demands).confidence = self.confidence;
     }
 
     /// The time that all replications cover together.
@@ -188,7 +191,7 @@ impl Point {
     }
 
     pub fn demand(&self, demand: DemandId) -> Interval {
-        self.demands[demand].interval(self.confidence.with_episode(self.episodes.of_demand[demand].into()))
+        self.demands.of(demand).1
     }
 
     pub fn overall(&self) -> Interval {
