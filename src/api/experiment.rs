@@ -10,8 +10,8 @@ use crate::host::System;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::oracle::LossOracle;
 use cacsim_core::routing::{Routing, RoutingPolicy};
-use cacsim_studies::input::{Extensions, Loaded, Names, Written};
-use cacsim_studies::report::check_figures;
+use cacsim_studies::experiment::Loaded;
+use cacsim_studies::input::{Extensions, Names, Written};
 use cacsim_studies::session::Session;
 use cacsim_studies::study::{Runner, Share};
 
@@ -130,8 +130,8 @@ impl Experiment {
     }
 
     pub(crate) fn load(&self) -> Result<Loaded> {
-        let loaded = self.written.load(&self.extensions)?;
-        check_figures(&loaded).map(|()| loaded)
+        let loaded = Loaded::new(&self.written, &self.extensions)?;
+        loaded.check_figures().map(|()| loaded)
     }
 }
 

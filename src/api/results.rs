@@ -3,11 +3,12 @@
 use std::fmt::{self, Debug, Display, Formatter};
 use std::path::Path;
 
-use crate::disk::{Folder, MANIFEST, manifest_file};
+use crate::disk::{Folder, manifest_file};
 use crate::pictures::pictures;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::stats::Interval;
-use cacsim_studies::input::{Loaded, Manifest};
+use cacsim_studies::experiment::{Loaded, MANIFEST};
+use cacsim_studies::input::Manifest;
 use cacsim_studies::report::{Content, File, Report, Table};
 use cacsim_studies::study::{Halt, Runner};
 
@@ -19,7 +20,7 @@ pub struct Results {
 
 impl Results {
     pub(crate) fn of(loaded: Loaded, runner: &Runner) -> Result<Self> {
-        let report = Report::run(&loaded, runner).map_err(|halt| match halt {
+        let report = loaded.run(runner).map_err(|halt| match halt {
             Halt::Failed(error) => error,
             Halt::ShardDone => Error::other("a shard has no results until it is merged"),
         })?;
@@ -70,7 +71,7 @@ impl Results {
 
     /// Each plot and the map, by name, as SVG.
     pub fn figures(&self) -> Result<Vec<(String, String)>> {
-        self.report.drawings(&self.loaded)
+        self.loaded.drawings(&self.report)
     }
 
     /// The names and bytes of the files that [`write`](Self::write) makes, for keeping or sending elsewhere.
@@ -108,7 +109,7 @@ impl Results {
             .iter()
             .cloned()
             .chain(pictures)
-            .chain(self.report.gallery_and_page(&self.loaded)?)
+            .chain(self.loaded.gallery_and_page(&self.report)?)
             .collect())
     }
 }

@@ -8,7 +8,8 @@ use crate::Experiment;
 use crate::host::System;
 use cacsim_core::error::Result;
 use cacsim_core::units::{BufferSize, Rate};
-use cacsim_studies::input::{Ends, Loaded, Opened, Reading, Unpacking, open};
+use cacsim_studies::experiment::Loaded;
+use cacsim_studies::input::{Ends, Opened, Reading, Unpacking, open};
 use cacsim_studies::study::Shard;
 
 /// Simulates routing and admission control, and audits whether each policy kept its loss guarantees.

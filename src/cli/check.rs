@@ -13,16 +13,17 @@ use cacsim_core::error::{Error, Result};
 use cacsim_core::network::Topology;
 use cacsim_core::units::CellSize;
 use cacsim_core::units::show::{counted, some_of};
-use cacsim_studies::input::{Extensions, Loaded, Opened, open};
-use cacsim_studies::report::{Shading, check_figures, trace_tables, views};
-use cacsim_studies::study::{Study, input_warnings};
+use cacsim_studies::experiment::Loaded;
+use cacsim_studies::input::{Extensions, Opened, open};
+use cacsim_studies::report::{Shading, trace_tables, views};
+use cacsim_studies::study::input_warnings;
 
 pub fn check(arguments: &Check) -> Result<()> {
     match arguments.hints.open(&arguments.file)? {
         Opened::Experiment(mut written) => {
             arguments.set.iter().try_for_each(|setting| written.set(setting))?;
-            let loaded = written.load(&Extensions::default())?;
-            check_figures(&loaded)?;
+            let loaded = Loaded::new(&written, &Extensions::default())?;
+            loaded.check_figures()?;
             let topology = loaded.study.network().map(|study| &study.scenario.topology);
             conclude(
                 arguments,
@@ -79,23 +80,18 @@ fn counts(topology: &Topology) -> Value {
 }
 
 fn study_facts(loaded: &Loaded) -> Value {
-    let kind = &loaded.manifest.experiment["study"];
-    let link = match &loaded.study {
-        Study::Region(study) => &study.link,
-        Study::Loss(study) => &study.link,
-        Study::Cells(study) => &study.link,
-        Study::Bandwidth(link) => link,
-        Study::Blocking(study) | Study::Dimension(cacsim_studies::study::dimension::Dimension { base: study, .. }) => {
-            return json!({
-                "study": kind,
-                "demands": study.scenario.demands.list.len(),
-                "classes": study.scenario.classes.iter().map(|class| &class.name).collect::<Vec<_>>(),
-                "policies": study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
-                "loads": study.loads,
-                "replications": study.run.replications,
-            });
-        }
-    };
+    let kind = loaded.kind.name;
+    if let Some(study) = loaded.study.network() {
+        return json!({
+            "study": kind,
+            "demands": study.scenario.demands.list.len(),
+            "classes": study.scenario.classes.iter().map(|class| &class.name).collect::<Vec<_>>(),
+            "policies": study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
+            "loads": study.loads,
+            "replications": study.run.replications,
+        });
+    }
+    let Some(link) = loaded.study.link() else { return json!({"study": kind}) };
     json!({
         "nodes": 2, "links": 1, "components": 1, "demands": 0,
         "study": kind,

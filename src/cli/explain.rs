@@ -8,7 +8,6 @@ use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::{counted, exact, some_of};
 use cacsim_studies::input::Names;
 use cacsim_studies::report::{DecisionText, Explanation};
-use cacsim_studies::study::Study;
 use cacsim_studies::study::blocking::Blocking;
 use cacsim_studies::study::decision_record::{CallFilter, records};
 
@@ -20,7 +19,7 @@ pub fn explain(arguments: &Explain) -> Result<()> {
         return Err(Error::input(format!("the experiment has only {}", counted(loaded.sizes.len(), "case"))));
     }
     let study = if case == 0 { loaded.study } else { loaded.case(case)? };
-    let Study::Blocking(study) = &study else {
+    let Some(study) = study.network().filter(|_| loaded.kind.name == "blocking") else {
         return Err(Error::input("only a `blocking` study has calls to explain"));
     };
     let policy = &study.policies

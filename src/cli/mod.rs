@@ -58,7 +58,7 @@ fn dispatch(command: Command, program: &[PathBuf]) -> Result<()> {
                 TextTable::new("Routing policies", ["Name", "Takes"], Routing::built_in().map(row))
             ))
         }
-        Command::Schema => console::print(format_args!("{:#}\n", cacsim_studies::input::schema())),
+        Command::Schema => console::print(format_args!("{:#}\n", cacsim_studies::experiment::schema())),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();

@@ -8,7 +8,6 @@ use super::{shards, slurm};
 use crate::disk::{Folder, Journals, fingerprint};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::counted;
-use cacsim_studies::report::further_files;
 use cacsim_studies::study::Share;
 
 pub fn run(arguments: &Run, program: &[PathBuf]) -> Result<()> {
@@ -26,7 +25,7 @@ pub fn run(arguments: &Run, program: &[PathBuf]) -> Result<()> {
     } else if let Some(shard) = arguments.shard {
         return shards::run(&loaded, shard, &out, work.quiet);
     }
-    let folder = Folder::open(&out)?.expect(&further_files(&loaded))?;
+    let folder = Folder::open(&out)?.expect(&loaded.possible_files())?;
     // The name keeps apart the work of other experiments and other builds.
     let path = out.join(format!("unfinished-{}.jsonl", fingerprint(&loaded.manifest)));
     let journals = Journals(vec![Folder::journal(&path)?]);

@@ -9,8 +9,8 @@ use crate::disk::{Folder, Journal, Journals, fingerprint};
 use crate::host::System;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::some_of;
-use cacsim_studies::input::{Extensions, Loaded, Manifest, Written};
-use cacsim_studies::report::Report;
+use cacsim_studies::experiment::Loaded;
+use cacsim_studies::input::{Extensions, Manifest, Written};
 use cacsim_studies::study::{Halt, Runner, Shard, Share};
 
 const HEADER: &str = "shard";
@@ -27,7 +27,7 @@ pub fn run(loaded: &Loaded, shard: Shard, out: &Path, is_quiet: bool) -> Result<
     let journals = Journals(vec![journal]);
     let bar = Bar::new(is_quiet, loaded.study.network().is_some());
     let runner = Runner::new(&bar, Some(&journals), Share::Shard(shard));
-    if let Err(Halt::Failed(error)) = Report::run(loaded, &runner) {
+    if let Err(Halt::Failed(error)) = loaded.run(&runner) {
         return Err(error);
     }
     if !journals.0[0].holds(TRAILER) {
@@ -60,14 +60,14 @@ pub fn merge(arguments: &Merge) -> Result<()> {
     }
     let path = lead.journal.path();
     let (_, manifest): (Shard, Manifest) = lead.journal.read(HEADER).ok_or_else(|| no_shard(path))?;
-    let loaded = Written::saved(&System, manifest.clone(), path).load(&Extensions::default())?;
+    let loaded = Loaded::new(&Written::saved(&System, manifest.clone(), path), &Extensions::default())?;
     if (&loaded.manifest.build, &loaded.manifest.program_version) != (&manifest.build, &manifest.program_version) {
         let (version, build) = (manifest.program_version, manifest.build);
         return Err(Error::input(format!(
             "these shards come from cacsim {version}, build {build}; merge them with that, or run them again"
         )));
     }
-    let folder = Folder::open(&arguments.work.folder(&loaded))?;
+    let folder = Folder::open(&arguments.work.folder(&loaded))?.expect(&loaded.possible_files())?;
     let journals = Journals(parts.into_iter().map(|part| part.journal).collect());
     arguments.work.complete(loaded, &journals, Share::None, &folder)
 }

@@ -7,7 +7,7 @@ use super::console::{self, Bar};
 use crate::Results;
 use crate::disk::{Folder, Journals, default_folder};
 use cacsim_core::error::{Error, Result};
-use cacsim_studies::input::Loaded;
+use cacsim_studies::experiment::Loaded;
 use cacsim_studies::study::{Runner, Share};
 
 impl Work {

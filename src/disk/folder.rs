@@ -8,10 +8,10 @@ use super::journal::Journal;
 use super::system::{Disk, RealDisk, write_through};
 use crate::host::System;
 use cacsim_core::error::{Error, Result};
+use cacsim_studies::experiment::{MANIFEST, is_result};
 use cacsim_studies::input::Manifest;
-use cacsim_studies::report::{Content, File, RESULTS, Table, file_stem};
+use cacsim_studies::report::{Content, File, Table, file_stem};
 
-pub const MANIFEST: &str = "run.json";
 /// New files gather here, so that a full disk leaves the old ones whole.
 const STAGING: &str = ".staging";
 /// Within it, the last run's files wait until the new ones are all in place.
@@ -42,7 +42,6 @@ impl Folder {
     fn on(disk: &'static dyn Disk, path: &Path) -> Result<Self> {
         let folder = Self { path: path.into(), disk, _lock: Self::lock(&path.join(".lock"))? };
         folder.roll_back()?;
-        folder.earlier(&[])?;
         Ok(folder)
     }
 
@@ -51,7 +50,7 @@ impl Folder {
         self.earlier(names).map(|_| self)
     }
 
-    /// The files of the last run. Fails if any other stands where a result, or one of `coming`, could go.
+    /// The files of the last run. Fails if any other stands where one of `coming` would go.
     fn earlier(&self, coming: &[String]) -> Result<Vec<String>> {
         let entries = fs::read_dir(&self.path).map_err(|cause| Error::writing(&self.path, cause))?;
         let present: BTreeSet<String> =
@@ -60,11 +59,7 @@ impl Folder {
         let wanted: Vec<String> = coming.iter().map(|name| name.to_lowercase()).collect();
         let is_in_the_way = |name: &&String| {
             let lower = name.to_lowercase();
-            let spelt = wanted
-                .iter()
-                .position(|name| *name == lower)
-                .map(|place| &coming[place])
-                .or(is_result(&lower).then_some(&lower));
+            let spelt = wanted.iter().position(|name| *name == lower).map(|place| &coming[place]);
             spelt.is_some_and(|spelt| {
                 spelt == *name || !present.contains(spelt) && self.disk.exists(&self.path.join(spelt))
             })
@@ -161,27 +156,8 @@ pub fn listed_in(folder: &Path) -> Vec<String> {
     let mut names = Manifest::read(&System, &folder.join(MANIFEST))
         .and_then(Result::ok)
         .map_or(Vec::new(), |manifest| manifest.files);
-    let is_further = |(stem, extension): (&str, &str)| {
-        stem.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
-            && match extension {
-                "svg" | "png" | "pdf" => true,
-                "yaml" => ["divided", "planned"].iter().any(|start| stem.starts_with(start)),
-                _ => [("figures", "json"), ("plan", "csv")].contains(&(stem, extension)),
-            }
-    };
-    names.retain(|name| is_result(name) || name.split_once('.').is_some_and(is_further));
+    names.retain(|name| is_result(name));
     names
-}
-
-fn is_result(name: &str) -> bool {
-    let Some((stem, extension)) = name.split_once('.') else { return false };
-    let extensions: &[&str] = match stem {
-        "run" => &["json"],
-        "report" => &["html"],
-        "divided" => &["yaml"],
-        _ => &["csv", "svg", "png"],
-    };
-    RESULTS.split(' ').any(|known| known == stem) && extensions.contains(&extension)
 }
 
 #[cfg(test)]
@@ -251,7 +227,7 @@ mod tests {
             assert_eq!(contents(folder.path()), before, "{first}, {count}");
 
             fs::write(folder.path().join("demands.csv"), "mine").unwrap();
-            assert!(publish(&RealDisk, folder.path(), &["links.csv"], "newer").is_err());
+            assert!(publish(&RealDisk, folder.path(), &["demands.csv"], "newer").is_err());
             assert_eq!(fs::read(folder.path().join("demands.csv")).unwrap(), b"mine");
         }
     }

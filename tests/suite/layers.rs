@@ -12,7 +12,7 @@ const CRATES: [(&str, &str); 4] = [
         "crates/cacsim-core/src",
         "limits ids error units numeric stats traffic network oracle admission routing sim theory audit",
     ),
-    ("crates/cacsim-studies/src", "study input report session"),
+    ("crates/cacsim-studies/src", "study input report session kinds experiment"),
     ("crates/cacsim-lab/src", ""),
     ("src", "workbook host shipped pictures disk server api cli"),
 ];

@@ -8,7 +8,8 @@ use super::lessons::{self, Lesson, Shipped};
 use super::writing::{get, length, remove, spell_out};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::limits;
-use cacsim_studies::input::{Extensions, Host, Loaded, Written, rewrite};
+use cacsim_studies::experiment::Loaded;
+use cacsim_studies::input::{Extensions, Host, Written, rewrite};
 use cacsim_studies::study::blocking::Blocking;
 
 const MOST_BYTES: usize = 200_000;
@@ -67,7 +68,7 @@ impl Lab {
         };
         if let Some(path) = experiment {
             lab.home = Written::read(host, path)?;
-            let loaded = lab.home.load(&extensions())?;
+            let loaded = Loaded::new(&lab.home, &extensions())?;
             // The user named these, wherever they lie.
             loaded.manifest.inputs.iter().for_each(|(name, text)| lab.home.hold(name, text));
             let opened = open(&loaded)?;
@@ -78,7 +79,7 @@ impl Lab {
     }
 
     pub fn open_lesson(&self, lesson: &Lesson) -> Result<OpenedText> {
-        open(&lesson.written.load(&extensions())?)
+        open(&Loaded::new(&lesson.written, &extensions())?)
     }
 
     /// A page's text, as a study of a network.
@@ -92,7 +93,7 @@ impl Lab {
         limits::check("bytes of YAML for the lab", yaml.len(), MOST_BYTES).map_err(Error::input)?;
         let written = self.home.confined(yaml)?;
         check_size(&written)?;
-        let loaded = Arc::new(written.load(&extensions())?);
+        let loaded = Arc::new(Loaded::new(&written, &extensions())?);
         network(&loaded)?;
         let mut recent = recent();
         recent.push_front((yaml.into(), loaded.clone()));

@@ -8,7 +8,7 @@ use super::loader::network;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::sim::{Policy, Replication, Scenario};
 use cacsim_core::units::show::{brief, rounded};
-use cacsim_studies::input::Loaded;
+use cacsim_studies::experiment::Loaded;
 use cacsim_studies::study::blocking::Blocking;
 
 const MOST_ERLANGS: f64 = 20_000.0;

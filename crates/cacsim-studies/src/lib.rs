@@ -2,7 +2,9 @@
 //!
 //! It reads no file, clock or socket. Programs use the crate `cacsim`, which exports the stable part of this one.
 
+pub mod experiment;
 pub mod input;
+pub mod kinds;
 pub mod report;
 pub mod session;
 pub mod study;

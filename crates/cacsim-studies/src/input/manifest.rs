@@ -28,12 +28,7 @@ pub struct Manifest {
 }
 
 impl Manifest {
-    pub(super) fn new(
-        host: &dyn Host,
-        seed: u64,
-        experiment: serde_json::Value,
-        inputs: BTreeMap<String, String>,
-    ) -> Self {
+    pub fn new(host: &dyn Host, seed: u64, experiment: serde_json::Value, inputs: BTreeMap<String, String>) -> Self {
         let (program_version, build) = (env!("CARGO_PKG_VERSION").into(), host.build().into());
         Self { format_version: FORMAT_VERSION, program_version, build, seed, experiment, inputs, files: Vec::new() }
     }

@@ -2,10 +2,6 @@
 
 use std::io::{self, Write};
 
-/// The stem of every file that any run may write. No file that an earlier run did not write is ever replaced or removed.
-pub const RESULTS: &str = "audit bandwidth blocking calls cells classes demands differences dimension divided dropped links \
-                       loss map map-logical ratio region report run runs theory timeline tradeoff trials";
-
 /// What a file of results holds. A table is written as it is rendered, since its text can be large.
 pub trait Content {
     fn file_name(&self) -> String;

@@ -3,19 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::chart::{adjust, chart};
-use super::file::RESULTS;
 use super::map::{Canvas, Map, Shading, View};
 use super::plot::{Figure, Style};
 use super::table::Table;
-use super::{headings, link};
-use crate::input::{Loaded, PlotsSpec, Sweep, topology_from_yaml, topology_yaml};
-use crate::study::Study;
-use crate::study::dimension::Find;
+use crate::input::{PlotsSpec, Sweep, topology_from_yaml, topology_yaml};
 use cacsim_core::error::{Result, unknown};
 use cacsim_core::network::Topology;
 use cacsim_core::units::CellSize;
 
 pub const GALLERY: &str = "figures.json";
+
+/// The names of the physical view and of the logical one.
+pub const MAPS: [&str; 2] = ["map", "map-logical"];
 
 /// The automatic figures.
 #[derive(Default, Deserialize, Serialize)]
@@ -82,65 +81,6 @@ pub fn with_own(
 /// Each figure, and the map, by name, as SVG.
 pub fn drawings(figures: &[Figure], map: Option<&SavedMap>, plots: &PlotsSpec) -> Result<Vec<(String, String)>> {
     let style = Style::of(plots);
-    let map =
-        ["map", "map-logical"].map(String::from).into_iter().zip(map.map_or(Ok(Vec::new()), |map| map.views(style))?);
+    let map = MAPS.map(String::from).into_iter().zip(map.map_or(Ok(Vec::new()), |map| map.views(style))?);
     Ok(figures.iter().map(|figure| (figure.name.clone(), figure.svg(style))).chain(map).collect())
-}
-
-/// The files that these settings may add to those of any run.
-pub fn further_files(Loaded { plots, study, .. }: &Loaded) -> Vec<String> {
-    let is_plan = matches!(study, Study::Dimension(study) if matches!(study.find, Find::Links | Find::Layout));
-    let stems = plots
-        .figures()
-        .iter()
-        .map(|figure| figure.name.as_str())
-        .chain(RESULTS.split(' ').filter(|stem| !["run", "report", "divided"].contains(stem)));
-    stems
-        .flat_map(|stem| plots.formats().iter().map(move |format| format!("{stem}.{}", format.extension())))
-        .chain([GALLERY, "plan.csv", "planned.yaml"].into_iter().take(if is_plan { 3 } else { 1 }).map(String::from))
-        .collect()
-}
-
-/// Refuses, before the run, a figure of a table or a column that it cannot have.
-pub fn check_figures(loaded: &Loaded) -> Result<()> {
-    let tables = match loaded.study {
-        Study::Blocking(_) => "blocking demands links differences audit theory timeline dropped",
-        Study::Dimension(_) => "dimension trials plan",
-        Study::Region(_) => "region",
-        Study::Loss(_) => "loss",
-        Study::Bandwidth(_) => "bandwidth",
-        Study::Cells(_) => "cells runs calls",
-    };
-    let mut further = loaded.study.link().map_or(Vec::new(), link::named_columns);
-    further.extend(
-        loaded.sweep.iter().flat_map(|sweep| sweep.keys.iter().map(|key| key.path.clone()).chain(["case".into()])),
-    );
-    for (index, spec) in loaded.plots.figures().iter().enumerate() {
-        let place = loaded.written.root().at("plots").at("figures").item(index);
-        let Some(table) = spec.table.as_deref().map(|table| table.trim_end_matches(".csv")) else {
-            let is_automatic = RESULTS.split(' ').any(|stem| stem == spec.name) || spec.name == "plan";
-            place.check(is_automatic, "`table` is missing, and no automatic figure has this name")?;
-            continue;
-        };
-        place
-            .at("table")
-            .check(tables.split(' ').any(|known| known == table), unknown("table", table, tables.split(' ')))?;
-        let columns: Vec<&str> = headings()
-            .into_iter()
-            .filter(|known| known.name == table)
-            .flat_map(|known| known.columns)
-            .filter(|column| column.role != super::Role::Pattern)
-            .map(|column| column.name)
-            .collect();
-        let columns = [columns, further.iter().map(String::as_str).collect()].concat();
-        let filters = spec.filter.iter().flatten().map(|(name, _)| ("where", Some(name)));
-        for (key, name) in [("x", spec.x.as_ref()), ("y", spec.y.as_ref()), ("series", spec.series.as_ref())]
-            .into_iter()
-            .chain(filters)
-        {
-            let name = name.map_or(columns[0], String::as_str);
-            place.at(key).check(columns.contains(&name), unknown("column", name, columns.iter().copied()))?;
-        }
-    }
-    Ok(())
 }

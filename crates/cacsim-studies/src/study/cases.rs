@@ -19,6 +19,13 @@ pub struct Size {
     pub objection_to_shards: Option<&'static str>,
 }
 
+impl Size {
+    /// So many jobs of equal work, each of which gives a row.
+    pub fn of_jobs(jobs: usize, work: u64) -> Self {
+        Self { jobs, most_jobs: jobs, work: work.saturating_mul(jobs as u64), rows: jobs, objection_to_shards: None }
+    }
+}
+
 /// A case's share of the whole progress.
 struct CaseProgress<'a> {
     whole: &'a dyn Progress,
@@ -69,7 +76,7 @@ impl Runner<'_> {
                 }
                 share => share,
             };
-            let result = run(case, &Runner { progress: &part, saved: self.saved, share, prefix: format!("{case}:") });
+            let result = run(case, &Runner { progress: &part, saved: self.saved, share, case: Some(case) });
             part.update(0, u64::MAX);
             result
         };

@@ -29,7 +29,7 @@ pub struct CellsResult {
 pub struct RunLengths(pub Runs);
 
 impl CellsStudy {
-    pub fn run(&self, runner: &Runner) -> Result<Vec<CellsResult>, Halt> {
+    pub fn compute(&self, runner: &Runner) -> Result<Vec<CellsResult>, Halt> {
         let LinkStudy { cases, seed, replications, .. } = &self.link;
         let start = |case: &Case| CellsResult {
             losses: vec![Ratio::default(); case.calls.len() + 1],

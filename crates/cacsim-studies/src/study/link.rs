@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cases::Size;
 use cacsim_core::oracle::{Buffer, Mix, NamedOracle};
 use cacsim_core::traffic::{Class, Source};
 use cacsim_core::units::{BufferSize, CellSize};
@@ -72,6 +73,13 @@ impl LinkStudy {
     /// Results come case after case within oracle after oracle.
     pub fn results(&self) -> usize {
         self.oracles.len() * self.cases.len()
+    }
+
+    /// With a job for each result.
+    pub fn work(&self) -> Size {
+        /// About what a value of one link costs, in calls.
+        const EACH: u64 = 100_000;
+        Size::of_jobs(self.results(), EACH)
     }
 
     pub fn result(&self, index: usize) -> (&NamedOracle, &Case) {

@@ -31,7 +31,7 @@ pub struct Measurements {
 type LossRecord = ([f64; 3], Option<Vec<f64>>, String, Vec<f64>);
 
 impl LossStudy {
-    pub fn run(&self, runner: &Runner) -> Result<Vec<LossValue>, Halt> {
+    pub fn compute(&self, runner: &Runner) -> Result<Vec<LossValue>, Halt> {
         let study = &self.link;
         let records = runner.map(study.results(), |index| -> LossRecord {
             let (NamedOracle { oracle, .. }, case) = study.result(index);

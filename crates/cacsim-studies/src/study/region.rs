@@ -33,7 +33,7 @@ pub struct Edge {
 }
 
 impl RegionStudy {
-    pub fn run(&self, runner: &Runner) -> Result<Vec<Boundary>, Halt> {
+    pub fn compute(&self, runner: &Runner) -> Result<Vec<Boundary>, Halt> {
         runner.map(self.link.results(), |index| {
             let (named, case) = self.link.result(index);
             boundary(&*named.oracle, case).into_iter().map(|calls| self.edge(case, calls)).collect()

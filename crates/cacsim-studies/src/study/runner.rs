@@ -69,8 +69,8 @@ pub struct Runner<'a> {
     pub progress: &'a dyn Progress,
     pub saved: Option<&'a dyn SavedJobs>,
     pub share: Share,
-    /// Sets the jobs' keys apart from those of a sweep's other cases.
-    pub(super) prefix: String,
+    /// In a sweep, counted from 0. It sets the jobs' keys apart from those of other cases.
+    pub(super) case: Option<usize>,
 }
 
 /// Lets a long job say how far it has come.
@@ -94,11 +94,11 @@ impl Meter<'_> {
 
 impl<'a> Runner<'a> {
     pub fn new(progress: &'a dyn Progress, saved: Option<&'a dyn SavedJobs>, share: Share) -> Self {
-        Self { progress, saved, share, prefix: String::new() }
+        Self { progress, saved, share, case: None }
     }
 
     /// `describe` gives a job's key, which is unique within the study, and its amount of work.
-    pub(super) fn run<J: Sync, R: Serialize + DeserializeOwned + Send>(
+    pub fn run<J: Sync, R: Serialize + DeserializeOwned + Send>(
         &self,
         jobs: &[J],
         describe: impl Fn(&J) -> (String, u64) + Sync,
@@ -107,7 +107,7 @@ impl<'a> Runner<'a> {
     ) -> Result<(), Halt> {
         let describe = |job: &J| {
             let (key, work) = describe(job);
-            (format!("{}{key}", self.prefix), work)
+            (self.case.map_or_else(|| key.clone(), |case| format!("{case}:{key}")), work)
         };
         let (first, stride) =
             if let Share::Shard(shard) = self.share { (shard.index - 1, shard.count) } else { (0, 1) };
@@ -145,7 +145,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs `count` jobs of equal work, and gives their results in order.
-    pub(super) fn map<R: Serialize + DeserializeOwned + Send>(
+    pub fn map<R: Serialize + DeserializeOwned + Send>(
         &self,
         count: usize,
         work: impl Fn(usize) -> R + Sync,

@@ -10,7 +10,12 @@ use cacsim_core::limits;
 use cacsim_core::network::Over;
 use cacsim_core::units::show::brief;
 
-pub fn dimension(spec: &mut NetworkStudySpec, root: &Place, base: Blocking, context: &Context) -> Result<Dimension> {
+pub fn dimension_study(
+    spec: &mut NetworkStudySpec,
+    root: &Place,
+    base: Blocking,
+    context: &Context,
+) -> Result<Dimension> {
     let (find, scenario) = (*spec.find.get_or_insert_default(), &base.scenario);
     root.at("failures")
         .check(scenario.duration.is_none(), "a `dimension` study takes random failures, and no scheduled ones")?;

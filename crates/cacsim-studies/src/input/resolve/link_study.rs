@@ -7,29 +7,30 @@ use indexmap::IndexMap;
 use super::listed_values::ListedValues;
 use super::{Context, Names, class, oracle, probability, unused_keys, within};
 use crate::input::SweptKey;
-use crate::input::spec::{LinkStudySpec, StudyKind};
+use crate::input::spec::LinkStudySpec;
 use crate::input::syntax::Place;
-use crate::study::Study;
-use crate::study::cells::CellsStudy;
 use crate::study::link::{Case, LinkStudy, Traffic};
-use crate::study::loss::LossStudy;
-use crate::study::region::RegionStudy;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
-use cacsim_core::oracle::{Buffer, NamedOracle, bandwidth};
+use cacsim_core::oracle::{Buffer, NamedOracle};
 use cacsim_core::units::show::rounded;
 use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
 use serde::de::DeserializeOwned;
 
-/// A source that changes state so much more often than it sends would stall a simulation of cells.
-const MOST_SWITCHES_PER_CELL: f64 = 1e4;
+/// The keys that only some studies of one link take.
+const OPTIONAL: &str =
+    "oracles mixes hops audit reference observe sized_by target link.capacity link.service run.cells run.replications";
 
-/// The study, and its seed.
-pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context) -> Result<(Study, u64)> {
-    refuse_unused_keys(spec, root)?;
+/// The cases of a study that `takes` these of the optional keys. One that takes a `target` finds the capacity, and one
+/// that takes `observe` may have oracles that measure. `guarantee` says that it holds calls to their guarantees.
+pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context, takes: &[&str]) -> Result<LinkStudy> {
+    for key in OPTIONAL.split(' ').filter(|key| !takes.contains(key)) {
+        let (place, key) = key.split_once('.').map_or((root.clone(), key), |(parent, key)| (root.at(parent), key));
+        place.forbid(&[key], "in this study")?;
+    }
     let cell = *spec.cell.get_or_insert_default();
     let run = spec.run.get_or_insert_default();
-    let is_sampled = matches!(spec.study, StudyKind::Loss | StudyKind::Cells);
+    let is_sampled = takes.contains(&"run.replications");
     let (seed, replications) =
         (*run.seed.get_or_insert(1), if is_sampled { *run.replications.get_or_insert(10) } else { 1 });
     let replications =
@@ -38,15 +39,15 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context)
         cell,
         swept: Vec::new(),
         cases: Vec::new(),
-        oracles: oracles(spec, root, context)?,
+        oracles: oracles(spec, root, context, takes)?,
         seed,
         replications,
     };
-    let mixes = match spec.study {
-        StudyKind::Region => 1,
-        _ => root.need("mixes", spec.mixes.as_ref().filter(|mixes| !mixes.is_empty()))?.len(),
+    let mixes = match takes.contains(&"mixes") {
+        false => 1,
+        true => root.need("mixes", spec.mixes.as_ref().filter(|mixes| !mixes.is_empty()))?.len(),
     };
-    let finds_capacity = spec.study == StudyKind::Bandwidth || spec.sized_by.is_some();
+    let finds_capacity = takes.contains(&"target");
     // Each case sets every listed key anew, so one tree serves them all.
     let mut tree = root.node.clone();
     for mix in 0..mixes {
@@ -71,45 +72,17 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context)
         link.results().max(link.cases.len()) * replications as usize,
         limits::JOBS,
     ))?;
-    if spec.study != StudyKind::Bandwidth {
+    if !finds_capacity {
         (0..link.results()).try_for_each(|index| {
             root.at("oracles").item(index / link.cases.len()).blame(objection(link.result(index)))
         })?;
     }
-    context.warnings.extend(unused_keys::of_link(spec, &link));
-    let study = match spec.study {
-        StudyKind::Region => Study::Region(region(spec, root, link)?),
-        StudyKind::Cells => Study::Cells(cells(spec, root, link, context)?),
-        StudyKind::Loss => {
-            let labels = Names::of("oracle", link.oracles.iter().map(|oracle| &oracle.label));
-            let reference =
-                spec.reference.as_ref().map(|label| root.at("reference").blame(labels.find(label))).transpose()?;
-            Study::Loss(LossStudy { link, reference })
-        }
-        _ => Study::Bandwidth(link),
-    };
-    Ok((study, seed))
+    context.warnings.extend(unused_keys::of_link(spec, &link, takes));
+    Ok(link)
 }
 
-fn refuse_unused_keys(spec: &LinkStudySpec, root: &Place) -> Result<()> {
-    let (top, link, run): (&[&str], &[&str], &[&str]) = match spec.study {
-        StudyKind::Region => {
-            (&["mixes", "reference", "observe", "sized_by", "target"], &["service"], &["cells", "replications"])
-        }
-        StudyKind::Loss => (&["hops", "audit", "sized_by", "target"], &["service"], &["cells"]),
-        StudyKind::Cells if spec.sized_by.is_some() => {
-            (&["oracles", "hops", "audit", "reference", "observe"], &["capacity"], &[])
-        }
-        StudyKind::Cells => (&["oracles", "hops", "audit", "reference", "observe", "target"], &[], &[]),
-        _ => (&["hops", "audit", "reference", "observe", "sized_by"], &["service"], &["cells", "replications"]),
-    };
-    root.forbid(top, "in this study")?;
-    root.at("link").forbid(link, "in this study")?;
-    root.at("run").forbid(run, "in this study")
-}
-
-fn oracles(spec: &LinkStudySpec, root: &Place, context: &Context) -> Result<Vec<NamedOracle>> {
-    if spec.study == StudyKind::Cells {
+fn oracles(spec: &LinkStudySpec, root: &Place, context: &Context, takes: &[&str]) -> Result<Vec<NamedOracle>> {
+    if !takes.contains(&"oracles") {
         return Ok(Vec::new());
     }
     let (specs, mut labels) =
@@ -120,7 +93,7 @@ fn oracles(spec: &LinkStudySpec, root: &Place, context: &Context) -> Result<Vec<
         let (_, named) = oracle(written, &place, &context.extensions.oracles)?;
         place.blame(labels.add(&named.label).map_err(|why| why + "; give each a `label`"))?;
         place.check(
-            spec.study == StudyKind::Loss || named.oracle.measurement().is_none(),
+            takes.contains(&"observe") || named.oracle.measurement().is_none(),
             "a measuring oracle has no formula to invert: use it in `study: loss`, or on a network",
         )?;
         Ok(named)
@@ -172,68 +145,4 @@ fn objection((named, case): (&NamedOracle, &Case)) -> Result<(), String> {
         Some(format!("class `{}`: {}", class.name, named.oracle.objection(&case.buffer, &class.source)?))
     });
     objections.next().map_or(Ok(()), Err)
-}
-
-fn region(spec: &mut LinkStudySpec, root: &Place, link: LinkStudy) -> Result<RegionStudy> {
-    let place = root.at("classes");
-    place.check(link.classes().len() <= 2, "a region is drawn for one class or two")?;
-    class::need_guarantees(link.classes(), &place)?;
-    for case in &link.cases {
-        let most = |class: usize| (case.buffer.capacity / case.traffic.declared[class].mean()) as usize;
-        place.blame(limits::check(
-            "calls on the link",
-            most(link.classes().len() - 1),
-            limits::CALLS_ON_LINK as usize,
-        ))?;
-        if link.classes().len() == 2 {
-            place.blame(limits::check(
-                "counts of the first class (list the larger class first)",
-                most(0),
-                limits::REGION_ROWS - 1,
-            ))?;
-        }
-    }
-    Ok(RegionStudy { link, audit: *spec.audit.get_or_insert(false) })
-}
-
-fn cells(spec: &mut LinkStudySpec, root: &Place, mut link: LinkStudy, context: &Context) -> Result<CellsStudy> {
-    let sizer = spec
-        .sized_by
-        .as_ref()
-        .map(|written| oracle(written, &root.at("sized_by"), &context.extensions.oracles))
-        .transpose()?;
-    let calls = link.cases.iter().flat_map(|case| &case.calls).map(|&calls| calls as usize).sum();
-    root.at("mixes").blame(limits::check("calls in all the mixes", calls, limits::SIMULATED_CALLS))?;
-    for case in &mut link.cases {
-        root.at("mixes").check(!case.mix().is_empty(), "a mix needs at least one call")?;
-        if let Some((_, named)) = &sizer {
-            let capacity =
-                bandwidth(&*named.oracle, |capacity| case.buffer_at(capacity, link.cell), &case.mix(), case.target);
-            root.at("sized_by").check(
-                capacity.is_normal() && named.oracle.measurement().is_none(),
-                "this oracle gives no capacity for the target",
-            )?;
-            case.buffer = case.buffer_at(capacity, link.cell);
-        }
-        let message = format!(
-            "a buffer counts the cell in service, and holds from 1 to the limit of {} cells",
-            limits::SIMULATED_CELLS
-        );
-        root.at("link")
-            .at("buffer")
-            .check((1..=limits::SIMULATED_CELLS).contains(&case.buffer.whole_cells()), message)?;
-        for class in &case.traffic.classes {
-            let message =
-                format!("the source changes state more than the limit of {MOST_SWITCHES_PER_CELL} times for each cell");
-            root.at("classes")
-                .at(&class.name)
-                .check(class.actual.switch_rate() <= MOST_SWITCHES_PER_CELL * class.actual.mean(), message)?;
-        }
-    }
-    let cells = within(
-        *spec.run.get_or_insert_default().cells.get_or_insert(1_000_000),
-        1..=limits::CALLS,
-        &root.at("run").at("cells"),
-    )?;
-    Ok(CellsStudy { link, cells, service: *spec.link.get_or_insert_default().service.get_or_insert_default() })
 }

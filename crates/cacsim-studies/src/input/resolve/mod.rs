@@ -19,6 +19,8 @@ mod traffic_file;
 mod traffic_matrix;
 mod unused_keys;
 
+pub use class::need_guarantees;
+pub use dimension::dimension_study;
 pub use link_study::link_study;
 pub use names::Names;
 pub use network_study::network_study;
@@ -47,7 +49,7 @@ pub struct Context<'a> {
     pub traces: FxHashMap<String, Source>,
 }
 
-fn within<T: PartialOrd + Display + Copy>(value: T, range: RangeInclusive<T>, place: &Place) -> Result<T> {
+pub fn within<T: PartialOrd + Display + Copy>(value: T, range: RangeInclusive<T>, place: &Place) -> Result<T> {
     if range.contains(&value) {
         Ok(value)
     } else {

@@ -1,18 +1,17 @@
 //! The studies of calls in a network.
 
-use super::dimension::dimension;
 use super::policy::DEFAULT_PATHS;
 use super::traffic_context::TrafficContext;
 use super::{
     Context, Names, class, lacking, listed_calls, policy, probability, schedule, topology, traffic, unused_keys, within,
 };
 use crate::input::ranges::values;
-use crate::input::spec::{NetworkStudySpec, RunSpec, Shape, StudyKind, TopologySpec};
+use crate::input::spec::{NetworkStudySpec, RunSpec, Shape, TopologySpec};
 use crate::input::syntax::Place;
 use crate::input::{Reading, TopologyFile};
 use crate::study::blocking::{Blocking, RunPlan};
 use crate::study::dimension::Find;
-use crate::study::{PolicyMaker, Study, input_warnings};
+use crate::study::{PolicyMaker, input_warnings};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::network::Topology;
@@ -21,20 +20,9 @@ use cacsim_core::traffic::Class;
 use cacsim_core::units::show::{brief, rounded};
 use cacsim_core::units::{CellSize, Seconds};
 
-/// The study, and its seed.
-pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<(Study, u64)> {
-    let is_dimension = *spec.study.get_or_insert_default() == StudyKind::Dimension;
-    if is_dimension {
-        root.forbid(&["calls", "profile", "audit"], "in a `dimension` study")?;
-        root.at("run").forbid(&["duration"], "in a `dimension` study")?;
-    } else {
-        root.forbid(
-            &["find", "target", "each_class", "each_pair", "step", "modules", "shrink", "vp_hops", "max_vps"],
-            "without `study: dimension`",
-        )?;
-    }
+pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<Blocking> {
     let (mut scenario, own_load, uses_shares) = scenario(spec, root, context)?;
-    let is_any_load = is_dimension && *spec.find.get_or_insert_default() == Find::Load;
+    let is_any_load = spec.find == Some(Find::Load);
     let loads = loads(spec, own_load.or(is_any_load.then_some(100.0)), root)?;
     let (run, calls) = run_plan(spec.run.get_or_insert_default(), &root.at("run"), &mut scenario)?;
     let at_policies = root.at("policies");
@@ -65,8 +53,8 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         .enumerate()
         .map(|(index, choice)| at_policies.item(index).blame(maker.make(choice)))
         .collect::<Result<_>>()?;
-    let audit = !is_dimension && *spec.audit.get_or_insert(false);
-    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, replays: true, run };
+    let audit = spec.audit == Some(true);
+    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, run };
     // A layout's policy runs on VPs that are not there yet.
     if spec.find == Some(Find::Layout) {
         context.warnings.extend(input_warnings::of_topology(&base.scenario.topology));
@@ -74,10 +62,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         context.warnings.extend(input_warnings::of_study(&base));
         context.warnings.extend(unused_keys::of_network(spec, &base, uses_shares));
     }
-    Ok((
-        if is_dimension { Study::Dimension(dimension(spec, root, base, context)?) } else { Study::Blocking(base) },
-        run.seed,
-    ))
+    Ok(base)
 }
 
 /// The scenario, its load if the traffic is in Erlangs, and whether the classes' shares had a part in it.

@@ -3,7 +3,7 @@
 
 use indexmap::IndexMap;
 
-use crate::input::spec::{ClassSpec, LinkStudySpec, Model, NetworkStudySpec, OracleSpec, PolicySpec, Shape, StudyKind};
+use crate::input::spec::{ClassSpec, LinkStudySpec, Model, NetworkStudySpec, OracleSpec, PolicySpec, Shape};
 use crate::study::blocking::Blocking;
 use crate::study::dimension::Find;
 use crate::study::link::LinkStudy;
@@ -32,20 +32,18 @@ impl Idle {
         classes.iter().for_each(|(name, class)| self.add(is_idle(class), format!("classes.{name}.{key}"), why));
     }
 
-    fn of_oracle(&mut self, spec: &OracleSpec, place: &str, kind: StudyKind, classes: usize) {
+    fn of_oracle(&mut self, spec: &OracleSpec, place: &str, gives_loss: bool, classes: usize) {
         let Shape::Map(options) = spec else { return };
         let find = |wanted: &str| {
             options.iter().find(|(key, _)| key.to_lowercase().replace('-', "_") == wanted).map(|entry| entry.1)
         };
         let is = |key, word: &str| matches!(find(key), Some(Shape::Word(given)) if given.0.eq_ignore_ascii_case(word));
         let mut add = |is_idle: bool, key, why| self.add(is_idle && find(key).is_some(), format!("{place}.{key}"), why);
-        ["precision", "observe"]
-            .into_iter()
-            .for_each(|key| add(kind != StudyKind::Loss, key, "only `study: loss` uses it"));
+        ["precision", "observe"].into_iter().for_each(|key| add(!gives_loss, key, "only `study: loss` uses it"));
         add(find("memory").is_some() && !is("memory", "per-mix"), "pool", "a `memory` that fades pools all mixes");
         add(classes == 1, "pool", "there is only one class");
         add(classes == 1 && is("by_class", "true"), "by_class", "there is only one class");
-        add(kind == StudyKind::Loss && classes > 1, "by_class", "`study: loss` gives each class's loss anyway");
+        add(gives_loss && classes > 1, "by_class", "`study: loss` gives each class's loss anyway");
     }
 
     fn warnings(self) -> impl Iterator<Item = String> {
@@ -58,7 +56,7 @@ impl Idle {
 
 /// `uses_shares` is whether any traffic was split among the classes.
 pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) -> impl Iterator<Item = String> {
-    let (mut idle, scenario, kind) = (Idle::default(), &study.scenario, spec.study.unwrap_or_default());
+    let (mut idle, scenario) = (Idle::default(), &study.scenario);
     let classes = &spec.classes;
     idle.of_classes(
         classes,
@@ -99,7 +97,7 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
     for (written, policy) in spec.policies.iter().zip(&study.policies) {
         of_policy(&mut idle, written, policy, study);
         written.oracle.iter().for_each(|oracle| {
-            idle.of_oracle(oracle, &format!("policies.{}.oracle", policy.name), kind, classes.len())
+            idle.of_oracle(oracle, &format!("policies.{}.oracle", policy.name), false, classes.len())
         });
     }
     idle.warnings()
@@ -129,14 +127,14 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
     idle.add(spec.link_target.is_some() && is_fixed, key("link_target"), "calls either fit or do not");
 }
 
-pub fn of_link(spec: &LinkStudySpec, study: &LinkStudy) -> impl Iterator<Item = String> {
-    let (mut idle, classes, kind) = (Idle::default(), &spec.classes, spec.study);
+pub fn of_link(spec: &LinkStudySpec, study: &LinkStudy, takes: &[&str]) -> impl Iterator<Item = String> {
+    let (mut idle, classes, simulates) = (Idle::default(), &spec.classes, takes.contains(&"run.cells"));
     let no_calls = "in a study of one link, no call comes or goes";
     idle.of_classes(classes, "holding", |class| class.holding.is_some(), no_calls);
     idle.of_classes(classes, "share", |class| class.share.is_some(), no_calls);
     idle.of_classes(classes, "worth", |class| class.worth.is_some(), no_calls);
     idle.of_classes(classes, "bidirectional", |class| class.bidirectional == Some(true), no_calls);
-    let judges = matches!(kind, StudyKind::Region | StudyKind::Cells);
+    let judges = takes.contains(&"guarantee");
     idle.of_classes(
         classes,
         "guarantee",
@@ -144,7 +142,7 @@ pub fn of_link(spec: &LinkStudySpec, study: &LinkStudy) -> impl Iterator<Item = 
         "this study holds no call to one",
     );
     let measures = study.oracles.iter().any(|named| named.oracle.measurement().is_some());
-    let sends = measures || kind == StudyKind::Cells || spec.audit == Some(true);
+    let sends = measures || simulates || spec.audit == Some(true);
     idle.of_classes(
         classes,
         "actual",
@@ -153,13 +151,13 @@ pub fn of_link(spec: &LinkStudySpec, study: &LinkStudy) -> impl Iterator<Item = 
     );
     idle.add(spec.observe.is_some() && !measures, "observe", "no oracle measures");
     let run = spec.run.clone().unwrap_or_default();
-    let is_random = measures || kind == StudyKind::Cells;
+    let is_random = measures || simulates;
     idle.add(run.replications.is_some_and(|count| count != 10) && !is_random, "run.replications", "no oracle measures");
     idle.add(run.seed.is_some_and(|seed| seed != 1) && !is_random, "run.seed", "no oracle measures");
     let has_capacity = spec.link.as_ref().is_some_and(|link| link.capacity.is_some());
-    idle.add(has_capacity && kind == StudyKind::Bandwidth, "link.capacity", "this study finds the capacity");
+    idle.add(has_capacity && takes.contains(&"target"), "link.capacity", "this study finds the capacity");
     for (written, named) in spec.oracles.iter().flatten().zip(&study.oracles) {
-        idle.of_oracle(written, &format!("oracles.{}", named.label), kind, classes.len());
+        idle.of_oracle(written, &format!("oracles.{}", named.label), takes.contains(&"observe"), classes.len());
     }
     idle.warnings()
 }

@@ -25,6 +25,7 @@ pub struct LessonSpec {
 
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(rename = "Panel")]
 pub enum LabPanel {
     Blocking,
     Region,

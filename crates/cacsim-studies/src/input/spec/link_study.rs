@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassSpec, OneOrMany, OracleSpec, StudyKind};
+use super::{ClassSpec, OneOrMany, OracleSpec};
 use cacsim_core::sim::cells::Service;
 use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
 
@@ -16,7 +16,8 @@ pub struct LinkStudySpec {
     pub name: Option<String>,
     /// Heads the report.
     pub title: Option<String>,
-    pub study: StudyKind,
+    /// What the experiment computes.
+    pub study: String,
     /// 53 B by default.
     pub cell: Option<CellSize>,
     pub link: Option<OneLinkSpec>,

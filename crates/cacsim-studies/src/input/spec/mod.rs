@@ -6,7 +6,6 @@ mod link_study;
 mod network_study;
 mod plots;
 mod scalars;
-mod schema;
 mod topology;
 
 pub use class::{ClassSpec, Distribution, FrameUnit, Model, SourceSpec};
@@ -17,30 +16,9 @@ pub use network_study::{
 };
 pub use plots::{AxisScale, FigureSpec, Format, Medium, PlotsSpec};
 pub use scalars::{Never, OneOrMany, OracleSpec, PathCount, Range, Shape, Warmup, Width, Word};
-pub use schema::schema;
 pub use topology::{AmountSpec, Defaults, Ends, LinkSpec, NodeSpec, Override, TopologySpec, VirtualPathSpec};
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-/// What an experiment computes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum StudyKind {
-    /// Blocking against offered load.
-    #[default]
-    Blocking,
-    /// The load or capacity that meets a blocking target.
-    Dimension,
-    /// The admission regions of one link.
-    Region,
-    /// The loss of given mixes on one link.
-    Loss,
-    /// The capacity that given mixes need.
-    Bandwidth,
-    /// A cell-by-cell simulation of one link.
-    Cells,
-}
+use serde::Serialize;
 
 /// A spec as JSON, less the keys that are not given.
 pub fn to_json(spec: &impl Serialize) -> serde_json::Value {

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, Shape, StudyKind, TopologySpec, Warmup};
+use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, Shape, TopologySpec, Warmup};
 use crate::study::dimension::Find;
 use cacsim_core::network::Over;
 use cacsim_core::sim::OnFailure;
@@ -18,7 +18,8 @@ pub struct NetworkStudySpec {
     pub name: Option<String>,
     /// Heads the report.
     pub title: Option<String>,
-    pub study: Option<StudyKind>,
+    /// What the experiment computes.
+    pub study: Option<String>,
     /// 53 B by default.
     pub cell: Option<CellSize>,
     /// A file of any format, or a topology.
@@ -147,7 +148,7 @@ pub struct PolicySpec {
     pub name: Option<String>,
     /// p7 by default. `cacsim list` shows them all.
     pub oracle: Option<OracleSpec>,
-    /// myopic (default), min-loss, least-loaded, sticky-random or shadow-price.
+    /// myopic by default. `cacsim list` shows them all.
     pub routing: Option<String>,
     /// Candidate paths for each pair: 3 by default.
     pub paths: Option<PathCount>,

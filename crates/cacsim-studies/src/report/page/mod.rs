@@ -10,7 +10,7 @@ pub use scene::SceneWriter;
 
 use super::plot::{Figure, Style};
 use super::{Report, TextTable};
-use crate::input::{Loaded, write_yaml};
+use crate::input::{Manifest, Sweep, write_yaml};
 use cacsim_core::error::{Error, Result};
 
 /// A longer experiment is left to `run.json`.
@@ -32,7 +32,7 @@ struct Page<'a> {
     warnings: Vec<&'a String>,
     plots: Vec<PagePlot<'a>>,
     text_tables: Vec<&'a TextTable>,
-    loaded: &'a Loaded,
+    manifest: &'a Manifest,
     experiment: String,
 }
 
@@ -42,14 +42,21 @@ struct PagePlot<'a> {
     series: Vec<&'a str>,
 }
 
-pub fn render(report: &Report, loaded: &Loaded, figures: &[Figure]) -> Result<String> {
-    let experiment = Some(write_yaml(&loaded.manifest.experiment)).filter(|yaml| yaml.len() <= LONGEST_EXPERIMENT);
+pub fn render(
+    report: &Report,
+    title: &str,
+    input_warnings: &[String],
+    manifest: &Manifest,
+    sweep: Option<&Sweep>,
+    figures: &[Figure],
+) -> Result<String> {
+    let experiment = Some(write_yaml(&manifest.experiment)).filter(|yaml| yaml.len() <= LONGEST_EXPERIMENT);
     let page = Page {
-        title: loaded.title.as_ref().unwrap_or(&loaded.name),
+        title,
         report,
-        warnings: loaded.warnings.iter().chain(&report.warnings).collect(),
+        warnings: input_warnings.iter().chain(&report.warnings).collect(),
         plan: report.map.as_ref().map(|map| map.views(Style::default())).transpose()?,
-        of_case: loaded.sweep.as_ref().map_or(String::new(), |sweep| format!(" of case 1: {}", sweep.describe(0))),
+        of_case: sweep.map_or(String::new(), |sweep| format!(" of case 1: {}", sweep.describe(0))),
         plots: figures
             .iter()
             .map(|figure| PagePlot {
@@ -65,7 +72,7 @@ pub fn render(report: &Report, loaded: &Loaded, figures: &[Figure]) -> Result<St
             .chain(&report.text_tables)
             .filter(|text_table| !text_table.rows.is_empty())
             .collect(),
-        loaded,
+        manifest,
         experiment: experiment.unwrap_or("# Too long to show here: see run.json.".into()),
     };
     page.render().map_err(|cause| Error::other(format!("cannot make the report: {cause}")))

@@ -47,12 +47,13 @@ pub struct Scene {
 }
 
 impl Replay {
-    pub(super) fn record(study: &Blocking, points: &[Point]) -> Self {
+    /// Of a sweep, only the first case is wanted.
+    pub(super) fn record(study: &Blocking, points: &[Point], is_wanted: bool) -> Self {
         let policies = &study.policies[..study.policies.len().min(MOST_POLICIES)];
         let blocking = |policy: usize, load: usize| points[study.place(policy, load)].overall().value;
         // That which `explain` takes too, so that a call's number means the same to both.
         let load = study.loads.iter().position(|&load| load == study.highest_load()).unwrap_or(0);
-        if !study.replays {
+        if !is_wanted {
             return Self { load, replays: Vec::new() };
         }
         let strictest =

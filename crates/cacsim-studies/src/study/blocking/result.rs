@@ -26,7 +26,7 @@ pub struct BlockingResult {
 }
 
 impl Blocking {
-    pub fn run(&self, runner: &Runner) -> Result<BlockingResult, Halt> {
+    pub fn compute(&self, runner: &Runner) -> Result<BlockingResult, Halt> {
         let scenario = &self.scenario;
         let truth = self.audit.then(|| Truth::new(&scenario.classes));
         let setting = |(index, (policy, load)): (usize, _)| PointSetting {
@@ -48,7 +48,7 @@ impl Blocking {
         };
         let theory = self.policies.par_iter().flat_map_iter(solve).collect();
         Ok(BlockingResult {
-            replay: Replay::record(self, &points),
+            replay: Replay::record(self, &points, runner.case.unwrap_or(0) == 0),
             warnings: warnings::of(self, &points),
             points,
             audits,

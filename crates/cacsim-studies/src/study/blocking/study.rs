@@ -12,8 +12,6 @@ pub struct Blocking {
     pub policies: Vec<Arc<Policy>>,
     pub loads: Vec<f64>,
     pub audit: bool,
-    /// Whether calls are recorded for the report's replay.
-    pub replays: bool,
     pub run: RunPlan,
 }
 
@@ -39,7 +37,7 @@ impl Blocking {
         policy * self.loads.len() + load
     }
 
-    pub fn size(&self) -> Size {
+    pub fn work(&self) -> Size {
         let (points, run) = (self.policies.len() * self.loads.len(), self.run);
         let lengths = self.grid().map(|(policy, load)| self.first_replication(policy, load).length().1);
         Size {

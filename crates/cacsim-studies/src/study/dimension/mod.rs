@@ -42,7 +42,7 @@ pub struct Paths {
 }
 
 impl Dimension {
-    pub fn run(&self, runner: &Runner) -> Result<DimensionResult, Halt> {
+    pub fn compute(&self, runner: &Runner) -> Result<DimensionResult, Halt> {
         let policies = 0..self.base.policies.len();
         let answers: Result<_, _> = match self.find {
             Find::Load => policies.map(|policy| load::highest(self, policy, runner)).collect(),

@@ -10,8 +10,9 @@ use super::files::Files;
 use super::host::Host;
 use super::resolve;
 use super::spec::{LessonSpec, PlotsSpec};
+use super::sweep::Sweep;
 use super::syntax::{Document, Place, Setting, TreeNode, Value, flow, read_yaml};
-use cacsim_core::error::{Error, Result};
+use cacsim_core::error::{Error, Result, unknown};
 use cacsim_core::oracle::{NamedOracle, Oracles};
 use cacsim_core::routing::Routing;
 use cacsim_core::traffic::Source;
@@ -71,7 +72,7 @@ impl Written {
     }
 
     /// With the texts of all the files that it names, which are then not read again.
-    pub(super) fn holding(self, texts: BTreeMap<String, String>) -> Self {
+    pub fn holding(self, texts: BTreeMap<String, String>) -> Self {
         Self { files: Files { texts, ..Files::none(self.files.host) }, ..self }
     }
 
@@ -187,6 +188,50 @@ impl Written {
         let plots: PlotsSpec =
             self.tree.get("plots").map(|_| place.read::<Option<_>>()).transpose()?.flatten().unwrap_or_default();
         resolve::check_plots(&plots, &place).map(|()| plots)
+    }
+
+    /// One case of its sweep, counted from 0.
+    pub fn case(&self, sweep: &Sweep, case: usize) -> Result<Self> {
+        let mut written = self.clone();
+        for setting in sweep.settings(case) {
+            // Any name would make a new class, and the error would then be of what that lacks.
+            if let (true, Some(classes), [_, class, _, ..]) =
+                (setting.is_at(0, &["classes"]), written.tree.get("classes"), &setting.steps[..])
+                && classes.get(class.word()).is_none()
+            {
+                return Err(class.origin.error(unknown("class", class.word(), classes.entries().map(|entry| entry.0))));
+            }
+            written.apply(setting)?;
+        }
+        Ok(written)
+    }
+
+    pub fn check_is_experiment(&self) -> Result<()> {
+        let root = self.root();
+        root.check(
+            matches!(self.tree.value, Value::Map(_)),
+            "an experiment is a YAML mapping, with keys such as `topology`, `classes` and `policies`",
+        )?;
+        root.check(
+            ["links", "edges"].iter().all(|key| root.get(key).is_none()) || root.get("classes").is_some(),
+            "this is a topology: name it as the `topology` of an experiment, or see it with `cacsim check`",
+        )
+    }
+
+    /// As a study reads it: with a name and its kind, and without the sweep.
+    pub fn completed(&self, kind: &str) -> Result<Self> {
+        let (mut complete, origin) = (self.clone(), &self.tree.origin);
+        let is_nameless = self.tree.get("name").is_none_or(|name| matches!(name.value, Value::Null(_)));
+        for (key, text) in [("study", kind)].into_iter().chain(is_nameless.then_some(("name", &*self.default_name))) {
+            let value = TreeNode { value: Value::Text(text.into()), origin: origin.clone() };
+            complete.tree.set(Setting::new(key, |_| origin.clone(), value))?;
+        }
+        complete.tree.take("sweep");
+        Ok(complete)
+    }
+
+    pub fn context<'a>(&self, extensions: &'a Extensions) -> resolve::Context<'a> {
+        resolve::Context { files: self.files.clone(), extensions, warnings: Vec::new(), traces: Default::default() }
     }
 
     /// Takes the key `plots` from another experiment.

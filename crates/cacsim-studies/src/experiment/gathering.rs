@@ -1,13 +1,12 @@
 //! One report from those of a sweep's cases.
 
-mod figures;
-
 use std::hash::{Hash, Hasher};
 
-use super::column::Column;
-use super::plot::{Figure, MOST_PANELS};
-use super::{File, Report, labels};
-use crate::input::{ByCase, Loaded, Sweep};
+use super::by_case::ByCase;
+use super::loaded::Loaded;
+use super::sweep_figures;
+use crate::input::Sweep;
+use crate::report::{Column, Figure, File, Look, MOST_PANELS, Report, Scale, TextTable, labels};
 use cacsim_core::units::show::{brief, some_of};
 
 /// Of a sweep's many statements.
@@ -64,9 +63,9 @@ impl<'a> Gathering<'a> {
             match all.text_tables.first_mut().filter(|_| index == 0) {
                 Some(main) => main.append(text_table.prefixed(&cells)),
                 None if index == 0 => all.text_tables.push(text_table.prefixed(&cells)),
-                None => all
-                    .text_tables
-                    .push(super::TextTable { title: format!("{}, in case 1", text_table.title), ..text_table }),
+                None => {
+                    all.text_tables.push(TextTable { title: format!("{}, in case 1", text_table.title), ..text_table })
+                }
             }
         }
         let numbered = |file: File| File::new(file.name.replacen('.', &format!("-{}.", case + 1), 1), file.bytes);
@@ -85,7 +84,7 @@ impl<'a> Gathering<'a> {
 
     pub fn finish(self) -> Report {
         let (sweep, idle) = (self.sweep, self.unused_keys());
-        let figures = figures::of(self.figures, &self.report.tables, self.loaded, sweep);
+        let figures = sweep_figures::of(self.figures, &self.report.tables, self.loaded, sweep);
         let say = |(place, statement): (Option<String>, String)| {
             format!("In {}: {statement}.", place.as_deref().unwrap_or("every case"))
         };
@@ -100,7 +99,7 @@ impl<'a> Gathering<'a> {
             warnings: idle.into_iter().chain(self.warnings.warnings(sweep)).collect(),
             ..self.report
         };
-        report.text_tables.iter_mut().for_each(super::TextTable::unify_notation);
+        report.text_tables.iter_mut().for_each(TextTable::unify_notation);
         if let Some(network) = &mut report.network {
             network.map.title += &format!(", {}", sweep.describe(0));
             network.worst_pairs.title += ", in case 1";
@@ -125,15 +124,14 @@ impl<'a> Gathering<'a> {
 /// From one end of a figure to the other, if it has one panel and runs along a quantity.
 fn trends(figure: &Figure) -> Option<String> {
     let [panel] = &figure.panels[..] else { return None };
-    let curves =
-        panel.series.iter().filter(|series| series.look == super::plot::Look::Curve && series.points.len() > 1);
+    let curves = panel.series.iter().filter(|series| series.look == Look::Curve && series.points.len() > 1);
     let ends: Vec<_> =
         curves.map(|series| (&series.name, series.points[0], series.points[series.points.len() - 1])).collect();
     let each: Vec<String> = ends
         .iter()
         .map(|(name, first, last)| format!("from {} to {} for {name}", brief(first.1.value), brief(last.1.value)))
         .collect();
-    let (_, first, last) = ends.first().filter(|_| !matches!(panel.x.scale, super::plot::Scale::Names(_)))?;
+    let (_, first, last) = ends.first().filter(|_| !matches!(panel.x.scale, Scale::Names(_)))?;
     let [x, y] = [&panel.x, &panel.y].map(|axis| labels::in_sentence(&axis.label));
     Some(format!("As the {x} goes from {} to {}, the {y} goes {}.", brief(first.0), brief(last.0), some_of(&each)))
 }

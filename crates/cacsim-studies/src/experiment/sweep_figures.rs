@@ -1,9 +1,10 @@
 //! The automatic figures of a sweep: along a swept key where a case is one point, and else a panel for each case.
 
-use crate::input::{FigureSpec, Loaded, Shape, Sweep};
+use super::loaded::Loaded;
+use crate::input::{FigureSpec, Shape, Sweep};
+use crate::kinds::SweepFigure;
 use crate::report::chart::chart;
-use crate::report::plot::{Figure, MOST_PANELS, Panel, Scale};
-use crate::report::table::Table;
+use crate::report::{Figure, MOST_PANELS, Panel, Scale, Table};
 
 /// These show one case in detail.
 const OF_FIRST_CASE: [&str; 5] = ["plan", "demands", "links", "runs", "calls"];
@@ -11,8 +12,7 @@ const OF_FIRST_CASE: [&str; 5] = ["plan", "demands", "links", "runs", "calls"];
 pub fn of(mut cases: Vec<Vec<Figure>>, tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<Figure> {
     let is_point = |figure: &Figure| figure.panels.iter().all(|panel| matches!(panel.x.scale, Scale::Names(_)));
     let study = loaded.study.network();
-    let is_along = cases[0].first().is_none_or(is_point)
-        || study.is_some() && (sweep.cases() > MOST_PANELS || tables.iter().any(|table| table.name() == "dimension"));
+    let is_along = cases[0].first().is_none_or(is_point) || loaded.study.is_point_in_sweep(sweep.cases());
     let specs = if is_along { along(tables, loaded, sweep) } else { Vec::new() };
     let mut figures: Vec<Figure> = specs.iter().filter_map(|spec| chart(spec, tables, Some(sweep)).ok()).collect();
     for mut figure in cases[0].clone() {
@@ -63,51 +63,24 @@ fn join(figure: &mut Figure) {
 fn along(tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<FigureSpec> {
     let mut keys: Vec<_> = sweep.keys.iter().collect();
     keys.sort_by_key(|key| std::cmp::Reverse((key.unit.is_some() && key.texts.len() > 1, key.texts.len())));
-    let spec = |name: &str, table: &str, ys: &[&str], series: &str, filter: &[(&str, Vec<String>)]| {
+    let spec = |SweepFigure { name, table, y, series, only }| {
         let found = tables.iter().find(|known| known.name() == table)?;
-        let y = ys.iter().find(|y| found.column(y).is_some())?;
+        found.column(&y)?;
         let texts = found.column(series)?;
         // With one policy, the second key tells the curves apart.
         let is_lone = (0..found.rows()).all(|row| texts.text(row) == texts.text(0));
         let series = keys.get(1).filter(|key| is_lone && key.texts.len() <= 8).map_or(series, |key| &key.path);
-        let filter = filter.iter().filter(|(column, _)| found.column(column).is_some());
         Some(FigureSpec {
             name: name.into(),
             table: Some(table.into()),
             x: Some(keys[0].path.clone()),
-            y: Some((*y).into()),
+            y: Some(y),
             series: Some(series.into()),
-            filter: Some(filter.map(|(column, values)| ((*column).into(), Shape::List(values.clone()))).collect()),
+            filter: Some(only.into_iter().map(|(column, values)| (column.into(), Shape::List(values))).collect()),
             ..FigureSpec::default()
         })
     };
-    let (study, all) = (loaded.study.network(), ("class", vec!["all".to_string()]));
-    let classes = (
-        "class",
-        study.iter().flat_map(|study| &study.scenario.classes).map(|class| class.name.clone()).collect::<Vec<_>>(),
-    );
-    let baseline = ("baseline", study.iter().map(|study| study.policies[0].name.clone()).collect());
-    let calls = loaded.study.link().map_or(String::new(), |link| format!("calls_{}", link.classes()[0].name));
-    let divisions = ("division", ["given", "divided", "designed"].map(String::from).into());
-    let specs = [
-        spec("blocking", "blocking", &["blocking"], "policy", std::slice::from_ref(&all)),
-        spec("classes", "blocking", &["blocking"], "policy", std::slice::from_ref(&classes))
-            .filter(|_| classes.1.len() > 1),
-        spec("audit", "audit", &["class_worst_loss"], "policy", std::slice::from_ref(&classes)),
-        spec("differences", "differences", &["difference"], "policy", &[all.clone(), baseline]),
-        spec("dimension", "dimension", &["blocking"], "division", &[all, divisions]).or(spec(
-            "dimension",
-            "dimension",
-            &["added_bps", "capacity_bps", "load"],
-            "policy",
-            &[],
-        )),
-        spec("region", "region", &[&calls], "oracle", &[]),
-        spec("loss", "loss", &["loss"], "oracle", &[]),
-        spec("ratio", "loss", &["ratio"], "oracle", &[])
-            .filter(|_| tables[0].column("ratio").is_some_and(|ratios| ratios.number(0).is_finite())),
-        spec("bandwidth", "bandwidth", &["bandwidth_bps"], "oracle", &[]),
-        spec("cells", "cells", &["loss"], "class", &[]),
-    ];
-    specs.into_iter().flatten().collect()
+    let mut specs: Vec<FigureSpec> = loaded.study.sweep_figures().into_iter().filter_map(spec).collect();
+    specs.dedup_by(|later, earlier| later.name == earlier.name);
+    specs
 }

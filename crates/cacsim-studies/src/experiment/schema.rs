@@ -1,35 +1,36 @@
-//! The JSON Schema, which the types give but for two things: a name may be written as a number, and the oracles and
-//! routing policies have known names.
+//! The JSON Schema, which the types give but for two things: a name may be written as a number, and the studies, oracles
+//! and routing policies have known names.
 
-use schemars::JsonSchema;
-use serde_json::{Value, json};
-
-use super::link_study::LinkStudySpec;
-use super::network_study::NetworkStudySpec;
-use super::topology::TopologySpec;
 use cacsim_core::oracle::Oracles;
 use cacsim_core::routing::Routing;
+use indexmap::IndexSet;
+use schemars::generate::SchemaSettings;
+use serde_json::{Value, json};
 
-/// An experiment or a topology of cacsim.
-#[derive(JsonSchema)]
-#[schemars(untagged, title = "cacsim")]
-#[expect(dead_code, reason = "only its schema is used")]
-enum AnyFile {
-    NetworkStudy(NetworkStudySpec),
-    LinkStudy(LinkStudySpec),
-    Topology(TopologySpec),
-}
+use crate::input::TopologySpec;
+use crate::kinds::KINDS;
 
 pub fn schema() -> Value {
-    let mut schema =
-        schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<AnyFile>().to_value();
+    let mut generator = SchemaSettings::draft07().into_generator();
+    let studies: IndexSet<Value> = KINDS.iter().map(|kind| (kind.schema)(&mut generator).to_value()).collect();
+    let files: Vec<Value> =
+        studies.iter().cloned().chain([generator.subschema_for::<TopologySpec>().to_value()]).collect();
+    let mut schema = json!({
+        "$schema": generator.settings().meta_schema,
+        "title": "cacsim",
+        "description": "An experiment or a topology of cacsim.",
+        "anyOf": files,
+        "definitions": generator.take_definitions(true),
+    });
     mend(&mut schema);
     let name = json!({"$ref": "#/definitions/OracleName"});
     let definitions = &mut schema["definitions"];
     definitions["OracleName"] = one_of(Oracles::built_in());
     definitions["Oracle"] =
         json!({"anyOf": [name, {"type": "object", "required": ["name"], "properties": {"name": name}}]});
-    for study in ["NetworkStudySpec", "LinkStudySpec"] {
+    let kinds = KINDS.iter().map(|kind| json!({"description": kind.about, "type": "string", "const": kind.name}));
+    definitions["StudyKind"] = json!({"description": "What an experiment computes.", "oneOf": Value::from_iter(kinds)});
+    for study in studies.iter().filter_map(|study| study["$ref"].as_str()?.rsplit('/').next()) {
         let values = json!({"anyOf": [{"type": "array"}, {"type": "object", "required": ["from", "to"]}]});
         let sweep = json!({"description": "Key paths, each with a list or a range of values.", "type": "object", "additionalProperties": values});
         definitions[study]["properties"]["sweep"] = sweep;
@@ -64,6 +65,7 @@ fn mend(schema: &mut Value) {
         let known = match key.as_str() {
             "oracle" => json!({"$ref": "#/definitions/Oracle"}),
             "oracles" => json!({"type": "array", "items": {"$ref": "#/definitions/Oracle"}}),
+            "study" => json!({"$ref": "#/definitions/StudyKind"}),
             "routing" => json!({"$ref": "#/definitions/Routing"}),
             _ => continue,
         };

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
-use super::column::{Column, Role};
-use super::file::File;
-use super::gallery::{GALLERY, Gallery, drawings, with_own};
-use super::headings;
-use super::table::Table;
 use crate::input::{FigureSpec, PlotsSpec, Shape, Sweep};
+use crate::kinds;
+use crate::report::File;
+use crate::report::Table;
+use crate::report::gallery::{GALLERY, Gallery, drawings, with_own};
+use crate::report::{Column, Role};
 use cacsim_core::error::{Error, Result};
 
 /// Each figure, by name, as SVG. `from` is the folder that the files came from.
@@ -29,14 +29,16 @@ pub fn redraw(files: &[File], from: &Path, plots: &PlotsSpec, sweep: Option<&Swe
     let read = |name: &'static str| {
         Some(table(name, find(&format!("{name}.csv"))?, sweep).map_err(|why| damaged(&format!("{name}.csv"), &why)))
     };
-    let tables = IndexSet::<_>::from_iter(headings().iter().map(|table| table.name))
+    let tables = IndexSet::<_>::from_iter(kinds::tables().map(|table| table.name))
         .into_iter()
         .filter(is_wanted)
         .filter_map(read)
         .collect::<Result<Vec<Table>>>()?;
     let gallery = match find(GALLERY) {
         Some(json) => serde_json::from_slice(json).map_err(|why| damaged(GALLERY, &why))?,
-        None => Gallery { figures: Vec::from_iter(super::chart::chart(&of_blocking(), &tables, None)), map: None },
+        None => {
+            Gallery { figures: Vec::from_iter(crate::report::chart::chart(&of_blocking(), &tables, None)), map: None }
+        }
     };
     let (figures, faults) = with_own(&gallery.figures, plots, &tables, sweep);
     if let Some(fault) = faults.first() {
@@ -62,8 +64,7 @@ fn table(name: &'static str, csv: &[u8], sweep: Option<&Sweep>) -> csv::Result<T
     let (header, rows) = (reader.headers()?.clone(), reader.records().collect::<csv::Result<Vec<_>>>()?);
     let column = |(index, heading): (usize, &str)| {
         let cells = || rows.iter().map(|row| &row[index]);
-        let declared = headings()
-            .into_iter()
+        let declared = kinds::tables()
             .filter(|table| table.name == name)
             .flat_map(|table| table.columns)
             .find(|column| column.name == heading);

@@ -1,0 +1,94 @@
+//! What a run may write, as the kinds of study declare it.
+
+use std::fmt::Write;
+
+use cacsim_core::error::{Result, unknown};
+use indexmap::IndexSet;
+
+use super::loaded::Loaded;
+use crate::kinds::{self, KINDS, Outputs};
+use crate::report::Role;
+use crate::report::gallery::{GALLERY, MAPS};
+use crate::report::link::named_columns;
+
+pub const MANIFEST: &str = "run.json";
+pub const PAGE: &str = "report.html";
+
+/// Whether some run may write a file of this name. No other is ever replaced or removed.
+pub fn is_result(name: &str) -> bool {
+    let Some((stem, extension)) = name.split_once('.') else { return false };
+    // A sweep numbers the texts of its cases, as in `planned-2.yaml`.
+    let is_text =
+        |text: &&str| text.split_once('.').is_some_and(|(start, end)| stem.starts_with(start) && extension == end);
+    stem.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
+        && match extension {
+            "svg" | "png" | "pdf" => true,
+            "csv" => kinds::tables().any(|table| table.name == stem),
+            _ => {
+                [MANIFEST, PAGE, GALLERY].contains(&name)
+                    || KINDS.iter().any(|kind| (kind.outputs)().texts.iter().any(is_text))
+            }
+        }
+}
+
+impl Loaded {
+    /// The files that running it may write.
+    pub fn possible_files(&self) -> Vec<String> {
+        let Outputs { tables, figures, texts } = (self.kind.outputs)();
+        let own = self.plots.figures().iter().map(|figure| figure.name.as_str());
+        let pictures =
+            figures.iter().copied().chain(MAPS).chain(own).flat_map(|stem| {
+                self.plots.formats().iter().map(move |format| format!("{stem}.{}", format.extension()))
+            });
+        let others = texts.iter().chain(&[GALLERY, PAGE, MANIFEST]).map(|name| name.to_string());
+        tables.iter().map(|table| format!("{}.csv", table.name)).chain(pictures).chain(others).collect()
+    }
+
+    /// Refuses, before the run, a figure of a table or a column that it cannot have.
+    pub fn check_figures(&self) -> Result<()> {
+        let tables = (self.kind.outputs)().tables;
+        let names: IndexSet<&str> = tables.iter().map(|table| table.name).collect();
+        let mut further = self.study.link().map_or(Vec::new(), named_columns);
+        further.extend(
+            self.sweep.iter().flat_map(|sweep| sweep.keys.iter().map(|key| key.path.clone()).chain(["case".into()])),
+        );
+        for (index, spec) in self.plots.figures().iter().enumerate() {
+            let place = self.written.root().at("plots").at("figures").item(index);
+            let Some(table) = spec.table.as_deref().map(|table| table.trim_end_matches(".csv")) else {
+                let is_automatic =
+                    KINDS.iter().flat_map(|kind| (kind.outputs)().figures).chain(&MAPS).any(|&name| name == spec.name);
+                place.check(is_automatic, "`table` is missing, and no automatic figure has this name")?;
+                continue;
+            };
+            place.at("table").check(names.contains(table), unknown("table", table, names.iter().copied()))?;
+            let declared = tables.iter().filter(|known| known.name == table).flat_map(|known| &known.columns);
+            let fixed = declared.filter(|column| column.role != Role::Pattern).map(|column| column.name);
+            let columns: IndexSet<&str> = fixed.chain(further.iter().map(String::as_str)).collect();
+            let filters = spec.filter.iter().flatten().map(|(name, _)| ("where", Some(name)));
+            let axes = [("x", spec.x.as_ref()), ("y", spec.y.as_ref()), ("series", spec.series.as_ref())];
+            for (key, name) in axes.into_iter().chain(filters).filter_map(|(key, name)| Some((key, name?.as_str()))) {
+                place.at(key).check(columns.contains(name), unknown("column", name, columns.iter().copied()))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Every table and column, in Markdown, for the manual.
+pub fn columns_page() -> String {
+    let mut page = String::new();
+    for kind in KINDS {
+        _ = write!(page, "\n## `study: {}`\n", kind.name);
+        for table in (kind.outputs)().tables {
+            _ = write!(
+                page,
+                "\n### {}.csv\n\n{}\n\n| Column | Unit | Holds |\n| --- | --- | --- |\n",
+                table.name, table.about
+            );
+            for column in table.columns {
+                _ = writeln!(page, "| `{}` | {} | {} |", column.name, column.unit, column.meaning);
+            }
+        }
+    }
+    page
+}

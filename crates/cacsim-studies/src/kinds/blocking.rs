@@ -1,0 +1,58 @@
+//! `study: blocking`: blocking against offered load, for each policy.
+
+use super::kind::{Outputs, Study, SweepFigure};
+use crate::input::{Context, NetworkStudySpec, Place, network_study};
+use crate::report::{MOST_PANELS, Report, blocking};
+use crate::study::blocking::Blocking;
+use crate::study::{Halt, Runner, Size};
+use cacsim_core::error::Result;
+
+impl Study for Blocking {
+    type Spec = NetworkStudySpec;
+
+    fn read(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<Self> {
+        let of_dimension =
+            ["find", "target", "each_class", "each_pair", "step", "modules", "shrink", "vp_hops", "max_vps"];
+        root.forbid(&of_dimension, "without `study: dimension`")?;
+        spec.audit.get_or_insert(false);
+        network_study(spec, root, context)
+    }
+
+    fn outputs() -> Outputs {
+        let figures = &["blocking", "classes", "differences", "audit", "tradeoff", "timeline", "demands", "links"];
+        Outputs { tables: blocking::tables::headings(), figures, ..Outputs::default() }
+    }
+
+    fn size(&self) -> Size {
+        self.work()
+    }
+
+    fn run(&self, runner: &Runner) -> Result<Report, Halt> {
+        Ok(blocking::report(self, &self.compute(runner)?))
+    }
+
+    fn network(&self) -> Option<&Blocking> {
+        Some(self)
+    }
+
+    fn sweep_figures(&self) -> Vec<SweepFigure> {
+        let classes = || self.scenario.classes.iter().map(|class| class.name.as_str());
+        let (blocking, baseline) =
+            (|name| SweepFigure::new(name, "blocking", "blocking", "policy"), [&*self.policies[0].name]);
+        let figures = [
+            Some(blocking("blocking").only("class", ["all"])),
+            (classes().len() > 1).then(|| blocking("classes").only("class", classes())),
+            Some(SweepFigure::new("audit", "audit", "class_worst_loss", "policy").only("class", classes())),
+            Some(
+                SweepFigure::new("differences", "differences", "difference", "policy")
+                    .only("class", ["all"])
+                    .only("baseline", baseline),
+            ),
+        ];
+        figures.into_iter().flatten().collect()
+    }
+
+    fn is_point_in_sweep(&self, cases: usize) -> bool {
+        cases > MOST_PANELS
+    }
+}
