@@ -7,12 +7,12 @@ use std::path::{Path, absolute};
 use std::process::Command;
 use std::time::Instant;
 
-use cacsim::Experiment;
+use cacsim::{BuiltInOracle, Experiment};
+use cacsim_core::oracle::Oracles;
 use process::{BenchResult, Cost, measure};
 
 const CIRCUITS: &str = "benches/circuits.yaml";
 const GUARANTEES: &str = "benches/guarantees.yaml";
-const FORMULAS: &str = "peak mean ce cg min-ce-cg gaussian-bound cdf1 cdf2 fbdcle ibdcle p2 p3 p5 p6 p7 p-corrected slotted slotted-exact many-sources";
 const ROUNDS: usize = 7;
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
@@ -98,9 +98,13 @@ fn seconds(settings: &[&str]) -> BenchResult<f64> {
 fn oracles() -> BenchResult<()> {
     header(&["Oracle", "Microseconds a value"]);
     // Several copies of a cheap oracle share the cost of setting up each case.
-    let formulas = FORMULAS.split(' ').map(|name| (name, "", 40));
-    for (name, options, copies) in formulas.chain(["fluid", "infinite-buffer"].map(|name| (name, "precision: 10%", 1)))
-    {
+    for (name, _) in Oracles::built_in() {
+        let oracle = Oracles::default().named(name)?;
+        if oracle.measurement().is_some() {
+            continue;
+        }
+        let is_sampled = BuiltInOracle::new(&format!("{{name: {name}, precision: 10%}}")).is_ok();
+        let (options, copies) = if is_sampled { ("precision: 10%", 1) } else { ("", 40) };
         let oracles: String =
             (0..copies).map(|copy| format!("{{name: {name}, label: c{copy}, {options}}}, ")).collect();
         println!("| `{name}` | {:.1} |", seconds(&[&format!("oracles=[{oracles}]")])? / f64::from(500 * copies) * 1e6);

@@ -7,8 +7,6 @@ use super::{Buffer, LossOracle, Mix, Oracle};
 use crate::traffic::Source;
 use crate::units::fits;
 
-pub const NAMES: [&str; 2] = ["peak", "mean"];
-
 struct Allocation(fn(&Source) -> f64);
 
 pub fn peak() -> Built {

@@ -10,6 +10,7 @@ use super::traits::Built;
 use super::{LossOracle, Oracle, allocation, fluid, gelenbe, haghighat, many_sources, minos, slotted};
 use crate::error::unknown;
 use crate::network::OracleChoice;
+use crate::traffic::Source;
 
 type Build = fn(&mut Options, minos::Lookup) -> Built;
 
@@ -78,7 +79,7 @@ impl Oracles {
         };
         let oracle = match options.parse::<f64>("margin")? {
             None => oracle,
-            Some(_) if allocation::NAMES.contains(&name) => {
+            Some(_) if Source::on_off(1.0, 1.0, 1.0).is_ok_and(|bursty| oracle.allocation(&bursty).is_some()) => {
                 return Err(format!(
                     "`{name}` says only whether calls fit, so there is no ratio for a `margin` to multiply"
                 ));

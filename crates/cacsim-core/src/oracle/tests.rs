@@ -9,26 +9,17 @@ use crate::numeric::Seed;
 use crate::traffic::{Class, Holding, Source};
 
 const MBPS: f64 = 1e6 / 424.0;
-const FORMULAS: [&str; 18] = [
-    "peak",
-    "mean",
-    "ce",
-    "cg",
-    "min-ce-cg",
-    "gaussian-bound",
-    "cdf1",
-    "cdf2",
-    "fbdcle",
-    "ibdcle",
-    "p1",
-    "p2",
-    "p3",
-    "p4",
-    "p5",
-    "p6",
-    "p7",
-    "p-corrected",
-];
+
+/// The registry's closed forms, which are the oracles that take a `peak_cap`.
+fn closed_forms() -> impl Iterator<Item = &'static str> {
+    Oracles::built_in().map(|(name, _)| name).filter(|name| with_options(name, &[("peak_cap", "true")]).is_ok())
+}
+
+/// Those, and the oracles that set a fixed rate aside.
+fn formulas() -> impl Iterator<Item = &'static str> {
+    let allocates = |name: &&str| Oracles::default().named(name).unwrap().allocation(&video()).is_some();
+    Oracles::built_in().map(|(name, _)| name).filter(allocates).chain(closed_forms())
+}
 
 pub fn buffer(capacity: f64, size: f64) -> Buffer {
     Buffer { capacity, size, servers: 1 }
@@ -86,7 +77,7 @@ proptest! {
     #[test]
     fn loss_is_a_ratio_that_falls_with_capacity((sources, calls) in any_mix(), size in 0.0..5000.0f64) {
         let mix = Mix { sources: &sources, calls: &calls };
-        for name in FORMULAS {
+        for name in formulas() {
             let mut last = 1.0;
             for step in -2..=20 {
                 let capacity = mix.mean() * 0.999 + f64::from(step) / 20.0 * (mix.peak() - mix.mean() * 0.999).min(mix.mean() * 5.0);
@@ -102,7 +93,7 @@ proptest! {
     #[test]
     fn bandwidth_is_the_inverse_of_loss((sources, calls) in any_mix(), size in 1.0..2000.0f64, digits in 1.0..12.0f64) {
         let (mix, target) = (Mix { sources: &sources, calls: &calls }, 10f64.powf(-digits));
-        for name in FORMULAS {
+        for name in formulas() {
             let needed = bandwidth(&*Oracles::default().named(name).unwrap(), |c| buffer(c, size), &mix, target);
             let at = |capacity: f64| loss(name, &buffer(capacity, size), &sources, &calls);
             prop_assert!(at(needed * (1.0 - 1e-10)) > target * (1.0 - 1e-6), "{name} could do with less");
@@ -185,7 +176,7 @@ fn tails_keep_their_digits_with_100_000_calls() {
     // The same calls as four classes go by the saddle point.
     let split = loss("p3", &link, &[source(), source(), source(), source()], &[25_000; 4]);
     assert_close(split, exact, 1e-5);
-    for name in &FORMULAS[2..] {
+    for name in closed_forms() {
         assert!((1e-300..=1.0).contains(&loss(name, &link, &[source()], &[100_000])), "{name}");
     }
 }
