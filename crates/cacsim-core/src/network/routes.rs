@@ -1,6 +1,9 @@
 //! The candidate paths of every pair, found once and stored flat.
 
+use std::cmp::Reverse;
+
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::all_paths::AllPaths;
 use super::graph::Graph;
@@ -46,19 +49,48 @@ impl Candidates {
     }
 }
 
-#[derive(Debug)]
+/// Where a path's channels lie. The limit on nodes keeps its hops and its origin within 16 bits.
+#[derive(Clone, Copy, Debug)]
+struct Extent {
+    start: u32,
+    hops: u16,
+    origin: u16,
+}
+
+const _: () = assert!(limits::NODES <= u16::MAX as usize);
+
+#[derive(Debug, Default)]
 pub struct Routes {
     channels: Vec<ChannelId>,
-    /// Path p holds `channels[bounds[p]..bounds[p + 1]]`.
-    bounds: Vec<u32>,
-    origins: Vec<u32>,
+    paths: Vec<Extent>,
     /// The way back along each path, where a bidirectional class needs it.
     reverses: Vec<PathId>,
 }
 
-impl Default for Routes {
-    fn default() -> Self {
-        Self { channels: Vec::new(), bounds: vec![0], origins: Vec::new(), reverses: Vec::new() }
+/// Paths to one target. Most are the end of a longer one, and are stored as that.
+struct SharedEnds {
+    channels: Vec<ChannelId>,
+    /// For each pair, the start and the hops of each of its paths.
+    paths: Vec<Vec<(usize, usize)>>,
+}
+
+impl SharedEnds {
+    fn new(mut found: Vec<Vec<Vec<ChannelId>>>, max_hops: usize) -> Self {
+        found.iter_mut().for_each(|paths| paths.retain(|path| path.len() <= max_hops));
+        let mut paths: Vec<Vec<_>> =
+            found.iter().map(|paths| paths.iter().map(|path| (0, path.len())).collect()).collect();
+        let mut longest_first: Vec<_> = found.iter().flatten().zip(paths.iter_mut().flatten()).collect();
+        longest_first.sort_by_key(|(path, _)| Reverse(path.len()));
+        // From where an end starts and one channel more, to where that longer end starts.
+        let (mut longer, mut channels) = (FxHashMap::<(u32, ChannelId), u32>::default(), Vec::new());
+        for (path, (start, _)) in longest_first {
+            let (fresh, ends) = (channels.len(), path.iter().enumerate().rev());
+            *start = ends
+                .fold(u32::MAX, |end, (hop, &channel)| *longer.entry((end, channel)).or_insert((fresh + hop) as u32))
+                as usize;
+            channels.extend(path.iter().filter(|_| *start == fresh));
+        }
+        Self { channels, paths }
     }
 }
 
@@ -83,27 +115,29 @@ impl Routes {
         let groups: Vec<(usize, &Vec<usize>)> = pairs_to.iter().enumerate().filter(|(_, to)| !to.is_empty()).collect();
         let source = |&pair: &usize| pairs[pair].0 as usize;
         for batch in groups.chunks(TARGETS_AT_ONCE) {
-            let found: Vec<Vec<Vec<Vec<ChannelId>>>> = match rule.count {
+            let found: Vec<SharedEnds> = match rule.count {
                 Some(k) => (batch.par_iter())
                     .map(|&(target, group)| {
                         let mut search = ShortestPaths::to(&graph, target);
-                        group.iter().map(|pair| search.from(source(pair), k)).collect()
+                        SharedEnds::new(group.iter().map(|pair| search.from(source(pair), k)).collect(), rule.max_hops)
                     })
                     .collect(),
                 None => (batch.iter())
                     .map(|&(target, group)| {
                         let to_target = graph.costs_to(target);
-                        group.iter().map(|pair| all.between(source(pair), target, &to_target)).collect()
+                        let found = group.iter().map(|pair| all.between(source(pair), target, &to_target));
+                        Ok(SharedEnds::new(found.collect::<Result<_, String>>()?, rule.max_hops))
                     })
-                    .collect::<Result<_, _>>()?,
+                    .collect::<Result<_, String>>()?,
             };
             for (&(target, group), found) in batch.iter().zip(found) {
-                for (pair, mut paths) in group.iter().zip(found) {
-                    paths.retain(|path| path.len() <= rule.max_hops);
+                let offset = self.channels.len();
+                self.channels.extend(found.channels);
+                for (pair, paths) in group.iter().zip(found.paths) {
                     candidates[*pair] = Candidates { first: self.len() as u32, count: paths.len() as u32 };
-                    paths.iter().for_each(|path| self.push(source(pair), path.iter().copied()));
+                    paths.iter().for_each(|&(start, hops)| self.push(offset + start, hops, source(pair)));
                     if both_ways {
-                        self.push_reverses(overlay, target, &paths);
+                        self.push_reverses(overlay, target, candidates[*pair]);
                     }
                 }
             }
@@ -113,34 +147,35 @@ impl Routes {
         Ok(candidates)
     }
 
-    fn push(&mut self, origin: usize, channels: impl Iterator<Item = ChannelId>) {
-        self.channels.extend(channels);
-        self.bounds.push(self.channels.len() as u32);
-        self.origins.push(origin as u32);
+    fn push(&mut self, start: usize, hops: usize, origin: usize) {
+        self.paths.push(Extent { start: start as u32, hops: hops as u16, origin: origin as u16 });
     }
 
     /// Stores the ways back along `paths`, which are the last ones stored.
-    fn push_reverses(&mut self, overlay: &Overlay, origin: usize, paths: &[Vec<ChannelId>]) {
+    fn push_reverses(&mut self, overlay: &Overlay, origin: usize, paths: Candidates) {
         self.reverses.resize(self.len() - paths.len(), PathId::new(0));
-        for path in paths {
+        for path in paths.iter() {
+            let back: Vec<_> =
+                self.channels(path).iter().rev().filter_map(|&hop| overlay.channels[hop].reverse).collect();
             self.reverses.push(PathId::new(self.len()));
-            self.push(origin, path.iter().rev().filter_map(|&channel| overlay.channels[channel].reverse));
+            self.push(self.channels.len(), back.len(), origin);
+            self.channels.extend(back);
         }
     }
 
     pub fn len(&self) -> usize {
-        self.origins.len()
+        self.paths.len()
     }
 
     #[inline]
     pub fn channels(&self, path: PathId) -> &[ChannelId] {
-        let ends = &self.bounds[path.index()..path.index() + 2];
-        &self.channels[ends[0] as usize..ends[1] as usize]
+        let Extent { start, hops, .. } = self.paths[path];
+        &self.channels[start as usize..start as usize + usize::from(hops)]
     }
 
     #[inline]
     pub fn hops(&self, path: PathId) -> usize {
-        self.channels(path).len()
+        self.paths[path].hops.into()
     }
 
     /// Whether one of a pair's candidates has more hops than the shortest.
@@ -155,10 +190,29 @@ impl Routes {
 
     /// The nodes along a path, its origin first.
     pub fn nodes(&self, path: PathId, overlay: &Overlay) -> Vec<usize> {
-        let mut nodes = vec![self.origins[path] as usize];
+        let mut nodes = vec![self.paths[path].origin.into()];
         for (hop, &channel) in self.channels(path).iter().enumerate() {
             nodes.push(overlay.channels[channel].far_end(nodes[hop]));
         }
         nodes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::numeric::Seed;
+
+    #[test]
+    fn paths_that_share_their_ends_read_back_whole() {
+        let mut rng = Seed(3).rng();
+        let mut path = |_| Vec::from_iter((0..rng.random_range(1..7)).map(|_| ChannelId::new(rng.random_range(0..3))));
+        let found: Vec<Vec<Vec<ChannelId>>> = (0..200).map(|_| (0..3).map(&mut path).collect()).collect();
+        let shared = SharedEnds::new(found.clone(), 6);
+        let read = |&(start, hops): &(usize, usize)| shared.channels[start..start + hops].to_vec();
+        assert_eq!(Vec::from_iter(shared.paths.iter().map(|paths| Vec::from_iter(paths.iter().map(read)))), found);
+        assert!(2 * shared.channels.len() < found.iter().flatten().map(Vec::len).sum());
     }
 }
