@@ -42,13 +42,19 @@ class Results:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Each CSV file by its name, such as `blocking`, with columns of floats, integers or strings."""
+        """Each CSV file by its name, such as `blocking`, with columns of floats, integers or strings.
+
+        A table's `attrs["units"]` and `attrs["meanings"]` describe its columns.
+        """
         # It takes longer to import than many a run takes.
         import pandas as pd
 
-        def frame(columns: dict[str, Any]) -> pd.DataFrame:
+        def frame(described: dict[str, tuple[Any, str, str]]) -> pd.DataFrame:
+            columns, units, meanings = ({name: parts[part] for name, parts in described.items()} for part in range(3))
             texts = {name: pd.Series(values, dtype=str) for name, values in columns.items() if isinstance(values, list)}
-            return pd.DataFrame(columns | texts)
+            table = pd.DataFrame(columns | texts)
+            table.attrs = {"units": units, "meanings": meanings}
+            return table
 
         return {name: frame(columns) for name, columns in self._native.tables().items()}
 

@@ -30,7 +30,9 @@ impl PythonResults {
         let tables = PyDict::new(py);
         for table in self.0.tables() {
             let columns = PyDict::new(py);
-            table.columns().iter().try_for_each(|column| columns.set_item(column.name(), values(py, column)?))?;
+            for column in table.columns() {
+                columns.set_item(column.name(), (values(py, column)?, column.unit(), column.meaning()))?;
+            }
             tables.set_item(table.name(), columns)?;
         }
         Ok(tables)

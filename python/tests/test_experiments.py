@@ -25,6 +25,7 @@ def blocking(results):
 def test_a_dict_gives_erlangs_value_in_typed_columns(trunks):
     results = trunks.run()
     table = results.tables["blocking"]
+    assert table.attrs["units"]["load"] == "Erlang" and "refused" in table.attrs["meanings"]["blocked"]
     assert blocking(results) == pytest.approx(0.2146, abs=0.006)
     assert (table["offered"].dtype, table["load"].dtype) == (np.int64, np.float64)
     assert pd.api.types.is_string_dtype(table["policy"])
