@@ -47,13 +47,15 @@ fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, p
     let recounts = !pauses && control.can_recount();
     let event = loop {
         let event = match (is_fixed, recounts) {
+            _ if control.admission.mixes.is_measured() => {
+                let event = events.next(until, &scenario.demands, ());
+                control.admission.measure(events.take_wait());
+                event
+            }
             (true, true) => events.next(until, &scenario.demands, control.shortcut::<true, false>(pauses)),
             (true, false) => events.next(until, &scenario.demands, control.shortcut::<true, true>(pauses)),
             (false, _) => events.next(until, &scenario.demands, control.shortcut::<false, true>(pauses)),
         };
-        if control.admission.mixes.is_measured() {
-            control.admission.measure(events.take_wait());
-        }
         match event {
             Some(Event::Departure(call)) => control.admission.remove(call.group),
             Some(Event::Arrival(demand)) if !pauses => {
