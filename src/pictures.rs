@@ -77,7 +77,7 @@ pub fn png(svg: &str) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fast);
+    encoder.set_compression(png::Compression::Fastest);
     encoder
         .write_header()
         .and_then(|mut writer| writer.write_image_data(pixels.data()))
