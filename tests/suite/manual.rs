@@ -89,6 +89,16 @@ fn the_guide_to_planning_can_be_followed_and_the_plan_holds() {
 }
 
 #[test]
+fn the_page_of_columns_is_what_the_tables_declare() {
+    let (page, declared) = (format!("{ROOT}/docs/columns.md"), cacsim_studies::experiment::columns_page());
+    if std::env::var_os("CACSIM_UPDATE_DOCS").is_some() {
+        fs::write(&page, &declared).unwrap();
+    }
+    let written = fs::read_to_string(page).unwrap().replace("\r\n", "\n");
+    assert!(written == declared, "run `CACSIM_UPDATE_DOCS=1 cargo test page_of_columns`");
+}
+
+#[test]
 fn the_docs_link_only_to_files_that_exist() {
     let docs = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
     for page in docs.filter(|path| path.is_file()).chain([format!("{ROOT}/README.md").into()]) {

@@ -76,7 +76,11 @@ impl Loaded {
 
 /// Every table and column, in Markdown, for the manual.
 pub fn columns_page() -> String {
-    let mut page = String::new();
+    let mut page = String::from(
+        "# Columns\n\nThis page lists the tables that each kind of study writes. [Results](results.md#tables) says what \
+         they have in common, and\n[Models](models.md#the-audit) explains the audit's verdicts. A name in capitals, as in \
+         `calls_CLASS`, stands for a name from the experiment.\n",
+    );
     for kind in KINDS {
         _ = write!(page, "\n## `study: {}`\n", kind.name);
         for table in (kind.outputs)().tables {

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::column::{Column, inert};
 use super::file::Content;
 
-/// One table of results. The manual's page on results says what each column means.
+/// One table of results. Each of its columns can say what it means.
 pub struct Table {
     name: &'static str,
     rows: usize,
