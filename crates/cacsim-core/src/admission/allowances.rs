@@ -34,14 +34,14 @@ struct Crossing {
     hops: u32,
 }
 
-/// What the allowances rest on.
-pub(super) struct Network<'a> {
+/// The calls in progress, by channel and by group. The allowances rest on them.
+pub(super) struct CarriedCalls<'a> {
     pub mixes: &'a mut Mixes,
     pub groups: &'a mut CallGroups,
     pub routes: &'a Routes,
 }
 
-impl<'a> Network<'a> {
+impl<'a> CarriedCalls<'a> {
     #[inline]
     fn channels(&self, id: GroupId) -> &'a [ChannelId] {
         self.routes.channels(self.groups[id].path)
@@ -132,46 +132,50 @@ impl Allowances {
     pub fn cover<const FINDS_BREACH: bool>(
         &mut self,
         channel: ChannelId,
-        network: &mut Network,
+        carried: &mut CarriedCalls,
     ) -> Result<(), GroupId> {
-        let Mixes { keys, limits, cache, .. } = &*network.mixes;
+        let Mixes { keys, limits, cache, .. } = &*carried.mixes;
         if cache.levels().at_least(keys[channel]) < limits[channel] {
             return Ok(());
         }
-        self.search::<FINDS_BREACH>(channel, network)
+        self.search::<FINDS_BREACH>(channel, carried)
     }
 
     /// Gives a channel all that its groups can spare.
     #[inline(never)]
-    fn search<const FINDS_BREACH: bool>(&mut self, channel: ChannelId, network: &mut Network) -> Result<(), GroupId> {
-        let (needed, mut amount, mut is_marked, mut place) = (network.mixes.bound(channel), self.ceiling, false, 0);
+    fn search<const FINDS_BREACH: bool>(
+        &mut self,
+        channel: ChannelId,
+        carried: &mut CarriedCalls,
+    ) -> Result<(), GroupId> {
+        let (needed, mut amount, mut is_marked, mut place) = (carried.mixes.bound(channel), self.ceiling, false, 0);
         if needed <= self.amounts[channel] && !self.is_marked[channel] {
             return Ok(());
         }
         self.searches += 1;
         while let Some(Crossing { others, group, hops, .. }) = self.next_tight(channel, needed, &mut place, &mut amount)
         {
-            let budget = self.budgets[network.groups[group].class];
+            let budget = self.budgets[carried.groups[group].class];
             let found = if hops as usize > OTHERS + 1 {
-                self.take_from_long(group, channel, needed, budget, network)
+                self.take_from_long(group, channel, needed, budget, carried)
             } else if hops <= 3 {
-                self.take_from(&others[..2], hops, needed, budget, network.mixes)
+                self.take_from(&others[..2], hops, needed, budget, carried.mixes)
             } else {
-                self.take_from(&others, hops, needed, budget, network.mixes)
+                self.take_from(&others, hops, needed, budget, carried.mixes)
             };
             match found {
                 Ok(spare) => amount = lower(amount, spare),
-                Err(_) if network.groups[group].calls == 0 => {
-                    self.unguard(group, network);
+                Err(_) if carried.groups[group].calls == 0 => {
+                    self.unguard(group, carried);
                     continue;
                 }
-                Err(total) if FINDS_BREACH && (total > self.clearly * budget || network.is_broken(group)) => {
+                Err(total) if FINDS_BREACH && (total > self.clearly * budget || carried.is_broken(group)) => {
                     // It is likely to refuse the next call too.
                     self.lists[channel].swap(0, place);
                     return Err(group);
                 }
                 Err(_) => {
-                    self.mark(group, network);
+                    self.mark(group, carried);
                     (amount, is_marked) = (needed, true);
                 }
             }
@@ -179,11 +183,11 @@ impl Allowances {
         }
         if needed > self.ceiling {
             self.ceiling = self.ceiling_for(needed);
-            self.list_afresh(network);
-            return self.search::<FINDS_BREACH>(channel, network);
+            self.list_afresh(carried);
+            return self.search::<FINDS_BREACH>(channel, carried);
         }
         (self.amounts[channel], self.is_marked[channel]) = (amount, is_marked);
-        self.tell_limit(channel, network.mixes);
+        self.tell_limit(channel, carried.mixes);
         Ok(())
     }
 
@@ -236,41 +240,41 @@ impl Allowances {
         channel: ChannelId,
         needed: f64,
         budget: f64,
-        network: &mut Network,
+        carried: &mut CarriedCalls,
     ) -> Result<f64, f64> {
         let mut others = std::mem::take(&mut self.others);
         others.clear();
-        others.extend(network.channels(id).iter().filter(|&&other| other != channel));
+        others.extend(carried.channels(id).iter().filter(|&&other| other != channel));
         let found = match budget - self.sum(&others) {
             spare if spare >= needed => Ok(spare),
-            _ => self.take_from(&others, others.len() as u32 + 1, needed, budget, network.mixes),
+            _ => self.take_from(&others, others.len() as u32 + 1, needed, budget, carried.mixes),
         };
         self.others = others;
         found
     }
 
     #[cold]
-    fn mark(&mut self, id: GroupId, network: &mut Network) {
-        for &channel in network.channels(id) {
+    fn mark(&mut self, id: GroupId, carried: &mut CarriedCalls) {
+        for &channel in carried.channels(id) {
             self.is_marked[channel] = true;
-            self.tell_limit(channel, network.mixes);
+            self.tell_limit(channel, carried.mixes);
         }
     }
 
-    pub fn needs_listing(&self, id: GroupId, network: &Network) -> bool {
-        self.is_end_to_end && self.budgets[network.groups[id].class] < self.ceiling * network.channels(id).len() as f64
+    pub fn needs_listing(&self, id: GroupId, carried: &CarriedCalls) -> bool {
+        self.is_end_to_end && self.budgets[carried.groups[id].class] < self.ceiling * carried.channels(id).len() as f64
     }
 
     /// Has the allowances keep the guarantee of a group that they did not.
-    pub fn guard(&mut self, id: GroupId, network: &mut Network) {
-        let (channels, needs_listing) = (network.channels(id), self.needs_listing(id, network));
-        network.groups[id].stays_guarded |= !needs_listing;
-        network.groups[id].set_guarded(true);
+    pub fn guard(&mut self, id: GroupId, carried: &mut CarriedCalls) {
+        let (channels, needs_listing) = (carried.channels(id), self.needs_listing(id, carried));
+        carried.groups[id].stays_guarded |= !needs_listing;
+        carried.groups[id].set_guarded(true);
         if !needs_listing {
             return;
         }
-        let budget = self.budgets[network.groups[id].class];
-        let (hops, spare) = (channels.len() as u32, network.mixes.spare_channel());
+        let budget = self.budgets[carried.groups[id].class];
+        let (hops, spare) = (channels.len() as u32, carried.mixes.spare_channel());
         for (hop, &channel) in channels.iter().enumerate() {
             let others =
                 std::array::from_fn(|place| *channels.get(place + usize::from(place >= hop)).unwrap_or(&spare));
@@ -278,36 +282,36 @@ impl Allowances {
             self.lists[channel].push(Crossing { others, budget, group: id, hops });
         }
         self.listed += 1;
-        if self.sum(channels) > budget && self.take_from(channels, hops, 0.0, budget, network.mixes).is_err() {
-            self.mark(id, network);
+        if self.sum(channels) > budget && self.take_from(channels, hops, 0.0, budget, carried.mixes).is_err() {
+            self.mark(id, carried);
         }
     }
 
     /// For a guarded group without calls. One that is listed nowhere costs nothing, and stays guarded.
-    pub fn unguard(&mut self, id: GroupId, network: &mut Network) {
-        if self.needs_listing(id, network) {
-            for &channel in network.channels(id) {
+    pub fn unguard(&mut self, id: GroupId, carried: &mut CarriedCalls) {
+        if self.needs_listing(id, carried) {
+            for &channel in carried.channels(id) {
                 let list = &mut self.lists[channel];
                 list.iter().rposition(|crossing| crossing.group == id).map(|place| list.swap_remove(place));
             }
-            network.groups[id].set_guarded(false);
+            carried.groups[id].set_guarded(false);
             self.listed -= 1;
         }
     }
 
     /// Now and then drops the groups without calls from the lists, and lets the ceiling fall again.
     #[inline]
-    pub fn tidy(&mut self, network: &mut Network) {
-        let is_ceiling_old = self.ceiling > self.lowest_ceiling && self.searches > 8 * network.groups.ids().len();
+    pub fn tidy(&mut self, carried: &mut CarriedCalls) {
+        let is_ceiling_old = self.ceiling > self.lowest_ceiling && self.searches > 8 * carried.groups.ids().len();
         if self.listed > self.most_listed || is_ceiling_old {
             let highest =
-                network.mixes.setup.channels().map(|channel| network.mixes.bound(channel)).fold(0.0, f64::max);
+                carried.mixes.setup.channels().map(|channel| carried.mixes.bound(channel)).fold(0.0, f64::max);
             self.ceiling = self.ceiling_for(highest);
-            for channel in network.mixes.setup.channels() {
+            for channel in carried.mixes.setup.channels() {
                 self.amounts[channel] = lower(self.amounts[channel], self.ceiling);
-                self.tell_limit(channel, network.mixes);
+                self.tell_limit(channel, carried.mixes);
             }
-            self.list_afresh(network);
+            self.list_afresh(carried);
         }
     }
 
@@ -317,13 +321,13 @@ impl Allowances {
     }
 
     #[cold]
-    pub fn list_afresh(&mut self, network: &mut Network) {
+    pub fn list_afresh(&mut self, carried: &mut CarriedCalls) {
         self.lists.iter_mut().for_each(Vec::clear);
         (self.listed, self.searches) = (0, 0);
-        for id in network.groups.ids() {
-            network.groups[id].set_guarded(false);
-            if network.groups[id].calls > 0 {
-                self.guard(id, network);
+        for id in carried.groups.ids() {
+            carried.groups[id].set_guarded(false);
+            if carried.groups[id].calls > 0 {
+                self.guard(id, carried);
             }
         }
         self.most_listed = 2 * self.listed + self.lists.len() + 16;

@@ -20,9 +20,9 @@ const DROPPED_BITS: u32 = 42;
 
 /// A loss from 0 to 1 in 20 bits, good to a part in a thousand. Levels are in the order of their losses.
 #[derive(Clone, Copy)]
-pub struct Level(pub u64);
+pub struct LossLevel(pub u64);
 
-impl Level {
+impl LossLevel {
     /// Above every level.
     pub const END: u64 = ENTRIES as u64;
 
@@ -62,9 +62,9 @@ pub struct LossCache(Rc<Box<[Cell<u64>; WORDS]>>);
 
 /// The part of the cache that holds, for each key, the key plus its level.
 #[derive(Clone, Copy)]
-pub struct Levels<'a>(&'a [Cell<u64>; ENTRIES]);
+pub struct LossLevels<'a>(&'a [Cell<u64>; ENTRIES]);
 
-impl Levels<'_> {
+impl LossLevels<'_> {
     /// The key's level if it is here, and otherwise a number above every level. So one comparison tests both.
     #[inline(always)]
     pub fn at_least(self, key: u64) -> u64 {
@@ -87,16 +87,16 @@ impl LossCache {
     }
 
     #[inline(always)]
-    pub fn levels(&self) -> Levels<'_> {
-        Levels(self.0.first_chunk().unwrap_or_else(|| unreachable!("the levels come first")))
+    pub fn levels(&self) -> LossLevels<'_> {
+        LossLevels(self.0.first_chunk().unwrap_or_else(|| unreachable!("the levels come first")))
     }
 
     #[inline(always)]
-    pub fn level(&self, key: u64) -> Option<Level> {
-        Some(Level(self.levels().at_least(key))).filter(|level| level.0 < Level::END)
+    pub fn level(&self, key: u64) -> Option<LossLevel> {
+        Some(LossLevel(self.levels().at_least(key))).filter(|level| level.0 < LossLevel::END)
     }
 
-    pub fn put_level(&self, key: u64, level: Level) {
+    pub fn put_level(&self, key: u64, level: LossLevel) {
         self.0[key as usize % ENTRIES].set(key.wrapping_add(level.0));
     }
 

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::allowances::Network;
+use super::allowances::CarriedCalls;
 use super::groups::CallGroup;
 use super::mixes::Screened;
 use super::setup::{LossScope, Rule};
@@ -119,10 +119,10 @@ impl AdmissionState {
     #[inline(always)]
     fn check_affected(&mut self, trial: Trial) -> Result<(), GroupId> {
         let back = self.setup.way_back(trial.path, trial.class);
-        let (allowances, mut network) = self.parts();
+        let (allowances, mut carried) = self.parts();
         for way in [Some(trial.path), back].into_iter().flatten() {
-            for &hop in network.routes.channels(way) {
-                allowances.cover::<true>(hop, &mut network)?;
+            for &hop in carried.routes.channels(way) {
+                allowances.cover::<true>(hop, &mut carried)?;
             }
         }
         Ok(())
@@ -136,8 +136,8 @@ impl AdmissionState {
         self.setup.for_each_channel(path, class, |hop| self.mixes.count_trial(hop, class, -calls.cast_signed()));
         if self.allowances.is_end_to_end {
             let Self { setup, allowances, mixes, groups, routes, .. } = self;
-            let mut network = Network { mixes, groups, routes };
-            setup.for_each_channel(path, class, |hop| _ = allowances.cover::<false>(hop, &mut network));
+            let mut carried = CarriedCalls { mixes, groups, routes };
+            setup.for_each_channel(path, class, |hop| _ = allowances.cover::<false>(hop, &mut carried));
         }
         result
     }
@@ -160,14 +160,14 @@ impl AdmissionState {
             let loss = |hop| (hop, state.mixes.loss(hop, state.setup.scope_of(trial.class)));
             let mut hops: Vec<(ChannelId, f64)> = state.setup.channels_of(trial.path, trial.class).map(loss).collect();
             if let Breach::Other(_) = breach {
-                let (allowances, network) = state.parts();
-                let are_listed = hops.iter().all(|&(hop, _)| allowances.lists_all_for(network.mixes.bound(hop)));
+                let (allowances, carried) = state.parts();
+                let are_listed = hops.iter().all(|&(hop, _)| allowances.lists_all_for(carried.mixes.bound(hop)));
                 let crosses = |id, hop| {
-                    network.groups[id].calls > 0 && network.routes.channels(network.groups[id].path).contains(&hop)
+                    carried.groups[id].calls > 0 && carried.routes.channels(carried.groups[id].path).contains(&hop)
                 };
                 hops.retain(|&(hop, _)| {
-                    allowances.crossing(hop).any(|id| network.is_broken(id))
-                        || !are_listed && network.groups.ids().any(|id| crosses(id, hop) && network.is_broken(id))
+                    allowances.crossing(hop).any(|id| carried.is_broken(id))
+                        || !are_listed && carried.groups.ids().any(|id| crosses(id, hop) && carried.is_broken(id))
                 });
             }
             hops.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -178,11 +178,11 @@ impl AdmissionState {
 
     /// Whether the calls that cross a channel keep their guarantees as things stand.
     pub(super) fn keeps_guarantees(&mut self, channel: ChannelId) -> bool {
-        let (allowances, mut network) = self.parts();
+        let (allowances, mut carried) = self.parts();
         if allowances.is_end_to_end {
-            allowances.cover::<true>(channel, &mut network).is_ok()
+            allowances.cover::<true>(channel, &mut carried).is_ok()
         } else {
-            network.mixes.loss(channel, LossScope::All) <= allowances.amount(channel)
+            carried.mixes.loss(channel, LossScope::All) <= allowances.amount(channel)
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 use std::sync::Arc;
 
-use super::cache::{Level, LossCache};
+use super::cache::{LossCache, LossLevel};
 use super::setup::{FixedRates, LossScope, Setup};
 use crate::ids::{ChannelId, ClassId};
 use crate::limits::CLASSES;
@@ -71,7 +71,7 @@ impl Mixes {
             setup.class_ids().min_by(|&a, &b| setup.limit(a).total_cmp(&setup.limit(b))).unwrap_or(ClassId::new(0));
         // Where classes are told apart, a level is not one class's own loss.
         let too_high =
-            if setup.scopes.len() > 1 { Level::END } else { Level::first_above(setup.limit(tightest)).0 + 1 };
+            if setup.scopes.len() > 1 { LossLevel::END } else { LossLevel::first_above(setup.limit(tightest)).0 + 1 };
         let resizable = setup.channels().filter(|_| setup.resizing.is_some());
         Self {
             setup: setup.clone(),
@@ -170,7 +170,7 @@ impl Mixes {
         }
         let (tightest, too_high) = self.tightest;
         let meets_tightest = (class == tightest) | (self.counts[self.place(worst, tightest)] > 0);
-        if (too_high..Level::END).contains(&highest) & (second < highest) & meets_tightest {
+        if (too_high..LossLevel::END).contains(&highest) & (second < highest) & meets_tightest {
             Screened::Refused(worst)
         } else if is_within {
             Screened::WithinLimits
@@ -185,13 +185,13 @@ impl Mixes {
         self.limits[channel] = match allowance.filter(|_| !self.is_down(channel)) {
             None => 0,
             Some(_) if self.is_fixed => self.capacities[channel] + 1,
-            Some(allowance) => Level::first_above(allowance).0,
+            Some(allowance) => LossLevel::first_above(allowance).0,
         };
     }
 
     #[inline(always)]
     pub(super) fn lower_limit(&mut self, channel: ChannelId, allowance: f64) {
-        self.limits[channel] = self.limits[channel].min(Level::first_above(allowance).0);
+        self.limits[channel] = self.limits[channel].min(LossLevel::first_above(allowance).0);
     }
 
     /// The key of a channel's mix with `extra` more calls of `class`.
@@ -251,10 +251,11 @@ impl Mixes {
     }
 
     #[cold]
-    fn find_level(&self, key: u64, channel: ChannelId) -> Level {
+    fn find_level(&self, key: u64, channel: ChannelId) -> LossLevel {
         let scopes = self.setup.scopes.iter().filter(|_| channel < self.spare_channel());
-        let level =
-            Level::at_or_above(scopes.map(|&(scope, weight)| weight * self.loss(channel, scope)).fold(0.0, f64::max));
+        let level = LossLevel::at_or_above(
+            scopes.map(|&(scope, weight)| weight * self.loss(channel, scope)).fold(0.0, f64::max),
+        );
         // Measurements change while the mix stays.
         if !self.is_measured() {
             self.cache.put_level(key, level);

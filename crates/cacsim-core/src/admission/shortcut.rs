@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::cache::Levels;
+use super::cache::LossLevels;
 use super::groups::{CallGroup, NO_GROUP, Stretch};
 use super::mixes::{SHORTCUT_CHANNELS, SHORTCUT_COUNTS};
 use super::state::AdmissionState;
@@ -15,14 +15,14 @@ use crate::ids::GroupId;
 /// Without `COUNTS`, it leaves the counts of calls to [`AdmissionState::recount`].
 pub struct Shortcut<'a, const FIXED: bool, const COUNTS: bool> {
     groups: &'a mut [CallGroup],
-    channels: Channels<'a, FIXED, COUNTS>,
+    channels: ShortcutChannels<'a, FIXED, COUNTS>,
 }
 
-struct Channels<'a, const FIXED: bool, const COUNTS: bool> {
+struct ShortcutChannels<'a, const FIXED: bool, const COUNTS: bool> {
     keys: &'a mut [u64; SHORTCUT_CHANNELS],
     limits: &'a [u64; SHORTCUT_CHANNELS],
     counts: &'a mut [u32; SHORTCUT_COUNTS],
-    levels: Levels<'a>,
+    levels: LossLevels<'a>,
 }
 
 impl AdmissionState {
@@ -37,7 +37,7 @@ impl AdmissionState {
         };
         Shortcut {
             groups: &mut self.groups.all,
-            channels: Channels { keys, limits, counts, levels: mixes.cache.levels() },
+            channels: ShortcutChannels { keys, limits, counts, levels: mixes.cache.levels() },
         }
     }
 
@@ -98,7 +98,7 @@ impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
     }
 }
 
-impl<const FIXED: bool, const COUNTS: bool> Channels<'_, FIXED, COUNTS> {
+impl<const FIXED: bool, const COUNTS: bool> ShortcutChannels<'_, FIXED, COUNTS> {
     /// `None` unless each is within its limit.
     #[inline(always)]
     fn new_keys<const STEP: i32>(&self, stretch: &Stretch, stride: u64) -> Option<[u64; 3]> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::allowances::{Allowances, Network};
+use super::allowances::{Allowances, CarriedCalls};
 use super::groups::{CallGroups, NO_GROUP};
 use super::mixes::Mixes;
 use super::setup::Setup;
@@ -80,11 +80,11 @@ impl AdmissionState {
     #[inline(never)]
     pub(super) fn add_to(&mut self, id: GroupId) {
         self.change::<1>(id);
-        let (allowances, mut network) = self.parts();
-        if !network.groups[id].is_guarded {
-            allowances.guard(id, &mut network);
+        let (allowances, mut carried) = self.parts();
+        if !carried.groups[id].is_guarded {
+            allowances.guard(id, &mut carried);
         }
-        allowances.tidy(&mut network);
+        allowances.tidy(&mut carried);
     }
 
     /// Ends a call of a group.
@@ -100,9 +100,9 @@ impl AdmissionState {
     #[inline(always)]
     fn remove_one_way(&mut self, id: GroupId) {
         self.change::<-1>(id);
-        let (allowances, mut network) = self.parts();
-        if !network.groups[id].stays_guarded && network.groups[id].calls == 0 && network.groups[id].is_guarded {
-            allowances.unguard(id, &mut network);
+        let (allowances, mut carried) = self.parts();
+        if !carried.groups[id].stays_guarded && carried.groups[id].calls == 0 && carried.groups[id].is_guarded {
+            allowances.unguard(id, &mut carried);
         }
     }
 
@@ -150,24 +150,24 @@ impl AdmissionState {
     /// After a channel's F has changed.
     #[inline]
     pub(super) fn cover(&mut self, channel: ChannelId) {
-        let (allowances, mut network) = self.parts();
+        let (allowances, mut carried) = self.parts();
         if allowances.is_end_to_end {
-            _ = allowances.cover::<false>(channel, &mut network);
-        } else if !network.mixes.is_fixed && !network.mixes.is_measured() {
+            _ = allowances.cover::<false>(channel, &mut carried);
+        } else if !carried.mixes.is_fixed && !carried.mixes.is_measured() {
             // The shortcut finds it cached next time.
-            network.mixes.bound(channel);
+            carried.mixes.bound(channel);
         }
     }
 
     #[inline(always)]
-    pub(super) fn parts(&mut self) -> (&mut Allowances, Network<'_>) {
-        (&mut self.allowances, Network { mixes: &mut self.mixes, groups: &mut self.groups, routes: &self.routes })
+    pub(super) fn parts(&mut self) -> (&mut Allowances, CarriedCalls<'_>) {
+        (&mut self.allowances, CarriedCalls { mixes: &mut self.mixes, groups: &mut self.groups, routes: &self.routes })
     }
 
     /// No id of a group without calls may be used after this.
     pub fn forget_idle_groups(&mut self) {
-        let (allowances, mut network) = self.parts();
-        allowances.list_afresh(&mut network);
+        let (allowances, mut carried) = self.parts();
+        allowances.list_afresh(&mut carried);
         self.groups.forget_idle();
     }
 

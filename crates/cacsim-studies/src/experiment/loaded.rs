@@ -7,13 +7,13 @@ use rayon::prelude::*;
 
 use super::by_case::ByCase;
 use crate::input::{Extensions, Manifest, PlotsSpec, Sweep, Written};
-use crate::kinds::{self, Kind, Study};
+use crate::kinds::{self, Study, StudyKind};
 use crate::study::Size;
 
 pub struct Loaded {
     pub name: String,
     pub title: Option<String>,
-    pub kind: &'static Kind,
+    pub kind: &'static StudyKind,
     /// Of a sweep, the first case. The others are made when they are needed, since routes take much memory.
     pub study: Box<dyn Study>,
     pub sweep: Option<Sweep>,

@@ -6,8 +6,8 @@ use cacsim_core::error::{Result, unknown};
 use indexmap::IndexSet;
 
 use super::loaded::Loaded;
-use crate::kinds::{self, KINDS, Outputs};
-use crate::report::Role;
+use crate::kinds::{self, KINDS, StudyOutputs};
+use crate::report::ColumnRole;
 use crate::report::gallery::{GALLERY, MAPS};
 use crate::report::link::named_columns;
 
@@ -34,7 +34,7 @@ pub fn is_result(name: &str) -> bool {
 impl Loaded {
     /// The files that running it may write.
     pub fn possible_files(&self) -> Vec<String> {
-        let Outputs { tables, figures, texts } = (self.kind.outputs)();
+        let StudyOutputs { tables, figures, texts } = (self.kind.outputs)();
         let own = self.plots.figures().iter().map(|figure| figure.name.as_str());
         let pictures =
             figures.iter().copied().chain(MAPS).chain(own).flat_map(|stem| {
@@ -62,7 +62,7 @@ impl Loaded {
             };
             place.at("table").check(names.contains(table), unknown("table", table, names.iter().copied()))?;
             let declared = tables.iter().filter(|known| known.name == table).flat_map(|known| &known.columns);
-            let fixed = declared.filter(|column| column.role != Role::Pattern).map(|column| column.name);
+            let fixed = declared.filter(|column| column.role != ColumnRole::Pattern).map(|column| column.name);
             let columns: IndexSet<&str> = fixed.chain(further.iter().map(String::as_str)).collect();
             let filters = spec.filter.iter().flatten().map(|(name, _)| ("where", Some(name)));
             let axes = [("x", spec.x.as_ref()), ("y", spec.y.as_ref()), ("series", spec.series.as_ref())];

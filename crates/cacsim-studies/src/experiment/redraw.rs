@@ -9,7 +9,7 @@ use crate::kinds;
 use crate::report::File;
 use crate::report::Table;
 use crate::report::gallery::{GALLERY, Gallery, drawings, with_own};
-use crate::report::{Column, Role};
+use crate::report::{Column, ColumnRole};
 use cacsim_core::error::{Error, Result};
 
 /// Each figure, by name, as SVG. `from` is the folder that the files came from.
@@ -68,7 +68,7 @@ fn table(name: &'static str, csv: &[u8], sweep: Option<&Sweep>) -> csv::Result<T
             .filter(|table| table.name == name)
             .flat_map(|table| table.columns)
             .find(|column| column.name == heading);
-        let is_name = declared.is_some_and(|column| matches!(column.role, Role::Name | Role::Text))
+        let is_name = declared.is_some_and(|column| matches!(column.role, ColumnRole::Name | ColumnRole::Text))
             || sweep.is_some_and(|sweep| sweep.keys.iter().any(|key| key.path == heading && key.unit.is_none()));
         let numbers = cells().map(|cell| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() });
         let column = match numbers.collect::<Option<Vec<f64>>>().filter(|_| !is_name) {

@@ -1,6 +1,6 @@
 //! `study: bandwidth`: the capacity that each oracle asks for.
 
-use super::kind::{Outputs, Study, SweepFigure};
+use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Place, link_study};
 use crate::report::{Report, link::bandwidth};
 use crate::study::link::LinkStudy;
@@ -19,8 +19,8 @@ impl Study for BandwidthStudy {
         Ok(Self { link: link_study(spec, root, context, &["link.capacity", "oracles", "mixes", "target"])? })
     }
 
-    fn outputs() -> Outputs {
-        Outputs { tables: vec![bandwidth::table().heading], figures: &["bandwidth"], ..Outputs::default() }
+    fn outputs() -> StudyOutputs {
+        StudyOutputs { tables: vec![bandwidth::table().heading], figures: &["bandwidth"], ..StudyOutputs::default() }
     }
 
     fn size(&self) -> Size {

@@ -1,6 +1,6 @@
 //! `study: blocking`: blocking against offered load, for each policy.
 
-use super::kind::{Outputs, Study, SweepFigure};
+use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, NetworkStudySpec, Place, network_study};
 use crate::report::{MOST_PANELS, Report, blocking};
 use crate::study::blocking::Blocking;
@@ -18,9 +18,9 @@ impl Study for Blocking {
         network_study(spec, root, context)
     }
 
-    fn outputs() -> Outputs {
+    fn outputs() -> StudyOutputs {
         let figures = &["blocking", "classes", "differences", "audit", "tradeoff", "timeline", "demands", "links"];
-        Outputs { tables: blocking::tables::headings(), figures, ..Outputs::default() }
+        StudyOutputs { tables: blocking::tables::headings(), figures, ..StudyOutputs::default() }
     }
 
     fn size(&self) -> Size {

@@ -1,6 +1,6 @@
 //! `study: cells`: one multiplexer, simulated cell by cell.
 
-use super::kind::{Outputs, Study, SweepFigure};
+use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Place, link_study, oracle, within};
 use crate::report::{Report, link::cells};
 use crate::study::cells::CellsStudy;
@@ -62,8 +62,8 @@ impl Study for CellsStudy {
         Ok(Self { link, cells, service: *spec.link.get_or_insert_default().service.get_or_insert_default() })
     }
 
-    fn outputs() -> Outputs {
-        Outputs { tables: cells::headings(), figures: &["cells", "runs", "calls"], ..Outputs::default() }
+    fn outputs() -> StudyOutputs {
+        StudyOutputs { tables: cells::headings(), figures: &["cells", "runs", "calls"], ..StudyOutputs::default() }
     }
 
     fn size(&self) -> Size {

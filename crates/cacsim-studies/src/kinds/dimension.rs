@@ -1,6 +1,6 @@
 //! `study: dimension`: a planner's questions.
 
-use super::kind::{Outputs, Study, SweepFigure};
+use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, NetworkStudySpec, Place, dimension_study, network_study};
 use crate::report::{Report, dimension};
 use crate::study::blocking::Blocking;
@@ -19,8 +19,8 @@ impl Study for Dimension {
         dimension_study(spec, root, base, context)
     }
 
-    fn outputs() -> Outputs {
-        Outputs {
+    fn outputs() -> StudyOutputs {
+        StudyOutputs {
             tables: dimension::tables::headings(),
             figures: &["dimension", "plan"],
             texts: &["divided.yaml", "planned.yaml"],

@@ -24,7 +24,7 @@ pub trait Study: Send + Sync + 'static {
         Self: Sized;
 
     /// All that a study of this kind may write.
-    fn outputs() -> Outputs
+    fn outputs() -> StudyOutputs
     where
         Self: Sized;
 
@@ -55,7 +55,7 @@ pub trait Study: Send + Sync + 'static {
 }
 
 #[derive(Default)]
-pub struct Outputs {
+pub struct StudyOutputs {
     pub tables: Vec<TableHeading>,
     /// The names of its automatic figures.
     pub figures: &'static [&'static str],
@@ -90,16 +90,16 @@ impl SweepFigure {
 type Resolved = (Box<dyn Study>, serde_json::Value);
 
 /// A line of the registry.
-pub struct Kind {
+pub struct StudyKind {
     /// As the key `study` gives it.
     pub name: &'static str,
     pub about: &'static str,
     pub read: fn(&Place, &mut Context) -> Result<Resolved>,
-    pub outputs: fn() -> Outputs,
+    pub outputs: fn() -> StudyOutputs,
     pub schema: fn(&mut SchemaGenerator) -> Schema,
 }
 
-impl Kind {
+impl StudyKind {
     pub const fn of<S: Study>(name: &'static str, about: &'static str) -> Self {
         fn read<S: Study>(root: &Place, context: &mut Context) -> Result<Resolved> {
             let mut spec: S::Spec = root.read()?;

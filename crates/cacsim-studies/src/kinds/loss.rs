@@ -1,6 +1,6 @@
 //! `study: loss`: the loss that each oracle gives for each mix.
 
-use super::kind::{Outputs, Study, SweepFigure};
+use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Names, Place, link_study};
 use crate::report::{Report, link::loss};
 use crate::study::link::LinkStudy;
@@ -20,8 +20,8 @@ impl Study for LossStudy {
         Ok(Self { link, reference })
     }
 
-    fn outputs() -> Outputs {
-        Outputs { tables: vec![loss::table().heading], figures: &["loss", "ratio"], ..Outputs::default() }
+    fn outputs() -> StudyOutputs {
+        StudyOutputs { tables: vec![loss::table().heading], figures: &["loss", "ratio"], ..StudyOutputs::default() }
     }
 
     fn size(&self) -> Size {

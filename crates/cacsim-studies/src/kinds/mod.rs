@@ -9,24 +9,24 @@ mod loss;
 mod region;
 
 use cacsim_core::error::{Result, unknown};
-pub use kind::{Kind, Outputs, Study, SweepFigure};
+pub use kind::{Study, StudyKind, StudyOutputs, SweepFigure};
 
 use crate::input::{Place, is_same_word};
 use crate::report::TableHeading;
 use crate::study;
 
 /// The first is that of an experiment which names none.
-pub const KINDS: &[Kind] = &[
-    Kind::of::<study::blocking::Blocking>("blocking", "Blocking against offered load."),
-    Kind::of::<study::dimension::Dimension>("dimension", "The load or capacity that meets a blocking target."),
-    Kind::of::<study::region::RegionStudy>("region", "The admission regions of one link."),
-    Kind::of::<study::loss::LossStudy>("loss", "The loss of given mixes on one link."),
-    Kind::of::<bandwidth::BandwidthStudy>("bandwidth", "The capacity that given mixes need."),
-    Kind::of::<study::cells::CellsStudy>("cells", "A cell-by-cell simulation of one link."),
+pub const KINDS: &[StudyKind] = &[
+    StudyKind::of::<study::blocking::Blocking>("blocking", "Blocking against offered load."),
+    StudyKind::of::<study::dimension::Dimension>("dimension", "The load or capacity that meets a blocking target."),
+    StudyKind::of::<study::region::RegionStudy>("region", "The admission regions of one link."),
+    StudyKind::of::<study::loss::LossStudy>("loss", "The loss of given mixes on one link."),
+    StudyKind::of::<bandwidth::BandwidthStudy>("bandwidth", "The capacity that given mixes need."),
+    StudyKind::of::<study::cells::CellsStudy>("cells", "A cell-by-cell simulation of one link."),
 ];
 
 /// That of an experiment, by its key `study`.
-pub fn find(root: &Place) -> Result<&'static Kind> {
+pub fn find(root: &Place) -> Result<&'static StudyKind> {
     let Some(name) = root.get("study").map(|_| root.at("study").read::<Option<String>>()).transpose()?.flatten() else {
         root.check(root.get("link").is_none(), "`study` is missing: one of region, loss, bandwidth or cells")?;
         return Ok(&KINDS[0]);

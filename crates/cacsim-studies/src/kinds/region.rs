@@ -1,6 +1,6 @@
 //! `study: region`: the admission regions of one link.
 
-use super::kind::{Outputs, Study, SweepFigure};
+use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Place, link_study, need_guarantees};
 use crate::report::{Report, link::region};
 use crate::study::link::LinkStudy;
@@ -35,8 +35,8 @@ impl Study for RegionStudy {
         Ok(Self { link, audit: *spec.audit.get_or_insert(false) })
     }
 
-    fn outputs() -> Outputs {
-        Outputs { tables: vec![region::table().heading], figures: &["region", "audit"], ..Outputs::default() }
+    fn outputs() -> StudyOutputs {
+        StudyOutputs { tables: vec![region::table().heading], figures: &["region", "audit"], ..StudyOutputs::default() }
     }
 
     fn size(&self) -> Size {

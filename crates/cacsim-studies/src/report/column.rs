@@ -11,16 +11,16 @@ use cacsim_core::units::show::push_exact;
 
 /// What a table's declaration says of a column.
 #[derive(Clone, Copy, Debug)]
-pub struct Heading {
+pub struct ColumnHeading {
     pub name: &'static str,
     pub unit: &'static str,
     pub meaning: &'static str,
-    pub role: Role,
+    pub role: ColumnRole,
     pub label: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum ColumnRole {
     /// A text that tells rows apart, even where it looks like a number.
     Name,
     Text,
@@ -35,7 +35,7 @@ pub struct Column {
     pub(crate) name: String,
     values: Values,
     /// `None` for those that a sweep adds.
-    heading: Option<Heading>,
+    heading: Option<ColumnHeading>,
 }
 
 #[derive(Debug)]
@@ -113,12 +113,12 @@ impl Column {
 
 /// Reading a column whatever it holds.
 impl Column {
-    pub(crate) fn declared(self, heading: Heading) -> Self {
+    pub(crate) fn declared(self, heading: ColumnHeading) -> Self {
         Self { heading: Some(heading), ..self }
     }
 
     pub(crate) fn is_name(&self) -> bool {
-        self.heading.is_some_and(|heading| heading.role == Role::Name)
+        self.heading.is_some_and(|heading| heading.role == ColumnRole::Name)
     }
 
     /// For an axis.

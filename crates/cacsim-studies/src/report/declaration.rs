@@ -4,7 +4,7 @@
 
 use cacsim_core::stats::Interval;
 
-use super::column::{Column, Heading, Role};
+use super::column::{Column, ColumnHeading, ColumnRole};
 use super::table::Table;
 
 /// A table without its rows.
@@ -12,7 +12,7 @@ pub struct TableHeading {
     pub name: &'static str,
     /// For the manual: when it is written, and what a row is.
     pub about: &'static str,
-    pub columns: Vec<Heading>,
+    pub columns: Vec<ColumnHeading>,
 }
 
 enum Getter<R> {
@@ -37,28 +37,28 @@ impl<R> TableDeclaration<R> {
         Self { heading: TableHeading { name, about, columns: Vec::new() }, getters: Vec::new() }
     }
 
-    fn with(mut self, [name, unit, meaning]: [&'static str; 3], role: Role, getter: Option<Getter<R>>) -> Self {
-        self.heading.columns.push(Heading { name, unit, meaning, role, label: None });
+    fn with(mut self, [name, unit, meaning]: [&'static str; 3], role: ColumnRole, getter: Option<Getter<R>>) -> Self {
+        self.heading.columns.push(ColumnHeading { name, unit, meaning, role, label: None });
         self.getters.extend(getter);
         self
     }
 
     /// A text that tells the table's rows apart.
     pub fn name(self, name: &'static str, meaning: &'static str, value: fn(&R) -> &str) -> Self {
-        self.with([name, "", meaning], Role::Name, Some(Getter::Text(value)))
+        self.with([name, "", meaning], ColumnRole::Name, Some(Getter::Text(value)))
     }
 
     pub fn text(self, name: &'static str, meaning: &'static str, value: fn(&R) -> &str) -> Self {
-        self.with([name, "", meaning], Role::Text, Some(Getter::Text(value)))
+        self.with([name, "", meaning], ColumnRole::Text, Some(Getter::Text(value)))
     }
 
     pub fn count(self, name: &'static str, unit: &'static str, meaning: &'static str, value: fn(&R) -> u64) -> Self {
-        self.with([name, unit, meaning], Role::Value, Some(Getter::Count(value)))
+        self.with([name, unit, meaning], ColumnRole::Value, Some(Getter::Count(value)))
     }
 
     /// NaN is left blank. A ratio has the unit `""`.
     pub fn number(self, name: &'static str, unit: &'static str, meaning: &'static str, value: fn(&R) -> f64) -> Self {
-        self.with([name, unit, meaning], Role::Value, Some(Getter::Number(value)))
+        self.with([name, unit, meaning], ColumnRole::Value, Some(Getter::Number(value)))
     }
 
     /// A value and the ends of its 95% interval, by their three names.
@@ -69,14 +69,14 @@ impl<R> TableDeclaration<R> {
         meaning: &'static str,
         value: fn(&R) -> Interval,
     ) -> Self {
-        self.with([name, unit, meaning], Role::Value, Some(Getter::Interval(value)))
-            .with([low, unit, "The lower end of its 95% interval"], Role::Value, None)
-            .with([high, unit, "The upper end of its 95% interval"], Role::Value, None)
+        self.with([name, unit, meaning], ColumnRole::Value, Some(Getter::Interval(value)))
+            .with([low, unit, "The lower end of its 95% interval"], ColumnRole::Value, None)
+            .with([high, unit, "The upper end of its 95% interval"], ColumnRole::Value, None)
     }
 
     /// Columns that the experiment names. The `pattern` shows that part in capitals, as in `loss_CLASS`.
     pub fn numbers(self, pattern: &'static str, meaning: &'static str, values: fn(&R) -> Vec<(String, f64)>) -> Self {
-        self.with([pattern, "", meaning], Role::Pattern, Some(Getter::Numbers(values)))
+        self.with([pattern, "", meaning], ColumnRole::Pattern, Some(Getter::Numbers(values)))
     }
 
     pub fn counts(
@@ -86,7 +86,7 @@ impl<R> TableDeclaration<R> {
         meaning: &'static str,
         values: fn(&R) -> Vec<(String, u64)>,
     ) -> Self {
-        self.with([pattern, unit, meaning], Role::Pattern, Some(Getter::Counts(values)))
+        self.with([pattern, unit, meaning], ColumnRole::Pattern, Some(Getter::Counts(values)))
     }
 
     /// Gives the last value a label for axes, where its name would not do.
@@ -120,7 +120,7 @@ impl<R> TableDeclaration<R> {
         let (mut headings, mut columns) = (self.heading.columns.iter(), Vec::new());
         for getter in &self.getters {
             let Some(heading) = headings.next() else { break };
-            let mut add = |column: Column, heading: &Heading| columns.push(column.declared(*heading));
+            let mut add = |column: Column, heading: &ColumnHeading| columns.push(column.declared(*heading));
             match *getter {
                 Getter::Text(value) => add(Column::of_texts(heading.name, rows.iter().map(value)), heading),
                 Getter::Count(value) => add(Column::of_counts(heading.name, rows.iter().map(value).collect()), heading),

@@ -18,7 +18,7 @@ mod table;
 mod text_table;
 mod traces;
 
-pub use column::{Column, Heading, Role};
+pub use column::{Column, ColumnHeading, ColumnRole};
 pub use decision_text::DecisionText;
 pub use declaration::{TableDeclaration, TableHeading};
 pub use explanation::Explanation;
