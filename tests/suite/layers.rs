@@ -84,3 +84,16 @@ fn assert_no_circle(folder: &Path) {
 fn no_files_of_a_module_import_each_other() {
     CRATES.iter().for_each(|(folder, _)| assert_no_circle(&Path::new(ROOT).join(folder)));
 }
+
+#[test]
+fn no_two_types_have_one_name() {
+    let text: String = CRATES.iter().map(|(folder, _)| source(&Path::new(ROOT).join(folder))).collect();
+    let declared = |line: &str| {
+        let mut words =
+            line.split([' ', '<', '(', ';', ':']).skip_while(|word| word.starts_with("pub") || word.ends_with(')'));
+        ["struct", "enum", "trait", "type"].contains(&words.next()?).then(|| words.next().map(String::from))?
+    };
+    let mut names = BTreeSet::new();
+    let repeated: Vec<String> = text.lines().filter_map(declared).filter(|name| !names.insert(name.clone())).collect();
+    assert!(names.len() > 100 && repeated.is_empty(), "{repeated:?}");
+}
