@@ -2,12 +2,11 @@
 
 use std::sync::{Arc, LazyLock};
 
-use resvg::{tiny_skia, usvg};
-
 use cacsim_core::error::{Error, Result};
 use cacsim_studies::input::{Format, PlotsSpec};
 use cacsim_studies::report::File;
 use rayon::prelude::*;
+use resvg::{tiny_skia, usvg};
 
 /// Pixels to a point of the screen; and for a figure of a set width, to a 96th of an inch.
 const SCALES: [f32; 2] = [2.0, 400.0 / 96.0];

@@ -2,11 +2,10 @@
 
 use std::io::{self, Cursor, Read};
 
-use calamine::{CellErrorType, DataRef, Reader, SheetType, SheetVisible, Xlsx};
-
 use cacsim_core::error::unknown;
 use cacsim_core::limits;
 use cacsim_core::units::show::{exact, rounded, some_of};
+use calamine::{CellErrorType, DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 

@@ -4,9 +4,6 @@ use std::fmt::{self, Debug, Formatter};
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::callback::Callback;
-use super::{Replications, Results};
-use crate::host::System;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::oracle::LossOracle;
 use cacsim_core::routing::{Routing, RoutingPolicy};
@@ -14,6 +11,10 @@ use cacsim_studies::experiment::Loaded;
 use cacsim_studies::input::{Extensions, Names, Written};
 use cacsim_studies::session::Session;
 use cacsim_studies::study::{Runner, Share};
+
+use super::callback::Callback;
+use super::{Replications, Results};
+use crate::host::System;
 
 /// A study as written in YAML. Its keys are checked when it is run.
 #[derive(Clone)]

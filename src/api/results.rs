@@ -3,14 +3,15 @@
 use std::fmt::{self, Debug, Display, Formatter};
 use std::path::Path;
 
-use crate::disk::{Folder, manifest_file};
-use crate::pictures::pictures;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::stats::Interval;
 use cacsim_studies::experiment::{Loaded, MANIFEST};
 use cacsim_studies::input::Manifest;
 use cacsim_studies::report::{Content, File, Report, Table};
 use cacsim_studies::study::{Halt, Runner};
+
+use crate::disk::{Folder, manifest_file};
+use crate::pictures::pictures;
 
 /// What a study found. It displays as the command's tables and findings.
 pub struct Results {

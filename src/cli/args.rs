@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand, value_parser};
-
-use crate::Experiment;
-use crate::host::System;
 use cacsim_core::error::Result;
 use cacsim_core::units::{BufferSize, Rate};
 use cacsim_studies::experiment::Loaded;
 use cacsim_studies::input::{Ends, Opened, Reading, Unpacking, open};
 use cacsim_studies::study::Shard;
+use clap::{Args, Parser, Subcommand, value_parser};
+
+use crate::Experiment;
+use crate::host::System;
 
 /// Simulates routing and admission control, and audits whether each policy kept its loss guarantees.
 #[derive(Parser)]

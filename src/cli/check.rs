@@ -2,13 +2,6 @@
 
 use std::path::Path;
 
-use serde_json::{Value, json};
-
-use super::args::{Check, Import};
-use super::console;
-use crate::disk::{default_folder, replace};
-use crate::host::System;
-use crate::pictures::png;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::network::Topology;
 use cacsim_core::units::CellSize;
@@ -17,6 +10,13 @@ use cacsim_studies::experiment::Loaded;
 use cacsim_studies::input::{Extensions, Opened, open};
 use cacsim_studies::report::{Shading, trace_tables, views};
 use cacsim_studies::study::input_warnings;
+use serde_json::{Value, json};
+
+use super::args::{Check, Import};
+use super::console;
+use crate::disk::{default_folder, replace};
+use crate::host::System;
+use crate::pictures::png;
 
 pub fn check(arguments: &Check) -> Result<()> {
     match arguments.hints.open(&arguments.file)? {

@@ -6,11 +6,10 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
-
 use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::brief;
 use cacsim_studies::study::Progress;
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 /// To standard output.
 pub fn print(text: impl Display) -> Result<()> {

@@ -1,15 +1,15 @@
 //! `cacsim explain`.
 
-use serde_json::json;
-
-use super::args::Explain;
-use super::console;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::{counted, exact, some_of};
 use cacsim_studies::input::Names;
 use cacsim_studies::report::{DecisionText, Explanation};
 use cacsim_studies::study::blocking::Blocking;
 use cacsim_studies::study::decision_record::{CallFilter, records};
+use serde_json::json;
+
+use super::args::Explain;
+use super::console;
 
 pub fn explain(arguments: &Explain) -> Result<()> {
     let loaded = arguments.source.load()?;

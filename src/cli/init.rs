@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use cacsim_core::error::Result;
+use cacsim_core::units::show::counted;
 use include_dir::{Dir, DirEntry};
 
 use super::console;
 use crate::disk::replace;
 use crate::shipped::{EXPERIMENTS, TOPOLOGIES};
-use cacsim_core::error::Result;
-use cacsim_core::units::show::counted;
 
 pub fn init(root: &Path) -> Result<()> {
     let shipped = [("topologies", &TOPOLOGIES), ("experiments", &EXPERIMENTS)];

@@ -16,13 +16,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
-
 use args::{Arguments, Command};
 use cacsim_core::error::Result;
 use cacsim_core::oracle::Oracles;
 use cacsim_core::routing::Routing;
 use cacsim_studies::report::TextTable;
+use clap::{CommandFactory, Parser};
 
 /// The whole command. It is public only so that the binary can call it.
 pub fn main() -> ExitCode {

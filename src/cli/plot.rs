@@ -1,15 +1,16 @@
 //! `cacsim plot`.
 
-use super::args::Plot;
-use super::console;
-use crate::disk::{Folder, listed_in};
-use crate::host::System;
-use crate::pictures::pictures;
 use cacsim_core::error::{Error, Result, excerpt};
 use cacsim_core::units::show::counted;
 use cacsim_studies::experiment::{MANIFEST, redraw};
 use cacsim_studies::input::{Manifest, Sweep, Written, to_json};
 use cacsim_studies::report::File;
+
+use super::args::Plot;
+use super::console;
+use crate::disk::{Folder, listed_in};
+use crate::host::System;
+use crate::pictures::pictures;
 
 pub fn plot(arguments: &Plot) -> Result<()> {
     if let Some(other) = arguments

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use cacsim_core::error::{Error, Result};
+use cacsim_core::units::show::counted;
+use cacsim_studies::study::Share;
+
 use super::args::Run;
 use super::console;
 use super::{shards, slurm};
 use crate::disk::{Folder, Journals, fingerprint};
-use cacsim_core::error::{Error, Result};
-use cacsim_core::units::show::counted;
-use cacsim_studies::study::Share;
 
 pub fn run(arguments: &Run, program: &[PathBuf]) -> Result<()> {
     let work = &arguments.work;

@@ -1,12 +1,13 @@
 //! `cacsim serve`.
 
+use cacsim_core::error::Result;
+use cacsim_lab::Lab;
+
 use super::args::Serve;
 use super::console;
 use crate::host::System;
 use crate::server::Server;
 use crate::shipped;
-use cacsim_core::error::Result;
-use cacsim_lab::Lab;
 
 pub fn serve(arguments: &Serve) -> Result<()> {
     let server =

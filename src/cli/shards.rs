@@ -3,15 +3,16 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::args::Merge;
-use super::console::{self, Bar};
-use crate::disk::{Folder, Journal, Journals, fingerprint};
-use crate::host::System;
 use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::some_of;
 use cacsim_studies::experiment::Loaded;
 use cacsim_studies::input::{Extensions, Manifest, Written};
 use cacsim_studies::study::{Halt, Runner, Shard, Share};
+
+use super::args::Merge;
+use super::console::{self, Bar};
+use crate::disk::{Folder, Journal, Journals, fingerprint};
+use crate::host::System;
 
 const HEADER: &str = "shard";
 const TRAILER: &str = "done";

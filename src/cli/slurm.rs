@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::args::Run;
-use super::console;
-use crate::disk::{Folder, replace};
 use cacsim_core::error::{Error, Result};
 use cacsim_studies::input::Manifest;
 use cacsim_studies::study::Shard;
+
+use super::args::Run;
+use super::console;
+use crate::disk::{Folder, replace};
 
 const SHARDS: u32 = 10;
 /// The first is set only if it was asked for. With --exclusive, only the second is.

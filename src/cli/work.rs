@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use cacsim_core::error::{Error, Result};
+use cacsim_studies::experiment::Loaded;
+use cacsim_studies::study::{Runner, Share};
+
 use super::args::Work;
 use super::console::{self, Bar};
 use crate::Results;
 use crate::disk::{Folder, Journals, default_folder};
-use cacsim_core::error::{Error, Result};
-use cacsim_studies::experiment::Loaded;
-use cacsim_studies::study::{Runner, Share};
 
 impl Work {
     pub fn start_threads(&self) -> Result<()> {

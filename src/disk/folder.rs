@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::fs::{self, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::journal::Journal;
-use super::system::{Disk, RealDisk, write_through};
-use crate::host::System;
 use cacsim_core::error::{Error, Result};
 use cacsim_studies::experiment::{MANIFEST, is_result};
 use cacsim_studies::input::Manifest;
 use cacsim_studies::report::{Content, File, Table, file_stem};
+
+use super::journal::Journal;
+use super::system::{Disk, RealDisk, write_through};
+use crate::host::System;
 
 /// New files gather here, so that a full disk leaves the old ones whole.
 const STAGING: &str = ".staging";

@@ -5,14 +5,13 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use cacsim_core::error::{Error, Result};
+use cacsim_studies::input::Manifest;
+use cacsim_studies::study::SavedJobs;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
-
-use cacsim_core::error::{Error, Result};
-use cacsim_studies::input::Manifest;
-use cacsim_studies::study::SavedJobs;
 
 pub struct Journal {
     path: PathBuf,

@@ -2,9 +2,8 @@
 
 use axum::http::header::{HOST, ORIGIN};
 use axum::http::request::Parts;
-use sha2::{Digest, Sha256};
-
 use cacsim_core::error::{Error, Result};
+use sha2::{Digest, Sha256};
 
 pub struct Guard {
     pub token: String,

@@ -12,12 +12,12 @@ use axum::http::header::{
 };
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
+use cacsim_core::error::{Error, Result};
+use cacsim_lab::{Connection, Handler, Lab};
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 
 use super::guard::{Guard, secret};
-use cacsim_core::error::{Error, Result};
-use cacsim_lab::{Connection, Handler, Lab};
 
 const MOST_BYTES: usize = 1 << 20;
 /// The questions that are worked on at once, and how long another waits for its turn.

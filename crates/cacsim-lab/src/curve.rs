@@ -2,12 +2,6 @@
 
 use std::time::Duration;
 
-use serde::Deserialize;
-use serde_json::json;
-
-use super::loader::Lab;
-use super::reply::Reply;
-use super::selection::{PageState, Selection};
 use cacsim_core::audit::{ClassAudit, Truth, Verdict};
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::theory::{Solution, Theory};
@@ -15,6 +9,12 @@ use cacsim_core::units::show::{brief, exact, percent, rounded};
 use cacsim_studies::report::{Axis, Figure, Look, Panel, Scale, Series, Style};
 use cacsim_studies::study::blocking::{Point, PointSetting, RunPlan, measure};
 use cacsim_studies::study::{Progress, Runner, Share};
+use serde::Deserialize;
+use serde_json::json;
+
+use super::loader::Lab;
+use super::reply::Reply;
+use super::selection::{PageState, Selection};
 
 const MOST_LOADS: usize = 11;
 const MOST_PINS: usize = 6;

@@ -1,16 +1,16 @@
 //! Changes that are made on the picture, as changes to the experiment.
 
+use cacsim_core::error::{Error, Result, ensure};
+use cacsim_core::network::{Direction, Link, Over, Overlay, Position, Topology};
+use cacsim_core::units::Rate;
+use cacsim_studies::input::to_json;
+use cacsim_studies::report::Canvas;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::knobs::{Chosen, Grain, KnobKind, turn};
 use super::selection::Selection;
 use super::writing::{get, is_name, length, list, remove, slot, spell_out};
-use cacsim_core::error::{Error, Result, ensure};
-use cacsim_core::network::{Direction, Link, Over, Overlay, Position, Topology};
-use cacsim_core::units::Rate;
-use cacsim_studies::input::to_json;
-use cacsim_studies::report::Canvas;
 
 /// Nodes and hops go by their places in the topology, and points are those of the map.
 #[derive(Deserialize)]

@@ -1,16 +1,16 @@
 //! The sliders and menus: the values that each offers, and where in the experiment it writes.
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-
-use super::selection::{Selection, round_step};
-use super::writing::{get, list, slot};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::network::{Over, Overlay};
 use cacsim_core::oracle::Oracles;
 use cacsim_core::routing::Routing;
 use cacsim_core::units::Rate;
 use cacsim_core::units::show::{RateUnit, exact, rounded};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::selection::{Selection, round_step};
+use super::writing::{get, list, slot};
 
 const CIRCUIT_BITS: f64 = 64e3;
 /// About the most places on a slider of capacity.

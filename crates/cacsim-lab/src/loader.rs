@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::lessons::{self, Lesson, Shipped};
-use super::writing::{get, length, remove, spell_out};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::limits;
 use cacsim_studies::experiment::Loaded;
 use cacsim_studies::input::{Extensions, Host, Written, rewrite};
 use cacsim_studies::study::blocking::Blocking;
+
+use super::lessons::{self, Lesson, Shipped};
+use super::writing::{get, length, remove, spell_out};
 
 const MOST_BYTES: usize = 200_000;
 /// Nodes, links and VPs.

@@ -1,12 +1,5 @@
 //! Calls, one at a time. A page keeps the list of what was done, and each question plays it again in a fresh session.
 
-use serde::Deserialize;
-use serde_json::{Value, json};
-
-use super::loader::Lab;
-use super::player::{Action, Note, Player};
-use super::reply::Reply;
-use super::selection::{PageState, Selection};
 use cacsim_core::admission::AdmissionState;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::ids::ChannelId;
@@ -16,6 +9,13 @@ use cacsim_core::units::Rate;
 use cacsim_core::units::show::{brief, percent};
 use cacsim_studies::report::{Canvas, DecisionText, Frame, Map, SceneWriter, Shading, Style, View};
 use cacsim_studies::session::CallId;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::loader::Lab;
+use super::player::{Action, Note, Player};
+use super::reply::Reply;
+use super::selection::{PageState, Selection};
 
 const MOST_ACTIONS: usize = 2_000;
 /// Of the calls in progress, the newest.

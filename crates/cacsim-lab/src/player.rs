@@ -2,16 +2,16 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
-
-use super::reply::Reply;
-use super::selection::Selection;
 use cacsim_core::admission::AdmissionState;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::sim::{Decision, Observer, Policy, Replication};
 use cacsim_studies::session::{CallId, Session};
 use cacsim_studies::study::decision_record::DecisionRecord;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::reply::Reply;
+use super::selection::Selection;
 
 const MOST_CALLS: u64 = 500_000;
 /// How far "next refusal" looks.

@@ -1,17 +1,17 @@
 //! A hop's admission region under the policy's oracle, and then the true one.
 
-use serde::Deserialize;
-use serde_json::json;
-
-use super::loader::Lab;
-use super::reply::Reply;
-use super::selection::{PageState, Selection};
 use cacsim_core::audit::{Truth, Verdict};
 use cacsim_core::error::{Error, Result, ensure};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::limits;
 use cacsim_studies::study::Progress;
 use cacsim_studies::study::blocking::Slice;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::loader::Lab;
+use super::reply::Reply;
+use super::selection::{PageState, Selection};
 
 /// The corners of each outline. A true loss costs far more than a formula's.
 const STEPS: u32 = 48;

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use serde_json::Value;
-
 use cacsim_core::error::{Error, Result};
 use cacsim_core::sim::Observer;
 use cacsim_studies::study::Progress;
+use serde_json::Value;
 
 /// The way to one page, for the time of one question.
 pub trait Connection: Sync {

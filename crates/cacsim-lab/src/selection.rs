@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use serde::Deserialize;
-
-use super::loader::network;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::sim::{Policy, Replication, Scenario};
 use cacsim_core::units::show::{brief, rounded};
 use cacsim_studies::experiment::Loaded;
 use cacsim_studies::study::blocking::Blocking;
+use serde::Deserialize;
+
+use super::loader::network;
 
 const MOST_ERLANGS: f64 = 20_000.0;
 /// In the warm-up of one replication, or in the whole of one that has a set duration.

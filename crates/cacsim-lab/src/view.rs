@@ -1,5 +1,9 @@
 //! Opening an experiment, showing it after an edit, and saving it.
 
+use cacsim_core::error::{Error, Result, unknown};
+use cacsim_core::network::Over;
+use cacsim_studies::input::rewrite;
+use cacsim_studies::report::{Canvas, Frame, LOAD_COLOURS, Map, Shading, Style, View, file_stem};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -9,10 +13,6 @@ use super::loader::{Lab, network};
 use super::reply::Reply;
 use super::selection::{PageState, Selection};
 use super::writing::spell_out;
-use cacsim_core::error::{Error, Result, unknown};
-use cacsim_core::network::Over;
-use cacsim_studies::input::rewrite;
-use cacsim_studies::report::{Canvas, Frame, LOAD_COLOURS, Map, Shading, Style, View, file_stem};
 
 #[derive(Deserialize)]
 pub struct Opening {

@@ -1,10 +1,9 @@
 //! Helps with an experiment as JSON, whose keys are spelt as their writer chose.
 
-use serde_json::{Map, Value, json};
-
 use cacsim_core::error::Result;
 use cacsim_core::network::Topology;
 use cacsim_studies::input::{is_same_word, topology_yaml, yaml_to_json};
+use serde_json::{Map, Value, json};
 
 pub fn get<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
     value

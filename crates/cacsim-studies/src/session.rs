@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Debug, Formatter};
 
-use crate::input::Names;
 use cacsim_core::error::{Error, Result, ensure};
 use cacsim_core::ids::ClassId;
 use cacsim_core::routing::{ChannelState, Offer, Request};
 use cacsim_core::sim::{Chooser, Observer, Replication, Simulation, Until};
 use cacsim_core::stats::Tally;
+
+use crate::input::Names;
 
 /// One replication of one policy at one load, which waits at each call for its caller to choose.
 ///

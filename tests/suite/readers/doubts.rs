@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
-use super::*;
 use cacsim_studies::input::{Ends, Reading, Unpacking};
+
+use super::*;
 
 /// Three nodes in a row, joined by 10 and 2.5 Mb/s.
 pub const LINES: [&str; 6] = [

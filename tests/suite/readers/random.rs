@@ -1,10 +1,10 @@
 //! Files damaged at random, and names drawn at random.
 
+use cacsim_studies::input::topology_yaml;
 use proptest::prelude::*;
 
 use super::doubts::{LINES, workbook};
 use super::*;
-use cacsim_studies::input::topology_yaml;
 
 /// Names that YAML, a spreadsheet or a browser would take for something else.
 fn awkward_name() -> impl Strategy<Value = String> {

@@ -239,10 +239,11 @@ impl<'a> ShortestPaths<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::numeric::Seed;
     use petgraph::graph::{DiGraph, NodeIndex};
     use rand::RngExt;
+
+    use super::*;
+    use crate::numeric::Seed;
 
     fn graph(nodes: usize, arcs: &[(usize, usize, u64)]) -> Graph {
         Graph::from_arcs(

@@ -69,8 +69,9 @@ impl CountLaw {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use statrs::distribution::{Binomial, Discrete};
+
+    use super::*;
 
     #[test]
     fn far_tails_keep_their_digits() {

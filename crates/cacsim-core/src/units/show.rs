@@ -1,7 +1,6 @@
 //! Writing numbers and quantities: exactly for files, briefly for people.
 
 use std::fmt::Write;
-
 use std::fmt::{self, Display, Formatter};
 
 use super::{BufferSize, CellSize, Fraction, Kilometres, Rate, Seconds};

@@ -1,7 +1,6 @@
 //! The lab's page: one file that holds its style and its scripts.
 
 use askama::Template;
-
 use cacsim_core::error::{Error, Result};
 use cacsim_studies::report::{DRAWING_SCRIPTS, DRAWING_STYLE};
 

@@ -2,12 +2,13 @@
 
 use std::hash::{Hash, Hasher};
 
+use cacsim_core::units::show::{brief, some_of};
+
 use super::by_case::ByCase;
 use super::loaded::Loaded;
 use super::sweep_figures;
 use crate::input::Sweep;
 use crate::report::{Column, Figure, File, Look, MOST_PANELS, Report, Scale, TextTable, labels};
-use cacsim_core::units::show::{brief, some_of};
 
 /// Of a sweep's many statements.
 const MOST_FINDINGS: usize = 16;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use cacsim_core::error::{Error, Result};
 use indexmap::IndexSet;
 
 use crate::input::{FigureSpec, PlotsSpec, Shape, Sweep};
@@ -10,7 +11,6 @@ use crate::report::File;
 use crate::report::Table;
 use crate::report::gallery::{GALLERY, Gallery, drawings, with_own};
 use crate::report::{Column, ColumnRole};
-use cacsim_core::error::{Error, Result};
 
 /// Each figure, by name, as SVG. `from` is the folder that the files came from.
 pub fn redraw(files: &[File], from: &Path, plots: &PlotsSpec, sweep: Option<&Sweep>) -> Result<Vec<(String, String)>> {

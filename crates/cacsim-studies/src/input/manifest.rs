@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
+use cacsim_core::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::host::Host;
-use cacsim_core::error::{Error, Result};
 
 const FORMAT_VERSION: u32 = 1;
 

@@ -1,11 +1,12 @@
 //! The values of a list or a range.
 
-use crate::input::spec::{OneOrMany, Range, Shape};
-use crate::input::syntax::Place;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::units::show::rounded;
 use cacsim_core::units::{BufferSize, Fraction, Rate, Seconds};
+
+use crate::input::spec::{OneOrMany, Range, Shape};
+use crate::input::syntax::Place;
 
 /// A number with a unit that a range keeps.
 pub trait Amount: Copy + PartialEq {

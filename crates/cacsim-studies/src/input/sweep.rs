@@ -3,14 +3,14 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use serde::de::DeserializeOwned;
-
-use super::ranges::{Amount, values};
-use super::syntax::{Place, Setting, TreeNode, Value, flow};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::units::show::{exact, rounded};
 use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
+use serde::de::DeserializeOwned;
+
+use super::ranges::{Amount, values};
+use super::syntax::{Place, Setting, TreeNode, Value, flow};
 
 pub struct Sweep {
     pub keys: Vec<SweptKey>,

@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::formats::{self, Reading, TopologyContent};
-use super::spec::{Defaults, TopologySpec, to_json};
-use super::syntax::{Document, Place, Setting, TreeNode, Unpacking, write_yaml};
-use super::{Host, Manifest, Written, resolve};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::network::Topology;
 use cacsim_core::oracle::Oracles;
 use cacsim_core::units::show::counted;
 use cacsim_core::units::{BufferSize, CellSize, Rate};
+
+use super::formats::{self, Reading, TopologyContent};
+use super::spec::{Defaults, TopologySpec, to_json};
+use super::syntax::{Document, Place, Setting, TreeNode, Unpacking, write_yaml};
+use super::{Host, Manifest, Written, resolve};
 
 pub struct TopologyFile {
     pub(super) spec: TopologySpec,

@@ -1,11 +1,12 @@
 //! A topology back to YAML, with nothing left to defaults.
 
-use super::spec::{AmountSpec, LinkSpec, NodeSpec, OracleSpec, Shape, TopologySpec, VirtualPathSpec, Word, to_json};
-use super::syntax::{Document, write_yaml};
-use super::topology_file::TopologyFile;
 use cacsim_core::error::Result;
 use cacsim_core::network::{Link, Node, OracleChoice, Position, Topology, VirtualPath};
 use cacsim_core::units::Rate;
+
+use super::spec::{AmountSpec, LinkSpec, NodeSpec, OracleSpec, Shape, TopologySpec, VirtualPathSpec, Word, to_json};
+use super::syntax::{Document, write_yaml};
+use super::topology_file::TopologyFile;
 
 pub fn topology_yaml(topology: &Topology) -> String {
     let name = |node: usize| topology.nodes[node].name.clone();

@@ -3,6 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use cacsim_core::error::{Error, Result, unknown};
+use cacsim_core::oracle::{NamedOracle, Oracles};
+use cacsim_core::routing::Routing;
+use cacsim_core::traffic::Source;
 use serde::{Deserialize, Serialize};
 
 use super::Manifest;
@@ -12,10 +16,6 @@ use super::resolve;
 use super::spec::{LessonSpec, PlotsSpec};
 use super::sweep::Sweep;
 use super::syntax::{Document, Place, Setting, TreeNode, Value, flow, read_yaml};
-use cacsim_core::error::{Error, Result, unknown};
-use cacsim_core::oracle::{NamedOracle, Oracles};
-use cacsim_core::routing::Routing;
-use cacsim_core::traffic::Source;
 
 /// What a library user adds to the built-in oracles and routing policies.
 #[derive(Clone, Default)]

@@ -1,12 +1,13 @@
 //! `study: bandwidth`: the capacity that each oracle asks for.
 
+use cacsim_core::error::Result;
+use cacsim_core::oracle::bandwidth as least_capacity;
+
 use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Place, link_study};
 use crate::report::{Report, link::bandwidth};
 use crate::study::link::LinkStudy;
 use crate::study::{Halt, Runner, Size};
-use cacsim_core::error::Result;
-use cacsim_core::oracle::bandwidth as least_capacity;
 
 pub struct BandwidthStudy {
     link: LinkStudy,

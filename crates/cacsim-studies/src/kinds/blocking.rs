@@ -1,11 +1,12 @@
 //! `study: blocking`: blocking against offered load, for each policy.
 
+use cacsim_core::error::Result;
+
 use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, NetworkStudySpec, Place, network_study};
 use crate::report::{MOST_PANELS, Report, blocking};
 use crate::study::blocking::Blocking;
 use crate::study::{Halt, Runner, Size};
-use cacsim_core::error::Result;
 
 impl Study for Blocking {
     type Spec = NetworkStudySpec;

@@ -1,14 +1,15 @@
 //! `study: cells`: one multiplexer, simulated cell by cell.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::oracle::bandwidth;
+
 use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Place, link_study, oracle, within};
 use crate::report::{Report, link::cells};
 use crate::study::cells::CellsStudy;
 use crate::study::link::LinkStudy;
 use crate::study::{Halt, Runner, Size};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::oracle::bandwidth;
 
 /// A source that changes state so much more often than it sends would stall a simulation of cells.
 const MOST_SWITCHES_PER_CELL: f64 = 1e4;

@@ -1,12 +1,13 @@
 //! `study: dimension`: a planner's questions.
 
+use cacsim_core::error::Result;
+
 use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, NetworkStudySpec, Place, dimension_study, network_study};
 use crate::report::{Report, dimension};
 use crate::study::blocking::Blocking;
 use crate::study::dimension::{Dimension, Find};
 use crate::study::{Halt, Runner, Size};
-use cacsim_core::error::Result;
 
 impl Study for Dimension {
     type Spec = NetworkStudySpec;

@@ -1,12 +1,13 @@
 //! `study: loss`: the loss that each oracle gives for each mix.
 
+use cacsim_core::error::Result;
+
 use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Names, Place, link_study};
 use crate::report::{Report, link::loss};
 use crate::study::link::LinkStudy;
 use crate::study::loss::LossStudy;
 use crate::study::{Halt, Runner, Size};
-use cacsim_core::error::Result;
 
 impl Study for LossStudy {
     type Spec = LinkStudySpec;

@@ -1,13 +1,14 @@
 //! `study: region`: the admission regions of one link.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+
 use super::kind::{Study, StudyOutputs, SweepFigure};
 use crate::input::{Context, LinkStudySpec, Place, link_study, need_guarantees};
 use crate::report::{Report, link::region};
 use crate::study::link::LinkStudy;
 use crate::study::region::RegionStudy;
 use crate::study::{Halt, Runner, Size};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
 
 impl Study for RegionStudy {
     type Spec = LinkStudySpec;

@@ -1,5 +1,9 @@
 //! A figure from the columns of a table: the user's own, and those that follow a sweep.
 
+use cacsim_core::error::unknown;
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, exact, rounded};
+use cacsim_core::units::{CellSize, Rate, number};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
@@ -8,10 +12,6 @@ use super::labels;
 use super::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use super::table::Table;
 use crate::input::{AxisScale, FigureSpec, Shape, Sweep, SweptKey};
-use cacsim_core::error::unknown;
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, exact, rounded};
-use cacsim_core::units::{CellSize, Rate, number};
 
 const MOST_SERIES: usize = 24;
 

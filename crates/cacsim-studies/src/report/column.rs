@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use cacsim_core::units::show::push_exact;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::labels;
-use cacsim_core::units::show::push_exact;
 
 /// What a table's declaration says of a column.
 #[derive(Clone, Copy, Debug)]

@@ -1,12 +1,13 @@
 //! Puts a decision into the reader's words.
 
-use crate::study::decision_record::{CandidateRecord, DecisionRecord};
 use cacsim_core::admission::{Examination, Hop, Refusal, Rule};
 use cacsim_core::ids::{ChannelId, ClassId, PathId};
 use cacsim_core::network::Carrier;
 use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::units::show::{RateUnit, brief, counted, exact, rounded};
 use cacsim_core::units::{Rate, fits};
+
+use crate::study::decision_record::{CandidateRecord, DecisionRecord};
 
 pub struct DecisionText<'a> {
     pub scenario: &'a Scenario,

@@ -1,5 +1,8 @@
 //! A run's figures as data, and from that as files. It is saved with the run, so that they can be drawn again.
 
+use cacsim_core::error::{Result, unknown};
+use cacsim_core::network::Topology;
+use cacsim_core::units::CellSize;
 use serde::{Deserialize, Serialize};
 
 use super::chart::{adjust, chart};
@@ -7,9 +10,6 @@ use super::map::{Canvas, Map, Shading, View};
 use super::plot::{Figure, Style};
 use super::table::Table;
 use crate::input::{PlotsSpec, Sweep, topology_from_yaml, topology_yaml};
-use cacsim_core::error::{Result, unknown};
-use cacsim_core::network::Topology;
-use cacsim_core::units::CellSize;
 
 pub const GALLERY: &str = "figures.json";
 

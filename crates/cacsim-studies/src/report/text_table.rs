@@ -2,10 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use unicode_width::UnicodeWidthStr;
-
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, rounded};
+use unicode_width::UnicodeWidthStr;
 
 const MOST_ROWS: usize = 120;
 

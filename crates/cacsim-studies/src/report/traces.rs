@@ -1,9 +1,10 @@
 //! A recorded source beside the Markov source that the formulas see in its place.
 
-use super::TextTable;
 use cacsim_core::traffic::{Class, Source};
 use cacsim_core::units::CellSize;
 use cacsim_core::units::show::{brief, counted};
+
+use super::TextTable;
 
 const SECONDS: [f64; 5] = [0.0, 0.1, 1.0, 10.0, 100.0];
 

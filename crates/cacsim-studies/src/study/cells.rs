@@ -1,12 +1,13 @@
 //! Cell loss and runs of losses at one multiplexer, by simulation.
 
-use super::link::{Case, LinkStudy};
-use super::{Halt, Runner};
 use cacsim_core::numeric::Seed;
 use cacsim_core::oracle::Mix;
 use cacsim_core::sim::cells::{CellCounts, Runs, Service, simulate};
 use cacsim_core::stats::{Confidence, Ratio, Tally};
 use cacsim_core::theory::loss_runs::RunLaw;
+
+use super::link::{Case, LinkStudy};
+use super::{Halt, Runner};
 
 pub struct CellsStudy {
     pub link: LinkStudy,

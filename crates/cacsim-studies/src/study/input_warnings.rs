@@ -1,10 +1,11 @@
 //! What would spoil a study without being an error.
 
-use super::blocking::Blocking;
 use cacsim_core::ids::{ChannelId, ClassId};
 use cacsim_core::network::{Carrier, Over, Topology};
 use cacsim_core::sim::{Failure, Policy, Scenario};
 use cacsim_core::units::show::{brief, counted, percent, some_of};
+
+use super::blocking::Blocking;
 
 pub fn of_topology(topology: &Topology) -> Vec<String> {
     let parts = topology.components();

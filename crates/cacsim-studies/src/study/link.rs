@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::cases::Size;
 use cacsim_core::oracle::{Buffer, Mix, NamedOracle};
 use cacsim_core::traffic::{Class, Source};
 use cacsim_core::units::{BufferSize, CellSize};
+
+use super::cases::Size;
 
 /// A quantity that was given as a list or a range.
 #[derive(Clone)]

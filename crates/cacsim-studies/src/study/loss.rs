@@ -1,10 +1,11 @@
 //! The loss that each oracle gives for each mix.
 
-use super::link::{Case, LinkStudy};
-use super::{Halt, Runner};
 use cacsim_core::numeric::Seed;
 use cacsim_core::oracle::{Measurement, NamedOracle};
 use cacsim_core::stats::Interval;
+
+use super::link::{Case, LinkStudy};
+use super::{Halt, Runner};
 
 pub struct LossStudy {
     pub link: LinkStudy,

@@ -1,14 +1,14 @@
 //! Admission regions: the mixes that an oracle admits on a link, or on a path of like links.
 
-use serde::{Deserialize, Serialize};
-
-use super::link::{Case, LinkStudy};
-use super::{Halt, Runner};
 use cacsim_core::audit::true_loss;
 use cacsim_core::limits;
 use cacsim_core::numeric::last_true;
 use cacsim_core::oracle::fluid::HIGHEST_EFFORT;
 use cacsim_core::oracle::{Loss, Mix, Oracle};
+use serde::{Deserialize, Serialize};
+
+use super::link::{Case, LinkStudy};
+use super::{Halt, Runner};
 
 /// A region may have a notch, so so many refused mixes are looked past.
 const LOOK_AHEAD: u32 = 8;

@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use cacsim_core::error::Error;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-
-use cacsim_core::error::Error;
 
 /// Told of work in any one unit. A search plans more as it goes.
 pub trait Progress: Sync {

@@ -10,14 +10,15 @@ mod players;
 
 use std::sync::Arc;
 
+use fit::Fit;
+use memory::Retention;
+
 use super::options::Options;
 use super::traits::Built;
 use super::{Buffer, LossOracle, Measurement, Mix, Monitor, Oracle};
 use crate::numeric::Seed;
 use crate::traffic::{Class, Source};
 use crate::units::{Fraction, Seconds, number};
-use fit::Fit;
-use memory::Retention;
 
 /// `docs/models.md` has the experiment behind this default.
 const MIN_OVERFLOWS: u32 = 10;

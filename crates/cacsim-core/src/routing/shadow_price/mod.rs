@@ -7,9 +7,10 @@
 mod link_prices;
 mod values;
 
+use link_prices::LinkPrices;
+
 use super::{Request, RoutingPolicy};
 use crate::ids::ChannelId;
-use link_prices::LinkPrices;
 
 /// Only so many of a call's candidates teach their channels.
 const TEACHING: usize = 8;

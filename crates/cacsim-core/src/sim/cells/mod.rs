@@ -6,13 +6,13 @@ mod queue;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
+use emitter::Emitter;
+use queue::{DeterministicQueue, ExponentialQueue, Queue};
 use serde::{Deserialize, Serialize};
 
 use crate::numeric::Seed;
 use crate::oracle::{Buffer, Mix};
 use crate::stats::Tally;
-use emitter::Emitter;
-use queue::{DeterministicQueue, ExponentialQueue, Queue};
 
 /// The law of the time that it takes to send a cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, schemars::JsonSchema)]

@@ -1,11 +1,12 @@
 //! A square matrix with an entry for each link, with or without the nodes' names along its sides.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+
 use super::draft::Draft;
 use super::link_attributes::key_for;
 use crate::input::syntax::spelling::{is_amount, is_missing};
 use crate::input::syntax::{InputColumn, InputRow, InputTable, Matrix};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
 
 fn is_no_link(cell: &str) -> bool {
     let digits = cell.split(' ').next().unwrap_or("").replace(',', ".");

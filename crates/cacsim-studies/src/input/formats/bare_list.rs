@@ -1,13 +1,14 @@
 //! An edge list without a header: two ends on each line, and perhaps numbers.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::units::show::counted;
+
 use super::draft::Draft;
 use super::edge_list;
 use super::link_attributes::key_for;
 use crate::input::syntax::spelling::{is_amount, is_missing};
 use crate::input::syntax::{InputColumn, InputRow, InputTable};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::units::show::counted;
 
 fn is_link(row: &InputRow) -> bool {
     row.cells().filter(|cell| !cell.is_empty()).count() >= 2

@@ -2,6 +2,11 @@
 
 use std::sync::Arc;
 
+use cacsim_core::error::{Result, excerpt};
+use cacsim_core::limits;
+use cacsim_core::network::Direction;
+use cacsim_core::units::number;
+use cacsim_core::units::show::{counted, some_of};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,11 +14,6 @@ use super::link_attributes::{self, Attributes, Use, tidy};
 use crate::input::spec::{AmountSpec, LinkSpec, NodeSpec, Shape, TopologySpec};
 use crate::input::syntax::spelling::{is_amount, is_key, is_missing, twin};
 use crate::input::syntax::{Document, Origin};
-use cacsim_core::error::{Result, excerpt};
-use cacsim_core::limits;
-use cacsim_core::network::Direction;
-use cacsim_core::units::number;
-use cacsim_core::units::show::{counted, some_of};
 
 pub struct Imported {
     pub spec: TopologySpec,

@@ -1,10 +1,11 @@
 //! A table with a header, and a row for each link.
 
+use cacsim_core::error::Result;
+
 use super::draft::Draft;
 use super::link_attributes::{CAPACITY, LENGTH};
 use crate::input::syntax::spelling::{is_missing, is_total};
 use crate::input::syntax::{InputTable, Place, TreeNode, Value};
-use cacsim_core::error::Result;
 
 pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
     let ends = table.header.ends().unwrap_or([0, 1]);

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::draft::Draft;
-use crate::input::syntax::{Document, TreeNode, Value};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
+
+use super::draft::Draft;
+use crate::input::syntax::{Document, TreeNode, Value};
 
 /// Words, quoted strings and brackets, without comments.
 fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {

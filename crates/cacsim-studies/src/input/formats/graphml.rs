@@ -1,13 +1,13 @@
 //! GraphML. Attributes go by their keys' ids, since the graph, nodes and edges may use one name for different ones.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::units::show::counted;
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::draft::Draft;
 use super::xml::{self, all, attribute, origin};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::units::show::counted;
 
 pub fn read(root: Node, draft: &mut Draft) -> Result<()> {
     let (document, mut graphs) = (draft.document, all(root, "graph"));

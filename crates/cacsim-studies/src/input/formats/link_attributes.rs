@@ -1,8 +1,9 @@
 //! What a link's attributes say, under the names that other tools give them.
 
+use cacsim_core::units::{BufferSize, Kilometres, Rate};
+
 use crate::input::spec::LinkSpec;
 use crate::input::syntax::spelling::{is_key, is_missing, unit_after};
-use cacsim_core::units::{BufferSize, Kilometres, Rate};
 
 /// A node's or edge's attributes, by name.
 pub type Attributes<'a> = [(&'a str, &'a str)];

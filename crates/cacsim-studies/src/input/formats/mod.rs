@@ -16,12 +16,13 @@ mod xml;
 
 use std::sync::Arc;
 
-use super::spec::{AmountSpec, Ends};
-use super::syntax::{Document, InputTable, TreeNode, Value, read_yaml};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::limits;
 use draft::Draft;
 pub use draft::Imported;
+
+use super::spec::{AmountSpec, Ends};
+use super::syntax::{Document, InputTable, TreeNode, Value, read_yaml};
 
 const KNOWN: &str = "YAML, GML, GraphML, SNDlib, node-link JSON, REPETITA, Net2Plan, and edge lists or adjacency \
                      matrices in text, CSV or xlsx";

@@ -1,12 +1,12 @@
 //! Net2Plan's `.n2p` files. Links are one-way. The old format names nodes by their places, and the new one has layers.
 
+use cacsim_core::error::{Result, excerpt};
+use cacsim_core::units::Rate;
 use roxmltree::Node;
 
 use super::draft::Draft;
 use super::xml::{all, attribute, origin};
 use crate::input::syntax::spelling::erlangs_in;
-use cacsim_core::error::{Result, excerpt};
-use cacsim_core::units::Rate;
 
 pub fn is_net2plan(root: Node) -> bool {
     root.children().any(|child| ["physicalTopology", "layer"].contains(&child.tag_name().name()))

@@ -1,10 +1,11 @@
 //! Node-link JSON, as NetworkX, D3 and flexnetsim write it, with TopoHub's positions and demands.
 
+use cacsim_core::error::Result;
+
 use super::draft::Draft;
 use super::gml::attributes;
 use crate::input::spec::Ends;
 use crate::input::syntax::{TreeNode, Value};
-use cacsim_core::error::Result;
 
 fn edges(tree: &TreeNode) -> &[TreeNode] {
     tree.get("edges").or(tree.get("links")).map_or(&[], TreeNode::items)

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::units::number;
+
 use super::DemandList;
 use super::draft::Draft;
 use crate::input::spec::AmountSpec;
 use crate::input::syntax::{Document, Origin};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::units::number;
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))

@@ -1,11 +1,11 @@
 //! SNDlib networks, native and XML. Only installed capacity is read: the modules are what could be bought.
 
+use cacsim_core::error::{Result, excerpt};
 use roxmltree::Node;
 
 use super::draft::Draft;
 use super::xml::{self, all, attribute, origin};
 use crate::input::syntax::Origin;
-use cacsim_core::error::{Result, excerpt};
 
 pub fn is_native(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or("");

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
 use roxmltree::{Node, ParsingOptions};
 
 use crate::input::syntax::Document;
-use cacsim_core::error::Result;
-use cacsim_core::limits;
 
 pub fn parse(document: &Arc<Document>) -> Result<roxmltree::Document<'_>> {
     let text = document.text.as_str();

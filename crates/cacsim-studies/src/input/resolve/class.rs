@@ -1,15 +1,15 @@
 //! Classes, with their holding times and shares.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::traffic::{Class, Holding};
+use cacsim_core::units::{CellSize, Fraction, Seconds};
 use indexmap::IndexMap;
 
 use super::source::source;
 use super::{Context, Names, positive, probability};
 use crate::input::spec::{ClassSpec, Distribution, Model, Shape};
 use crate::input::syntax::Place;
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::traffic::{Class, Holding};
-use cacsim_core::units::{CellSize, Fraction, Seconds};
 
 const CBR_GUARANTEE: f64 = 1e-9;
 

@@ -1,14 +1,15 @@
 //! The keys of `study: dimension`.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::network::Over;
+use cacsim_core::units::show::brief;
+
 use super::{Context, probability, within};
 use crate::input::spec::NetworkStudySpec;
 use crate::input::syntax::Place;
 use crate::study::blocking::Blocking;
 use crate::study::dimension::{Dimension, Find};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::network::Over;
-use cacsim_core::units::show::brief;
 
 pub fn dimension_study(
     spec: &mut NetworkStudySpec,

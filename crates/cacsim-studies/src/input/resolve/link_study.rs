@@ -2,7 +2,13 @@
 
 use std::sync::Arc;
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::oracle::{Buffer, NamedOracle};
+use cacsim_core::units::show::rounded;
+use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
 use indexmap::IndexMap;
+use serde::de::DeserializeOwned;
 
 use super::listed_values::ListedValues;
 use super::{Context, Names, class, oracle, probability, unused_keys, within};
@@ -10,12 +16,6 @@ use crate::input::SweptKey;
 use crate::input::spec::LinkStudySpec;
 use crate::input::syntax::Place;
 use crate::study::link::{Case, LinkStudy, Traffic};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::oracle::{Buffer, NamedOracle};
-use cacsim_core::units::show::rounded;
-use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
-use serde::de::DeserializeOwned;
 
 /// The keys that only some studies of one link take.
 const OPTIONAL: &str =

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
+use cacsim_core::error::Result;
+use cacsim_core::ids::ClassId;
+use cacsim_core::traffic::{Class, Demands, Holding, ListedCall};
 use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::traffic_context::TrafficContext;
 use crate::input::spec::{CallSpec, FileSpec, Shape};
 use crate::input::syntax::{Document, InputTable, Origin, Place};
-use cacsim_core::error::Result;
-use cacsim_core::ids::ClassId;
-use cacsim_core::traffic::{Class, Demands, Holding, ListedCall};
 
 /// (from, to, class), the time, and the holding time.
 type CallRow = ((u32, u32, ClassId), f64, f64);

@@ -19,27 +19,26 @@ mod traffic_file;
 mod traffic_matrix;
 mod unused_keys;
 
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use cacsim_core::error::Result;
+use cacsim_core::network::OracleChoice;
+use cacsim_core::oracle::{NamedOracle, Oracles};
+use cacsim_core::traffic::Source;
 pub use class::need_guarantees;
 pub use dimension::dimension_study;
 pub use link_study::link_study;
 pub use names::Names;
 pub use network_study::network_study;
 pub use plots::check_plots;
-pub use topology::{lacking, topology};
-
-use std::fmt::Display;
-use std::ops::RangeInclusive;
-
 use rustc_hash::FxHashMap;
+pub use topology::{lacking, topology};
 
 use super::Extensions;
 use super::files::Files;
 use super::spec::{OracleSpec, Shape};
 use super::syntax::Place;
-use cacsim_core::error::Result;
-use cacsim_core::network::OracleChoice;
-use cacsim_core::oracle::{NamedOracle, Oracles};
-use cacsim_core::traffic::Source;
 
 pub struct Context<'a> {
     pub files: Files,

@@ -1,11 +1,11 @@
 //! Names of nodes, links, classes and policies.
 
+use cacsim_core::error::{excerpt, unknown};
+use cacsim_core::limits;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use crate::input::syntax::spelling::twin;
-use cacsim_core::error::{excerpt, unknown};
-use cacsim_core::limits;
 
 pub struct Names {
     kind: &'static str,

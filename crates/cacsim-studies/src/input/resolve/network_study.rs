@@ -1,5 +1,13 @@
 //! The studies of calls in a network.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::network::Topology;
+use cacsim_core::sim::Scenario;
+use cacsim_core::traffic::Class;
+use cacsim_core::units::show::{brief, rounded};
+use cacsim_core::units::{CellSize, Seconds};
+
 use super::policy::DEFAULT_PATHS;
 use super::traffic_context::TrafficContext;
 use super::{
@@ -12,13 +20,6 @@ use crate::input::{Reading, TopologyFile};
 use crate::study::blocking::{Blocking, RunPlan};
 use crate::study::dimension::Find;
 use crate::study::{PolicyMaker, input_warnings};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::network::Topology;
-use cacsim_core::sim::Scenario;
-use cacsim_core::traffic::Class;
-use cacsim_core::units::show::{brief, rounded};
-use cacsim_core::units::{CellSize, Seconds};
 
 pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<Blocking> {
     let (mut scenario, own_load, uses_shares) = scenario(spec, root, context)?;

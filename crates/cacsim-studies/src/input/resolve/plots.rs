@@ -1,9 +1,10 @@
 //! What can be checked of the figures without knowing the tables.
 
-use crate::input::spec::{AxisScale, PlotsSpec};
-use crate::input::syntax::Place;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
+
+use crate::input::spec::{AxisScale, PlotsSpec};
+use crate::input::syntax::Place;
 
 pub fn check_plots(plots: &PlotsSpec, place: &Place) -> Result<()> {
     place.blame(limits::check("figures", plots.figures().len(), limits::FIGURES))?;

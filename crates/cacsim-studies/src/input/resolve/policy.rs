@@ -1,14 +1,15 @@
 //! Policies.
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
+use cacsim_core::network::PathRule;
+use cacsim_core::routing::Routing;
+
 use super::{Names, oracle, probability, within};
 use crate::input::Extensions;
 use crate::input::spec::{Admission, PathCount, PolicySpec, Shape};
 use crate::input::syntax::Place;
 use crate::study::PolicyChoice;
-use cacsim_core::error::Result;
-use cacsim_core::limits;
-use cacsim_core::network::PathRule;
-use cacsim_core::routing::Routing;
 
 pub const DEFAULT_PATHS: usize = 3;
 

@@ -1,14 +1,15 @@
 //! What changes with time: the load's profile, failures, and how long a replication lasts.
 
-use super::positive;
-use super::{Names, within};
-use crate::input::spec::{FailureSpec, NetworkStudySpec};
-use crate::input::syntax::Place;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::network::Topology;
 use cacsim_core::sim::{Failure, Scenario};
 use cacsim_core::traffic::Profile;
+
+use super::positive;
+use super::{Names, within};
+use crate::input::spec::{FailureSpec, NetworkStudySpec};
+use crate::input::syntax::Place;
 
 /// Failures and repairs in one replication. Each looks at every call in progress.
 const MOST_FAILURES: f64 = 1e8;

@@ -1,13 +1,14 @@
 //! Sources, in each of the ways that people state them.
 
-use super::{Context, positive, trace};
-use crate::input::ranges::single;
-use crate::input::spec::{Model, OneOrMany, SourceSpec};
-use crate::input::syntax::Place;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::traffic::Source;
 use cacsim_core::units::{BufferSize, CellSize, Rate};
+
+use super::{Context, positive, trace};
+use crate::input::ranges::single;
+use crate::input::spec::{Model, OneOrMany, SourceSpec};
+use crate::input::syntax::Place;
 
 const KEYS: &str =
     "peak low burst silence activity rates generator mean min_gap pcr scr mbs file unit interval column time_column";

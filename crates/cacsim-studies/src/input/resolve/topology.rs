@@ -1,17 +1,17 @@
 //! Nodes, links and virtual paths.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::positive;
-use super::{Names, oracle, within};
-use crate::input::spec::{Defaults, LinkSpec, NodeSpec, Override, Shape, TopologySpec, VirtualPathSpec};
-use crate::input::syntax::Place;
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::network::{Link, Node, Over, Overlay, Position, Topology, VirtualPath};
 use cacsim_core::oracle::Oracles;
 use cacsim_core::units::CellSize;
 use cacsim_core::units::show::some_of;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::positive;
+use super::{Names, oracle, within};
+use crate::input::spec::{Defaults, LinkSpec, NodeSpec, Override, Shape, TopologySpec, VirtualPathSpec};
+use crate::input::syntax::Place;
 
 struct Builder<'a> {
     topology: Topology,

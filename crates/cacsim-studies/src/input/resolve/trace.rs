@@ -1,13 +1,14 @@
 //! A file of frame sizes, as they are published: a bare column, or several, with the frames in any order.
 
-use super::{Context, positive};
-use crate::input::spec::{FrameUnit, SourceSpec, to_json};
-use crate::input::syntax::spelling::is_amount;
-use crate::input::syntax::{InputRow, InputTable, Place};
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::traffic::Source;
 use cacsim_core::units::CellSize;
+
+use super::{Context, positive};
+use crate::input::spec::{FrameUnit, SourceSpec, to_json};
+use crate::input::syntax::spelling::is_amount;
+use crate::input::syntax::{InputRow, InputTable, Place};
 
 /// No video has so many seconds between its frames, so such times are in milliseconds.
 const LONGEST_GAP: f64 = 5.0;

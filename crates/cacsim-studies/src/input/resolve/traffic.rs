@@ -1,16 +1,16 @@
 //! Demands: uniform, by gravity, from the topology, from a table, or listed.
 
+use cacsim_core::error::Result;
+use cacsim_core::ids::ClassId;
+use cacsim_core::limits;
+use cacsim_core::network::{Direction, Over, Overlay, Topology};
+use cacsim_core::traffic::Demands;
 use rustc_hash::FxHashSet;
 
 use super::traffic_context::{TrafficContext, TrafficEntry};
 use super::{Context, traffic_file, within};
 use crate::input::spec::{DemandSpec, Shape, TrafficSpec};
 use crate::input::syntax::Place;
-use cacsim_core::error::Result;
-use cacsim_core::ids::ClassId;
-use cacsim_core::limits;
-use cacsim_core::network::{Direction, Over, Overlay, Topology};
-use cacsim_core::traffic::Demands;
 
 /// The demands, and whether their amounts are Erlangs and not only weights.
 pub fn demands(

@@ -1,9 +1,10 @@
 //! What the readers of traffic share: the things that it refers to, and one entry of it.
 
-use super::Names;
 use cacsim_core::network::Topology;
 use cacsim_core::traffic::Class;
 use cacsim_core::units::CellSize;
+
+use super::Names;
 
 /// Without a class, the amount is split by the classes' shares.
 #[derive(Clone, Copy)]

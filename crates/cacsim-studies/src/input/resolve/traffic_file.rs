@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use cacsim_core::error::{Result, excerpt};
+use cacsim_core::limits;
+use cacsim_core::units::show::counted;
+
 use super::traffic_context::{TrafficContext, TrafficEntry};
 use super::traffic_matrix::{self, amount};
 use crate::input::formats::{self, DemandList};
 use crate::input::syntax::spelling::{erlangs_in, is_total};
 use crate::input::syntax::{Document, InputRow, InputTable};
-use cacsim_core::error::{Result, excerpt};
-use cacsim_core::limits;
-use cacsim_core::units::show::counted;
 
 const AMOUNT: [&str; 7] = ["erlangs", "erlang", "load", "traffic", "demand", "amount", "offeredtraffic"];
 

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
+use cacsim_core::error::{Result, excerpt};
+use cacsim_core::limits;
+use cacsim_core::units::show::{counted, some_of};
 use rustc_hash::FxHashSet;
 
 use super::traffic_context::{TrafficContext, TrafficEntry};
 use crate::input::syntax::spelling::{is_amount, is_missing, is_total, unit_after};
 use crate::input::syntax::{Document, InputRow, InputTable};
-use cacsim_core::error::{Result, excerpt};
-use cacsim_core::limits;
-use cacsim_core::units::show::{counted, some_of};
 
 /// The entries, and their unit. The corner may be a heading with one of the `headings`.
 pub fn read(

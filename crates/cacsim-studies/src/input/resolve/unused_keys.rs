@@ -1,16 +1,16 @@
 //! Keys that are given, and can have no effect. They are warnings and not errors, since one file often serves several
 //! runs. A value that equals the default passes, because `run.json` spells the defaults out.
 
+use cacsim_core::ids::ClassId;
+use cacsim_core::network::Over;
+use cacsim_core::routing::RoutingKind;
+use cacsim_core::sim::Policy;
 use indexmap::IndexMap;
 
 use crate::input::spec::{ClassSpec, LinkStudySpec, Model, NetworkStudySpec, OracleSpec, PolicySpec, Shape};
 use crate::study::blocking::Blocking;
 use crate::study::dimension::Find;
 use crate::study::link::LinkStudy;
-use cacsim_core::ids::ClassId;
-use cacsim_core::network::Over;
-use cacsim_core::routing::RoutingKind;
-use cacsim_core::sim::Policy;
 
 #[derive(Default)]
 struct Idle(IndexMap<&'static str, Vec<String>>);

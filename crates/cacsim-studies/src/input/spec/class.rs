@@ -1,10 +1,10 @@
 //! A class of calls as written.
 
+use cacsim_core::units::{BufferSize, Fraction, Rate, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Never, OneOrMany, Shape};
-use cacsim_core::units::{BufferSize, Fraction, Rate, Seconds};
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]

@@ -1,12 +1,12 @@
 //! A study of one link, as written.
 
+use cacsim_core::sim::cells::Service;
+use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{ClassSpec, OneOrMany, OracleSpec};
-use cacsim_core::sim::cells::Service;
-use cacsim_core::units::{BufferSize, CellSize, Fraction, Rate, Seconds};
 
 /// A study of one link: `region`, `loss`, `bandwidth` or `cells`. A list or a range gives a curve.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]

@@ -16,9 +16,8 @@ pub use network_study::{
 };
 pub use plots::{AxisScale, FigureSpec, Format, Medium, PlotsSpec};
 pub use scalars::{Never, OneOrMany, OracleSpec, PathCount, Range, Shape, Warmup, Width, Word};
-pub use topology::{AmountSpec, Defaults, Ends, LinkSpec, NodeSpec, Override, TopologySpec, VirtualPathSpec};
-
 use serde::Serialize;
+pub use topology::{AmountSpec, Defaults, Ends, LinkSpec, NodeSpec, Override, TopologySpec, VirtualPathSpec};
 
 /// A spec as JSON, less the keys that are not given.
 pub fn to_json(spec: &impl Serialize) -> serde_json::Value {

@@ -1,14 +1,14 @@
 //! A study of calls in a network, as written.
 
+use cacsim_core::network::Over;
+use cacsim_core::sim::OnFailure;
+use cacsim_core::units::{CellSize, Fraction, Rate, Seconds};
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, Shape, TopologySpec, Warmup};
 use crate::study::dimension::Find;
-use cacsim_core::network::Over;
-use cacsim_core::sim::OnFailure;
-use cacsim_core::units::{CellSize, Fraction, Rate, Seconds};
 
 /// A study of calls in a network: `blocking` or `dimension`.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]

@@ -4,14 +4,13 @@ use std::borrow::Cow;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use cacsim_core::error::excerpt;
+use cacsim_core::sim::Span;
+use cacsim_core::units::{Seconds, number};
 use indexmap::IndexMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-use cacsim_core::error::excerpt;
-use cacsim_core::sim::Span;
-use cacsim_core::units::{Seconds, number};
 
 /// One value, a list or a mapping.
 #[derive(Clone, Debug, PartialEq, Deserialize, JsonSchema)]

@@ -1,11 +1,11 @@
 //! A topology as written.
 
+use cacsim_core::network::Direction;
+use cacsim_core::units::{BufferSize, Kilometres, Rate};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Never, OracleSpec, Shape};
-use cacsim_core::network::Direction;
-use cacsim_core::units::{BufferSize, Kilometres, Rate};
 
 /// A network, given here or read from `file`.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, JsonSchema)]

@@ -3,12 +3,12 @@
 
 use std::fmt::Display;
 
+use cacsim_core::error::{Error, Result, excerpt, unknown};
+use cacsim_core::units::number;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visitor};
 
 use super::tree::is_same_word;
 use super::{Place, TreeNode, Value};
-use cacsim_core::error::{Error, Result, excerpt, unknown};
-use cacsim_core::units::number;
 
 /// An enum of this name takes its first, second or third variant for a scalar, a list or a mapping.
 pub const SHAPE: &str = "Shape";

@@ -7,12 +7,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use cacsim_core::error::{Error, Result};
+use cacsim_core::limits;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::encoding;
 use crate::input::Host;
-use cacsim_core::error::{Error, Result};
-use cacsim_core::limits;
 
 /// A longer line is pointed to, and not shown.
 const LONGEST_SHOWN: usize = 1000;

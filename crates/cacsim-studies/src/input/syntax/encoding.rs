@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use cacsim_core::error::excerpt;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{
     Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254,
     WINDOWS_1257, WINDOWS_1258,
 };
-
-use cacsim_core::error::excerpt;
 
 /// The text, and the name of its encoding if that is a guess.
 pub fn decode(bytes: &[u8], label: Option<&str>) -> Result<(String, Option<&'static str>), String> {

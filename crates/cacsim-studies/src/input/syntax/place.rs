@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use super::TreeNode;
 use cacsim_core::error::{Error, Result, excerpt};
+
+use super::TreeNode;
 
 /// A step to what is not there stays at the node that should have held it.
 #[derive(Clone)]

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::spelling::{is_key, unit_after};
-use super::{Document, Origin};
 use cacsim_core::error::{Error, Result};
 use cacsim_core::limits;
+
+use super::spelling::{is_key, unit_after};
+use super::{Document, Origin};
 
 /// A space stands for any run of spaces and tabs.
 pub const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b' '];

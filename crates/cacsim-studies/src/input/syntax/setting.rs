@@ -1,8 +1,9 @@
 //! Changing one value of a tree, by the path of keys that leads to it.
 
+use cacsim_core::error::{Result, unknown};
+
 use super::tree::is_same_word;
 use super::{Document, Origin, TreeNode, Value, read_yaml};
-use cacsim_core::error::{Result, unknown};
 
 /// Where one word may stand for a mapping, the key that the word then has.
 const SHORT_FORMS: [(&str, &str); 4] =

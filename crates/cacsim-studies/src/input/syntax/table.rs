@@ -4,10 +4,11 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use cacsim_core::error::{Result, excerpt};
+
 use super::Document;
 use super::rows::{self, InputColumn, InputRow, SEPARATORS};
 use super::spelling::{is_amount, is_key, is_missing, is_unit, unbracketed};
-use cacsim_core::error::{Result, excerpt};
 
 /// The header must be among so many first rows that hold anything.
 const TITLE_ROWS: usize = 12;

@@ -3,12 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use cacsim_core::error::Result;
+use cacsim_core::limits;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_saphyr::{Location, NonFiniteFloatPolicy, Spanned};
 
 use super::{Document, Origin, TreeNode, Value};
-use cacsim_core::error::Result;
-use cacsim_core::limits;
 
 enum Raw {
     Null,

@@ -1,8 +1,7 @@
 //! Tidy YAML, a line for each item, that means the same to readers of YAML 1.1 (PyYAML) and 1.2.
 
-use serde_json::Value;
-
 use cacsim_core::units::show::exact;
+use serde_json::Value;
 
 /// `value` must be a mapping.
 pub fn write_yaml(value: &Value) -> String {

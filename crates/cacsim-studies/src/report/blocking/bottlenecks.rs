@@ -1,10 +1,11 @@
 //! The links that turn calls away, and whether another measure would rank the policies otherwise.
 
-use super::BlockingReport;
-use crate::report::text_table::{Notation, TextTable, share};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::network::Direction;
 use cacsim_core::units::show::{brief, percent};
+
+use super::BlockingReport;
+use crate::report::text_table::{Notation, TextTable, share};
 
 const MOST_ROWS: usize = 5;
 const MOST_NAMED: usize = 3;

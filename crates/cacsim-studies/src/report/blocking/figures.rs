@@ -1,14 +1,14 @@
 //! The plots of a study of blocking.
 
+use cacsim_core::audit::{Judgement, Verdict};
+use cacsim_core::ids::ChannelId;
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::brief;
 use indexmap::IndexSet;
 
 use super::BlockingReport;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
-use cacsim_core::audit::{Judgement, Verdict};
-use cacsim_core::ids::ChannelId;
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::brief;
 
 const BARS: &str = "Whiskers are 95% intervals.";
 const MOST_NAMES: usize = 16;

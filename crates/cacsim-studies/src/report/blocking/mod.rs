@@ -5,9 +5,10 @@ mod figures;
 mod summary;
 pub mod tables;
 
+use cacsim_core::sim::Policy;
+
 use super::{Report, page};
 use crate::study::blocking::{Blocking, BlockingResult, Point};
-use cacsim_core::sim::Policy;
 
 /// A study with its findings, and the ways to look things up in them.
 #[derive(Clone, Copy)]

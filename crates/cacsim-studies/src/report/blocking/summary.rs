@@ -1,14 +1,14 @@
 //! A study of blocking in a few sentences and one table.
 
+use cacsim_core::audit::{Judgement, Verdict};
+use cacsim_core::theory::Solution;
+use cacsim_core::traffic::Class;
+use cacsim_core::units::show::{brief, counted, exact, percent, rounded, some_of};
 use indexmap::IndexMap;
 
 use super::BlockingReport;
 use crate::report::text_table::{Notation, TextTable, share};
 use crate::study::blocking::Point;
-use cacsim_core::audit::{Judgement, Verdict};
-use cacsim_core::theory::Solution;
-use cacsim_core::traffic::Class;
-use cacsim_core::units::show::{brief, counted, exact, percent, rounded, some_of};
 
 const CLASS_COLUMNS: usize = 4;
 const WORST_PAIRS: usize = 10;

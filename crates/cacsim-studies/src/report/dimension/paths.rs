@@ -1,5 +1,8 @@
 //! The results of a division of capacity among VPs, or of a layout of them.
 
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, counted};
+
 use super::plan::{amount, changes, pair, table};
 use super::tables::{DivisionRow, divisions};
 use crate::input::topology_yaml;
@@ -9,8 +12,6 @@ use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::text_table::{probability, share};
 use crate::report::{File, Report, TextTable};
 use crate::study::dimension::{Dimension, Find, Paths};
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, counted};
 
 pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
     let (base, is_layout) = (&study.base, study.find == Find::Layout);

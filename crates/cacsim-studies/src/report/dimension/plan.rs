@@ -1,5 +1,10 @@
 //! A plan of links, and what every plan shows: each link or VP before and after.
 
+use cacsim_core::ids::DemandId;
+use cacsim_core::network::{Link, Topology};
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, counted, exact, rounded, some_of};
+
 use super::tables::{self, UpgradeRow};
 use crate::input::topology_yaml;
 use crate::report::gallery::SavedMap;
@@ -8,10 +13,6 @@ use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::text_table::{probability, share};
 use crate::report::{File, Report, Table, TextTable};
 use crate::study::dimension::{Dimension, Outcome, Plan};
-use cacsim_core::ids::DemandId;
-use cacsim_core::network::{Link, Topology};
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, counted, exact, rounded, some_of};
 
 const MOST_BARS: usize = 24;
 

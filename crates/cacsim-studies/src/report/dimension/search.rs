@@ -1,12 +1,13 @@
 //! The results of a search for a load or a capacity.
 
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, exact, rounded};
+
 use super::tables::{self, AnswerRow};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::table::Table;
 use crate::report::{Report, TextTable};
 use crate::study::dimension::{Dimension, Find, SearchAnswer};
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, exact, rounded};
 
 pub fn report(study: &Dimension, answers: &[SearchAnswer]) -> Report {
     SearchReport { study, answers }.report()

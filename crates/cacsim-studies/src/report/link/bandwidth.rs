@@ -1,11 +1,12 @@
 //! The results of a study of bandwidth.
 
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{exact, percent, rounded};
+
 use super::{CaseRow, curves, text_table};
 use crate::report::plot::{Axis, Figure, Scale};
 use crate::report::{Report, TableDeclaration};
 use crate::study::link::LinkStudy;
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{exact, percent, rounded};
 
 #[rustfmt::skip]
 pub fn table<'a>() -> TableDeclaration<CaseRow<'a, f64>> {

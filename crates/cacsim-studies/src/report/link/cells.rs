@@ -1,5 +1,8 @@
 //! The results of a simulation of cells.
 
+use cacsim_core::stats::{Interval, Ratio};
+use cacsim_core::units::show::brief;
+
 use super::curves::{Curves, describe};
 use super::{CaseRow, case_cells, case_header};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
@@ -7,8 +10,6 @@ use crate::report::text_table::{Notation, probability};
 use crate::report::{Report, Table, TableDeclaration, TableHeading, TextTable};
 use crate::study::cells::{CellsResult, CellsStudy};
 use crate::study::link::{Case, LinkStudy};
-use cacsim_core::stats::{Interval, Ratio};
-use cacsim_core::units::show::brief;
 
 /// `runs.csv` has every length up to this, and beyond it those that were seen.
 const EVERY_LENGTH: u64 = 20;

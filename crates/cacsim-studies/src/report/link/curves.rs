@@ -1,12 +1,12 @@
 //! Sorts a study's cases into curves: along the quantity that leaves the fewest, or else side by side.
 
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{exact, rounded};
 use indexmap::IndexMap;
 
 use super::{heading, setting};
 use crate::report::plot::{Axis, Look, Panel, Scale, Series};
 use crate::study::link::{Case, LinkStudy};
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{exact, rounded};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Quantity {

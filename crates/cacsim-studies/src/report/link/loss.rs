@@ -1,11 +1,12 @@
 //! The results of a study of loss.
 
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, some_of};
+
 use super::{CaseRow, curves, extremes, text_table};
 use crate::report::plot::{Axis, Figure, Scale};
 use crate::report::{Report, TableDeclaration};
 use crate::study::loss::{LossStudy, LossValue};
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, some_of};
 
 pub struct LossRow<'a> {
     value: &'a LossValue,

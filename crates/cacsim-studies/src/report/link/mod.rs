@@ -6,10 +6,11 @@ pub mod curves;
 pub mod loss;
 pub mod region;
 
+use cacsim_core::units::show::{exact, rounded};
+
 use super::TextTable;
 use super::declaration::TableDeclaration;
 use crate::study::link::{Case, LinkStudy};
-use cacsim_core::units::show::{exact, rounded};
 
 /// A row about one case of a study of one link, and within that about `of`.
 pub struct CaseRow<'a, T> {

@@ -1,12 +1,13 @@
 //! The results of a study of admission regions.
 
+use cacsim_core::audit::Verdict;
+use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{brief, rounded};
+
 use super::{CaseRow, curves, text_table};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::{Report, TableDeclaration, TextTable};
 use crate::study::region::{Boundary, Edge, RegionStudy};
-use cacsim_core::audit::Verdict;
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, rounded};
 
 fn excess(edge: &Edge) -> f64 {
     edge.excess.map_or(f64::NAN, |excess| excess.value)

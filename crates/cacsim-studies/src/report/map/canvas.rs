@@ -1,5 +1,6 @@
 //! The page of a map, and where the nodes lie on it.
 
+use cacsim_core::network::{Position, Topology};
 use serde::{Deserialize, Serialize};
 
 use super::layout;
@@ -7,7 +8,6 @@ use super::link_geometry::Coordinates;
 use crate::input::Medium;
 use crate::report::plot::Style;
 use crate::report::plot::svg::text_width;
-use cacsim_core::network::{Position, Topology};
 
 const WIDTH: f64 = 760.0;
 const MOST_HEIGHT: f64 = 460.0;

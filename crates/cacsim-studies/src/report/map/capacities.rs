@@ -1,10 +1,9 @@
 //! What a map says of each link's and VP's capacity.
 
-use rustc_hash::FxHashSet;
-
 use cacsim_core::network::{Direction, Link, Over, Overlay, Topology};
 use cacsim_core::units::show::{RateUnit, counted};
 use cacsim_core::units::{CellSize, RATE_TOLERANCE, Rate};
+use rustc_hash::FxHashSet;
 
 pub struct Capacities<'a> {
     topology: &'a Topology,

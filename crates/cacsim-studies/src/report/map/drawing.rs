@@ -1,5 +1,8 @@
 //! Links, VPs and nodes, and their labels, as SVG.
 
+use cacsim_core::network::{Direction, Link, Topology};
+use cacsim_core::units::CellSize;
+
 use super::canvas::Canvas;
 use super::capacities::Capacities;
 use super::labels::{Label, Room};
@@ -7,8 +10,6 @@ use super::link_geometry::{Coordinates, Lanes, LinkGeometry, along, right};
 use super::shading::Shading;
 use crate::report::plot::Style;
 use crate::report::plot::svg::{INK, Svg, escape, shorten, text_width};
-use cacsim_core::network::{Direction, Link, Topology};
-use cacsim_core::units::CellSize;
 
 /// More VPs than this have no colours of their own, and are summed up on their links.
 const MOST_VPS: usize = 8;

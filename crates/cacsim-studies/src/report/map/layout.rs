@@ -1,11 +1,10 @@
 //! Where to draw each node: by its coordinates, or else so that distances on the page follow those in hops.
 
+use cacsim_core::network::{Node, Position, Topology};
+use cacsim_core::numeric::Seed;
 use petgraph::graph::UnGraph;
 use rand::RngExt;
 use rand::seq::SliceRandom;
-
-use cacsim_core::network::{Node, Position, Topology};
-use cacsim_core::numeric::Seed;
 
 /// Each node is placed against its neighbours and at most so many others.
 const PIVOTS: usize = 60;

@@ -4,14 +4,13 @@ mod network;
 mod scene;
 
 use askama::Template;
-
+use cacsim_core::error::{Error, Result};
 pub use network::NetworkView;
 pub use scene::SceneWriter;
 
 use super::plot::{Figure, Style};
 use super::{Report, TextTable};
 use crate::input::{Manifest, Sweep, write_yaml};
-use cacsim_core::error::{Error, Result};
 
 /// A longer experiment is left to `run.json`.
 const LONGEST_EXPERIMENT: usize = 100_000;

@@ -1,5 +1,7 @@
 //! The map and the replay, as data for the page's scripts. `common.js` has the types.
 
+use cacsim_core::sim::Policy;
+use cacsim_core::units::show::{brief, percent};
 use serde_json::{Value, json};
 
 use super::scene::SceneWriter;
@@ -9,8 +11,6 @@ use crate::report::plot::Style;
 use crate::report::{DecisionText, TextTable};
 use crate::study::blocking::replay::{PolicyReplay, Scene};
 use crate::study::blocking::{Blocking, BlockingResult};
-use cacsim_core::sim::Policy;
-use cacsim_core::units::show::{brief, percent};
 
 /// Past so many hops times points, the map offers only one load.
 const MOST_LOADS: usize = 100_000;

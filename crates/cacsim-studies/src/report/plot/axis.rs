@@ -1,8 +1,7 @@
 //! Axes: their range, their ticks, and where a value falls.
 
-use serde::{Deserialize, Serialize};
-
 use cacsim_core::units::show::{brief, exact, rounded};
+use serde::{Deserialize, Serialize};
 
 /// A logarithmic axis shows no more, so that one tiny value cannot flatten the rest.
 const MOST_DECADES: f64 = 16.0;

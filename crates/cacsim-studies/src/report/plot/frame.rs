@@ -1,11 +1,12 @@
 //! One panel: its axes, and its series as curves or bars.
 
+use cacsim_core::units::show::brief;
+
 use super::axis::{Axis, Ruler, Scale, Tick};
 use super::style::{Look, Style, TEXT, tint};
 use super::svg::{INK, Svg, escape, shorten, text_width};
 use super::{Panel, Series};
 use crate::input::Medium;
-use cacsim_core::units::show::brief;
 
 const MIDDLE: &str = r#"text-anchor="middle""#;
 /// A longer series marks only about so many of its points.

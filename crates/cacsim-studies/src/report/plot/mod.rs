@@ -7,11 +7,9 @@ mod style;
 pub mod svg;
 
 pub use axis::{Axis, Scale};
-pub use style::{Look, Style};
-
-use serde::{Deserialize, Serialize};
-
 use cacsim_core::stats::Interval;
+use serde::{Deserialize, Serialize};
+pub use style::{Look, Style};
 
 /// More would be too small to read.
 pub const MOST_PANELS: usize = 12;
@@ -53,9 +51,8 @@ pub struct Series {
 
 /// As x, y and the interval's ends, which JSON holds as null where there are none.
 mod saved_points {
-    use serde::{Deserialize, Deserializer, Serializer};
-
     use cacsim_core::stats::Interval;
+    use serde::{Deserialize, Deserializer, Serializer};
 
     pub fn serialize<S: Serializer>(points: &[(f64, Interval)], serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(points.iter().map(|&(x, y)| [x, y.value, y.low, y.high]))

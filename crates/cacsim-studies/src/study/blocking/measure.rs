@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use cacsim_core::audit::{Auditor, Truth};
+use cacsim_core::routing::{RecordedChoices, RoutingKind};
+use cacsim_core::sim::{Policy, Replication, Scenario};
+
 use super::observers::{LinkObserver, Timeline};
 use super::point::{Point, Record};
 use crate::study::runner::Meter;
 use crate::study::{Halt, Runner};
-use cacsim_core::audit::{Auditor, Truth};
-use cacsim_core::routing::{RecordedChoices, RoutingKind};
-use cacsim_core::sim::{Policy, Replication, Scenario};
 
 #[derive(Clone, Copy)]
 pub struct RunPlan {

@@ -1,11 +1,11 @@
 //! Observers of the load on each link, and of the run's course in time.
 
-use serde::{Deserialize, Serialize};
-
-use crate::study::runner::Meter;
 use cacsim_core::admission::{AdmissionState, LossScope, Setup};
 use cacsim_core::sim::{Decision, Observer, Sample};
 use cacsim_core::stats::Tally;
+use serde::{Deserialize, Serialize};
+
+use crate::study::runner::Meter;
 
 /// It divides the number of samples, so that every bin gets as many.
 pub const TIMELINE_BINS: usize = 100;

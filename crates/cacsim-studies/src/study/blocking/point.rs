@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::demands::DemandBlocking;
-use super::episodes::{self, Episodes};
-use super::observers::{Bin, LinkMeans};
 use cacsim_core::admission::Setup;
 use cacsim_core::audit::{ClassAudit, ClassRecord, Truth};
 use cacsim_core::ids::{ChannelId, ClassId, DemandId};
 use cacsim_core::routing::RecordedChoices;
 use cacsim_core::sim::{Policy, ReplicationCounts, Scenario};
 use cacsim_core::stats::{Confidence, Interval, Ratio, Tally};
+use serde::{Deserialize, Serialize};
+
+use super::demands::DemandBlocking;
+use super::episodes::{self, Episodes};
+use super::observers::{Bin, LinkMeans};
 
 /// All that is kept of one replication.
 #[derive(Deserialize, Serialize)]

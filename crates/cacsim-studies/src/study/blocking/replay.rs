@@ -1,5 +1,8 @@
 //! The same few hundred calls under every policy, from a stretch where some are refused.
 
+use cacsim_core::admission::{AdmissionState, Setup};
+use cacsim_core::ids::ChannelId;
+use cacsim_core::sim::Decision;
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
@@ -7,9 +10,6 @@ use super::point::Point;
 use super::slice::Slice;
 use super::study::Blocking;
 use crate::study::decision_record::{DecisionRecord, watch};
-use cacsim_core::admission::{AdmissionState, Setup};
-use cacsim_core::ids::ChannelId;
-use cacsim_core::sim::Decision;
 
 const CALLS: u64 = 300;
 /// The replay starts this many calls before the first refusal, if one comes soon enough.

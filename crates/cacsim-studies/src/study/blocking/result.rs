@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use cacsim_core::audit::{ClassAudit, Truth};
+use cacsim_core::sim::Policy;
+use cacsim_core::theory::{Solution, Theory};
 use rayon::prelude::*;
 
 use super::measure::{PointSetting, measure};
@@ -10,9 +13,6 @@ use super::replay::{self, Replay};
 use super::study::Blocking;
 use super::warnings;
 use crate::study::{Halt, Runner};
-use cacsim_core::audit::{ClassAudit, Truth};
-use cacsim_core::sim::Policy;
-use cacsim_core::theory::{Solution, Theory};
 
 /// Each list holds load after load within policy after policy.
 pub struct BlockingResult {

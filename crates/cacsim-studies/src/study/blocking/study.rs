@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use cacsim_core::sim::{Policy, Replication, Scenario};
+
 use super::measure::RunPlan;
 use crate::study::{PolicyChoice, Size};
-use cacsim_core::sim::{Policy, Replication, Scenario};
 
 pub struct Blocking {
     pub scenario: Arc<Scenario>,

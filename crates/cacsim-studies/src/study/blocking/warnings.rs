@@ -1,8 +1,9 @@
 //! Reasons to distrust a result, each with its remedy.
 
-use super::{Blocking, Point};
 use cacsim_core::stats::{mean_and_error, t_quantile};
 use cacsim_core::units::show::{brief, percent, some_of};
+
+use super::{Blocking, Point};
 
 /// Episodes of blocking, or failures. So many give a value to about a quarter of itself.
 const ENOUGH: f64 = 100.0;

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::question::{Dimension, SearchAnswer};
-use crate::study::blocking::{PointSetting, measure};
-use crate::study::{Halt, Runner};
 use cacsim_core::numeric::last_true;
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::percent;
+
+use super::question::{Dimension, SearchAnswer};
+use crate::study::blocking::{PointSetting, measure};
+use crate::study::{Halt, Runner};
 
 /// The search ends at this many times the capacity that all the calls' peaks would take on one link.
 const HEADROOM: f64 = 100.0;

@@ -1,14 +1,15 @@
 //! Divides the links' capacity among VPs. The guide says what each VP would lose at each size, and a packing shares the
 //! capacity out. Where VPs affect each other, that is repeated ever nearer to the best division so far.
 
-use super::goal::{predicted, slopes};
-use super::packing::{Item, pack};
-use super::question::Dimension;
-use crate::study::PolicyChoice;
 use cacsim_core::network::{Carrier, Over, Overlay, Topology};
 use cacsim_core::theory::{ReducedLoad, Theory};
 use cacsim_core::units::Rate;
 use cacsim_core::units::show::rounded;
+
+use super::goal::{predicted, slopes};
+use super::packing::{Item, pack};
+use super::question::Dimension;
+use crate::study::PolicyChoice;
 
 /// A VP has at most so many sizes to choose from in one round.
 const MOST_RUNGS: f64 = 500.0;

@@ -1,12 +1,12 @@
 //! The groups of calls whose blocking must each meet the target: all calls, and perhaps each class or each pair.
 
-use indexmap::IndexMap;
-
-use crate::study::blocking::Point;
 use cacsim_core::ids::DemandId;
 use cacsim_core::sim::Scenario;
 use cacsim_core::stats::Interval;
 use cacsim_core::theory::ReducedLoad;
+use indexmap::IndexMap;
+
+use crate::study::blocking::Point;
 
 /// Its demands, each with its share of the group's calls.
 pub type DemandGroup = Vec<(DemandId, f64)>;

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use cacsim_core::network::{Direction, Link, Over, Overlay, PathRule, Routes, Topology, VirtualPath};
+use cacsim_core::units::Rate;
 use rayon::prelude::*;
 
 use super::division::{Division, Way, divide, pool};
 use super::question::Dimension;
 use super::thinning::{CandidatePath, Load, Mesh};
 use crate::study::PolicyChoice;
-use cacsim_core::network::{Direction, Link, Over, Overlay, PathRule, Routes, Topology, VirtualPath};
-use cacsim_core::units::Rate;
 
 /// The routes that a VP may choose from.
 const WAYS: usize = 5;

@@ -1,11 +1,6 @@
 //! The least capacity to add, link by link. The guide proposes, simulation corrects the guide, and calls that the search
 //! has not seen confirm the plan.
 
-use super::goal::{self, DemandGroup};
-use super::question::Dimension;
-use super::upgrade::{Increments, Upgradable, Upgrade};
-use crate::study::blocking::{Point, PointSetting, RunPlan, measure};
-use crate::study::{Halt, Runner};
 use cacsim_core::error::Error;
 use cacsim_core::ids::DemandId;
 use cacsim_core::network::{Carrier, Topology};
@@ -14,6 +9,12 @@ use cacsim_core::stats::{Interval, t_quantile};
 use cacsim_core::theory::ReducedLoad;
 use cacsim_core::units::Rate;
 use cacsim_core::units::show::{percent, rounded};
+
+use super::goal::{self, DemandGroup};
+use super::question::Dimension;
+use super::upgrade::{Increments, Upgradable, Upgrade};
+use crate::study::blocking::{Point, PointSetting, RunPlan, measure};
+use crate::study::{Halt, Runner};
 
 const CORRECTIONS: usize = 5;
 const CONFIRMATIONS: u64 = 10;

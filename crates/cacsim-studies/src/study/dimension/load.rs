@@ -1,12 +1,13 @@
 //! The highest load that meets a blocking target: short runs find the place, and full ones on both sides measure it.
 
-use super::question::{Dimension, SearchAnswer};
-use crate::study::blocking::{PointSetting, measure};
-use crate::study::{Halt, Runner};
 use cacsim_core::limits;
 use cacsim_core::numeric::root;
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, percent};
+
+use super::question::{Dimension, SearchAnswer};
+use crate::study::blocking::{PointSetting, measure};
+use crate::study::{Halt, Runner};
 
 const LEAST_LOAD: f64 = 1e-3;
 /// The ratio of loads at which the short runs stop.

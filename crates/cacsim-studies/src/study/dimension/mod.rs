@@ -11,14 +11,14 @@ mod question;
 mod thinning;
 mod upgrade;
 
+use cacsim_core::error::Error;
+use cacsim_core::network::{Over, Topology};
+use cacsim_core::stats::Interval;
 pub use links::{Outcome, Plan};
 pub use question::{Dimension, Find, SearchAnswer};
 
 use super::blocking::{PointSetting, measure};
 use super::{Halt, PolicyChoice, Runner};
-use cacsim_core::error::Error;
-use cacsim_core::network::{Over, Topology};
-use cacsim_core::stats::Interval;
 
 pub enum DimensionResult {
     Answers(Vec<SearchAnswer>),

@@ -225,8 +225,9 @@ impl<'a> PartialPacking<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use cacsim_core::numeric::erlang_b;
+
+    use super::*;
 
     #[test]
     fn a_line_of_two_pools_is_packed_as_well_as_by_trying_everything() {

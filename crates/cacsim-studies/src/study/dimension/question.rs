@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::goal::{self, DemandGroup};
-use crate::study::blocking::{Blocking, Point};
-use crate::study::{PolicyChoice, PolicyMaker};
 use cacsim_core::network::Topology;
 use cacsim_core::oracle::Oracles;
 use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::stats::Interval;
 use cacsim_core::theory::Theory;
+
+use super::goal::{self, DemandGroup};
+use crate::study::blocking::{Blocking, Point};
+use crate::study::{PolicyChoice, PolicyMaker};
 
 /// What a `dimension` study looks for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]

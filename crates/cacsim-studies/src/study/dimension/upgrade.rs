@@ -3,9 +3,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::goal::{DemandGroup, predicted, slopes};
 use cacsim_core::sim::Scenario;
 use cacsim_core::theory::ReducedLoad;
+
+use super::goal::{DemandGroup, predicted, slopes};
 
 const MOST_SOLUTIONS: usize = 400;
 const MOST_SUMS: usize = 100_000;
