@@ -43,7 +43,7 @@ pub(super) struct CarriedCalls<'a> {
 
 impl<'a> CarriedCalls<'a> {
     #[inline]
-    fn channels(&self, id: GroupId) -> &'a [ChannelId] {
+    pub fn channels(&self, id: GroupId) -> &'a [ChannelId] {
         self.routes.channels(self.groups[id].path)
     }
 
@@ -71,8 +71,6 @@ pub(super) struct Allowances {
     most_listed: usize,
     /// Since the lists were made.
     searches: usize,
-    /// Kept between searches for its memory.
-    others: Vec<ChannelId>,
     /// Infinite where a bound is not one class's own loss.
     clearly: f64,
 }
@@ -100,7 +98,6 @@ impl Allowances {
             listed: 0,
             most_listed: channels,
             searches: 0,
-            others: Vec::new(),
             clearly: if setup.scopes.len() > 1 { f64::INFINITY } else { CLEARLY },
         };
         setup.channels().for_each(|channel| allowances.tell_limit(channel, mixes));
@@ -157,7 +154,7 @@ impl Allowances {
         {
             let budget = self.budgets[carried.groups[group].class];
             let found = if hops as usize > OTHERS + 1 {
-                self.take_from_long(group, channel, needed, budget, carried)
+                self.take_from_long(carried.channels(group), channel, needed, budget, carried.mixes)
             } else if hops <= 3 {
                 self.take_from(&others[..2], hops, needed, budget, carried.mixes)
             } else {
@@ -233,24 +230,34 @@ impl Allowances {
         Ok(higher(budget - self.sum(others), needed))
     }
 
+    /// The same for a path of any length, if the channel needs more than the others leave it. On a long path, few
+    /// channels are near their limit. Those get most of the slack, since F moves by factors.
     #[inline(never)]
     fn take_from_long(
         &mut self,
-        id: GroupId,
+        path: &[ChannelId],
         channel: ChannelId,
         needed: f64,
         budget: f64,
-        carried: &mut CarriedCalls,
+        mixes: &mut Mixes,
     ) -> Result<f64, f64> {
-        let mut others = std::mem::take(&mut self.others);
-        others.clear();
-        others.extend(carried.channels(id).iter().filter(|&&other| other != channel));
-        let found = match budget - self.sum(&others) {
-            spare if spare >= needed => Ok(spare),
-            _ => self.take_from(&others, others.len() as u32 + 1, needed, budget, carried.mixes),
-        };
-        self.others = others;
-        found
+        let spare = |amounts: &[f64]| budget - sum_but(path, channel, |other| amounts[other]);
+        if let spare = spare(&self.amounts)
+            && spare >= needed
+        {
+            return Ok(spare);
+        }
+        let total = needed + sum_but(path, channel, |other| mixes.bound(other));
+        if total > budget {
+            return Err(total);
+        }
+        let half = (budget - total) / 2.0;
+        let (share, factor) = (half / path.len() as f64, 1.0 + half / higher(total, f64::MIN_POSITIVE));
+        for &other in path.iter().filter(|&&other| other != channel) {
+            self.amounts[other] = lower(self.amounts[other], mixes.bound(other) * factor + share);
+            mixes.lower_limit(other, self.amounts[other]);
+        }
+        Ok(higher(spare(&self.amounts), needed))
     }
 
     #[cold]
@@ -332,6 +339,12 @@ impl Allowances {
         }
         self.most_listed = 2 * self.listed + self.lists.len() + 16;
     }
+}
+
+/// Over all but one of a path's channels.
+#[inline(always)]
+fn sum_but(path: &[ChannelId], channel: ChannelId, value: impl Fn(ChannelId) -> f64) -> f64 {
+    path.iter().filter(|&&other| other != channel).map(|&other| value(other)).sum()
 }
 
 /// `f64::min` and `max` spend several instructions on NaN, which cannot occur here.

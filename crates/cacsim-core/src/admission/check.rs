@@ -149,29 +149,28 @@ impl AdmissionState {
             Breach::Other(group) => &self.groups[group],
         };
         let (_, (_, worst)) = self.sum_and_worst(trial);
-        if self.routes.channels(broken.path).contains(&worst) { worst } else { self.hops_at_fault(trial, breach)[0].0 }
+        let is_on_path = self.routes.channels(broken.path).contains(&worst);
+        if is_on_path { worst } else { self.hops_at_fault(trial, breach, 1)[0].0 }
     }
 
-    /// The hops that lie in a sum that failed, each with its F′, the largest first. They do not depend on which of the
-    /// broken groups the check met first.
+    /// Up to `most` of the hops that lie in a sum that failed, each with its F′, the largest first. They do not depend on
+    /// which of the broken groups the check met first.
     #[inline(never)]
-    pub(super) fn hops_at_fault(&mut self, trial: Trial, breach: Breach) -> Vec<(ChannelId, f64)> {
+    pub(super) fn hops_at_fault(&mut self, trial: Trial, breach: Breach, most: usize) -> Vec<(ChannelId, f64)> {
         let work = |state: &mut Self| {
             let loss = |hop| (hop, state.mixes.loss(hop, state.setup.scope_of(trial.class)));
             let mut hops: Vec<(ChannelId, f64)> = state.setup.channels_of(trial.path, trial.class).map(loss).collect();
-            if let Breach::Other(_) = breach {
-                let (allowances, carried) = state.parts();
-                let are_listed = hops.iter().all(|&(hop, _)| allowances.lists_all_for(carried.mixes.bound(hop)));
-                let crosses = |id, hop| {
-                    carried.groups[id].calls > 0 && carried.routes.channels(carried.groups[id].path).contains(&hop)
-                };
-                hops.retain(|&(hop, _)| {
-                    allowances.crossing(hop).any(|id| carried.is_broken(id))
-                        || !are_listed && carried.groups.ids().any(|id| crosses(id, hop) && carried.is_broken(id))
-                });
-            }
             hops.sort_by(|a, b| b.1.total_cmp(&a.1));
-            hops
+            let (allowances, carried) = state.parts();
+            let are_listed = hops.iter().all(|&(hop, _)| allowances.lists_all_for(carried.mixes.bound(hop)));
+            let crosses = |id, hop| carried.groups[id].calls > 0 && carried.channels(id).contains(&hop);
+            let is_at_fault = |&(hop, _): &(ChannelId, f64)| {
+                let Breach::Other(broken) = breach else { return true };
+                crosses(broken, hop)
+                    || allowances.crossing(hop).any(|id| carried.is_broken(id))
+                    || !are_listed && carried.groups.ids().any(|id| crosses(id, hop) && carried.is_broken(id))
+            };
+            hops.into_iter().filter(is_at_fault).take(most).collect()
         };
         if trial.calls > 0 { self.on_trial(trial, work) } else { work(self) }
     }

@@ -43,7 +43,7 @@ pub struct CallGroup {
     /// Whether it stays guarded without calls.
     pub(super) stays_guarded: bool,
     /// Whether the shortcut can reach all that a call changes, and whether it may now.
-    is_short: bool,
+    pub(super) is_short: bool,
     pub has_shortcut: bool,
     /// Whether the same holds of all the demand's further candidates, and they are linked.
     pub has_short_alternates: bool,

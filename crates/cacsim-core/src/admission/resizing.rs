@@ -43,7 +43,7 @@ impl AdmissionState {
             let hops = match self.check(trial) {
                 Ok(sum) => return (Some(sum), grown),
                 Err(Breach::Down(_)) => return (None, grown),
-                Err(breach) => self.hops_at_fault(trial, breach),
+                Err(breach) => self.hops_at_fault(trial, breach, usize::MAX),
             };
             // Past a hop that cannot grow and breaks the guarantee alone, no other's growth can help.
             let hopeful = hops.into_iter().scan(true, |is_hopeful, (channel, loss)| {

@@ -58,10 +58,10 @@ impl AdmissionState {
         known.unwrap_or_else(|| self.groups.insert(path, class, &self.mixes, self.is_simple[class]))
     }
 
-    /// Keeps a group guarded while it has no calls, as befits a first choice.
+    /// Keeps a group guarded while it has no calls, as befits a first choice that the shortcut can take.
     pub fn keep_guarded(&mut self, id: GroupId) {
         let group = &mut self.groups[id];
-        group.stays_guarded = true;
+        group.stays_guarded |= group.is_short;
         group.set_guarded(group.is_guarded || !self.allowances.is_end_to_end);
     }
 
