@@ -61,8 +61,12 @@ fn export(svg: &str, format: Format) -> Result<Vec<u8>> {
         Format::Pdf => {
             let page = svg2pdf::PageOptions { dpi: 96.0 };
             // svg2pdf writes several fonts in a random order, and a run's files must repeat to the byte.
-            svg2pdf::to_pdf(&parse(&svg.replace(r#"font-weight="bold""#, ""))?, Default::default(), page)
-                .map_err(|cause| failure(&cause))
+            let tree = parse(&svg.replace(r#"font-weight="bold""#, ""))?;
+            let convert = |embed_text| {
+                svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions { embed_text, ..Default::default() }, page)
+            };
+            // Where a fallback font cannot be embedded, the text is drawn as outlines.
+            convert(true).or_else(|_| convert(false)).map_err(|cause| failure(&cause))
         }
     }
 }
@@ -76,7 +80,8 @@ pub fn png(svg: &str) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fastest);
+    encoder.set_compression(png::Compression::Fast);
+    encoder.set_filter(png::FilterType::Paeth);
     encoder
         .write_header()
         .and_then(|mut writer| writer.write_image_data(pixels.data()))

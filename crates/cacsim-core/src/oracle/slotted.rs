@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use nalgebra::Complex;
+use num_complex::Complex;
 
 use super::traits::Built;
 use super::{Buffer, LossOracle, Mix, Oracle};
