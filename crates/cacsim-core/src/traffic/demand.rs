@@ -1,6 +1,6 @@
 //! Who calls whom, and how much.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Class;
@@ -39,17 +39,26 @@ pub struct Demands {
 impl Demands {
     /// From (origin, destination, class, weight). Repeats are added together. `None` if nothing is offered.
     pub fn new(entries: impl IntoIterator<Item = (u32, u32, ClassId, f64)>, classes: &[Class]) -> Option<Self> {
-        let mut pairs = IndexSet::<_, FxBuildHasher>::default();
-        let mut weights = IndexMap::<_, f64, FxBuildHasher>::default();
+        // Each pair's demands are chained, latest first. A map of all demands would take more memory than they do.
+        let mut latest = IndexMap::<_, Option<DemandId>, FxBuildHasher>::default();
+        let (mut list, mut earlier) = (Vec::<Demand>::new(), Vec::new());
         for (from, to, class, weight) in entries.into_iter().filter(|entry| entry.3 > 0.0) {
-            *weights.entry((pairs.insert_full((from, to)).0 as u32, class)).or_default() += weight;
+            let entry = latest.entry((from, to));
+            let (pair, last) = (entry.index() as u32, entry.or_default());
+            match std::iter::successors(*last, |&id| earlier[id]).find(|&id| list[id].class == class) {
+                Some(id) => list[id].share += weight,
+                None => {
+                    earlier.push(last.replace(DemandId::new(list.len())));
+                    list.push(Demand { pair, class, share: weight });
+                }
+            }
         }
-        let total = Some(weights.values().sum::<f64>()).filter(|total| total.is_normal())?;
-        let list: Vec<_> =
-            weights.into_iter().map(|((pair, class), w)| Demand { pair, class, share: w / total }).collect();
+        let pairs = latest.into_keys().collect();
+        drop(earlier);
+        let total = Some(list.iter().map(|demand| demand.share).sum::<f64>()).filter(|total| total.is_normal())?;
+        list.iter_mut().for_each(|demand| demand.share /= total);
         let rates: Vec<f64> = list.iter().map(|d| d.share / classes[d.class].holding.mean()).collect();
-        let (arrival_rate, arrivals) = (rates.iter().sum(), AliasTable::new(&rates));
-        Some(Self { pairs: pairs.into_iter().collect(), list, total, arrival_rate, arrivals })
+        Some(Self { pairs, list, total, arrival_rate: rates.iter().sum(), arrivals: AliasTable::new(&rates) })
     }
 
     /// The demand of a call, from a random word.
