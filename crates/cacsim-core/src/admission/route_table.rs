@@ -35,6 +35,7 @@ impl RouteTable {
                 entry.insert(routes.find(&overlay, &demands.pairs, rule, class.bidirectional, usable)?);
             }
         }
+        routes.share_beginnings();
         let of_class: Vec<_> = classes.iter().map(|class| &views[&view(class)]).collect();
         let candidates = demands.list.iter().map(|d| of_class[d.class][d.pair as usize]).collect();
         Ok(Self { overlay, routes: routes.into(), candidates })

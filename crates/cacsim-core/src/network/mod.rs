@@ -3,6 +3,7 @@
 mod all_paths;
 mod graph;
 mod overlay;
+mod packed_paths;
 mod routes;
 mod shortest_paths;
 mod topology;

@@ -1,12 +1,10 @@
 //! The candidate paths of every pair, found once and stored flat.
 
-use std::cmp::Reverse;
-
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::all_paths::AllPaths;
 use super::graph::Graph;
+use super::packed_paths::PackedPaths;
 use super::shortest_paths::ShortestPaths;
 use super::{Channel, Overlay};
 use crate::ids::{ChannelId, PathId};
@@ -67,33 +65,6 @@ pub struct Routes {
     reverses: Vec<PathId>,
 }
 
-/// Paths to one target. Most are the end of a longer one, and are stored as that.
-struct SharedEnds {
-    channels: Vec<ChannelId>,
-    /// For each pair, the start and the hops of each of its paths.
-    paths: Vec<Vec<(usize, usize)>>,
-}
-
-impl SharedEnds {
-    fn new(mut found: Vec<Vec<Vec<ChannelId>>>, max_hops: usize) -> Self {
-        found.iter_mut().for_each(|paths| paths.retain(|path| path.len() <= max_hops));
-        let mut paths: Vec<Vec<_>> =
-            found.iter().map(|paths| paths.iter().map(|path| (0, path.len())).collect()).collect();
-        let mut longest_first: Vec<_> = found.iter().flatten().zip(paths.iter_mut().flatten()).collect();
-        longest_first.sort_by_key(|(path, _)| Reverse(path.len()));
-        // From where an end starts and one channel more, to where that longer end starts.
-        let (mut longer, mut channels) = (FxHashMap::<(u32, ChannelId), u32>::default(), Vec::new());
-        for (path, (start, _)) in longest_first {
-            let (fresh, ends) = (channels.len(), path.iter().enumerate().rev());
-            *start = ends
-                .fold(u32::MAX, |end, (hop, &channel)| *longer.entry((end, channel)).or_insert((fresh + hop) as u32))
-                as usize;
-            channels.extend(path.iter().filter(|_| *start == fresh));
-        }
-        Self { channels, paths }
-    }
-}
-
 impl Routes {
     /// Finds the candidates of each pair over the `usable` channels, ordered by hops, length and order in the file.
     /// With `both_ways`, a channel needs a reverse, and each path's way back is stored too.
@@ -106,6 +77,7 @@ impl Routes {
         usable: impl Fn(&Channel) -> bool,
     ) -> Result<Vec<Candidates>, String> {
         limits::check("candidate paths", self.len() + pairs.len() * rule.count.unwrap_or(1), limits::PATHS)?;
+        self.paths.reserve(pairs.len() * rule.count.unwrap_or(1));
         let back = |channel: &Channel| channel.reverse.is_some_and(|back| usable(&overlay.channels[back]));
         let graph = Graph::new(overlay, |channel| usable(channel) && (!both_ways || back(channel)));
         let mut pairs_to = vec![Vec::new(); overlay.nodes];
@@ -114,28 +86,36 @@ impl Routes {
         let mut candidates = vec![Candidates::default(); pairs.len()];
         let groups: Vec<(usize, &Vec<usize>)> = pairs_to.iter().enumerate().filter(|(_, to)| !to.is_empty()).collect();
         let source = |&pair: &usize| pairs[pair].0 as usize;
+        // Gives the number of each pair's paths too.
+        let pack = |mut found: Vec<Vec<Vec<ChannelId>>>| {
+            found.iter_mut().for_each(|paths| paths.retain(|path| path.len() <= rule.max_hops));
+            let paths: Vec<&[ChannelId]> = found.iter().flatten().map(Vec::as_slice).collect();
+            (found.iter().map(Vec::len).collect(), PackedPaths::sharing_ends(&paths))
+        };
         for batch in groups.chunks(TARGETS_AT_ONCE) {
-            let found: Vec<SharedEnds> = match rule.count {
+            let found: Vec<(Vec<usize>, PackedPaths)> = match rule.count {
                 Some(k) => (batch.par_iter())
                     .map(|&(target, group)| {
                         let mut search = ShortestPaths::to(&graph, target);
-                        SharedEnds::new(group.iter().map(|pair| search.from(source(pair), k)).collect(), rule.max_hops)
+                        pack(group.iter().map(|pair| search.from(source(pair), k)).collect())
                     })
                     .collect(),
                 None => (batch.iter())
                     .map(|&(target, group)| {
                         let to_target = graph.costs_to(target);
                         let found = group.iter().map(|pair| all.between(source(pair), target, &to_target));
-                        Ok(SharedEnds::new(found.collect::<Result<_, String>>()?, rule.max_hops))
+                        Ok(pack(found.collect::<Result<_, String>>()?))
                     })
                     .collect::<Result<_, String>>()?,
             };
-            for (&(target, group), found) in batch.iter().zip(found) {
-                let offset = self.channels.len();
-                self.channels.extend(found.channels);
-                for (pair, paths) in group.iter().zip(found.paths) {
-                    candidates[*pair] = Candidates { first: self.len() as u32, count: paths.len() as u32 };
-                    paths.iter().for_each(|&(start, hops)| self.push(offset + start, hops, source(pair)));
+            for (&(target, group), (counts, packed)) in batch.iter().zip(found) {
+                let (offset, mut places) = (self.channels.len(), packed.places.into_iter());
+                self.channels.extend(packed.channels);
+                for (pair, count) in group.iter().zip(counts) {
+                    candidates[*pair] = Candidates { first: self.len() as u32, count: count as u32 };
+                    for (start, hops) in places.by_ref().take(count) {
+                        self.push(offset + start as usize, hops as usize, source(pair));
+                    }
                     if both_ways {
                         self.push_reverses(overlay, target, candidates[*pair]);
                     }
@@ -143,8 +123,22 @@ impl Routes {
             }
             limits::check("hops in all the candidate paths", self.channels.len(), 64 * limits::PATHS)?;
         }
-        self.channels.shrink_to_fit();
         Ok(candidates)
+    }
+
+    /// Once all are found: most of the paths that are stored whole are the beginning of one to a further target.
+    pub fn share_beginnings(&mut self) {
+        let end = |path: &Extent| path.start + u32::from(path.hops);
+        let mut bounds: Vec<u32> = self.paths.iter().map(end).chain([0]).collect();
+        bounds.par_sort_unstable();
+        bounds.dedup();
+        let whole: Vec<_> = bounds.windows(2).map(|ends| &self.channels[ends[0] as usize..ends[1] as usize]).collect();
+        let packed = PackedPaths::sharing_beginnings(&whole);
+        for path in &mut self.paths {
+            let (start, hops) = packed.places[bounds.partition_point(|&bound| bound < end(path)) - 1];
+            path.start = start + hops - u32::from(path.hops);
+        }
+        self.channels = packed.channels;
     }
 
     fn push(&mut self, start: usize, hops: usize, origin: usize) {
@@ -195,24 +189,5 @@ impl Routes {
             nodes.push(overlay.channels[channel].far_end(nodes[hop]));
         }
         nodes
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::RngExt;
-
-    use super::*;
-    use crate::numeric::Seed;
-
-    #[test]
-    fn paths_that_share_their_ends_read_back_whole() {
-        let mut rng = Seed(3).rng();
-        let mut path = |_| Vec::from_iter((0..rng.random_range(1..7)).map(|_| ChannelId::new(rng.random_range(0..3))));
-        let found: Vec<Vec<Vec<ChannelId>>> = (0..200).map(|_| (0..3).map(&mut path).collect()).collect();
-        let shared = SharedEnds::new(found.clone(), 6);
-        let read = |&(start, hops): &(usize, usize)| shared.channels[start..start + hops].to_vec();
-        assert_eq!(Vec::from_iter(shared.paths.iter().map(|paths| Vec::from_iter(paths.iter().map(read)))), found);
-        assert!(2 * shared.channels.len() < found.iter().flatten().map(Vec::len).sum());
     }
 }
