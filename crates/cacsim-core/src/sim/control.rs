@@ -16,6 +16,9 @@ use crate::stats::Tally;
 /// A demand with more alternates gets a group for each only when a call tries it.
 const MOST_LINKED: usize = 16;
 
+/// Among more demands than this, one's next call comes so much later that its group is not worth remembering.
+const MOST_REMEMBERED: usize = 1 << 18;
+
 /// Who chooses a call's path.
 #[derive(Clone, Copy)]
 pub enum Chooser {
@@ -97,12 +100,13 @@ macro_rules! request {
 
 impl CallControl {
     pub(super) fn new(scenario: &Arc<Scenario>, policy: &Arc<Policy>, router: Router, seed: Seed) -> Self {
-        let channels = policy.setup.channels().len();
+        let (channels, demands) = (policy.setup.channels().len(), scenario.demands.list.len());
+        let remembers = matches!(router, Router::Myopic) && demands <= MOST_REMEMBERED;
         Self {
             scenario: scenario.clone(),
             policy: policy.clone(),
             admission: AdmissionState::new(&policy.setup, seed.named("sources")),
-            first_choices: vec![NO_GROUP; if let Router::Myopic = router { scenario.demands.list.len() } else { 0 }],
+            first_choices: vec![NO_GROUP; if remembers { demands } else { 0 }],
             with_first_choice: Vec::new(),
             router,
             rng: seed.named("routing").rng(),
@@ -134,7 +138,7 @@ impl CallControl {
 
     /// Whether no one reads the counts of calls while the loop runs, and they follow from the rates in use.
     pub(super) fn can_recount(&self) -> bool {
-        self.admission.has_fixed_rates() && self.scenario.classes.len() == 1 && matches!(self.router, Router::Myopic)
+        self.admission.has_fixed_rates() && self.scenario.classes.len() == 1 && !self.first_choices.is_empty()
     }
 
     pub(super) fn numbered(&mut self, group: GroupId, demand: DemandId) -> Call {
