@@ -29,7 +29,7 @@ impl Journal {
         while reader.read_until(b'\n', &mut line)? > 0 {
             end += line.len() as u64;
             if let Some((sum, record)) = str::from_utf8(&line).ok().and_then(|line| line.split_once(' '))
-                && sum == Self::checksum(record.trim_end())
+                && sum == Self::checksum(&[record.trim_end()])
                 && let Some((key, json)) = record.split_once(' ')
             {
                 saved.insert(key.into(), (end - json.len() as u64, json.len()));
@@ -44,9 +44,10 @@ impl Journal {
         Ok(Self { file: None, ..Self::new(path, File::open(path)?)? })
     }
 
-    /// Sixteen hexadecimal digits that stand for `text`.
-    fn checksum(text: &str) -> String {
-        Sha256::digest(text)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+    /// Sixteen hexadecimal digits that stand for a text, which is given in parts.
+    fn checksum(parts: &[&str]) -> String {
+        let digest = parts.iter().fold(Sha256::new(), Sha256::chain_update).finalize();
+        digest[..8].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     pub fn path(&self) -> &Path {
@@ -77,10 +78,11 @@ impl Journal {
     }
 
     fn save(&self, key: &str, json: &str) -> Result<()> {
-        let record = format!("{key} {json}");
         // The line break comes first, so that it also ends whatever a crash left.
-        let line = format!("\n{} {record}", Self::checksum(&record));
-        self.with_file(|mut file| file.seek(SeekFrom::End(0)).and_then(|_| file.write_all(line.as_bytes())))
+        let start = format!("\n{} {key} ", Self::checksum(&[key, " ", json]));
+        let write =
+            |mut file: &File| [start.as_str(), json].iter().try_for_each(|part| file.write_all(part.as_bytes()));
+        self.with_file(|mut file| file.seek(SeekFrom::End(0)).and_then(|_| write(file)))
             .map_err(|cause| Error::writing(&self.path, cause))
     }
 
@@ -99,7 +101,7 @@ impl Journal {
 
 /// The same for two runs only if their results are interchangeable.
 pub fn fingerprint(Manifest { program_version, build, experiment, inputs, .. }: &Manifest) -> String {
-    Journal::checksum(&serde_json::json!([program_version, build, experiment, inputs]).to_string())
+    Journal::checksum(&[&serde_json::json!([program_version, build, experiment, inputs]).to_string()])
 }
 
 /// All are searched for finished jobs, and new ones go into the first.

@@ -58,7 +58,7 @@ impl NetworkView {
             .zip(&study.policies)
             .map(|(found, policy)| take(study, policy, found, &mut writer))
             .collect();
-        let data = json!({
+        let mut data = json!({
             "colours": LOAD_COLOURS,
             "classes": study.scenario.classes.iter().map(|class| &class.name).collect::<Vec<_>>(),
             "policies": study.policies.iter().map(|policy| &policy.name).collect::<Vec<_>>(),
@@ -66,10 +66,12 @@ impl NetworkView {
             "featured": loads.iter().position(|&load| load == featured),
             "leader": leader,
             "refusals": (0..study.policies.len()).map(|policy| loads.iter().map(|&load| shades(policy, load)).collect()).collect::<Vec<Vec<_>>>(),
-            "takes": replays,
+            "takes": [],
             "replayed": brief(study.loads[found.replay.load]),
             "texts": writer.texts,
         });
+        // `json!` would copy them, and they are large.
+        data["takes"] = replays.into();
         let title = format!("{} at {} Erlang", study.policies[leader].name, brief(study.loads[featured]));
         let refusals = Shading::Refusals(refusals(leader, featured));
         Self {
@@ -89,10 +91,12 @@ fn hop_of_each_channel<'a>(study: &'a Blocking, policy: &'a Policy) -> impl Iter
 fn take(study: &Blocking, policy: &Policy, take: &PolicyReplay, writer: &mut SceneWriter) -> Value {
     let text = DecisionText { scenario: &study.scenario, policy };
     let scene = |scene: &Scene| writer.scene(&text, &scene.record, None, &scene.slices);
-    json!({
+    let mut data = json!({
         "hops": hop_of_each_channel(study, policy).collect::<Vec<_>>(),
         "slices": take.slices,
-        "scenes": take.scenes.iter().map(scene).collect::<Vec<_>>(),
+        "scenes": [],
         "changes": take.scenes.iter().map(|scene| &scene.changes).collect::<Vec<_>>(),
-    })
+    });
+    data["scenes"] = take.scenes.iter().map(scene).collect();
+    data
 }

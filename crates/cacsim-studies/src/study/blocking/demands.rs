@@ -23,6 +23,7 @@ impl DemandBlocking {
     /// Adds the counts of one replication.
     pub(super) fn absorb(&mut self, counts: &[(DemandId, Tally)]) {
         let known = self.ratios.len();
+        self.ratios.reserve_exact(counts.len());
         for &(demand, tally) in counts {
             match self.ratios[..known].binary_search_by_key(&demand, |entry| entry.0) {
                 Ok(place) => self.ratios[place].1.add(tally),
