@@ -82,13 +82,10 @@ pub fn read(draft: &mut Draft) -> Result<()> {
             node.get("graphics").into_iter().flat_map(TreeNode::entries).filter(|(key, _)| ["x", "y"].contains(key));
         draft.node(field(node, "id")?, &attributes(node.entries().chain(drawn)), &node.origin)?;
     }
+    let is_directed = text("directed") == Some("1");
     for edge in children(graph, "edge") {
-        draft.link(
-            [field(edge, "source")?, field(edge, "target")?],
-            text("directed") == Some("1"),
-            &attributes(edge.entries()),
-            &edge.origin,
-        )?;
+        let ends = [field(edge, "source")?, field(edge, "target")?];
+        draft.link(ends, is_directed, &attributes(edge.entries()), &edge.origin)?;
     }
     Ok(())
 }
