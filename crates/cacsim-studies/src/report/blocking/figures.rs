@@ -7,7 +7,7 @@ use cacsim_core::units::show::brief;
 use indexmap::IndexSet;
 
 use super::BlockingReport;
-use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
+use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series, drawn};
 use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
 
 const BARS: &str = "Whiskers are 95% intervals.";
@@ -238,7 +238,7 @@ impl<'a> BlockingReport<'a> {
             .map(|policy| {
                 let mut values = values(policy, self.point(policy, self.featured().0));
                 values.retain(|value| !value.1.is_nan());
-                values.sort_by(|a, b| b.1.total_cmp(&a.1));
+                values.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
                 values
             })
             .collect();
@@ -251,12 +251,8 @@ impl<'a> BlockingReport<'a> {
         let series = self.each_policy(|policy, label| {
             let place =
                 |rank, item| if is_named { names.get_index_of(&name(policy, item)).unwrap_or(0) } else { rank + 1 };
-            Series::plain(
-                label,
-                policy,
-                Look::Curve,
-                all[policy].iter().enumerate().map(|(rank, &(item, value))| (place(rank, item) as f64, value)),
-            )
+            let point = |rank: usize| (place(rank, all[policy][rank].0) as f64, all[policy][rank].1);
+            Series::plain(label, policy, Look::Curve, drawn(all[policy].len()).map(point))
         });
         let x = if is_named {
             Axis::new("", Scale::Names(names.iter().cloned().collect()))

@@ -66,14 +66,18 @@ mod saved_points {
     }
 }
 
+/// Which of so many points of a series are drawn.
+pub fn drawn(count: usize) -> impl Iterator<Item = usize> {
+    let step = count.saturating_sub(1).div_ceil(MOST_POINTS);
+    (0..count).filter(move |index| index.is_multiple_of(step) || index + 1 == count)
+}
+
 impl Figure {
     pub fn new(name: &str, title: impl Into<String>, note: &str, panels: impl IntoIterator<Item = Panel>) -> Self {
         let mut all = panels.into_iter();
         let mut panels: Vec<Panel> = all.by_ref().take(MOST_PANELS).collect();
         for series in panels.iter_mut().flat_map(|panel| &mut panel.series) {
-            let count = series.points.len();
-            let is_kept = |index: &usize| index.is_multiple_of(count.div_ceil(MOST_POINTS)) || index + 1 == count;
-            series.points = (0..count).filter(is_kept).map(|index| series.points[index]).collect();
+            series.points = drawn(series.points.len()).map(|index| series.points[index]).collect();
         }
         Self {
             name: name.into(),
