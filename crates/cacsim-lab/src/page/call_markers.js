@@ -44,5 +44,5 @@ function drawCallMarkers(picture, calls, isMarked) {
     }
   });
   picture.querySelector(".call-markers")?.remove();
-  picture.querySelector("[data-node]")?.before(draw("g", { class: "call-markers" }, ...call-markers));
+  picture.querySelector("[data-node]")?.before(draw("g", { class: "call-markers" }, ...markers));
 }
