@@ -16,7 +16,7 @@ use crate::report::table::Table;
 use crate::study::blocking::{DemandBlocking, Moment, Point, TIMELINE_BINS};
 
 /// So many demands are written at a time.
-const DEMANDS_AT_ONCE: usize = 1 << 15;
+const DEMANDS_AT_ONCE: usize = 1 << 12;
 
 /// A row about one policy at one load, and within that about `of`.
 #[derive(Clone, Copy)]

@@ -46,13 +46,10 @@ impl Blocking {
             let theory = Theory::of(scenario, policy);
             self.loads.iter().map(move |&load| theory.as_ref().map_err(String::clone)?.solve(load))
         };
-        let theory = self.policies.par_iter().flat_map_iter(solve).collect();
-        Ok(BlockingResult {
-            replay: Replay::record(self, &points, runner.case.unwrap_or(0) == 0),
-            warnings: warnings::of(self, &points),
-            points,
-            audits,
-            theory,
-        })
+        let (replay, theory) = rayon::join(
+            || Replay::record(self, &points, runner.case.unwrap_or(0) == 0),
+            || self.policies.par_iter().flat_map_iter(solve).collect(),
+        );
+        Ok(BlockingResult { warnings: warnings::of(self, &points), replay, points, audits, theory })
     }
 }
