@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use num_complex::Complex;
+use nalgebra::Complex;
 
 use super::traits::Built;
 use super::{Buffer, LossOracle, Mix, Oracle};
