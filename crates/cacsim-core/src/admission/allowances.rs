@@ -131,8 +131,7 @@ impl Allowances {
         channel: ChannelId,
         carried: &mut CarriedCalls,
     ) -> Result<(), GroupId> {
-        let Mixes { keys, limits, cache, .. } = &*carried.mixes;
-        if cache.levels().at_least(keys[channel]) < limits[channel] {
+        if carried.mixes.is_within(channel, carried.mixes.keys[channel]) {
             return Ok(());
         }
         self.search::<FINDS_BREACH>(channel, carried)

@@ -77,10 +77,18 @@ impl AdmissionState {
     #[inline(always)]
     pub(super) fn check(&mut self, trial: Trial) -> Result<f64, Breach> {
         let sum = self.check_own(trial)?;
-        if self.allowances.is_end_to_end {
+        if self.allowances.is_end_to_end && !self.is_within_allowances(trial) {
             self.on_trial(trial, |state| state.check_affected(trial)).map_err(Breach::Other)?;
         }
         Ok(sum)
+    }
+
+    /// If so, the second half would find nothing to look at.
+    #[inline(always)]
+    fn is_within_allowances(&self, Trial { path, class, calls }: Trial) -> bool {
+        let is_within =
+            |all: bool, &hop: &ChannelId| all & self.mixes.is_within(hop, self.mixes.key(hop, class, calls.into()));
+        !self.setup.classes[class].bidirectional && self.routes.channels(path).iter().fold(true, is_within)
     }
 
     /// The first half: the call's own guarantee.

@@ -140,7 +140,13 @@ impl Mixes {
     pub(super) fn count(&mut self, channel: ChannelId, class: ClassId, calls: i32) -> bool {
         let (place, key) = (self.place(channel, class), self.key(channel, class, calls.into()));
         (self.counts[place], self.keys[channel]) = (self.counts[place].wrapping_add_signed(calls), key);
-        self.is_fixed || self.cache.levels().at_least(key) < self.limits[channel]
+        self.is_fixed || self.is_within(channel, key)
+    }
+
+    /// Whether the F of this mix is cached, and within the channel's limit. It is not for fixed rates.
+    #[inline(always)]
+    pub(super) fn is_within(&self, channel: ChannelId, key: u64) -> bool {
+        self.cache.levels().at_least(key) < self.limits[channel]
     }
 
     /// The same for calls on trial, which no monitor is told of.
