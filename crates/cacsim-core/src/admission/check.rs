@@ -25,19 +25,42 @@ impl AdmissionState {
     /// hop to blame: of those in a sum that failed, the first with the largest F′.
     #[inline]
     pub fn admits(&mut self, trial: Trial) -> Result<f64, ChannelId> {
+        match self.screen(trial) {
+            Screened::Refused(blamed) => Err(blamed),
+            Screened::WithinLimits => self.own_sum_if_kept(trial).map_or_else(|| self.admits_in_full(trial), Ok),
+            Screened::Unsure => self.admits_in_full(trial),
+        }
+    }
+
+    #[inline(never)]
+    fn admits_in_full(&mut self, trial: Trial) -> Result<f64, ChannelId> {
         if self.setup.resizing.is_some() {
             return self.admits_with_growth(trial);
         }
         self.check(trial).map_err(|breach| self.blame(trial, breach))
     }
 
+    #[inline(always)]
+    fn screen(&self, Trial { path, class, calls }: Trial) -> Screened {
+        match self.failures == 0 && self.is_simple[class] {
+            true => self.mixes.screen(self.routes.channels(path), class, calls),
+            false => Screened::Unsure,
+        }
+    }
+
+    #[inline(always)]
+    fn own_sum_if_kept(&self, Trial { path, class, calls }: Trial) -> Option<f64> {
+        let scope = self.setup.scope_of(class);
+        let losses = self.routes.channels(path).iter().map(|&hop| self.mixes.estimate(hop, class, calls, scope));
+        Some(losses.fold(0.0, |sum, loss| sum + loss))
+            .filter(|&sum| !self.allowances.is_end_to_end || sum <= self.setup.limit(class))
+    }
+
     /// Adds a call to a group of a simple class if [`admits`](Self::admits) would say yes, and counts the answer there.
     #[inline(always)]
     pub fn try_add(&mut self, id: GroupId) -> Result<(), ChannelId> {
         let CallGroup { path, class, is_guarded, .. } = self.groups[id];
-        let screened =
-            if self.failures > 0 { Screened::Unsure } else { self.mixes.screen(self.routes.channels(path), class) };
-        let answer = match screened {
+        let answer = match self.screen(Trial::one(path, class)) {
             Screened::Refused(blamed) => Err(blamed),
             Screened::WithinLimits if is_guarded => {
                 self.count::<1>(id);
@@ -54,7 +77,7 @@ impl AdmissionState {
 
     #[inline(never)]
     fn check_and_add(&mut self, id: GroupId) -> Result<(), ChannelId> {
-        self.admits(Trial::one(self.groups[id].path, self.groups[id].class)).map(|_| self.add_to(id))
+        self.admits(Trial::one(self.groups[id].path, self.groups[id].class)).map(|_| _ = self.add_to(id))
     }
 
     /// Where the group is guarded, the call's own guarantee is one of those that the second half of the check keeps.
@@ -77,18 +100,10 @@ impl AdmissionState {
     #[inline(always)]
     pub(super) fn check(&mut self, trial: Trial) -> Result<f64, Breach> {
         let sum = self.check_own(trial)?;
-        if self.allowances.is_end_to_end && !self.is_within_allowances(trial) {
+        if self.allowances.is_end_to_end {
             self.on_trial(trial, |state| state.check_affected(trial)).map_err(Breach::Other)?;
         }
         Ok(sum)
-    }
-
-    /// If so, the second half would find nothing to look at.
-    #[inline(always)]
-    fn is_within_allowances(&self, Trial { path, class, calls }: Trial) -> bool {
-        let is_within =
-            |all: bool, &hop: &ChannelId| all & self.mixes.is_within(hop, self.mixes.key(hop, class, calls.into()));
-        !self.setup.classes[class].bidirectional && self.routes.channels(path).iter().fold(true, is_within)
     }
 
     /// The first half: the call's own guarantee.

@@ -22,7 +22,7 @@ const GROWN: u64 = 0xd1b5_4a32_d192_ed03;
 pub const SHORTCUT_CHANNELS: usize = 256;
 pub const SHORTCUT_COUNTS: usize = 4096;
 
-/// What the keys alone say of one more call on a path.
+/// What the keys alone say of more calls on a path.
 pub(super) enum Screened {
     WithinLimits,
     /// With the hop to blame.
@@ -158,13 +158,14 @@ impl Mixes {
         }
     }
 
-    /// For one more call of a simple class, while no link is down. It refuses only where one hop's F′ is above a
+    /// For more calls of a simple class, while no link is down. It refuses only where one hop's F′ is above a
     /// guarantee by itself, and is surely the largest.
     #[inline(always)]
-    pub(super) fn screen(&self, channels: &[ChannelId], class: ClassId) -> Screened {
-        let key = |channel| self.key(channel, class, 1);
+    pub(super) fn screen(&self, channels: &[ChannelId], class: ClassId, calls: u32) -> Screened {
+        let key = |channel| self.key(channel, class, calls.into());
         if self.is_fixed {
-            let full = channels.iter().find(|&&channel| key(channel) >= self.limits[channel]);
+            let rate = self.strides[class.index() % CLASSES].saturating_mul(calls.into());
+            let full = channels.iter().find(|&&hop| rate.saturating_add(self.keys[hop]) >= self.limits[hop]);
             return full.map_or(Screened::WithinLimits, |&full| Screened::Refused(full));
         }
         let (mut is_within, mut worst, mut highest, mut second) = (true, channels[0], 0, 0);

@@ -77,14 +77,16 @@ impl AdmissionState {
         id
     }
 
+    /// The same for a group, and in its one direction only.
     #[inline(never)]
-    pub(super) fn add_to(&mut self, id: GroupId) {
+    pub fn add_to(&mut self, id: GroupId) -> GroupId {
         self.change::<1>(id);
         let (allowances, mut carried) = self.parts();
         if !carried.groups[id].is_guarded {
             allowances.guard(id, &mut carried);
         }
         allowances.tidy(&mut carried);
+        id
     }
 
     /// Ends a call of a group.

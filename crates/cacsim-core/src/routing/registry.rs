@@ -9,11 +9,13 @@ use super::shadow_price::ShadowPrice;
 use super::sticky_random::StickyRandom;
 use crate::error::unknown;
 
-/// What theory, the shortcuts and the replay may take for granted of a policy.
+/// What theory, the shortcut and the replay may take for granted of a policy.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RoutingKind {
-    /// The shortcuts may then admit a call without asking it.
+    /// A call can then be decided without asking it.
     TakesFirstFeasible,
+    /// It takes the first candidate if that is feasible, and has its own order for the others.
+    RanksAlternates,
     /// It has its own order, and takes a pair's only path if that is feasible.
     Ranks,
     /// It may refuse a feasible call that is not worth its cost, which it learns from the rate of calls.
@@ -25,6 +27,11 @@ pub enum RoutingKind {
 impl RoutingKind {
     pub fn reads_clock(self) -> bool {
         matches!(self, Self::WeighsWorth | Self::Unknown)
+    }
+
+    /// Whether it only orders the candidates in a way of its own.
+    pub fn ranks(self) -> bool {
+        matches!(self, Self::RanksAlternates | Self::Ranks)
     }
 }
 
@@ -45,8 +52,8 @@ type Entry = (&'static str, &'static str, RoutingKind, fn() -> Router);
 const BUILT_IN: &[Entry] = &[
     ("myopic", "The first feasible candidate", RoutingKind::TakesFirstFeasible, || Router::Myopic),
     ("min-loss", "The feasible candidate with the least sum of F'", RoutingKind::Ranks, start::<MinLoss>),
-    ("least-loaded", "A shortest path, else the alternate with room for the most calls", RoutingKind::Ranks, start::<LeastLoaded>),
-    ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", RoutingKind::Ranks, start::<StickyRandom>),
+    ("least-loaded", "A shortest path, else the alternate with room for the most calls", RoutingKind::RanksAlternates, start::<LeastLoaded>),
+    ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", RoutingKind::RanksAlternates, start::<StickyRandom>),
     ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", RoutingKind::WeighsWorth, start::<ShadowPrice>),
 ];
 
@@ -88,6 +95,6 @@ impl Routing {
 
     /// Whether it takes the first feasible one of at most `candidates` paths, as theory supposes.
     pub fn takes_first_feasible(&self, candidates: usize) -> bool {
-        self.kind == RoutingKind::TakesFirstFeasible || self.kind == RoutingKind::Ranks && candidates <= 1
+        self.kind == RoutingKind::TakesFirstFeasible || self.kind.ranks() && candidates <= 1
     }
 }

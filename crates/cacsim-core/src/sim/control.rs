@@ -10,7 +10,7 @@ use super::scenario::{Policy, Scenario};
 use crate::admission::{AdmissionState, NO_GROUP, Shortcut};
 use crate::ids::{DemandId, GroupId, PathId};
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Myopic, Offer, Request, Router, RoutingPolicy, Tried};
+use crate::routing::{Myopic, Offer, Request, Router, RoutingKind, RoutingPolicy, Tried};
 use crate::stats::Tally;
 
 /// A demand with more alternates gets a group for each only when a call tries it.
@@ -36,7 +36,9 @@ pub struct CallControl {
     is_warming_up: bool,
     /// The calls that were decided, but for those rerouted.
     numbered: u64,
-    /// Under myopic routing: for each demand, the group of its first candidate, once a call has come.
+    /// So many of a call's first candidates are tried in order, without asking the routing policy.
+    in_order: usize,
+    /// For each demand, the group of its first candidate, once a call has come.
     first_choices: Vec<GroupId>,
     /// The demands that have one.
     with_first_choice: Vec<DemandId>,
@@ -52,7 +54,7 @@ pub struct CallControl {
     pub fallbacks: Vec<Tally>,
 }
 
-/// The myopic policy, as far as the shortcut can take it.
+/// Candidates in order, as far as the shortcut can take it.
 struct FirstFit<'a, const FIXED: bool, const COUNTS: bool> {
     shortcut: Shortcut<'a, FIXED, COUNTS>,
     first_choices: &'a [GroupId],
@@ -101,12 +103,18 @@ macro_rules! request {
 impl CallControl {
     pub(super) fn new(scenario: &Arc<Scenario>, policy: &Arc<Policy>, router: Router, seed: Seed) -> Self {
         let (channels, demands) = (policy.setup.channels().len(), scenario.demands.list.len());
-        let remembers = matches!(router, Router::Myopic) && demands <= MOST_REMEMBERED;
+        let in_order = match policy.routing.kind {
+            _ if demands > MOST_REMEMBERED => 0,
+            RoutingKind::TakesFirstFeasible if policy.reservation == 0 => usize::MAX,
+            RoutingKind::TakesFirstFeasible | RoutingKind::RanksAlternates => 1,
+            _ => 0,
+        };
         Self {
             scenario: scenario.clone(),
             policy: policy.clone(),
             admission: AdmissionState::new(&policy.setup, seed.named("sources")),
-            first_choices: vec![NO_GROUP; if remembers { demands } else { 0 }],
+            in_order,
+            first_choices: vec![NO_GROUP; if demands > MOST_REMEMBERED { 0 } else { demands }],
             with_first_choice: Vec::new(),
             router,
             rng: seed.named("routing").rng(),
@@ -128,7 +136,7 @@ impl CallControl {
     #[inline(always)]
     pub(super) fn shortcut<const FIXED: bool, const COUNTS: bool>(&mut self, pauses: bool) -> impl CallHandler {
         FirstFit::<FIXED, COUNTS> {
-            first_choices: if pauses { &[] } else { &self.first_choices },
+            first_choices: if pauses || self.in_order == 0 { &[] } else { &self.first_choices },
             // A link that is down takes the blame before one that is full.
             tries: if self.admission.failures > 0 { &mut [] } else { &mut self.tries },
             shortcut: self.admission.shortcut(),
@@ -138,7 +146,7 @@ impl CallControl {
 
     /// Whether no one reads the counts of calls while the loop runs, and they follow from the rates in use.
     pub(super) fn can_recount(&self) -> bool {
-        self.admission.has_fixed_rates() && self.scenario.classes.len() == 1 && !self.first_choices.is_empty()
+        self.admission.has_fixed_rates() && self.scenario.classes.len() == 1 && self.in_order == usize::MAX
     }
 
     pub(super) fn numbered(&mut self, group: GroupId, demand: DemandId) -> Call {
@@ -146,17 +154,14 @@ impl CallControl {
         Call { group, demand, number: self.numbered }
     }
 
-    /// The myopic policy without a request, for a simple class. `None` leaves the call to the policy itself.
+    /// Tries candidates in order without a request, for a simple class. `None` leaves the call to the policy itself.
     #[inline(always)]
     pub(super) fn first_fit(&mut self, demand: DemandId) -> Option<GroupId> {
-        let mut group = match *self.first_choices.get(demand.index())? {
-            NO_GROUP => self.link_first_choice(demand)?,
-            first => first,
-        };
+        let mut group = (self.in_order > 0).then(|| self.first_choice(demand))??;
         let mut left = self.admission.setup.table.candidates[demand].len();
         while let Err(blamed) = self.admission.try_add(group) {
             left -= 1;
-            if left > 0 && self.policy.reservation > 0 {
+            if left > 0 && self.in_order == 1 {
                 self.admission.groups[group].refused -= 1;
                 return None;
             }
@@ -171,6 +176,15 @@ impl CallControl {
         Some(group)
     }
 
+    /// It stays guarded, so that its calls can end by the shortcut under any policy.
+    #[inline(always)]
+    fn first_choice(&mut self, demand: DemandId) -> Option<GroupId> {
+        match *self.first_choices.get(demand.index())? {
+            NO_GROUP => self.link_first_choice(demand),
+            first => Some(first),
+        }
+    }
+
     #[cold]
     fn link_first_choice(&mut self, demand: DemandId) -> Option<GroupId> {
         let class = Some(self.scenario.demands.list[demand].class).filter(|&class| self.admission.is_simple[class])?;
@@ -181,7 +195,7 @@ impl CallControl {
         self.first_choices[demand] = group;
         self.with_first_choice.push(demand);
         let alternates = self.admission.setup.table.candidates[demand].len() - 1;
-        if self.admission.has_fixed_rates() && self.policy.reservation == 0 && alternates <= MOST_LINKED {
+        if self.admission.has_fixed_rates() && self.in_order == usize::MAX && alternates <= MOST_LINKED {
             let (mut last, mut are_short) = (group, self.admission.groups[group].has_shortcut);
             for _ in 0..alternates {
                 last = self.link_next(last);
@@ -266,7 +280,10 @@ impl CallControl {
             self.admission.grow_for(path, class);
         }
         observer.into_iter().for_each(|observer| observer.decided(&decision, &self.admission));
-        path.map_or(NO_GROUP, |path| self.admission.add(path, class))
+        match choice.filter(|&choice| choice == 0).and_then(|_| self.first_choice(offer.demand)) {
+            Some(first) => self.admission.add_to(first),
+            None => path.map_or(NO_GROUP, |path| self.admission.add(path, class)),
+        }
     }
 
     /// Counts each hop of each path tried once, however often the policy asked about it.

@@ -110,7 +110,7 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
         policy.reservation > 0 && last_paths().any(|(last, paths)| table.routes.is_alternate(last, paths));
     idle.add(policy.reservation > 0 && !has_alternates, key("reservation"), "no pair has an alternate path");
     let has_choice = table.candidates.iter().any(|paths| paths.len() > 1);
-    idle.add(policy.routing.kind == RoutingKind::Ranks && !has_choice, key("routing"), "no pair has a second path");
+    idle.add(policy.routing.kind.ranks() && !has_choice, key("routing"), "no pair has a second path");
     let is_short = spec.max_hops.is_some_and(|most| most + 1 >= study.scenario.topology.nodes.len() as u64);
     idle.add(
         spec.resize.is_some() && table.overlay.channels.iter().all(|channel| channel.beneath.is_empty()),
