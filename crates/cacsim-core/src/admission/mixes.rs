@@ -47,6 +47,8 @@ pub struct Mixes {
     /// Whether each class takes one rate on every channel, so that F follows from the key.
     pub(super) is_fixed: bool,
     pub(super) cache: LossCache,
+    /// Whether a mix's level follows from its one loss, so that the two are cached together.
+    has_one_loss: bool,
     /// Where VPs are resized: the steps that each channel has gained, and its buffer now.
     pub(super) resized: Vec<(i64, Buffer)>,
     /// The class with the tightest guarantee, and the first level that is sure to be above that.
@@ -82,6 +84,7 @@ impl Mixes {
             capacities: setup.channels().filter_map(capacity).collect(),
             failures: vec![0; channels],
             is_fixed: fixed.is_some(),
+            has_one_loss: fixed.is_none() && !setup.is_measured() && setup.scopes[0].0 == LossScope::All,
             strides: fixed.map_or_else(|| LossCache::strides(classes), |FixedRates { rates, .. }| rates),
             cache: LossCache::of_this_thread(),
             resized: resizable.map(|channel| (0, setup.model(channel).buffer)).collect(),
@@ -241,6 +244,9 @@ impl Mixes {
         calls[class] += extra;
         let loss = self.setup.loss_at(channel, self.buffer(channel), calls, scope);
         self.cache.put_loss(key, loss);
+        if self.has_one_loss {
+            self.cache.put_level(key, LossLevel::at_or_above(loss));
+        }
         loss
     }
 
@@ -259,7 +265,12 @@ impl Mixes {
 
     #[cold]
     fn find_level(&self, key: u64, channel: ChannelId) -> LossLevel {
-        let scopes = self.setup.scopes.iter().filter(|_| channel < self.spare_channel());
+        let is_spare = channel == self.spare_channel();
+        if self.has_one_loss && !is_spare {
+            // The exact loss is not cached either, and looking for it would mean a wait for memory.
+            return LossLevel::at_or_above(self.ask_oracle(key, channel, ClassId::new(0), 0, LossScope::All));
+        }
+        let scopes = self.setup.scopes.iter().filter(|_| !is_spare);
         let level = LossLevel::at_or_above(
             scopes.map(|&(scope, weight)| weight * self.loss(channel, scope)).fold(0.0, f64::max),
         );
