@@ -1,7 +1,7 @@
 //! How audits, timelines and explanations watch a run without the engine knowing of them.
 
 use super::events::Call;
-use crate::admission::AdmissionState;
+use crate::admission::{AdmissionState, NO_GROUP};
 use crate::ids::{ClassId, PathId};
 use crate::network::Candidates;
 use crate::routing::{Offer, Tried};
@@ -28,6 +28,10 @@ pub struct Sample<'a> {
 }
 
 impl Sample<'_> {
+    pub fn calls_in_progress(&self) -> usize {
+        self.calls.iter().map(|calls| calls.iter().filter(|call| call.group != NO_GROUP).count()).sum()
+    }
+
     /// The path and class of each call in progress.
     pub fn calls(&self) -> impl Iterator<Item = (PathId, ClassId)> {
         self.calls.iter().copied().flatten().filter_map(|call| self.admission.path_and_class(call.group))
@@ -47,7 +51,7 @@ pub trait Observer {
     }
 
     /// A new call was given its path or refused, and has not yet been added.
-    fn decided(&mut self, _decision: &Decision, _ledger: &AdmissionState) {}
+    fn decided(&mut self, _decision: &Decision, _admission: &AdmissionState) {}
 
     /// A failure ended a call.
     fn dropped(&mut self, _time: f64) {}

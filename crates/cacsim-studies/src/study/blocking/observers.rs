@@ -91,7 +91,7 @@ impl Observer for Timeline {
     fn sample(&mut self, sample @ &Sample { index, of, admission: AdmissionState { setup, mixes, .. }, .. }: &Sample) {
         let (bin, weight) = (&mut self.bins[index * TIMELINE_BINS / of], TIMELINE_BINS as f64 / of as f64);
         let capacity: f64 = setup.channels().map(|channel| mixes.buffer(channel).capacity).sum();
-        bin.calls += weight * sample.calls().count() as f64;
+        bin.calls += weight * sample.calls_in_progress() as f64;
         bin.utilisation += weight * setup.channels().map(|channel| mixes.carried(channel) / capacity).sum::<f64>();
     }
 }
