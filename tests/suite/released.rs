@@ -151,3 +151,12 @@ fn a_program_written_for_the_second_release_still_works() -> Result<(), Error> {
     assert_eq!([offered, blocked, cut, dropped], [0u64; 4]);
     Ok(())
 }
+
+#[test]
+fn a_program_written_for_the_third_release_still_works() -> Result<(), Error> {
+    let results = experiment(&trunk_group(10, "5"), &["run.calls=100"]).run()?;
+    let column: &Column = results.find_table("blocking").unwrap().column("load").unwrap();
+    let (unit, meaning): (&str, &str) = (column.unit(), column.meaning());
+    assert_eq!((unit, meaning), ("Erlang", "The offered load"));
+    Ok(())
+}
