@@ -58,6 +58,7 @@ fn zeroed() -> Box<[Cell<u64>; WORDS]> {
 /// 44 bits are random, which leaves two mixes in one place a chance of 2⁻⁴⁴ of being taken for each other. The place
 /// tells a key's lower bits, so an entry uses those for the level, or for notes on its mix.
 #[derive(Clone)]
+#[expect(clippy::redundant_allocation, reason = "moving the words into an `Rc` would touch every page")]
 pub struct LossCache(Rc<Box<[Cell<u64>; WORDS]>>);
 
 /// The part of the cache that holds, for each key, the key plus its level.

@@ -157,7 +157,7 @@ impl Routes {
         }
     }
 
-    pub fn len(&self) -> usize {
+    fn len(&self) -> usize {
         self.paths.len()
     }
 

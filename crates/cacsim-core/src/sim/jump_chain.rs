@@ -88,6 +88,7 @@ impl JumpChain {
         let (mut rng, mut departure_rate, mut left) = (self.rng.clone(), self.departure_rate, *calls);
         let (cohorts, mut is_at_arrival) = (&mut self.cohorts[..], self.is_at_arrival);
         let event = 'events: loop {
+            #[expect(clippy::while_immutable_condition, reason = "the departures end where an arrival is drawn")]
             while !is_at_arrival {
                 let total = self.arrival_rate + departure_rate;
                 if KEEPS_TIME && let Some(clock) = &mut self.clock {
