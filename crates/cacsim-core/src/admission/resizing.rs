@@ -76,26 +76,39 @@ impl AdmissionState {
         is_taken
     }
 
-    /// After a call has left a path, each VP whose calls that relieves gives back what they can do without.
+    /// After a call has left a path, each VP whose calls that relieves gives back what they can do without. What it
+    /// gives back may relieve the calls of others.
     pub(super) fn shrink_after(&mut self, path: PathId, class: ClassId) {
-        let own = || self.setup.channels_of(path, class);
-        let crossing = own().flat_map(|channel| self.allowances.crossing(channel)).map(|id| &self.groups[id]);
-        let further = crossing.filter(|group| group.calls > 0).flat_map(|group| self.routes.channels(group.path));
-        let has_grown = |&channel: &ChannelId| self.mixes.resized[channel].0 > 0;
-        let mut channels: Vec<ChannelId> = own().chain(further.copied()).filter(has_grown).collect();
-        channels.sort_unstable();
-        channels.dedup();
-        for channel in channels {
-            let before = self.mixes.resized[channel].0;
-            while self.mixes.resized[channel].0 > 0 {
-                self.shift(channel, -1);
-                if !self.keeps_guarantees(channel) {
-                    self.shift(channel, 1);
-                    break;
+        let mut relieved: Vec<ChannelId> = self.setup.channels_of(path, class).collect();
+        while !relieved.is_empty() {
+            let crossing = relieved.iter().flat_map(|&hop| self.allowances.crossing(hop)).map(|id| &self.groups[id]);
+            let further = crossing.filter(|group| group.calls > 0).flat_map(|group| self.routes.channels(group.path));
+            let has_grown = |&channel: &ChannelId| self.mixes.resized[channel].0 > 0;
+            let mut channels: Vec<ChannelId> = relieved.iter().chain(further).copied().filter(has_grown).collect();
+            channels.sort_unstable();
+            channels.dedup();
+            relieved.clear();
+            for channel in channels {
+                if self.shrink(channel) {
+                    self.resizes[class] += 1;
+                    let (Resizing { residuals, .. }, beneath) = parts(&self.setup, channel);
+                    relieved.extend(beneath.iter().filter_map(|pool| residuals.get(pool)));
                 }
             }
-            self.resizes[class] += u64::from(self.mixes.resized[channel].0 < before);
         }
+    }
+
+    /// Gives back the steps that a VP's calls can do without. False if there are none.
+    pub(super) fn shrink(&mut self, channel: ChannelId) -> bool {
+        let before = self.mixes.resized[channel].0;
+        while self.mixes.resized[channel].0 > 0 {
+            self.shift(channel, -1);
+            if !self.keeps_guarantees(channel) {
+                self.shift(channel, 1);
+                break;
+            }
+        }
+        self.mixes.resized[channel].0 < before
     }
 
     /// Moves steps from the links to a VP.

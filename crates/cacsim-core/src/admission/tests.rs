@@ -101,3 +101,31 @@ proptest! {
         prop_assert!(refused > 0 && !groups.is_empty());
     }
 }
+
+#[test]
+fn a_vp_keeps_no_step_that_a_departure_has_made_needless() {
+    let mut shrunk = 0;
+    for seed in 0..12 {
+        let mut rng = Seed(seed).rng();
+        let network = RandomNetwork::new(&mut rng, [Holding::Exponential { mean: 1.0 }; 3], true);
+        let setup = Arc::new(network.setup(&["cdf2"], Rule::EndToEnd));
+        let (mut admission, mut groups) = (AdmissionState::new(&setup, Seed(0)), Vec::new());
+        let shrink_any = |admission: &mut AdmissionState| setup.channels().any(|channel| admission.shrink(channel));
+        for _ in 0..6000 {
+            let (demand, place) =
+                (rng.random_range(0..setup.table.candidates.len()), rng.random_range(0..40 + 10 * seed as usize));
+            let (paths, class) = (setup.table.candidates[demand], ClassId::new(demand % 3));
+            if place < groups.len() / 2 {
+                // An arrival can make a step needless too, and no step is given back for that.
+                while shrink_any(&mut admission) {}
+                admission.remove(groups.swap_remove(2 * place));
+                assert!(!shrink_any(&mut admission), "seed {seed}");
+            } else if let Some(path) = paths.iter().find(|&path| admission.admits(Trial::one(path, class)).is_ok()) {
+                admission.grow_for(path, class);
+                groups.push(admission.add(path, class));
+            }
+        }
+        shrunk += admission.resizes.iter().sum::<u64>();
+    }
+    assert!(shrunk > 1000, "{shrunk}");
+}
