@@ -15,6 +15,9 @@ pub fn of(mut cases: Vec<Vec<Figure>>, tables: &[Table], loaded: &Loaded, sweep:
     let is_along = cases[0].first().is_none_or(is_point) || loaded.study.is_point_in_sweep(sweep.cases());
     let specs = if is_along { along(tables, loaded, sweep) } else { Vec::new() };
     let mut figures: Vec<Figure> = specs.iter().filter_map(|spec| chart(spec, tables, Some(sweep)).ok()).collect();
+    // Without points, an axis would show a range that no case has.
+    figures
+        .retain(|figure| figure.panels.iter().flat_map(|panel| &panel.series).any(|series| !series.points.is_empty()));
     for mut figure in cases[0].clone() {
         if figures.iter().any(|known| known.name == figure.name) {
             continue;
