@@ -28,6 +28,7 @@ pub trait Study: Send + Sync + 'static {
     where
         Self: Sized;
 
+    /// For the limits on a sweep, for dealing out shards, and for the progress bar.
     fn size(&self) -> Size;
 
     /// Its jobs go through the `runner`, which gives them threads, progress, shards and a journal.

@@ -27,12 +27,15 @@ pub const KINDS: &[StudyKind] = &[
 
 /// That of an experiment, by its key `study`.
 pub fn find(root: &Place) -> Result<&'static StudyKind> {
-    let Some(name) = root.get("study").map(|_| root.at("study").read::<Option<String>>()).transpose()?.flatten() else {
-        root.check(root.get("link").is_none(), "`study` is missing: one of region, loss, bandwidth or cells")?;
+    let names = || KINDS.iter().map(|kind| kind.name);
+    let choice = format!("one of {}", Vec::from_iter(names()).join(", "));
+    let name = root.get("study").map(|_| root.at("study").read::<Option<String>>()).transpose();
+    let Some(name) = name.map_err(|_| root.at("study").error(format!("expected {choice}")))?.flatten() else {
+        root.check(root.get("link").is_none(), format!("`study` is missing: {choice}"))?;
         return Ok(&KINDS[0]);
     };
     let found = KINDS.iter().find(|kind| is_same_word(kind.name, &name));
-    found.ok_or_else(|| root.at("study").error(unknown("value", &name, KINDS.iter().map(|kind| kind.name))))
+    found.ok_or_else(|| root.at("study").error(unknown("value", &name, names())))
 }
 
 /// Every table that any kind may write.

@@ -76,11 +76,11 @@ impl LinkStudy {
         self.oracles.len() * self.cases.len()
     }
 
-    /// With a job for each result.
+    /// With a job for each result, or where there are no oracles, for each case.
     pub fn work(&self) -> Size {
         /// About what a value of one link costs, in calls.
         const EACH: u64 = 100_000;
-        Size::of_jobs(self.results(), EACH)
+        Size::of_jobs(self.results().max(self.cases.len()), EACH)
     }
 
     pub fn result(&self, index: usize) -> (&NamedOracle, &Case) {
