@@ -1,5 +1,6 @@
 //! The calls in progress, grouped by path and class. The calls of a group need one check between them.
 
+use std::array::from_fn;
 use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
@@ -11,12 +12,12 @@ use crate::ids::{ClassId, GroupId, PathId};
 const HOPS: usize = 3;
 
 /// So many hops, as the shortcut needs them.
-#[derive(Clone, Copy, Default)]
-pub struct Stretch {
+#[derive(Clone, Copy)]
+pub struct Stretch<'a> {
     /// Filled up with the path's first channel, whose key may be set twice.
-    pub channels: [u8; HOPS],
+    pub channels: &'a [u8; HOPS],
     /// The places of their counts of the class, filled up with spare ones.
-    pub counts: [u16; HOPS],
+    pub counts: &'a [u16; HOPS],
 }
 
 /// The group of the calls that hold no path.
@@ -25,8 +26,9 @@ pub const NO_GROUP: GroupId = GroupId::new(0);
 /// Groups without calls are kept up to this number, since most fill again.
 const MOST_IDLE: usize = 30_000;
 
-/// The calls of one class on one path, in one direction.
+/// The calls of one class on one path, in one direction. It fills one line of the processor's cache.
 #[derive(Clone)]
+#[repr(align(64))]
 pub struct CallGroup {
     pub path: PathId,
     pub class: ClassId,
@@ -48,15 +50,24 @@ pub struct CallGroup {
     /// Whether the same holds of all the demand's further candidates, and they are linked.
     pub has_short_alternates: bool,
     pub(super) has_two_stretches: bool,
-    pub(super) stretches: [Stretch; 2],
+    channels: [[u8; HOPS]; 2],
+    counts: [[u16; HOPS]; 2],
 }
 
 impl CallGroup {
+    #[inline(always)]
+    pub(super) fn stretches(&self) -> [Stretch<'_>; 2] {
+        let stretch = |which: usize| Stretch { channels: &self.channels[which], counts: &self.counts[which] };
+        [stretch(0), stretch(1)]
+    }
+
     #[inline]
     pub(super) fn set_guarded(&mut self, is_guarded: bool) {
         (self.is_guarded, self.has_shortcut) = (is_guarded, is_guarded && self.stays_guarded && self.is_short);
     }
 }
+
+const _: () = assert!(size_of::<CallGroup>() == 64);
 
 pub struct CallGroups {
     pub(super) all: Vec<CallGroup>,
@@ -81,7 +92,8 @@ impl CallGroups {
             has_shortcut: false,
             has_short_alternates: false,
             has_two_stretches: false,
-            stretches: Default::default(),
+            channels: Default::default(),
+            counts: Default::default(),
         };
         Self { all: vec![none], known: FxHashMap::default(), free: Vec::new(), most: MOST_IDLE }
     }
@@ -104,10 +116,9 @@ impl CallGroups {
             stride: mixes.strides[class.index()],
             is_short: is_simple && channels.len() <= 2 * HOPS && is_in_reach,
             has_two_stretches: channels.len() > HOPS,
-            stretches: [0, HOPS].map(|start| Stretch {
-                channels: std::array::from_fn(|hop| channels.get(start + hop).unwrap_or(&channels[0]).index() as u8),
-                counts: std::array::from_fn(|hop| place(start + hop) as u16),
-            }),
+            channels: [0, HOPS]
+                .map(|start| from_fn(|hop| channels.get(start + hop).unwrap_or(&channels[0]).index() as u8)),
+            counts: [0, HOPS].map(|start| from_fn(|hop| place(start + hop) as u16)),
             ..self.all[NO_GROUP]
         };
         let id = self.free.pop().unwrap_or(GroupId::new(self.all.len()));

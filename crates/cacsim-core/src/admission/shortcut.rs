@@ -62,7 +62,7 @@ impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
     #[inline(always)]
     pub fn change<const STEP: i32>(&mut self, id: GroupId) -> bool {
         let Some(group) = self.groups.get_mut(id.index()).filter(|group| group.has_shortcut) else { return false };
-        let ([first, second], stride) = (&group.stretches, group.stride.wrapping_mul(STEP as u64));
+        let ([first, second], stride) = (group.stretches(), group.stride.wrapping_mul(STEP as u64));
         let Some(keys) = self.channels.new_keys::<STEP>(first, stride) else { return false };
         if group.has_two_stretches {
             let Some(more) = self.channels.new_keys::<STEP>(second, stride) else { return false };
@@ -82,12 +82,12 @@ impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
         loop {
             let group = &mut self.groups[id];
             let is_full = |hop: usize| self.channels.keys[hop].wrapping_add(group.stride) >= self.channels.limits[hop];
-            let first_full = |later: usize, stretch: &Stretch| {
+            let first_full = |later: usize, stretch: Stretch| {
                 let hops = stretch.channels.iter().rev().map(|&hop| usize::from(hop));
                 hops.fold(later, |later, hop| select_unpredictable(is_full(hop), hop, later))
             };
-            blame(match first_full(usize::MAX, &group.stretches[0]) {
-                usize::MAX => first_full(0, &group.stretches[1]),
+            blame(match first_full(usize::MAX, group.stretches()[0]) {
+                usize::MAX => first_full(0, group.stretches()[1]),
                 full => full,
             });
             (group.refused, id) = (group.refused + 1, group.next);
@@ -101,7 +101,7 @@ impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
 impl<const FIXED: bool, const COUNTS: bool> ShortcutChannels<'_, FIXED, COUNTS> {
     /// `None` unless each is within its limit.
     #[inline(always)]
-    fn new_keys<const STEP: i32>(&self, stretch: &Stretch, stride: u64) -> Option<[u64; 3]> {
+    fn new_keys<const STEP: i32>(&self, stretch: Stretch, stride: u64) -> Option<[u64; 3]> {
         let new_key = |hop: usize| {
             let channel = usize::from(stretch.channels[hop]);
             let key = self.keys[channel].wrapping_add(stride);
@@ -112,7 +112,7 @@ impl<const FIXED: bool, const COUNTS: bool> ShortcutChannels<'_, FIXED, COUNTS> 
     }
 
     #[inline(always)]
-    fn set<const STEP: i32>(&mut self, stretch: &Stretch, keys: [u64; 3]) {
+    fn set<const STEP: i32>(&mut self, stretch: Stretch, keys: [u64; 3]) {
         for (hop, key) in keys.into_iter().enumerate() {
             self.keys[usize::from(stretch.channels[hop])] = key;
             if COUNTS {
