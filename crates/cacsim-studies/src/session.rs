@@ -122,7 +122,7 @@ impl Session {
     /// turn are soon too many for the processor's cache, and run faster if each is told one turn ahead.
     #[inline]
     pub fn prefetch(&self) {
-        self.simulation.control.admission.prefetch_channels();
+        self.simulation.prefetch();
     }
 
     /// Makes a call of your own the next request. Once admitted, it lasts until [`end`](Self::end) is called.

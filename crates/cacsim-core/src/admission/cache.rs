@@ -133,6 +133,7 @@ impl LossCache {
     #[inline]
     pub fn prefetch(&self, key: u64) {
         prefetch_index(self.entry(key), 0);
+        prefetch_index(self.levels().0, key as usize % ENTRIES);
     }
 }
 

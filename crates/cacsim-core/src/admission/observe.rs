@@ -5,7 +5,7 @@ use prefetch_index::prefetch_index;
 use super::mixes::Mixes;
 use super::setup::LossScope;
 use super::state::AdmissionState;
-use crate::ids::{ChannelId, ClassId};
+use crate::ids::{ChannelId, ClassId, GroupId};
 use crate::network::Candidates;
 use crate::numeric::bisect;
 
@@ -16,7 +16,7 @@ pub const MOST_ROOM: u32 = 8;
 const ROOM_BITS: u32 = 4;
 
 /// Of a list by channel, so many cache lines are sent for: all of a small network's.
-const PREFETCHED_LINES: usize = 7;
+const PREFETCHED_LINES: usize = 9;
 
 impl AdmissionState {
     /// The further calls of a class, up to [`MOST_ROOM`], with which a channel's mix stays in its admission region.
@@ -33,6 +33,38 @@ impl AdmissionState {
             mixes.cache.add_notes(key, u64::from(room + 1).unbounded_shl(shift));
             room
         })
+    }
+
+    /// The utilisation of each channel, and NaN where it is down.
+    pub fn utilisations(&self, all: &mut [f32]) {
+        let mixes = &self.mixes;
+        match self.setup.classes.len() {
+            _ if self.failures > 0 || self.setup.resizing.is_some() => {
+                for (value, channel) in all.iter_mut().zip(self.setup.channels()) {
+                    *value = if mixes.is_down(channel) { f32::NAN } else { mixes.utilisation(channel) as f32 };
+                }
+            }
+            // With a fixed number of classes, the compiler does several channels at once.
+            1 => self.steady_utilisations(1, all),
+            2 => self.steady_utilisations(2, all),
+            3 => self.steady_utilisations(3, all),
+            classes => self.steady_utilisations(classes, all),
+        }
+    }
+
+    #[inline(always)]
+    fn steady_utilisations(&self, classes: usize, all: &mut [f32]) {
+        let (means, mixes) = (&self.setup.actual_means[..classes], self.mixes.counts.chunks_exact(classes));
+        for ((value, calls), capacity) in all.iter_mut().zip(mixes).zip(&self.setup.rough_capacities) {
+            let rates = calls.iter().zip(means).map(|(&calls, &mean)| calls.cast_signed() as f32 * mean as f32);
+            *value = rates.sum::<f32>() / capacity;
+        }
+    }
+
+    /// Sends for the memory of a group.
+    #[inline]
+    pub fn prefetch_group(&self, id: GroupId) {
+        prefetch_index(&self.groups.all, id.index());
     }
 
     /// Sends for the memory of the channels' mixes. No answer depends on it.
@@ -65,12 +97,5 @@ impl Mixes {
             LossScope::All => loss(calls, LossScope::All) <= tightest,
             _ => present.clone().all(|other| loss(calls, LossScope::Of(other)) <= setup.limit(other)),
         })
-    }
-
-    /// The utilisation of each channel, and NaN where it is down.
-    pub fn utilisations(&self, all: &mut [f32]) {
-        for (value, channel) in all.iter_mut().zip(self.setup.channels()) {
-            *value = if self.is_down(channel) { f32::NAN } else { self.utilisation(channel) as f32 };
-        }
     }
 }

@@ -68,6 +68,8 @@ pub struct Setup {
     limits: Vec<f64>,
     /// The mean rate that a call of each class really sends.
     pub(super) actual_means: Vec<f64>,
+    /// Those that the channels start with, for an agent's observations.
+    pub(super) rough_capacities: Vec<f32>,
     /// The losses that guarantees are checked against, each with its weight in a channel's bound.
     pub(super) scopes: Vec<(LossScope, f64)>,
     /// Whether calls are held to their own class's loss, since some oracle tells classes apart.
@@ -109,6 +111,12 @@ impl Setup {
         let own = ClassId::all(classes.len()).map(|id| (LossScope::Of(id), (tightest / limit(&classes[id])).sqrt()));
         Self {
             actual_means: classes.iter().map(|class| class.actual.mean()).collect(),
+            rough_capacities: table
+                .overlay
+                .channels
+                .iter()
+                .map(|hop| (hop.capacity as f32).max(f32::MIN_POSITIVE))
+                .collect(),
             scopes: if is_by_class { own.collect() } else { vec![(LossScope::All, 1.0)] },
             table,
             classes: classes.to_vec(),

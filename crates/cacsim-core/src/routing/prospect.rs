@@ -33,7 +33,7 @@ impl Request<'_, '_> {
     pub fn survey(&mut self, utilisations: &mut [f32], mut see: impl FnMut(usize, Prospect)) {
         assert_eq!(utilisations.len(), self.channels().len(), "a survey needs one place for each channel");
         self.admission.prefetch_losses(self.paths, self.class);
-        self.admission.mixes.utilisations(utilisations);
+        self.admission.utilisations(utilisations);
         for (candidate, path) in self.paths.iter().enumerate() {
             let (loss, mut busiest) = (self.loss(candidate), 0f32);
             let mut room = loss.map_or(0, |_| MOST_ROOM);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashMap;
 
 use super::events::{Call, CallHandler};
@@ -18,6 +19,9 @@ const MOST_LINKED: usize = 16;
 
 /// Among more demands than this, one's next call comes so much later that its group is not worth remembering.
 const MOST_REMEMBERED: usize = 1 << 18;
+
+/// So many cache lines hold the tallies of a small network's channels.
+const TALLY_LINES: usize = 11;
 
 /// Who chooses a call's path.
 #[derive(Clone, Copy)]
@@ -130,6 +134,13 @@ impl CallControl {
 
     pub fn request(&mut self, offer: Offer) -> Request<'_, '_> {
         request!(self, offer)
+    }
+
+    /// Sends for the memory that a call of this demand would change on its first candidate.
+    #[inline]
+    pub(super) fn prefetch(&self, demand: DemandId) {
+        self.first_choices.get(demand.index()).into_iter().for_each(|&first| self.admission.prefetch_group(first));
+        (0..TALLY_LINES).for_each(|line| prefetch_index(&self.tries, 4 * line));
     }
 
     /// The shortcut, for the calls that end, and unless the run `pauses` at each, for those that arrive.

@@ -76,6 +76,20 @@ impl JumpChain {
         self.clock.iter_mut().for_each(|clock| clock.time = 0.0);
     }
 
+    /// While an arrival waits: about where in their lists lie the calls that the next draws would end.
+    #[inline(always)]
+    pub(super) fn foresee(&self, draws: usize, mut see: impl FnMut(&[Call], usize)) {
+        let (mut rng, mut rate) = (self.rng.clone(), self.departure_rate + self.cohorts[0].rate);
+        for _ in 0..draws {
+            let point = below(self.arrival_rate + rate, &mut rng).min(rate.saturating_sub(1));
+            let (cohort, index) =
+                if self.cohorts.len() == 1 { (0, point >> UNIT_BITS) } else { locate(&self.cohorts, point) };
+            let Cohort { calls, rate: own } = &self.cohorts[cohort];
+            see(calls, (index as usize).min(calls.len().saturating_sub(1)));
+            rate = rate.saturating_sub(*own);
+        }
+    }
+
     /// The loop. It is compiled apart for a chain that keeps no time, and for one with a single cohort.
     #[inline(never)]
     fn run<const KEEPS_TIME: bool, const IS_SINGLE: bool>(
@@ -95,7 +109,7 @@ impl JumpChain {
                     let seconds = exponential(&mut clock.rng) * clock.unit / total as f64;
                     (clock.time, clock.waited) = (clock.time + seconds, clock.waited + seconds);
                 }
-                let point = ((u128::from(rng.next_u64()) * u128::from(total)) >> 64) as u64;
+                let point = below(total, &mut rng);
                 if point >= departure_rate {
                     break;
                 }
@@ -124,6 +138,11 @@ impl JumpChain {
         (self.rng, self.departure_rate, self.is_at_arrival, *calls) = (rng, departure_rate, is_at_arrival, left);
         event
     }
+}
+
+#[inline(always)]
+fn below(total: u64, rng: &mut Rng) -> u64 {
+    ((u128::from(rng.next_u64()) * u128::from(total)) >> 64) as u64
 }
 
 /// The cohort and the place of the call whose share of the departure rate holds `point`.

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use prefetch_index::prefetch_index;
+
 use super::calendar::Calendar;
 use super::control::{CallControl, Chooser};
 use super::events::{Call, Event, Events, Until};
@@ -124,9 +126,33 @@ impl Simulation {
         Some(Offer { demand, time: self.time(), is_reroute: matches!(waiting, Waiting::Reroute(_)) })
     }
 
+    /// Sends for the memory that the next decision is likely to need.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.control.admission.prefetch_channels();
+        if let (Some(&(_, demand)), EventSource::JumpChain(chain)) = (self.waiting.front(), &self.events) {
+            self.control.prefetch(demand);
+            chain.foresee(3, |calls, index| prefetch_index(calls, index));
+        }
+    }
+
+    /// The next stage, once those calls have come: their groups.
+    #[inline]
+    fn prefetch_departures(&self) {
+        if let EventSource::JumpChain(chain) = &self.events {
+            let admission = &self.control.admission;
+            chain.foresee(2, |calls, index| {
+                calls.get(index).into_iter().for_each(|call| admission.prefetch_group(call.group))
+            });
+        }
+    }
+
     /// Decides the first waiting call. Gives its number if it was admitted.
     pub fn decide(&mut self, chooser: Chooser, observer: &mut dyn Observer) -> Option<u64> {
         let (offer, (waiting, demand)) = (self.offer()?, self.waiting.pop_front()?);
+        if let Chooser::Caller(_) = chooser {
+            self.prefetch_departures();
+        }
         let group = match waiting {
             Waiting::Arrival => self.control.offer(offer, chooser, Some(observer)),
             _ => self.route_uncounted(offer, chooser, observer),
