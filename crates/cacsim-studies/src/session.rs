@@ -211,8 +211,9 @@ impl Session {
     /// For the class at this place in [`classes`](Self::classes), or with `None` for all calls.
     pub fn counts(&self, class: Option<usize>) -> Counts {
         let (control, is_meant) = (&self.simulation.control, |own: usize| class.is_none_or(|class| class == own));
-        let demands = control.blocked.iter().map(|(&demand, tally)| (control.scenario.demands.list[demand], tally));
-        let new: Tally = demands.filter(|(demand, _)| is_meant(demand.class.index())).map(|(_, &tally)| tally).sum();
+        let demands =
+            control.blocked.with_calls().map(|(demand, tally)| (control.scenario.demands.list[demand], tally));
+        let new: Tally = demands.filter(|(demand, _)| is_meant(demand.class.index())).map(|(_, tally)| tally).sum();
         let cut: Tally =
             control.dropped.iter().enumerate().filter(|&(own, _)| is_meant(own)).map(|(_, &tally)| tally).sum();
         Counts { offered: new.offered, blocked: new.lost, cut: cut.offered, dropped: cut.lost }

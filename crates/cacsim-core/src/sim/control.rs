@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use prefetch_index::prefetch_index;
-use rustc_hash::FxHashMap;
 
+use super::demand_tallies::DemandTallies;
 use super::events::{Call, CallHandler};
 use super::observer::{Decision, Observer};
 use super::scenario::{Policy, Scenario};
@@ -46,8 +46,7 @@ pub struct CallControl {
     first_choices: Vec<GroupId>,
     /// The demands that have one.
     with_first_choice: Vec<DemandId>,
-    /// Offered and blocked, for each demand that had calls. In a large network, most have none.
-    pub blocked: FxHashMap<DemandId, Tally>,
+    pub blocked: DemandTallies,
     /// Those of the admitted calls, summed for each class.
     pub hops: Vec<u64>,
     /// For each channel, the tries that crossed it and those that it turned away.
@@ -124,7 +123,7 @@ impl CallControl {
             rng: seed.named("routing").rng(),
             is_warming_up: true,
             numbered: 0,
-            blocked: FxHashMap::default(),
+            blocked: DemandTallies::new(demands),
             hops: vec![0; scenario.classes.len()],
             tries: vec![Tally::default(); channels],
             dropped: vec![Tally::default(); scenario.classes.len()],
@@ -140,6 +139,7 @@ impl CallControl {
     #[inline]
     pub(super) fn prefetch(&self, demand: DemandId) {
         self.first_choices.get(demand.index()).into_iter().for_each(|&first| self.admission.prefetch_group(first));
+        self.blocked.prefetch(demand);
         (0..TALLY_LINES).for_each(|line| prefetch_index(&self.tries, 4 * line));
     }
 
@@ -253,7 +253,7 @@ impl CallControl {
                 (tally, id) = (Tally { offered: tally.offered + admitted + lost, lost }, group.next);
             }
             if tally.offered > 0 {
-                *self.blocked.entry(demand).or_default() += tally;
+                self.blocked.add(demand, tally);
             }
         }
     }
@@ -264,7 +264,7 @@ impl CallControl {
         self.limit_groups();
         let group = self.route(offer, chooser, observer);
         if !self.is_warming_up {
-            *self.blocked.entry(offer.demand).or_default() += Tally::one(group == NO_GROUP);
+            self.blocked.add(offer.demand, Tally::one(group == NO_GROUP));
         }
         if let Some((path, class)) = self.admission.path_and_class(group) {
             self.hops[class] += self.admission.routes.hops(path) as u64;
@@ -311,7 +311,6 @@ impl CallControl {
     pub(super) fn end_warmup(&mut self) {
         self.settle_counts();
         self.is_warming_up = false;
-        self.blocked.clear();
         self.hops.fill(0);
         self.admission.resizes.fill(0);
         for tallies in [&mut self.tries, &mut self.dropped, &mut self.fallbacks] {

@@ -17,6 +17,7 @@
 mod calendar;
 pub mod cells;
 mod control;
+mod demand_tallies;
 mod events;
 mod jump_chain;
 mod observer;

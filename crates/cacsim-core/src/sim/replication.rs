@@ -61,13 +61,13 @@ impl Replication {
             }
             if step + 1 == samples {
                 simulation.control.settle_counts();
-                first_half = simulation.control.blocked.values().copied().sum();
+                first_half = simulation.control.blocked.with_calls().map(|(_, tally)| tally).sum();
             }
             observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
         simulation.control.settle_counts();
         let CallControl { admission, blocked, hops, tries, dropped, fallbacks, .. } = simulation.control;
-        let mut demands = Vec::from_iter(blocked);
+        let mut demands = Vec::from_iter(blocked.with_calls());
         demands.sort_unstable_by_key(|&(demand, _)| demand);
         ReplicationCounts { demands, first_half, hops, resizes: admission.resizes, tries, dropped, fallbacks }
     }

@@ -197,7 +197,8 @@ fn assert_follows(name: &str, mut simulation: Simulation, expected: &[Snapshot],
         simulation.control.settle_counts();
         let CallControl { admission, blocked, scenario, .. } = &simulation.control;
         let mixes = admission.setup.channels().map(|channel| admission.mixes.calls(channel).to_vec()).collect();
-        let tallies = scenario.demands.ids().map(|demand| blocked.get(&demand).copied().unwrap_or_default()).collect();
+        let mut tallies = vec![Tally::default(); scenario.demands.list.len()];
+        blocked.with_calls().for_each(|(demand, tally)| tallies[demand] = tally);
         assert_eq!(Snapshot { mixes, buffers: buffers(admission), tallies }, *expected, "{name}, call {call}");
     }
 }
