@@ -24,6 +24,9 @@ enum Bursts {
 /// `None` if no call sends Poisson cells.
 pub fn extra_loss(buffer: &Buffer, mix: &Mix) -> Option<TrueLoss> {
     mix.classes().find(|(source, _)| source.randomness() > 0.0)?;
+    if mix.has_recording() {
+        return Some(beside_recordings(buffer, mix));
+    }
     let frozen = Depth::of_loss(with_endless_bursts(buffer, mix).max(1e-300), buffer.capacity, mix.mean());
     let (relief, tilt) = if frozen.is_diffusive(mix) {
         let alpha = |source: &Source| source.chain.long_run_variance() + source.mean() * source.randomness();
@@ -43,6 +46,15 @@ pub fn extra_loss(buffer: &Buffer, mix: &Mix) -> Option<TrueLoss> {
     let doubt = (if is_pure { 1.1 } else { 2.0 } + 3.0 * relief.abs()).min(super::fluid::FACTOR);
     let extra = Loss::within_factor((frozen.plus(relief).loss() - fluid).max(0.0), doubt);
     Some(TrueLoss::shared(extra, shares(mix, tilt), Method::CellScale))
+}
+
+/// Where between the two ends the loss lies is not known for recordings. Endless bursts are the worse end.
+fn beside_recordings(buffer: &Buffer, mix: &Mix) -> TrueLoss {
+    let marginals: Vec<Source> = mix.sources.iter().map(|source| source.marginal().clone()).collect();
+    let most = 2.0 * with_endless_bursts(buffer, &Mix { sources: &marginals, ..*mix });
+    let shares =
+        mix.sources.iter().zip(mix.calls).map(|(source, &calls)| f64::from(calls > 0) * source.peak() / source.mean());
+    TrueLoss::shared(Loss::bounded(0.0, [0.0, most]), shares, Method::Bounds)
 }
 
 /// With Λ for the cells, which for Poisson ones is the fluid's at exp(s) − 1.

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// No estimate is in doubt by more than this factor.
+const WIDEST_FACTOR: f64 = 12.5;
+
 /// How a true loss was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -14,10 +17,12 @@ pub enum Method {
     /// With the loss of Poisson cells added.
     CellScale,
     Replay,
+    /// No value could be had, and only the range in which it must lie.
+    Bounds,
 }
 
 impl Method {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::Exact,
         Self::Eigenvectors,
         Self::Walks,
@@ -25,6 +30,7 @@ impl Method {
         Self::ManySources,
         Self::CellScale,
         Self::Replay,
+        Self::Bounds,
     ];
 
     pub fn name(self) -> &'static str {
@@ -35,6 +41,7 @@ impl Method {
             Self::ScaledWalks => "scaled walks",
             Self::ManySources => "many sources (estimate)",
             Self::Replay => "replay",
+            Self::Bounds => "bounds only",
             Self::CellScale => "cell scale (estimate)",
         }
     }
@@ -55,7 +62,7 @@ impl Methods {
         Self(self.0 | other.into().0)
     }
 
-    fn holds(self, method: Method) -> bool {
+    pub fn holds(self, method: Method) -> bool {
         self.and(method) == self
     }
 
@@ -82,6 +89,20 @@ impl Loss {
 
     pub fn within_factor(value: f64, factor: f64) -> Self {
         Self { value, error: 0.0, doubt: [value - value / factor, value * (factor - 1.0)] }
+    }
+
+    /// From a mean of too few walks, if any, and the range that the loss must lie in. By Markov's inequality, such a mean
+    /// is hardly ever ten thousand times too high.
+    pub fn bounded(mean: f64, [least, most]: [f64; 2]) -> Self {
+        let (least, most) = (least.max(1e-4 * mean).min(most), most.min(1.0));
+        let value = mean.max(least).min(most);
+        Self { value, error: 0.0, doubt: [(value - least).max(0.0), most - value] }
+    }
+
+    /// The value, or NaN if the truth may be so much higher or lower that it would mislead.
+    pub fn known(self) -> f64 {
+        let is_near = self.high(0.0) <= WIDEST_FACTOR * self.value && self.low(0.0) * WIDEST_FACTOR >= self.value;
+        if is_near { self.value } else { f64::NAN }
     }
 
     pub fn times(self, factor: f64) -> Self {

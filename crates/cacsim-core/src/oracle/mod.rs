@@ -26,7 +26,7 @@ mod traits;
 
 pub use bandwidth::bandwidth;
 pub use cell_scale::extra_loss;
-pub use loss::{Loss, Methods, TrueLoss};
+pub use loss::{Loss, Method, Methods, TrueLoss};
 pub use mix::{Buffer, Mix};
 pub use registry::{NamedOracle, Oracles};
 pub use traits::{Estimate, LossOracle, Measurement, Monitor, Oracle};

@@ -111,6 +111,15 @@ impl Chain {
         }
     }
 
+    /// E exp(θ × the rate averaged over the last `time`) given the present state, for each state, up to a factor.
+    pub fn tilted_past(&self, theta: f64, time: f64) -> Vec<f64> {
+        let tilted = DMatrix::from_fn(self.states(), self.states(), |i, j| {
+            self.reversed(i, j) * time + if i == j { theta * self.rates[i] } else { 0.0 }
+        });
+        let sums = exponential(tilted).0.column_sum();
+        sums.iter().map(|sum| sum / sums.max()).collect()
+    }
+
     /// e(z): the largest eigenvalue of diag(rates) + generator/z.
     pub fn effective_bandwidth(&self, z: f64) -> f64 {
         match self.rates[..] {

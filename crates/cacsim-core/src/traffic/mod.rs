@@ -7,6 +7,7 @@ mod demand;
 mod profile;
 mod source;
 mod trace;
+pub mod windows;
 
 pub use chain::Chain;
 pub use class::{Class, Holding};

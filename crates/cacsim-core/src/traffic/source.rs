@@ -132,6 +132,19 @@ impl Source {
         Ok(Self { recording, ..Self::new(chain, Pacing::Even, alpha) })
     }
 
+    /// Bursts and silences of just these lengths, from a random phase. The formulas see the on-off source with such means.
+    #[doc(hidden)]
+    pub fn periodic(peak: f64, burst: f64, silence: f64) -> Result<Self> {
+        let on_off = Self::on_off(peak, burst, silence)?;
+        let trace = Trace::new(&[(peak * burst, burst), (0.0, silence)]);
+        Ok(Self {
+            recording: Some((trace.into(), on_off.clone().into())),
+            pacing: Pacing::Even,
+            cumulants: Arc::default(),
+            ..on_off
+        })
+    }
+
     #[doc(hidden)]
     pub fn recording(&self) -> Option<&Arc<Trace>> {
         self.recording.as_ref().map(|recording| &recording.0)

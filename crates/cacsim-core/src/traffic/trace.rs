@@ -6,6 +6,7 @@ use rand::RngExt;
 
 use super::Chain;
 use super::cumulants::{self, TIMES};
+use super::windows::Windows;
 use crate::numeric::{Rng, root};
 
 /// The windows of one length that are looked at, and the bins that their rates are gathered in.
@@ -25,6 +26,7 @@ pub struct Trace {
     sent: Vec<f64>,
     /// For each time of the cumulants' grid, the law of the rate over a window of that length.
     laws: Box<[OnceLock<Law>]>,
+    windows: OnceLock<Windows>,
 }
 
 impl Trace {
@@ -45,6 +47,7 @@ impl Trace {
             times: sums(|frame| frame.1),
             sent: sums(|frame| frame.0),
             laws: (0..TIMES).map(|_| OnceLock::new()).collect(),
+            windows: OnceLock::new(),
         }
     }
 
@@ -74,19 +77,38 @@ impl Trace {
         (self.frame_at(time), self.times[self.frame_at(time) + 1] - time)
     }
 
-    /// The mean rate over so many seconds up to `end`.
-    fn rate_before(&self, end: f64, seconds: f64) -> f64 {
-        let sent_by = |time: f64| {
-            let (rounds, time) = (time.div_euclid(self.period()), time.rem_euclid(self.period()));
-            let frame = self.frame_at(time);
-            rounds * self.sent[self.rates.len()] + self.sent[frame] + self.rates[frame] * (time - self.times[frame])
-        };
-        (sent_by(end) - sent_by(end - seconds)) / seconds
+    /// The frame at an instant of the recording, and the time since that frame began.
+    pub fn position(&self, time: f64) -> (usize, f64) {
+        let frame = self.frame_at(time);
+        (frame, time - self.times[frame])
     }
 
-    /// The same up to the middle of each frame.
-    pub fn rates_before(&self, seconds: f64) -> impl Iterator<Item = f64> {
-        self.times.windows(2).map(move |frame| self.rate_before(frame[0].midpoint(frame[1]), seconds))
+    fn sent_by(&self, time: f64) -> f64 {
+        let (frame, since) = self.position(time.rem_euclid(self.period()));
+        time.div_euclid(self.period()) * self.sent[self.rates.len()] + self.sent[frame] + self.rates[frame] * since
+    }
+
+    /// The mean rate over so many seconds up to `end`.
+    fn rate_before(&self, end: f64, seconds: f64) -> f64 {
+        (self.sent_by(end) - self.sent_by(end - seconds)) / seconds
+    }
+
+    pub fn windows(&self) -> &Windows {
+        self.windows.get_or_init(|| Windows::new(self.rates.len(), self.period(), |time| self.sent_by(time)))
+    }
+
+    /// One call alone in a buffer of `size` cells that is drained at `rate`, once each round repeats the last. For each
+    /// frame, the most cells that wait during it, and the cells lost.
+    pub fn queue(&self, rate: f64, size: f64) -> impl Iterator<Item = (f64, f64)> {
+        let step = move |level: &mut f64, frame: usize| {
+            let (before, after) = (*level, *level + (self.rates[frame] - rate) * self.duration(frame));
+            *level = after.clamp(0.0, size);
+            (before.max(*level), (after - size).max(0.0))
+        };
+        // From the end towards which it drifts, one round settles the queue.
+        let mut level = if self.mean() > rate && size.is_finite() { size } else { 0.0 };
+        (0..self.rates.len()).for_each(|frame| _ = step(&mut level, frame));
+        (0..self.rates.len()).map(move |frame| step(&mut level, frame))
     }
 
     /// That of the rate over a window. Near rates are merged at their mean.

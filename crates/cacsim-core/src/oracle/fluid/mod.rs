@@ -1,14 +1,20 @@
-//! The true loss of a fluid buffer fed by Markov sources: solved for small mixes, sampled for the rest.
+//! The true loss of a fluid buffer fed by Markov sources and recordings: solved for small mixes, sampled for the rest.
 
 mod eigen;
 mod importance_sampling;
 mod lattice;
 mod oracle;
+mod recorded;
+#[cfg(test)]
+mod recorded_tests;
 mod replay;
 mod scaled;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod tilted_chains;
+mod trace_bounds;
+mod trace_tilts;
 
 pub use oracle::{finite_buffer, infinite_buffer};
 pub use scaled::FACTOR;

@@ -1,161 +1,201 @@
-//! The true loss of a mix with recorded sources, by backward walks from random starting points.
+//! The true loss of a mix with recordings, by backward walks from random instants of them.
 //!
-//! The calls start more often where their traces have just been busy, by the tilt and over the time of the likeliest
-//! overflow, and each walk is weighted to make up for that. Markov sources beside them are played as they are.
+//! Each walk draws its calls under one of the mix's tilts, and is weighted by how much likelier the mixture of all the
+//! tilts makes it than it truly is.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rand::RngExt;
 
-use crate::numeric::{AliasTable, Rng, Seed, exponential, pick};
-use crate::oracle::exponent::Saddle;
-use crate::oracle::loss::{Loss, Method, TrueLoss};
+use super::tilted_chains::TiltedChains;
+use super::trace_tilts::tilts;
+use crate::numeric::{AliasTable, Rng, Seed};
+use crate::oracle::loss::Loss;
 use crate::oracle::{Buffer, Mix};
-use crate::traffic::{Source, Trace};
+use crate::traffic::Trace;
+use crate::traffic::windows::WindowLaw;
 
-/// Overflows also come over other times than the likeliest, and the full tilt would give those wild weights.
-const TILT: f64 = 0.8;
 /// An estimate needs as much as so many walks of equal weight that found the buffer full.
 const LEAST_EVIDENCE: f64 = 30.0;
 
-struct Starts {
-    frames: AliasTable,
-    /// For each frame, the logarithm of how much likelier it truly is than it is drawn.
-    weights: Vec<f64>,
+/// Where the calls of one class start under one tilt.
+struct Starts<'a> {
+    law: &'a WindowLaw,
+    bins: AliasTable,
+    /// For each bin, the logarithm of how much likelier it is drawn than it truly is.
+    gains: Vec<f64>,
 }
 
-impl Starts {
-    fn new(trace: &Trace, tilt: f64, time: f64) -> Self {
-        let tilts: Vec<f64> = trace.rates_before(time).map(|rate| tilt * rate).collect();
-        let top = tilts.iter().copied().fold(0.0, f64::max);
-        let odds: Vec<f64> =
-            tilts.iter().enumerate().map(|(frame, tilt)| trace.duration(frame) * (tilt - top).exp()).collect();
-        let scale = top + (odds.iter().sum::<f64>() / trace.period()).ln();
-        Self { frames: AliasTable::new(&odds), weights: tilts.into_iter().map(|tilt| scale - tilt).collect() }
-    }
+struct RecordedCalls<'a> {
+    class: usize,
+    trace: &'a Trace,
+    /// By tilt; `None` where they are not tilted.
+    starts: Vec<Option<Starts<'a>>>,
+    /// The slot in which each call started this walk.
+    slots: Vec<usize>,
 }
 
 pub struct TraceReplay<'a> {
     buffer: Buffer,
     mix: Mix<'a>,
-    starts: Vec<Option<Starts>>,
+    recorded: Vec<RecordedCalls<'a>>,
+    chains: TiltedChains,
+    /// Of the walks, for each tilt.
+    shares: Vec<f64>,
+    tilts: AliasTable,
+    /// Weights are kept in units of exp of this, so that their squares do not underflow.
+    ln_unit: f64,
     rng: Rng,
     walks: u64,
     steps: u64,
     /// Of the cells lost a second, and of their squares: for each class, then for all.
     sums: Vec<[f64; 2]>,
+    /// Set once a walk was cut short. Leaving out long walks would bias the mean.
+    is_spoilt: bool,
 }
 
-/// How far back a call's rate next changes, as bits; its class; and its frame or state.
+/// How far back a call's rate next changes, as bits; its place among the recorded classes; and its frame.
 type Cursor = Reverse<(u64, u32, u32)>;
 
 impl<'a> TraceReplay<'a> {
     pub fn new(buffer: &Buffer, mix: &Mix<'a>) -> Self {
-        let Saddle { tilt, time, .. } = if mix.overloads(buffer.capacity) {
-            Saddle { tilt: 0.0, time: 1.0, exponent: 0.0 }
-        } else {
-            Saddle::of(buffer, mix)
+        let tilts = tilts(buffer, mix);
+        let recorded = |class: usize| {
+            let (source, calls) = (&mix.sources[class], mix.calls[class] as usize);
+            let trace = source.recording().filter(|_| calls > 0)?;
+            let starts = tilts.iter().map(|tilt| {
+                let law = tilt.law(source)?;
+                let gains = tilt.gains(law);
+                let odds: Vec<f64> = law.bins.iter().zip(&gains).map(|(bin, gain)| bin.chance * gain.exp()).collect();
+                Some(Starts { law, bins: AliasTable::new(&odds), gains })
+            });
+            Some(RecordedCalls { class, trace, starts: starts.collect(), slots: vec![0; calls] })
         };
-        let starts = |(source, &calls): (&Source, &u32)| {
-            Some(Starts::new(source.recording().filter(|_| calls > 0)?, TILT * tilt, time.max(1e-6)))
-        };
+        let shares: Vec<f64> = tilts.iter().map(|tilt| tilt.share).collect();
         let seed = mix.calls.iter().fold(Seed(buffer.capacity.to_bits()), |seed, &calls| seed.with(calls.into()));
-        let (starts, sums) =
-            (mix.sources.iter().zip(mix.calls).map(starts).collect(), vec![[0.0; 2]; mix.calls.len() + 1]);
-        Self { buffer: *buffer, mix: *mix, starts, rng: seed.rng(), walks: 0, steps: 0, sums }
+        Self {
+            buffer: *buffer,
+            mix: *mix,
+            recorded: (0..mix.calls.len()).filter_map(recorded).collect(),
+            chains: TiltedChains::new(mix, &tilts),
+            tilts: AliasTable::new(&shares),
+            shares,
+            ln_unit: -tilts[tilts.len() - 1].exponent.min(600.0),
+            rng: seed.rng(),
+            walks: 0,
+            steps: 0,
+            sums: vec![[0.0; 2]; mix.calls.len() + 1],
+            is_spoilt: false,
+        }
     }
 
     /// Walks until there have been so many in all. False if the steps ran out first.
     pub fn walk(&mut self, walks: u64, most_steps: u64) -> bool {
         let (mut cursors, mut rates) = (Vec::new(), vec![0.0; self.mix.calls.len()]);
-        while self.walks < walks && self.steps < most_steps {
+        while self.walks < walks && self.steps < most_steps && !self.is_spoilt {
             cursors.clear();
-            let weight = self.start(&mut cursors, &mut rates);
+            self.start(&mut cursors, &mut rates);
             let rate: f64 = rates.iter().sum();
-            let mut heap = BinaryHeap::from(std::mem::take(&mut cursors));
-            // A walk that is cut short counts for nothing, so it must have ample room.
-            let Some(is_full) = self.is_full(&mut heap, rate, 2 * most_steps) else { return false };
-            for (sums, own) in self.sums.iter_mut().zip(rates.iter().chain([&rate])).filter(|_| is_full) {
-                let lost = weight.exp() * (rate - self.buffer.capacity) * own / rate;
-                *sums = [sums[0] + lost, sums[1] + lost * lost];
+            self.walks += 1;
+            if rate <= self.buffer.capacity {
+                continue;
             }
-            (cursors, self.walks) = (heap.into_vec(), self.walks + 1);
+            let mut heap = BinaryHeap::from(cursors);
+            match self.is_full(&mut heap, rate, 2 * most_steps) {
+                Some(true) => {
+                    let spilt = self.weight() * (rate - self.buffer.capacity) / rate;
+                    for (sums, own) in self.sums.iter_mut().zip(rates.iter().chain([&rate])) {
+                        *sums = [sums[0] + spilt * own, sums[1] + (spilt * own).powi(2)];
+                    }
+                }
+                Some(false) => {}
+                None => self.is_spoilt = true,
+            }
+            cursors = heap.into_vec();
         }
-        self.walks >= walks
+        self.walks >= walks && !self.is_spoilt
     }
 
-    /// Gives the logarithm of the weight, and leaves the rate of each class.
-    fn start(&mut self, cursors: &mut Vec<Cursor>, rates: &mut [f64]) -> f64 {
-        let mut weight = 0.0;
-        for (class, (source, &calls)) in self.mix.sources.iter().zip(self.mix.calls).enumerate() {
-            rates[class] = 0.0;
-            for _ in 0..calls {
-                let (place, rate, since) = match self.starts[class].as_ref().zip(source.recording()) {
-                    Some((starts, trace)) => {
-                        let frame = starts.frames.draw(&mut self.rng) as usize;
-                        weight += starts.weights[frame];
-                        (frame, trace.rates[frame], trace.duration(frame) * self.rng.random::<f64>())
-                    }
-                    None => {
-                        let state = pick(&source.chain.stationary, 1.0, &mut self.rng);
-                        (
-                            state,
-                            source.chain.rates[state],
-                            exponential(&mut self.rng) / source.chain.generator[(state, state)].abs(),
-                        )
-                    }
+    /// Leaves the rate of each class.
+    fn start(&mut self, cursors: &mut Vec<Cursor>, rates: &mut [f64]) {
+        let rng = &mut self.rng;
+        let tilt = self.tilts.draw(rng) as usize;
+        self.chains.start(tilt, rates, rng);
+        for (place, RecordedCalls { class, trace, starts, slots }) in (0..).zip(&mut self.recorded) {
+            let windows = trace.windows();
+            rates[*class] = 0.0;
+            for slot in slots {
+                *slot = match &starts[tilt] {
+                    Some(Starts { law, bins, .. }) => law.draw(bins.draw(rng) as usize, rng),
+                    None => rng.random_range(0..windows.slots()),
                 };
-                rates[class] += rate;
-                cursors.push(Reverse((since.to_bits(), class as u32, place as u32)));
+                let (frame, since) = trace.position((*slot as f64 + rng.random::<f64>()) * windows.slot);
+                rates[*class] += trace.rates[frame];
+                cursors.push(Reverse((since.abs().to_bits(), place, frame as u32)));
             }
         }
-        self.steps += cursors.len() as u64;
-        weight
+        self.steps += self.mix.calls.iter().map(|&calls| u64::from(calls)).sum::<u64>();
     }
 
-    /// Whether what arrived less what could be sent, summed backwards, reaches the buffer's size before it falls below 0.
+    /// Whether what arrived less what could be sent, summed backwards, reaches the buffer's size before it falls to 0.
     fn is_full(&mut self, cursors: &mut BinaryHeap<Cursor>, mut rate: f64, most_steps: u64) -> Option<bool> {
-        let (mut time, mut sum) = (0.0, 0.0);
+        let (Buffer { capacity, size, .. }, mut time, mut sum) = (self.buffer, 0.0, 0.0);
         while self.steps < most_steps {
             let mut next = cursors.peek_mut()?;
-            let (change, source, place) =
-                (f64::from_bits(next.0.0), &self.mix.sources[next.0.1 as usize], next.0.2 as usize);
-            (sum, time) = (sum + (rate - self.buffer.capacity) * (change - time), change);
-            if sum <= 0.0 || sum >= self.buffer.size {
-                return Some(sum > 0.0);
+            let (frame_starts, of_chains) = (f64::from_bits(next.0.0), self.chains.next_event());
+            let (change, drift) = (frame_starts.min(of_chains), rate - capacity);
+            let after = sum + drift * (change - time);
+            if after >= size && drift > 0.0 {
+                self.chains.wait_until(time + (size - sum) / drift);
+                return Some(true);
+            } else if after <= 1e-9 * size && drift <= 0.0 {
+                return Some(false);
             }
-            let (rates, earlier, lasting) = match source.recording() {
-                Some(trace) => {
-                    let earlier = place.checked_sub(1).unwrap_or(trace.rates.len() - 1);
-                    (&trace.rates, earlier, trace.duration(earlier))
-                }
-                None => {
-                    let chain = &source.chain;
-                    let odds: Vec<f64> = (0..chain.states())
-                        .map(|to| if to == place { 0.0 } else { chain.reversed(place, to) })
-                        .collect();
-                    let earlier = pick(&odds, odds.iter().sum(), &mut self.rng);
-                    (&chain.rates, earlier, exponential(&mut self.rng) / -chain.generator[(earlier, earlier)])
-                }
-            };
-            rate += rates[earlier] - rates[place];
-            (next.0.0, next.0.2, self.steps) = ((time + lasting).to_bits(), earlier as u32, self.steps + 1);
+            (sum, time, self.steps) = (after, change, self.steps + 1);
+            if of_chains < frame_starts {
+                rate += self.chains.step(&mut self.rng);
+            } else {
+                let (trace, frame) = (self.recorded[next.0.1 as usize].trace, next.0.2 as usize);
+                let earlier = frame.checked_sub(1).unwrap_or(trace.rates.len() - 1);
+                rate += trace.rates[earlier] - trace.rates[frame];
+                (next.0.0, next.0.2) = ((time + trace.duration(earlier)).to_bits(), earlier as u32);
+            }
         }
         None
     }
 
-    /// `None` while too few walks have found the buffer full.
-    pub fn result(&self) -> Option<TrueLoss> {
-        let ([sum, squares], walks) = (*self.sums.last()?, self.walks as f64);
-        (sum * sum >= LEAST_EVIDENCE * squares && sum > 0.0).then_some(())?;
-        let loss =
-            |[sum, squares]: [f64; 2], sent: f64| {
-                Loss::sampled(sum / walks, ((squares - sum * sum / walks).max(0.0)).sqrt() / walks)
-                    .times(if sent > 0.0 { 1.0 / sent } else { 0.0 })
+    fn weight(&self) -> f64 {
+        let density = |(tilt, share): (usize, &f64)| {
+            let of_class = |calls: &RecordedCalls| {
+                let Starts { law, gains, .. } = calls.starts[tilt].as_ref()?;
+                Some(calls.slots.iter().map(|&slot| gains[usize::from(law.bin_of[slot])]).sum::<f64>())
             };
-        let classes = self.mix.sources.iter().zip(self.mix.calls).zip(&self.sums);
-        let by_class = classes.map(|((source, &calls), &sums)| loss(sums, f64::from(calls) * source.mean())).collect();
-        Some(TrueLoss { overall: loss([sum, squares], self.mix.mean()), by_class, methods: Method::Replay.into() })
+            share
+                * (self.recorded.iter().filter_map(of_class).sum::<f64>() + self.chains.gain(tilt) + self.ln_unit).exp()
+        };
+        1.0 / self.shares.iter().enumerate().map(density).sum::<f64>()
+    }
+
+    /// Whether enough walks found the buffer full for the error to be trusted: of a class's loss, or after the last
+    /// class, of all cells'.
+    pub fn has_evidence(&self, class: usize) -> bool {
+        let [sum, squares] = self.sums[class];
+        !self.is_spoilt && sum > 0.0 && squares.is_normal() && sum * sum >= LEAST_EVIDENCE * squares
+    }
+
+    /// The mean of the walks, for a class or for all cells.
+    pub fn loss(&self, class: usize) -> Loss {
+        let sent = self
+            .mix
+            .calls
+            .get(class)
+            .map_or(self.mix.mean(), |&calls| f64::from(calls) * self.mix.sources[class].mean());
+        let ([sum, squares], walks) = (self.sums[class], self.walks as f64);
+        if sum == 0.0 || !squares.is_finite() {
+            return Loss::default();
+        }
+        Loss::sampled(sum / walks, (squares - sum * sum / walks).max(0.0).sqrt() / walks)
+            .times(self.ln_unit.exp() / sent)
     }
 }

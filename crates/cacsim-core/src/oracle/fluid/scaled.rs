@@ -4,6 +4,8 @@
 //! That measures the error of the many-sources estimate, which changes little from the one to the other.
 
 use super::importance_sampling::{Measure, Walker};
+use super::recorded::most_share;
+use super::solver::quick_bound;
 use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::many_sources::{Depth, ManySources};
 use crate::oracle::{Buffer, Mix};
@@ -19,6 +21,10 @@ const SCALING_ERROR: f64 = 0.06;
 /// The many-sources estimate alone is taken to be good to this factor, which leaves room beyond what the tests find.
 pub const FACTOR: f64 = 8.0;
 
+pub fn is_of_two_states(mix: &Mix) -> bool {
+    mix.classes().all(|(source, _)| source.chain.states() <= 2 && source.recording().is_none())
+}
+
 /// Failing the walks, the bare estimate.
 pub fn scaled(measure: Measure, buffer: &Buffer, mix: &Mix, walks: u64, most_steps: u64) -> TrueLoss {
     let estimate = ManySources::of(buffer, mix);
@@ -30,7 +36,18 @@ pub fn scaled(measure: Measure, buffer: &Buffer, mix: &Mix, walks: u64, most_ste
     corrected(&estimate, buffer, mix, walks, most_steps).unwrap_or_else(|| bare(&estimate, buffer, mix))
 }
 
-pub fn bare(estimate: &ManySources, buffer: &Buffer, mix: &Mix) -> TrueLoss {
+/// Its error has been measured only for sources of two states. Of others, only the range of the loss is known.
+fn bare(estimate: &ManySources, buffer: &Buffer, mix: &Mix) -> TrueLoss {
+    if !is_of_two_states(mix) {
+        let overall = Loss::bounded(0.0, [1.0 - buffer.capacity / mix.mean(), quick_bound(buffer, mix)]);
+        let own = |(source, &calls): (&Source, &u32)| match calls {
+            0 => Loss::default(),
+            _ if mix.classes().count() == 1 => overall,
+            _ => Loss::bounded(0.0, [0.0, overall.high(0.0) * most_share(buffer, mix, source)]),
+        };
+        let by_class = mix.sources.iter().zip(mix.calls).map(own).collect();
+        return TrueLoss { overall, by_class, methods: Method::Bounds.into() };
+    }
     let (value, least) = (estimate.loss(), 1.0 - buffer.capacity / mix.mean());
     let doubt = [value - (value / FACTOR).max(least), (value * FACTOR).min(estimate.bufferless) - value];
     let overall = Loss { value, error: 0.0, doubt: doubt.map(|doubt| doubt.max(0.0)) };

@@ -2,11 +2,10 @@
 
 use super::eigen;
 use super::importance_sampling::{Measure, Walker};
-use super::replay::TraceReplay;
-use super::scaled::{bare, scaled};
+use super::recorded;
+use super::scaled::scaled;
 use crate::oracle::exponent::Saddle;
 use crate::oracle::loss::{Loss, Method, TrueLoss};
-use crate::oracle::many_sources::ManySources;
 use crate::oracle::{Buffer, Mix};
 use crate::traffic::Source;
 use crate::units::fits;
@@ -22,6 +21,8 @@ pub const HIGHEST_EFFORT: usize = WALKS.len() - 1;
 /// The transitions allowed for each walk asked for, and for a result of stated precision.
 const STEPS_PER_WALK: u64 = 2_000;
 pub const MOST_STEPS: u64 = 300_000_000;
+/// The frames that a replay may play at each level of effort.
+const REPLAY_STEPS: [u64; 4] = [3_000_000, 10_000_000, 40_000_000, 200_000_000];
 
 /// A cheap upper bound on the loss: Chernoff's, on the bufferless E(rate − c)⁺/λ. It holds for a recording too, whose
 /// fitted chain has the highest exponential moments that the recording's own peak and moments allow.
@@ -44,9 +45,7 @@ pub fn quick_bound(buffer: &Buffer, mix: &Mix) -> f64 {
 /// By more walks the higher the `effort`. The same arguments always give the same value.
 pub fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
     if needs_replay(measure, buffer, mix) {
-        let mut replay = TraceReplay::new(buffer, mix);
-        replay.walk(16 * WALKS[effort], WALKS[effort] * STEPS_PER_WALK);
-        return replay.result().unwrap_or_else(|| bare(&ManySources::of(buffer, mix), buffer, mix));
+        return recorded::loss(buffer, mix, WALKS[effort], REPLAY_STEPS[effort], |_| true);
     }
     solved(measure, buffer, mix, MOST_STATES_IN_BULK).unwrap_or_else(|| {
         let (walks, most_steps) = (WALKS[effort], WALKS[effort] * STEPS_PER_WALK);
@@ -65,13 +64,9 @@ pub fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) 
 
 pub fn to_precision(measure: Measure, buffer: &Buffer, mix: &Mix, precision: f64) -> TrueLoss {
     if needs_replay(measure, buffer, mix) {
-        let (mut replay, mut walks) = (TraceReplay::new(buffer, mix), 16_384);
-        while replay.walk(walks, MOST_STEPS)
-            && replay.result().is_none_or(|so_far| 1.96 * so_far.overall.error > precision * so_far.overall.value)
-        {
-            walks += walks / 4;
-        }
-        return replay.result().unwrap_or_else(|| bare(&ManySources::of(buffer, mix), buffer, mix));
+        return recorded::loss(buffer, mix, WALKS[1], MOST_STEPS, |so_far| {
+            1.96 * so_far.error <= precision * so_far.value
+        });
     }
     solved(measure, buffer, mix, MOST_STATES).unwrap_or_else(|| {
         let mut walker = Walker::new(measure, buffer, mix);
