@@ -72,12 +72,21 @@ fn random_trace(rng: &mut Rng) -> Source {
     Source::trace(&sizes).unwrap()
 }
 
-/// `CACSIM_TRIALS` asks for more mixes.
 #[test]
 fn replay_agrees_with_a_forward_simulation_on_random_mixes() {
-    let trials = std::env::var("CACSIM_TRIALS").map_or(60, |count| count.parse().unwrap());
+    compare_with_forward(0..30);
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn replay_agrees_on_many_more() {
+    compare_with_forward(30..2000);
+}
+
+fn compare_with_forward(seeds: std::ops::Range<u64>) {
+    let trials = seeds.clone().count();
     let (mut compared, mut bounded) = (0, 0);
-    for trial in 0..trials {
+    for trial in seeds {
         let mut rng = Seed(trial).rng();
         let other = match trial % 4 {
             0 => Source::on_off(rng.random_range(5e3..5e4), 0.05, 0.2).unwrap(),
@@ -102,7 +111,7 @@ fn replay_agrees_with_a_forward_simulation_on_random_mixes() {
         }
     }
     println!("{compared} classes compared closely; {bounded} of {trials} mixes only bounded");
-    assert!(compared > trials && bounded < trials as usize / 10, "{compared} compared, {bounded} bounded");
+    assert!(compared > trials && bounded < trials / 10, "{compared} compared, {bounded} bounded");
 }
 
 /// Where only k large frames together pass the capacity, a link without a buffer loses a binomial tail.

@@ -79,8 +79,7 @@ fn by_windows(buffer: &Buffer, mix: &Mix) -> Option<f64> {
         .classes()
         .map(|(source, _)| source.recording().map_or(0.0, |trace| longest_queue(trace, trace.mean())))
         .collect();
-    let (mut shorter, mut sum, mut last) =
-        (Some(buffer.size / (mix.peak() - buffer.capacity)).filter(|&time| time > 0.0)?, 0.0, 1.0);
+    let (mut shorter, mut sum) = (Some(buffer.size / (mix.peak() - buffer.capacity)).filter(|&time| time > 0.0)?, 0.0);
     for _ in 0..MOST_LENGTHS {
         let wanted = shorter * (0.5 / LENGTHS_TO_A_DOUBLING).exp2();
         let longer = first.covering(wanted).map_or(wanted, |law| law.seconds - first.slot);
@@ -98,19 +97,22 @@ fn by_windows(buffer: &Buffer, mix: &Mix) -> Option<f64> {
                 _ => (level, spare) = (level - calls * swing, spare - calls * source.mean()),
             }
         }
+        let head_start = level.max(0.0).min(buffer.size);
         level += spare * if spare > 0.0 { shorter } else { longer };
-        let term = chernoff(level, |s| {
+        let of_all = |s: f64| {
             let recorded = laws.iter().map(|(calls, law)| {
                 calls * cumulant(law.bins.iter().map(|bin| (bin.highest * law.seconds, bin.chance)), s)
             });
             recorded.chain(chains.iter().map(|(calls, chain)| calls * chain.cumulant(s * longer, longer))).sum()
-        });
-        sum += term;
-        // From here on, each exponent grows with the length, so the terms that are left sum to less than this one.
-        if sum >= 1.0 || laws.is_empty() && term < 1e-6 && (term < 0.1 * last || term < 1e-300) {
-            return Some(sum + term);
+        };
+        sum += chernoff(level, of_all);
+        // Without the buffer's head start, the exponent grows with the length. So once that alone makes a term tiny, all
+        // the later ones together are less.
+        let rest = if laws.is_empty() { chernoff(level - head_start, of_all) } else { 1.0 };
+        if sum >= 1.0 || rest <= (1e-9 * sum).max(1e-300) {
+            return Some(sum + rest);
         }
-        (shorter, last) = (longer, term);
+        shorter = longer;
     }
     None
 }
