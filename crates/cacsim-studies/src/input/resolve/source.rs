@@ -10,8 +10,10 @@ use crate::input::ranges::single;
 use crate::input::spec::{Model, OneOrMany, SourceSpec};
 use crate::input::syntax::Place;
 
-const KEYS: &str =
-    "peak low burst silence activity rates generator mean min_gap pcr scr mbs file unit interval column time_column";
+const KEYS: &str = "peak low burst silence activity rates generator mean min_gap pcr scr mbs conforming file unit interval column time_column";
+
+const UNCONFORMING: &str = "a `vbr` source sends random bursts whose mean is `mbs`, so 37% of them are longer than its contract \
+    allows; `conforming: true` makes it keep the contract, and `conforming: false` keeps it as it is without this warning";
 
 struct Reader<'a, 'p> {
     place: &'a Place<'p>,
@@ -25,7 +27,7 @@ pub fn source(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Co
         Model::Mmpp => &["peak", "low", "burst", "silence", "activity"],
         Model::Markov => &["rates", "generator"],
         Model::Poisson => &["mean", "min_gap"],
-        Model::Vbr => &["pcr", "scr", "mbs"],
+        Model::Vbr => &["pcr", "scr", "mbs", "conforming"],
         Model::Trace => &["file", "unit", "interval", "column", "time_column"],
     };
     let others: Vec<&str> = KEYS.split(' ').filter(|key| !keys.contains(key)).collect();
@@ -46,7 +48,11 @@ pub fn source(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Co
         Model::Vbr => {
             let [peak, burst, silence] =
                 reader.by_peak_and_mean([("pcr", &spec.pcr), ("scr", &spec.scr)], ("mbs", &spec.mbs))?;
-            Source::on_off(peak, burst, silence)
+            context.warnings.extend(
+                spec.conforming.is_none().then(|| UNCONFORMING.into()).filter(|new| !context.warnings.contains(new)),
+            );
+            let build = if spec.conforming == Some(true) { Source::periodic } else { Source::on_off };
+            build(peak, burst, silence)
         }
         Model::OnOff | Model::Ipp | Model::Mmpp => {
             let [peak, burst, silence] = reader.two_states(spec)?;

@@ -40,7 +40,7 @@ pub enum Model {
     Markov,
     /// Poisson cells: mean, min_gap.
     Poisson,
-    /// On-off, as a traffic contract states it: pcr, scr, mbs.
+    /// On-off, as a traffic contract states it: pcr, scr, mbs, conforming.
     Vbr,
     /// Recorded frames: file, unit, interval, column, time_column.
     Trace,
@@ -80,8 +80,10 @@ pub struct SourceSpec {
     pub pcr: Option<OneOrMany<Rate>>,
     /// The sustainable cell rate, which is the mean.
     pub scr: Option<OneOrMany<Rate>>,
-    /// Taken as the mean burst.
+    /// The mean burst, or with `conforming` every burst.
     pub mbs: Option<OneOrMany<BufferSize>>,
+    /// Whether it just keeps its contract: `mbs` cells at `pcr`, then the silence that gives `scr`, over and over.
+    pub conforming: Option<bool>,
     /// Of frame sizes, one on each line.
     pub file: Option<String>,
     /// That of the sizes.
