@@ -12,7 +12,6 @@ use serde_json::Value;
 use super::selection::{Selection, round_step};
 use super::writing::{get, list, slot};
 
-const CIRCUIT_BITS: f64 = 64e3;
 /// About the most places on a slider of capacity.
 const PLACES: f64 = 60.0;
 
@@ -93,7 +92,6 @@ pub struct Grain {
     /// In cells a second.
     pub step: f64,
     unit: RateUnit,
-    circuit: Option<f64>,
 }
 
 impl Grain {
@@ -101,24 +99,23 @@ impl Grain {
     pub fn new(selection: &Selection, rate: Rate, most: f64) -> Self {
         let (sources, cell) =
             (|| selection.scenario.classes.iter().map(|class| &class.source), selection.scenario.cell);
-        let (narrowest, circuit) =
-            (sources().map(|source| source.peak()).fold(f64::MAX, f64::min), CIRCUIT_BITS / cell.bits);
+        let narrowest = sources().map(|source| source.peak()).fold(f64::MAX, f64::min);
         let is_fixed = sources().all(|source| source.is_steady());
         let base = if is_fixed {
             narrowest
-        } else if matches!(rate, Rate::BitsPerSecond(_)) {
-            1.0 / cell.bits
         } else {
-            1.0
+            match rate {
+                Rate::BitsPerSecond(_) => 1.0 / cell.bits,
+                Rate::InCircuits(_) => 1.0 / RateUnit::suiting(rate, cell).measure(1.0),
+                Rate::CellsPerSecond(_) => 1.0,
+            }
         };
         let step = base * round_step((most / base / PLACES).max(1.0));
-        let circuit = Some(circuit).filter(|circuit| is_fixed && (narrowest / circuit - 1.0).abs() < 1e-9);
-        Self { step, unit: RateUnit::suiting(rate, cell), circuit }
+        Self { step, unit: RateUnit::suiting(rate, cell) }
     }
 
     pub fn show(&self, rate: f64) -> String {
-        self.circuit
-            .map_or_else(|| self.unit.show(rate), |circuit| format!("{} circuits", exact(rounded(rate / circuit, 6))))
+        self.unit.show(rate)
     }
 }
 

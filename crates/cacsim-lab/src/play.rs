@@ -5,7 +5,6 @@ use cacsim_core::error::{Result, ensure};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::network::Carrier;
 use cacsim_core::sim::Decision;
-use cacsim_core::units::Rate;
 use cacsim_core::units::show::{brief, percent};
 use cacsim_studies::report::{Canvas, DecisionText, Frame, Map, SceneWriter, Shading, Style, View};
 use cacsim_studies::session::CallId;
@@ -147,11 +146,9 @@ impl Player<'_> {
         for (id, channel) in setup.channels().zip(&setup.table.overlay.channels) {
             let Carrier::VirtualPath(vp) = channel.carrier else { continue };
             let (hop, now) = (&mut topology.virtual_paths[vp].hop, self.admission().mixes.buffer(id).capacity);
-            hop.capacity = match hop.capacity {
-                _ if channel.from != hop.from => continue,
-                Some(Rate::CellsPerSecond(_)) => Some(Rate::CellsPerSecond(now)),
-                _ => Some(Rate::BitsPerSecond(now * scenario.cell.bits)),
-            };
+            if channel.from == hop.from {
+                hop.capacity = hop.capacity.map(|rate| rate.with_cells(now, scenario.cell));
+            }
         }
         let canvas = Canvas::fixed(&topology, request.frame);
         let map = Map { topology: &topology, cell: scenario.cell, style: Style::default(), canvas: &canvas };

@@ -28,16 +28,28 @@ impl Default for CellSize {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub enum Rate {
     BitsPerSecond(f64),
+    /// In bits a second too, but written in circuits.
+    InCircuits(f64),
     CellsPerSecond(f64),
+}
+
+impl PartialEq for Rate {
+    fn eq(&self, other: &Self) -> bool {
+        match (*self, *other) {
+            (Self::BitsPerSecond(a) | Self::InCircuits(a), Self::BitsPerSecond(b) | Self::InCircuits(b)) => a == b,
+            (Self::CellsPerSecond(a), Self::CellsPerSecond(b)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 impl Rate {
     pub fn cells_per_second(self, cell: CellSize) -> f64 {
         match self {
-            Self::BitsPerSecond(bits) => bits / cell.bits,
+            Self::BitsPerSecond(bits) | Self::InCircuits(bits) => bits / cell.bits,
             Self::CellsPerSecond(cells) => cells,
         }
     }
@@ -45,7 +57,17 @@ impl Rate {
     pub fn times(self, factor: f64) -> Self {
         match self {
             Self::BitsPerSecond(bits) => Self::BitsPerSecond(bits * factor),
+            Self::InCircuits(bits) => Self::InCircuits(bits * factor),
             Self::CellsPerSecond(cells) => Self::CellsPerSecond(cells * factor),
+        }
+    }
+
+    /// So many cells a second, written as this rate is.
+    pub fn with_cells(self, cells: f64, cell: CellSize) -> Self {
+        match self {
+            Self::BitsPerSecond(_) => Self::BitsPerSecond(show::rounded(cells * cell.bits, 12)),
+            Self::InCircuits(_) => Self::InCircuits(show::rounded(cells * cell.bits, 12)),
+            Self::CellsPerSecond(_) => Self::CellsPerSecond(show::rounded(cells, 12)),
         }
     }
 }

@@ -94,7 +94,7 @@ impl FromStr for Rate {
         let (amount, unit) = amount_and_unit(text, EXAMPLE)?;
         let lower = unit.to_ascii_lowercase();
         if matches!(lower.as_str(), "circuit" | "circuits") {
-            return Ok(Self::BitsPerSecond(amount * CIRCUIT_BPS));
+            return Ok(Self::InCircuits(amount * CIRCUIT_BPS));
         }
         let per_second = ["/s", "/sec", "ps"].iter().find_map(|end| lower.strip_suffix(end));
         let what = &unit[..per_second.ok_or_else(|| unknown_unit(text, EXAMPLE))?.len()];

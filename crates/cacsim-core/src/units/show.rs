@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::fmt::{self, Display, Formatter};
 
-use super::{BufferSize, CellSize, Fraction, Kilometres, Rate, Seconds};
+use super::{BufferSize, CIRCUIT_BPS, CellSize, Fraction, Kilometres, Rate, Seconds};
 
 /// The shortest text that reads back as the same number.
 pub fn exact(value: f64) -> String {
@@ -62,7 +62,10 @@ impl Display for Rate {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match *self {
             Self::CellsPerSecond(cells) => write!(f, "{} cells/s", exact(cells)),
-            Self::BitsPerSecond(bits) => {
+            Self::InCircuits(bits) if bits % CIRCUIT_BPS == 0.0 => {
+                f.write_str(&counted((bits / CIRCUIT_BPS) as usize, "circuit"))
+            }
+            Self::BitsPerSecond(bits) | Self::InCircuits(bits) => {
                 let prefixes = [("G", 1e9), ("M", 1e6), ("k", 1e3)];
                 let lossless = |&(_, scale): &(&str, f64)| bits >= scale && bits / scale * scale == bits;
                 let (prefix, scale) = prefixes.into_iter().find(lossless).unwrap_or(("", 1.0));
@@ -81,7 +84,11 @@ pub struct RateUnit {
 
 impl RateUnit {
     pub fn suiting(rate: Rate, cell: CellSize) -> Self {
-        let Rate::BitsPerSecond(bits) = rate else { return Self { cells_per_second: 1.0, name: "cells/s" } };
+        let bits = match rate {
+            Rate::BitsPerSecond(bits) => bits,
+            Rate::InCircuits(_) => return Self { cells_per_second: CIRCUIT_BPS / cell.bits, name: "circuits" },
+            Rate::CellsPerSecond(_) => return Self { cells_per_second: 1.0, name: "cells/s" },
+        };
         let units = [("Gb/s", 1e9), ("Mb/s", 1e6), ("kb/s", 1e3)];
         let (name, scale) = units.into_iter().find(|unit| rounded(bits, 9) >= unit.1).unwrap_or(("b/s", 1.0));
         Self { cells_per_second: scale / cell.bits, name }
@@ -89,7 +96,7 @@ impl RateUnit {
 
     /// Of the same kind, and of the size of a rate in cells a second.
     pub fn resized(self, rate: f64, cell: CellSize) -> Self {
-        if self.name == "cells/s" { self } else { Self::suiting(Rate::BitsPerSecond(rate * cell.bits), cell) }
+        if !self.name.ends_with("b/s") { self } else { Self::suiting(Rate::BitsPerSecond(rate * cell.bits), cell) }
     }
 
     /// A rate in cells a second, without the unit.
@@ -98,7 +105,17 @@ impl RateUnit {
     }
 
     pub fn show(self, rate: f64) -> String {
-        format!("{} {}", self.number(rate), self.name)
+        let number = self.number(rate);
+        format!("{number} {}", if number == "1" && self.name == "circuits" { "circuit" } else { self.name })
+    }
+
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// A rate in cells a second, in this unit.
+    pub fn measure(self, rate: f64) -> f64 {
+        rate / self.cells_per_second
     }
 }
 

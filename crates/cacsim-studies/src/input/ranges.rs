@@ -29,7 +29,7 @@ macro_rules! amounts {
 }
 
 amounts! {
-    Rate: Rate::BitsPerSecond, Rate::CellsPerSecond;
+    Rate: Rate::BitsPerSecond, Rate::InCircuits, Rate::CellsPerSecond;
     BufferSize: BufferSize::Cells, BufferSize::Bits, BufferSize::Seconds;
     Seconds: Seconds;
     Fraction: Fraction;

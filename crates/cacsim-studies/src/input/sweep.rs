@@ -72,6 +72,16 @@ impl Sweep {
         settings
     }
 
+    /// What `--set` takes to make an experiment of one case alone.
+    pub fn assignments(&self, case: usize) -> Vec<String> {
+        let mut choices: Vec<_> = self.choices(case).collect();
+        choices.sort_by_key(|(key, _)| key.settings[0].steps.len());
+        choices
+            .into_iter()
+            .map(|(key, value)| format!("{}={}", key.path, flow(&key.settings[value].value.to_json())))
+            .collect()
+    }
+
     pub fn describe(&self, case: usize) -> String {
         self.choices(case)
             .map(|(key, value)| format!("{} {}", key.name(), key.show(value)))
@@ -136,6 +146,7 @@ impl SweptKey {
     /// One of its values, for people.
     pub fn show(&self, value: usize) -> String {
         match self.unit {
+            Some(("circuits", size)) if self.numbers[value] == size => "1 circuit".into(),
             Some((unit, size)) => format!("{} {unit}", exact(rounded(self.numbers[value] / size, 6))).trim_end().into(),
             None if self.texts[value].contains([' ', '{']) => self.texts[value].clone(),
             None => Path::new(&self.texts[value]).file_stem().unwrap_or_default().to_string_lossy().into(),
@@ -154,7 +165,7 @@ fn quantity(text: &str, cell: CellSize) -> Option<(f64, Unit)> {
     } else if let Ok(rate) = text.parse::<Rate>() {
         (
             rate.cells_per_second(cell) * cell.bits,
-            if text.contains("circuit") { ("circuits", 64e3) } else { ("Mb/s", 1e6) },
+            if let Rate::InCircuits(_) = rate { ("circuits", 64e3) } else { ("Mb/s", 1e6) },
         )
     } else if let Ok(Seconds(seconds)) = text.parse() {
         (seconds, ("s", 1.0))
@@ -171,9 +182,6 @@ fn range(place: &Place) -> Result<Vec<String>> {
     }
     let from = place.node.get("from").map_or("0", TreeNode::word);
     match from {
-        _ if from.contains("circuit") => {
-            of(place, |rate: Rate| format!("{} circuits", exact(rounded(rate.amount() / 64e3, 12))))
-        }
         _ if from.parse::<Rate>().is_ok() => of::<Rate, _>(place, |rate| rate),
         _ if from.parse::<Seconds>().is_ok() => of::<Seconds, _>(place, |time| time),
         _ if from.parse::<BufferSize>().is_ok() => of::<BufferSize, _>(place, |size| size),

@@ -88,11 +88,14 @@ impl<'a, 'p> ListedValues<'a, 'p> {
         Ok(())
     }
 
-    /// Rates that were written in cells are shown in cells.
+    /// Rates are shown in the kind of unit that they were written in.
     fn rate(&mut self, steps: &[&str], given: &Option<OneOrMany<Rate>>, column: &str, label: &str) -> Result<()> {
         let (cell, rates) = (self.cell, self.values(steps, given)?);
-        let unit =
-            if let Some(Rate::CellsPerSecond(_)) = rates.first() { ("cells/s", cell.bits) } else { ("Mb/s", 1e6) };
+        let unit = match rates.first() {
+            Some(Rate::CellsPerSecond(_)) => ("cells/s", cell.bits),
+            Some(Rate::InCircuits(_)) => ("circuits", 64e3),
+            _ => ("Mb/s", 1e6),
+        };
         self.add(steps, given, Some((column, label, unit)), |rate| rate.cells_per_second(cell) * cell.bits)
     }
 

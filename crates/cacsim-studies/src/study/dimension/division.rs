@@ -4,7 +4,6 @@
 use cacsim_core::network::{Carrier, Over, Overlay, Topology};
 use cacsim_core::theory::{ReducedLoad, Theory};
 use cacsim_core::units::Rate;
-use cacsim_core::units::show::rounded;
 
 use super::goal::{predicted, slopes};
 use super::packing::{Item, pack};
@@ -175,7 +174,7 @@ pub fn divide(
     let mut topology = given.clone();
     for (index, (vp, &(way, size))) in topology.virtual_paths.iter_mut().zip(&best).enumerate() {
         if (size - cells(vp.hop.capacity)).abs() > 1e-9 * size {
-            vp.hop.capacity = Some(Rate::BitsPerSecond(rounded(size * cell.bits, 12)));
+            vp.hop.capacity = Some(study.largest_capacity().with_cells(size, cell));
         }
         ways.into_iter().for_each(|ways| vp.route.clone_from(&ways[index][way].0));
     }
@@ -192,7 +191,7 @@ fn fit(study: &Dimension, topology: &mut Topology) -> Result<(), String> {
         if smaller < 0.999 * study.step {
             return Err(format!("the links cannot give every VP one `step`: {why}"));
         }
-        *capacity = Some(Rate::BitsPerSecond(rounded(smaller * cell.bits, 12)));
+        *capacity = capacity.map(|rate| rate.with_cells(smaller, cell));
     }
     Ok(())
 }

@@ -7,8 +7,7 @@ use cacsim_core::network::{Carrier, Topology};
 use cacsim_core::numeric::{Seed, last_true};
 use cacsim_core::stats::{Interval, t_quantile};
 use cacsim_core::theory::ReducedLoad;
-use cacsim_core::units::Rate;
-use cacsim_core::units::show::{percent, rounded};
+use cacsim_core::units::show::percent;
 
 use super::goal::{self, DemandGroup};
 use super::question::Dimension;
@@ -145,8 +144,7 @@ impl<'a> LinkSearch<'a> {
         let (mut topology, cell) = (self.study.base.scenario.topology.clone(), self.study.base.scenario.cell);
         for (link, added) in added.filter(|added| added.1 != 0.0) {
             let capacity = &mut topology.links[link].capacity;
-            *capacity = capacity
-                .map(|rate| Rate::BitsPerSecond(rounded((rate.cells_per_second(cell) + added) * cell.bits, 12)));
+            *capacity = capacity.map(|rate| rate.with_cells(rate.cells_per_second(cell) + added, cell));
         }
         topology
     }

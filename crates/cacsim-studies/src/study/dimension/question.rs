@@ -7,6 +7,7 @@ use cacsim_core::oracle::Oracles;
 use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::stats::Interval;
 use cacsim_core::theory::Theory;
+use cacsim_core::units::Rate;
 
 use super::goal::{self, DemandGroup};
 use crate::study::blocking::{Blocking, Point};
@@ -61,6 +62,16 @@ pub struct SearchAnswer {
 }
 
 impl Dimension {
+    /// That of the largest link, as it was written. Answers are given in its unit.
+    pub fn largest_capacity(&self) -> Rate {
+        let (links, cell) = (&self.base.scenario.topology.links, self.base.scenario.cell);
+        let largest = links
+            .iter()
+            .filter_map(|link| link.capacity)
+            .max_by(|a, b| a.cells_per_second(cell).total_cmp(&b.cells_per_second(cell)));
+        largest.unwrap_or(Rate::BitsPerSecond(0.0))
+    }
+
     /// The groups of calls that must each meet the target.
     pub(super) fn groups(&self) -> Vec<DemandGroup> {
         goal::groups(&self.base.scenario, |class, pair| {
