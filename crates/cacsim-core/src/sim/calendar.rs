@@ -59,7 +59,7 @@ impl Calendar {
             free: Vec::new(),
             holding: 0.0,
             origin: scenario.warmup_seconds(load),
-            now: 0.0,
+            now: scenario.start(),
             waited: 0.0,
             next_arrival: 0.0,
             listed_so_far: 0,
@@ -71,9 +71,9 @@ impl Calendar {
                 Failure::Scheduled { at, .. } => calendar.origin + at,
                 // A link starts down as often as it is down in the long run.
                 Failure::Random { mtbf, mttr, .. } if calendar.failure_rng.random::<f64>() * (mtbf + mttr) < mttr => {
-                    0.0
+                    calendar.now
                 }
-                Failure::Random { mtbf, .. } => mtbf * exponential(&mut calendar.failure_rng),
+                Failure::Random { mtbf, .. } => calendar.now + mtbf * exponential(&mut calendar.failure_rng),
             };
             calendar.schedule(at, Due::Failure(entry));
         }

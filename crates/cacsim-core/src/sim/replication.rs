@@ -80,7 +80,7 @@ impl Replication {
         let (expected, length) = self.length();
         let (events, end) = match JumpChain::new(scenario, self.load, seed, keeps_time) {
             Some(chain) => (EventSource::JumpChain(chain), Until::calls(expected)),
-            None => (EventSource::Calendar(Calendar::new(scenario, self.load, seed)), Until::time(0.0)),
+            None => (EventSource::Calendar(Calendar::new(scenario, self.load, seed)), Until::time(scenario.start())),
         };
         let mut simulation = Simulation::new(CallControl::new(scenario, &self.policy, router, seed), events);
         let (stride, mut done) = (WARMUP_STRIDE * (1 + self.policy.setup.channels().len() as u64), 0);
@@ -102,7 +102,7 @@ impl Replication {
         let steps = 2 * self.samples();
         let due = |step: usize| (u128::from(self.calls) * step as u128 / steps as u128) as u64;
         (step < steps).then(|| match self.scenario.duration {
-            Some(whole) => Until::time(whole * ((step + 1) as f64 / steps as f64)),
+            Some(whole) => Until::time(self.scenario.start() + whole * ((step + 1) as f64 / steps as f64)),
             None => Until::calls(due(step + 1) - due(step)),
         })
     }

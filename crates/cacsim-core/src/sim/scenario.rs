@@ -67,6 +67,13 @@ impl Scenario {
         &self.classes[self.demands.list[demand].class]
     }
 
+    /// When the measured run starts. Listed calls may be on any clock, so their run starts with the first call or failure.
+    pub fn start(&self) -> f64 {
+        let Some(first) = self.listed.as_ref().and_then(|calls| calls.first()) else { return 0.0 };
+        let time = |failure: &Failure| if let Failure::Scheduled { at, .. } = *failure { at } else { f64::INFINITY };
+        self.failures.iter().map(time).fold(first.time, f64::min)
+    }
+
     /// Calls a second at a load.
     pub fn arrival_rate(&self, load: f64) -> f64 {
         self.demands.arrival_rate * load

@@ -37,7 +37,8 @@ impl Explanation<'_> {
 
     /// `name` stands in for the call's number.
     pub fn heading(&self, name: Option<&str>) -> String {
-        let ([class, from, to], time) = (self.names(), exact(rounded(self.record.decision.offer.time, 4)));
+        let (start, time) = (self.words.scenario.start(), self.record.decision.offer.time);
+        let ([class, from, to], time) = (self.names(), exact(rounded(start + rounded(time - start, 4), 14)));
         let call = name.map_or_else(|| format!("Call {}", self.record.number), String::from);
         let guarantee =
             if self.shows_losses() { format!(", guarantee {}", brief(self.guarantee())) } else { String::new() };

@@ -46,8 +46,7 @@ fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
         .then(|| "every link and VP has its own `oracle`, so the policies' oracles are not used".into());
     let unseen =
         study.policies.iter().filter(|_| study.audit).find_map(|policy| shallow_buffer(&study.scenario, policy));
-    let is_late =
-        |failure: &Failure| matches!(*failure, Failure::Scheduled { at, .. } if duration.is_some_and(|end| at >= end));
+    let is_late = |failure: &Failure| matches!(*failure, Failure::Scheduled { at, .. } if duration.is_some_and(|end| at >= study.scenario.start() + end));
     let late =
         failures.iter().any(is_late).then(|| "a failure is scheduled after the run's end; raise `run.duration`".into());
     [overridden, unseen, late].into_iter().flatten()

@@ -138,7 +138,9 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
     };
     let first_call = scenario.listed.as_ref().and_then(|calls| calls.first());
     let load = match schedule::natural_duration(&scenario).zip(first_call) {
-        Some((end, first)) => rounded((scenario.demands.total / (end - first.time)).min(limits::ERLANGS), 4),
+        Some((end, first)) => {
+            rounded((scenario.demands.total / (end + scenario.start() - first.time)).min(limits::ERLANGS), 4)
+        }
         None => rounded(scenario.demands.total, 12),
     };
     Ok((scenario, is_in_erlangs.then_some(load), uses_shares.get()))
@@ -252,7 +254,11 @@ fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario) -> Resul
     } else {
         place.forbid(&["max_replications"], "without `precision`").map(|()| replications)?
     };
-    spec.duration = spec.duration.or(schedule::natural_duration(scenario).map(Seconds));
+    let natural = schedule::natural_duration(scenario);
+    // Saved runs may give the end of listed calls on their own clock, where the length is meant.
+    let is_end =
+        |given: &Seconds| natural.is_some_and(|length| (given.0 - scenario.start() - length).abs() <= 1e-12 * given.0);
+    spec.duration = spec.duration.filter(|given| !is_end(given)).or(natural.map(Seconds));
     scenario.duration = spec.duration.map(|duration| super::positive(duration.0, &place.at("duration"))).transpose()?;
     scenario.warmup = spec.warmup.map(|warmup| warmup.0);
     let calls = if scenario.duration.is_some() {

@@ -70,7 +70,7 @@ pub fn natural_duration(scenario: &Scenario) -> Option<f64> {
     let holding = scenario.classes.iter().map(|class| class.holding.mean()).fold(0.0, f64::max);
     if let Some(calls) = &scenario.listed {
         let (first, last) = (calls.first()?.time, calls.last()?.time);
-        return Some(last + if last > first { 0.01 * (last - first) } else { holding });
+        return Some(last - scenario.start() + if last > first { 0.01 * (last - first) } else { holding });
     }
     let aftermath = |failure: &Failure| match *failure {
         Failure::Scheduled { at, lasts, .. } => {

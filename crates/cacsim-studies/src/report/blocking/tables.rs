@@ -182,7 +182,7 @@ fn bin_edge(scenario: &Scenario, edge: usize) -> f64 {
 #[rustfmt::skip]
 fn timeline<'a>() -> TableDeclaration<PointRow<'a, (usize, &'a Moment)>> {
     by_point::<(usize, &Moment)>("timeline", "It is written for a run of set duration, and has a row for each slice of time.")
-        .number("start_s", "s", "When the slice starts", |row| bin_edge(row.scenario, row.of.0))
+        .number("start_s", "s", "When the slice starts, counted from the start of the run", |row| bin_edge(row.scenario, row.of.0))
         .number("end_s", "s", "When it ends", |row| bin_edge(row.scenario, row.of.0 + 1))
         .count("offered", "calls", OFFERED, |row| row.of.1.blocked.total.offered)
         .count("blocked", "calls", BLOCKED, |row| row.of.1.blocked.total.lost)

@@ -90,9 +90,11 @@ impl<'a> PointSetting<'a> {
 
     fn run(&self, seed: u64, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
         let Self { scenario, policy, .. } = *self;
-        let auditor = truth.map(|truth| Auditor::new(truth, scenario.classes.len()));
-        let mut observers =
-            ((meter, LinkObserver::new(&policy.setup)), (auditor, scenario.duration.map(Timeline::new)));
+        let auditor = truth.map(|truth| Auditor::new(truth, scenario));
+        let mut observers = (
+            (meter, LinkObserver::new(&policy.setup)),
+            (auditor, scenario.duration.map(|duration| Timeline::new(scenario.start(), duration))),
+        );
         let mut run = |router| self.replication(seed, number).run(router, &mut observers);
         let (counts, recorded) =
             if number == 0 && self.recorded_calls > 0 && policy.routing.kind == RoutingKind::Unknown {

@@ -59,18 +59,20 @@ pub struct Bin {
 }
 
 pub struct Timeline {
+    start: f64,
     duration: f64,
     pub bins: Vec<Bin>,
 }
 
 impl Timeline {
-    pub fn new(duration: f64) -> Self {
-        Self { duration, bins: vec![Bin::default(); TIMELINE_BINS] }
+    pub fn new(start: f64, duration: f64) -> Self {
+        Self { start, duration, bins: vec![Bin::default(); TIMELINE_BINS] }
     }
 
     fn bin(&mut self, time: f64) -> &mut Bin {
         // What happens on the very edge of a bin belongs to it, however the time was rounded.
-        &mut self.bins[((time / self.duration * TIMELINE_BINS as f64 + 1e-9) as usize).min(TIMELINE_BINS - 1)]
+        &mut self.bins
+            [(((time - self.start) / self.duration * TIMELINE_BINS as f64 + 1e-9) as usize).min(TIMELINE_BINS - 1)]
     }
 }
 
