@@ -9,6 +9,7 @@ use super::setup::Setup;
 use crate::ids::{ChannelId, ClassId, GroupId, PathId};
 use crate::network::Routes;
 use crate::numeric::Seed;
+use crate::stats::Tally;
 
 pub struct AdmissionState {
     pub setup: Arc<Setup>,
@@ -25,6 +26,10 @@ pub struct AdmissionState {
     pub failures: i32,
     /// By the class of the call that caused them.
     pub resizes: Vec<u64>,
+    /// For each channel, the tries that it turned away by being down.
+    pub refused_while_down: Vec<u64>,
+    /// For each channel, what the routing policy charged the last call that could cross it. Empty if it has no prices.
+    pub prices: Vec<f64>,
 }
 
 impl AdmissionState {
@@ -42,6 +47,17 @@ impl AdmissionState {
             failures: 0,
             lent: vec![[0; 2]; setup.resizing.as_ref().map_or(0, |_| setup.table.overlay.spare.len())],
             resizes: vec![0; setup.classes.len()],
+            refused_while_down: vec![0; setup.channels().len()],
+            prices: Vec::new(),
+        }
+    }
+
+    /// Charges a failed try to a channel.
+    #[inline(always)]
+    pub fn count_refusal(&mut self, channel: ChannelId, tries: &mut [Tally]) {
+        tries[channel].lost += 1;
+        if self.failures > 0 && self.mixes.is_down(channel) {
+            self.refused_while_down[channel] += 1;
         }
     }
 

@@ -16,4 +16,4 @@ pub use myopic::Myopic;
 pub use prospect::Prospect;
 pub use recorded_choices::RecordedChoices;
 pub use registry::{Router, Routing, RoutingKind};
-pub use request::{Offer, Request, RoutingPolicy, Tried, calls_to_fit};
+pub use request::{Offer, Request, RoutingPolicy, Tried, TriedFurther, calls_to_fit};

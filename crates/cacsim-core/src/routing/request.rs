@@ -48,6 +48,25 @@ impl Tried {
     }
 }
 
+/// The candidates past those of [`Tried`] that the present call has tried. Few pairs have so many.
+#[derive(Default)]
+pub struct TriedFurther(Vec<bool>);
+
+impl TriedFurther {
+    #[inline]
+    pub fn emptied(&mut self) -> &mut Self {
+        self.0.clear();
+        self
+    }
+
+    /// Whether it is new.
+    #[cold]
+    fn insert(&mut self, candidate: usize) -> bool {
+        self.0.resize(self.0.len().max(candidate + 1), false);
+        !std::mem::replace(&mut self.0[candidate], true)
+    }
+}
+
 /// The rule of reservation: an alternate must have room for so many further calls too.
 #[inline]
 pub fn calls_to_fit(routes: &Routes, path: PathId, candidates: Candidates, reservation: u32) -> u32 {
@@ -72,6 +91,7 @@ pub struct Request<'a, 'scenario> {
     /// The candidates that were checked, and those found feasible.
     pub(crate) tried: Tried,
     pub(crate) feasible: Tried,
+    pub(crate) tried_further: &'a mut TriedFurther,
 }
 
 /// The call.
@@ -170,19 +190,26 @@ impl Request<'_, '_> {
     /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.
     #[inline(always)]
     pub fn loss(&mut self, candidate: usize) -> Option<f64> {
-        let (trial, is_new) = (Trial::one(self.path(candidate), self.class), !self.tried.holds(candidate));
+        let trial = Trial::one(self.path(candidate), self.class);
         let mut answer = self.admission.admits(trial);
         let calls = calls_to_fit(&self.admission.routes, trial.path, self.paths, self.reservation);
         if calls > 1 && answer.is_ok() {
             answer = admits_many(self.admission, Trial { calls, ..trial }).and(answer);
         }
-        // A path counts once, however often a policy asks about it.
+        self.count_try(candidate, answer.err());
+        answer.ok().inspect(|_| self.feasible.insert(candidate))
+    }
+
+    /// A path counts once, however often a policy asks about it.
+    #[inline(always)]
+    pub(crate) fn count_try(&mut self, candidate: usize, blamed: Option<ChannelId>) {
+        let is_new =
+            if candidate < Tried::LAST { !self.tried.holds(candidate) } else { self.tried_further.insert(candidate) };
         if is_new {
-            self.admission.setup.for_each_channel(trial.path, self.class, |hop| self.tries[hop].offered += 1);
-            answer.err().into_iter().for_each(|blamed| self.tries[blamed].lost += 1);
+            self.admission.setup.for_each_channel(self.path(candidate), self.class, |hop| self.tries[hop].offered += 1);
+            blamed.into_iter().for_each(|blamed| self.admission.count_refusal(blamed, self.tries));
         }
         self.tried.insert(candidate);
-        answer.ok().inspect(|_| self.feasible.insert(candidate))
     }
 
     /// Whether the call may take a candidate.

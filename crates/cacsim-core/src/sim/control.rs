@@ -11,7 +11,7 @@ use super::scenario::{Policy, Scenario};
 use crate::admission::{AdmissionState, NO_GROUP, Shortcut};
 use crate::ids::{DemandId, GroupId, PathId};
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Myopic, Offer, Request, Router, RoutingKind, RoutingPolicy, Tried};
+use crate::routing::{Myopic, Offer, Request, Router, RoutingKind, RoutingPolicy, Tried, TriedFurther};
 use crate::stats::Tally;
 
 /// A demand with more alternates gets a group for each only when a call tries it.
@@ -46,6 +46,7 @@ pub struct CallControl {
     first_choices: Vec<GroupId>,
     /// The demands that have one.
     with_first_choice: Vec<DemandId>,
+    tried_further: TriedFurther,
     pub blocked: DemandTallies,
     /// Those of the admitted calls, summed for each class.
     pub hops: Vec<u64>,
@@ -99,6 +100,7 @@ macro_rules! request {
             reservation: $control.policy.reservation,
             tried: Tried::default(),
             feasible: Tried::default(),
+            tried_further: $control.tried_further.emptied(),
         }
     };
 }
@@ -119,6 +121,7 @@ impl CallControl {
             in_order,
             first_choices: vec![NO_GROUP; if demands > MOST_REMEMBERED { 0 } else { demands }],
             with_first_choice: Vec::new(),
+            tried_further: TriedFurther::default(),
             router,
             rng: seed.named("routing").rng(),
             is_warming_up: true,
@@ -176,7 +179,7 @@ impl CallControl {
                 self.admission.groups[group].refused -= 1;
                 return None;
             }
-            self.tries[blamed].lost += 1;
+            self.admission.count_refusal(blamed, &mut self.tries);
             if left == 0 {
                 return Some(NO_GROUP);
             } else if self.admission.groups[group].next == NO_GROUP {
@@ -313,6 +316,7 @@ impl CallControl {
         self.is_warming_up = false;
         self.hops.fill(0);
         self.admission.resizes.fill(0);
+        self.admission.refused_while_down.fill(0);
         for tallies in [&mut self.tries, &mut self.dropped, &mut self.fallbacks] {
             tallies.fill(Tally::default());
         }

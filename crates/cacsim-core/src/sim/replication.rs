@@ -9,6 +9,7 @@ use super::jump_chain::JumpChain;
 use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
 use super::simulation::{EventSource, Simulation};
+use crate::admission::AdmissionState;
 use crate::ids::DemandId;
 use crate::numeric::Seed;
 use crate::routing::Router;
@@ -30,6 +31,8 @@ pub struct ReplicationCounts {
     pub resizes: Vec<u64>,
     /// For each channel, the tries that crossed it and those that it turned away.
     pub tries: Vec<Tally>,
+    /// For each channel, those of them that it turned away by being down.
+    pub refused_while_down: Vec<u64>,
     /// Cut by a failure and dropped, for each class.
     pub dropped: Vec<Tally>,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
@@ -69,7 +72,8 @@ impl Replication {
         let CallControl { admission, blocked, hops, tries, dropped, fallbacks, .. } = simulation.control;
         let mut demands = Vec::from_iter(blocked.with_calls());
         demands.sort_unstable_by_key(|&(demand, _)| demand);
-        ReplicationCounts { demands, first_half, hops, resizes: admission.resizes, tries, dropped, fallbacks }
+        let AdmissionState { resizes, refused_while_down, .. } = admission;
+        ReplicationCounts { demands, first_half, hops, resizes, tries, refused_while_down, dropped, fallbacks }
     }
 
     /// The replication at the end of its warm-up, to be run through its [`stop`](Self::stop)s.

@@ -18,9 +18,15 @@ impl DecisionText<'_> {
     /// What became of the call.
     pub fn outcome(&self, record: &DecisionRecord) -> String {
         let verdict = |candidate| self.verdict(record.decision.class, candidate);
+        let worth = self.scenario.classes[record.decision.class].worth;
         match (record.decision.path, &record.candidates[..]) {
             (Some(path), _) => format!("Admitted on {}.", self.path(path)),
             (_, []) => "Refused: no path joins its ends.".into(),
+            (_, all) if let Some(price) = cheapest_feasible(all).filter(|&price| price > worth) => format!(
+                "Refused by price: its cheapest feasible path would cost {} in future worth, and the call is worth {}.",
+                above(Some(price), worth),
+                brief(worth)
+            ),
             (_, all) if all.iter().any(CandidateRecord::is_feasible) => {
                 format!("Refused by {} routing, though a path was feasible.", self.policy.routing.name)
             }
@@ -198,6 +204,10 @@ impl DecisionText<'_> {
             _ => "a guarantee would break".into(),
         }
     }
+}
+
+fn cheapest_feasible(candidates: &[CandidateRecord]) -> Option<f64> {
+    candidates.iter().filter(|candidate| candidate.is_feasible()).filter_map(CandidateRecord::price).reduce(f64::min)
 }
 
 /// With enough digits to be seen to exceed the limit.

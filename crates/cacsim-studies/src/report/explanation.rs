@@ -24,6 +24,10 @@ impl Explanation<'_> {
         self.words.scenario.classes[self.record.decision.class].guarantee
     }
 
+    fn worth(&self) -> f64 {
+        self.words.scenario.classes[self.record.decision.class].worth
+    }
+
     /// The names of the call's class, origin and destination.
     fn names(&self) -> [&str; 3] {
         let (scenario, decision) = (self.words.scenario, &self.record.decision);
@@ -56,6 +60,7 @@ impl Explanation<'_> {
     pub fn status(&self, candidate: &CandidateRecord) -> &'static str {
         match (self.record.decision.path == Some(candidate.path), candidate.is_feasible(), candidate.was_tried) {
             (true, ..) => "taken",
+            (_, true, _) if candidate.price().is_some_and(|price| price > self.worth()) => "too dear",
             (_, true, true) => "feasible, not chosen",
             (_, true, false) => "feasible, not tried",
             (_, false, true) => "refused",
@@ -64,7 +69,13 @@ impl Explanation<'_> {
     }
 
     /// The headings, and a row for each hop.
-    pub fn table(&self, candidate: &CandidateRecord) -> (&'static [&'static str], Vec<Vec<String>>) {
+    pub fn table(&self, candidate: &CandidateRecord) -> (Vec<&'static str>, Vec<Vec<String>>) {
+        let (headings, mut rows) = self.table_of_losses(candidate);
+        rows.iter_mut().zip(candidate.prices.iter().flatten()).for_each(|(row, &price)| row.push(brief(price)));
+        (headings.iter().copied().chain(candidate.prices.as_ref().map(|_| "Price")).collect(), rows)
+    }
+
+    fn table_of_losses(&self, candidate: &CandidateRecord) -> (&'static [&'static str], Vec<Vec<String>>) {
         let hops = candidate.examination.hops.iter();
         if let Some(uses) = self.fixed_uses(candidate) {
             let row = |(hop, in_use): (&Hop, String)| {
@@ -85,7 +96,10 @@ impl Explanation<'_> {
             let (class, path) = (&classes[other.class].name, self.words.path(other.path));
             format!("Least slack: {class} on {path}, at {} of {}", brief(other.sum), brief(other.guarantee))
         });
-        if self.fixed_uses(candidate).is_some() { Vec::new() } else { [own].into_iter().chain(others).collect() }
+        let price = candidate
+            .price()
+            .map(|price| format!("Sum of prices: {}, against a worth of {}", brief(price), brief(self.worth())));
+        [own].into_iter().chain(others).filter(|_| self.fixed_uses(candidate).is_none()).chain(price).collect()
     }
 
     pub fn text(&self) -> String {
@@ -122,7 +136,7 @@ impl Explanation<'_> {
                 let (path, class) = (words.path(other.path), &classes[other.class].name);
                 json!({"path": path, "class": class, "sum": other.sum, "guarantee": other.guarantee})
             });
-            json!({
+            let mut json = json!({
                 "rank": candidate.rank + 1,
                 "path": words.path(candidate.path),
                 "tried": candidate.was_tried,
@@ -132,7 +146,12 @@ impl Explanation<'_> {
                 "sum": candidate.examination.sum,
                 "least_slack": least_slack,
                 "verdict": words.verdict(decision.class, candidate),
-            })
+            });
+            for (place, &price) in candidate.prices.iter().flatten().enumerate() {
+                json["hops"][place]["price"] = price.into();
+                json["price"] = candidate.price().into();
+            }
+            json
         };
         let [class, from, to] = self.names();
         json!({

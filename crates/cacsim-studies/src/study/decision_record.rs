@@ -17,6 +17,8 @@ pub struct CandidateRecord {
     /// Feasible, but an alternate without room for the reservation too.
     pub is_reserved: bool,
     pub examination: Examination,
+    /// What each hop would cost in future worth, if the routing policy goes by prices.
+    pub prices: Option<Vec<f64>>,
 }
 
 /// The one record of a decision, from which `explain`, the replay and the lab take their words and figures.
@@ -92,7 +94,9 @@ impl DecisionRecord {
                 let is_reserved = calls > 1
                     && examination.refusal.is_none()
                     && admission.examine(Trial { path, class, calls }).refusal.is_some();
-                CandidateRecord { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination }
+                let prices =
+                    examination.hops.iter().map(|hop| admission.prices.get(hop.channel.index()).copied()).collect();
+                CandidateRecord { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination, prices }
             })
             .collect();
         Self { number, decision: *decision, candidates }
@@ -107,6 +111,10 @@ impl DecisionRecord {
 impl CandidateRecord {
     pub fn is_feasible(&self) -> bool {
         self.examination.refusal.is_none() && !self.is_reserved
+    }
+
+    pub fn price(&self) -> Option<f64> {
+        Some(self.prices.as_ref()?.iter().sum())
     }
 
     /// The place of the hop that is down, or has the highest F′, or else with the most calls.

@@ -10,6 +10,7 @@ mod values;
 use link_prices::LinkPrices;
 
 use super::{Request, RoutingPolicy};
+use crate::admission::AdmissionState;
 use crate::ids::ChannelId;
 
 /// Only so many of a call's candidates teach their channels.
@@ -63,6 +64,16 @@ impl ShadowPrice {
         &self.hops[candidate.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[candidate]]
     }
 
+    /// A refusal by price is a failed try too. A hop that is down or full counts as dearer than any price.
+    fn charge_dearest_hop(&self, request: &mut Request, candidate: usize) {
+        let AdmissionState { mixes, prices, .. } = &*request.admission;
+        let dearness = |&&(channel, price): &&(ChannelId, Option<f64>)| {
+            (mixes.is_down(channel), price.is_none(), prices[channel].abs().to_bits())
+        };
+        let dearest = self.hops_of(candidate).iter().rev().max_by_key(dearness);
+        request.count_try(candidate, dearest.map(|hop| hop.0));
+    }
+
     /// Tells each channel of the first candidates what the call would gain by it.
     fn teach(&mut self, request: &Request, taken: Option<usize>) {
         let (worth, teaching) = (request.worth(), 0..request.candidates().min(TEACHING));
@@ -100,6 +111,7 @@ impl ShadowPrice {
 
 impl RoutingPolicy for ShadowPrice {
     fn choose(&mut self, request: &mut Request) -> Option<usize> {
+        let mut prices = std::mem::take(&mut request.admission.prices);
         let (admission, class) = (&*request.admission, request.class);
         if self.links.is_empty() {
             self.links = LinkPrices::all(&admission.setup, request.demands);
@@ -107,22 +119,32 @@ impl RoutingPolicy for ShadowPrice {
         if let Some((seconds, kept)) = self.pace.tick(request.offer.time, self.links.len()) {
             self.links.iter_mut().for_each(|link| link.reprice(&admission.setup.classes, seconds, kept));
         }
+        prices.resize(self.links.len(), 0.0);
         self.hops.clear();
         self.ends.clear();
         self.costs.clear();
+        let mut cheapest_too_dear = (f64::INFINITY, 0);
         for candidate in 0..request.candidates() {
             let mut cost = 0.0;
             admission.setup.channels_of(request.path(candidate), class).for_each(|channel| {
                 let (price, has_room) = self.links[channel].price(admission, class);
                 self.hops.push((channel, has_room.then_some(price)));
-                cost += price;
+                (prices[channel], cost) = (price, cost + price);
             });
             self.ends.push(self.hops.len());
-            self.costs.extend((cost <= request.worth()).then_some((cost, candidate)));
+            if cost <= request.worth() {
+                self.costs.push((cost, candidate));
+            } else if cost < cheapest_too_dear.0 {
+                cheapest_too_dear = (cost, candidate);
+            }
         }
+        request.admission.prices = prices;
         self.costs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         let taken =
             self.costs.iter().map(|&(_, candidate)| candidate).find(|&candidate| request.is_feasible(candidate));
+        if let (None, (..f64::INFINITY, candidate)) = (taken, cheapest_too_dear) {
+            self.charge_dearest_hop(request, candidate);
+        }
         // A guarantee that spans several hops can fail while each seems to have room. The dearest is then taken as full.
         for tried in 0..self.costs.iter().take_while(|cost| Some(cost.1) != taken).count() {
             let hops = self.hops_of(self.costs[tried].1);

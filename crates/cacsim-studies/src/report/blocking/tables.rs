@@ -124,8 +124,10 @@ fn links<'a>() -> TableDeclaration<PointRow<'a, ChannelId>> {
         .number("capacity_bps", "b/s", "The channel's capacity", |row| rounded(row.channel().capacity * row.scenario.cell.bits, 12))
         .number("refused_share", "", "The share of the tries that crossed the channel which it turned away. A try is one \
             check of one path. A failed one is charged to the hop with the largest F′ in a sum that failed, and among \
-            equals to the first", |row| row.point.tries[row.of].ratio())
+            equals to the first. A call that no path is cheap enough for is charged to the dearest hop of the cheapest", |row| row.point.tries[row.of].ratio())
         .label("Share of tries turned away")
+        .number("down_share", "", "The part of `refused_share` that came while the channel was down",
+            |row| row.point.refused_while_down[row.of] as f64 / row.point.tries[row.of].offered as f64)
 }
 
 #[rustfmt::skip]

@@ -49,6 +49,7 @@ pub struct Point {
     resizes: Vec<u64>,
     /// For each channel, the tries that crossed it and those that it turned away.
     pub tries: Vec<Tally>,
+    pub refused_while_down: Vec<u64>,
     links: Vec<LinkMeans>,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
     pub fallbacks: Vec<Tally>,
@@ -73,6 +74,7 @@ impl Point {
             hops: vec![0; scenario.classes.len() + 1],
             resizes: vec![0; scenario.classes.len() + 1],
             tries: vec![Tally::default(); policy.setup.channels().len()],
+            refused_while_down: vec![0; policy.setup.channels().len()],
             links: vec![LinkMeans::default(); policy.setup.channels().len()],
             fallbacks: vec![Tally::default(); policy.setup.channels().len()],
             audit: vec![ClassRecord::default(); scenario.classes.len()],
@@ -106,6 +108,7 @@ impl Point {
             }
         }
         self.tries.iter_mut().zip(counts.tries).for_each(|(sum, more)| *sum += more);
+        self.refused_while_down.iter_mut().zip(counts.refused_while_down).for_each(|(sum, more)| *sum += more);
         self.fallbacks.iter_mut().zip(counts.fallbacks).for_each(|(sum, more)| *sum += more);
         for (sum, more) in self.links.iter_mut().zip(links) {
             sum.calls += more.calls;
