@@ -33,14 +33,16 @@ impl BuiltInOracle {
 }
 
 impl LossOracle for BuiltInOracle {
-    /// An empty mix loses nothing. The value is NaN where the oracle has an objection to one of the sources.
+    /// An empty mix loses nothing. The value is NaN where the oracle has an objection to one of the sources, and
+    /// where `fluid` can only bound the loss.
     fn loss(&self, buffer: &Buffer, mix: &Mix) -> f64 {
         if mix.is_empty() {
             0.0
         } else if mix.classes().any(|(source, _)| self.objection(buffer, source).is_some()) {
             f64::NAN
         } else {
-            self.0.oracle.loss(buffer, mix)
+            let oracle = &self.0.oracle;
+            if oracle.is_costly() { oracle.estimate(buffer, mix).loss.value } else { oracle.loss(buffer, mix) }
         }
     }
 

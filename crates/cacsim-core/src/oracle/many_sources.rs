@@ -116,7 +116,7 @@ impl Oracle for ManySourcesOracle {
     fn estimate(&self, buffer: &Buffer, mix: &Mix) -> Estimate {
         let (loss, by_class) =
             (Interval::around(self.loss(buffer, mix), 0.0), Some(self.class_losses(buffer, mix, &[])));
-        Estimate { loss, by_class, method: "formula".into() }
+        Estimate { loss, by_class, method: "formula".into(), precision: None }
     }
 
     fn is_by_class(&self) -> bool {

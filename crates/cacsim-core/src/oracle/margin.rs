@@ -34,9 +34,13 @@ impl LossOracle for WithMargin<Arc<dyn Oracle>> {
 
 impl Oracle for WithMargin<Arc<dyn Oracle>> {
     fn estimate(&self, buffer: &Buffer, mix: &Mix) -> Estimate {
-        let Estimate { loss, by_class, method } = self.inner.estimate(buffer, mix);
+        let Estimate { loss, by_class, method, precision } = self.inner.estimate(buffer, mix);
         let by_class = by_class.map(|losses| losses.into_iter().map(|loss| self.raise(loss)).collect());
-        Estimate { loss: loss.map(|loss| self.raise(loss)), by_class, method }
+        Estimate { loss: loss.map(|loss| self.raise(loss)), by_class, method, precision }
+    }
+
+    fn blind_spot(&self, source: &Source) -> Option<&'static str> {
+        self.inner.blind_spot(source)
     }
 
     fn loss_for_admission(&self, buffer: &Buffer, mix: &Mix, guarantees: &[f64]) -> f64 {

@@ -24,10 +24,20 @@ pub trait LossOracle: Send + Sync {
 pub trait Oracle: LossOracle {
     /// F with its interval and method.
     fn estimate(&self, buffer: &Buffer, mix: &Mix) -> Estimate {
-        Estimate { loss: Interval::around(self.loss(buffer, mix), 0.0), by_class: None, method: "formula".into() }
+        Estimate {
+            loss: Interval::around(self.loss(buffer, mix), 0.0),
+            by_class: None,
+            method: "formula".into(),
+            precision: None,
+        }
     }
 
-    /// F as admission takes it. A sampling oracle errs on the safe side, and takes pains only near `guarantees`.
+    /// What it leaves out for this source, though users would take it to be counted.
+    fn blind_spot(&self, _source: &Source) -> Option<&'static str> {
+        None
+    }
+
+    /// F as admission takes it. Near the `guarantees`, a sampling oracle takes pains and errs on the safe side.
     fn loss_for_admission(&self, buffer: &Buffer, mix: &Mix, _guarantees: &[f64]) -> f64 {
         self.loss(buffer, mix)
     }
@@ -70,10 +80,13 @@ pub type Built = Result<Arc<dyn Oracle>, String>;
 /// A loss ratio, and how it was found.
 #[derive(Clone, Debug)]
 pub struct Estimate {
+    /// Its value is NaN where only bounds could be had.
     pub loss: Interval,
     /// The loss of each class's own cells, from an oracle that can tell them apart.
     pub by_class: Option<Vec<f64>>,
     pub method: String,
+    /// The half width that the interval was asked to have, as a share of the value.
+    pub precision: Option<f64>,
 }
 
 /// An oracle with state that advances in time.

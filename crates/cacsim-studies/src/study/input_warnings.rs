@@ -2,7 +2,9 @@
 
 use cacsim_core::ids::{ChannelId, ClassId};
 use cacsim_core::network::{Carrier, Over, Topology};
+use cacsim_core::oracle::Oracle;
 use cacsim_core::sim::{Failure, Policy, Scenario};
+use cacsim_core::traffic::Class;
 use cacsim_core::units::show::{brief, counted, percent, some_of};
 
 use super::blocking::Blocking;
@@ -25,7 +27,9 @@ pub fn of_study(study: &Blocking) -> Vec<String> {
     let mut faults = indexmap::IndexMap::<String, Vec<&str>>::new();
     for (policy, choice) in study.policies.iter().zip(&study.choices) {
         let idle = idle_virtual_paths(&study.scenario, policy).filter(|_| choice.over != Over::Links);
-        for fault in pathless(&study.scenario, policy).into_iter().chain(misfits(&study.scenario, policy)).chain(idle) {
+        let (scenario, setup) = (&study.scenario, &policy.setup);
+        let unseen = setup.channels().find_map(|channel| blind_spot(&*setup.model(channel).oracle, &scenario.classes));
+        for fault in pathless(scenario, policy).into_iter().chain(misfits(scenario, policy)).chain(idle).chain(unseen) {
             faults.entry(fault).or_default().push(&policy.name);
         }
     }
@@ -37,6 +41,14 @@ pub fn of_study(study: &Blocking) -> Vec<String> {
         .chain(faults.into_iter().map(say))
         .chain(blind_spots(study))
         .collect()
+}
+
+/// What an oracle leaves out for some of the classes.
+pub fn blind_spot(oracle: &dyn Oracle, classes: &[Class]) -> Option<String> {
+    let spots: Vec<_> =
+        classes.iter().filter_map(|class| Some((&*class.name, oracle.blind_spot(&class.source)?))).collect();
+    let names: Vec<&str> = spots.iter().map(|spot| spot.0).collect();
+    Some(format!("for the class {}, {}", some_of(&names), spots.first()?.1))
 }
 
 /// What the experiment seems to ask, and its results will not show.

@@ -15,6 +15,7 @@ use super::{Context, Names, class, oracle, probability, unused_keys, within};
 use crate::input::SweptKey;
 use crate::input::spec::LinkStudySpec;
 use crate::input::syntax::Place;
+use crate::study::input_warnings;
 use crate::study::link::{Case, LinkStudy, Traffic};
 
 /// The keys that only some studies of one link take.
@@ -77,6 +78,9 @@ pub fn link_study(spec: &mut LinkStudySpec, root: &Place, context: &mut Context,
             root.at("oracles").item(index / link.cases.len()).blame(objection(link.result(index)))
         })?;
     }
+    let blind_spots =
+        link.oracles.iter().filter_map(|named| input_warnings::blind_spot(&*named.oracle, link.classes()));
+    context.warnings.extend(indexmap::IndexSet::<String>::from_iter(blind_spots));
     context.warnings.extend(unused_keys::of_link(spec, &link, takes));
     Ok(link)
 }
