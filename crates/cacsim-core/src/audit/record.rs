@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::verdict::Verdict;
 use crate::admission::LossScope;
 use crate::oracle::{Loss, Methods, TrueLoss};
 
@@ -15,6 +16,8 @@ const RANKINGS: [Ranking; 3] = [(|loss| loss.value, 6), (|loss| loss.low(0.0), 2
 #[derive(Clone, Default, Deserialize, Serialize)]
 pub struct ClassRecord {
     pub(super) samples: u64,
+    /// The samples that held a call of the class.
+    pub(super) sightings: u64,
     pub(super) calls: f64,
     pub(super) estimated: f64,
     pub(super) methods: Methods,
@@ -24,17 +27,42 @@ pub struct ClassRecord {
 
 #[derive(Clone, Default, Deserialize, Serialize)]
 pub struct Evidence {
-    pub loss: f64,
-    pub violated: f64,
-    /// For each ranking, the highest first.
-    suspects: [Vec<Suspect>; 3],
+    pub sums: CallSums,
+    pub suspects: Vec<Suspect>,
+    /// For each ranking, what a loss must reach to be among the suspects.
+    thresholds: [f64; 3],
 }
 
-/// A high loss, with the capacity, buffer size and mix of each channel on the path that had it.
+/// Over sampled calls: their losses, those above the guarantee, and those of which that is unknown.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+pub struct CallSums {
+    pub loss: Loss,
+    pub violated: f64,
+    pub unknown: f64,
+}
+
+/// The capacity, buffer size and mix of each channel on a path.
+pub type PathState = Vec<(f64, f64, Vec<u32>)>;
+
+/// A high loss, with the state that had it.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct Suspect {
     pub loss: Loss,
-    pub hops: Vec<(f64, f64, Vec<u32>)>,
+    /// The sampled calls that were in it.
+    pub calls: f64,
+    pub hops: PathState,
+}
+
+impl CallSums {
+    /// A negative number of `calls` takes them out again.
+    pub fn add(&mut self, loss: Loss, calls: f64, guarantee: f64) {
+        self.loss = self.loss + loss.times(calls);
+        if loss.high(0.0) > guarantee {
+            let is_unknown = Verdict::of(loss, guarantee) == Verdict::Unknown;
+            self.unknown += calls * f64::from(is_unknown);
+            self.violated += calls * f64::from(!is_unknown && loss.value > guarantee);
+        }
+    }
 }
 
 pub fn loss_of(found: &TrueLoss, scope: LossScope) -> Loss {
@@ -44,13 +72,15 @@ pub fn loss_of(found: &TrueLoss, scope: LossScope) -> Loss {
 impl ClassRecord {
     pub fn absorb(&mut self, other: Self) {
         self.samples += other.samples;
+        self.sightings += other.sightings;
         self.calls += other.calls;
         self.estimated += other.estimated;
         self.methods = self.methods.and(other.methods);
         for (evidence, more) in self.evidence.iter_mut().zip(other.evidence) {
-            evidence.loss += more.loss;
-            evidence.violated += more.violated;
-            more.suspects().for_each(|suspect| evidence.note(suspect));
+            evidence.sums.loss = evidence.sums.loss + more.sums.loss;
+            evidence.sums.violated += more.sums.violated;
+            evidence.sums.unknown += more.sums.unknown;
+            more.suspects.into_iter().for_each(|suspect| evidence.note(suspect.loss, suspect.calls, || suspect.hops));
         }
     }
 }
@@ -58,25 +88,27 @@ impl ClassRecord {
 impl Evidence {
     /// Whether a loss would be among the suspects.
     pub fn is_suspicious(&self, loss: Loss) -> bool {
-        let passes = |((rank, most), list): (&Ranking, &Vec<Suspect>)| {
-            rank(loss) > list.get(most - 1).map_or(0.0, |last| rank(last.loss))
-        };
-        RANKINGS.iter().zip(&self.suspects).any(passes)
+        RANKINGS.iter().zip(self.thresholds).any(|((rank, _), threshold)| rank(loss) > 0.0 && rank(loss) >= threshold)
     }
 
-    pub fn note(&mut self, suspect: &Suspect) {
-        for ((rank, most), list) in RANKINGS.into_iter().zip(&mut self.suspects) {
-            // Equal mixes share their estimate, so an equal loss is the same state on like links.
-            if let Err(place) = list.binary_search_by(|other| rank(suspect.loss).total_cmp(&rank(other.loss)))
-                && place < most
-            {
-                list.insert(place, suspect.clone());
-                list.truncate(most);
-            }
+    /// A state that is once pushed out never returns, so those that stay have all their calls counted.
+    pub fn note(&mut self, loss: Loss, calls: f64, hops: impl FnOnce() -> PathState) {
+        if !self.is_suspicious(loss) {
+            return;
         }
-    }
-
-    pub fn suspects(&self) -> impl Iterator<Item = &Suspect> {
-        self.suspects.iter().flatten()
+        // Equal mixes share their estimate, so an equal loss is the same state on like links.
+        if let Some(known) = self.suspects.iter_mut().find(|known| known.loss == loss) {
+            known.calls += calls;
+            return;
+        }
+        self.suspects.push(Suspect { loss, calls, hops: hops() });
+        let mut kept = Vec::new();
+        for ((rank, most), threshold) in RANKINGS.into_iter().zip(&mut self.thresholds) {
+            let mut losses: Vec<Loss> = self.suspects.iter().map(|suspect| suspect.loss).collect();
+            losses.sort_by(|&a, &b| rank(b).total_cmp(&rank(a)));
+            *threshold = losses.get(most - 1).map_or(0.0, |&last| rank(last));
+            kept.extend(losses.into_iter().take(most).filter(|&loss| rank(loss) > 0.0));
+        }
+        self.suspects.retain(|suspect| kept.contains(&suspect.loss));
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::admission::Memo;
-use crate::oracle::{Buffer, Mix, TrueLoss, extra_loss, fluid};
+use crate::oracle::{Buffer, Method, Mix, TrueLoss, extra_loss, fluid};
 use crate::traffic::{Class, Source};
 
 /// A link counts as losing nothing if a bound on its loss is below this share of the tightest guarantee, and one on
@@ -44,5 +44,6 @@ impl Truth {
         let has_poisson_cells = mix.classes().any(|(source, _)| source.randomness() > 0.0);
         (has_poisson_cells || fluid::quick_bound(buffer, &mix) >= self.floor)
             .then(|| self.known.get(key(), || Arc::new(true_loss(buffer, &mix, effort))))
+            .filter(|found| !(found.methods.holds(Method::Bounds) && found.overall.high(4.0) < self.floor))
     }
 }

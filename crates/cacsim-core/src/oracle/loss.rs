@@ -73,7 +73,7 @@ impl Methods {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
 pub struct Loss {
     pub value: f64,
     /// The standard error of sampling.

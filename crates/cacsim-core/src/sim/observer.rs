@@ -53,6 +53,14 @@ pub trait Observer {
     /// A new call was given its path or refused, and has not yet been added.
     fn decided(&mut self, _decision: &Decision, _admission: &AdmissionState) {}
 
+    /// Whether `admitted` is to be called, which takes `sees_decisions` too.
+    fn sees_admissions(&self) -> bool {
+        false
+    }
+
+    /// A call was added, new or rerouted.
+    fn admitted(&mut self, _sample: &Sample) {}
+
     /// A failure ended a call.
     fn dropped(&mut self, _time: f64) {}
 
@@ -77,6 +85,14 @@ impl<O: Observer> Observer for Option<O> {
     #[inline]
     fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
         self.iter_mut().for_each(|observer| observer.decided(decision, admission));
+    }
+
+    fn sees_admissions(&self) -> bool {
+        self.as_ref().is_some_and(O::sees_admissions)
+    }
+
+    fn admitted(&mut self, sample: &Sample) {
+        self.iter_mut().for_each(|observer| observer.admitted(sample));
     }
 
     fn dropped(&mut self, time: f64) {
@@ -105,6 +121,15 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
     fn decided(&mut self, decision: &Decision, admission: &AdmissionState) {
         self.0.decided(decision, admission);
         self.1.decided(decision, admission);
+    }
+
+    fn sees_admissions(&self) -> bool {
+        self.0.sees_admissions() || self.1.sees_admissions()
+    }
+
+    fn admitted(&mut self, sample: &Sample) {
+        self.0.admitted(sample);
+        self.1.admitted(sample);
     }
 
     fn dropped(&mut self, time: f64) {

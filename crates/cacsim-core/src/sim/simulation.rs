@@ -168,6 +168,9 @@ impl Simulation {
             (Waiting::ByHand, _) => self.by_hand.push(call),
             (Waiting::Reroute(_), _) => {}
         }
+        if group != NO_GROUP && observer.sees_admissions() {
+            observer.admitted(&self.sample(0, 1));
+        }
         (group != NO_GROUP).then_some(call.number)
     }
 

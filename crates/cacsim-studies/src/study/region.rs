@@ -1,6 +1,6 @@
 //! Admission regions: the mixes that an oracle admits on a link, or on a path of like links.
 
-use cacsim_core::audit::true_loss;
+use cacsim_core::audit::{Verdict, true_loss};
 use cacsim_core::limits;
 use cacsim_core::numeric::last_true;
 use cacsim_core::oracle::fluid::HIGHEST_EFFORT;
@@ -26,7 +26,7 @@ pub struct Edge {
     pub calls: Vec<u32>,
     /// The tightest guarantee present.
     pub guarantee: f64,
-    /// Along the whole path, if the study has an audit.
+    /// Along the whole path, if the study has an audit and the loss is known.
     pub true_loss: Option<f64>,
     /// With an audit: the own loss of the class that is worst off, as a multiple of its guarantee.
     pub excess: Option<Loss>,
@@ -42,19 +42,22 @@ impl RegionStudy {
 
     fn edge(&self, case: &Case, calls: Vec<u32>) -> Edge {
         let mix = Mix { sources: &case.traffic.actual, calls: &calls };
-        let effort = HIGHEST_EFFORT + 1 - calls.len();
-        let (found, hops) = (self.audit.then(|| true_loss(&case.buffer, &mix, effort)), f64::from(case.hops));
-        let excess = found.as_ref().and_then(|found| {
-            let each =
-                found.by_class.iter().zip(&case.traffic.classes).map(|(own, class)| own.times(hops / class.guarantee));
-            each.max_by(|a, b| a.value.total_cmp(&b.value))
-        });
-        Edge {
-            guarantee: guarantee(case, &calls),
-            true_loss: found.map(|found| hops * found.overall.value),
-            excess,
-            calls,
-        }
+        let hops = f64::from(case.hops);
+        let judge = |effort| {
+            let found = true_loss(&case.buffer, &mix, effort);
+            let present = found.by_class.iter().zip(&case.traffic.classes).zip(&calls).filter(|&(_, &calls)| calls > 0);
+            let each = present.map(|((own, class), _)| own.times(hops / class.guarantee));
+            let worst =
+                each.max_by(|a, b| Verdict::of(*a, 1.0).cmp(&Verdict::of(*b, 1.0)).then(a.value.total_cmp(&b.value)));
+            (Some(hops * found.overall.known()).filter(|loss| !loss.is_nan()), worst)
+        };
+        let (true_loss, excess) = match self.audit.then(|| judge(HIGHEST_EFFORT + 1 - calls.len())) {
+            Some((_, Some(excess))) if calls.len() > 1 && Verdict::of(excess, 1.0) == Verdict::Unknown => {
+                judge(HIGHEST_EFFORT)
+            }
+            found => found.unwrap_or_default(),
+        };
+        Edge { guarantee: guarantee(case, &calls), true_loss, excess, calls }
     }
 }
 
