@@ -124,6 +124,12 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
         "there are no virtual paths",
     );
     let is_fixed = policy.setup.is_all_or_nothing();
+    let is_min_loss = policy.routing.name == "min-loss" && policy.routing.kind.ranks();
+    idle.add(
+        is_min_loss && is_fixed && has_choice,
+        key("routing"),
+        "every path that a call fits has a loss of 0, so `min-loss` takes the first",
+    );
     idle.add(spec.link_target.is_some() && is_fixed, key("link_target"), "calls either fit or do not");
 }
 
