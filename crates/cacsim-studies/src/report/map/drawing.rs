@@ -248,8 +248,8 @@ impl<'a> Drawing<'a> {
     /// A badge in the VP's colour, tied to its line.
     fn label_vp(&self, svg: &mut Svg, room: &mut Room, hop: usize) {
         let Drawn { link, geometry, role } = &self.hops[hop];
-        let text = format!("{}: {}", shorten(&link.name, 12.0, 190.0), self.capacities.whole(link));
-        let label = Label::new(&[&text], 12.0).padded();
+        let text = format!("{}: {}", shorten(&link.name, 12.0, 170.0), self.capacities.whole(link));
+        let label = Label::whole(vec![text], 12.0).padded();
         let (placed, colour, hiding) = match *role {
             Role::Line(colour) => (room.beside_course(label, geometry, true), colour, ""),
             _ => (Some(room.over_all(label, geometry)), INK, r#" visibility="hidden""#),

@@ -21,7 +21,11 @@ pub struct Label {
 
 impl Label {
     pub fn new(lines: &[&str], size: f64) -> Self {
-        let lines: Vec<String> = lines.iter().map(|line| shorten(line, size, LONGEST)).collect();
+        Self::whole(lines.iter().map(|line| shorten(line, size, LONGEST)).collect(), size)
+    }
+
+    /// With lines that are never shortened.
+    pub fn whole(lines: Vec<String>, size: f64) -> Self {
         let width = lines.iter().map(|line| text_width(line, size)).fold(0.0, f64::max);
         let half = [width / 2.0 + 2.0, 0.6 * size * lines.len() as f64];
         Self { lines, size, centre: [0.0; 2], half, anchor: [0.0; 2] }
