@@ -56,9 +56,9 @@ impl<'a> Auditor<'a> {
         let (guarantee, mut sum) = (admission.setup.classes[class].guarantee, self.sum(channels, scope));
         // Few walks often miss the rare high scores, and then their error is too low as well.
         for (effort, errors) in [(1, 6.0), (2, 4.0)] {
-            let evidence = &self.records[class].evidence[usize::from(scope != LossScope::All)];
+            let record = &self.records[class].scopes[usize::from(scope != LossScope::All)];
             let is_near =
-                (sum.value - guarantee).abs() < errors * sum.error || effort == 1 && evidence.is_suspicious(sum);
+                (sum.value - guarantee).abs() < errors * sum.error || effort == 1 && record.is_suspicious(sum);
             let is_unknown = sum.doubt[1] > 0.0 && Verdict::of(sum, guarantee) == Verdict::Unknown;
             let matters = |link: &Arc<TrueLoss>| {
                 is_near && loss_of(link, scope).error > 0.1 * sum.error
@@ -92,10 +92,10 @@ impl<'a> Auditor<'a> {
             if let Some(other) = other.as_mut().filter(|other| badness(other.0) > badness(worse.0)) {
                 std::mem::swap(&mut worse, other);
             }
-            let evidence = &mut self.records[class].evidence[index];
-            evidence.sums.add(worse.0, calls, guarantee);
+            let record = &mut self.records[class].scopes[index];
+            record.sums.add(worse.0, calls, guarantee);
             for ((loss, channels), calls) in [(worse, calls)].into_iter().chain(other.map(|other| (other, 0.0))) {
-                evidence.note(loss, calls, || channels.iter().map(hop).collect());
+                record.note(loss, calls, || channels.iter().map(hop).collect());
             }
         }
         let links = ways().flat_map(|channels| self.found(channels));

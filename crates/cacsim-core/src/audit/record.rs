@@ -22,11 +22,11 @@ pub struct ClassRecord {
     pub(super) estimated: f64,
     pub(super) methods: Methods,
     /// By the ratio of all cells on each link, then by that of the class's own.
-    pub(super) evidence: [Evidence; 2],
+    pub(super) scopes: [ScopeRecord; 2],
 }
 
 #[derive(Clone, Default, Deserialize, Serialize)]
-pub struct Evidence {
+pub struct ScopeRecord {
     pub sums: CallSums,
     pub suspects: Vec<Suspect>,
     /// For each ranking, what a loss must reach to be among the suspects.
@@ -76,16 +76,16 @@ impl ClassRecord {
         self.calls += other.calls;
         self.estimated += other.estimated;
         self.methods = self.methods.and(other.methods);
-        for (evidence, more) in self.evidence.iter_mut().zip(other.evidence) {
-            evidence.sums.loss = evidence.sums.loss + more.sums.loss;
-            evidence.sums.violated += more.sums.violated;
-            evidence.sums.unknown += more.sums.unknown;
-            more.suspects.into_iter().for_each(|suspect| evidence.note(suspect.loss, suspect.calls, || suspect.hops));
+        for (record, more) in self.scopes.iter_mut().zip(other.scopes) {
+            record.sums.loss = record.sums.loss + more.sums.loss;
+            record.sums.violated += more.sums.violated;
+            record.sums.unknown += more.sums.unknown;
+            more.suspects.into_iter().for_each(|suspect| record.note(suspect.loss, suspect.calls, || suspect.hops));
         }
     }
 }
 
-impl Evidence {
+impl ScopeRecord {
     /// Whether a loss would be among the suspects.
     pub fn is_suspicious(&self, loss: Loss) -> bool {
         RANKINGS.iter().zip(self.thresholds).any(|((rank, _), threshold)| rank(loss) > 0.0 && rank(loss) >= threshold)

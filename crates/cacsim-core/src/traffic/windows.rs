@@ -29,14 +29,14 @@ pub struct Windows {
 /// The windows of one length, in bins of rising rate.
 pub struct WindowLaw {
     pub seconds: f64,
-    pub bins: Vec<Bin>,
+    pub bins: Vec<RateBin>,
     /// For each slot, the bin of the window that ends with it.
     pub bin_of: Vec<u8>,
     /// The slots, bin after bin.
     slots: Vec<u32>,
 }
 
-pub struct Bin {
+pub struct RateBin {
     pub chance: f64,
     /// Of its windows' rates, less the recording's mean rate.
     pub mean: f64,
@@ -93,7 +93,7 @@ impl Windows {
             let most = &rates[first..count.min(first + count.div_ceil(BIN_PARTS))];
             let own = &most[..most.partition_point(|rate| rate.0 <= most[0].0 + width)];
             own.iter().for_each(|&(_, slot)| bin_of[slot as usize] = bins.len() as u8);
-            bins.push(Bin {
+            bins.push(RateBin {
                 chance: own.len() as f64 / count as f64,
                 mean: own.iter().map(|rate| rate.0).sum::<f64>() / own.len() as f64,
                 highest: own[own.len() - 1].0,

@@ -1,5 +1,6 @@
 //! The true loss of a fluid buffer fed by Markov sources and recordings: solved for small mixes, sampled for the rest.
 
+mod bufferless;
 mod eigen;
 mod importance_sampling;
 mod lattice;
@@ -16,9 +17,10 @@ mod tilted_chains;
 mod trace_bounds;
 mod trace_tilts;
 
+pub use bufferless::quick_bound;
 pub use oracle::{finite_buffer, infinite_buffer};
 pub use scaled::FACTOR;
-pub use solver::{HIGHEST_EFFORT, quick_bound};
+pub use solver::HIGHEST_EFFORT;
 
 use super::loss::TrueLoss;
 use super::{Buffer, Mix};

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::bufferless::quick_bound;
 use super::importance_sampling::Measure;
 use super::lattice::Lattice;
 use super::scaled::is_of_two_states;
-use super::solver::{quick_bound, to_precision, with_effort};
+use super::solver::{to_precision, with_effort};
 use crate::oracle::loss::{Loss, TrueLoss};
 use crate::oracle::many_sources::ManySources;
 use crate::oracle::options::Options;

@@ -1,8 +1,8 @@
 //! Which method finds the true loss of a mix with recordings. No formula is known to hold for every recording, so where
 //! none of these finds it, all that is given is the range that it must lie in.
 
+use super::bufferless::{most_share, quick_bound};
 use super::replay::TraceReplay;
-use super::solver::quick_bound;
 use super::trace_bounds::{chance_of_overflow, never_overflows};
 use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::{Buffer, Methods, Mix};
@@ -54,11 +54,6 @@ pub fn loss(buffer: &Buffer, mix: &Mix, walks: u64, most_steps: u64, is_enough: 
         by_class,
         methods: if is_short { Methods::from(method).and(Method::Bounds) } else { method.into() },
     }
-}
-
-/// A call's own loss as a multiple of the overall one, were it at its peak whenever the buffer spills.
-pub fn most_share(buffer: &Buffer, mix: &Mix, source: &Source) -> f64 {
-    source.peak() / source.mean() * mix.mean() / buffer.capacity
 }
 
 /// One recorded call, beside any steady ones, is played frame by frame.

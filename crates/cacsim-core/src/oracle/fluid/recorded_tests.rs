@@ -2,7 +2,8 @@
 
 use rand::RngExt;
 
-use super::solver::{HIGHEST_EFFORT, quick_bound};
+use super::bufferless::quick_bound;
+use super::solver::HIGHEST_EFFORT;
 use super::trace_bounds::chance_of_overflow;
 use super::true_loss;
 use crate::numeric::{Rng, Seed, exponential};
@@ -110,7 +111,6 @@ fn compare_with_forward(seeds: std::ops::Range<u64>) {
             }
         }
     }
-    println!("{compared} classes compared closely; {bounded} of {trials} mixes only bounded");
     assert!(compared > trials && bounded < trials / 10, "{compared} compared, {bounded} bounded");
 }
 

@@ -3,9 +3,8 @@
 //! A smaller mix with the same variance and time scales, at a buffer only a few bursts deep, is walked in its place.
 //! That measures the error of the many-sources estimate, which changes little from the one to the other.
 
+use super::bufferless::{most_share, quick_bound};
 use super::importance_sampling::{Measure, Walker};
-use super::recorded::most_share;
-use super::solver::quick_bound;
 use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::many_sources::{Depth, ManySources};
 use crate::oracle::{Buffer, Mix};

@@ -24,24 +24,6 @@ pub const MOST_STEPS: u64 = 300_000_000;
 /// The frames that a replay may play at each level of effort.
 const REPLAY_STEPS: [u64; 4] = [3_000_000, 10_000_000, 40_000_000, 200_000_000];
 
-/// A cheap upper bound on the loss: Chernoff's, on the bufferless E(rate − c)⁺/λ. It holds for a recording too, whose
-/// fitted chain has the highest exponential moments that the recording's own peak and moments allow.
-pub fn quick_bound(buffer: &Buffer, mix: &Mix) -> f64 {
-    if fits(mix.peak(), buffer.capacity) {
-        return 0.0;
-    }
-    // x⁺ ≤ exp(θx − 1)/θ for any θ. The best θ for a Gaussian overshoots a skewed rate, so smaller ones are tried too.
-    let gaussian = (buffer.capacity - mix.mean()).max(0.0) / mix.variance();
-    let bound = |theta: f64| {
-        let ln_mgf = mix.sum(|source| {
-            let states = source.chain.rates.iter().zip(&source.chain.stationary);
-            states.map(|(rate, p)| p * (theta * rate).exp()).sum::<f64>().ln()
-        });
-        (ln_mgf - theta * buffer.capacity - 1.0).exp() / theta / mix.mean()
-    };
-    [1.0, 0.6, 0.35, 0.2].into_iter().map(|share| bound(share * gaussian)).fold(1.0, f64::min)
-}
-
 /// By more walks the higher the `effort`. The same arguments always give the same value.
 pub fn with_effort(measure: Measure, buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
     if needs_replay(measure, buffer, mix) {
