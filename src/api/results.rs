@@ -10,7 +10,7 @@ use cacsim_studies::input::Manifest;
 use cacsim_studies::report::{Content, File, Report, Table};
 use cacsim_studies::study::{Halt, Runner};
 
-use crate::disk::{Folder, manifest_file};
+use crate::disk::{Folder, digest, manifest_file};
 use crate::pictures::pictures;
 
 /// What a study found. It displays as the command's tables and findings.
@@ -67,7 +67,7 @@ impl Results {
 
     /// Writes the tables, the plots, `report.html` and `run.json`, in place of an earlier run's.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        self.publish(&Folder::open(folder.as_ref())?)
+        self.publish(&Folder::open(folder.as_ref())?.sparing(&self.loaded.paths))
     }
 
     /// Each plot and the map, by name, as SVG.
@@ -79,7 +79,11 @@ impl Results {
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
         let tables = self.tables().iter().map(|table| File::new(table.file_name(), table.bytes()));
         let mut files: Vec<File> = tables.chain(self.other_files()?).collect();
-        files.push(manifest_file(files.iter().map(|file| file.name.clone()), &self.loaded.manifest));
+        files.push(manifest_file(
+            files.iter().map(|file| (file.name.clone(), digest(file))).collect(),
+            Default::default(),
+            &self.loaded.manifest,
+        ));
         Ok(files.into_iter().map(|file| (file.name, file.bytes)).collect())
     }
 
@@ -89,12 +93,9 @@ impl Results {
             files.into_iter().map(|(name, bytes)| File { name, bytes }).partition(|file| file.name == MANIFEST);
         let manifest = manifests.first().and_then(|file| serde_json::from_slice::<Manifest>(&file.bytes).ok());
         let is_plain = |file: &File| Path::new(&file.name).file_name().is_some_and(|name| *name == *file.name);
-        let manifest = manifest.filter(|_| files.iter().all(is_plain));
-        Folder::open(folder.as_ref())?.publish(
-            &[],
-            &files,
-            &manifest.ok_or_else(|| Error::input("these are no run's files"))?,
-        )
+        let manifest =
+            manifest.filter(|_| files.iter().all(is_plain)).ok_or_else(|| Error::input("these are no run's files"))?;
+        Folder::open(folder.as_ref())?.sparing_like_inputs(&manifest).publish(&[], &files, &manifest)
     }
 
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {

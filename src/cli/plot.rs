@@ -8,7 +8,7 @@ use cacsim_studies::report::File;
 
 use super::args::Plot;
 use super::console;
-use crate::disk::{Folder, listed_in};
+use crate::disk::{EarlierRun, Folder};
 use crate::host::System;
 use crate::pictures::pictures;
 
@@ -31,17 +31,23 @@ pub fn plot(arguments: &Plot) -> Result<()> {
     arguments.from.iter().try_for_each(|path| written.adopt_plots(&Written::read(&System, path)?))?;
     arguments.set.iter().try_for_each(|setting| written.set(setting))?;
     let (plots, sweep, folder) = (written.plots()?, Sweep::read(&written.root())?, Folder::open(out)?);
+    let is_in_place = from.canonicalize().ok() == out.canonicalize().ok();
 
-    let saved = listed_in(from).into_iter().filter(|name| name != MANIFEST);
+    // A file that the user has changed stays as it is, and is no longer the run's.
+    let run = EarlierRun::of(from);
+    let saved = run.files().into_iter().filter(|name| name != MANIFEST && !(is_in_place && run.is_changed(name)));
     let mut files: Vec<File> =
         saved.filter_map(|name| Some(File::new(&name, std::fs::read(from.join(&name)).ok()?))).collect();
-    let drawn = pictures(&redraw(&files, from, &plots, sweep.as_ref())?, &plots)?;
+    let Redrawn { drawings, latex } = redraw(|name| std::fs::read(from.join(name)).ok(), from, &plots, sweep.as_ref())?;
+    let mut drawn = pictures(&drawings, &plots)?;
     let count = drawn.len();
+    drawn.extend(latex);
     files.retain(|file| drawn.iter().all(|new| new.name != file.name));
     files.extend(drawn);
     if let Some(experiment) = manifest.experiment.as_object_mut() {
         experiment.insert("plots".into(), to_json(&plots));
     }
+    let folder = if is_in_place { folder.amending_manifest() } else { folder };
     folder.publish(&[], &files, &manifest)?;
     console::tell(format_args!("Drew {} in {}.", counted(count, "picture"), out.display()));
     Ok(())

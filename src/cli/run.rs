@@ -26,7 +26,7 @@ pub fn run(arguments: &Run, program: &[PathBuf]) -> Result<()> {
     } else if let Some(shard) = arguments.shard {
         return shards::run(&loaded, shard, &out, work.quiet);
     }
-    let folder = Folder::open(&out)?.expect(&loaded.possible_files())?;
+    let folder = Folder::open(&out)?.sparing(&loaded.paths).expect(&loaded.possible_files(), &loaded.manifest)?;
     // The name keeps apart the work of other experiments and other builds.
     let path = out.join(format!("unfinished-{}.jsonl", fingerprint(&loaded.manifest)));
     let journals = Journals(vec![Folder::journal(&path)?]);

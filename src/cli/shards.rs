@@ -68,7 +68,9 @@ pub fn merge(arguments: &Merge) -> Result<()> {
             "these shards come from cacsim {version}, build {build}; merge them with that, or run them again"
         )));
     }
-    let folder = Folder::open(&arguments.work.folder(&loaded))?.expect(&loaded.possible_files())?;
+    let folder = Folder::open(&arguments.work.folder(&loaded))?
+        .sparing_like_inputs(&loaded.manifest)
+        .expect(&loaded.possible_files(), &loaded.manifest)?;
     let journals = Journals(parts.into_iter().map(|part| part.journal).collect());
     arguments.work.complete(loaded, &journals, Share::None, &folder)
 }

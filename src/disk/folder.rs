@@ -1,28 +1,22 @@
 //! The output folder: one run at a time, and its files replaced whole or not at all.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, TryLockError};
 use std::path::{Path, PathBuf};
 
 use cacsim_core::error::{Error, Result};
-use cacsim_studies::experiment::{MANIFEST, is_result};
+use cacsim_studies::experiment::MANIFEST;
 use cacsim_studies::input::Manifest;
 use cacsim_studies::report::{Content, File, Table, file_stem};
 
+use super::earlier_run::{Digesting, EarlierRun, manifest_file};
 use super::journal::Journal;
 use super::system::{Disk, RealDisk, write_through};
-use crate::host::System;
 
 /// New files gather here, so that a full disk leaves the old ones whole.
 const STAGING: &str = ".staging";
 /// Within it, the last run's files wait until the new ones are all in place.
 const OLD: &str = "old";
-
-/// The `run.json` that lists these files, and itself.
-pub fn manifest_file(others: impl IntoIterator<Item = String>, manifest: &Manifest) -> File {
-    let files = others.into_iter().chain([MANIFEST.into()]).collect();
-    File::new(MANIFEST, Manifest { files, ..manifest.clone() }.json())
-}
 
 pub fn default_folder(name: &str) -> PathBuf {
     Path::new("output").join(file_stem(name))
@@ -31,7 +25,19 @@ pub fn default_folder(name: &str) -> PathBuf {
 pub struct Folder {
     path: PathBuf,
     disk: &'static dyn Disk,
+    /// The files that the run has read, with links followed.
+    inputs: BTreeSet<PathBuf>,
+    /// Whether the new `run.json` is made from the old one, and so loses nothing of it.
+    amends_manifest: bool,
     _lock: fs::File,
+}
+
+/// The files of the last run that are still there.
+struct Earlier {
+    /// Those that may go, with `run.json` last.
+    replaceable: Vec<String>,
+    /// Those that stay because this run read them, with their digests.
+    spared: BTreeMap<String, String>,
 }
 
 impl Folder {
@@ -41,22 +47,60 @@ impl Folder {
     }
 
     fn on(disk: &'static dyn Disk, path: &Path) -> Result<Self> {
-        let folder = Self { path: path.into(), disk, _lock: Self::lock(&path.join(".lock"))? };
+        let folder = Self {
+            path: path.into(),
+            disk,
+            inputs: BTreeSet::new(),
+            amends_manifest: false,
+            _lock: Self::lock(&path.join(".lock"))?,
+        };
         folder.roll_back()?;
         Ok(folder)
     }
 
-    /// Fails if a file that is no result stands where one of these would go.
-    pub fn expect(self, names: &[String]) -> Result<Self> {
-        self.earlier(names).map(|_| self)
+    /// For a run that has read these files. None of them is then removed or replaced.
+    pub fn sparing(self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        Self { inputs: inputs.into_iter().filter_map(|path| path.as_ref().canonicalize().ok()).collect(), ..self }
     }
 
-    /// The files of the last run. Fails if any other stands where one of `coming` would go.
-    fn earlier(&self, coming: &[String]) -> Result<Vec<String>> {
+    /// The same for a run that was read elsewhere, of whose files only the names and texts are left.
+    pub fn sparing_like_inputs(self, manifest: &Manifest) -> Self {
+        let like = |(name, text): (&String, &String)| {
+            Some(self.path.join(Path::new(name).file_name()?))
+                .filter(|path| fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes()))
+        };
+        let inputs: Vec<PathBuf> = manifest.inputs.iter().filter_map(like).collect();
+        self.sparing(inputs)
+    }
+
+    pub fn amending_manifest(self) -> Self {
+        Self { amends_manifest: true, ..self }
+    }
+
+    /// Fails if a file that must stay stands where one of these would go.
+    pub fn expect(self, names: &[String], manifest: &Manifest) -> Result<Self> {
+        self.earlier(names, manifest).map(|_| self)
+    }
+
+    /// Fails if any but a replaceable file stands where one of `coming` would go.
+    fn earlier(&self, coming: &[String], manifest: &Manifest) -> Result<Earlier> {
         let entries = fs::read_dir(&self.path).map_err(|cause| Error::writing(&self.path, cause))?;
         let present: BTreeSet<String> =
             entries.flatten().map(|entry| entry.file_name().to_string_lossy().into()).collect();
-        let own: Vec<String> = listed_in(&self.path).into_iter().filter(|name| present.contains(name)).collect();
+        let (run, mut replaceable, mut spared) = (EarlierRun::of(&self.path), Vec::new(), BTreeMap::new());
+        let mut reasons = BTreeMap::new();
+        for name in run.known_files().into_iter().filter(|name| present.contains(name)) {
+            if name == MANIFEST && (self.amends_manifest || run.is_repeated_by(manifest)) {
+                replaceable.push(name);
+            } else if self.path.join(&name).canonicalize().is_ok_and(|path| self.inputs.contains(&path)) {
+                spared.extend(run.digest(&name).map(|digest| (name.clone(), digest.clone())));
+                reasons.insert(name, "is read by this run");
+            } else if run.is_changed(&name) {
+                reasons.insert(name, "was changed after an earlier run wrote it");
+            } else {
+                replaceable.push(name);
+            }
+        }
         let wanted: Vec<String> = coming.iter().map(|name| name.to_lowercase()).collect();
         let is_in_the_way = |name: &&String| {
             let lower = name.to_lowercase();
@@ -65,12 +109,13 @@ impl Folder {
                 spelt == *name || !present.contains(spelt) && self.disk.exists(&self.path.join(spelt))
             })
         };
-        match present.iter().filter(|name| !own.contains(name)).find(is_in_the_way) {
+        match present.iter().filter(|name| !replaceable.contains(name)).find(is_in_the_way) {
             Some(name) => Err(Error::input(format!(
-                "{} is no result of an earlier run, and a run could overwrite it; move it, or choose another --out",
-                self.path.join(name).display()
+                "{} {}, and a run could overwrite it; move it, or choose another --out",
+                self.path.join(name).display(),
+                reasons.get(name).unwrap_or(&"is no result of an earlier run")
             ))),
-            None => Ok(own),
+            None => Ok(Earlier { replaceable, spared }),
         }
     }
 
@@ -98,19 +143,22 @@ impl Folder {
     /// Replaces the last run's files, or on a failure leaves them all.
     pub fn publish(&self, tables: &[Table], others: &[File], manifest: &Manifest) -> Result<()> {
         let tables = tables.iter().map(|table| table as &dyn Content);
-        let mut files: Vec<&dyn Content> = tables.chain(others.iter().map(|file| file as _)).collect();
-        let manifest = manifest_file(files.iter().map(|file| file.file_name()), manifest);
-        files.push(&manifest);
-        let names: Vec<String> = files.iter().map(|file| file.file_name()).collect();
-        let (earlier, staging) = (self.earlier(&names)?, self.path.join(STAGING));
+        let files: Vec<&dyn Content> = tables.chain(others.iter().map(|file| file as _)).collect();
+        let names: Vec<String> = files.iter().map(|file| file.file_name()).chain([MANIFEST.into()]).collect();
+        let (Earlier { replaceable, spared }, staging) = (self.earlier(&names, manifest)?, self.path.join(STAGING));
+        let stage = |content: &dyn Content| {
+            let (name, mut digest) = (content.file_name(), String::new());
+            let written = write_through(&staging.join(&name), |file| {
+                let mut file = Digesting::new(file);
+                content.write(&mut file).map(|()| digest = file.finish())
+            });
+            written.map(|()| (name, digest)).map_err(|cause| Error::writing(&self.path, cause))
+        };
         let swap = || {
             fs::create_dir_all(staging.join(OLD)).map_err(|cause| Error::writing(&self.path, cause))?;
-            for (name, content) in names.iter().zip(&files) {
-                write_through(&staging.join(name), |file| content.write(file))
-                    .map_err(|cause| Error::writing(&self.path, cause))?;
-            }
+            stage(&manifest_file(files.iter().copied().map(stage).collect::<Result<_>>()?, spared, manifest))?;
             // `run.json` goes first and comes last, and so marks a complete set.
-            earlier.iter().rev().try_for_each(|name| self.shift(name, &self.path, &staging.join(OLD)))?;
+            replaceable.iter().rev().try_for_each(|name| self.shift(name, &self.path, &staging.join(OLD)))?;
             names.iter().try_for_each(|name| self.shift(name, &staging, &self.path))
         };
         let swapped = swap();
@@ -132,11 +180,13 @@ impl Folder {
         if !staging.exists() {
             return Ok(());
         }
-        let coming = listed_in(&staging);
+        let coming = EarlierRun::of(&staging).files();
         let mut moved_in = coming.iter().filter(|name| !staging.join(name).exists() && self.path.join(name).exists());
         moved_in.try_for_each(|name| self.shift(name, &self.path, &staging))?;
         // Once the new `run.json` is in place, the old files are not wanted.
-        for name in listed_in(&old).iter().filter(|name| !coming.is_empty() && old.join(name).exists()) {
+        for name in
+            EarlierRun::of(&old).known_files().iter().filter(|name| !coming.is_empty() && old.join(name).exists())
+        {
             if self.disk.exists(&self.path.join(name)) {
                 let path = self.path.join(name);
                 return Err(Error::input(format!(
@@ -150,15 +200,6 @@ impl Folder {
         _ = fs::remove_file(staging.join(MANIFEST));
         fs::remove_dir_all(&staging).map_err(|cause| Error::writing(&staging, cause))
     }
-}
-
-/// The files that a folder's `run.json` lists. It cannot name any outside the folder, or of a kind that no run writes.
-pub fn listed_in(folder: &Path) -> Vec<String> {
-    let mut names = Manifest::read(&System, &folder.join(MANIFEST))
-        .and_then(Result::ok)
-        .map_or(Vec::new(), |manifest| manifest.files);
-    names.retain(|name| is_result(name));
-    names
 }
 
 #[cfg(test)]

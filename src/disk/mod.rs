@@ -1,9 +1,11 @@
 //! Results and unfinished work on disk.
 
+mod earlier_run;
 mod folder;
 mod journal;
 mod system;
 
-pub use folder::{Folder, default_folder, listed_in, manifest_file};
+pub use earlier_run::{EarlierRun, digest, manifest_file};
+pub use folder::{Folder, default_folder};
 pub use journal::{Journal, Journals, fingerprint};
 pub use system::replace;

@@ -1,5 +1,8 @@
 //! An experiment that has been checked, with every case of its sweep, and is ready to run.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use cacsim_core::error::{Error, Result};
 use cacsim_core::limits;
 use indexmap::IndexSet;
@@ -22,8 +25,12 @@ pub struct Loaded {
     pub plots: PlotsSpec,
     pub manifest: Manifest,
     pub warnings: Vec<String>,
+    /// Of a sweep, those of each case.
+    pub case_warnings: Vec<Vec<String>>,
     /// Warnings about the files' bytes. A saved run holds only their text, so these stay out of the report.
     pub notes: Vec<String>,
+    /// The files that were read from the disk.
+    pub paths: BTreeSet<PathBuf>,
     pub written: Written,
     extensions: Extensions,
 }
@@ -47,19 +54,21 @@ impl Loaded {
             let blame = |error| Error::input(format!("in case {} ({}): {error}", case + 1, sweep.describe(case)));
             Self::of_one_case(&written.case(&sweep, case)?, extensions).map_err(blame)
         };
-        let (mut first, mut warnings) = (resolve(0)?, ByCase::default());
+        let mut first = resolve(0)?;
         let mut notes = IndexSet::<String>::from_iter(first.notes);
-        warnings.add(0, first.warnings);
+        let mut warnings = vec![first.warnings];
         for cases in Vec::from_iter(1..sweep.cases()).chunks(4 * rayon::current_num_threads()) {
             let check = |&case: &usize| {
-                resolve(case).map(|loaded| (loaded.sizes, loaded.warnings, loaded.notes, loaded.manifest.inputs))
+                resolve(case)
+                    .map(|loaded| (loaded.sizes, loaded.warnings, loaded.notes, loaded.manifest.inputs, loaded.paths))
             };
-            for (&case, checked) in cases.iter().zip(cases.par_iter().map(check).collect::<Vec<_>>()) {
-                let (sizes, said, noted, inputs) = checked?;
+            for checked in cases.par_iter().map(check).collect::<Vec<_>>() {
+                let (sizes, said, noted, inputs, paths) = checked?;
                 first.sizes.extend(sizes);
                 first.manifest.inputs.extend(inputs);
+                first.paths.extend(paths);
                 notes.extend(noted);
-                warnings.add(case, said);
+                warnings.push(said);
             }
             let sum = |of: fn(&Size) -> usize| first.sizes.iter().map(of).sum();
             let runs = limits::check("runs over all cases", sum(|size| size.most_jobs), limits::JOBS);
@@ -96,7 +105,9 @@ impl Loaded {
             written: written.clone(),
             manifest: Manifest::new(written.host(), seed.unwrap_or(1), resolved, context.files.texts),
             warnings: context.warnings,
+            case_warnings: Vec::new(),
             notes: context.files.notes,
+            paths: context.files.paths,
             extensions: extensions.clone(),
         })
     }

@@ -1,6 +1,6 @@
 //! The files that an experiment names. Their texts are kept, so that a run can be repeated without them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -20,6 +20,8 @@ pub struct Files {
     pub is_confined: bool,
     /// What was guessed in reading them.
     pub notes: Vec<String>,
+    /// Those that were read from the disk, with the experiment itself.
+    pub paths: BTreeSet<PathBuf>,
 }
 
 impl Files {
@@ -32,6 +34,7 @@ impl Files {
             held: BTreeMap::new(),
             is_confined: false,
             notes: Vec::new(),
+            paths: BTreeSet::new(),
         }
     }
 
@@ -62,6 +65,7 @@ impl Files {
         )?;
         self.texts.insert(key, document.text.clone());
         self.notes.extend(document.note.clone());
+        self.paths.insert(folder.join(name));
         Ok(document)
     }
 

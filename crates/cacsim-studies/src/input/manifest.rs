@@ -25,12 +25,24 @@ pub struct Manifest {
     /// The results beside it.
     #[serde(default)]
     pub files: Vec<String>,
+    /// The SHA-256 of each file as it was written, by which a later run knows whether it was changed.
+    #[serde(default)]
+    pub digests: BTreeMap<String, String>,
 }
 
 impl Manifest {
     pub fn new(host: &dyn Host, seed: u64, experiment: serde_json::Value, inputs: BTreeMap<String, String>) -> Self {
         let (program_version, build) = (env!("CARGO_PKG_VERSION").into(), host.build().into());
-        Self { format_version: FORMAT_VERSION, program_version, build, seed, experiment, inputs, files: Vec::new() }
+        Self {
+            format_version: FORMAT_VERSION,
+            program_version,
+            build,
+            seed,
+            experiment,
+            inputs,
+            files: Vec::new(),
+            digests: BTreeMap::new(),
+        }
     }
 
     /// `None` if the file is no manifest. One may hold several files of the largest size, so no limit applies.

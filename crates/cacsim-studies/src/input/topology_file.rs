@@ -26,17 +26,19 @@ pub struct TopologyFile {
 }
 
 pub enum Opened {
-    Experiment(Written),
+    Experiment(Box<Written>),
     Topology(Box<TopologyFile>),
 }
 
 pub fn open(host: &'static dyn Host, path: &Path, unpacking: Unpacking, reading: Reading) -> Result<Opened> {
     if let Some(manifest) = Manifest::read(host, path) {
-        return Ok(Opened::Experiment(Written::saved(host, manifest?, path)));
+        return Ok(Opened::Experiment(Written::saved(host, manifest?, path).into()));
     }
     let document = Document::read(host, path, unpacking).map_err(Error::input)?;
     match formats::read(&document, reading)? {
-        TopologyContent::Yaml(tree) if is_experiment(&tree) => Ok(Opened::Experiment(Written::new(host, tree, path))),
+        TopologyContent::Yaml(tree) if is_experiment(&tree) => {
+            Ok(Opened::Experiment(Written::new(host, tree, path).into()))
+        }
         content => {
             let mut file = TopologyFile::of(content, &document)?;
             file.warnings.extend(document.note.clone());

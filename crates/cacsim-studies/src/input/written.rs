@@ -45,14 +45,16 @@ struct Packed {
 impl Written {
     /// An experiment, or the `run.json` of an earlier run.
     pub fn read(host: &'static dyn Host, path: &Path) -> Result<Self> {
-        match Manifest::read(host, path) {
-            Some(manifest) => Ok(Self::saved(host, manifest?, path)),
-            None => Ok(Self::new(
+        let mut written = match Manifest::read(host, path) {
+            Some(manifest) => Self::saved(host, manifest?, path),
+            None => Self::new(
                 host,
                 read_yaml(&Document::read(host, path, Default::default()).map_err(Error::input)?)?,
                 path,
-            )),
-        }
+            ),
+        };
+        written.files.paths.insert(path.into());
+        Ok(written)
     }
 
     /// File names in it are relative to the working directory.
