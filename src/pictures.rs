@@ -65,8 +65,8 @@ fn export(svg: &str, format: Format) -> Result<Vec<u8>> {
             let convert = |embed_text| {
                 svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions { embed_text, ..Default::default() }, page)
             };
-            // Where a fallback font cannot be embedded, the text is drawn as outlines.
-            convert(true).or_else(|_| convert(false)).map_err(|cause| failure(&cause))
+            // So a text that needs a font of the system is drawn as outlines.
+            convert(Arc::ptr_eq(tree.fontdb(), &FONTS)).map_err(|cause| failure(&cause))
         }
     }
 }
@@ -82,6 +82,12 @@ pub fn png(svg: &str) -> Result<Vec<u8>> {
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_compression(png::Compression::Fast);
     encoder.set_filter(png::FilterType::Paeth);
+    let to_a_metre = (scale * 96.0 / 0.0254).round() as u32;
+    encoder.set_pixel_dims(has_set_width.then_some(png::PixelDimensions {
+        xppu: to_a_metre,
+        yppu: to_a_metre,
+        unit: png::Unit::Meter,
+    }));
     encoder
         .write_header()
         .and_then(|mut writer| writer.write_image_data(pixels.data()))
