@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use cacsim_core::error::{Error, Result};
 use cacsim_core::units::show::brief;
+use cacsim_studies::experiment::Loaded;
 use cacsim_studies::study::Progress;
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -40,18 +41,25 @@ pub struct Bar {
     bar: ProgressBar,
     /// Whether its work is counted in calls.
     counts_calls: bool,
+    /// Set once the forecast is given, or if there is to be none.
     has_warned: AtomicBool,
 }
 
 impl Bar {
-    pub fn new(is_quiet: bool, counts_calls: bool) -> Self {
+    pub fn new(is_quiet: bool, loaded: &Loaded) -> Self {
+        // A search, or a run to a precision, does not know its work beforehand, so its pace foretells nothing.
+        let (counts_calls, is_foreseen) = (loaded.study.network().is_some(), loaded.objection_to_shards().is_none());
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::new(0) };
         bar.set_length(0);
-        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left ");
+        let style = ProgressStyle::with_template(if is_foreseen {
+            "{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left "
+        } else {
+            "{wide_bar}  {elapsed} gone "
+        });
         let bar = bar
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
             .with_finish(ProgressFinish::AndClear);
-        Self { bar, counts_calls, has_warned: false.into() }
+        Self { bar, counts_calls, has_warned: (!is_foreseen).into() }
     }
 }
 

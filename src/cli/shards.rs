@@ -26,7 +26,7 @@ pub fn run(loaded: &Loaded, shard: Shard, out: &Path, is_quiet: bool) -> Result<
         journal.append(HEADER, &(shard, &loaded.manifest))?;
     }
     let journals = Journals(vec![journal]);
-    let bar = Bar::new(is_quiet, loaded.study.network().is_some());
+    let bar = Bar::new(is_quiet, loaded);
     let runner = Runner::new(&bar, Some(&journals), Share::Shard(shard));
     if let Err(Halt::Failed(error)) = loaded.run(&runner) {
         return Err(error);

@@ -23,8 +23,9 @@ impl Work {
 
     pub fn complete(&self, loaded: Loaded, journals: &Journals, share: Share, folder: &Folder) -> Result<()> {
         let report = self.folder(&loaded).join("report.html");
-        let (seed, counts_calls) = (loaded.manifest.seed, loaded.study.network().is_some());
-        let results = Results::of(loaded, &Runner::new(&Bar::new(self.quiet, counts_calls), Some(journals), share))?;
+        let (seed, bar) = (loaded.manifest.seed, Bar::new(self.quiet, &loaded));
+        let results = Results::of(loaded, &Runner::new(&bar, Some(journals), share))?;
+        drop(bar);
         results.publish(folder)?;
         if !self.quiet {
             console::print(&results)?;
