@@ -46,6 +46,7 @@ pub fn pictures(drawings: &[(String, String)], plots: &PlotsSpec) -> Result<Vec<
     let mut formats = plots.formats().to_vec();
     formats.sort_by_key(|format| format.extension());
     formats.dedup();
+    formats.retain(|&format| format != Format::Tex);
     let jobs: Vec<_> =
         drawings.iter().flat_map(|drawing| formats.iter().map(move |&format| (drawing, format))).collect();
     let file = |&((name, svg), format): &(&(String, String), Format)| {
@@ -56,7 +57,7 @@ pub fn pictures(drawings: &[(String, String)], plots: &PlotsSpec) -> Result<Vec<
 
 fn export(svg: &str, format: Format) -> Result<Vec<u8>> {
     match format {
-        Format::Svg => Ok(svg.into()),
+        Format::Svg | Format::Tex => Ok(svg.into()),
         Format::Png => png(svg),
         Format::Pdf => {
             let page = svg2pdf::PageOptions { dpi: 96.0 };

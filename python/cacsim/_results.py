@@ -30,7 +30,7 @@ class Results:
     """What a study found. It prints as the command's tables, and a notebook shows its findings and figures."""
 
     findings: list[str]
-    """The outcome in sentences, the weightiest first."""
+    """The outcome in sentences, the weightiest first. `tables["findings"]` gives each with its status and figures."""
     warnings: list[str]
     """Reasons to distrust the input or the results."""
 

@@ -55,9 +55,9 @@ impl Results {
         }
     }
 
-    /// The outcome in sentences, the weightiest first.
+    /// The outcome in sentences, the weightiest first. The table `findings` gives each with its status and its evidence.
     pub fn findings(&self) -> impl Iterator<Item = &str> {
-        self.report.findings.iter().map(String::as_str)
+        self.report.summary.iter().map(|statement| statement.text.as_str())
     }
 
     /// Reasons to distrust the input or the results.
@@ -119,7 +119,7 @@ impl Results {
 impl Display for Results {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         self.report.text_tables.iter().try_for_each(|sheet| writeln!(f, "{sheet}"))?;
-        self.report.findings.iter().try_for_each(|finding| writeln!(f, "{finding}"))
+        self.findings().try_for_each(|finding| writeln!(f, "{finding}"))
     }
 }
 

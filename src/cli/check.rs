@@ -8,7 +8,7 @@ use cacsim_core::units::CellSize;
 use cacsim_core::units::show::{counted, some_of};
 use cacsim_studies::experiment::Loaded;
 use cacsim_studies::input::{Extensions, Opened, open};
-use cacsim_studies::report::{Shading, trace_tables, views};
+use cacsim_studies::report::{trace_tables, views};
 use cacsim_studies::study::input_warnings;
 use serde_json::{Value, json};
 
@@ -142,7 +142,7 @@ fn plain(value: &Value) -> String {
 }
 
 fn draw(topology: &Topology, cell: CellSize, title: &str, folder: &Path) -> Result<()> {
-    let svg = views(topology, cell, Default::default(), title, &Shading::Plain).swap_remove(0);
+    let svg = views(topology, cell, title).swap_remove(0);
     replace(&folder.join("network.svg"), svg.as_bytes())?;
     replace(&folder.join("network.png"), &png(&svg)?)?;
     console::tell(format_args!("Drew {} and .png.", folder.join("network.svg").display()));

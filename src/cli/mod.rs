@@ -50,7 +50,7 @@ fn dispatch(command: Command, program: &[PathBuf]) -> Result<()> {
         Command::Merge(arguments) => shards::merge(&arguments),
         Command::Init { dir } => init::init(&dir),
         Command::List => {
-            let row = |(name, about): (&str, &str)| vec![name.into(), about.into()];
+            let row = |(name, about): (&str, &str)| vec![name.to_string(), about.to_string()];
             let oracles = TextTable::new("Oracles", ["Name", "Gives"], Oracles::built_in().map(row));
             console::print(format_args!(
                 "{oracles}\n{}",

@@ -2,7 +2,7 @@
 
 use cacsim_core::error::{Error, Result, excerpt};
 use cacsim_core::units::show::counted;
-use cacsim_studies::experiment::{MANIFEST, redraw};
+use cacsim_studies::experiment::{MANIFEST, Redrawn, redraw};
 use cacsim_studies::input::{Manifest, Sweep, Written, to_json};
 use cacsim_studies::report::File;
 

@@ -34,13 +34,15 @@ fn plots_show_values_and_hide_series(page: &mut Chromium) {
 
 fn the_map_follows_its_controls(page: &mut Chromium) {
     let before = page.text("#map-picture");
-    page.get("#map-policy", "focus()");
+    page.get("#policy", "focus()");
     page.press("ArrowDown", 40);
     assert_says(&before, &["p7 at", MARKUP]);
     assert_says(&page.text("#map-picture"), &["peak at"]);
+    assert_says(&page.text("#tables [data-policy]:not([hidden])"), &["under peak"]);
+    page.press("ArrowUp", 38);
     page.click("#map input");
     assert_eq!(
-        page.value("[...document.querySelectorAll('#map-picture > div')].map((view) => view.hidden).join()"),
+        page.value("[...document.querySelectorAll('#map-picture div:has(> svg)')].map((view) => view.hidden).join()"),
         "true,false"
     );
 }
@@ -78,10 +80,54 @@ fn the_report_works_offline_by_mouse_and_keyboard() {
     let call = page.text("#call");
     let number = call.split(' ').nth(1).unwrap();
     assert_says(&desk.ok(&format!("explain e.yaml --call {number}")), &[&call, &page.text("#verdict")]);
-    page.get("#replay-policy", "focus()");
+    page.get("#policy", "focus()");
     page.press("ArrowDown", 40);
     assert_says(&page.text("#replay-picture"), &["peak at"]);
     assert!(call.starts_with(&page.text("#call")));
+    page.press("ArrowRight", 39);
+    assert!(!call.starts_with(&page.text("#call")) && page.text("#replay-picture").contains("peak at"));
+
+    page.resize(360, 700);
+    assert_eq!(page.value("document.documentElement.scrollWidth <= innerWidth"), true);
+    assert_eq!(page.value("document.images.length"), 0);
+    page.assert_quiet(&address);
+}
+
+#[test]
+fn every_view_follows_the_menus_of_cases_and_policies() {
+    let policies: String = (1..=9).map(|number| format!("{{name: p{number}, oracle: peak}}, ")).collect();
+    let yaml = format!(
+        "topology:
+  defaults: {{capacity: 40 circuits}}
+  links: [{{from: A, to: B}}, {{from: B, to: C}}]
+  virtual_paths: [{{name: express, route: [A, B, C], capacity: 4 circuits}}]
+classes: {{voice: {CIRCUIT}}}
+traffic: [{{from: A, to: C, erlangs: 20}}]
+failures: [{{link: A-B, at: 4000 s, lasts: 300 s}}]
+policies: [{policies}{{name: pooled, oracle: peak, over: links}}]
+sweep: {{loads: [20, 24], topology.name: ['{MARKUP}']}}"
+    );
+    let desk = Desk::with(&[("e.yaml", &yaml)]);
+    desk.ok("run e.yaml --out out");
+    let address = format!("file://{}", desk.path("out/report.html").display());
+    let Some(mut page) = Chromium::open(&address, &desk.path("out")) else {
+        return skip("the test of a sweep's report in a browser, which needs chromium on the PATH");
+    };
+    let choose = |page: &mut Chromium, menu: &str, place: usize| {
+        page.value(&format!("Object.assign(document.querySelector('{menu}'), {{selectedIndex: {place}}}).dispatchEvent(new Event('change'))"));
+    };
+    let shown = |map: &str| format!("#{map}-picture > :not([hidden])");
+    choose(&mut page, "#policy", 9);
+    choose(&mut page, "#case", 1);
+    assert_says(&page.text("#case-findings"), &["at 24 Erlang", "were dropped"]);
+    for map in ["map", "replay"] {
+        let text = page.text(&shown(map));
+        assert!(text.contains("pooled at 24 Erlang") && !text.contains("express"), "{text}");
+    }
+    page.click("#failure");
+    assert_says(&page.text("#verdict"), &["is down"]);
+    choose(&mut page, "#policy", 8);
+    assert_says(&page.text(&shown("replay")), &["p9 at 24 Erlang", "express", "down"]);
 
     page.resize(360, 700);
     assert_eq!(page.value("document.documentElement.scrollWidth <= innerWidth"), true);

@@ -25,7 +25,7 @@ fn follow(page: &str) -> (Desk, String) {
 #[test]
 fn the_readme_finds_what_it_says() {
     let (desk, printed) = follow("README.md");
-    assert_says(&printed, &["Of these, fluid blocks least", "but broke the guarantee of video"]);
+    assert_says(&printed, &["kept their guarantees, fluid blocks least", "cdf2 broke the guarantee of video"]);
     assert!(desk.read("output/compare-policies/report.html").len() < 2_000_000);
     assert_table_is_true(
         &fs::read_to_string(format!("{ROOT}/README.md")).unwrap(),
@@ -84,7 +84,7 @@ fn the_guide_to_figures_can_be_followed() {
 #[test]
 fn the_guide_to_planning_can_be_followed_and_the_plan_holds() {
     let (desk, printed) = follow("docs/planning.md");
-    assert_says(&printed, &["For blocking of 1% for every pair", "North-Centre +"]);
+    assert_says(&printed, &["To meet blocking of 1% for every pair", "North-Centre +"]);
     assert!(desk.path("check").rows("demands", "").iter().all(|pair| pair.number("ci_low") < 0.01));
 }
 

@@ -114,7 +114,7 @@ run: {calls: 50000}";
         );
         assert!((row.number(column) - truth).abs() < width && width < 0.1 * truth, "{row:?}");
     }
-    assert_says(&results.to_string(), &["peak blocks least", "changes with the measure: priced loses"]);
+    assert_says(&results.to_string(), &["peak blocks least", "priced loses less of the worth offered than peak"]);
 }
 
 #[test]

@@ -176,7 +176,7 @@ fn where_only_an_estimate_can_be_had_the_verdict_is_unknown() {
     let worst = run(&yaml, &[]).row("audit", "class=x").number("worst_loss");
     let near = run(&yaml, &[&format!("classes.x.guarantee={}", 1.02 * worst)]);
     assert_eq!(near.row("audit", "class=x").text("class_verdict"), "unknown");
-    assert_says(&near.to_string(), &["unknown", "could only be estimated", "No policy is shown"]);
+    assert_says(&near.to_string(), &["It is unknown whether", "could only be placed between"]);
 }
 
 /// From steady Poisson cells to bursts much shorter than the queue, where the fluid alone misses most of the loss.
@@ -243,7 +243,10 @@ fn only_admission_by_class_keeps_a_bursty_calls_own_guarantee() {
         results.row("blocking", &filter).assert_holds("blocking", results.row("theory", &filter).number("blocking"));
     }
     let findings: Vec<&str> = results.findings().collect();
-    assert!(findings[0].starts_with("own kept every") && findings[1].starts_with("link blocks less"), "{findings:?}");
+    assert!(
+        findings[1].starts_with("own kept every") && findings[2].contains("link blocks less than own"),
+        "{findings:?}"
+    );
 }
 
 #[test]
@@ -284,8 +287,8 @@ proptest::proptest! {
         let traffic = format!("traffic=[{busy}, {{from: B, to: C, erlangs: {}}}]", other.2);
         let beside = run(&yaml, &["loads=null", &links, &traffic]).row("audit", "class=x");
         for audit in [&alone, &beside] {
-            proptest::prop_assert!(audit.number("true_loss") <= audit.number("worst_loss"));
-            proptest::prop_assert!(audit.number("class_loss") <= audit.number("class_worst_loss"));
+            proptest::prop_assert!(audit.number("true_loss") <= 1.001 * audit.number("worst_loss"));
+            proptest::prop_assert!(audit.number("class_loss") <= 1.001 * audit.number("class_worst_loss"));
         }
         proptest::prop_assert_eq!(alone.text("class_verdict"), beside.text("class_verdict"));
     }

@@ -40,9 +40,12 @@ impl Interval {
         Self { value: f(self.value), low: f(self.low), high: f(self.high) }
     }
 
+    /// Widened, so that so many such intervals all hold with a chance of 95% (Bonferroni).
     #[doc(hidden)]
-    pub fn excludes_zero(self) -> bool {
-        self.low > 0.0 || self.high < 0.0
+    pub fn among(self, intervals: usize, replications: usize) -> Self {
+        let freedom = replications.saturating_sub(1);
+        let factor = t_quantile(1.0 - 0.025 / intervals.max(1) as f64, freedom) / t_quantile(0.975, freedom);
+        Self { value: self.value, ..self.map(|end| self.value + factor * (end - self.value)) }
     }
 }
 
@@ -165,6 +168,11 @@ impl Confidence {
 
     pub fn with_outages(self, outages: Outages) -> Self {
         Self { outages, ..self }
+    }
+
+    /// Of a sum over the replications, from the sum of their squared deviations. NaN after one replication.
+    pub fn half_width_of_sum(self, squared_deviations: f64) -> f64 {
+        self.factor * squared_deviations.max(0.0).sqrt()
     }
 
     /// How far above a ratio the truth may lie, given what the replications show.

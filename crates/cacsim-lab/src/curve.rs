@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use cacsim_core::audit::{ClassAudit, Truth, Verdict};
+use cacsim_core::audit::{ClassAudit, Truth};
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::theory::{Solution, Theory};
 use cacsim_core::units::show::{brief, exact, percent, rounded};
-use cacsim_studies::report::{Axis, Figure, Look, Panel, Scale, Series, Style};
+use cacsim_studies::report::{Axis, Figure, Look, Panel, Scale, Series, Standings, Style, probability};
 use cacsim_studies::study::blocking::{Point, PointSetting, RunPlan, measure};
 use cacsim_studies::study::{Progress, Runner, Share};
 use serde::Deserialize;
@@ -174,9 +174,22 @@ impl<'a> LiveCurves<'a> {
             "plot": figure.svg(Style::strip()),
             "curve": curve(self.selection.policy_index),
             "table": self.table(&present),
+            "findings": self.findings(&present),
             "calls": calls,
             "isFinal": is_final,
         }));
+    }
+
+    /// How the policies compare at the slider's load, once each has been run there, and audited if that is asked for.
+    fn findings(&self, spots: &[&Spot]) -> Option<Vec<[String; 2]>> {
+        let study = self.selection.study;
+        let points = spots
+            .iter()
+            .map(|spot| spot.point.as_ref().filter(|_| !study.audit || !spot.audit.is_empty()))
+            .collect::<Option<_>>()?;
+        let audits = spots.iter().map(|spot| &*spot.audit).filter(|_| study.audit).collect();
+        let findings = Standings { study, loads: &[self.selection.load], featured: 0, points, audits }.findings();
+        Some(findings.iter().map(|finding| [finding.status().name().into(), finding.sentence()]).collect())
     }
 
     /// The figures at the slider's load, without the columns that say nothing.
@@ -199,10 +212,7 @@ impl<'a> LiveCurves<'a> {
     fn row(&self, spot: &Spot) -> [String; 6] {
         let (policy, classes) = (&self.selection.study.policies[spot.policy], &self.selection.scenario.classes);
         let of_point = |cell: &dyn Fn(&Point) -> String| spot.point.as_ref().map(cell).unwrap_or_default();
-        let blocking = |point: &Point| match point.overall() {
-            found if found.value == 0.0 => format!("none seen, under {}", percent(rounded(found.high, 1))),
-            found => format!("{} ± {}%", percent(found.value), exact(rounded(50.0 * (found.high - found.low), 2))),
-        };
+        let blocking = |point: &Point| probability(point.overall());
         let solution = |solution: &Solution| {
             format!("{}{}", if solution.is_exact { "" } else { "≈ " }, percent(solution.blocking[classes.len()]))
         };
@@ -211,8 +221,7 @@ impl<'a> LiveCurves<'a> {
             .iter()
             .zip(classes)
             .map(|(audit, class)| (audit.own.verdict, audit.own.worst_loss / class.guarantee));
-        let worst =
-            audits.filter(|audit| audit.0 != Verdict::Unseen).max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let worst = audits.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         [
             policy.name.clone(),
             spot.point.as_ref().map_or("not yet known".into(), blocking),
@@ -223,7 +232,10 @@ impl<'a> LiveCurves<'a> {
             of_point(&|point| {
                 policy.setup.resizing.as_ref().map(|_| brief(point.resizes_per_call(point.all()))).unwrap_or_default()
             }),
-            worst.map_or(String::new(), |(verdict, times)| format!("{}: {}", brief(rounded(times, 2)), verdict.name())),
+            worst.map_or(String::new(), |(verdict, times)| match times.is_nan() {
+                true => verdict.name().into(),
+                false => format!("{}: {}", brief(rounded(times, 2)), verdict.name()),
+            }),
         ]
     }
 }

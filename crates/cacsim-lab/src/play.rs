@@ -151,7 +151,8 @@ impl Player<'_> {
             }
         }
         let canvas = Canvas::fixed(&topology, request.frame);
-        let map = Map { topology: &topology, cell: scenario.cell, style: Style::default(), canvas: &canvas };
+        let map =
+            Map { topology: &topology, cell: scenario.cell, style: Style::default(), canvas: &canvas, worst_vps: None };
         map.svg("The network", &Shading::Utilisation, request.view)
     }
 }

@@ -3,7 +3,7 @@
 use cacsim_core::error::{Error, Result, unknown};
 use cacsim_core::network::Over;
 use cacsim_studies::input::rewrite;
-use cacsim_studies::report::{Canvas, Frame, LOAD_COLOURS, Map, Shading, Style, View, file_stem};
+use cacsim_studies::report::{Canvas, Frame, LOAD_COLOURS, Map, Shading, Style, View, as_used, file_stem};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -81,7 +81,8 @@ pub fn show(lab: &Lab, mut looking: Looking, reply: &Reply) -> Result<()> {
     let selection = Selection::new(&loaded, &looking.scene)?;
     let (scenario, topology, chosen) = (selection.scenario, &selection.scenario.topology, looking.chosen(&selection));
     let canvas = Canvas::fixed(topology, looking.frame);
-    let map = Map { topology, cell: scenario.cell, style: Style::default(), canvas: &canvas };
+    let used = as_used(topology, selection.study.choices[selection.policy_index].over);
+    let map = Map { topology: &used, cell: scenario.cell, style: Style::default(), canvas: &canvas, worst_vps: None };
     reply.send(&json!({
         "yaml": looking.scene.yaml,
         "title": loaded.title.as_ref().unwrap_or(&loaded.name),

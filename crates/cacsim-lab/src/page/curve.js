@@ -6,9 +6,10 @@ const MOST_PINS = 6;
 /** While a slider moves, a rough curve is given so long to arrive before it is asked for anew. */
 const GRACE_MS = 200;
 
-/** @typedef {{plot: string, curve: Curve, table: string[][], calls: number, isFinal: boolean}} Drawn */
+/** @typedef {{plot: string, curve: Curve, table: string[][], findings: [status: string, text: string][] | null, calls: number, isFinal: boolean}} Drawn */
 
 const plot = byId("plot", HTMLElement);
+const curveParts = [plot, byId("figures", HTMLElement), byId("findings", HTMLElement)];
 const curveWork = { key: "", stop: new AbortController(), graceEnds: 0 };
 /** @type {Curve | undefined} */
 let shownCurve;
@@ -17,14 +18,18 @@ let shownCurve;
  * @param {Drawn & Fault} drawn
  * @returns {void}
  */
-function showCurve({ plot: picture, curve, table, calls, isFinal, error }) {
+function showCurve({ plot: picture, curve, table, findings, calls, isFinal, error }) {
   // The server has escaped every text in it.
   plot.innerHTML = picture ?? "";
   const rows = (table ?? []).map((cells, row) => make("tr", ...cells.map((cell) => make(row ? "td" : "th", cell))));
   byId("figures", HTMLElement).replaceChildren(...rows);
+  /** @type {(text: string) => (Node | string)[]} */
+  const words = (text) => text.split("`").map((part, place) => (place % 2 ? make("code", part) : part));
+  const said = (findings ?? []).map(([status, text]) => make("li", make("b", `${status}: `), ...words(text)));
+  byId("findings", HTMLElement).replaceChildren(...said);
   const basis = `${calls?.toLocaleString("en")} calls or more at each load, with 95% intervals.`;
   byId("sharpness", HTMLElement).textContent = error ? `No curve: ${error}.` : `${isFinal ? "Done" : "Sharpening"}: ${basis}`;
-  for (const part of [plot, byId("figures", HTMLElement)]) part.classList.remove("stale");
+  for (const part of curveParts) part.classList.remove("stale");
   [shownCurve, curveWork.graceEnds] = [curve, 0];
   byId("pin", HTMLButtonElement).disabled = !curve;
   askCurve();
@@ -37,7 +42,7 @@ function askCurve() {
   byId("unpin", HTMLButtonElement).disabled = state.pins.length === 0;
   byId("log-scale", HTMLInputElement).checked = state.isLog;
   if (key === curveWork.key || !latest.view || !state.good) return;
-  for (const part of [plot, byId("figures", HTMLElement)]) part.classList.add("stale");
+  for (const part of curveParts) part.classList.add("stale");
   byId("pin", HTMLButtonElement).disabled = true;
   byId("sharpness", HTMLElement).textContent = "Simulating…";
   const grace = curveWork.graceEnds - performance.now();

@@ -8,7 +8,7 @@ use cacsim_core::limits;
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
-use super::by_case::ByCase;
+use super::by_case;
 use crate::input::{Extensions, Manifest, PlotsSpec, Sweep, Written};
 use crate::kinds::{self, Study, StudyKind};
 use crate::study::Size;
@@ -80,7 +80,8 @@ impl Loaded {
         first.manifest.experiment["name"] = first.name.as_str().into();
         first.written = written.clone().holding(first.manifest.inputs.clone());
         Ok(Self {
-            warnings: warnings.warnings(&sweep),
+            warnings: by_case::warnings(warnings.iter().map(Vec::as_slice), &sweep),
+            case_warnings: warnings,
             notes: notes.into_iter().collect(),
             sweep: Some(sweep),
             ..first

@@ -11,5 +11,5 @@ mod sweep_figures;
 
 pub use loaded::Loaded;
 pub use outputs::{MANIFEST, columns_page, is_result};
-pub use redraw::redraw;
+pub use redraw::{Redrawn, redraw};
 pub use schema::schema;

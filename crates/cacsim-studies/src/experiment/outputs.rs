@@ -6,10 +6,11 @@ use cacsim_core::error::{Result, unknown};
 use indexmap::IndexSet;
 
 use super::loaded::Loaded;
+use crate::input::Format;
 use crate::kinds::{self, KINDS, StudyOutputs};
-use crate::report::ColumnRole;
 use crate::report::gallery::{GALLERY, MAPS};
 use crate::report::link::named_columns;
+use crate::report::{ColumnRole, findings};
 
 pub const MANIFEST: &str = "run.json";
 pub const PAGE: &str = "report.html";
@@ -22,7 +23,7 @@ pub fn is_result(name: &str) -> bool {
         |text: &&str| text.split_once('.').is_some_and(|(start, end)| stem.starts_with(start) && extension == end);
     stem.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
         && match extension {
-            "svg" | "png" | "pdf" => true,
+            "svg" | "png" | "pdf" | "tex" => true,
             "csv" => kinds::tables().any(|table| table.name == stem),
             _ => {
                 [MANIFEST, PAGE, GALLERY].contains(&name)
@@ -34,14 +35,19 @@ pub fn is_result(name: &str) -> bool {
 impl Loaded {
     /// The files that running it may write.
     pub fn possible_files(&self) -> Vec<String> {
-        let StudyOutputs { tables, figures, texts } = (self.kind.outputs)();
+        let StudyOutputs { mut tables, figures, texts } = (self.kind.outputs)();
+        tables.push(findings::heading());
         let own = self.plots.figures().iter().map(|figure| figure.name.as_str());
-        let pictures =
-            figures.iter().copied().chain(MAPS).chain(own).flat_map(|stem| {
-                self.plots.formats().iter().map(move |format| format!("{stem}.{}", format.extension()))
-            });
+        let pictures = figures.iter().copied().chain(MAPS).chain(own).flat_map(|stem| {
+            let formats = self.plots.formats().iter().filter(|&&format| format != Format::Tex);
+            formats.map(move |format| format!("{stem}.{}", format.extension()))
+        });
+        let latex = tables
+            .iter()
+            .take(self.plots.formats().contains(&Format::Tex).into())
+            .map(|main| format!("{}.tex", main.name));
         let others = texts.iter().chain(&[GALLERY, PAGE, MANIFEST]).map(|name| name.to_string());
-        tables.iter().map(|table| format!("{}.csv", table.name)).chain(pictures).chain(others).collect()
+        tables.iter().map(|table| format!("{}.csv", table.name)).chain(pictures).chain(latex).chain(others).collect()
     }
 
     /// Refuses, before the run, a figure of a table or a column that it cannot have.
@@ -81,9 +87,10 @@ pub fn columns_page() -> String {
          they have in common, and\n[Models](models.md#the-audit) explains the audit's verdicts. A name in capitals, as in \
          `calls_CLASS`, stands for a name from the experiment.\n",
     );
-    for kind in KINDS {
-        _ = write!(page, "\n## `study: {}`\n", kind.name);
-        for table in (kind.outputs)().tables {
+    let kinds = KINDS.iter().map(|kind| (format!("`study: {}`", kind.name), (kind.outputs)().tables));
+    for (heading, tables) in [("Every study".into(), vec![findings::heading()])].into_iter().chain(kinds) {
+        _ = write!(page, "\n## {heading}\n");
+        for table in tables {
             _ = write!(
                 page,
                 "\n### {}.csv\n\n{}\n\n| Column | Unit | Holds |\n| --- | --- | --- |\n",

@@ -5,16 +5,27 @@ use std::path::Path;
 use cacsim_core::error::{Error, Result};
 use indexmap::IndexSet;
 
-use crate::input::{FigureSpec, PlotsSpec, Shape, Sweep};
+use crate::input::{FigureSpec, Format, PlotsSpec, Shape, Sweep};
 use crate::kinds;
 use crate::report::File;
 use crate::report::Table;
-use crate::report::gallery::{GALLERY, Gallery, drawings, with_own};
+use crate::report::gallery::{GALLERY, Gallery, drawings, latex_files, with_own};
 use crate::report::{Column, ColumnRole};
 
-/// Each figure, by name, as SVG. `from` is the folder that the files came from.
-pub fn redraw(files: &[File], from: &Path, plots: &PlotsSpec, sweep: Option<&Sweep>) -> Result<Vec<(String, String)>> {
-    let find = |name: &str| files.iter().find(|file| file.name == name).map(|file| &file.bytes[..]);
+/// What `cacsim plot` makes of a run.
+pub struct Redrawn {
+    /// Each figure, by name, as SVG.
+    pub drawings: Vec<(String, String)>,
+    pub latex: Vec<File>,
+}
+
+/// `find` gives the bytes of one of the run's files. `from` is the folder that they are in.
+pub fn redraw(
+    find: impl Fn(&str) -> Option<Vec<u8>>,
+    from: &Path,
+    plots: &PlotsSpec,
+    sweep: Option<&Sweep>,
+) -> Result<Redrawn> {
     let damaged = |name: &str, why: &dyn std::fmt::Display| {
         Error::input(format!("{} is damaged: {why}", from.join(name).display()))
     };
@@ -26,19 +37,24 @@ pub fn redraw(files: &[File], from: &Path, plots: &PlotsSpec, sweep: Option<&Swe
                 .iter()
                 .any(|figure| figure.table.as_deref().is_some_and(|table| table.trim_end_matches(".csv") == *name))
     };
+    // A table that is not wanted is still known by its name.
     let read = |name: &'static str| {
-        Some(table(name, find(&format!("{name}.csv"))?, sweep).map_err(|why| damaged(&format!("{name}.csv"), &why)))
+        let csv = find(&format!("{name}.csv"))?;
+        Some(
+            table(name, if is_wanted(&name) { &csv } else { &[] }, sweep)
+                .map_err(|why| damaged(&format!("{name}.csv"), &why)),
+        )
     };
     let tables = IndexSet::<_>::from_iter(kinds::tables().map(|table| table.name))
         .into_iter()
-        .filter(is_wanted)
         .filter_map(read)
         .collect::<Result<Vec<Table>>>()?;
     let gallery = match find(GALLERY) {
-        Some(json) => serde_json::from_slice(json).map_err(|why| damaged(GALLERY, &why))?,
-        None => {
-            Gallery { figures: Vec::from_iter(crate::report::chart::chart(&of_blocking(), &tables, None)), map: None }
-        }
+        Some(json) => serde_json::from_slice(&json).map_err(|why| damaged(GALLERY, &why))?,
+        None => Gallery {
+            figures: Vec::from_iter(crate::report::chart::chart(&of_blocking(), &tables, None)),
+            ..Gallery::default()
+        },
     };
     let (figures, faults) = with_own(&gallery.figures, plots, &tables, sweep);
     if let Some(fault) = faults.first() {
@@ -49,7 +65,17 @@ pub fn redraw(files: &[File], from: &Path, plots: &PlotsSpec, sweep: Option<&Swe
             from.join("run.json").display()
         )));
     }
-    drawings(&figures, gallery.map.as_ref(), plots)
+    if gallery.tables.is_empty() && plots.formats().contains(&Format::Tex) {
+        let path = from.join("run.json");
+        return Err(Error::input(format!(
+            "this run saved no tables for LaTeX; `cacsim run {}` makes them",
+            path.display()
+        )));
+    }
+    Ok(Redrawn {
+        drawings: drawings(&figures, gallery.map.as_ref(), plots)?,
+        latex: latex_files(&gallery.tables, plots),
+    })
 }
 
 /// The one automatic figure that a run without saved figures still gives.

@@ -5,19 +5,22 @@ use cacsim_core::error::Result;
 use super::gathering::Gathering;
 use super::loaded::Loaded;
 use super::outputs::PAGE;
+use super::sweep_figures::OF_FIRST_CASE;
 use crate::report::gallery::{self, GALLERY, Gallery, SavedMap};
-use crate::report::{Figure, File, Report, page};
+use crate::report::page::{self, CasePage, PageSource};
+use crate::report::{Figure, File, Finding, Report, TextTable, findings};
 use crate::study::{Halt, Runner};
-
-fn saved_map(report: &Report) -> Option<&SavedMap> {
-    report.network.as_ref().map(|network| &network.map).or(report.map.as_ref())
-}
 
 impl Loaded {
     /// With every case of its sweep.
     pub fn run(&self, runner: &Runner) -> Result<Report, Halt> {
         let mut report = match &self.sweep {
-            None => self.study.run(runner)?,
+            None => {
+                let mut report = self.study.run(runner)?;
+                report.summary = report.findings.iter().map(Finding::statement).collect();
+                report.tables.push(findings::table(&report.findings));
+                report
+            }
             Some(sweep) => {
                 let run = |case, runner: &Runner| {
                     if case == 0 { self.study.run(runner) } else { self.case(case)?.run(runner) }
@@ -36,16 +39,45 @@ impl Loaded {
         gallery::with_own(&report.figures, &self.plots, &report.tables, self.sweep.as_ref())
     }
 
-    /// The plots and the map, by name, as SVG.
-    pub fn drawings(&self, report: &Report) -> Result<Vec<(String, String)>> {
-        gallery::drawings(&self.figures(report).0, saved_map(report), &self.plots)
+    /// Of a sweep, that of the first case.
+    fn saved_map(&self, report: &Report) -> Option<SavedMap> {
+        let first = report.cases.first().unwrap_or(report);
+        let mut map = first.network.as_ref().map(|network| network.saved_map()).or(first.map.clone())?;
+        map.title.extend(self.sweep.iter().map(|sweep| format!(", {}", sweep.describe(0))));
+        Some(map)
     }
 
-    /// The automatic figures as data, and the page.
-    pub fn gallery_and_page(&self, report: &Report) -> Result<[File; 2]> {
-        let gallery = Gallery { figures: report.figures.clone(), map: saved_map(report).cloned() };
-        let (title, sweep) = (self.title.as_ref().unwrap_or(&self.name), self.sweep.as_ref());
-        let page = page::render(report, title, &self.warnings, &self.manifest, sweep, &self.figures(report).0)?;
-        Ok([File::new(GALLERY, serde_json::to_string(&gallery).unwrap_or_default()), File::new(PAGE, page)])
+    /// The plots and the map, by name, as SVG.
+    pub fn drawings(&self, report: &Report) -> Result<Vec<(String, String)>> {
+        gallery::drawings(&self.figures(report).0, self.saved_map(report).as_ref(), &self.plots)
+    }
+
+    /// The tables for LaTeX if they are wanted, the automatic figures as data, and the page.
+    pub fn gallery_and_page(&self, report: &Report) -> Result<Vec<File>> {
+        let tables = report.text_tables.iter().map(TextTable::written).collect();
+        let gallery = Gallery { figures: report.figures.clone(), map: self.saved_map(report), tables };
+        let mut figures = self.figures(report).0;
+        let is_own = |figure: &Figure| self.plots.figures().iter().any(|spec| spec.name == figure.name);
+        figures
+            .retain(|figure| self.sweep.is_none() || is_own(figure) || !OF_FIRST_CASE.contains(&figure.name.as_str()));
+        let cases = self.sweep.iter().flat_map(|sweep| {
+            report.cases.iter().zip(&self.case_warnings).enumerate().map(|(case, (report, input_warnings))| CasePage {
+                name: sweep.describe(case),
+                assignments: sweep.assignments(case),
+                report,
+                input_warnings,
+            })
+        });
+        let page = page::render(PageSource {
+            title: self.title.as_ref().unwrap_or(&self.name),
+            report,
+            figures: &figures,
+            input_warnings: &self.warnings,
+            cases: cases.collect(),
+            manifest: &self.manifest,
+        })?;
+        let mut files = gallery::latex_files(&gallery.tables, &self.plots);
+        files.extend([File::new(GALLERY, serde_json::to_string(&gallery).unwrap_or_default()), File::new(PAGE, page)]);
+        Ok(files)
     }
 }

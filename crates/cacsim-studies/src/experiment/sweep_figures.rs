@@ -4,49 +4,53 @@ use super::loaded::Loaded;
 use crate::input::{FigureSpec, Shape, Sweep};
 use crate::kinds::SweepFigure;
 use crate::report::chart::chart;
-use crate::report::{Figure, MOST_PANELS, Panel, Scale, Table};
+use crate::report::{Figure, Panel, Report, Scale, Table, labels};
+use crate::study::blocking::replay::MOST_CASES;
 
-/// These show one case in detail.
-const OF_FIRST_CASE: [&str; 5] = ["plan", "demands", "links", "runs", "calls"];
+/// These show one case in detail. Their files are those of the first, and the report has them for every case.
+pub const OF_FIRST_CASE: [&str; 5] = ["plan", "demands", "links", "runs", "calls"];
 
-pub fn of(mut cases: Vec<Vec<Figure>>, tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<Figure> {
+pub fn of(cases: &[Report], tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<Figure> {
     let is_point = |figure: &Figure| figure.panels.iter().all(|panel| matches!(panel.x.scale, Scale::Names(_)));
     let study = loaded.study.network();
-    let is_along = cases[0].first().is_none_or(is_point) || loaded.study.is_point_in_sweep(sweep.cases());
+    let is_along = cases[0].figures.first().is_none_or(is_point) || loaded.study.is_point_in_sweep(sweep.cases());
     let specs = if is_along { along(tables, loaded, sweep) } else { Vec::new() };
     let mut figures: Vec<Figure> = specs.iter().filter_map(|spec| chart(spec, tables, Some(sweep)).ok()).collect();
     // Without points, an axis would show a range that no case has.
     figures
         .retain(|figure| figure.panels.iter().flat_map(|panel| &panel.series).any(|series| !series.points.is_empty()));
-    for mut figure in cases[0].clone() {
+    for (first, figure) in
+        cases.iter().enumerate().flat_map(|(case, report)| report.figures.iter().map(move |figure| (case, figure)))
+    {
         if figures.iter().any(|known| known.name == figure.name) {
             continue;
         } else if OF_FIRST_CASE.contains(&figure.name.as_str()) {
-            figure.title += &format!(", {}", sweep.describe(0));
-        } else {
-            let (each, name) = (figure.panels.len(), figure.name.clone());
-            let all = cases.iter_mut().enumerate().flat_map(|(case, figures)| {
-                let panels = figures
-                    .iter_mut()
-                    .filter(|other| other.name == name)
-                    .flat_map(|other| std::mem::take(&mut other.panels));
-                let titled = |panel: Panel| Panel {
-                    title: format!("{}, {}", panel.title, sweep.describe(case)).trim_start_matches(", ").into(),
-                    ..panel
-                };
-                panels.map(titled).collect::<Vec<_>>()
-            });
-            figure.panels = all.collect();
-            if name == "tradeoff" && study.is_some_and(|study| study.loads.len() == 1) {
-                join(&mut figure);
-                figure.more_panels = sweep.cases().saturating_sub(MOST_PANELS);
-            } else {
-                figure.panels.truncate(MOST_PANELS);
-                figure.more_panels = (each * sweep.cases()).saturating_sub(figure.panels.len());
-            }
-            figure.shares_axes = true;
+            figures.push(Figure { title: format!("{}, {}", figure.title, sweep.describe(first)), ..figure.clone() });
+            continue;
         }
-        figures.push(figure);
+        let alike = || {
+            let find = |(case, report): (usize, &'_ Report)| {
+                Some((case, report.figures.iter().position(|other| other.name == figure.name)?))
+            };
+            cases.iter().enumerate().filter_map(find).map(|(case, place)| (case, &cases[case].figures[place]))
+        };
+        let panels = alike().flat_map(|(case, own)| {
+            let titled = move |panel: &Panel| Panel {
+                title: format!("{}, {}", panel.title, sweep.describe(case)).trim_start_matches(", ").into(),
+                ..panel.clone()
+            };
+            own.panels.iter().map(titled)
+        });
+        // A title may name a value that the sweep changes.
+        let is_shared = alike().all(|(_, own)| own.title == figure.title);
+        let title =
+            if is_shared { figure.title.clone() } else { format!("{}, in each case", labels::of(&figure.name)) };
+        let mut all = Figure::new(&figure.name, title, &figure.note, panels).with_shared_axes();
+        all.more_panels += figure.panels.len() * sweep.cases().saturating_sub(MOST_CASES);
+        if all.name == "tradeoff" && study.is_some_and(|study| study.loads.len() == 1) {
+            join(&mut all);
+        }
+        figures.push(all);
     }
     figures
 }

@@ -34,7 +34,7 @@ impl Study for Dimension {
     }
 
     fn run(&self, runner: &Runner) -> Result<Report, Halt> {
-        Ok(dimension::report(self, &self.compute(runner)?))
+        Ok(dimension::report(self, &self.compute(runner)?, runner.case))
     }
 
     fn network(&self) -> Option<&Blocking> {

@@ -12,7 +12,7 @@ use cacsim_core::error::{Result, unknown};
 pub use kind::{Study, StudyKind, StudyOutputs, SweepFigure};
 
 use crate::input::{Place, is_same_word};
-use crate::report::TableHeading;
+use crate::report::{TableHeading, findings};
 use crate::study;
 
 /// The first is that of an experiment which names none.
@@ -40,5 +40,5 @@ pub fn find(root: &Place) -> Result<&'static StudyKind> {
 
 /// Every table that any kind may write.
 pub fn tables() -> impl Iterator<Item = TableHeading> {
-    KINDS.iter().flat_map(|kind| (kind.outputs)().tables)
+    KINDS.iter().flat_map(|kind| (kind.outputs)().tables).chain([findings::heading()])
 }

@@ -13,7 +13,8 @@ use super::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use super::table::Table;
 use crate::input::{AxisScale, FigureSpec, Shape, Sweep, SweptKey};
 
-const MOST_SERIES: usize = 24;
+/// So that a sweep can draw every policy.
+const MOST_SERIES: usize = cacsim_core::limits::POLICIES;
 
 /// A column, and the swept key that it may stand for.
 #[derive(Clone, Copy)]
@@ -99,6 +100,11 @@ pub fn chart(spec: &FigureSpec, tables: &[Table], sweep: Option<&Sweep>) -> Resu
     let groups = chart.group(&rows, &apart)?;
     let styles: IndexSet<&String> = groups.values().flat_map(IndexMap::keys).collect();
     cacsim_core::limits::check("series", styles.len(), MOST_SERIES)?;
+    // A policy has one colour everywhere, even where the table or the filter leaves an earlier one out.
+    let policies =
+        tables.first().and_then(|first| first.column("policy")).filter(|_| spec.series.as_deref() == Some("policy"));
+    let styles: IndexSet<&str> =
+        policies.and_then(Column::texts).into_iter().flatten().chain(styles.into_iter().map(String::as_str)).collect();
     let names: IndexSet<String> = rows.iter().filter(|_| x.is_text()).map(|&row| x.show(row)).collect();
     let theory =
         find("theory").filter(|_| (table.name(), y.column.name()) == ("blocking", "blocking")).and_then(|table| {
@@ -107,7 +113,7 @@ pub fn chart(spec: &FigureSpec, tables: &[Table], sweep: Option<&Sweep>) -> Resu
             Some((theory, groups))
         });
     let panel = |(title, series): (&String, &IndexMap<String, Vec<usize>>)| {
-        let style = |name: &String| styles.get_index_of(name).unwrap_or(0);
+        let style = |name: &String| styles.get_index_of(name.as_str()).unwrap_or(0);
         let own = series
             .iter()
             .map(|(name, rows)| Series::new(name, style(name), Look::Curve, chart.points(rows, &names)).sorted());
@@ -266,7 +272,18 @@ impl<'a> Chart<'a> {
     fn y_axis(&self, y: Field, rows: &[usize]) -> Axis {
         let name = y.column.name();
         let axis = match name {
-            "difference" => return Axis::new(y.label(), Scale::Linear).with_guide(0.0, ""),
+            "difference" => {
+                let baselines = self
+                    .table
+                    .column("baseline")
+                    .into_iter()
+                    .flat_map(|column| rows.iter().filter_map(|&row| column.text(row)));
+                let label = match Vec::from_iter(IndexSet::<&str>::from_iter(baselines))[..] {
+                    [only] => format!("Blocking less that of {only}"),
+                    _ => y.label(),
+                };
+                return Axis::new(label, Scale::Linear).with_guide(0.0, "");
+            }
             _ if ["blocking", "loss", "worth_lost"].iter().any(|word| name.contains(word)) => {
                 Axis::new(y.label(), Scale::Log)
             }
@@ -300,7 +317,11 @@ pub fn adjust(mut figure: Figure, spec: &FigureSpec) -> Result<Figure, String> {
             }
         }
         if let Some([low, high]) = x.range {
-            series.iter_mut().for_each(|series| series.points.retain(|point| (low..=high).contains(&point.0)));
+            for Series { points, names, .. } in series {
+                let mut places = points.iter().map(|point| point.0);
+                names.retain(|_| places.next().is_some_and(|x| (low..=high).contains(&x)));
+                points.retain(|point| (low..=high).contains(&point.0));
+            }
         }
     }
     let is_empty = figure.panels.iter().flat_map(|panel| &panel.series).all(|series| series.points.is_empty());

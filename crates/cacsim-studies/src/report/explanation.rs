@@ -112,7 +112,7 @@ impl Explanation<'_> {
                 self.status(candidate)
             );
             let (headings, rows) = self.table(candidate);
-            _ = write!(text, "{}", TextTable::new(title, headings.iter().copied(), rows));
+            _ = write!(text, "{}", TextTable::new(title, headings, rows));
             self.sums(candidate).iter().for_each(|line| _ = writeln!(text, "  {line}"));
             _ = writeln!(text, "  So {}.\n", self.words.verdict(self.record.decision.class, candidate));
         }

@@ -38,6 +38,11 @@ impl Content for File {
     }
 }
 
+/// The name of a file that each case of a sweep writes, as in `planned-2.yaml`. Cases are counted from 0.
+pub fn of_case(name: &str, case: Option<usize>) -> String {
+    case.map_or(name.into(), |case| name.replacen('.', &format!("-{}.", case + 1), 1))
+}
+
 /// An experiment's name, with nothing left in it that could lead to another folder.
 pub fn file_stem(name: &str) -> String {
     let safe = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '-' };

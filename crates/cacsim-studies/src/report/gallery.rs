@@ -6,10 +6,11 @@ use cacsim_core::units::CellSize;
 use serde::{Deserialize, Serialize};
 
 use super::chart::{adjust, chart};
-use super::map::{Canvas, Map, Shading, View};
+use super::map::{Canvas, Map, Shading};
 use super::plot::{Figure, Style};
 use super::table::Table;
-use crate::input::{PlotsSpec, Sweep, topology_from_yaml, topology_yaml};
+use super::{File, TextTable, file_stem, latex};
+use crate::input::{Format, PlotsSpec, Sweep, topology_from_yaml, topology_yaml};
 
 pub const GALLERY: &str = "figures.json";
 
@@ -21,6 +22,9 @@ pub const MAPS: [&str; 2] = ["map", "map-logical"];
 pub struct Gallery {
     pub figures: Vec<Figure>,
     pub map: Option<SavedMap>,
+    /// The printed tables, for LaTeX.
+    #[serde(default)]
+    pub tables: Vec<TextTable>,
 }
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -31,25 +35,33 @@ pub struct SavedMap {
     shading: Shading,
     #[serde(default)]
     cell: CellSize,
+    #[serde(default)]
+    worst_vps: Option<Vec<usize>>,
 }
 
 impl SavedMap {
     pub fn new(title: String, topology: &Topology, cell: CellSize, shading: Shading) -> Self {
         let mut drawn = Topology { demands: Vec::new(), ..topology.clone() };
         drawn.hops_mut().for_each(|hop| hop.oracle = None);
-        Self { title, topology: topology_yaml(&drawn), shading, cell }
+        Self { title, topology: topology_yaml(&drawn), shading, cell, worst_vps: None }
+    }
+
+    pub fn with_worst_vps(self, vps: Vec<usize>) -> Self {
+        Self { worst_vps: Some(vps), ..self }
     }
 
     pub fn views(&self, style: Style) -> Result<Vec<String>> {
-        Ok(views(&topology_from_yaml(&self.topology)?, self.cell, style, &self.title, &self.shading))
+        let topology = &topology_from_yaml(&self.topology)?;
+        let (canvas, worst_vps) = (&Canvas::around(topology, style), self.worst_vps.as_deref());
+        Ok(Map { topology, cell: self.cell, style, canvas, worst_vps }.views(&self.title, &self.shading))
     }
 }
 
-/// A map as SVG: the physical view, and if there are VPs the logical one.
-pub fn views(topology: &Topology, cell: CellSize, style: Style, title: &str, shading: &Shading) -> Vec<String> {
-    let map = Map { topology, cell, style, canvas: &Canvas::around(topology, style) };
-    let views = [View::Physical, View::Logical].into_iter().take(1 + usize::from(!topology.virtual_paths.is_empty()));
-    views.map(|view| map.svg(title, shading, view)).collect()
+/// A network as SVG: the physical view, and if there are VPs the logical one.
+pub fn views(topology: &Topology, cell: CellSize, title: &str) -> Vec<String> {
+    let style = Style::default();
+    Map { topology, cell, style, canvas: &Canvas::around(topology, style), worst_vps: None }
+        .views(title, &Shading::Plain)
 }
 
 /// The automatic figures as the user changed them, and the user's own; and why any of those cannot be drawn.
@@ -75,7 +87,13 @@ pub fn with_own(
             Err(why) => faults.push(format!("the figure `{}` cannot be drawn: {why}", spec.name)),
         }
     }
-    (figures, faults)
+    (figures.iter().flat_map(Figure::pages).collect(), faults)
+}
+
+/// Each printed table for LaTeX, if that format is wanted.
+pub fn latex_files(tables: &[TextTable], plots: &PlotsSpec) -> Vec<File> {
+    let file = |table: &TextTable| File::new(format!("{}.tex", file_stem(&table.name)), latex::tabular(table));
+    tables.iter().filter(|_| plots.formats().contains(&Format::Tex)).map(file).collect()
 }
 
 /// Each figure, and the map, by name, as SVG.

@@ -26,6 +26,7 @@ pub struct Edge {
     pub calls: Vec<u32>,
     /// The tightest guarantee present.
     pub guarantee: f64,
+    pub is_audited: bool,
     /// Along the whole path, if the study has an audit and the loss is known.
     pub true_loss: Option<f64>,
     /// With an audit: the own loss of the class that is worst off, as a multiple of its guarantee.
@@ -57,7 +58,7 @@ impl RegionStudy {
             }
             found => found.unwrap_or_default(),
         };
-        Edge { guarantee: guarantee(case, &calls), true_loss, excess, calls }
+        Edge { guarantee: guarantee(case, &calls), is_audited: self.audit, true_loss, excess, calls }
     }
 }
 

@@ -69,7 +69,7 @@ pub struct Runner<'a> {
     pub saved: Option<&'a dyn SavedJobs>,
     pub share: Share,
     /// In a sweep, counted from 0. It sets the jobs' keys apart from those of other cases.
-    pub(super) case: Option<usize>,
+    pub case: Option<usize>,
 }
 
 /// Lets a long job say how far it has come.

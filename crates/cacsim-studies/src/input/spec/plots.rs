@@ -24,6 +24,8 @@ pub enum Format {
     Svg,
     Png,
     Pdf,
+    /// The printed tables, for LaTeX.
+    Tex,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
@@ -83,6 +85,6 @@ impl PlotsSpec {
 
 impl Format {
     pub fn extension(self) -> &'static str {
-        ["svg", "png", "pdf"][self as usize]
+        ["svg", "png", "pdf", "tex"][self as usize]
     }
 }

@@ -1,14 +1,16 @@
-//! The links that turn calls away, and whether another measure would rank the policies otherwise.
+//! The links and VPs that turn calls away.
 
 use cacsim_core::ids::ChannelId;
-use cacsim_core::network::Direction;
+use cacsim_core::network::{Carrier, Direction};
 use cacsim_core::units::show::{brief, percent};
+use indexmap::IndexSet;
 
 use super::BlockingReport;
-use crate::report::text_table::{Notation, TextTable, share};
+use crate::report::findings::Refuser;
+use crate::report::map::WORST_VPS;
+use crate::report::{Cell, Finding, TextTable};
 
 const MOST_ROWS: usize = 5;
-const MOST_NAMED: usize = 3;
 
 impl BlockingReport<'_> {
     /// A link by its name, and by its direction if it has two.
@@ -26,78 +28,70 @@ impl BlockingReport<'_> {
         }
     }
 
-    /// At the featured load: the channels that refused any tries, with their shares of all refusals, the largest first.
-    fn refusers(self, policy: usize) -> Vec<(ChannelId, f64)> {
-        let tries = &self.point(policy, self.featured().0).tries;
-        let all: u64 = tries.iter().map(|tally| tally.lost).sum();
-        let channels = self.study.policies[policy].setup.channels().filter(|&channel| tries[channel].lost > 0);
-        let mut refusers: Vec<_> = channels.map(|channel| (channel, tries[channel].lost as f64 / all as f64)).collect();
-        refusers.sort_by(|a, b| b.1.total_cmp(&a.1));
-        refusers
+    /// The channels with a count above 0, the highest first.
+    fn ranked_channels(self, policy: usize, count: impl Fn(ChannelId) -> u64) -> Vec<ChannelId> {
+        let mut channels: Vec<ChannelId> =
+            self.study.policies[policy].setup.channels().filter(|&channel| count(channel) > 0).collect();
+        channels.sort_by_key(|&channel| std::cmp::Reverse(count(channel)));
+        channels
+    }
+
+    /// Those that refused any tries while they were up, the most first.
+    fn refusers(self, policy: usize, load: usize) -> Vec<ChannelId> {
+        self.ranked_channels(policy, |channel| self.point(policy, load).refusals(channel).0.lost)
     }
 
     fn has_choice_of_links(self, policy: usize) -> bool {
         self.study.policies[policy].setup.channels().len() > 1 && self.study.scenario.topology.hops().count() > 1
     }
 
-    /// Those that are at least half as bad as the worst.
-    pub(super) fn bottlenecks(self, policy: usize) -> Vec<(ChannelId, f64)> {
-        let refusers = self.refusers(policy);
-        let near_worst = refusers.iter().take(MOST_NAMED).filter(|refuser| refuser.1 >= refusers[0].1 / 2.0);
-        near_worst.copied().filter(|_| self.has_choice_of_links(policy)).collect()
+    /// The VPs that a map draws where they are too many to draw all. They include any that is named as a bottleneck.
+    pub(super) fn worst_vps(self, policy: usize, load: usize) -> Vec<usize> {
+        let channels = &self.study.policies[policy].setup.table.overlay.channels;
+        let vp =
+            |channel: ChannelId| if let Carrier::VirtualPath(vp) = channels[channel].carrier { Some(vp) } else { None };
+        IndexSet::<usize>::from_iter(self.refusers(policy, load).into_iter().filter_map(vp))
+            .into_iter()
+            .take(WORST_VPS)
+            .collect()
     }
 
-    pub(super) fn bottleneck_finding(self, policy: usize) -> Option<String> {
-        let ((at, load), worst) = (self.featured(), self.bottlenecks(policy));
-        let tries = &self.point(policy, at).tries;
-        let each =
-            worst.iter().map(|&(channel, _)| (self.channel_name(policy, channel), share(tries[channel].ratio())));
-        let (names, shares): (Vec<String>, Vec<String>) = each.unzip();
-        let [subject, turn, pronoun, verb] = if worst.len() == 1 {
-            ["bottleneck is", "turns", "it", "It makes"]
-        } else {
-            ["bottlenecks are", "turn", "them", "They make"]
+    pub(super) fn refusal_findings(self, policy: usize) -> impl Iterator<Item = Finding> {
+        let (at, load) = self.featured();
+        let (point, name) = (self.point(policy, at), self.name(policy));
+        let refusals = point.tries.iter().map(|tries| tries.lost).sum();
+        let refuser = |channel: ChannelId| {
+            let (tries, error) = point.refusals(channel);
+            Refuser { name: self.channel_name(policy, channel), tries, error }
         };
-        (!worst.is_empty()).then(|| {
-            format!(
-                "Under {} at {} Erlang, the {subject} {} of the tries that cross {pronoun}. {verb} {} of all refusals.",
-                self.study.policies[policy].name,
-                brief(load),
-                format_args!("{}, which {turn} away {}", names.join(", "), shares.join(", ")),
-                percent(worst.iter().map(|refuser| refuser.1).sum())
-            )
-        })
+        let refusers: Vec<Refuser> = self.refusers(policy, at).into_iter().take(MOST_ROWS).map(refuser).collect();
+        let down = self.ranked_channels(policy, |channel| point.refused_while_down[channel]).into_iter();
+        let down =
+            down.map(|channel| (self.channel_name(policy, channel), point.refused_while_down[channel])).collect();
+        let bottlenecks = Finding::bottlenecks(name, load, &refusers, refusals, self.study.scenario.listed.is_some());
+        Finding::outage(name, load, down, refusals)
+            .into_iter()
+            .chain(bottlenecks.filter(|_| self.has_choice_of_links(policy)))
     }
 
     pub(super) fn bottleneck_table(self, policy: usize) -> Option<TextTable> {
-        let ((at, load), mut refusers) = (self.featured(), self.refusers(policy));
-        refusers.truncate(MOST_ROWS);
-        let point = self.point(policy, at);
-        let notation = Notation::for_column(refusers.iter().map(|&(channel, _)| point.tries[channel].ratio()));
-        let row = |&(channel, part): &(ChannelId, f64)| {
-            let refused = notation.value(point.tries[channel].ratio());
-            vec![self.channel_name(policy, channel), refused, percent(part), percent(point.link(channel).utilisation)]
+        let (at, load) = self.featured();
+        let (point, refusers) = (self.point(policy, at), self.refusers(policy, at));
+        let all: u64 = point.tries.iter().map(|tries| tries.lost).sum();
+        let row = |&channel: &ChannelId| {
+            let tries = point.refusals(channel).0;
+            let [part, utilisation] = [tries.lost as f64 / all as f64, point.link(channel).utilisation]
+                .map(|share| Cell::Figures(percent(share)));
+            vec![self.channel_name(policy, channel).into(), Cell::probability(tries.ratio()), part, utilisation]
         };
-        let title = format!("Bottlenecks under {} at {} Erlang", self.study.policies[policy].name, brief(load));
-        (self.has_choice_of_links(policy) && !refusers.is_empty()).then(|| {
-            TextTable::new(
-                title,
-                ["Link", "Tries turned away", "Of all refusals", "Utilisation"],
-                refusers.iter().map(row),
-            )
-        })
-    }
-
-    /// For each measure by which one of the `rivals` clearly beats the first: its name, that rival, and both values.
-    pub(super) fn upsets(self, rivals: &[usize]) -> Vec<(&'static str, usize, [f64; 2])> {
-        let upset = |(measure, weights): (&'static str, Vec<f64>)| {
-            let of = |policy: usize| self.point(policy, self.featured().0).weighted(&weights);
-            let best = rivals.iter().copied().min_by(|&a, &b| of(a).value.total_cmp(&of(b).value))?;
-            let (own, first) = (of(best), of(rivals[0]));
-            // Both met the same calls, so one interval's reach is a fair bar.
-            (first.value > own.high && first.low > own.value || own.high.is_nan() && first.value > own.value)
-                .then_some((measure, best, [own.value, first.value]))
-        };
-        ["bandwidth", "worth"].into_iter().zip(self.study.weights()).filter_map(upset).collect()
+        let title = format!("The links that refuse most under {} at {} Erlang", self.name(policy), brief(load));
+        let refused =
+            if self.study.scenario.failures.is_empty() { "Tries turned away" } else { "Tries turned away while up" };
+        let table = TextTable::new(
+            title,
+            ["Link", refused, "Of all refusals", "Utilisation"],
+            refusers.iter().take(MOST_ROWS).map(row),
+        );
+        (self.has_choice_of_links(policy) && !refusers.is_empty()).then(|| table.named("bottlenecks"))
     }
 }

@@ -2,8 +2,8 @@
 
 use cacsim_core::audit::{Judgement, Verdict};
 use cacsim_core::ids::ChannelId;
-use cacsim_core::stats::Interval;
-use cacsim_core::units::show::brief;
+use cacsim_core::stats::{Interval, Tally};
+use cacsim_core::units::show::{brief, counted};
 use indexmap::IndexSet;
 
 use super::BlockingReport;
@@ -12,6 +12,8 @@ use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
 
 const BARS: &str = "Whiskers are 95% intervals.";
 const MOST_NAMES: usize = 16;
+/// The blocking of a pair with fewer calls is mostly chance.
+const FEWEST_CALLS: u64 = 20;
 
 fn blocking_axis() -> Axis {
     Axis::new("Blocking probability", Scale::Log)
@@ -124,7 +126,7 @@ impl<'a> BlockingReport<'a> {
         let panel = Panel::new(
             "",
             self.load_axis(),
-            Axis::new("Difference in blocking", Scale::Linear).with_guide(0.0, ""),
+            Axis::new(format!("Blocking less that of {}", self.name(0)), Scale::Linear).with_guide(0.0, ""),
             series.skip(1),
         );
         let note = "The policies met the same calls, and the 95% intervals are paired. Below zero is better.";
@@ -167,8 +169,10 @@ impl<'a> BlockingReport<'a> {
                 .iter()
                 .zip(&self.study.scenario.classes)
                 .filter(|(finding, _)| finding.own.verdict != Verdict::Unseen);
+            // Where one class's worst loss is unknown, so is the worst of all.
+            let excesses = seen.map(|(finding, class)| finding.own.worst_loss / class.guarantee);
             (
-                seen.map(|(finding, class)| finding.own.worst_loss / class.guarantee).fold(f64::NAN, f64::max),
+                excesses.reduce(|a, b| if a > b || a.is_nan() { a } else { b }).unwrap_or(f64::NAN),
                 self.found.points[place].overall(),
             )
         };
@@ -252,7 +256,11 @@ impl<'a> BlockingReport<'a> {
             let place =
                 |rank, item| if is_named { names.get_index_of(&name(policy, item)).unwrap_or(0) } else { rank + 1 };
             let point = |rank: usize| (place(rank, all[policy][rank].0) as f64, all[policy][rank].1);
-            Series::plain(label, policy, Look::Curve, drawn(all[policy].len()).map(point))
+            let names = drawn(all[policy].len()).filter(|_| !is_named).map(|rank| name(policy, all[policy][rank].0));
+            Series {
+                names: names.collect(),
+                ..Series::plain(label, policy, Look::Curve, drawn(all[policy].len()).map(point))
+            }
         });
         let x = if is_named {
             Axis::new("", Scale::Names(names.iter().cloned().collect()))
@@ -264,8 +272,18 @@ impl<'a> BlockingReport<'a> {
 
     fn demands_figure(self) -> Figure {
         let scenario = &self.study.scenario;
-        let ratios =
-            |_, point: &Point| self.by_pair(point).into_iter().map(|tally| tally.ratio()).enumerate().collect();
+        let has_many = scenario.demands.pairs.len() > MOST_NAMES && scenario.listed.is_none();
+        let is_telling = |calls: &Tally| !has_many || calls.offered >= FEWEST_CALLS;
+        let ratios = |_, point: &Point| {
+            self.by_pair(point)
+                .iter()
+                .map(|calls| if is_telling(calls) { calls.ratio() } else { f64::NAN })
+                .enumerate()
+                .collect()
+        };
+        let left_out = self.by_pair(self.point(0, self.featured().0)).iter().filter(|calls| !is_telling(calls)).count();
+        let note = (left_out > 0)
+            .then(|| format!(" Left out: {} with fewer than {FEWEST_CALLS} calls.", counted(left_out, "pair")));
         let name = |_, pair: usize| {
             <[u32; 2]>::from(scenario.demands.pairs[pair])
                 .map(|node| scenario.topology.nodes[node as usize].name.as_str())
@@ -275,7 +293,7 @@ impl<'a> BlockingReport<'a> {
         Figure::new(
             "demands",
             title,
-            "The more even, the fairer.",
+            &format!("The more even, the fairer.{}", note.unwrap_or_default()),
             [self.ranking("Pairs", blocking_axis(), ratios, name)],
         )
     }

@@ -2,15 +2,19 @@
 
 mod bottlenecks;
 mod figures;
-mod summary;
+mod standings;
 pub mod tables;
+mod text_tables;
 
 use cacsim_core::sim::Policy;
 
-use super::{Report, page};
+pub use standings::Standings;
+
+use super::page::{NetworkView, PolicyView};
+use super::{Finding, Report};
 use crate::study::blocking::{Blocking, BlockingResult, Point};
 
-/// A study with its findings, and the ways to look things up in them.
+/// A study with its results, and the ways to look things up in them.
 #[derive(Clone, Copy)]
 struct BlockingReport<'a> {
     study: &'a Blocking,
@@ -19,17 +23,47 @@ struct BlockingReport<'a> {
 
 pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
     let report = BlockingReport { study, found };
+    let standings = Standings {
+        study,
+        loads: &study.loads,
+        featured: report.featured().0,
+        points: found.points.iter().collect(),
+        audits: found.audits.iter().map(Vec::as_slice).collect(),
+    };
+    let (leader, policies) = (standings.field().1[0], || 0..study.policies.len());
+    let survival = |policy: usize| {
+        let at = |load: usize| {
+            (
+                study.loads[load],
+                report.point(policy, load).dropped[report.all()],
+                report.point(policy, load).replications(),
+            )
+        };
+        Finding::survival(report.name(policy), (0..study.loads.len()).map(at))
+            .filter(|_| !study.scenario.failures.is_empty())
+    };
+    let theory = |policy: usize| {
+        let at = |load: usize| {
+            (study.loads[load], &found.theory[study.place(policy, load)], report.point(policy, load).overall())
+        };
+        (report.name(policy), (0..study.loads.len()).map(at).collect())
+    };
+    let mut findings = standings.findings();
+    findings.extend(policies().filter_map(survival).chain(report.refusal_findings(leader)));
+    findings.extend(Finding::theory(policies().map(theory)));
+    let view = |policy| PolicyView {
+        worst_vps: (0..study.loads.len()).map(|load| report.worst_vps(policy, load)).collect(),
+        tables: report.bottleneck_table(policy).into_iter().chain([report.worst_pairs(policy)]).collect(),
+    };
     Report {
-        findings: report.findings(),
+        findings,
         warnings: found.warnings.clone(),
-        gist: report.gist(),
-        text_tables: [report.text_table()].into_iter().chain(report.bottleneck_table(report.rivals()[0])).collect(),
+        text_tables: [report.text_table()].into_iter().chain(report.bottleneck_table(leader)).collect(),
         tables: report.tables(),
-        texts: Vec::new(),
-        map: None,
         figures: report.figures(),
         network: (!found.replay.replays.is_empty())
-            .then(|| page::NetworkView::new(study, found, report.rivals()[0], report.worst_pairs())),
+            .then(|| NetworkView::new(study, found, leader, policies().map(view).collect())),
+        ..Report::default()
     }
 }
 
@@ -37,6 +71,10 @@ impl<'a> BlockingReport<'a> {
     /// The place of all calls in lists by class.
     fn all(self) -> usize {
         self.study.scenario.classes.len()
+    }
+
+    fn name(self, policy: usize) -> &'a str {
+        &self.study.policies[policy].name
     }
 
     /// Each point's place, policy and load.

@@ -1,26 +1,25 @@
 //! The results of a division of capacity among VPs, or of a layout of them.
 
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, counted};
 
 use super::plan::{amount, changes, pair, table};
 use super::tables::{DivisionRow, divisions};
 use crate::input::topology_yaml;
+use crate::report::findings::PathChange;
 use crate::report::gallery::SavedMap;
 use crate::report::map::Shading;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::text_table::{probability, share};
-use crate::report::{File, Report, TextTable};
+use crate::report::{Cell, File, Finding, Report, TextTable, of_case};
 use crate::study::dimension::{Dimension, Find, Paths};
 
-pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
+pub fn report(study: &Dimension, paths: Result<&Paths, &String>, case: Option<usize>) -> Report {
     let (base, is_layout) = (&study.base, study.find == Find::Layout);
     let (names, file) = if is_layout {
         (["given", "designed", "change"], "planned.yaml")
     } else {
         (["given", "divided", "change"], "divided.yaml")
     };
-    let (nan, mut rows) = (f64::NAN, Vec::new());
+    let (file, nan, mut rows) = (of_case(file, case), f64::NAN, Vec::new());
     let blocking = Interval::around(nan, 0.0);
     let blank = DivisionRow {
         study,
@@ -37,7 +36,7 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
         Err(why) => {
             let answers = divisions().fill([DivisionRow { note: why, ..blank }]);
             return Report {
-                findings: vec![format!("There is no answer: {why}.")],
+                findings: vec![Finding::no_answer("answer".into(), why)],
                 tables: vec![answers],
                 ..Report::default()
             };
@@ -58,15 +57,15 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
     }
     let hops = changes(study, &paths.topology).into_iter().filter(|(_, route, _)| !route.is_empty());
     let capacities = hops.map(|(hop, route, sizes)| {
-        [hop.name.clone(), route]
+        [Cell::from(&hop.name), route.into()]
             .into_iter()
-            .chain(sizes.map(|size| if size > 0.0 { amount(study, size) } else { String::new() }))
+            .chain(sizes.map(|size| Cell::Figures(if size > 0.0 { amount(study, size) } else { String::new() })))
             .collect()
     });
     let blocking = base
         .class_names()
         .zip(&paths.blocking)
-        .map(|(class, blocking)| vec![class.into(), probability(blocking[0]), probability(blocking[1])]);
+        .map(|(class, blocking)| vec![class.into(), Cell::interval(blocking[0]), Cell::interval(blocking[1])]);
     let shown = if all > 1 { all + 1 } else { 1 };
     let series = (0..2).map(|column| {
         Series::new(
@@ -80,11 +79,10 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
     let panel = Panel::new("", x, Axis::new("Blocking probability", Scale::FromZero), series);
     let after = if is_layout { "Designed" } else { "Divided" };
     Report {
-        findings: findings(study, paths, file),
-        gist: vec![format!("{} block {}", counted(vps[1], "VP"), share(paths.blocking[all][1].value))],
+        findings: findings(study, paths, &file),
         text_tables: vec![
-            TextTable::new("Blocking, with 95% intervals", ["Class", "Given", after], blocking),
-            TextTable::new("Capacity", ["Virtual path", "Route", "Given", after], capacities).tidy(),
+            TextTable::new("Blocking, with 95% intervals", ["Class", "Given", after], blocking).named("dimension"),
+            TextTable::new("Capacity", ["Virtual path", "Route", "Given", after], capacities).tidy().named("plan"),
         ],
         tables: [divisions().fill(rows)].into_iter().chain(is_layout.then(|| table(study, &paths.topology))).collect(),
         texts: vec![File::new(file, topology_yaml(&paths.topology))],
@@ -95,41 +93,28 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>) -> Report {
     }
 }
 
-fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<String> {
-    let (given, all) = (&study.base.scenario.topology, study.base.scenario.classes.len());
-    let [before, after, change] = paths.blocking[all];
-    let [before, after, low, high] = [before.value, after.value, change.low, change.high].map(share);
-    let lead = if study.find == Find::Layout {
-        let [was, is] = paths.mean_hops[all].map(brief);
-        format!(
-            "The layout in {file} has {}, and blocks {after}; the mean hops of a call are {is}. {} blocks {before}{}, with {was}. Run the layout with `over: virtual-paths` and `max_hops: {}`.",
-            counted(paths.topology.virtual_paths.len(), "VP"),
-            if given.virtual_paths.is_empty() { "Switching at every node, without VPs," } else { "The given layout" },
-            if paths.had_no_path { " (some pairs have no path there)" } else { "" },
-            study.vp_hops
-        )
-    } else if paths.topology == *given {
-        "The search found no better division than the given one.".into()
-    } else if change.high < 0.0 {
-        format!(
-            "The division in {file} lowers blocking from {before} to {after}, as simulation confirms (paired 95% interval of the change: {low} to {high})."
-        )
-    } else {
-        format!(
-            "Simulation does not confirm a gain in overall blocking from the division in {file}: it goes from {before} to {after} (change {low} to {high})."
-        )
+fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<Finding> {
+    let (scenario, is_layout) = (&study.base.scenario, study.find == Find::Layout);
+    let (all, is_changed) = (scenario.classes.len(), is_layout || paths.topology != scenario.topology);
+    let vps = [&scenario.topology, &paths.topology].map(|topology| topology.virtual_paths.len());
+    let change = PathChange {
+        file: file.into(),
+        load: study.base.loads[0],
+        blocking: paths.blocking[all],
+        layout: is_layout.then_some((vps, paths.mean_hops[all])),
+        vp_hops: study.vp_hops,
+        had_no_path: paths.had_no_path,
     };
-    let bound = match paths.bound {
-        Some(bound) => format!("By exact theory, no division in whole steps blocks less than {}.", share(bound)),
-        None => "It is the best that a search on approximate theory found. No bound on the best is known here.".into(),
-    };
-    vec![
-        lead,
-        bound,
-        format!(
-            "The worst pair is then {}, with {}.",
-            pair(study, paths.worst_pair.0),
-            probability(paths.worst_pair.1)
-        ),
-    ]
+    let bound = paths.bound.map(|bound| (bound, amount(study, study.step * scenario.cell.bits)));
+    let best = (is_changed || bound.is_some())
+        .then(|| Finding::best_found(if is_layout { "layout" } else { "division" }, bound));
+    let outcome = Finding::outcome(
+        is_changed.then_some(file),
+        paths.blocking[all][1],
+        (pair(study, paths.worst_pair.0), paths.worst_pair.1),
+    );
+    [if is_changed { Finding::path_change(change) } else { Finding::no_better_division() }, outcome]
+        .into_iter()
+        .chain(best)
+        .collect()
 }

@@ -95,7 +95,8 @@ pub fn divisions<'a>() -> TableDeclaration<DivisionRow<'a>> {
         .name("division", "`given`, `divided` or `designed`; or `change`, for the paired difference", |row| row.division)
         .class(|row| row.class)
         .blocking("The simulated blocking, or its change", |row| row.blocking)
-        .number("bound", "", "Where theory is exact, no division blocks less than this", |row| row.bound)
+        .number("bound", "", "Where theory is exact, no division blocks less than this if it moves each VP from its given size by whole steps, \
+            and leaves it at least one", |row| row.bound)
         .number("vps", "", "The number of VPs", |row| row.vps)
         .label("Number of VPs")
         .number("mean_hops", "hops", "The mean length of the admitted calls' paths", |row| row.mean_hops)

@@ -4,8 +4,9 @@ use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{exact, percent, rounded};
 
 use super::{CaseRow, curves, text_table};
+use crate::report::findings::AuditRemedy;
 use crate::report::plot::{Axis, Figure, Scale};
-use crate::report::{Report, TableDeclaration};
+use crate::report::{Finding, Report, TableDeclaration};
 use crate::study::link::LinkStudy;
 
 #[rustfmt::skip]
@@ -32,15 +33,20 @@ pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
         let shares = found
             .iter()
             .zip(&study.cases)
-            .map(|(cells, case)| cells / case.mix().peak())
-            .filter(|share| share.is_finite());
-        let mut range = super::extremes(shares).map(percent).to_vec();
-        range.dedup();
-        format!("{} asks for {} of the sum of the peak rates.", oracle.label, range.join(" to "))
+            .filter(|(_, case)| case.mix().peak() > 0.0)
+            .map(|(cells, case)| cells / case.mix().peak());
+        let quantity = format!("As a share of the sum of the peak rates, the capacity that {} asks for", oracle.label);
+        Finding::range(
+            &oracle.label,
+            quantity,
+            shares.map(|share| if share.is_finite() { share } else { f64::NAN }).collect(),
+            percent,
+        )
     };
+    let unchecked = (study.oracles.len() > 1).then(|| Finding::not_audited(AuditRemedy::StudyOfCells));
     Report {
-        findings: study.oracles.iter().zip(found.chunks(study.cases.len())).map(finding).collect(),
-        text_tables: vec![text_table("Bandwidth needed (Mb/s)", study, cell)],
+        findings: study.oracles.iter().zip(found.chunks(study.cases.len())).map(finding).chain(unchecked).collect(),
+        text_tables: vec![text_table("Bandwidth needed (Mb/s)", study, cell).named("bandwidth")],
         tables: vec![csv],
         figures: vec![Figure::new("bandwidth", "The least bandwidth that meets the loss target", "", panels)],
         ..Report::default()

@@ -1,13 +1,12 @@
 //! The results of a simulation of cells.
 
 use cacsim_core::stats::{Interval, Ratio};
-use cacsim_core::units::show::brief;
+use cacsim_core::units::show::{brief, counted};
 
 use super::curves::{Curves, describe};
 use super::{CaseRow, case_cells, case_header};
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::text_table::{Notation, probability};
-use crate::report::{Report, Table, TableDeclaration, TableHeading, TextTable};
+use crate::report::{Cell, Finding, Report, Table, TableDeclaration, TableHeading, TextTable, probability};
 use crate::study::cells::{CellsResult, CellsStudy};
 use crate::study::link::{Case, LinkStudy};
 
@@ -153,8 +152,6 @@ impl<'a> CellsReport<'a> {
 
     fn text_table(&self) -> TextTable {
         let (names, mut rows) = (self.names(), Vec::new());
-        let notation =
-            Notation::for_column(self.found.iter().flat_map(|found| &found.losses).map(|loss| loss.total.ratio()));
         for (case, found) in self.cases() {
             let is_mixed = case.calls.iter().filter(|&&calls| calls > 0).count() > 1;
             for class in
@@ -169,8 +166,8 @@ impl<'a> CellsReport<'a> {
                     runs.percentile_95(),
                     calls_over(case, found, class),
                 ]
-                .map(brief);
-                let loss = notation.interval(found.losses[class].interval(found.confidence));
+                .map(|figure| Cell::Figures(brief(figure)));
+                let loss = Cell::interval(found.losses[class].interval(found.confidence));
                 rows.push(
                     case_cells(self.link, case).into_iter().chain([names[class].into(), loss]).chain(figures).collect(),
                 );
@@ -179,34 +176,34 @@ impl<'a> CellsReport<'a> {
         let columns =
             ["Class", "Loss", "Run mean", "predicted", "Variance", "predicted", "95th", "Calls over guarantee"];
         TextTable::new(
-            "Cell loss, with 95% intervals, and runs of losses",
+            "Cell loss with 95% intervals, and runs of losses beside Branch's formulas where those apply",
             case_header(self.link).into_iter().chain(columns.map(String::from)),
             rows,
         )
         .tidy()
+        .named("cells")
     }
 
-    fn findings(&self) -> Vec<String> {
+    fn findings(&self) -> Vec<Finding> {
         let all = self.link.classes().len();
         let worst = self.cases().max_by(|a, b| a.1.losses[all].total.ratio().total_cmp(&b.1.losses[all].total.ratio()));
-        let finding = worst.map(|(case, found)| {
-            let (mix, loss) =
-                (describe(self.link, case, &[], true), probability(found.losses[all].interval(found.confidence)));
-            let runs = Some(&found.runs[all])
-                .filter(|runs| runs.count() > 0)
-                .map(|runs| format!(", in runs of {} cells on average", brief(runs.mean())));
-            format!(
-                "The {}loss is {loss} ({mix}){}.",
-                if self.found.len() > 1 { "highest " } else { "" },
-                runs.unwrap_or_default()
-            )
+        let Some((case, found)) = worst else { return Vec::new() };
+        let (mix, runs) = (describe(self.link, case, &[], true), &found.runs[all]);
+        let highest = if self.found.len() > 1 && runs.count() > 0 { ", the highest that was measured," } else { "" };
+        let loss = Finding::measured(
+            &mix,
+            format!("The loss of {mix}{highest}"),
+            found.losses[all].interval(found.confidence),
+            probability,
+        );
+        let length = (runs.count() > 0).then(|| {
+            let quantity =
+                format!("Over the {} there, the mean length of a run", counted(runs.count() as usize, "run"));
+            Finding::measured(&mix, quantity, Interval::around(runs.mean(), f64::NAN), |mean| {
+                brief(mean.value) + " lost cells"
+            })
         });
-        let methods: indexmap::IndexSet<_> =
-            self.found.iter().filter_map(|found| Some(found.predicted.as_ref()?.method)).collect();
-        finding
-            .into_iter()
-            .chain(methods.into_iter().map(|method| format!("Runs are predicted by Branch's formula for {method}.")))
-            .collect()
+        [loss].into_iter().chain(length).collect()
     }
 
     fn figures(&self) -> Vec<Figure> {

@@ -1,11 +1,11 @@
 //! The results of a study of loss.
 
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, some_of};
+use cacsim_core::units::show::{brief, percent, rounded, some_of};
 
-use super::{CaseRow, curves, extremes, text_table};
+use super::{CaseRow, curves, text_table};
 use crate::report::plot::{Axis, Figure, Scale};
-use crate::report::{Report, TableDeclaration};
+use crate::report::{Finding, Report, TableDeclaration};
 use crate::study::loss::{LossStudy, LossValue};
 
 pub struct LossRow<'a> {
@@ -28,7 +28,7 @@ pub fn table<'a>() -> TableDeclaration<CaseRow<'a, LossRow<'a>>> {
         .oracle()
         .case()
         .interval(["loss", "ci_low", "ci_high"], "", "The cell loss ratio. For MINOS, it is the geometric mean of the \
-            estimates", |row| row.of.value.loss)
+            estimates. Where `fluid` could only bound it, it is empty, and the interval holds the bounds", |row| row.of.value.loss)
         .label("Cell loss ratio")
         .text("method", "How it was found", |row| &row.of.value.method)
         .number("ratio", "", "The loss divided by that of the `reference` oracle", |row| row.of.ratio)
@@ -54,13 +54,9 @@ pub fn report(study: &LossStudy, values: &[LossValue]) -> Report {
     let note = "Bars, where a value was sampled or measured, are 95% intervals.";
     let panels = curves::by_oracle(link, &Axis::new("Cell loss ratio", Scale::Log), |index| values[index].loss);
     let mut report = Report {
-        findings: vec![spread(study, values)],
-        warnings: unmeasured(study, values).into_iter().collect(),
-        text_tables: vec![text_table("Cell loss ratio", link, |index| {
-            let method = &values[index].method;
-            let caveat = ["fallback", "estimate"].into_iter().find(|word| method.contains(word));
-            brief(values[index].loss.value) + &caveat.map_or(String::new(), |word| format!(" ({word})"))
-        })],
+        findings: findings(study, values),
+        warnings: unmeasured(study, values).into_iter().chain(imprecise(study, values)).collect(),
+        text_tables: vec![text_table("Cell loss ratio", link, |index| cell(&values[index])).named("loss")],
         tables: vec![csv],
         figures: vec![Figure::new("loss", "Cell loss ratio", note, panels)],
         ..Report::default()
@@ -74,26 +70,67 @@ pub fn report(study: &LossStudy, values: &[LossValue]) -> Report {
             note,
             panels,
         ));
-        let ratios = |oracle: usize| (oracle * cases..(oracle + 1) * cases).map(ratio).collect::<Vec<_>>();
-        report.findings = (0..link.oracles.len())
-            .filter(|&oracle| oracle != reference)
-            .filter_map(|oracle| against(&link.oracles[oracle].label, label, &ratios(oracle)))
-            .collect();
     }
     report
 }
 
-fn spread(study: &LossStudy, values: &[LossValue]) -> String {
-    let [least, most] = extremes(values.iter().map(|value| value.loss.value)).map(brief);
-    let labels: Vec<&str> = study.link.oracles.iter().map(|oracle| oracle.label.as_str()).collect();
-    format!("The losses given by {} run from {least} to {most}.", some_of(&labels))
+/// The half width of its interval as a share of the value, if that is more than half as much again as was asked for.
+fn shortfall(LossValue { loss, precision, .. }: &LossValue) -> Option<f64> {
+    Some((loss.high - loss.value) / loss.value).filter(|&width| precision.is_some_and(|asked| width > 1.5 * asked))
 }
 
-fn against(label: &str, reference: &str, ratios: &[Interval]) -> Option<String> {
-    let known = ratios.iter().map(|ratio| ratio.value).filter(|ratio| !ratio.is_nan());
-    let ([least, most], below, count) =
-        (extremes(known.clone()).map(brief), known.clone().filter(|&ratio| ratio < 1.0).count(), known.count());
-    (count > 0).then(|| format!("{label} gives {least} to {most} times the loss of {reference}, and less than it in {below} of {count} cases."))
+fn cell(value @ LossValue { loss, method, .. }: &LossValue) -> String {
+    let caveat = ["fallback", "estimate"].into_iter().find(|word| method.contains(word));
+    match (caveat, shortfall(value)) {
+        _ if loss.value.is_nan() => format!("unknown (< {})", brief(loss.high)),
+        (Some(word), _) => format!("{} ({word})", brief(loss.value)),
+        (_, Some(width)) => format!("{} ± {}", brief(loss.value), percent(rounded(width, 2))),
+        _ => brief(loss.value),
+    }
+}
+
+fn findings(study: &LossStudy, values: &[LossValue]) -> Vec<Finding> {
+    let (link, mut findings) = (&study.link, Vec::new());
+    let of = |oracle: usize| values.chunks(link.cases.len()).nth(oracle).unwrap_or(&[]).iter();
+    // What a measuring oracle did not measure is its fallback's loss, and not its own.
+    let own = |value: &LossValue| match &value.runs {
+        Some(runs) if runs.measured_share == 0.0 && value.loss.value > 0.0 => Interval::around(f64::NAN, 0.0),
+        _ => value.loss,
+    };
+    for (oracle, label) in link.oracles.iter().map(|oracle| &oracle.label).enumerate() {
+        findings.push(match study.reference.filter(|&reference| reference != oracle) {
+            Some(reference) => {
+                let pairs = of(oracle).zip(of(reference)).map(|(value, other)| [own(value), own(other)]);
+                Finding::loss_ratios(label, &link.oracles[reference].label, pairs.collect())
+            }
+            None => Finding::range(
+                label,
+                format!("The loss that {label} gives"),
+                of(oracle).map(|value| own(value).value).collect(),
+                brief,
+            ),
+        });
+        let unknown = of(oracle).zip(&link.cases).filter(|(value, _)| value.loss.value.is_nan());
+        findings.extend(Finding::unknown_losses(
+            label,
+            unknown.map(|(value, case)| (curves::describe(link, case, &[], true), value.loss)).collect(),
+        ));
+    }
+    findings
+}
+
+fn imprecise(study: &LossStudy, values: &[LossValue]) -> Option<String> {
+    let place = |(index, value): (usize, &LossValue)| {
+        let ((oracle, case), width) = (study.link.result(index), percent(rounded(shortfall(value)?, 2)));
+        Some(format!("{} at {} (± {width})", oracle.label, curves::describe(&study.link, case, &[], true)))
+    };
+    let places: Vec<String> = values.iter().enumerate().filter_map(place).collect();
+    (!places.is_empty()).then(|| {
+        format!(
+            "the `precision` that was asked for was not reached by {}; loss.csv gives each interval",
+            some_of(&places)
+        )
+    })
 }
 
 fn unmeasured(study: &LossStudy, values: &[LossValue]) -> Option<String> {

@@ -8,8 +8,8 @@ pub mod region;
 
 use cacsim_core::units::show::{exact, rounded};
 
-use super::TextTable;
 use super::declaration::TableDeclaration;
+use super::{Cell, TextTable};
 use crate::study::link::{Case, LinkStudy};
 
 /// A row about one case of a study of one link, and within that about `of`.
@@ -65,11 +65,6 @@ pub fn named_columns(study: &LinkStudy) -> Vec<String> {
     study.swept.iter().map(|swept| swept.column.clone()).chain(classes("calls")).chain(classes("loss")).collect()
 }
 
-/// The least and the most; NaN if there are none.
-fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::NAN; 2], |[least, most], value| [least.min(value), most.max(value)])
-}
-
 /// A swept quantity's heading for people.
 fn heading(study: &LinkStudy, index: usize) -> String {
     match &study.swept[index] {
@@ -95,24 +90,26 @@ fn case_header(study: &LinkStudy) -> Vec<String> {
     (0..study.swept.len()).map(|index| heading(study, index)).chain(mix).collect()
 }
 
-fn case_cells(study: &LinkStudy, case: &Case) -> Vec<String> {
+fn case_cells(study: &LinkStudy, case: &Case) -> Vec<Cell> {
     let swept = || 0..study.swept.len();
     let mix = match case.calls.len() {
-        ..=CLASS_COLUMNS => case.calls.iter().map(u32::to_string).collect(),
-        _ => vec![curves::describe(study, case, &Vec::from_iter(swept().map(curves::Quantity::Swept)), true)],
+        ..=CLASS_COLUMNS => case.calls.iter().map(|calls| Cell::Figures(calls.to_string())).collect(),
+        _ => vec![curves::describe(study, case, &Vec::from_iter(swept().map(curves::Quantity::Swept)), true).into()],
     };
-    swept().map(|index| exact(rounded(setting(study, case, index), 5))).chain(mix).collect()
+    swept().map(|index| Cell::Figures(exact(rounded(setting(study, case, index), 5)))).chain(mix).collect()
 }
 
 /// A cell for each result. Oracles go across, unless they outnumber the cases and would not fit.
 pub fn text_table(title: &str, study: &LinkStudy, cell: impl Fn(usize) -> String) -> TextTable {
+    let cell = |result| Cell::Figures(cell(result));
     let (cases, labels) = (study.cases.len(), study.oracles.iter().map(|oracle| oracle.label.clone()));
     if study.oracles.len() > cases.max(6) {
         let header = study.cases.iter().map(|case| {
             Some(curves::describe(study, case, &[], true)).filter(|name| !name.is_empty()).unwrap_or("Calls".into())
         });
-        let row =
-            |(oracle, label)| [label].into_iter().chain((0..cases).map(|case| cell(oracle * cases + case))).collect();
+        let row = |(oracle, label)| {
+            [Cell::Text(label)].into_iter().chain((0..cases).map(|case| cell(oracle * cases + case))).collect()
+        };
         return TextTable::new(title, ["Oracle".into()].into_iter().chain(header), labels.enumerate().map(row));
     }
     let row = |case: usize| {

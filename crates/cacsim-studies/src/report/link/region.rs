@@ -2,15 +2,16 @@
 
 use cacsim_core::audit::Verdict;
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, rounded};
+use cacsim_core::units::show::{brief, times};
 
 use super::{CaseRow, curves, text_table};
+use crate::report::findings::AuditRemedy;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::{Report, TableDeclaration, TextTable};
+use crate::report::{Cell, Finding, Report, TableDeclaration, TextTable};
 use crate::study::region::{Boundary, Edge, RegionStudy};
 
 fn excess(edge: &Edge) -> f64 {
-    edge.excess.map_or(f64::NAN, |excess| excess.value)
+    edge.excess.map_or(f64::NAN, |excess| excess.known())
 }
 
 fn verdict(edge: &Edge) -> Verdict {
@@ -18,7 +19,8 @@ fn verdict(edge: &Edge) -> Verdict {
 }
 
 fn worst_excess(boundary: &Boundary) -> f64 {
-    boundary.iter().map(excess).fold(f64::NAN, f64::max)
+    let is_unknown = boundary.iter().any(|edge| verdict(edge) == Verdict::Unknown && excess(edge).is_nan());
+    if is_unknown { f64::NAN } else { boundary.iter().map(excess).fold(f64::NAN, f64::max) }
 }
 
 /// The mixes inside, other than the empty one.
@@ -37,7 +39,7 @@ pub fn table<'a>() -> TableDeclaration<CaseRow<'a, &'a Edge>> {
         .number("true_loss", "", "With `audit: true`, the true loss of the mix along the whole path",
             |row| row.of.true_loss.unwrap_or(f64::NAN))
         .number("class_excess", "", "The highest ratio of a class's own loss to its guarantee", |row| excess(row.of))
-        .text("class_verdict", "The audit's verdict on that ratio", |row| row.of.true_loss.map_or("", |_| verdict(row.of).name()))
+        .text("class_verdict", "The audit's verdict on that ratio", |row| if row.of.is_audited { verdict(row.of).name() } else { "" })
 }
 
 pub fn report(study: &RegionStudy, boundaries: &[Boundary]) -> Report {
@@ -63,25 +65,27 @@ pub fn report(study: &RegionStudy, boundaries: &[Boundary]) -> Report {
     };
     let y = Axis::new(format!("Most calls of {}", link.classes()[link.classes().len() - 1].name), Scale::FromZero);
     let most = panels(y, |edge| edge.calls[edge.calls.len() - 1].into());
-    let mut figures = vec![Figure::new(
-        "region",
-        "Admission regions",
-        "Each oracle admits the mixes on and below its boundary.",
-        most,
-    )];
+    let mut figures = vec![
+        Figure::new("region", "Admission regions", "Each oracle admits the mixes on and below its boundary.", most)
+            .with_shared_axes(),
+    ];
     if study.audit {
         let y = Axis::new("Worst own loss / guarantee", Scale::Log).with_guide(1.0, "guarantee");
-        figures.push(Figure::new(
-            "audit",
-            "True loss along each boundary",
-            "Above the line, an admitted mix breaks its guarantee.",
-            panels(y, excess),
-        ));
+        figures.push(
+            Figure::new(
+                "audit",
+                "True loss along each boundary",
+                "Above the line, an admitted mix breaks its guarantee.",
+                panels(y, excess),
+            )
+            .with_shared_axes(),
+        );
     }
     let calls = |index: usize| {
-        let audit = boundaries[index][0]
-            .true_loss
-            .map(|_| format!(" ({}×)", brief(rounded(worst_excess(&boundaries[index]), 2))));
+        let audit = boundaries[index][0].excess.map(|excess| match excess.known() {
+            known if known.is_nan() => format!(" (< {})", times(excess.high(2.0))),
+            known => format!(" ({})", times(known)),
+        });
         size(&boundaries[index]).to_string() + &audit.unwrap_or_default()
     };
     let title = if study.audit {
@@ -92,7 +96,7 @@ pub fn report(study: &RegionStudy, boundaries: &[Boundary]) -> Report {
     let text_table = if of_one { text_table(title, link, calls) } else { corners(study, boundaries) };
     Report {
         findings: findings(study, boundaries),
-        text_tables: vec![text_table],
+        text_tables: vec![text_table.named("region")],
         tables: vec![csv],
         figures,
         ..Report::default()
@@ -104,12 +108,13 @@ fn corners(study: &RegionStudy, boundaries: &[Boundary]) -> TextTable {
     let row = |(index, boundary): (usize, &Boundary)| {
         let ((oracle, case), most) =
             (link.result(index), [boundary[boundary.len() - 1].calls[0], boundary[0].calls[1]]);
-        let counts = most.map(u64::from).into_iter().chain([size(boundary)]).map(|count| count.to_string());
+        let counts =
+            most.map(u64::from).into_iter().chain([size(boundary)]).map(|count| Cell::Figures(count.to_string()));
         super::case_cells(link, case)
             .into_iter()
-            .chain([oracle.label.clone()])
+            .chain([Cell::from(&oracle.label)])
             .chain(counts)
-            .chain([brief(worst_excess(boundary))])
+            .chain([Cell::Figures(brief(worst_excess(boundary)))])
             .collect()
     };
     let header = super::case_header(link)
@@ -120,38 +125,32 @@ fn corners(study: &RegionStudy, boundaries: &[Boundary]) -> TextTable {
     TextTable::new("Admission regions", header, boundaries.iter().enumerate().map(row)).tidy()
 }
 
-fn findings(study: &RegionStudy, boundaries: &[Boundary]) -> Vec<String> {
-    let oracles =
-        || study.link.oracles.iter().map(|oracle| &oracle.label).zip(boundaries.chunks(study.link.cases.len()));
-    let mut sizes: Vec<(&String, u64)> =
-        oracles().map(|(label, boundaries)| (label, boundaries.iter().map(size).sum())).collect();
-    sizes.sort_by_key(|entry| std::cmp::Reverse(entry.1));
-    let mut findings = vec![match sizes[..] {
-        [(most, larger), .., (least, smaller)] if larger > smaller => {
-            let scope = if study.link.cases.len() > 1 { "Over all cases, " } else { "" };
-            format!("{scope}{most} admits the most mixes ({larger}), and {least} the fewest ({smaller}).")
-        }
-        _ => format!("Each oracle admits {} mixes.", sizes[0].1),
-    }];
-    let judged = |wanted: Verdict| {
-        let named = oracles().filter_map(|(label, boundaries)| {
-            let edges = || boundaries.iter().flatten();
-            let worst = edges().map(excess).fold(0.0, f64::max);
-            (edges().map(verdict).max() == Some(wanted)).then(|| format!("{label} ({}×)", brief(rounded(worst, 2))))
-        });
-        Some(named.collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+fn findings(study: &RegionStudy, boundaries: &[Boundary]) -> Vec<Finding> {
+    let (link, cases) = (&study.link, study.link.cases.len());
+    let labels: Vec<&str> = link.oracles.iter().map(|oracle| &*oracle.label).collect();
+    let sizes = link.cases.iter().enumerate().map(|(place, case)| {
+        (curves::describe(link, case, &[], false), boundaries[place..].iter().step_by(cases).map(size).collect())
+    });
+    let mut findings = Finding::region_sizes(&labels, sizes.collect(), link.classes().len() == 1);
+    let audit = |(label, boundaries): (&&str, &[Boundary])| {
+        let edges = boundaries
+            .iter()
+            .zip(&link.cases)
+            .flat_map(|(boundary, case)| boundary.iter().map(move |edge| (edge, case)));
+        Finding::region_guarantees(
+            label,
+            edges.filter_map(|(edge, case)| Some(((edge, case), edge.excess?))),
+            |(edge, case)| {
+                let present = edge.calls.iter().zip(link.classes()).filter(|&(&calls, _)| calls > 0);
+                let calls =
+                    present.map(|(calls, class)| format!("{calls} {}", class.name)).collect::<Vec<_>>().join(" + ");
+                if cases > 1 { format!("{calls} ({})", curves::describe(link, case, &[], false)) } else { calls }
+            },
+        )
     };
-    if study.audit {
-        let broken = judged(Verdict::Broken)
-            .map(|names| format!("These admit mixes in which a call's own loss exceeds its guarantee: {names}."));
-        findings.push(broken.unwrap_or("No boundary is shown to break a guarantee.".into()));
-        findings.extend(
-            judged(Verdict::Unknown)
-                .map(|names| format!("Whether these do is unknown, since only an estimate could be had: {names}.")),
-        );
-        findings.extend(
-            judged(Verdict::Borderline).map(|names| format!("These come too near a guarantee to tell: {names}.")),
-        );
+    match study.audit {
+        true => findings.extend(labels.iter().zip(boundaries.chunks(cases)).map(audit)),
+        false => findings.push(Finding::not_audited(AuditRemedy::Audit)),
     }
     findings
 }

@@ -1,6 +1,8 @@
 //! Links, VPs and nodes, and their labels, as SVG.
 
-use cacsim_core::network::{Direction, Link, Topology};
+use std::borrow::Cow;
+
+use cacsim_core::network::{Direction, Link, Over, Topology};
 use cacsim_core::units::CellSize;
 
 use super::canvas::Canvas;
@@ -12,9 +14,9 @@ use crate::report::plot::Style;
 use crate::report::plot::svg::{INK, Svg, escape, shorten, text_width};
 
 /// More VPs than this have no colours of their own, and are summed up on their links.
-const MOST_VPS: usize = 8;
+pub const MOST_VPS: usize = 8;
 /// Of so many, the few that turn most calls away are still drawn.
-const WORST_VPS: usize = 3;
+pub const WORST_VPS: usize = 3;
 /// Past this, lines are thin, and only a few labels are written.
 const MOST_NODES: usize = 60;
 const MOST_LINKS: usize = 150;
@@ -34,6 +36,8 @@ pub struct Map<'a> {
     pub cell: CellSize,
     pub style: Style,
     pub canvas: &'a Canvas,
+    /// The VPs to draw if they are too many. By default the shading picks them.
+    pub worst_vps: Option<&'a [usize]>,
 }
 
 struct Drawing<'a> {
@@ -61,7 +65,23 @@ enum Role {
     Crowd,
 }
 
+/// The network that a policy sees, which under `over: links` has no VPs. Links keep their numbers.
+pub fn as_used(topology: &Topology, over: Over) -> Cow<'_, Topology> {
+    match over {
+        Over::Links if !topology.virtual_paths.is_empty() => {
+            Cow::Owned(Topology { virtual_paths: Vec::new(), ..topology.clone() })
+        }
+        _ => Cow::Borrowed(topology),
+    }
+}
+
 impl Map<'_> {
+    /// The physical view, and if there are VPs the logical one.
+    pub fn views(&self, title: &str, shading: &Shading) -> Vec<String> {
+        let count = 1 + usize::from(!self.topology.virtual_paths.is_empty());
+        [View::Physical, View::Logical].into_iter().take(count).map(|view| self.svg(title, shading, view)).collect()
+    }
+
     pub fn svg(&self, title: &str, shading: &Shading, view: View) -> String {
         let (drawing, mut svg, [width, height]) = (Drawing::new(self, shading, view), Svg::default(), self.canvas.size);
         if self.canvas.has_title {
@@ -88,6 +108,7 @@ impl<'a> Drawing<'a> {
             lines.retain(|vp| interest(vp) > 0.0);
             lines.sort_by(|a, b| interest(b).total_cmp(&interest(a)));
             lines.truncate(WORST_VPS);
+            lines = map.worst_vps.map_or(lines, Vec::from);
         }
         let role = |vp| {
             lines.iter().position(|&own| own == vp).map_or(Role::Crowd, |place| Role::Line(map.style.colour(place)))
@@ -279,7 +300,7 @@ impl<'a> Drawing<'a> {
             View::Logical => Some("Each VP is one hop, and so is what is left of a link".into()),
             View::Physical if vps == drawn => Some("A VP runs from ring to ring".into()),
             View::Physical if drawn == 0 => Some(format!("{vps} VPs, counted on their links, with anything left")),
-            View::Physical => Some(format!("Of {vps} VPs, the worst {drawn} are drawn")),
+            View::Physical => Some(format!("Of {vps} VPs, the {drawn} that refuse most are drawn")),
         };
         let notes = [self.capacities.common().map(|capacity| format!("Every link has {capacity}")), of_vps];
         for (row, note) in (0..).zip(notes.iter().flatten()) {

@@ -12,5 +12,5 @@ mod link_geometry;
 mod shading;
 
 pub use canvas::{Canvas, Frame};
-pub use drawing::{Map, View};
+pub use drawing::{MOST_VPS, Map, View, WORST_VPS, as_used};
 pub use shading::{LOAD_COLOURS, Shading, refusal_level};

@@ -1,48 +1,68 @@
 // The report's maps, and that of refusals for a chosen policy and load.
-/* global byId, make, fillSelect, paint, followPointer, vpButtons */
+/* global byId, make, paint, followPointer, vpButtons */
+/* exported startMap, pictureOf, entitle, showRefusals */
 "use strict";
 
 /**
- * @typedef {{hops: number[], slices: Slice[], scenes: Scene[], changes: [channel: number, percent: number][][]}} Take
- * @typedef {{colours: string[], classes: string[], policies: string[], loads: string[], featured: number,
- *   replayed: string, leader: number, refusals: Shade[][][], takes: Take[], texts: string[]}} Data
+ * @typedef {{picture: number, hops: number[], slices: Slice[], scenes: Scene[],
+ *   changes: [channel: number, percent: number][][]}} PolicyReplay
+ * @typedef {{colours: string[], classes: string[], policies: string[], loads: string[], featured: number, leader: number,
+ *   maps: {picture: number, shades: Shade[]}[][], replays: PolicyReplay[], texts: string[]}} Data
  */
 
 /**
+ * Gives each of a map's pictures its controls.
  * @param {Element} map
+ * @returns {void}
+ */
+function startMap(map) {
+  for (const picture of map.children) {
+    followPointer(picture);
+    const views = [...picture.children];
+    if (views.length < 2) continue;
+    const box = Object.assign(make("input"), { type: "checkbox" });
+    box.addEventListener("change", () => {
+      for (const other of map.querySelectorAll("input")) other.checked = box.checked;
+      for (const view of map.querySelectorAll("div:has(> svg)")) {
+        const isLogical = Boolean(view.previousElementSibling);
+        if (view.parentElement?.querySelector("input")) view.toggleAttribute("hidden", isLogical !== box.checked);
+      }
+    });
+    picture.append(make("label", box, " Logical view, with each VP as one hop"), vpButtons(picture));
+  }
+}
+
+/**
+ * Shows one of a map's pictures. Policies differ in the VPs that they use.
+ * @param {string} id
+ * @param {number} place
+ * @returns {Element}
+ */
+function pictureOf(id, place) {
+  const pictures = [...byId(id, HTMLElement).children];
+  pictures.forEach((picture, index) => picture.toggleAttribute("hidden", index !== place));
+  return pictures[place];
+}
+
+/**
+ * @param {Element} picture
  * @param {string} title
  * @returns {void}
  */
-function entitle(map, title) {
-  for (const heading of map.querySelectorAll(".heading")) heading.replaceChildren(title);
-  for (const picture of map.querySelectorAll("svg")) picture.setAttribute("aria-label", `Map: ${title}`);
+function entitle(picture, title) {
+  for (const heading of picture.querySelectorAll(".heading")) heading.replaceChildren(title);
+  for (const view of picture.querySelectorAll("svg")) view.setAttribute("aria-label", `Map: ${title}`);
 }
 
 /**
  * @param {Data} data
+ * @param {number} policy
+ * @param {number} load
  * @returns {void}
  */
-function startMap(data) {
-  const [policy, load] = [fillSelect("map-policy", data.policies), fillSelect("map-load", data.loads)];
-  const map = byId("map-picture", HTMLElement);
-  const show = () => {
-    paint(map, data.colours, data.refusals[policy.selectedIndex][load.selectedIndex]);
-    entitle(map, `${policy.value} at ${load.value} Erlang`);
-  };
-  [policy.selectedIndex, load.selectedIndex] = [data.leader, data.featured];
-  policy.addEventListener("change", show);
-  load.addEventListener("change", show);
-  show();
+function showRefusals(data, policy, load) {
+  const { picture, shades } = data.maps[policy][load];
+  const shown = pictureOf("map-picture", picture);
+  paint(shown, data.colours, shades);
+  entitle(shown, `${data.policies[policy]} at ${data.loads[load]} Erlang`);
 }
-
-for (const map of document.querySelectorAll(".map")) {
-  followPointer(map);
-  if (map.children.length < 2) continue;
-  const box = Object.assign(make("input"), { type: "checkbox" });
-  box.addEventListener("change", () => [...map.children].forEach((view) => view.toggleAttribute("hidden")));
-  map.after(make("label", box, " Logical view, with each VP as one hop"), vpButtons(map));
-}
-
-/** @type {Data | null} Nothing in a study without a network. */
-const pageData = JSON.parse(document.getElementById("data")?.textContent ?? "null");
-if (pageData) startMap(pageData);

@@ -1,5 +1,6 @@
 // Values on hover and by keyboard, and series that can be switched off.
 /* global byId */
+/* exported startPlot */
 "use strict";
 
 /**
@@ -33,7 +34,11 @@ function nearest(points, event) {
   return points[best];
 }
 
-document.querySelectorAll(".plots figure").forEach((figure) => {
+/**
+ * @param {Element} figure
+ * @returns {void}
+ */
+function startPlot(figure) {
   // The browser's own tooltips would double ours.
   for (const title of figure.querySelectorAll("title")) {
     title.parentElement?.setAttribute("aria-label", title.textContent ?? "");
@@ -57,4 +62,4 @@ document.querySelectorAll(".plots figure").forEach((figure) => {
     all[place]?.scrollIntoView({ block: "nearest", inline: "nearest" });
     showTip(all[place]);
   });
-});
+}

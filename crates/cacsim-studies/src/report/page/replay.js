@@ -1,26 +1,36 @@
 // The replay: one call at a time, with its paths on the map, its sums, and a link's admission region.
-/* global byId, make, fillSelect, paint, showDecision, drawRegion, entitle, pageData */
+/* global byId, make, paint, showDecision, drawRegion, pictureOf, entitle */
+/* exported Replay */
 "use strict";
 
 const PLAY_INTERVAL_MS = 900;
+/** In place of a channel's utilisation. */
+const DOWN = 255;
+const DOWN_COLOUR = "#d7191c";
 
 class Replay {
   /** @param {Data} data */
   constructor(data) {
     this.data = data;
-    this.policy = fillSelect("replay-policy", data.policies.slice(0, data.takes.length));
+    this.policy = data.leader;
     this.position = byId("position", HTMLInputElement);
-    this.position.max = String(this.take.scenes.length - 1);
-    this.map = byId("replay-picture", HTMLElement);
     /** @type {number | undefined} */
     this.timer = undefined;
-    this.listen();
-    this.show();
+    /** @type {[button: string, key: string, action: () => void][]} */
+    this.actions = [
+      ["back", "ArrowLeft", () => this.go(this.place - 1)],
+      ["step", "ArrowRight", () => this.go(this.place + 1)],
+      ["refusal", "n", () => this.go(this.nextRefusal())],
+      ["failure", "f", () => this.go(this.firstFailure())],
+      ["play", "p", () => this.play(this.timer === undefined)],
+    ];
+    for (const [id, , action] of this.actions) byId(id, HTMLElement).addEventListener("click", action);
+    this.position.addEventListener("input", () => this.go(this.place));
   }
 
-  /** @returns {Take} */
-  get take() {
-    return this.data.takes[this.policy.selectedIndex];
+  /** @returns {PolicyReplay} */
+  get calls() {
+    return this.data.replays[this.policy];
   }
 
   /** @returns {number} */
@@ -28,29 +38,42 @@ class Replay {
     return this.position.valueAsNumber;
   }
 
-  /** @returns {void} */
-  listen() {
-    /** @type {[button: string, key: string, action: () => void][]} */
-    const actions = [
-      ["back", "ArrowLeft", () => this.go(this.place - 1)],
-      ["step", "ArrowRight", () => this.go(this.place + 1)],
-      ["refusal", "n", () => this.go(this.nextRefusal())],
-      ["play", "p", () => this.play(this.timer === undefined)],
-    ];
-    for (const [id, , action] of actions) byId(id, HTMLElement).addEventListener("click", action);
-    document.addEventListener("keydown", (event) => {
-      const isTaken = event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey;
-      const { top, bottom } = byId("replay", HTMLElement).getBoundingClientRect();
-      if (isTaken || top > innerHeight || bottom < 0 || document.activeElement?.matches("select, input, .scroll, pre")) return;
-      actions.find(([, key]) => key.toLowerCase() === event.key.toLowerCase())?.[2]();
-    });
-    this.policy.addEventListener("change", () => this.show());
-    this.position.addEventListener("input", () => this.go(this.place));
+  /**
+   * Turns to another policy, and stays at the same call or the nearest to it.
+   * @param {number} policy
+   * @returns {void}
+   */
+  follow(policy) {
+    const number = this.calls.scenes[this.place]?.number ?? 0;
+    this.policy = policy;
+    const gaps = this.calls.scenes.map((scene) => Math.abs(scene.number - number));
+    byId("replay", HTMLElement).hidden = gaps.length === 0;
+    this.position.max = String(gaps.length - 1);
+    if (gaps.length) this.go(gaps.indexOf(Math.min(...gaps)));
+  }
+
+  /**
+   * A menu keeps ↑ and ↓, and gives up the replay's keys while that is in view.
+   * @param {KeyboardEvent} event
+   * @returns {void}
+   */
+  press(event) {
+    const isTaken = event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey;
+    const { top, bottom } = byId("replay", HTMLElement).getBoundingClientRect();
+    const action = this.actions.find(([, key]) => key.toLowerCase() === event.key.toLowerCase());
+    if (!action || isTaken || top > innerHeight || bottom <= 0 || document.activeElement?.matches(".scroll, pre")) return;
+    event.preventDefault();
+    action[2]();
+  }
+
+  /** @returns {number} The first call that finds a link down; −1 if there is none. */
+  firstFailure() {
+    return this.calls.changes.findIndex((changes) => changes.some(([, percent]) => percent === DOWN));
   }
 
   /** @returns {number} The next refused call, round the end if need be; −1 if there is none. */
   nextRefusal() {
-    const refused = this.take.scenes.flatMap((scene, place) => (scene.admitted ? [] : [place]));
+    const refused = this.calls.scenes.flatMap((scene, place) => (scene.admitted ? [] : [place]));
     return refused.find((place) => place > this.place) ?? refused[0] ?? -1;
   }
 
@@ -71,7 +94,7 @@ class Replay {
   play(isOn) {
     clearInterval(this.timer);
     const advance = () => {
-      this.position.valueAsNumber = (this.place + 1) % this.take.scenes.length;
+      this.position.valueAsNumber = (this.place + 1) % this.calls.scenes.length;
       this.show();
       if (this.position.value === this.position.max) this.play(false);
     };
@@ -81,23 +104,32 @@ class Replay {
 
   /** @returns {void} */
   show() {
-    const scene = this.take.scenes[this.place];
+    const scene = this.calls.scenes[this.place];
     byId("refusal", HTMLElement).ariaDisabled = String(this.nextRefusal() < 0);
-    this.paintLoads();
-    entitle(this.map, `${this.policy.value} at ${this.data.replayed} Erlang: call ${scene.number}`);
-    showDecision(this.map, scene, { texts: this.data.texts, hops: this.take.hops }, (path) =>
+    byId("failure", HTMLElement).hidden = this.firstFailure() < 0;
+    const picture = pictureOf("replay-picture", this.calls.picture);
+    const { policies, loads, featured } = this.data;
+    const outage = this.paintLoads(picture) ? ", and what is red is down" : "";
+    entitle(picture, `${policies[this.policy]} at ${loads[featured]} Erlang: call ${scene.number}${outage}`);
+    showDecision(picture, scene, { texts: this.data.texts, hops: this.calls.hops }, (path) =>
       byId("region", HTMLElement).replaceChildren(...(path ? this.region(scene, path) : [])),
     );
   }
 
-  /** @returns {void} */
-  paintLoads() {
-    const channels = this.take.hops.map(() => 0);
-    for (const [channel, percent] of this.take.changes.slice(0, this.place + 1).flat()) channels[channel] = percent;
+  /**
+   * @param {Element} picture
+   * @returns {boolean} Whether any link is down.
+   */
+  paintLoads(picture) {
+    const channels = this.calls.hops.map(() => 0);
+    for (const [channel, percent] of this.calls.changes.slice(0, this.place + 1).flat()) channels[channel] = percent;
     /** @type {number[]} */
     const usage = [];
-    this.take.hops.forEach((hop, channel) => (usage[hop] = Math.max(usage[hop] ?? 0, channels[channel])));
-    paint(this.map, this.data.colours, usage.map((percent) => [Math.min(9, Math.floor(percent / 10)), `${percent}%`]));
+    this.calls.hops.forEach((hop, channel) => (usage[hop] = Math.max(usage[hop] ?? 0, channels[channel])));
+    /** @type {(percent: number) => Shade} */
+    const shade = (percent) => (percent === DOWN ? [10, "down"] : [Math.min(9, Math.floor(percent / 10)), `${percent}%`]);
+    paint(picture, [...this.data.colours, DOWN_COLOUR], usage.map(shade));
+    return usage.includes(DOWN);
   }
 
   /**
@@ -112,10 +144,7 @@ class Replay {
     const caption =
       `Admission region of ${texts[table[tightest + 1][0]]}, the path's tightest hop, taken alone. ` +
       `The dot is its mix (${calls}), and the ring adds the new call.`;
-    const picture = drawRegion(this.take.slices[slice], classes, mix, { added: [scene.kind, scene.admitted] });
+    const picture = drawRegion(this.calls.slices[slice], classes, mix, { added: [scene.kind, scene.admitted] });
     return [picture, make("figcaption", caption)];
   }
 }
-
-if (pageData?.takes[0].scenes.length) new Replay(pageData);
-else document.getElementById("replay")?.remove();

@@ -41,13 +41,9 @@ impl<'a> PanelFrame<'a> {
         [width, height]: [f64; 2],
         style: Style,
     ) -> Self {
-        let is_all_theory = panel.series.iter().all(|series| series.look == Look::Theory);
         let points = |axis: fn(&Panel) -> &Axis| {
             let alike = fellows.iter().filter(move |other| axis(other).label == axis(panel).label);
-            alike
-                .flat_map(|other| &other.series)
-                .filter(move |series| is_all_theory || series.look != Look::Theory)
-                .flat_map(|series| &series.points)
+            alike.flat_map(|other| &other.series).flat_map(|series| &series.points)
         };
         let is_log = panel.y.scale == Scale::Log;
         // An interval that reaches down to zero would stretch a logarithmic axis without end.
@@ -199,7 +195,7 @@ impl<'a> PanelFrame<'a> {
         let stride = if is_joined && count > 40 { count.div_ceil(MOST_MARKERS) } else { 1 };
         for (index, &(x, y)) in points.iter().enumerate() {
             let ([across, up], is_on) = (spot(x, y.value), self.x.holds(x) && self.y.holds(y.value));
-            if look == Look::Theory && !is_on || (index + style) % stride != 0 && points.len() > 120 {
+            if (index + style) % stride != 0 && points.len() > 120 {
                 continue;
             }
             if self.has_bars && look == Look::Curve {
@@ -211,7 +207,7 @@ impl<'a> PanelFrame<'a> {
                 let half = 0.5 * self.shift(series, x, y.value).1 + 3.0;
                 svg.line([across - half, up], [across + half, up], &look.stroke(style, colour));
             }
-            let is_marked = (index + style) % stride == 0 && !(look == Look::Theory && is_joined);
+            let is_marked = (index + style) % stride == 0 && !(look == Look::Theory && is_joined && is_on);
             let bounds =
                 if y.high > y.low { format!(" ({} to {})", brief(y.low), brief(y.high)) } else { String::new() };
             if is_marked && y.high > y.low {
@@ -222,7 +218,8 @@ impl<'a> PanelFrame<'a> {
                     across - 3.0
                 );
             }
-            let tip = format!("{}: {}{bounds} at {}", series.name, self.panel.y.show(y.value), self.panel.x.show(x));
+            let place = series.names.get(index).cloned().unwrap_or_else(|| self.panel.x.show(x));
+            let tip = format!("{}: {}{bounds} at {place}", series.name, self.panel.y.show(y.value));
             let shape = if is_marked {
                 look.marker(style, colour, [across, up], !is_on)
             } else {

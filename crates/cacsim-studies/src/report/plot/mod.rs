@@ -11,8 +11,9 @@ use cacsim_core::stats::Interval;
 use serde::{Deserialize, Serialize};
 pub use style::{Look, Style};
 
-/// More would be too small to read.
+/// More would be too small to read, so they go on further pages.
 pub const MOST_PANELS: usize = 12;
+const MOST_PAGES: usize = 25;
 /// A longer series is thinned, evenly and keeping its ends.
 const MOST_POINTS: usize = 400;
 
@@ -47,6 +48,9 @@ pub struct Series {
     pub look: Look,
     #[serde(with = "saved_points")]
     pub points: Vec<(f64, Interval)>,
+    /// What each point is of, where its x does not say.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub names: Vec<String>,
 }
 
 /// As x, y and the interval's ends, which JSON holds as null where there are none.
@@ -75,8 +79,8 @@ pub fn drawn(count: usize) -> impl Iterator<Item = usize> {
 impl Figure {
     pub fn new(name: &str, title: impl Into<String>, note: &str, panels: impl IntoIterator<Item = Panel>) -> Self {
         let mut all = panels.into_iter();
-        let mut panels: Vec<Panel> = all.by_ref().take(MOST_PANELS).collect();
-        for series in panels.iter_mut().flat_map(|panel| &mut panel.series) {
+        let mut panels: Vec<Panel> = all.by_ref().take(MOST_PAGES * MOST_PANELS).collect();
+        for series in panels.iter_mut().flat_map(|panel| &mut panel.series).filter(|series| series.names.is_empty()) {
             series.points = drawn(series.points.len()).map(|index| series.points[index]).collect();
         }
         Self {
@@ -87,6 +91,20 @@ impl Figure {
             more_panels: all.count(),
             shares_axes: false,
         }
+    }
+
+    /// Itself, or if it has too many panels for one picture, several. The first keeps the name.
+    pub fn pages(&self) -> Vec<Self> {
+        let count = self.panels.len().div_ceil(MOST_PANELS);
+        let page = |(number, panels): (usize, &[Panel])| Self {
+            name: if number == 1 { self.name.clone() } else { format!("{}-page{number}", self.name) },
+            title: format!("{} (page {number} of {count})", self.title),
+            note: self.note.clone(),
+            panels: panels.to_vec(),
+            more_panels: if number == count { self.more_panels } else { 0 },
+            shares_axes: self.shares_axes,
+        };
+        if count > 1 { (1..).zip(self.panels.chunks(MOST_PANELS)).map(page).collect() } else { vec![self.clone()] }
     }
 
     pub fn with_shared_axes(self) -> Self {
@@ -136,7 +154,7 @@ impl Series {
         points: impl IntoIterator<Item = (f64, Interval)>,
     ) -> Self {
         let points = points.into_iter().filter(|(x, y)| x.is_finite() && y.value.is_finite()).collect();
-        Self { name: name.into(), style, look, points }
+        Self { name: name.into(), style, look, points, names: Vec::new() }
     }
 
     /// From values without intervals.

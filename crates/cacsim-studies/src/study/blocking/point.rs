@@ -50,6 +50,8 @@ pub struct Point {
     /// For each channel, the tries that crossed it and those that it turned away.
     pub tries: Vec<Tally>,
     pub refused_while_down: Vec<u64>,
+    /// For each channel, the squares of its other refusals, summed over replications.
+    refusal_squares: Vec<f64>,
     links: Vec<LinkMeans>,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
     pub fallbacks: Vec<Tally>,
@@ -75,6 +77,7 @@ impl Point {
             resizes: vec![0; scenario.classes.len() + 1],
             tries: vec![Tally::default(); policy.setup.channels().len()],
             refused_while_down: vec![0; policy.setup.channels().len()],
+            refusal_squares: vec![0.0; policy.setup.channels().len()],
             links: vec![LinkMeans::default(); policy.setup.channels().len()],
             fallbacks: vec![Tally::default(); policy.setup.channels().len()],
             audit: vec![ClassRecord::default(); scenario.classes.len()],
@@ -106,6 +109,11 @@ impl Point {
                 self.hops[row] += counts.hops[class];
                 self.resizes[row] += counts.resizes[class];
             }
+        }
+        for ((squares, tries), down) in
+            self.refusal_squares.iter_mut().zip(&counts.tries).zip(&counts.refused_while_down)
+        {
+            *squares += ((tries.lost - down) as f64).powi(2);
         }
         self.tries.iter_mut().zip(counts.tries).for_each(|(sum, more)| *sum += more);
         self.refused_while_down.iter_mut().zip(counts.refused_while_down).for_each(|(sum, more)| *sum += more);
@@ -208,8 +216,21 @@ impl Point {
 
     /// This blocking less the other's, paired over the replications that both have. They met the same calls.
     pub fn difference(&self, other: &Self, class: usize) -> Interval {
-        let pairs =
-            self.tallies.iter().zip(&other.tallies).map(|(own, other)| own[class].ratio() - other[class].ratio());
+        self.paired(other, class, |tallies| tallies[class].ratio())
+    }
+
+    /// The same for all calls, each counted with its class's weight.
+    pub fn weighted_difference(&self, other: &Self, weights: &[f64]) -> Interval {
+        self.paired(other, self.all(), |tallies| {
+            let sum = |of: fn(&Tally) -> u64| {
+                tallies.iter().zip(weights).map(|(tally, weight)| of(tally) as f64 * weight).sum::<f64>()
+            };
+            sum(|tally| tally.lost) / sum(|tally| tally.offered)
+        })
+    }
+
+    fn paired(&self, other: &Self, class: usize, ratio: impl Fn(&[Tally]) -> f64) -> Interval {
+        let pairs = self.tallies.iter().zip(&other.tallies).map(|(own, other)| ratio(own) - ratio(other));
         let Interval { value, high, .. } =
             Interval::of_mean(&pairs.filter(|difference| !difference.is_nan()).collect::<Vec<_>>());
         // The calls that only one of the two blocked come in episodes too.
@@ -219,6 +240,18 @@ impl Point {
             if high.is_nan() { high } else { point.confidence(class).above(total, high - value) }
         };
         Interval::new(value, value - reach(other, -value), value + reach(self, value))
+    }
+
+    /// The tries that a channel met and turned away while it was up, and the half width of the latter's 95% interval.
+    pub fn refusals(&self, channel: ChannelId) -> (Tally, f64) {
+        let (Tally { offered, lost }, down) = (self.tries[channel], self.refused_while_down[channel]);
+        let spread = self.refusal_squares[channel] - ((lost - down) as f64).powi(2) / self.replications() as f64;
+        (Tally { offered: offered - down, lost: lost - down }, self.confidence.half_width_of_sum(spread))
+    }
+
+    /// Whether the first replication refused any call.
+    pub fn has_refused_at_first(&self) -> bool {
+        self.tallies.first().is_some_and(|tallies| tallies[self.all()].lost > 0)
     }
 
     pub fn link(&self, channel: ChannelId) -> LinkMeans {

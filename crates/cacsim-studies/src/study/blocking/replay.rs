@@ -1,4 +1,4 @@
-//! The same few hundred calls under every policy, from a stretch where some are refused.
+//! Stretches of calls under every policy: around the first refusal of any, around its own, and around the first failure.
 
 use cacsim_core::admission::{AdmissionState, Setup};
 use cacsim_core::ids::ChannelId;
@@ -11,17 +11,21 @@ use super::slice::Slice;
 use super::study::Blocking;
 use crate::study::decision_record::{DecisionRecord, watch};
 
-const CALLS: u64 = 300;
-/// The replay starts this many calls before the first refusal, if one comes soon enough.
+/// The cases of a sweep that get a replay, a map and plots of their own.
+pub const MOST_CASES: usize = 100;
+/// The calls of the stretch that all policies share, alone and in a sweep; and of each other stretch.
+const CALLS: [u64; 2] = [300, 60];
+const FURTHER_CALLS: u64 = 60;
+/// A stretch starts this many calls before what it is about.
 const LEAD: u64 = 10;
-/// If it comes sooner than this, the replay starts at the first call.
+/// If that comes sooner than this, the stretch starts at the first call. No stretch is cut shorter than this.
 const EARLY: u64 = 30;
-const LATEST_START: u64 = 50_000;
 /// No replay goes past this call.
-pub(super) const HORIZON: u64 = LATEST_START + CALLS;
-/// Hops and changes of load kept over all policies, which bounds the size of the page.
-const DETAIL: usize = 36_000;
-const MOST_POLICIES: usize = 8;
+pub(super) const HORIZON: u64 = 1_000_000;
+/// Hops and changes of load kept over all policies for each call of the shared stretch, which bounds the page's size.
+const DETAIL: usize = 120;
+/// In place of the utilisation of a channel that is down.
+const DOWN: u8 = u8::MAX;
 /// The corners in the outline of an admission region.
 const OUTLINE: u32 = 16;
 
@@ -40,39 +44,37 @@ pub struct PolicyReplay {
 
 pub struct Scene {
     pub record: DecisionRecord,
-    /// The channels whose utilisation, in percent, changed since the last scene.
+    /// The channels whose utilisation, in percent, changed since the last scene. That of one that is down is 255.
     pub changes: Vec<(ChannelId, u8)>,
     /// For each candidate, the slice through its tightest hop's mix.
     pub slices: Vec<Option<usize>>,
 }
 
 impl Replay {
-    /// Of a sweep, only the first case is wanted.
-    pub(super) fn record(study: &Blocking, points: &[Point], is_wanted: bool) -> Self {
-        let policies = &study.policies[..study.policies.len().min(MOST_POLICIES)];
-        let blocking = |policy: usize, load: usize| points[study.place(policy, load)].overall().value;
+    pub(super) fn record(study: &Blocking, points: &[Point], case: Option<usize>) -> Self {
         // That which `explain` takes too, so that a call's number means the same to both.
         let load = study.loads.iter().position(|&load| load == study.highest_load()).unwrap_or(0);
-        if !is_wanted {
-            return Self { load, replays: Vec::new() };
-        }
-        let strictest =
-            (0..policies.len()).max_by(|&a, &b| blocking(a, load).total_cmp(&blocking(b, load))).unwrap_or(0);
+        let policies = if case.is_some_and(|case| case >= MOST_CASES) { 0 } else { study.policies.len() };
         let rerun = |policy| Rerun { study, policy, load, point: &points[study.place(policy, load)] };
-        let mut start = 1;
-        if study.scenario.listed.as_ref().is_none_or(|calls| calls.len() as u64 > CALLS)
-            && blocking(strictest, load) > 0.0
-        {
-            rerun(strictest).watch(|number, decision, _| {
-                start = if number < EARLY { 1 } else { number - LEAD };
-                decision.path.is_some() && number < LATEST_START
-            });
-        }
-        let take = |policy| PolicyReplay::record(&rerun(policy), start, DETAIL / policies.len());
-        let mut replays: Vec<PolicyReplay> = (0..policies.len()).into_par_iter().map(take).collect();
-        let shortest = replays.iter().map(|take| take.scenes.len()).min().unwrap_or(0);
-        replays.iter_mut().for_each(|take| take.scenes.truncate(shortest));
-        Self { load, replays }
+        let events: Vec<[Option<u64>; 2]> =
+            (0..policies).into_par_iter().map(|policy| rerun(policy).first_events()).collect();
+        let calls = CALLS[usize::from(case.is_some())];
+        let stretch = |event: u64, calls: u64| {
+            let start = if event < EARLY { 1 } else { event - LEAD };
+            start..start + calls
+        };
+        let is_short = study.scenario.listed.as_ref().is_some_and(|listed| listed.len() as u64 <= calls);
+        let shared =
+            stretch(events.iter().filter_map(|[refusal, _]| *refusal).min().filter(|_| !is_short).unwrap_or(1), calls);
+        let record = |policy: usize| {
+            let own = events[policy].into_iter().flatten().map(|event| stretch(event, FURTHER_CALLS));
+            PolicyReplay::record(
+                &rerun(policy),
+                &Vec::from_iter(own.chain([shared.clone()])),
+                DETAIL * calls as usize / policies,
+            )
+        };
+        Self { load, replays: (0..policies).into_par_iter().map(record).collect() }
     }
 }
 
@@ -85,7 +87,23 @@ struct Rerun<'a> {
 }
 
 impl Rerun<'_> {
-    /// A user's policy is not started again: its choices come from the point's tape.
+    /// The numbers of the first call that is refused, and of the first that finds a link down.
+    fn first_events(&self) -> [Option<u64>; 2] {
+        let (mut found, may_come) =
+            ([None; 2], [self.point.has_refused_at_first(), !self.study.scenario.failures.is_empty()]);
+        if may_come.contains(&true) {
+            self.watch(|number, decision, admission| {
+                found = [
+                    found[0].or(decision.path.is_none().then_some(number)),
+                    found[1].or((admission.failures > 0).then_some(number)),
+                ];
+                number < HORIZON && (0..2).any(|event| may_come[event] && found[event].is_none())
+            });
+        }
+        found
+    }
+
+    /// A user's policy is not started again: its choices were recorded.
     fn watch(&self, mut see: impl FnMut(u64, &Decision, &AdmissionState) -> bool) {
         let (policy, recorded) = (&self.study.policies[self.policy], self.point.recorded.as_ref());
         let router = recorded.map_or_else(|| policy.routing.start(), |recorded| recorded.play());
@@ -100,16 +118,21 @@ impl Rerun<'_> {
 }
 
 impl PolicyReplay {
-    fn record(rerun: &Rerun, start: u64, detail: usize) -> Self {
+    /// Once so much `detail` is spent, each stretch is cut short.
+    fn record(rerun: &Rerun, stretches: &[std::ops::Range<u64>], detail: usize) -> Self {
         let (policy, mut scenes, mut spent) = (&rerun.study.policies[rerun.policy], Vec::new(), 0);
         let (mut shown, mut slices) = (vec![0; policy.setup.channels().len()], IndexMap::new());
         rerun.watch(|number, decision, admission| {
-            if number < start {
-                return true;
+            let end = |stretch: &std::ops::Range<u64>, spent| {
+                if spent < detail { stretch.end } else { stretch.end.min(stretch.start + EARLY) }
+            };
+            if !stretches.iter().any(|stretch| (stretch.start..end(stretch, spent)).contains(&number)) {
+                return stretches.iter().any(|stretch| number < stretch.start);
             }
             let record = DecisionRecord::of(number, decision, admission, policy);
             let changed = |(channel, shown): (ChannelId, &mut u8)| {
-                let now = (100.0 * admission.mixes.utilisation(channel)).round() as u8;
+                let percent = ((100.0 * admission.mixes.utilisation(channel)).round() as u8).min(DOWN - 1);
+                let now = if admission.mixes.is_down(channel) { DOWN } else { percent };
                 (std::mem::replace(shown, now) != now).then_some((channel, now))
             };
             let changes: Vec<_> = policy.setup.channels().zip(&mut shown).filter_map(changed).collect();
@@ -122,7 +145,7 @@ impl PolicyReplay {
             spent += changes.len() / 4
                 + record.candidates.iter().map(|candidate| 4 + candidate.examination.hops.len()).sum::<usize>();
             scenes.push(Scene { record, changes, slices });
-            number + 1 < start + CALLS && (spent < detail || number < start + EARLY)
+            true
         });
         Self { scenes, slices: slices.into_values().collect() }
     }

@@ -47,7 +47,7 @@ impl Blocking {
             self.loads.iter().map(move |&load| theory.as_ref().map_err(String::clone)?.solve(load))
         };
         let (replay, theory) = rayon::join(
-            || Replay::record(self, &points, runner.case.unwrap_or(0) == 0),
+            || Replay::record(self, &points, runner.case),
             || self.policies.par_iter().flat_map_iter(solve).collect(),
         );
         Ok(BlockingResult { warnings: warnings::of(self, &points), replay, points, audits, theory })

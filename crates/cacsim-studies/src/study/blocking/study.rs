@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use cacsim_core::oracle::Oracle;
 use cacsim_core::sim::{Policy, Replication, Scenario};
+use cacsim_core::traffic::Class;
+use cacsim_core::units::fits;
 
 use super::measure::RunPlan;
 use crate::study::{PolicyChoice, Size};
@@ -27,10 +30,16 @@ impl Blocking {
         self.scenario.classes.iter().map(|class| class.name.as_str()).chain(["all"])
     }
 
-    /// For each class: its declared mean rate, and its worth.
-    pub fn weights(&self) -> [Vec<f64>; 2] {
-        let classes = || self.scenario.classes.iter();
-        [classes().map(|class| class.source.mean()).collect(), classes().map(|class| class.worth).collect()]
+    /// Whether no cell can be lost: calls send evenly, and every policy sets aside the most that each can send.
+    pub fn sets_peaks_aside(&self) -> bool {
+        let covers = |oracle: &dyn Oracle| {
+            let is_covered =
+                |class: &Class| oracle.allocation(&class.source).is_some_and(|rate| fits(class.actual.peak(), rate));
+            self.scenario.classes.iter().all(|class| class.actual.randomness() == 0.0 && is_covered(class))
+        };
+        self.policies
+            .iter()
+            .all(|policy| policy.setup.channels().all(|channel| covers(&*policy.setup.model(channel).oracle)))
     }
 
     /// The place of a point in the lists of a result.

@@ -29,8 +29,8 @@ pub struct Plan {
     pub topology: Topology,
     pub before: Outcome,
     pub after: Outcome,
-    /// Whether the top of every interval meets the target. If not, no group is shown to miss it.
-    pub is_shown: bool,
+    /// The blocking that is held against the target: the highest value of any group, and the highest of each end.
+    pub held: Interval,
 }
 
 struct LinkSearch<'a> {
@@ -82,9 +82,13 @@ pub fn plan(study: &Dimension, runner: &Runner) -> Result<Result<Plan, String>, 
                 blocking: point.overall(),
                 worst_pair: goal::worst_pair(point, &base.scenario),
             };
-            let (before, is_shown) =
-                (search.simulate(&base.scenario.topology, attempt)?.0, seen.iter().all(|seen| seen.high <= target));
-            return Ok(Ok(Plan { topology, before: outcome(&before), after: outcome(&point), is_shown }));
+            let (before, chance) = (search.simulate(&base.scenario.topology, attempt)?.0, search.chance().max(1.0));
+            let highest = |of: &dyn Fn(&Interval) -> f64| {
+                seen.iter().map(of).reduce(|a, b| if a > b || a.is_nan() { a } else { b }).unwrap_or(f64::NAN)
+            };
+            let low = highest(&|seen| seen.value - chance * (seen.value - seen.low)).max(0.0);
+            let held = Interval::new(highest(&|seen| seen.value), low, highest(&|seen| seen.high));
+            return Ok(Ok(Plan { topology, before: outcome(&before), after: outcome(&point), held }));
         }
         if attempt >= GUIDED_CONFIRMATIONS {
             upgrade.raise_all(0.01 * f64::from(1 << (attempt - GUIDED_CONFIRMATIONS)));

@@ -1,0 +1,147 @@
+//! How the policies compare: by their blocking, and by their guarantees.
+
+use cacsim_core::audit::ClassAudit;
+use cacsim_core::ids::ClassId;
+use cacsim_core::traffic::Class;
+
+use crate::report::findings::{AuditRemedy, Contenders, Finding, LossMeasure, PolicyAudit, Rival};
+use crate::study::blocking::{Blocking, Point};
+
+/// Each list holds load after load within policy after policy.
+pub struct Standings<'a> {
+    pub study: &'a Blocking,
+    pub loads: &'a [f64],
+    /// The place of the load at which the policies are ranked.
+    pub featured: usize,
+    pub points: Vec<&'a Point>,
+    /// Empty without an audit.
+    pub audits: Vec<&'a [ClassAudit]>,
+}
+
+impl<'a> Standings<'a> {
+    fn point(&self, policy: usize, load: usize) -> &'a Point {
+        self.points[policy * self.loads.len() + load]
+    }
+
+    fn name(&self, policy: usize) -> &'a str {
+        &self.study.policies[policy].name
+    }
+
+    fn audit(&self, policy: usize) -> Option<PolicyAudit<'a>> {
+        let (scenario, audits) = (&self.study.scenario, self.audits.chunks(self.loads.len()).nth(policy)?);
+        let has_calls =
+            |&(class, _): &(usize, _)| scenario.demands.list.iter().any(|demand| demand.class == ClassId::new(class));
+        let classes = scenario.classes.iter().enumerate().filter(has_calls).collect();
+        Some(PolicyAudit {
+            policy: self.name(policy),
+            classes,
+            loads: self.loads.iter().copied().zip(audits.iter().copied()).collect(),
+        })
+    }
+
+    /// The policies that compete for the lead and the others, each with the least blocking first.
+    pub fn field(&self) -> (Contenders, Vec<usize>, Vec<usize>) {
+        let (mut ranked, blocking) =
+            (Vec::from_iter(0..self.study.policies.len()), |policy| self.point(policy, self.featured).overall().value);
+        ranked.sort_by(|&a, &b| blocking(a).total_cmp(&blocking(b)));
+        let (keepers, others): (Vec<usize>, Vec<usize>) =
+            ranked.iter().partition(|&&policy| self.audit(policy).is_none_or(|audit| audit.is_kept()));
+        match (keepers.len(), others.len()) {
+            (0, _) => (Contenders::NoKeepers, others, keepers),
+            (_, 0) => (Contenders::All, keepers, others),
+            _ => (Contenders::Keepers, keepers, others),
+        }
+    }
+
+    pub fn findings(&self) -> Vec<Finding> {
+        let ((field, rivals, others), load) = (self.field(), self.loads[self.featured]);
+        let (leader, best) = (rivals[0], self.point(rivals[0], self.featured));
+        let rival = |&policy: &usize| {
+            let point = self.point(policy, self.featured);
+            Rival {
+                policy: self.name(policy).into(),
+                blocking: point.overall().value,
+                gap: point.difference(best, best.all()),
+            }
+        };
+        let mut findings = vec![match &rivals[1..] {
+            [] => Finding::blocking(self.name(leader), load, best.total(best.all()), best.overall()),
+            rest => Finding::ranking(
+                (self.name(leader), best.overall().value),
+                rest.iter().map(rival).collect(),
+                field,
+                load,
+                self.is_listed(),
+            ),
+        }];
+        findings.extend(self.upsets(leader, &rivals[1..]));
+        findings.extend(rivals.iter().filter_map(|&policy| self.audit(policy)).flat_map(|audit| audit.findings()));
+        for &policy in &others {
+            findings.extend(self.lead([policy, leader], &[self.featured], LossMeasure::Calls, others.len(), true));
+            findings.extend(self.audit(policy).into_iter().flat_map(|audit| audit.findings()));
+        }
+        findings.extend(self.unaudited());
+        findings
+    }
+
+    fn is_listed(&self) -> bool {
+        self.study.scenario.listed.is_some()
+    }
+
+    /// Where a rival clearly beats the leader: at another load, or by another measure.
+    fn upsets(&self, leader: usize, rivals: &[usize]) -> Vec<Finding> {
+        let elsewhere: Vec<usize> = (0..self.loads.len()).filter(|&load| load != self.featured).collect();
+        let is_uneven = |&measure: &LossMeasure| self.weights(measure).windows(2).any(|pair| pair[0] != pair[1]);
+        let measures: Vec<LossMeasure> =
+            [LossMeasure::Bandwidth, LossMeasure::Worth].into_iter().filter(is_uneven).collect();
+        let comparisons = rivals.len() * (elsewhere.len() + measures.len());
+        let of_rival = |&rival: &usize| {
+            let by_measure = measures
+                .iter()
+                .map(move |&measure| self.lead([rival, leader], &[self.featured], measure, comparisons, false));
+            [self.lead([rival, leader], &elsewhere, LossMeasure::Calls, comparisons, false)]
+                .into_iter()
+                .chain(by_measure)
+                .flatten()
+        };
+        rivals.iter().flat_map(of_rival).collect()
+    }
+
+    fn weights(&self, measure: LossMeasure) -> Vec<f64> {
+        let weight = |class: &Class| match measure {
+            LossMeasure::Calls => 1.0,
+            LossMeasure::Bandwidth => class.source.mean(),
+            LossMeasure::Worth => class.worth,
+        };
+        self.study.scenario.classes.iter().map(weight).collect()
+    }
+
+    /// Of many `comparisons`, one would show a gap by chance. So the intervals are widened to hold for all together.
+    fn lead(
+        &self,
+        [winner, loser]: [usize; 2],
+        loads: &[usize],
+        measure: LossMeasure,
+        comparisons: usize,
+        is_in_doubt: bool,
+    ) -> Option<Finding> {
+        let weights = self.weights(measure);
+        let at = |&load: &usize| {
+            let (own, other) = (self.point(winner, load), self.point(loser, load));
+            let gap = other
+                .weighted_difference(own, &weights)
+                .among(comparisons, own.replications().min(other.replications()));
+            let loser = Rival { policy: self.name(loser).into(), blocking: other.weighted(&weights).value, gap };
+            (self.loads[load], own.weighted(&weights).value, loser)
+        };
+        Finding::lead(self.name(winner), loads.iter().map(at).collect(), measure, self.is_listed(), is_in_doubt)
+    }
+
+    fn unaudited(&self) -> Option<Finding> {
+        match (self.audits.is_empty(), self.study.sets_peaks_aside()) {
+            (true, false) => Some(Finding::not_audited(AuditRemedy::Audit)),
+            (true, true) if self.study.policies.len() > 1 => Some(Finding::not_audited(AuditRemedy::NotNeeded)),
+            _ => None,
+        }
+    }
+}

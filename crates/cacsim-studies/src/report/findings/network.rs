@@ -1,0 +1,290 @@
+//! Where a network turned calls away, what its failures did, and what theory says of it.
+
+use cacsim_core::stats::{Interval, Tally};
+use cacsim_core::theory::Solution;
+use cacsim_core::units::show::{brief, counted, listed, percent, some_of};
+
+use super::{Evidence, Figures, Finding, Status};
+use crate::report::notation::share;
+
+const MOST_NAMED: usize = 3;
+/// Refusals come in episodes, so a smaller gap between two counts says nothing, however the replications agree.
+const LEAST_GAP: u64 = 20;
+
+/// A channel that turned tries away.
+#[derive(Clone)]
+pub struct Refuser {
+    pub name: String,
+    /// While it was up.
+    pub tries: Tally,
+    /// The half width of the 95% interval of the tries lost. NaN after one replication.
+    pub error: f64,
+}
+
+struct Bottlenecks {
+    policy: String,
+    load: f64,
+    named: Vec<Refuser>,
+    stand_out: bool,
+    /// Of all channels, up or down.
+    refusals: u64,
+}
+
+impl Bottlenecks {
+    fn names(&self) -> String {
+        listed(&Vec::from_iter(self.named.iter().map(|refuser| &refuser.name)))
+    }
+
+    fn part(&self) -> f64 {
+        self.named.iter().map(|refuser| refuser.tries.lost).sum::<u64>() as f64 / self.refusals as f64
+    }
+
+    fn what(&self) -> String {
+        match self.named.len() {
+            _ if !self.stand_out => "no link is shown to be the bottleneck".into(),
+            1 => format!("the bottleneck is {}", self.names()),
+            _ => format!("the bottlenecks are {}", self.names()),
+        }
+    }
+}
+
+impl Evidence for Bottlenecks {
+    fn status(&self) -> Status {
+        if self.stand_out { Status::Shown } else { Status::Open }
+    }
+
+    fn sentence(&self) -> String {
+        let (start, part) =
+            (format!("Under {} at {} Erlang, {}", self.policy, brief(self.load), self.what()), percent(self.part()));
+        let shares = listed(&Vec::from_iter(self.named.iter().map(|refuser| share(refuser.tries.ratio()))));
+        match self.named.len() {
+            _ if !self.stand_out => format!(
+                "{start}: {} made {part} of the {}, but that lead may be chance.",
+                self.names(),
+                counted(self.refusals as usize, "refusal")
+            ),
+            1 => {
+                format!("{start}. It turns away {shares} of the tries that cross it, which is {part} of all refusals.")
+            }
+            _ => format!(
+                "{start}. They turn away {shares} of the tries that cross them, which is {part} of all refusals."
+            ),
+        }
+    }
+
+    fn claim(&self) -> Option<String> {
+        Some(format!("Under {}, {}.", self.policy, self.what()))
+    }
+
+    fn figures(&self) -> Figures<'_> {
+        Figures {
+            against: &self.named[0].name,
+            load: self.load,
+            value: Interval::around(self.part(), f64::NAN),
+            ..Figures::default()
+        }
+    }
+}
+
+struct Outage {
+    policy: String,
+    load: f64,
+    /// The channels that refused tries by being down, the most first.
+    channels: Vec<String>,
+    part: f64,
+}
+
+impl Evidence for Outage {
+    fn status(&self) -> Status {
+        Status::Shown
+    }
+
+    fn sentence(&self) -> String {
+        let (policy, load, part) = (&self.policy, brief(self.load), percent(self.part));
+        format!(
+            "Under {policy} at {load} Erlang, {part} of all refusals came from what was down: {}.",
+            some_of(&self.channels)
+        )
+    }
+
+    fn claim(&self) -> Option<String> {
+        Some(format!("Under {}, some tries were refused by what was down.", self.policy))
+    }
+
+    fn figures(&self) -> Figures<'_> {
+        Figures { load: self.load, value: Interval::around(self.part, f64::NAN), ..Figures::default() }
+    }
+}
+
+struct Survival {
+    policy: String,
+    /// Those of the load at which most were dropped: cut, and dropped.
+    load: f64,
+    calls: Tally,
+    replications: usize,
+}
+
+impl Evidence for Survival {
+    fn status(&self) -> Status {
+        match self.calls {
+            Tally { offered: 0, .. } => Status::Open,
+            Tally { lost: 0, .. } => Status::Shown,
+            _ => Status::Refuted,
+        }
+    }
+
+    fn sentence(&self) -> String {
+        let (policy, load, cut) = (&self.policy, brief(self.load), counted(self.calls.offered as usize, "call"));
+        let start = format!(
+            "Under {policy} at {load} Erlang, failures cut {cut} in {}",
+            counted(self.replications, "replication")
+        );
+        match self.status() {
+            Status::Open => {
+                format!("Under {policy}, no failure cut a call, so it is not known whether calls would survive one.")
+            }
+            Status::Shown => format!("{start}, and none was dropped."),
+            Status::Refuted => {
+                format!("{start}, and {} of them ({}) were dropped.", self.calls.lost, percent(self.calls.ratio()))
+            }
+        }
+    }
+
+    fn claim(&self) -> Option<String> {
+        Some(match self.status() {
+            Status::Open => self.sentence(),
+            Status::Shown => format!("Under {}, every call that a failure cut got another path.", self.policy),
+            Status::Refuted => format!("Under {}, calls that failures cut were dropped.", self.policy),
+        })
+    }
+
+    fn figures(&self) -> Figures<'_> {
+        Figures {
+            class: "all",
+            load: self.load,
+            value: Interval::around(self.calls.ratio(), f64::NAN),
+            limit: 0.0,
+            ..Figures::default()
+        }
+    }
+}
+
+/// How theory stands beside the simulation of one point.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum TheoryOutcome {
+    /// With the reason.
+    None(String),
+    TwoRoots,
+    /// With the method.
+    Belied(String),
+    Stands(String),
+}
+
+impl TheoryOutcome {
+    fn of(solutions: &Result<Vec<Solution>, String>, seen: Interval) -> Self {
+        match solutions.as_deref() {
+            Err(why) => Self::None(why.clone()),
+            Ok([Solution { blocking, method, is_exact, .. }]) => {
+                let predicted = blocking[blocking.len() - 1];
+                let is_belied = !is_exact && (predicted < seen.low / 2.0 || predicted > 2.0 * seen.high);
+                if is_belied { Self::Belied(method.clone()) } else { Self::Stands(method.clone()) }
+            }
+            Ok(_) => Self::TwoRoots,
+        }
+    }
+}
+
+struct TheoryNote {
+    policies: String,
+    outcome: TheoryOutcome,
+    /// Those at which this is so, unless it is so at all.
+    loads: Option<Vec<String>>,
+}
+
+impl Evidence for TheoryNote {
+    fn status(&self) -> Status {
+        match self.outcome {
+            TheoryOutcome::None(_) | TheoryOutcome::TwoRoots => Status::Open,
+            TheoryOutcome::Belied(_) => Status::Refuted,
+            TheoryOutcome::Stands(_) => Status::Shown,
+        }
+    }
+
+    fn sentence(&self) -> String {
+        let place = self.policies.clone()
+            + &self.loads.as_ref().map_or(String::new(), |loads| format!(" at {} Erlang", some_of(loads)));
+        match &self.outcome {
+            TheoryOutcome::None(why) => format!("No theory for {place}: {why}."),
+            TheoryOutcome::TwoRoots => {
+                format!("Theory for {place}: the Erlang fixed point has two stable roots, and both are drawn.")
+            }
+            TheoryOutcome::Belied(method) => {
+                format!(
+                    "Poor theory for {place}: {method} misses the simulation by a factor of two or more, so trust the simulation."
+                )
+            }
+            TheoryOutcome::Stands(method) => format!("Theory for {place}: {method}."),
+        }
+    }
+
+    fn claim(&self) -> Option<String> {
+        Some(self.sentence())
+    }
+}
+
+/// A load, with theory's solutions there or why it has none, and the simulated blocking.
+type TheoryPoint<'a> = (f64, &'a Result<Vec<Solution>, String>, Interval);
+
+impl Finding {
+    /// From the channels that refused most while they were up, the most first, and the refusals of all channels. With
+    /// `is_listed`, one replication is all that there is to know.
+    pub fn bottlenecks(policy: &str, load: f64, refusers: &[Refuser], refusals: u64, is_listed: bool) -> Option<Self> {
+        let worst = refusers.first()?.tries.lost;
+        let near_worst = refusers.iter().take(MOST_NAMED).take_while(|refuser| 2 * refuser.tries.lost >= worst).count();
+        let stand_out = |&count: &usize| {
+            let (last, next) = (&refusers[count - 1], refusers.get(count));
+            let gap = last.tries.lost - next.map_or(0, |next| next.tries.lost);
+            let error = last.error.hypot(next.map_or(0.0, |next| next.error));
+            if error.is_nan() { is_listed && gap > 0 } else { gap >= LEAST_GAP && gap as f64 > 1.5 * error }
+        };
+        let count = (1..=near_worst).rev().find(stand_out);
+        let named = refusers[..count.unwrap_or(near_worst)].to_vec();
+        Some(Self::new(
+            "bottleneck",
+            policy,
+            Bottlenecks { policy: policy.into(), load, named, stand_out: count.is_some(), refusals },
+        ))
+    }
+
+    /// From the refusals that each channel made by being down, the most first.
+    pub fn outage(policy: &str, load: f64, down: Vec<(String, u64)>, refusals: u64) -> Option<Self> {
+        let part = down.iter().map(|channel| channel.1).sum::<u64>() as f64 / refusals as f64;
+        let channels = down.into_iter().map(|channel| channel.0).collect();
+        (part > 0.0).then(|| Self::new("outage", policy, Outage { policy: policy.into(), load, channels, part }))
+    }
+
+    /// From each load, with the calls that were cut and dropped there, and its replications.
+    pub fn survival(policy: &str, loads: impl Iterator<Item = (f64, Tally, usize)>) -> Option<Self> {
+        let (load, calls, replications) = loads.max_by_key(|(_, calls, _)| (calls.lost, calls.offered))?;
+        Some(Self::new("survival", policy, Survival { policy: policy.into(), load, calls, replications }))
+    }
+
+    /// Policies of which the same holds share a finding.
+    pub fn theory<'a>(policies: impl Iterator<Item = (&'a str, Vec<TheoryPoint<'a>>)>) -> Vec<Self> {
+        let mut groups = indexmap::IndexMap::<_, Vec<&str>>::new();
+        for (policy, points) in policies {
+            let mut outcomes = indexmap::IndexMap::<_, Vec<String>>::new();
+            for &(load, solutions, seen) in &points {
+                outcomes.entry(TheoryOutcome::of(solutions, seen)).or_default().push(brief(load));
+            }
+            let is_everywhere = outcomes.len() == 1;
+            for (outcome, loads) in outcomes {
+                groups.entry((outcome, (!is_everywhere).then_some(loads))).or_default().push(policy);
+            }
+        }
+        let finding = |((outcome, loads), names): (_, Vec<&str>)| {
+            Self::new("theory", names.join(", "), TheoryNote { policies: listed(&names), outcome, loads })
+        };
+        groups.into_iter().map(finding).collect()
+    }
+}
