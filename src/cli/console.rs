@@ -2,8 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::Mutex;
 use std::time::Duration;
 
 use cacsim_core::error::{Error, Result};
@@ -32,8 +31,8 @@ pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
-/// The pace is first judged after so long, and a run that will take longer than the other says so.
-const TRIAL: Duration = Duration::from_secs(5);
+/// The pace is judged over stretches of so long, and a run that will take longer than the other says so.
+const STRETCH: Duration = Duration::from_secs(10);
 const LONG: Duration = Duration::from_secs(600);
 
 /// Shown only on a terminal, and gone when dropped.
@@ -41,8 +40,8 @@ pub struct Bar {
     bar: ProgressBar,
     /// Whether its work is counted in calls.
     counts_calls: bool,
-    /// Set once the forecast is given, or if there is to be none.
-    has_warned: AtomicBool,
+    /// The time and the work done at the start and at the end of each stretch. Empty once no forecast is to come.
+    marks: Mutex<Vec<(Duration, u64)>>,
 }
 
 impl Bar {
@@ -59,21 +58,24 @@ impl Bar {
         let bar = bar
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
             .with_finish(ProgressFinish::AndClear);
-        Self { bar, counts_calls, has_warned: (!is_foreseen).into() }
+        Self { bar, counts_calls, marks: Vec::from_iter(is_foreseen.then_some((Duration::ZERO, 0))).into() }
     }
 }
 
-/// From the work done so far, and all that is planned.
-fn forecast(elapsed: Duration, [done, all]: [u64; 2], counts_calls: bool) -> Option<String> {
-    let pace = done as f64 / elapsed.as_secs_f64();
-    let whole =
-        Duration::try_from_secs_f64(all as f64 / pace).ok().filter(|&whole| elapsed >= TRIAL && whole > LONG)?;
+/// From the last three stretches, and all the work that is planned. A run gets faster while its caches fill, so nothing
+/// is foretold until the pace is steady.
+fn forecast(marks: &[(Duration, u64)], all: u64, counts_calls: bool) -> Option<String> {
+    let &[first, second, third, last] = marks.last_chunk()?;
+    let [earlier, pace] =
+        [[first, second], [third, last]].map(|[from, to]| (to.1 - from.1) as f64 / (to.0 - from.0).as_secs_f64());
+    let left = Duration::try_from_secs_f64(all.saturating_sub(last.1) as f64 / pace).ok()?;
+    let whole = Some(last.0.saturating_add(left)).filter(|&whole| whole > LONG && pace < 1.5 * earlier)?;
     let cause = match pace / rayon::current_num_threads() as f64 {
         _ if !counts_calls => String::new(),
         ..1e5 => format!(": the oracle, routing or audit is slow here, at {} calls a second", brief(pace)),
         _ => format!(": it offers {} calls, warm-ups included; fewer `run.calls` would be quicker", brief(all as f64)),
     };
-    Some(format!("at its pace so far, this run will take about {}{cause}", HumanDuration(whole)))
+    Some(format!("at its present pace, this run will take about {}{cause}", HumanDuration(whole)))
 }
 
 impl Progress for Bar {
@@ -83,12 +85,13 @@ impl Progress for Bar {
 
     fn advance(&self, work: u64) {
         self.bar.inc(work);
-        if !self.has_warned.load(Relaxed)
-            && let Some(warning) =
-                forecast(self.bar.elapsed(), [self.bar.position(), self.bar.length().unwrap_or(0)], self.counts_calls)
-            && !self.has_warned.swap(true, Relaxed)
-        {
-            self.bar.suspend(|| warn(&[warning]));
+        let (Ok(mut marks), now) = (self.marks.try_lock(), self.bar.elapsed()) else { return };
+        if marks.last().is_some_and(|last| now >= last.0 + STRETCH) {
+            marks.push((now, self.bar.position()));
+            if let Some(warning) = forecast(&marks, self.bar.length().unwrap_or(0), self.counts_calls) {
+                marks.clear();
+                self.bar.suspend(|| warn(&[warning]));
+            }
         }
     }
 }
@@ -98,10 +101,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_long_run_is_forecast_and_with_its_cause() {
-        let after = |seconds, work| forecast(Duration::from_secs(seconds), work, true);
-        assert_eq!([after(1, [1, 1 << 40]), after(6, [100, 9000])], [None, None]);
-        assert!(after(6, [600, 720_000]).unwrap().contains("2 hours: the oracle"));
-        assert!(after(6, [1 << 40, 1 << 50]).unwrap().contains("`run.calls`"));
+    fn only_a_long_run_at_a_steady_pace_is_forecast_and_with_its_cause() {
+        let after = |done: &[u64], all| {
+            forecast(&Vec::from_iter((0..).map(|stretch| stretch * STRETCH).zip(done.iter().copied())), all, true)
+        };
+        assert_eq!(
+            [after(&[0, 1], 1 << 40), after(&[0, 100, 200, 300], 5000), after(&[0, 1, 10, 1000], 1 << 40)],
+            [None, None, None]
+        );
+        assert!(after(&[0, 1000, 2000, 3000], 720_000).unwrap().contains("2 hours: the oracle"));
+        assert!(after(&[0, 1 << 40, 2 << 40, 3 << 40], 1 << 50).unwrap().contains("`run.calls`"));
     }
 }
