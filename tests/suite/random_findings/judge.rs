@@ -167,8 +167,10 @@ impl<'a> Judge<'a> {
             // Open or refuted, it says what the worst loss lies between.
             status => {
                 let [low, high] = ["ci_low", "ci_high"].map(|column| figure(finding, column));
-                let is_possible =
-                    |losses: &TrueLosses| worst(losses) >= 0.9 * low && (status == "open" || worst(losses) > 1.0);
+                // The simulation cannot see a loss far below the guarantee.
+                let is_possible = |losses: &TrueLosses| {
+                    worst(losses) + 0.05 >= 0.9 * low && (status == "open" || worst(losses) > 1.0)
+                };
                 self.by_losses(|losses| {
                     is_possible(losses) && (model.loads.len() > 1 || seen_worst(losses) <= 1.1 * high)
                 })

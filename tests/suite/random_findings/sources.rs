@@ -80,7 +80,7 @@ impl TestSource {
     }
 }
 
-/// The own loss of each class, with its standard error. Even cells flow, and Poisson cells come one by one.
+/// The own loss of each class, with its standard error. Cells flow, unless some are Poisson, and then all come one by one.
 pub fn forward_loss(
     sources: &[&TestSource],
     calls: &[u32],
@@ -92,6 +92,7 @@ pub fn forward_loss(
     let spare = capacity - present().map(|(source, &calls)| source.mean() * f64::from(calls)).sum::<f64>();
     let span = present().map(|(source, _)| source.period()).fold(2.0, f64::max);
     let (mut sums, mut level) = (vec![[0.0; 2]; calls.len()], 0.0);
+    let has_cells = present().any(|(source, _)| source.is_poisson);
     // Near full load a buffer settles slowly.
     let settling = span.max((4.0 * size / spare.abs()).min(30.0));
     for _ in 0..rounds {
@@ -109,32 +110,33 @@ pub fn forward_loss(
                 if source.is_periodic { source.states[state].1 - phase } else { source.lasts(state, rng) },
             ));
         }
-        let (mut now, mut lost, mut rates) = (0.0, vec![0.0; calls.len()], vec![0.0; calls.len()]);
+        // How far each call is from its next cell.
+        let mut due: Vec<f64> = active.iter().map(|_| rng.random()).collect();
+        let (mut now, mut lost) = (0.0, vec![0.0; calls.len()]);
         for end in [settling, settling + span] {
             lost.fill(0.0);
             while now < end {
-                rates.fill(0.0);
-                active.iter().for_each(|&(class, state, _)| rates[class] += sources[class].states[state].0);
-                let of_kind =
-                    |is_poisson: bool| (0..calls.len()).filter(move |&class| sources[class].is_poisson == is_poisson);
-                let [even, random] =
-                    [false, true].map(|is_poisson| of_kind(is_poisson).map(|class| rates[class]).sum::<f64>());
+                let rate = |call: usize| sources[active[call].0].states[active[call].1].0;
                 let next = (0..active.len()).min_by(|&a, &b| active[a].2.total_cmp(&active[b].2)).unwrap();
                 let until = active[next].2.min(end);
-                while now < until {
-                    let cell =
-                        if random > 0.0 { now - (1.0 - rng.random::<f64>()).ln() / random } else { f64::INFINITY };
-                    level += (even - capacity) * (cell.min(until) - now);
-                    of_kind(false)
-                        .filter(|_| level > size && even > 0.0)
-                        .for_each(|class| lost[class] += (level - size) * rates[class] / even);
-                    (now, level) = (cell.min(until), f64::clamp(level, 0.0, size));
-                    if cell < until && level + 1.0 > size {
-                        of_kind(true).for_each(|class| lost[class] += rates[class] / random);
-                    } else if cell < until {
-                        level += 1.0;
+                while has_cells && now < until {
+                    let waits = (0..active.len()).map(|call| (call, due[call].max(1e-12) / rate(call)));
+                    let (first, wait) = waits.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+                    let (time, class) = (wait.min(until - now), active[first].0);
+                    due.iter_mut().enumerate().for_each(|(call, due)| *due -= rate(call) * time);
+                    (now, level) =
+                        (if time < wait { until } else { now + time }, f64::max(level - capacity * time, 0.0));
+                    if time == wait {
+                        due[first] = if sources[class].is_poisson { -(1.0 - rng.random::<f64>()).ln() } else { 1.0 };
+                        *(if level + 1.0 > size { &mut lost[class] } else { &mut level }) += 1.0;
                     }
                 }
+                let sum: f64 = (0..active.len()).map(rate).sum();
+                level += (sum - capacity) * (until - now).max(0.0);
+                (0..active.len())
+                    .filter(|_| level > size)
+                    .for_each(|call| lost[active[call].0] += (level - size) * rate(call) / sum);
+                (now, level) = (until, level.clamp(0.0, size));
                 let (class, state, ends) = &mut active[next];
                 if *ends <= now {
                     *state = (*state + 1) % sources[*class].states.len();

@@ -56,8 +56,9 @@ impl ClassRecord {
         };
         let highest = |of: fn(Loss) -> f64| losses.iter().copied().map(of).fold(0.0, f64::max);
         let worst = losses.iter().copied().max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or_default();
-        // A state of lower value may be the one that is in most doubt.
-        let worst = Loss { doubt: [worst.doubt[0], highest(|loss| loss.high(0.0)) - worst.value], ..worst };
+        // A state that has only bounds may be worse than any whose loss is known.
+        let unknown = highest(|loss| if loss.known().is_nan() { loss.high(0.0) } else { 0.0 }) - worst.value;
+        let worst = Loss { unknown: worst.unknown.max(unknown), ..worst };
         let if_seen = |value: f64| if self.sightings == 0 { f64::NAN } else { value };
         Judgement {
             mean_loss: sums.loss.times(1.0 / self.calls).known(),
@@ -102,7 +103,7 @@ impl ScopeRecord {
         // What was taken out again may leave its rounding error.
         let settle = |after: f64, before: f64| if after.abs() <= 1e-9 * before { 0.0 } else { after };
         sums.loss.value = settle(sums.loss.value, self.sums.loss.value);
-        sums.loss.doubt = [0, 1].map(|side| settle(sums.loss.doubt[side], self.sums.loss.doubt[side]));
+        sums.loss.unknown = settle(sums.loss.unknown, self.sums.loss.unknown);
         (sums, losses)
     }
 }

@@ -9,5 +9,5 @@ mod verdict;
 pub use auditor::Auditor;
 pub use judgement::{ClassAudit, Judgement};
 pub use record::ClassRecord;
-pub use truth::{Truth, true_loss};
+pub use truth::Truth;
 pub use verdict::Verdict;

@@ -3,23 +3,12 @@
 use std::sync::Arc;
 
 use crate::admission::Memo;
-use crate::oracle::{Buffer, Method, Mix, TrueLoss, extra_loss, fluid};
+use crate::oracle::{Buffer, Method, Mix, TrueLoss, fluid, true_loss};
 use crate::traffic::{Class, Source};
 
 /// A link counts as losing nothing if a bound on its loss is below this share of the tightest guarantee, and one on
 /// each class's own loss below a hundred times that.
 const NEGLIGIBLE: f64 = 1e-5;
-
-/// The loss of the fluid, and that of Poisson cells on top of it.
-pub fn true_loss(buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
-    let mut found = fluid::true_loss(buffer, mix, effort);
-    if let Some(extra) = extra_loss(buffer, mix) {
-        found.overall = found.overall + extra.overall;
-        found.by_class.iter_mut().zip(extra.by_class).for_each(|(own, extra)| *own = *own + extra);
-        found.methods = found.methods.and(extra.methods);
-    }
-    found
-}
 
 pub struct Truth {
     actual: Vec<Source>,

@@ -7,7 +7,7 @@ use super::exponent::Saddle;
 use super::loss::{Loss, Method, TrueLoss};
 use super::many_sources::{Depth, ManySources, shares};
 use super::rate_law::law;
-use super::{Buffer, Mix};
+use super::{Buffer, Mix, fluid};
 use crate::numeric::root;
 use crate::traffic::{Source, cumulants};
 use crate::units::fits;
@@ -21,12 +21,31 @@ enum Bursts {
     Fleeting,
 }
 
-/// `None` if no call sends Poisson cells.
-pub fn extra_loss(buffer: &Buffer, mix: &Mix) -> Option<TrueLoss> {
-    mix.classes().find(|(source, _)| source.randomness() > 0.0)?;
-    if mix.has_recording() {
-        return Some(beside_recordings(buffer, mix));
+/// How far a class's share of the loss may be from the fluid's where even cells meet Poisson ones. The even ones take
+/// more than their share of the places that come free in a full buffer.
+const SHARE_FACTOR: f64 = 2.0;
+/// The share of Poisson cells that a bound leaves outside its fluid.
+const OUTSIDE: f64 = 1e-17;
+
+/// The loss of the fluid, with that of Poisson cells on top of it.
+pub fn true_loss(buffer: &Buffer, mix: &Mix, effort: usize) -> TrueLoss {
+    let mut found = fluid::true_loss(buffer, mix, effort);
+    if mix.classes().all(|(source, _)| source.randomness() == 0.0) {
+        return found;
     }
+    let extra = if mix.has_recording() {
+        beside_recordings(buffer, mix, found.overall, effort)
+    } else {
+        extra_loss(buffer, mix)
+    };
+    let factor = if mix.classes().any(|(source, _)| source.randomness() == 0.0) { SHARE_FACTOR } else { 1.0 };
+    found.overall = found.overall + extra.overall;
+    found.by_class.iter_mut().zip(extra.by_class).for_each(|(own, extra)| *own = own.doubted(factor) + extra);
+    found.methods = found.methods.and(extra.methods);
+    found
+}
+
+fn extra_loss(buffer: &Buffer, mix: &Mix) -> TrueLoss {
     let frozen = Depth::of_loss(with_endless_bursts(buffer, mix).max(1e-300), buffer.capacity, mix.mean());
     let (relief, tilt) = if frozen.is_diffusive(mix) {
         let alpha = |source: &Source| source.chain.long_run_variance() + source.mean() * source.randomness();
@@ -43,18 +62,34 @@ pub fn extra_loss(buffer: &Buffer, mix: &Mix) -> Option<TrueLoss> {
     let fluid = if fits(mix.peak(), buffer.capacity) { 0.0 } else { ManySources::of(buffer, mix).loss() };
     let is_pure = mix.classes().all(|(source, _)| source.randomness() == 1.0);
     // M/D/1/B is exact for steady Poisson cells, and each further assumption costs accuracy.
-    let doubt = (if is_pure { 1.1 } else { 2.0 } + 3.0 * relief.abs()).min(super::fluid::FACTOR);
+    let doubt = (if is_pure { 1.1 } else { 2.0 } + 3.0 * relief.abs()).min(fluid::FACTOR);
     let extra = Loss::within_factor((frozen.plus(relief).loss() - fluid).max(0.0), doubt);
-    Some(TrueLoss::shared(extra, shares(mix, tilt), Method::CellScale))
+    TrueLoss::shared(extra, shares(mix, tilt), Method::CellScale)
 }
 
-/// Where between the two ends the loss lies is not known for recordings. Endless bursts are the worse end.
-fn beside_recordings(buffer: &Buffer, mix: &Mix) -> TrueLoss {
+/// Where between the two ends the loss lies is not known for recordings, so it is only bounded. Endless bursts give one
+/// bound. The other, for deep buffers, leaves a third of the buffer to Poisson cells, and takes them for a faster fluid.
+fn beside_recordings(buffer: &Buffer, mix: &Mix, of_fluid: Loss, effort: usize) -> TrueLoss {
     let marginals: Vec<Source> = mix.sources.iter().map(|source| source.marginal().clone()).collect();
-    let most = 2.0 * with_endless_bursts(buffer, &Mix { sources: &marginals, ..*mix });
-    let shares =
-        mix.sources.iter().zip(mix.calls).map(|(source, &calls)| f64::from(calls > 0) * source.peak() / source.mean());
-    TrueLoss::shared(Loss::bounded(0.0, [0.0, most]), shares, Method::Bounds)
+    let mut most = SHARE_FACTOR * with_endless_bursts(buffer, &Mix { sources: &marginals, ..*mix });
+    let room = buffer.size / 3.0;
+    if let Some(haste) =
+        (0..40).map(|step| 1.0 + 1e-3 * 1.2f64.powi(step)).find(|haste| md1k(1.0 / haste, room) < OUTSIDE)
+    {
+        let faster = |source: &Source| if source.randomness() > 0.0 { source.scaled(haste) } else { source.clone() };
+        let sources: Vec<Source> = mix.sources.iter().map(faster).collect();
+        let rest = Buffer { size: buffer.size - room, ..*buffer };
+        most = most.min(
+            OUTSIDE + haste * fluid::true_loss(&rest, &Mix { sources: &sources, ..*mix }, effort).overall.high(4.0),
+        );
+    }
+    let share =
+        |(source, &calls): (&Source, &u32)| f64::from(calls > 0) * (source.peak() / source.mean()).max(SHARE_FACTOR);
+    TrueLoss::shared(
+        Loss::bounded(0.0, [0.0, (most - of_fluid.low(4.0).max(0.0)).max(0.0)]),
+        mix.sources.iter().zip(mix.calls).map(share),
+        Method::Bounds,
+    )
 }
 
 /// With Λ for the cells, which for Poisson ones is the fluid's at exp(s) − 1.

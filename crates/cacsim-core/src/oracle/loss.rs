@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// No estimate is in doubt by more than this factor.
-const WIDEST_FACTOR: f64 = 12.5;
+/// A loss is still known if a part that is only bounded can change it by no more than this share.
+const MOST_UNKNOWN: f64 = 0.1;
 
 /// How a true loss was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,15 +80,17 @@ pub struct Loss {
     pub error: f64,
     /// How far below and above the value the truth may lie because the method is an approximation.
     pub doubt: [f64; 2],
+    /// How much of that range comes from parts that have only bounds, and no estimate.
+    pub unknown: f64,
 }
 
 impl Loss {
     pub fn sampled(value: f64, error: f64) -> Self {
-        Self { value, error, doubt: [0.0; 2] }
+        Self { value, error, ..Self::default() }
     }
 
     pub fn within_factor(value: f64, factor: f64) -> Self {
-        Self { value, error: 0.0, doubt: [value - value / factor, value * (factor - 1.0)] }
+        Self::sampled(value, 0.0).doubted(factor)
     }
 
     /// From a mean of too few walks, if any, and the range that the loss must lie in. By Markov's inequality, such a mean
@@ -96,17 +98,22 @@ impl Loss {
     pub fn bounded(mean: f64, [least, most]: [f64; 2]) -> Self {
         let (least, most) = (least.max(1e-4 * mean).min(most), most.min(1.0));
         let value = mean.max(least).min(most);
-        Self { value, error: 0.0, doubt: [(value - least).max(0.0), most - value] }
+        Self { value, error: 0.0, doubt: [(value - least).max(0.0), most - value], unknown: most - least.max(0.0) }
     }
 
-    /// The value, or NaN if the truth may be so much higher or lower that it would mislead.
+    /// With the further doubt of an approximation that is good to a factor.
+    pub fn doubted(self, factor: f64) -> Self {
+        Self { doubt: [self.value - self.low(0.0) / factor, self.high(0.0) * factor - self.value], ..self }
+    }
+
+    /// The value, or NaN if there are only bounds.
     pub fn known(self) -> f64 {
-        let is_near = self.high(0.0) <= WIDEST_FACTOR * self.value && self.low(0.0) * WIDEST_FACTOR >= self.value;
-        if is_near { self.value } else { f64::NAN }
+        if self.unknown <= MOST_UNKNOWN * self.value { self.value } else { f64::NAN }
     }
 
     pub fn times(self, factor: f64) -> Self {
-        Self { value: self.value * factor, error: self.error * factor, doubt: self.doubt.map(|doubt| doubt * factor) }
+        let [value, error, unknown] = [self.value, self.error, self.unknown].map(|part| part * factor);
+        Self { value, error, doubt: self.doubt.map(|doubt| doubt * factor), unknown }
     }
 
     pub fn low(self, errors: f64) -> f64 {
@@ -124,7 +131,12 @@ impl std::ops::Add for Loss {
 
     fn add(self, other: Self) -> Self {
         let doubt = [0, 1].map(|side| self.doubt[side] + other.doubt[side]);
-        Self { value: self.value + other.value, error: self.error + other.error, doubt }
+        Self {
+            value: self.value + other.value,
+            error: self.error + other.error,
+            doubt,
+            unknown: self.unknown + other.unknown,
+        }
     }
 }
 

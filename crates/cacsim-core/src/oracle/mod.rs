@@ -25,7 +25,7 @@ mod tests;
 mod traits;
 
 pub use bandwidth::bandwidth;
-pub use cell_scale::extra_loss;
+pub use cell_scale::true_loss;
 pub use loss::{Loss, Method, Methods, TrueLoss};
 pub use mix::{Buffer, Mix};
 pub use registry::{NamedOracle, Oracles};

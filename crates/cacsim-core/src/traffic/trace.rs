@@ -68,6 +68,11 @@ impl Trace {
     }
 
     fn frame_at(&self, time: f64) -> usize {
+        // Most recordings have frames of equal time.
+        let guess = ((time / self.period() * self.rates.len() as f64) as usize).min(self.rates.len() - 1);
+        if (self.times[guess]..self.times[guess + 1]).contains(&time) {
+            return guess;
+        }
         self.times.partition_point(|&start| start <= time).clamp(1, self.rates.len()) - 1
     }
 

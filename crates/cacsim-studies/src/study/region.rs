@@ -1,10 +1,10 @@
 //! Admission regions: the mixes that an oracle admits on a link, or on a path of like links.
 
-use cacsim_core::audit::{Verdict, true_loss};
+use cacsim_core::audit::Verdict;
 use cacsim_core::limits;
 use cacsim_core::numeric::last_true;
 use cacsim_core::oracle::fluid::HIGHEST_EFFORT;
-use cacsim_core::oracle::{Loss, Mix, Oracle};
+use cacsim_core::oracle::{Loss, Mix, Oracle, true_loss};
 use serde::{Deserialize, Serialize};
 
 use super::link::{Case, LinkStudy};

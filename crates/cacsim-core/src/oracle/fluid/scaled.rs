@@ -49,7 +49,7 @@ fn bare(estimate: &ManySources, buffer: &Buffer, mix: &Mix) -> TrueLoss {
     }
     let (value, least) = (estimate.loss(), 1.0 - buffer.capacity / mix.mean());
     let doubt = [value - (value / FACTOR).max(least), (value * FACTOR).min(estimate.bufferless) - value];
-    let overall = Loss { value, error: 0.0, doubt: doubt.map(|doubt| doubt.max(0.0)) };
+    let overall = Loss { value, doubt: doubt.map(|doubt| doubt.max(0.0)), ..Loss::default() };
     let mut rough = TrueLoss::shared(overall, estimate.shares(mix), Method::ManySources);
     if mix.classes().count() > 1 {
         rough.by_class.iter_mut().for_each(|own| *own = Loss::within_factor(own.value, 1.5 * FACTOR));

@@ -10,6 +10,8 @@ use super::{Evidence, Figures, Finding, Status};
 
 /// A class that fewer samples held is said to be rare.
 const FEW_SIGHTINGS: u64 = 100;
+/// A loss whose range spans more than this factor is given by that range.
+const ROUGH: f64 = 2.0;
 
 fn status(verdict: Verdict) -> Status {
     match verdict {
@@ -147,8 +149,11 @@ impl Evidence for NotKept {
         match verdict {
             Verdict::Unseen => format!("{what}: the audit saw no such call in progress."),
             Verdict::Broken => {
-                let worst =
-                    if worst_loss.is_nan() { format!("at least {low}") } else { times(worst_loss / self.guarantee) };
+                let worst = match worst_loss / self.guarantee {
+                    excess if excess.is_nan() => format!("at least {low}"),
+                    _ if self.range()[1] > ROUGH * self.range()[0] => format!("between {low} and {high}"),
+                    excess => times(excess),
+                };
                 let time = match percent(violated_share) {
                     share if violated_share > 0.0 && unknown_share > 0.0 => {
                         format!("for at least {share} of call-time")
@@ -218,7 +223,11 @@ impl Evidence for RegionAudit {
         let [low, high] = [excess.low(2.0).max(0.0), excess.high(2.0)].map(times);
         let loss = match (self.verdict(), excess.known()) {
             (Verdict::Kept, 0.0) => return format!("{}: no mix there loses a cell.", self.what()),
-            (Verdict::Kept | Verdict::Broken, known) if !known.is_nan() => times(known),
+            (Verdict::Kept | Verdict::Broken, known)
+                if !known.is_nan() && excess.high(2.0) <= ROUGH * excess.low(2.0) =>
+            {
+                times(known)
+            }
             _ => format!("between {low} and {high}"),
         };
         let among =
