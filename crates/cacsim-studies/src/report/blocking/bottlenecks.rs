@@ -68,7 +68,13 @@ impl BlockingReport<'_> {
         let down = self.ranked_channels(policy, |channel| point.refused_while_down[channel]).into_iter();
         let down =
             down.map(|channel| (self.channel_name(policy, channel), point.refused_while_down[channel])).collect();
-        let bottlenecks = Finding::bottlenecks(name, load, &refusers, refusals, self.study.scenario.listed.is_some());
+        let bottlenecks = Finding::bottlenecks(
+            name,
+            load,
+            &refusers,
+            (refusals, point.tries.len()),
+            self.study.scenario.listed.is_some(),
+        );
         Finding::outage(name, load, down, refusals)
             .into_iter()
             .chain(bottlenecks.filter(|_| self.has_choice_of_links(policy)))

@@ -7,7 +7,7 @@ use cacsim_core::units::show::{brief, counted, listed, percent, some_of};
 use super::{Evidence, Figures, Finding, Status};
 use crate::report::notation::share;
 
-const MOST_NAMED: usize = 3;
+const MOST_NAMED: usize = 4;
 /// Refusals come in episodes, so a smaller gap between two counts says nothing, however the replications agree.
 const LEAST_GAP: u64 = 20;
 
@@ -39,11 +39,11 @@ impl Bottlenecks {
         self.named.iter().map(|refuser| refuser.tries.lost).sum::<u64>() as f64 / self.refusals as f64
     }
 
-    fn what(&self) -> String {
+    fn what(&self, names: &str) -> String {
         match self.named.len() {
             _ if !self.stand_out => "no link is shown to be the bottleneck".into(),
-            1 => format!("the bottleneck is {}", self.names()),
-            _ => format!("the bottlenecks are {}", self.names()),
+            1 => format!("the bottleneck is {names}"),
+            _ => format!("the bottlenecks are {names}"),
         }
     }
 }
@@ -54,8 +54,10 @@ impl Evidence for Bottlenecks {
     }
 
     fn sentence(&self) -> String {
-        let (start, part) =
-            (format!("Under {} at {} Erlang, {}", self.policy, brief(self.load), self.what()), percent(self.part()));
+        let (start, part) = (
+            format!("Under {} at {} Erlang, {}", self.policy, brief(self.load), self.what(&self.names())),
+            percent(self.part()),
+        );
         let shares = listed(&Vec::from_iter(self.named.iter().map(|refuser| share(refuser.tries.ratio()))));
         match self.named.len() {
             _ if !self.stand_out => format!(
@@ -73,7 +75,10 @@ impl Evidence for Bottlenecks {
     }
 
     fn claim(&self) -> Option<String> {
-        Some(format!("Under {}, {}.", self.policy, self.what()))
+        // Their order may be chance.
+        let mut names: Vec<&str> = self.named.iter().map(|refuser| &*refuser.name).collect();
+        names.sort_unstable();
+        Some(format!("Under {}, {}.", self.policy, self.what(&listed(&names))))
     }
 
     fn figures(&self) -> Figures<'_> {
@@ -197,7 +202,7 @@ impl TheoryOutcome {
 struct TheoryNote {
     policies: String,
     outcome: TheoryOutcome,
-    /// Those at which this is so, unless it is so at all.
+    /// Those at which theory falls short, unless it does at all.
     loads: Option<Vec<String>>,
 }
 
@@ -212,7 +217,7 @@ impl Evidence for TheoryNote {
 
     fn sentence(&self) -> String {
         let place = self.policies.clone()
-            + &self.loads.as_ref().map_or(String::new(), |loads| format!(" at {} Erlang", some_of(loads)));
+            + &self.loads.as_ref().map_or(String::new(), |loads| format!(" at {} Erlang", listed(loads)));
         match &self.outcome {
             TheoryOutcome::None(why) => format!("No theory for {place}: {why}."),
             TheoryOutcome::TwoRoots => {
@@ -236,9 +241,15 @@ impl Evidence for TheoryNote {
 type TheoryPoint<'a> = (f64, &'a Result<Vec<Solution>, String>, Interval);
 
 impl Finding {
-    /// From the channels that refused most while they were up, the most first, and the refusals of all channels. With
+    /// From the channels that refused most while they were up, the most first, and the refusals and number of all channels. With
     /// `is_listed`, one replication is all that there is to know.
-    pub fn bottlenecks(policy: &str, load: f64, refusers: &[Refuser], refusals: u64, is_listed: bool) -> Option<Self> {
+    pub fn bottlenecks(
+        policy: &str,
+        load: f64,
+        refusers: &[Refuser],
+        (refusals, channels): (u64, usize),
+        is_listed: bool,
+    ) -> Option<Self> {
         let worst = refusers.first()?.tries.lost;
         let near_worst = refusers.iter().take(MOST_NAMED).take_while(|refuser| 2 * refuser.tries.lost >= worst).count();
         let stand_out = |&count: &usize| {
@@ -247,7 +258,11 @@ impl Finding {
             let error = last.error.hypot(next.map_or(0.0, |next| next.error));
             if error.is_nan() { is_listed && gap > 0 } else { gap >= LEAST_GAP && gap as f64 > 1.5 * error }
         };
-        let count = (1..=near_worst).rev().find(stand_out);
+        // The line is drawn at the steepest fall, but never so that every link is a bottleneck.
+        let fall = |&count: &usize| {
+            refusers.get(count).map_or(u64::MAX, |next| 1000 * refusers[count - 1].tries.lost / next.tries.lost)
+        };
+        let count = (1..=near_worst.min(channels - 1)).filter(stand_out).max_by_key(fall);
         let named = refusers[..count.unwrap_or(near_worst)].to_vec();
         Some(Self::new(
             "bottleneck",
@@ -279,7 +294,8 @@ impl Finding {
             }
             let is_everywhere = outcomes.len() == 1;
             for (outcome, loads) in outcomes {
-                groups.entry((outcome, (!is_everywhere).then_some(loads))).or_default().push(policy);
+                let loads = (!is_everywhere && !matches!(outcome, TheoryOutcome::Stands(_))).then_some(loads);
+                groups.entry((outcome, loads)).or_default().push(policy);
             }
         }
         let finding = |((outcome, loads), names): (_, Vec<&str>)| {

@@ -5,6 +5,9 @@ use cacsim_core::units::show::{brief, counted, listed, some_of};
 
 use super::{Evidence, Figures, Finding, Status};
 
+/// Of those whose sizes one sentence gives.
+const MOST_CASES: usize = 4;
+
 struct LossRatios {
     oracle: String,
     reference: String,
@@ -108,21 +111,32 @@ impl Evidence for UnknownLosses {
     }
 }
 
+/// Cases in which the same oracles have the largest regions, and the same the smallest.
 struct RegionSizes {
-    /// The cases in words; none if the study has only one.
-    cases: Vec<String>,
-    /// The oracles whose regions are the largest in each of those cases, and the smallest; with the first case's sizes.
-    largest: (Vec<String>, u64),
-    smallest: (Vec<String>, u64),
-    /// Whether the oracles' regions are all as large.
-    are_equal: bool,
+    largest: Vec<String>,
+    smallest: Vec<String>,
+    /// Each in words, which are empty if the study has only one, with those two sizes.
+    cases: Vec<(String, [u64; 2])>,
     /// With one class, a region's size is its most calls.
     noun: &'static str,
 }
 
 impl RegionSizes {
-    fn place(&self) -> String {
-        if self.cases.is_empty() { String::new() } else { format!(" with {}", some_of(&self.cases)) }
+    fn start(&self) -> String {
+        format!("{} {}", listed(&self.largest), if self.largest.len() == 1 { "admits" } else { "each admit" })
+    }
+
+    fn sizes(&self, end: usize, noun: &str) -> String {
+        let size = |(case, sizes): &(String, [u64; 2])| {
+            format!("{}{noun}{}{case}", sizes[end], if case.is_empty() { "" } else { " with " })
+        };
+        let shown: Vec<String> = self.cases.iter().take(MOST_CASES).map(size).collect();
+        let more = self
+            .cases
+            .len()
+            .checked_sub(MOST_CASES + 1)
+            .map(|more| format!("; the table has {}", counted(more + 1, "more case")));
+        shown.join("; ") + &more.unwrap_or_default()
     }
 }
 
@@ -132,24 +146,25 @@ impl Evidence for RegionSizes {
     }
 
     fn sentence(&self) -> String {
-        let ((largest, most), (smallest, least), place) = (&self.largest, &self.smallest, self.place());
-        let admit = if largest.len() == 1 { "admits" } else { "each admit" };
-        let (largest, smallest, noun) = (listed(largest), listed(smallest), self.noun);
-        match self.cases.len() {
-            _ if self.are_equal => format!("{largest} {admit} {most} {noun}{place}."),
-            0 | 1 => format!("{largest} {admit} the most {noun} ({most}), and {smallest} the fewest ({least}){place}."),
-            _ => format!("{largest} {admit} the most {noun}, and {smallest} the fewest,{place}."),
+        let (start, noun) = (self.start(), self.noun);
+        match self.largest == self.smallest {
+            true => format!("{start} {}.", self.sizes(0, &format!(" {noun}"))),
+            false => format!(
+                "{start} the most {noun} ({}), and {} the fewest ({}).",
+                self.sizes(0, ""),
+                listed(&self.smallest),
+                self.sizes(1, "")
+            ),
         }
     }
 
     fn claim(&self) -> Option<String> {
-        let admit = if self.largest.0.len() == 1 { "admits" } else { "each admit" };
-        (!self.are_equal)
-            .then(|| format!("{} {admit} the most {}{}.", listed(&self.largest.0), self.noun, self.place()))
+        (self.largest != self.smallest && self.cases[0].0.is_empty())
+            .then(|| format!("{} the most {}.", self.start(), self.noun))
     }
 
     fn figures(&self) -> Figures<'_> {
-        let size = if self.are_equal || self.cases.len() < 2 { self.largest.1 as f64 } else { f64::NAN };
+        let size = if let [(_, [only, _])] = self.cases[..] { only as f64 } else { f64::NAN };
         Figures { value: Interval::around(size, 0.0), ..Figures::default() }
     }
 }
@@ -180,12 +195,14 @@ impl Finding {
                 let names = oracles.iter().zip(&sizes).filter(|&(_, own)| Some(own) == size);
                 (names.map(|(name, _)| name.to_string()).collect::<Vec<_>>(), size.copied().unwrap_or(0))
             });
-            let (are_equal, noun) = (largest.1 == smallest.1, if has_one_class { "calls" } else { "mixes" });
-            let key = (largest.0.clone(), smallest.0.clone(), are_equal.then_some(largest.1));
-            let group =
-                groups.entry(key).or_insert(RegionSizes { cases: Vec::new(), largest, smallest, are_equal, noun });
-            group.cases.extend(are_several.then_some(case));
+            let (sizes, noun) = ([largest.1, smallest.1], if has_one_class { "calls" } else { "mixes" });
+            let new = RegionSizes { largest: largest.0.clone(), smallest: smallest.0.clone(), cases: Vec::new(), noun };
+            groups
+                .entry((largest.0, smallest.0))
+                .or_insert(new)
+                .cases
+                .push((if are_several { case } else { String::new() }, sizes));
         }
-        groups.into_values().map(|sizes| Self::new("region", sizes.largest.0.join(", "), sizes)).collect()
+        groups.into_values().map(|sizes| Self::new("region", sizes.largest.join(", "), sizes)).collect()
     }
 }

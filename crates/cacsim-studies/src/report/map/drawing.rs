@@ -16,7 +16,7 @@ use crate::report::plot::svg::{INK, Svg, escape, shorten, text_width};
 /// More VPs than this have no colours of their own, and are summed up on their links.
 pub const MOST_VPS: usize = 8;
 /// Of so many, the few that turn most calls away are still drawn.
-pub const WORST_VPS: usize = 3;
+pub const WORST_VPS: usize = 4;
 /// Past this, lines are thin, and only a few labels are written.
 const MOST_NODES: usize = 60;
 const MOST_LINKS: usize = 150;
