@@ -2,12 +2,15 @@
 
 use cacsim_core::numeric::Seed;
 use cacsim_core::oracle::Mix;
-use cacsim_core::sim::cells::{CellCounts, Runs, Service, simulate};
+use cacsim_core::sim::cells::{CellCounts, Runs, Service, hangs_on_phases, simulate};
 use cacsim_core::stats::{Confidence, Ratio, Tally};
 use cacsim_core::theory::loss_runs::RunLaw;
 
 use super::link::{Case, LinkStudy};
 use super::{Halt, Runner};
+
+/// Fewer draws of the phases than this, with a loss in them, say little of how much such draws lose.
+const FEW_DRAWS: u64 = 5;
 
 pub struct CellsStudy {
     pub link: LinkStudy,
@@ -24,6 +27,9 @@ pub struct CellsResult {
     pub calls: Vec<Ratio>,
     pub predicted: Option<RunLaw>,
     pub confidence: Confidence,
+    draws: Tally,
+    /// The draws of the phases, if the loss hangs on those and too few of them lost anything.
+    pub few_draws: Option<Tally>,
 }
 
 #[derive(Clone, Default)]
@@ -37,6 +43,8 @@ impl CellsStudy {
             runs: vec![RunLengths::default(); case.calls.len() + 1],
             calls: vec![Ratio::default(); case.calls.iter().sum::<u32>() as usize],
             predicted: RunLaw::predict(&case.buffer, self.service, &actual(case)),
+            draws: Tally::default(),
+            few_draws: None,
             confidence: Confidence::of(*replications as usize)
                 .in_clumps(actual(case).classes().map(|(source, _)| source.burst_cells()).fold(0.0, f64::max)),
         };
@@ -57,6 +65,12 @@ impl CellsStudy {
             },
             |&(case, _), counts| found[case].absorb(counts, &cases[case].calls),
         )?;
+        for (case, found) in cases.iter().zip(&mut found) {
+            if hangs_on_phases(&case.buffer, &actual(case)) && found.draws.lost < FEW_DRAWS {
+                let cells = self.cells as f64 * f64::from(*replications) / found.draws.offered.max(1) as f64;
+                (found.confidence, found.few_draws) = (found.confidence.in_clumps(cells), Some(found.draws));
+            }
+        }
         Ok(found)
     }
 }
@@ -67,6 +81,7 @@ fn actual(case: &Case) -> Mix<'_> {
 
 impl CellsResult {
     fn absorb(&mut self, counts: CellCounts, calls: &[u32]) {
+        self.draws += counts.draws;
         let mut tallies = counts.calls.iter().copied();
         self.losses[calls.len()].add(tallies.clone().sum());
         for (loss, &calls) in self.losses.iter_mut().zip(calls) {
