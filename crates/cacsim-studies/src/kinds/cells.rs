@@ -60,7 +60,12 @@ impl Study for CellsStudy {
             1..=limits::CALLS,
             &root.at("run").at("cells"),
         )?;
-        Ok(Self { link, cells, service: *spec.link.get_or_insert_default().service.get_or_insert_default() })
+        Ok(Self {
+            link,
+            cells,
+            sized_by: sizer.map(|(_, named)| named.label),
+            service: *spec.link.get_or_insert_default().service.get_or_insert_default(),
+        })
     }
 
     fn outputs() -> StudyOutputs {

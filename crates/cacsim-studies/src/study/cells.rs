@@ -17,6 +17,8 @@ pub struct CellsStudy {
     pub service: Service,
     /// Counted in each replication.
     pub cells: u64,
+    /// The label of the oracle that chose the capacities.
+    pub sized_by: Option<String>,
 }
 
 /// What was found for one case. Lists by class end with an entry for all cells.

@@ -55,16 +55,14 @@ impl Evidence for LossRatios {
         let mut sentence = format!(
             "{oracle} gives {} times the loss of {reference}, and clearly less than it in {below} of {}.",
             range.join(" to "),
-            counted(count, "case")
+            counted(count, "comparison")
         );
         sentence.extend((close > 0).then(|| format!(" In {close}, the two are too close to tell.")));
         sentence.extend(
             (self.unbounded > 0)
                 .then(|| format!(" In {} more, it gives a loss where {reference} gives none.", self.unbounded)),
         );
-        sentence.extend(
-            (self.left_out > 0).then(|| format!(" There is no ratio in {}.", counted(self.left_out, "other case"))),
-        );
+        sentence.extend((self.left_out > 0).then(|| format!(" In {} more, there is no ratio.", self.left_out)));
         sentence
     }
 
@@ -169,7 +167,48 @@ impl Evidence for RegionSizes {
     }
 }
 
+struct Sizing {
+    oracle: String,
+    /// The mix and its capacity.
+    place: String,
+    loss: Interval,
+    target: f64,
+}
+
+impl Evidence for Sizing {
+    fn status(&self) -> Status {
+        Status::of_at_most(self.loss, self.target)
+    }
+
+    fn sentence(&self) -> String {
+        let claim = self.claim().unwrap_or_default();
+        format!(
+            "{}: the loss of {} is {}.",
+            claim.trim_end_matches('.'),
+            self.place,
+            crate::report::probability(self.loss)
+        )
+    }
+
+    fn claim(&self) -> Option<String> {
+        let (capacity, target) = (format!("capacity that {} asks for", self.oracle), brief(self.target));
+        Some(match self.status() {
+            Status::Shown => format!("The {capacity} keeps the loss target of {target}."),
+            Status::Refuted => format!("The {capacity} misses the loss target of {target}."),
+            Status::Open => format!("It is not established that the {capacity} keeps the loss target of {target}."),
+        })
+    }
+
+    fn figures(&self) -> Figures<'_> {
+        Figures { value: self.loss, limit: self.target, ..Figures::default() }
+    }
+}
+
 impl Finding {
+    pub fn sizing(oracle: &str, place: String, loss: Interval, target: f64) -> Self {
+        Self::new("sizing", oracle, Sizing { oracle: oracle.into(), place, loss, target })
+    }
+
     /// From each case's two losses: the oracle's, and the reference's. One that is not known is NaN.
     pub fn loss_ratios(oracle: &str, reference: &str, cases: Vec<[Interval; 2]>) -> Self {
         let losses: Vec<_> =

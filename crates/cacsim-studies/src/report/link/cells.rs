@@ -22,7 +22,8 @@ struct CellsReport<'a> {
 pub fn report(study: &CellsStudy, found: &[CellsResult]) -> Report {
     let report = CellsReport { link: &study.link, found };
     Report {
-        findings: report.findings(),
+        findings: study.sized_by.iter().flat_map(|oracle| report.sizing(oracle)).chain(report.findings()).collect(),
+        warnings: report.few_draws().into_iter().collect(),
         text_tables: vec![report.text_table()],
         tables: report.tables(),
         figures: report.figures(),
@@ -182,6 +183,33 @@ impl<'a> CellsReport<'a> {
         )
         .tidy()
         .named("cells")
+    }
+
+    /// Whether the capacities that an oracle chose keep the target, by the case that fares worst.
+    fn sizing(&self, oracle: &str) -> Option<Finding> {
+        let judged =
+            self.cases().map(|(case, found)| (case, found.losses[case.calls.len()].interval(found.confidence)));
+        let badness = |(case, loss): &(&Case, Interval)| (loss.low > case.target, loss.high / case.target);
+        let (case, loss) =
+            judged.max_by(|a, b| badness(a).partial_cmp(&badness(b)).unwrap_or(std::cmp::Ordering::Equal))?;
+        let worst = if self.found.len() > 1 { ", which fares worst," } else { "" };
+        let place = format!(
+            "{}{worst} on {} Mb/s",
+            describe(self.link, case, &[], true),
+            brief(case.buffer.capacity * self.link.cell.bits / 1e6)
+        );
+        Some(Finding::sizing(oracle, place, loss, case.target))
+    }
+
+    fn few_draws(&self) -> Option<String> {
+        let (case, draws) = self.cases().find_map(|(case, found)| Some((case, found.few_draws?)))?;
+        Some(format!(
+            "the loss of {} hangs on the phases of its calls, and {} of {} of them lost any cell, so its interval is wide; \
+             more `run.replications` would narrow it, and `fluid` in a study of loss covers every phase of a trace",
+            describe(self.link, case, &[], true),
+            draws.lost,
+            counted(draws.offered as usize, "draw")
+        ))
     }
 
     fn findings(&self) -> Vec<Finding> {
