@@ -3,7 +3,7 @@
 
 use super::bufferless::{most_share, quick_bound};
 use super::replay::TraceReplay;
-use super::trace_bounds::{chance_of_overflow, never_overflows};
+use super::trace_bounds::{chance_of_overflow, never_empties, never_overflows};
 use crate::oracle::loss::{Loss, Method, TrueLoss};
 use crate::oracle::{Buffer, Methods, Mix};
 use crate::traffic::Source;
@@ -18,6 +18,10 @@ pub fn loss(buffer: &Buffer, mix: &Mix, walks: u64, most_steps: u64, is_enough: 
         return exact;
     } else if never_overflows(buffer, mix) {
         return TrueLoss::shared(Loss::default(), mix.calls.iter().map(|_| 0.0), Method::Exact);
+    } else if mix.classes().count() == 1 && never_empties(buffer, mix) {
+        let loss = Loss::sampled(1.0 - buffer.capacity / mix.mean(), 0.0);
+        let by_class = mix.calls.iter().map(|&calls| if calls > 0 { loss } else { Loss::default() }).collect();
+        return TrueLoss { overall: loss, by_class, methods: Method::Exact.into() };
     }
     let (mut replay, all, first) = (TraceReplay::new(buffer, mix), mix.calls.len(), WALKS_FACTOR * walks);
     let mut walks = first;

@@ -53,10 +53,19 @@ pub struct TraceReplay<'a> {
     sums: Vec<[f64; 2]>,
     /// Set once a walk was cut short. Leaving out long walks would bias the mean.
     is_spoilt: bool,
+    /// The time after which all the traffic repeats; infinite if it never does.
+    round: f64,
 }
 
 /// How far back a call's rate next changes, as bits; its place among the recorded classes; and its frame.
 type Cursor = Reverse<(u64, u32, u32)>;
+
+fn round(mix: &Mix) -> Option<f64> {
+    let mut periods =
+        mix.classes().filter(|(source, _)| !source.is_steady()).map(|(source, _)| Some(source.recording()?.period()));
+    let first = periods.next()??;
+    periods.all(|period| period == Some(first)).then_some(first)
+}
 
 impl<'a> TraceReplay<'a> {
     pub fn new(buffer: &Buffer, mix: &Mix<'a>) -> Self {
@@ -87,6 +96,7 @@ impl<'a> TraceReplay<'a> {
             steps: 0,
             sums: vec![[0.0; 2]; mix.calls.len() + 1],
             is_spoilt: false,
+            round: round(mix).unwrap_or(f64::INFINITY),
         }
     }
 
@@ -151,6 +161,9 @@ impl<'a> TraceReplay<'a> {
                 return Some(true);
             } else if after <= 1e-9 * size && drift <= 0.0 {
                 return Some(false);
+            } else if change >= self.round {
+                // Every further round repeats this one, higher or lower as the load is above or below the capacity.
+                return Some(self.mix.mean() > capacity);
             }
             (sum, time, self.steps) = (after, change, self.steps + 1);
             if of_chains < frame_starts {

@@ -50,6 +50,25 @@ pub fn never_overflows(buffer: &Buffer, mix: &Mix) -> bool {
     queues.is_some_and(|queues| fits(queues.sum(), buffer.size))
 }
 
+/// Whether the buffer never runs empty, so that just the traffic beyond the capacity is lost. With the capacity divided
+/// among the calls by their means, it is enough that their own queues stay above 0.
+pub fn never_empties(buffer: &Buffer, mix: &Mix) -> bool {
+    let part = buffer.capacity / mix.mean();
+    let fall = |source: &Source| match source.recording() {
+        Some(trace) => {
+            let rounds = (0..trace.rates.len()).cycle().take(2 * trace.rates.len());
+            let falls = rounds.scan(0f64, |fall, frame| {
+                *fall = (*fall + (part * source.mean() - trace.rates[frame]) * trace.duration(frame)).max(0.0);
+                Some(*fall)
+            });
+            falls.fold(0.0, f64::max)
+        }
+        None => f64::INFINITY,
+    };
+    (0.0..1.0).contains(&part)
+        && mix.classes().map(|(source, calls)| f64::from(calls) * fall(source)).sum::<f64>() <= buffer.size
+}
+
 /// The lower of the two bounds.
 pub fn chance_of_overflow(buffer: &Buffer, mix: &Mix) -> f64 {
     by_divided_queues(buffer, mix).unwrap_or(1.0).min(by_windows(buffer, mix).unwrap_or(1.0))

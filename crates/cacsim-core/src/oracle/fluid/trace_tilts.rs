@@ -122,6 +122,14 @@ pub fn tilts(buffer: &Buffer, mix: &Mix) -> Vec<Tilt> {
         }));
     }
 
+    // Under a heavy load the buffer is seldom far from full, and one large frame alone may spill.
+    if spare < 0.1 * buffer.capacity {
+        let rate = WindowRate { mix, time: varying().map(grain).fold(f64::INFINITY, f64::min) };
+        let size = rate.largest_step();
+        let tilt = (size > buffer.capacity).then(|| rate.tilt_to(0.3 * size, size, &mut guess)).flatten();
+        found.extend(tilt.map(|tilt| Tilt { exponent: best, share: 1.0 + found.len() as f64 / 4.0, ..tilt }));
+    }
+
     let (count, sum) = (found.len() as f64, found.iter().map(|tilt| tilt.share).sum::<f64>());
     found.iter_mut().for_each(|tilt| tilt.share = (1.0 - UNTILTED - EVEN) * tilt.share / sum + EVEN / count);
     let share = if found.is_empty() { 1.0 } else { UNTILTED };

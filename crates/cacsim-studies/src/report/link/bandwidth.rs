@@ -1,7 +1,7 @@
 //! The results of a study of bandwidth.
 
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{exact, percent, rounded};
+use cacsim_core::units::show::{exact, percent, rounded, some_of};
 
 use super::{CaseRow, curves, text_table};
 use crate::report::findings::AuditRemedy;
@@ -23,9 +23,32 @@ pub fn table<'a>() -> TableDeclaration<CaseRow<'a, f64>> {
 pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
     let bits = |index: usize| if found[index].is_finite() { found[index] * study.cell.bits } else { f64::NAN };
     let csv = table().fill((0..study.results()).map(|index| CaseRow::of_result(study, index, bits(index))));
-    let cell = |index: usize| {
-        if found[index].is_finite() { exact(rounded(bits(index) / 1e6, 5)) } else { "none is enough".into() }
+    // Just below such a capacity the loss is only bounded, so less may do.
+    let is_bound = |index: usize| {
+        let (oracle, case) = study.result(index);
+        let is_recorded = case.mix().classes().any(|(source, _)| source.recording().is_some());
+        let below = || case.buffer_at(0.99 * found[index], study.cell);
+        is_recorded
+            && oracle.oracle.is_costly()
+            && found[index].is_normal()
+            && oracle.oracle.estimate(&below(), &case.mix()).loss.value.is_nan()
     };
+    let bounds: Vec<usize> = (0..study.results()).filter(|&index| is_bound(index)).collect();
+    let cell = |index: usize| match exact(rounded(bits(index) / 1e6, 5)) {
+        _ if !found[index].is_finite() => "none is enough".into(),
+        value if bounds.contains(&index) => format!("at most {value}"),
+        value => value,
+    };
+    let bounded = bounds
+        .iter()
+        .map(|&index| study.result(index))
+        .map(|(oracle, case)| format!("{} at {}", oracle.label, curves::describe(study, case, &[], true)));
+    let warning = (!bounds.is_empty()).then(|| {
+        format!(
+            "the bandwidth of {} is enough, but less may do: the loss there could only be bounded",
+            some_of(&Vec::from_iter(bounded))
+        )
+    });
     let panels = curves::by_oracle(study, &Axis::new("Bandwidth (Mb/s)", Scale::FromZero), |index| {
         Interval::around(bits(index) / 1e6, 0.0)
     });
@@ -47,6 +70,7 @@ pub fn report(study: &LinkStudy, found: &[f64]) -> Report {
     Report {
         findings: study.oracles.iter().zip(found.chunks(study.cases.len())).map(finding).chain(unchecked).collect(),
         text_tables: vec![text_table("Bandwidth needed (Mb/s)", study, cell).named("bandwidth")],
+        warnings: warning.into_iter().collect(),
         tables: vec![csv],
         figures: vec![Figure::new("bandwidth", "The least bandwidth that meets the loss target", "", panels)],
         ..Report::default()

@@ -82,6 +82,7 @@ fn shortfall(LossValue { loss, precision, .. }: &LossValue) -> Option<f64> {
 fn cell(value @ LossValue { loss, method, .. }: &LossValue) -> String {
     let caveat = ["fallback", "estimate"].into_iter().find(|word| method.contains(word));
     match (caveat, shortfall(value)) {
+        _ if loss.value.is_nan() && loss.low > 0.0 => format!("unknown ({} to {})", brief(loss.low), brief(loss.high)),
         _ if loss.value.is_nan() => format!("unknown (< {})", brief(loss.high)),
         (Some(word), _) => format!("{} ({word})", brief(loss.value)),
         (_, Some(width)) => format!("{} ± {}", brief(loss.value), percent(rounded(width, 2))),
