@@ -56,8 +56,11 @@ fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
     let Scenario { topology, failures, duration, .. } = &*study.scenario;
     let overridden = (study.policies.len() > 1 && topology.hops().all(|hop| hop.oracle.is_some()))
         .then(|| "every link and VP has its own `oracle`, so the policies' oracles are not used".into());
-    let unseen =
-        study.policies.iter().filter(|_| study.audit).find_map(|policy| shallow_buffer(&study.scenario, policy));
+    let unseen = study
+        .policies
+        .iter()
+        .filter(|_| study.audit || study.sets_peaks_aside())
+        .find_map(|policy| shallow_buffer(&study.scenario, policy));
     let is_late = |failure: &Failure| matches!(*failure, Failure::Scheduled { at, .. } if duration.is_some_and(|end| at >= study.scenario.start() + end));
     let late =
         failures.iter().any(is_late).then(|| "a failure is scheduled after the run's end; raise `run.duration`".into());
@@ -66,7 +69,7 @@ fn blind_spots(study: &Blocking) -> impl Iterator<Item = String> {
 
 /// N streams of evenly spaced cells that fill a link, at random phases, queue past B with a chance of about
 /// exp(−2B²/N), and then lose about a cell in N. The fluid model knows nothing of that.
-fn shallow_buffer(Scenario { topology, classes, .. }: &Scenario, policy: &Policy) -> Option<String> {
+pub fn shallow_buffer(Scenario { topology, classes, .. }: &Scenario, policy: &Policy) -> Option<String> {
     let even = || classes.iter().filter(|class| class.actual.randomness() == 0.0);
     let (slowest, tightest) = (
         even().map(|class| class.actual.peak()).reduce(f64::min)?,

@@ -6,6 +6,7 @@ use cacsim_core::traffic::Class;
 
 use crate::report::findings::{AuditRemedy, Contenders, Finding, LossMeasure, PolicyAudit, Rival};
 use crate::study::blocking::{Blocking, Point};
+use crate::study::input_warnings::shallow_buffer;
 
 /// Each list holds load after load within policy after policy.
 pub struct Standings<'a> {
@@ -35,6 +36,7 @@ impl<'a> Standings<'a> {
         Some(PolicyAudit {
             policy: self.name(policy),
             classes,
+            is_shallow: shallow_buffer(&self.study.scenario, &self.study.policies[policy]).is_some(),
             loads: self.loads.iter().copied().zip(audits.iter().copied()).collect(),
         })
     }
@@ -138,9 +140,13 @@ impl<'a> Standings<'a> {
     }
 
     fn unaudited(&self) -> Option<Finding> {
+        let is_shallow =
+            || self.study.policies.iter().any(|policy| shallow_buffer(&self.study.scenario, policy).is_some());
         match (self.audits.is_empty(), self.study.sets_peaks_aside()) {
             (true, false) => Some(Finding::not_audited(AuditRemedy::Audit)),
-            (true, true) if self.study.policies.len() > 1 => Some(Finding::not_audited(AuditRemedy::NotNeeded)),
+            (true, true) if self.study.policies.len() > 1 && !is_shallow() => {
+                Some(Finding::not_audited(AuditRemedy::NotNeeded))
+            }
             _ => None,
         }
     }

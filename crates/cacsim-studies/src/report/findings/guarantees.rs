@@ -28,6 +28,8 @@ pub struct PolicyAudit<'a> {
     pub classes: Vec<(usize, &'a Class)>,
     /// Each load, with the audit of each class and then of all.
     pub loads: Vec<(f64, &'a [ClassAudit])>,
+    /// Whether even evenly spaced cells may overflow a buffer, which the audit does not see.
+    pub is_shallow: bool,
 }
 
 impl PolicyAudit<'_> {
@@ -40,7 +42,9 @@ impl PolicyAudit<'_> {
 
     /// Whether some calls were seen, and all of those kept their guarantees.
     pub fn is_kept(&self) -> bool {
-        self.classes.iter().filter_map(|&(class, _)| Some(self.worst(class)?.1.verdict)).max() == Some(Verdict::Kept)
+        !self.is_shallow
+            && self.classes.iter().filter_map(|&(class, _)| Some(self.worst(class)?.1.verdict)).max()
+                == Some(Verdict::Kept)
     }
 
     /// One for each class whose guarantee is not shown to be kept, the worst first, and one for all the others.
@@ -63,6 +67,7 @@ impl PolicyAudit<'_> {
             is_every_class: doubted.is_empty(),
             moments: sightings(self.loads[0].1.len() - 1),
             classes: kept,
+            is_shallow: self.is_shallow,
         });
         let doubted = doubted.into_iter().map(|evidence| Finding::new("guarantee", self.policy, evidence));
         doubted.chain(kept.map(|evidence| Finding::new("guarantee", self.policy, evidence))).collect()
@@ -76,12 +81,19 @@ struct Kept {
     is_every_class: bool,
     /// The samples that held any call.
     moments: u64,
+    is_shallow: bool,
 }
 
 impl Kept {
     fn what(&self) -> String {
         let names: Vec<&str> = self.classes.iter().map(|class| &*class.0).collect();
         match self.is_every_class {
+            _ if self.is_shallow => format!(
+                "It is not established that {} kept the guarantee of {}: a buffer is so small that evenly spaced cells can \
+                 overflow it, and the audit found only that bursts lose little enough",
+                self.policy,
+                listed(&names)
+            ),
             true => format!("{} kept every call's own guarantee", self.policy),
             false => format!("{} kept the guarantee of {}", self.policy, listed(&names)),
         }
@@ -90,7 +102,7 @@ impl Kept {
 
 impl Evidence for Kept {
     fn status(&self) -> Status {
-        Status::Shown
+        if self.is_shallow { Status::Open } else { Status::Shown }
     }
 
     fn sentence(&self) -> String {
@@ -152,6 +164,7 @@ impl Evidence for NotKept {
                 let worst = match worst_loss / self.guarantee {
                     excess if excess.is_nan() => format!("at least {low}"),
                     _ if self.range()[1] > ROUGH * self.range()[0] => format!("between {low} and {high}"),
+                    excess if self.range()[1] > 1.1 * self.range()[0] => format!("about {}", times(excess)),
                     excess => times(excess),
                 };
                 let time = match percent(violated_share) {
