@@ -112,6 +112,6 @@ fn trends(figure: &Figure) -> Vec<Finding> {
     let [panel] = &figure.panels[..] else { return Vec::new() };
     let is_along = !matches!(panel.x.scale, Scale::Names(_));
     let curves = panel.series.iter().filter(|series| is_along && series.look == Look::Curve && series.points.len() > 1);
-    let ends = curves.map(|series| (series.name.clone(), [series.points[0], series.points[series.points.len() - 1]]));
-    Finding::trends([&panel.x, &panel.y].map(|axis| labels::in_sentence(&axis.label)), ends.collect())
+    let points = curves.map(|series| (series.name.clone(), series.points.clone()));
+    Finding::trends([&panel.x, &panel.y].map(|axis| labels::in_sentence(&axis.label)), points.collect())
 }

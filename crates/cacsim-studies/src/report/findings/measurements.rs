@@ -34,7 +34,10 @@ impl Evidence for ValueRange {
             0 => format!("{quantity} {values}."),
             all if all == self.values.len() => format!("{quantity} was not found."),
             some => {
-                format!("{quantity} {values}, but was not found in {some} of {}.", counted(self.values.len(), "case"))
+                format!(
+                    "{quantity} was not found in {some} of {}. Elsewhere it {values}.",
+                    counted(self.values.len(), "case")
+                )
             }
         }
     }
@@ -65,14 +68,34 @@ impl Evidence for Measured {
     }
 }
 
-/// A curve's name, and its first and last point.
-type CurveEnds = (String, [(f64, Interval); 2]);
+/// A curve's name and its points, of which there are at least two.
+type CurvePoints = (String, Vec<(f64, Interval)>);
+
+fn ends((_, points): &CurvePoints) -> [(f64, Interval); 2] {
+    [points[0], points[points.len() - 1]]
+}
+
+/// The lowest and the highest point, each if it lies clearly beyond both ends.
+fn turns(curve: &CurvePoints) -> impl Iterator<Item = String> {
+    let [first, last] = ends(curve).map(|end| end.1);
+    let known = || curve.1.iter().filter(|point| !point.1.value.is_nan());
+    let lowest = known()
+        .min_by(|a, b| a.1.value.total_cmp(&b.1.value))
+        .filter(|(_, y)| y.high.max(y.value) < first.low.min(first.value).min(last.low).min(last.value));
+    let highest = known()
+        .max_by(|a, b| a.1.value.total_cmp(&b.1.value))
+        .filter(|(_, y)| y.low.min(y.value) > first.high.max(first.value).max(last.high).max(last.value));
+    let owner = if curve.0.is_empty() { String::new() } else { format!(" for {}", curve.0) };
+    [("falls", lowest), ("rises", highest)].into_iter().filter_map(move |(way, point)| {
+        point.map(|(x, y)| format!(" In between it {way} to {}{owner}, at {}.", brief(y.value), brief(*x)))
+    })
+}
 
 struct Trend {
     /// The labels of x and y, for the middle of a sentence.
     labels: [String; 2],
     /// All with the same two x.
-    curves: Vec<CurveEnds>,
+    curves: Vec<CurvePoints>,
 }
 
 impl Evidence for Trend {
@@ -81,7 +104,8 @@ impl Evidence for Trend {
     }
 
     fn sentence(&self) -> String {
-        let curve = |(name, [(_, first), (_, last)]): &CurveEnds| {
+        let curve = |curve: &CurvePoints| {
+            let (name, [(_, first), (_, last)]) = (&curve.0, ends(curve));
             let doubt = if first.high >= last.low && last.high >= first.low && first.value != last.value {
                 " (which may be chance)"
             } else {
@@ -90,10 +114,11 @@ impl Evidence for Trend {
             let owner = if name.is_empty() { String::new() } else { format!(" for {name}") };
             format!("from {} to {}{owner}{doubt}", brief(first.value), brief(last.value))
         };
-        let ([x, y], [from, to]) = (&self.labels, self.curves[0].1.map(|(x, _)| brief(x)));
+        let ([x, y], [from, to]) = (&self.labels, ends(&self.curves[0]).map(|(x, _)| brief(x)));
         format!(
-            "As the {x} goes from {from} to {to}, the {y} goes {}.",
-            listed(&Vec::from_iter(self.curves.iter().map(curve)))
+            "As the {x} goes from {from} to {to}, the {y} goes {}.{}",
+            listed(&Vec::from_iter(self.curves.iter().map(curve))),
+            self.curves.iter().flat_map(turns).collect::<String>()
         )
     }
 }
@@ -110,9 +135,11 @@ impl Finding {
     }
 
     /// From one end of some curves to the other. Curves that end at other places get findings of their own.
-    pub fn trends(labels: [String; 2], curves: Vec<CurveEnds>) -> Vec<Self> {
-        let mut groups = indexmap::IndexMap::<_, Vec<CurveEnds>>::new();
-        curves.into_iter().for_each(|curve| groups.entry(curve.1.map(|(x, _)| x.to_bits())).or_default().push(curve));
+    pub fn trends(labels: [String; 2], curves: Vec<CurvePoints>) -> Vec<Self> {
+        let mut groups = indexmap::IndexMap::<_, Vec<CurvePoints>>::new();
+        curves
+            .into_iter()
+            .for_each(|curve| groups.entry(ends(&curve).map(|(x, _)| x.to_bits())).or_default().push(curve));
         groups
             .into_values()
             .map(|curves| Self::new("trend", &labels[1], Trend { labels: labels.clone(), curves }))
