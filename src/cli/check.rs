@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use super::args::{Check, Import};
 use super::console;
-use crate::disk::{default_folder, replace};
+use crate::disk::{default_folder, replace, write_drawing};
 use crate::host::System;
 use crate::pictures::png;
 
@@ -143,8 +143,7 @@ fn plain(value: &Value) -> String {
 
 fn draw(topology: &Topology, cell: CellSize, title: &str, folder: &Path) -> Result<()> {
     let svg = views(topology, cell, title).swap_remove(0);
-    replace(&folder.join("network.svg"), svg.as_bytes())?;
-    replace(&folder.join("network.png"), &png(&svg)?)?;
+    write_drawing(folder, [("network.svg", svg.as_bytes()), ("network.png", &png(&svg)?)])?;
     console::tell(format_args!("Drew {} and .png.", folder.join("network.svg").display()));
     Ok(())
 }
