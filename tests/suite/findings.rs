@@ -183,7 +183,7 @@ traffic: [{{from: A, to: B, erlangs: 30}}, {{from: B, to: C, erlangs: 10}}]
 failures: [{{link: A-B, at: 1000 s, lasts: 3000 s}}]
 policies: [{{oracle: peak}}]"
     );
-    assert_says(&said(&run(&yaml, &[])), &["came from what was down: A-B", "the bottleneck is B-C"]);
+    assert_says(&said(&run(&yaml, &[])), &["that were down: A-B", "the bottleneck is B-C"]);
     assert_says(&said(&run(&yaml, &["sweep={run.seed: [1, 2, 3]}"])), &["In every case", "were dropped"]);
 }
 
@@ -272,4 +272,78 @@ fn every_panel_gets_a_page_and_every_table_can_go_to_latex() {
         &desk.expect(2, "plot out --set 'plots.figures=[{name: f, table: audit, x: load, y: calls}]'").1,
         &["links", "demands"],
     );
+}
+
+#[test]
+fn a_simulation_of_cells_meets_many_phases_or_says_that_it_did_not() {
+    // Two bursts of 100 cells in a second, each at the link's rate, lose 1.28 of their 200 cells on average.
+    let yaml = "study: cells\nlink: {capacity: 5000 cells/s, buffer: 20 cells}\nmixes: [{x: 2}]
+classes: {x: {source: {model: vbr, pcr: 5000 cells/s, scr: 100 cells/s, mbs: 100 cells, conforming: true}}}";
+    run(yaml, &[]).row("cells", "class=all").assert_holds("loss", 0.0064);
+    let short = run(yaml, &["run.cells=1000"]);
+    assert!(short.row("cells", "class=all").number("ci_high") > 0.0064);
+    assert_says(&said(&short), &["hangs on the phases"]);
+}
+
+#[test]
+fn a_capacity_that_an_oracle_chose_gets_a_verdict() {
+    let yaml = format!(
+        "study: cells\nlink: {{buffer: 100 cells}}\nmixes: [{{x: 20}}]\nclasses: {{x: {{source: {VOICE}}}}}\nsized_by: mean\ntarget: 1e-6\nrun: {{cells: 50000}}"
+    );
+    assert_eq!(run(&yaml, &[]).row("findings", "kind=sizing").text("status"), "refuted");
+}
+
+#[test]
+fn peak_rates_on_a_tiny_buffer_are_not_said_to_be_safe() {
+    let yaml = one_link(
+        "capacity: 10000 cells/s, buffer: 4 cells",
+        "source: {model: cbr, peak: 1000 cells/s}",
+        "loads: [8]\npolicies: [{oracle: peak}, {oracle: mean}]\nrun: {calls: 2000}",
+    );
+    for audit in ["audit=false", "audit=true"] {
+        let results = run(&yaml, &[audit]);
+        assert!(
+            ["audit", "guarantee"]
+                .iter()
+                .all(|kind| results.rows("findings", &format!("kind={kind} status=shown")).is_empty())
+        );
+        assert_says(&said(&results), &["can overflow"]);
+    }
+}
+
+#[test]
+fn recordings_in_slight_overload_lose_just_their_excess() {
+    let yaml = "study: loss\nlink: {capacity: 740 cells/s, buffer: 12000 cells}\nmixes: [{x: 2}]\noracles: [fluid]
+classes: {x: {source: {model: trace, file: spike.txt, unit: cells, interval: 40 ms}}}";
+    let results = experiment(yaml, &[]).with_file("spike.txt", &("10\n".repeat(999) + "5000")).run().unwrap();
+    assert_near(results.row("loss", "").number("loss"), 1.0 - 740.0 / 749.5, 1e-9);
+    // Here it is nearly so, and only walks can show it.
+    let tight = experiment(
+        yaml,
+        &[
+            "link={capacity: 1120 cells/s, buffer: 14000 cells}",
+            "mixes.0.x=3",
+            "oracles=[{name: fluid, precision: 20%}]",
+        ],
+    );
+    let results = tight.with_file("spike.txt", &("10\n".repeat(999) + "5000")).run().unwrap();
+    assert_near(results.row("loss", "").number("loss"), 1.0 - 1120.0 / 1124.25, 0.3);
+}
+
+#[test]
+fn a_trend_names_a_dip_between_its_ends() {
+    let yaml = format!(
+        "topology: {{defaults: {{capacity: 30 circuits}}, links: [{{from: A, to: B}}, {{from: B, to: C}}, {{from: A, to: C}}]}}
+classes: {{x: {CIRCUIT}}}\nloads: [150]\npolicies: [{{oracle: peak}}]\nrun: {{calls: 100000}}\nsweep: {{policies.0.reservation: [0, 2, 30]}}"
+    );
+    assert_says(&said(&run(&yaml, &[])), &["reservation of policy 0", "In between it falls to", "at 2."]);
+}
+
+#[test]
+fn check_leaves_a_drawing_that_was_changed() {
+    let desk = Desk::with(&[("t.csv", "from,to\nA,B")]);
+    (0..2).for_each(|_| _ = desk.ok("check t.csv --out k"));
+    std::fs::write(desk.path("k/network.svg"), "mine").unwrap();
+    assert_says(&desk.expect(2, "check t.csv --out k").1, &["network.svg", "left alone"]);
+    assert_eq!(desk.read("k/network.svg"), "mine");
 }

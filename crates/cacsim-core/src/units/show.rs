@@ -53,7 +53,14 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// `3.6×`, with a third digit where two would not tell it from 1.
 pub fn times(factor: f64) -> String {
-    format!("{}×", brief(rounded(factor, if (0.9..1.1).contains(&factor) { 3 } else { 2 })))
+    match factor {
+        // With enough digits to be seen to differ from 1.
+        0.9..1.1 => {
+            format!("{}×", exact(rounded(factor, (3..9).find(|&digits| rounded(factor, digits) != 1.0).unwrap_or(3))))
+        }
+        1e6.. if factor.is_finite() => format!("{:e}×", rounded(factor, 2)),
+        _ => format!("{}×", brief(rounded(factor, 2))),
+    }
 }
 
 /// `a`, `a and b`, `a, b and c`.

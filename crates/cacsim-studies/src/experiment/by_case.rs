@@ -50,7 +50,11 @@ pub fn statements<'a>(cases: impl Iterator<Item = &'a [Finding]>, sweep: &Sweep)
         let text = match group.iter().max_by(|a, b| size(a.1).total_cmp(&size(b.1))) {
             _ if group.iter().all(|(_, finding)| finding.sentence() == first) => first,
             Some((case, example)) if status == Status::Refuted => {
-                format!("{claim} For example, in case {}: {}", case + 1, example.sentence())
+                let sentence = example.sentence();
+                match sentence.strip_prefix(claim.trim_end_matches('.')).and_then(|rest| rest.strip_prefix(": ")) {
+                    Some(figures) => format!("{claim} For example, in case {}, {figures}", case + 1),
+                    None => format!("{claim} For example, in case {}: {sentence}", case + 1),
+                }
             }
             _ => claim,
         };

@@ -138,8 +138,11 @@ impl SweptKey {
             self.settings[0].steps.iter().map(TreeNode::word).filter(|&step| step != "file").collect();
         let list =
             steps.iter().position(|step| ["classes", "policies", "links", "virtual_paths", "nodes"].contains(step));
-        let owner =
-            list.filter(|list| list + 2 < steps.len()).map_or(String::new(), |list| format!(" of {}", steps[list + 1]));
+        let owner = list.filter(|list| list + 2 < steps.len()).map_or(String::new(), |list| {
+            let kinds = [("links", "link "), ("policies", "policy "), ("virtual_paths", "VP "), ("nodes", "node ")];
+            let kind = kinds.iter().find(|kind| kind.0 == steps[list] && steps[list + 1].parse::<usize>().is_ok());
+            format!(" of {}{}", kind.map_or("", |kind| kind.1), steps[list + 1])
+        });
         steps.last().unwrap_or(&"file").replace('_', " ").replace("vp", "VP") + &owner
     }
 

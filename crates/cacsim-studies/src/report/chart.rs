@@ -279,7 +279,7 @@ impl<'a> Chart<'a> {
                     .into_iter()
                     .flat_map(|column| rows.iter().filter_map(|&row| column.text(row)));
                 let label = match Vec::from_iter(IndexSet::<&str>::from_iter(baselines))[..] {
-                    [only] => format!("Blocking less that of {only}"),
+                    [only] => format!("Blocking minus that of {only}"),
                     _ => y.label(),
                 };
                 return Axis::new(label, Scale::Linear).with_guide(0.0, "");

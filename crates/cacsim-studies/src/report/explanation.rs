@@ -114,7 +114,9 @@ impl Explanation<'_> {
             let (headings, rows) = self.table(candidate);
             _ = write!(text, "{}", TextTable::new(title, headings, rows));
             self.sums(candidate).iter().for_each(|line| _ = writeln!(text, "  {line}"));
-            _ = writeln!(text, "  So {}.\n", self.words.verdict(self.record.decision.class, candidate));
+            let is_dear = candidate.is_feasible() && candidate.price().is_some_and(|price| price > self.worth());
+            let but = if is_dear { ", but the path costs more than the call is worth" } else { "" };
+            _ = writeln!(text, "  So {}{but}.\n", self.words.verdict(self.record.decision.class, candidate));
         }
         if self.record.unlisted() > 0 {
             _ = writeln!(text, "({} not shown)\n", counted(self.record.unlisted(), "further path"));

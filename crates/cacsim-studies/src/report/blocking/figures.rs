@@ -126,11 +126,11 @@ impl<'a> BlockingReport<'a> {
         let panel = Panel::new(
             "",
             self.load_axis(),
-            Axis::new(format!("Blocking less that of {}", self.name(0)), Scale::Linear).with_guide(0.0, ""),
+            Axis::new(format!("Blocking minus that of {}", self.name(0)), Scale::Linear).with_guide(0.0, ""),
             series.skip(1),
         );
         let note = "The policies met the same calls, and the 95% intervals are paired. Below zero is better.";
-        Figure::new("differences", format!("Blocking less that of {}", self.study.policies[0].name), note, [panel])
+        Figure::new("differences", format!("Blocking minus that of {}", self.study.policies[0].name), note, [panel])
     }
 
     fn audit_figure(self) -> Figure {

@@ -167,7 +167,7 @@ fn audit<'a>() -> TableDeclaration<ByClass<'a, (&'a ClassAudit, String)>> {
         .text("method", "How the true losses were found", |row| &row.of.1.1)
         .number("class_worst_low", "", "`class_worst_loss` is at least this, with all its error and doubt allowed for. Where \
             only bounds could be had, the losses are left empty, and these two say what is known", |row| row.of.1.0.own.worst_range[0])
-        .number("class_worst_high", "", "It is at most this", |row| row.of.1.0.own.worst_range[1])
+        .number("class_worst_high", "", "It is at most this, unless a loss that was sampled is off by more than two standard errors", |row| row.of.1.0.own.worst_range[1])
         .number("class_unknown_share", "", "The share of the calls' time in which it is unknown whether their own loss was \
             above the guarantee. `class_violated_share` leaves that time out", |row| row.of.1.0.own.unknown_share)
 }

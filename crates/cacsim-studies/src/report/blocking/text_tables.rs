@@ -28,7 +28,11 @@ impl BlockingReport<'_> {
                 excess => format!("{} {}", class.name, times(excess)),
             }
         });
+        let unseen = Vec::from_iter(
+            classes.iter().filter(|(_, found)| found.verdict == Verdict::Unseen).map(|(class, _)| &*class.name),
+        );
         match worst {
+            Verdict::Kept if !unseen.is_empty() => format!("kept, but unseen: {}", unseen.join(", ")),
             Verdict::Kept | Verdict::Unseen => worst.name().into(),
             Verdict::Broken => format!("BROKEN: {}", named.collect::<Vec<_>>().join(", ")),
             _ => format!("{}: {}", worst.name(), named.collect::<Vec<_>>().join(", ")),

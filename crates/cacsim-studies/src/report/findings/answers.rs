@@ -81,11 +81,11 @@ impl Evidence for SoughtValue {
     }
 }
 
-/// The answers to one question, the best first and those without one last.
-struct BestAnswer(Vec<SoughtValue>);
+/// The answers to one question, the best first, and whether every policy has one.
+struct BestAnswer(Vec<SoughtValue>, bool);
 
 impl BestAnswer {
-    /// The rivals that the first is not shown to beat. A search without an answer may have ended above or below.
+    /// The rivals that the first is not shown to beat.
     fn close(&self) -> Vec<&str> {
         let is_beaten =
             |rival: &SoughtValue| self.0[0].cost().zip(rival.cost()).is_some_and(|(best, own)| best[2] < own[1]);
@@ -101,9 +101,10 @@ impl BestAnswer {
                 ["carries the most", "carry the most"]
             },
         );
+        let among = if self.1 { "" } else { " of those with an answer" };
         match self.status() {
-            Status::Shown => format!("For {}, {} {one}", best.goal(), best.policy),
-            _ => format!("For {}, no policy is shown to {none}", best.goal()),
+            Status::Shown => format!("For {}, {} {one}{among}", best.goal(), best.policy),
+            _ => format!("For {}, no policy is shown to {none}{among}", best.goal()),
         }
     }
 }
@@ -118,6 +119,9 @@ impl Evidence for BestAnswer {
         match self.status() {
             Status::Shown => {
                 format!("{what}: {}, against {} for {}, the next best.", best.show(), next.show(), next.policy)
+            }
+            _ if best.is_exact && next.is_exact => {
+                format!("{what}: {} ties with {}, at {}.", best.policy, listed(&self.close()), best.show())
             }
             _ => format!(
                 "{what}: the answer of {}, {}, is not clearly better than that of {}.",
@@ -142,8 +146,9 @@ impl Finding {
     pub fn answers(mut answers: Vec<SoughtValue>) -> Vec<Self> {
         let cost = |answer: &SoughtValue| answer.cost().map_or(f64::INFINITY, |cost| cost[0]);
         answers.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        let best = (answers.len() > 1 && answers[0].found.is_ok())
-            .then(|| Self::new("best-answer", &answers[0].policy, BestAnswer(answers.clone())));
+        let found: Vec<SoughtValue> = answers.iter().filter(|answer| answer.found.is_ok()).cloned().collect();
+        let is_all = found.len() == answers.len();
+        let best = (found.len() > 1).then(|| Self::new("best-answer", &answers[0].policy, BestAnswer(found, is_all)));
         answers.retain(|answer| best.is_none() || answer.found.is_err());
         best.into_iter()
             .chain(answers.into_iter().map(|answer| Self::new("answer", answer.policy.clone(), answer)))

@@ -107,13 +107,13 @@ impl Evidence for Outage {
     fn sentence(&self) -> String {
         let (policy, load, part) = (&self.policy, brief(self.load), percent(self.part));
         format!(
-            "Under {policy} at {load} Erlang, {part} of all refusals came from what was down: {}.",
+            "Under {policy} at {load} Erlang, {part} of all refusals came from links or VPs that were down: {}.",
             some_of(&self.channels)
         )
     }
 
     fn claim(&self) -> Option<String> {
-        Some(format!("Under {}, some tries were refused by what was down.", self.policy))
+        Some(format!("Under {}, some calls met a link or VP that was down.", self.policy))
     }
 
     fn figures(&self) -> Figures<'_> {
@@ -202,7 +202,7 @@ impl TheoryOutcome {
 struct TheoryNote {
     policies: String,
     outcome: TheoryOutcome,
-    /// Those at which theory falls short, unless it does at all.
+    /// Those of which this holds, unless it does of all.
     loads: Option<Vec<String>>,
 }
 
@@ -228,7 +228,7 @@ impl Evidence for TheoryNote {
                     "Poor theory for {place}: {method} misses the simulation by a factor of two or more, so trust the simulation."
                 )
             }
-            TheoryOutcome::Stands(method) => format!("Theory for {place}: {method}."),
+            TheoryOutcome::Stands(method) => format!("Theory for {place} comes from this method: {method}."),
         }
     }
 
@@ -293,8 +293,9 @@ impl Finding {
                 outcomes.entry(TheoryOutcome::of(solutions, seen)).or_default().push(brief(load));
             }
             let is_everywhere = outcomes.len() == 1;
+            let all_stand = outcomes.keys().all(|outcome| matches!(outcome, TheoryOutcome::Stands(_)));
             for (outcome, loads) in outcomes {
-                let loads = (!is_everywhere && !matches!(outcome, TheoryOutcome::Stands(_))).then_some(loads);
+                let loads = (!is_everywhere && !all_stand).then_some(loads);
                 groups.entry((outcome, loads)).or_default().push(policy);
             }
         }

@@ -31,7 +31,11 @@ impl Evidence for LinkChanges {
             self.total,
             some_of(&self.changes)
         );
-        let seen = format!("the blocking that is held against the target is {}", probability(self.blocking));
+        let seen = if self.blocking.value.is_nan() {
+            "a class or pair that must meet it was offered no call".into()
+        } else {
+            format!("the blocking that is held against the target is {}", probability(self.blocking))
+        };
         match (self.status(), self.changes.len()) {
             (Status::Shown, 0) => format!("The links as they are meet {goal}: {seen}."),
             (Status::Shown, _) => format!("To meet {goal}, {change}. Then {seen}."),

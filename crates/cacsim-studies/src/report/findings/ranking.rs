@@ -107,7 +107,12 @@ impl Evidence for PolicyRanking {
         let both = format!("{leader} blocked {least} and {rival} {}", share(*blocking));
         let doubt = match gap {
             _ if self.blocking.is_nan() => "no call was offered".into(),
-            _ if *blocking == self.blocking => format!("{leader} and {rival} both blocked {least}"),
+            _ if *blocking == self.blocking => {
+                let tied =
+                    self.rivals.iter().filter(|rival| rival.blocking == self.blocking).map(|rival| &rival.policy);
+                let tied = Vec::from_iter([leader].into_iter().chain(tied));
+                format!("{} {} blocked {least}", listed(&tied), if tied.len() > 2 { "all" } else { "both" })
+            }
             _ if gap.low.is_nan() => format!("{both}, but one replication cannot show whether that gap is chance"),
             _ => format!("{both}, but that gap may be chance ({})", paired(*gap)),
         };
