@@ -224,7 +224,7 @@ impl PythonChannel {
         self.ask(|channel| channel.calls().to_vec())
     }
 
-    /// The mean rate that those calls really send, as a share of the capacity.
+    /// The mean rate that those calls declared, as a share of the capacity.
     #[getter]
     fn utilisation(&self) -> PyResult<f64> {
         self.ask(|channel| channel.utilisation())

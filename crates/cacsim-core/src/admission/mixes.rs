@@ -122,6 +122,14 @@ impl Mixes {
         self.carried(channel) / self.buffer(channel).capacity.max(f64::MIN_POSITIVE)
     }
 
+    /// The same by the declared sources, which are all that a policy may know.
+    #[inline]
+    pub fn declared_utilisation(&self, channel: ChannelId) -> f64 {
+        let rates =
+            self.calls(channel).iter().zip(&self.setup.declared_means).map(|(&calls, mean)| f64::from(calls) * mean);
+        rates.sum::<f64>() / self.buffer(channel).capacity.max(f64::MIN_POSITIVE)
+    }
+
     #[inline]
     pub fn is_down(&self, channel: ChannelId) -> bool {
         self.failures[channel] > 0

@@ -35,13 +35,13 @@ impl AdmissionState {
         })
     }
 
-    /// The utilisation of each channel, and NaN where it is down.
+    /// The utilisation of each channel as its calls declare it, and NaN where it is down.
     pub fn utilisations(&self, all: &mut [f32]) {
         let mixes = &self.mixes;
         match self.setup.classes.len() {
             _ if self.failures > 0 || self.setup.resizing.is_some() => {
                 for (value, channel) in all.iter_mut().zip(self.setup.channels()) {
-                    *value = if mixes.is_down(channel) { f32::NAN } else { mixes.utilisation(channel) as f32 };
+                    *value = if mixes.is_down(channel) { f32::NAN } else { mixes.declared_utilisation(channel) as f32 };
                 }
             }
             // With a fixed number of classes, the compiler does several channels at once.
@@ -54,7 +54,7 @@ impl AdmissionState {
 
     #[inline(always)]
     fn steady_utilisations(&self, classes: usize, all: &mut [f32]) {
-        let (means, mixes) = (&self.setup.actual_means[..classes], self.mixes.counts.chunks_exact(classes));
+        let (means, mixes) = (&self.setup.declared_means[..classes], self.mixes.counts.chunks_exact(classes));
         for ((value, calls), capacity) in all.iter_mut().zip(mixes).zip(&self.setup.rough_capacities) {
             let rates = calls.iter().zip(means).map(|(&calls, &mean)| calls.cast_signed() as f32 * mean as f32);
             *value = rates.sum::<f32>() / capacity;

@@ -68,6 +68,7 @@ pub struct Setup {
     limits: Vec<f64>,
     /// The mean rate that a call of each class really sends.
     pub(super) actual_means: Vec<f64>,
+    pub(super) declared_means: Vec<f64>,
     /// Those that the channels start with, for an agent's observations.
     pub(super) rough_capacities: Vec<f32>,
     /// The losses that guarantees are checked against, each with its weight in a channel's bound.
@@ -110,6 +111,7 @@ impl Setup {
         let tightest = classes.iter().map(limit).fold(1.0, f64::min);
         let own = ClassId::all(classes.len()).map(|id| (LossScope::Of(id), (tightest / limit(&classes[id])).sqrt()));
         Self {
+            declared_means: classes.iter().map(|class| class.source.mean()).collect(),
             actual_means: classes.iter().map(|class| class.actual.mean()).collect(),
             rough_capacities: table
                 .overlay

@@ -54,10 +54,10 @@ impl<'a> ChannelState<'a> {
         self.admission.mixes.calls(self.id)
     }
 
-    /// The mean rate that those calls really send, as a share of the capacity.
+    /// The mean rate that those calls declared, as a share of the capacity. No policy sees an `actual` source.
     #[inline]
     pub fn utilisation(&self) -> f64 {
-        self.admission.mixes.utilisation(self.id)
+        self.admission.mixes.declared_utilisation(self.id)
     }
 
     /// Whether a link beneath it has failed.
