@@ -197,9 +197,10 @@ impl Written {
         let mut written = self.clone();
         for setting in sweep.settings(case) {
             // Any name would make a new class, and the error would then be of what that lacks.
-            if let (true, Some(classes), [_, class, _, ..]) =
+            if let (true, Some(classes), [_, rest @ ..]) =
                 (setting.is_at(0, &["classes"]), written.tree.get("classes"), &setting.steps[..])
-                && classes.get(class.word()).is_none()
+                && let [class, _, ..] = rest
+                && classes.child(rest).is_none()
             {
                 return Err(class.origin.error(unknown("class", class.word(), classes.entries().map(|entry| entry.0))));
             }
