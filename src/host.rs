@@ -26,8 +26,8 @@ impl Host for System {
         })
     }
 
-    fn sheet_as_csv(&self, bytes: &[u8], sheet: Option<&str>) -> Result<String, String> {
-        workbook::sheet_as_csv(bytes, sheet)
+    fn sheet_as_csv(&self, bytes: &[u8], sheet: Option<&str>, most_bytes: usize) -> Result<String, String> {
+        workbook::sheet_as_csv(bytes, sheet, most_bytes)
     }
 
     fn build(&self) -> &'static str {

@@ -186,7 +186,8 @@ pub struct Hints {
 
 impl Hints {
     pub fn open(&self, file: &Path) -> Result<Opened> {
-        let unpacking = Unpacking { sheet: self.sheet.as_deref(), encoding: self.encoding.as_deref() };
+        let unpacking =
+            Unpacking { sheet: self.sheet.as_deref(), encoding: self.encoding.as_deref(), is_records: false };
         open(&System, file, unpacking, Reading { capacity_unit: self.capacity_unit.as_deref(), ends: self.ends })
     }
 }

@@ -65,7 +65,7 @@ impl Folder {
 
     /// The same for a run that was read elsewhere, of whose files only the names and texts are left.
     pub fn sparing_like_inputs(self, manifest: &Manifest) -> Self {
-        let like = |(name, text): (&String, &String)| {
+        let like = |(name, text): (&String, &std::sync::Arc<str>)| {
             Some(self.path.join(Path::new(name).file_name()?))
                 .filter(|path| fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes()))
         };

@@ -81,7 +81,10 @@ fn frames_may_come_in_columns_in_coding_order_and_at_uneven_times() {
         &bare.split_whitespace().collect::<Vec<_>>().join(" "),
         &["4 frames in 0.16 s", "Mean 0.8 0.8", "Peak 1.8 1.8"],
     );
-    assert_eq!(check("file: table.txt, unit: bytes, interval: 40 ms, column: size, time_column: 3", 0), bare);
+    assert_says(
+        &check("file: table.txt, unit: bytes, interval: 40 ms, column: size, time_column: 3", 0),
+        &[&bare, "not used: number, type"],
+    );
     assert_says(
         &check("file: table.txt, unit: bytes, column: 4, time_column: time", 0),
         &["4 frames in 0.16 s", "milliseconds"],

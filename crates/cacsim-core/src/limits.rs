@@ -8,6 +8,10 @@ pub const CSV_ROWS: usize = 1_000_000;
 /// Empty rows count too.
 pub const EDGE_LIST_ROWS: usize = 4 * LINKS;
 pub const CSV_CELLS: usize = 6_000_000;
+/// A file of calls or a trace is read row by row, and so may be larger than others.
+pub const RECORD_BYTES: usize = 192 << 20;
+pub const RECORD_ROWS: usize = 2_000_000;
+pub const RECORD_ROW_BYTES: usize = 1 << 20;
 pub const NESTING: usize = 32;
 pub const NAME_CHARS: usize = 200;
 pub const NODES: usize = 5_000;

@@ -18,6 +18,11 @@ pub const LINES: [&str; 6] = [
 
 /// From each sheet's name and the XML of its rows.
 pub fn workbook(sheets: &[(&str, &[u8])]) -> Vec<u8> {
+    workbook_with(sheets, "", "")
+}
+
+/// With more XML after the rows of each sheet, and after the list of sheets. Style 1 is a date, and 2 a clock time.
+pub fn workbook_with(sheets: &[(&str, &[u8])], after_rows: &str, settings: &str) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     let mut add = |name: &str, bytes: &[u8]| {
         archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -29,24 +34,35 @@ pub fn workbook(sheets: &[(&str, &[u8])]) -> Vec<u8> {
     let targets =
         each(&|name| format!(r#"<Relationship Id="{name}" Type="{KIND}/worksheet" Target="worksheets/{name}.xml"/>"#));
     add("_rels/.rels", format!(r#"<Relationships><Relationship Id="a" Type="{KIND}/officeDocument" Target="xl/workbook.xml"/></Relationships>"#).as_bytes());
-    add("xl/workbook.xml", format!(r#"<workbook xmlns:r="{KIND}"><sheets>{listed}</sheets></workbook>"#).as_bytes());
+    add(
+        "xl/workbook.xml",
+        format!(r#"<workbook xmlns:r="{KIND}"><sheets>{listed}</sheets>{settings}</workbook>"#).as_bytes(),
+    );
+    add(
+        "xl/styles.xml",
+        br#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/><xf numFmtId="21"/></cellXfs></styleSheet>"#,
+    );
     add("xl/_rels/workbook.xml.rels", format!("<Relationships>{targets}</Relationships>").as_bytes());
     for (name, rows) in sheets {
         add(
             &format!("xl/worksheets/{name}.xml"),
-            &[b"<worksheet><sheetData>", *rows, b"</sheetData></worksheet>"].concat(),
+            &[b"<worksheet><sheetData>", *rows, b"</sheetData>", after_rows.as_bytes(), b"</worksheet>"].concat(),
         );
     }
     archive.finish().unwrap().into_inner()
 }
 
-fn sheet(csv: &str) -> Vec<u8> {
+/// From B3 on. `=` starts a formula that is stored as 0, and `@` a time in days.
+pub fn sheet(csv: &str) -> Vec<u8> {
     let row = |(line, row): (&str, u32)| {
         let cell = |(text, column): (&str, char)| {
-            format!(
-                r#"<c r="{column}{row}" t="{}"><v>{text}</v></c>"#,
-                if text.parse::<f64>().is_ok() { "n" } else { "str" }
-            )
+            let (kind, value) = match text.split_at_checked(1) {
+                None => return String::new(),
+                Some(("=", formula)) => return format!(r#"<c r="{column}{row}"><f>{formula}</f><v>0</v></c>"#),
+                Some(("@", days)) => (if days.starts_with('0') { r#"s="2""# } else { r#"s="1""# }, days),
+                _ => (if text.parse::<f64>().is_ok() { r#"t="n""# } else { r#"t="str""# }, text),
+            };
+            format!(r#"<c r="{column}{row}" {kind}><v>{value}</v></c>"#)
         };
         format!(r#"<row r="{row}">{}</row>"#, line.split(',').zip('B'..).map(cell).collect::<String>())
     };
@@ -93,9 +109,10 @@ fn a_workbook_is_read_by_its_only_sheet_or_a_named_one() {
     assert!(open(&both).err().unwrap().to_string().contains("several sheets (matrix, links)"));
     for name in ["Matrix", "links"] {
         assert_line(
-            &Document::decode(&System, String::new(), &both, Unpacking { sheet: Some(name), encoding: None })
+            Document::decode(&System, String::new(), &*both, Unpacking { sheet: Some(name), ..Default::default() })
                 .unwrap()
-                .text,
+                .text
+                .as_bytes(),
         );
     }
     let refused = |rows: &[u8]| open(workbook(&[("one", rows)])).err().unwrap().to_string();
@@ -213,9 +230,9 @@ fn encodings_and_line_ends_give_one_text() {
         utf16("\u{feff}São\n", u16::to_be_bytes),
         utf16("São\n", u16::to_le_bytes),
     ] {
-        assert_eq!(decode(&bytes).unwrap().text, "São\n");
+        assert_eq!(decode(&bytes).unwrap().text.to_string(), "São\n");
     }
-    assert_eq!(Document::new("", "São\u{a0}Paulo").text, "São Paulo");
+    assert_eq!(Document::new("", "São\u{a0}Paulo").text.to_string(), "São Paulo");
     assert!(decode(b"S\xc3\xa3o\nS\xe3o").unwrap_err().contains("line 2"));
     assert!(decode(b"PK\x03\x04\x14\0\0\0").is_err());
 }

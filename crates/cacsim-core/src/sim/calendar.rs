@@ -157,7 +157,7 @@ impl Calendar {
 
     fn draw_arrival(&mut self) {
         self.next_arrival = match &self.scenario.listed {
-            Some(listed) => listed.get(self.listed_so_far).map_or(f64::INFINITY, |call| self.tidy(call.time)),
+            Some(listed) => listed.get(self.listed_so_far).map_or(f64::INFINITY, |call| call.time),
             None => self.now + exponential(&mut self.rng) / self.top_rate,
         };
     }

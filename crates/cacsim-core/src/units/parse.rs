@@ -71,12 +71,12 @@ fn bits_in(unit: &str, in_rate: bool) -> Option<Result<f64, String>> {
 
 fn seconds_in(unit: &str) -> Option<f64> {
     Some(match unit.to_lowercase().as_str() {
-        "ns" => 1e-9,
-        "us" | "µs" | "μs" => 1e-6,
-        "ms" => 1e-3,
-        "s" | "sec" | "second" | "seconds" => 1.0,
-        "min" | "minute" | "minutes" => 60.0,
-        "h" | "hour" | "hours" => 3600.0,
+        "ns" | "nsec" | "nanoseconds" => 1e-9,
+        "us" | "µs" | "μs" | "usec" | "microseconds" => 1e-6,
+        "ms" | "msec" | "millis" | "milliseconds" => 1e-3,
+        "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
+        "min" | "mins" | "minute" | "minutes" => 60.0,
+        "h" | "hr" | "hour" | "hours" => 3600.0,
         "d" | "day" | "days" => 86_400.0,
         _ => return None,
     })

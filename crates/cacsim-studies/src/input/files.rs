@@ -7,15 +7,17 @@ use std::sync::Arc;
 use super::host::Host;
 use super::syntax::{Document, Unpacking};
 
+pub type Texts = BTreeMap<String, Arc<str>>;
+
 #[derive(Clone)]
 pub struct Files {
     pub host: &'static dyn Host,
     /// What names are relative to. `None` for a saved run, which holds all that it needs.
     pub folder: Option<PathBuf>,
     /// By their names as written, and a sheet's as `book.xlsx[sheet]`.
-    pub texts: BTreeMap<String, String>,
+    pub texts: Texts,
     /// Files that are given as texts, and need not be on disk.
-    pub held: BTreeMap<String, Arc<str>>,
+    pub held: Texts,
     /// Whether only files within the folder may be read, since the names come from a page.
     pub is_confined: bool,
     /// What was guessed in reading them.
@@ -44,10 +46,24 @@ impl Files {
         sheet: &Option<String>,
         encoding: &Option<String>,
     ) -> Result<Arc<Document>, String> {
-        let key = sheet.as_ref().map_or(name.into(), |sheet| format!("{name}[{sheet}]"));
+        self.unpack(name, Unpacking { sheet: sheet.as_deref(), encoding: encoding.as_deref(), is_records: false })
+    }
+
+    /// A file of calls or of frames.
+    pub fn read_records(
+        &mut self,
+        name: &str,
+        sheet: &Option<String>,
+        encoding: &Option<String>,
+    ) -> Result<Arc<Document>, String> {
+        self.unpack(name, Unpacking { sheet: sheet.as_deref(), encoding: encoding.as_deref(), is_records: true })
+    }
+
+    fn unpack(&mut self, name: &str, unpacking: Unpacking) -> Result<Arc<Document>, String> {
+        let key = unpacking.sheet.map_or(name.into(), |sheet| format!("{name}[{sheet}]"));
         if let Some(text) = self.held.get(&key) {
-            self.texts.insert(key, text.to_string());
-            return Ok(Document::new(name, text));
+            self.texts.insert(key, text.clone());
+            return Ok(Document::sharing(name, text.clone()));
         }
         if self.is_confined && !self.is_within(name) {
             return Err(format!(
@@ -56,13 +72,9 @@ impl Files {
         }
         let Some(folder) = &self.folder else {
             let text = self.texts.get(&key).ok_or_else(|| format!("the saved run holds no file `{key}`"))?;
-            return Ok(Document::new(name, text));
+            return Ok(Document::sharing(name, text.clone()));
         };
-        let document = Document::read(
-            self.host,
-            &folder.join(name),
-            Unpacking { sheet: sheet.as_deref(), encoding: encoding.as_deref() },
-        )?;
+        let document = Document::read(self.host, &folder.join(name), unpacking)?;
         self.texts.insert(key, document.text.clone());
         self.notes.extend(document.note.clone());
         self.paths.insert(folder.join(name));

@@ -13,7 +13,7 @@ pub trait Host: Sync {
     fn is_within(&self, folder: &Path, name: &str) -> bool;
 
     /// The named sheet of a workbook, or else its only one, as the text of a CSV file.
-    fn sheet_as_csv(&self, workbook: &[u8], sheet: Option<&str>) -> Result<String, String>;
+    fn sheet_as_csv(&self, workbook: &[u8], sheet: Option<&str>, most_bytes: usize) -> Result<String, String>;
 
     /// A digest of the program's source.
     fn build(&self) -> &'static str;

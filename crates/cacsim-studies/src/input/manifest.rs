@@ -7,6 +7,7 @@ use std::path::Path;
 use cacsim_core::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
+use super::files::Texts;
 use super::host::Host;
 
 const FORMAT_VERSION: u32 = 1;
@@ -21,7 +22,7 @@ pub struct Manifest {
     /// With every default filled in.
     pub experiment: serde_json::Value,
     /// The text of each file that the experiment names.
-    pub inputs: BTreeMap<String, String>,
+    pub inputs: Texts,
     /// The results beside it.
     #[serde(default)]
     pub files: Vec<String>,
@@ -31,7 +32,7 @@ pub struct Manifest {
 }
 
 impl Manifest {
-    pub fn new(host: &dyn Host, seed: u64, experiment: serde_json::Value, inputs: BTreeMap<String, String>) -> Self {
+    pub fn new(host: &dyn Host, seed: u64, experiment: serde_json::Value, inputs: Texts) -> Self {
         let (program_version, build) = (env!("CARGO_PKG_VERSION").into(), host.build().into());
         Self {
             format_version: FORMAT_VERSION,

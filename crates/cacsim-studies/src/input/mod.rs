@@ -13,7 +13,7 @@ mod topology_file;
 mod topology_writer;
 mod written;
 
-pub use formats::Reading;
+pub use formats::{Reading, check_xml};
 pub use host::Host;
 pub use manifest::Manifest;
 pub use resolve::{Context, Names, dimension_study, link_study, need_guarantees, network_study, oracle, within};

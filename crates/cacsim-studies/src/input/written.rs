@@ -1,6 +1,5 @@
 //! An experiment as written, which may still be edited.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cacsim_core::error::{Error, Result, unknown};
@@ -10,7 +9,7 @@ use cacsim_core::traffic::Source;
 use serde::{Deserialize, Serialize};
 
 use super::Manifest;
-use super::files::Files;
+use super::files::{Files, Texts};
 use super::host::Host;
 use super::resolve;
 use super::spec::{LessonSpec, PlotsSpec};
@@ -39,7 +38,7 @@ struct Packed {
     name: String,
     folder: Option<PathBuf>,
     experiment: serde_json::Value,
-    inputs: BTreeMap<String, String>,
+    inputs: Texts,
 }
 
 impl Written {
@@ -74,7 +73,7 @@ impl Written {
     }
 
     /// With the texts of all the files that it names, which are then not read again.
-    pub fn holding(self, texts: BTreeMap<String, String>) -> Self {
+    pub fn holding(self, texts: Texts) -> Self {
         Self { files: Files { texts, ..Files::none(self.files.host) }, ..self }
     }
 
@@ -122,9 +121,9 @@ impl Written {
     }
 
     /// With the texts of more files.
-    pub fn pack(&self, mut inputs: BTreeMap<String, String>) -> String {
+    pub fn pack(&self, mut inputs: Texts) -> String {
         inputs.extend(self.files.texts.clone());
-        inputs.extend(self.files.held.iter().map(|(name, text)| (name.clone(), text.to_string())));
+        inputs.extend(self.files.held.clone());
         let folder = self.files.folder.clone().filter(|folder| folder.to_str().is_some());
         let packed = Packed { name: self.default_name.clone(), folder, experiment: self.to_json(), inputs };
         serde_json::to_string(&packed).unwrap_or_default()
@@ -135,8 +134,7 @@ impl Written {
             serde_json::from_str(packed).map_err(|why| Error::input(format!("this is no packed experiment: {why}")))?;
         // As text again, so that errors can show their line.
         let tree = read_yaml(&Document::new(&name, &format!("{experiment:#}")))?;
-        let held = inputs.into_iter().map(|(name, text)| (name, text.into())).collect();
-        Ok(Self { tree, files: Files { folder, held, ..Files::none(host) }, default_name: name })
+        Ok(Self { tree, files: Files { folder, held: inputs, ..Files::none(host) }, default_name: name })
     }
 
     /// Applies `key.path=value`. A key that was swept then has that one value.

@@ -1,12 +1,11 @@
 //! A square matrix with an entry for each link, with or without the nodes' names along its sides.
 
 use cacsim_core::error::Result;
-use cacsim_core::limits;
 
 use super::draft::Draft;
 use super::link_attributes::key_for;
 use crate::input::syntax::spelling::{is_amount, is_missing};
-use crate::input::syntax::{InputColumn, InputRow, InputTable, Matrix};
+use crate::input::syntax::{InputColumn, InputRow, InputTable, Matrix, TableSize};
 
 fn is_no_link(cell: &str) -> bool {
     let digits = cell.split(' ').next().unwrap_or("").replace(',', ".");
@@ -23,7 +22,7 @@ pub fn read(draft: &mut Draft) -> Option<Result<()>> {
             && (entries().all(is_entry)
                 || entries().take_while(|cell| is_entry(cell)).filter(|cell| !cell.is_empty()).count() > 1)
     };
-    let table = match InputTable::bare(draft.document, limits::EDGE_LIST_ROWS, is_row)? {
+    let table = match InputTable::bare(draft.document, TableSize::Links, is_row)? {
         Ok(table) => table,
         Err(error) => return Some(Err(error)),
     };
@@ -43,6 +42,8 @@ fn links(matrix: &Matrix, draft: &mut Draft) -> Result<()> {
     let is_triangle = linked().all(|(from, to)| from < to) || linked().all(|(from, to)| from > to);
     let is_weighted = linked().any(|(from, to)| matrix.cell(from, to).parse() != Ok(1.0));
     let unit = table.unit_of_matrix(matrix.has_labels).unwrap_or("");
+    let is_transposed = matrix.has_labels && !is_symmetric && !is_triangle && table.is_transposed(&mut draft.warnings);
+    draft.warnings.extend(table.unused_titles());
     for (from, to) in linked().filter(|(from, to)| !is_symmetric || from < to) {
         let (row, index) = (&table.rows[from], to + usize::from(matrix.has_labels));
         let value = table.amount(row, &InputColumn { index, unit: unit.into() })?.unwrap_or_default();
@@ -51,7 +52,8 @@ fn links(matrix: &Matrix, draft: &mut Draft) -> Result<()> {
         }
         let key = key_for(&value, draft.capacity_unit).or(is_weighted.then_some("the matrix's entries"));
         let attributes = Vec::from_iter(key.map(|key| (key, value.as_str())));
-        draft.link([&names[from], &names[to]], !is_symmetric && !is_triangle, &attributes, &row.origin)?;
+        let ends = if is_transposed { [&*names[to], &names[from]] } else { [&*names[from], &names[to]] };
+        draft.link(ends, !is_symmetric && !is_triangle, &attributes, &row.origin)?;
     }
     let remarks = [
         (!matrix.has_labels, "read as an adjacency matrix without labels, so its nodes are numbered from 1"),

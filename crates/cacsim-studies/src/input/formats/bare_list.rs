@@ -1,17 +1,17 @@
 //! An edge list without a header: two ends on each line, and perhaps numbers.
 
 use cacsim_core::error::Result;
-use cacsim_core::limits;
 use cacsim_core::units::show::counted;
 
 use super::draft::Draft;
 use super::edge_list;
 use super::link_attributes::key_for;
 use crate::input::syntax::spelling::{is_amount, is_missing};
-use crate::input::syntax::{InputColumn, InputRow, InputTable};
+use crate::input::syntax::{InputColumn, InputRow, InputTable, TableSize};
 
 fn is_link(row: &InputRow) -> bool {
     row.cells().filter(|cell| !cell.is_empty()).count() >= 2
+        && !filled(row).take(2).any(|end| end.contains(" {"))
         && filled(row).skip(2).all(|cell| is_amount(cell) || is_missing(cell) || cell.starts_with('{'))
 }
 
@@ -21,7 +21,7 @@ fn filled(row: &InputRow) -> impl Iterator<Item = &str> {
 
 /// `None` if the file is no such list.
 pub fn read(draft: &mut Draft) -> Option<Result<()>> {
-    let mut table = match InputTable::bare(draft.document, limits::EDGE_LIST_ROWS, is_link)? {
+    let mut table = match InputTable::bare(draft.document, TableSize::Links, is_link)? {
         Ok(table) => table,
         Err(error) => return Some(Err(error)),
     };
@@ -115,7 +115,7 @@ fn links(mut table: InputTable, draft: &mut Draft) -> Result<()> {
         );
     }
     draft.warnings.extend(
-        (!titles.is_empty()).then(|| format!("{} above the links taken for a title", counted(titles.len(), "line"))),
+        (!titles.is_empty()).then(|| format!("{} above the table taken for a title", counted(titles.len(), "line"))),
     );
     draft.sort_numbered_nodes();
     draft.guess_direction();

@@ -122,18 +122,23 @@ impl<'a> Draft<'a> {
         let [from, to] = self.known(ends, origin)?;
         let mut link =
             LinkSpec { from, to, direction: is_directed.then_some(Direction::OneWay), ..LinkSpec::default() };
-        let (mut is_bare, mut numbers) = (false, Vec::new());
+        let (mut bare, mut numbers, mut capacities, mut lengths) = (None, Vec::new(), Vec::new(), Vec::new());
         for &(key, value) in attributes {
             let used = link_attributes::apply(&mut link, (key, value), attributes, self.capacity_unit);
             match used.map_err(|why| origin.error(format!("{}: {why}", excerpt(key))))? {
                 Use::Used => {}
-                Use::Bare => is_bare = true,
+                Use::Bare => bare = Some(key),
+                Use::Capacity(rank, rate) => capacities.push((rank, key, Some(rate))),
+                Use::Length(rank, length) => lengths.push((rank, key, Some(length))),
                 Use::Unused => {
                     self.leave(key);
                     numbers.extend(is_amount(value).then_some(key));
                 }
             }
         }
+        capacities.extend(bare.map(|key| (usize::MAX, key, None)));
+        (link.capacity, link.length) = (self.first_ranked(capacities), self.first_ranked(lengths));
+        let is_bare = bare.is_some();
         if link.capacity.is_none() {
             self.bare_capacities += usize::from(is_bare);
             let room = if is_bare { 0 } else { 40usize.saturating_sub(self.unused_numbers.len()) };
@@ -146,6 +151,19 @@ impl<'a> Draft<'a> {
             self.links.push(link);
         }
         Ok(())
+    }
+
+    /// Of attributes that say the same thing, each with its rank and name. Any that disagrees is remarked on.
+    fn first_ranked<T: Copy + PartialEq>(&mut self, given: Vec<(usize, &str, Option<T>)>) -> Option<T> {
+        let &(_, first, value) = given.iter().min_by_key(|given| given.0).filter(|given| given.2.is_some())?;
+        for (_, other, _) in given.iter().filter(|given| given.2 != value) {
+            let remark =
+                format!("where a link has both `{}` and `{}`, the first is used", excerpt(first), excerpt(other));
+            if self.warnings.len() < 40 && !self.warnings.contains(&remark) {
+                self.warnings.push(remark);
+            }
+        }
+        value
     }
 
     /// `times` is the unit that the amount counts.
@@ -199,9 +217,10 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub fn into_demands(mut self) -> Vec<AmountSpec> {
+    /// With the names of the nodes, in order.
+    pub fn into_demands(mut self) -> (Vec<AmountSpec>, Vec<String>) {
         self.name_nodes();
-        self.demands
+        (self.demands, self.nodes.into_values().map(|node| node.name).collect())
     }
 
     pub fn finish(mut self, format: &'static str) -> Result<Imported> {

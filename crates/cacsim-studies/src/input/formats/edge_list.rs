@@ -1,14 +1,18 @@
 //! A table with a header, and a row for each link.
 
-use cacsim_core::error::Result;
+use cacsim_core::error::{Result, excerpt};
 
 use super::draft::Draft;
 use super::link_attributes::{CAPACITY, LENGTH};
-use crate::input::syntax::spelling::{is_missing, is_total};
-use crate::input::syntax::{InputTable, Place, TreeNode, Value};
+use crate::input::syntax::spelling::{is_amount, is_missing, is_total};
+use crate::input::syntax::{InputColumn, InputRow, InputTable, Place, TableSize, TreeNode, Value, left_out_totals};
 
 pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
-    let ends = table.header.ends().unwrap_or([0, 1]);
+    let ends = table.header.ends_by_any_name().unwrap_or_else(|| {
+        let [from, to] = [0, 1].map(|index| excerpt(table.header.cell(index)));
+        draft.warnings.push(format!("the columns `{from}` and `{to}` are read as the ends of each link"));
+        [0, 1]
+    });
     let amounts: Vec<_> = [&CAPACITY[..], &["buffer"], &LENGTH]
         .iter()
         .filter_map(|names| Some((names[0], table.column(names)?)))
@@ -17,9 +21,11 @@ pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
     let used: Vec<usize> =
         amounts.iter().map(|(_, column)| column.index).chain(ends).chain(name).chain(direction).collect();
     draft.warnings.extend(table.unused_columns(&used));
-    for row in &table.rows {
+    let mut totals = 0;
+    for row in table.rows.iter().filter(|row| !table.is_header_again(row) && !row.is_rule()) {
         let ends = ends.map(|index| row.cell(index));
         if ends.contains(&"") && row.cells().any(is_total) {
+            totals += 1;
             continue;
         } else if ends.contains(&"") {
             return Err(row.error("this link lacks an end"));
@@ -37,5 +43,25 @@ pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
                 Place::root(&TreeNode { value: Value::Text(word.into()), origin: row.origin.clone() }).read()?;
         }
     }
+    draft.warnings.extend(left_out_totals(totals));
+    draft.sort_numbered_nodes();
     Ok(())
+}
+
+/// The same where the header calls the ends something other than `from` and `to`. `None` if there is no such header.
+pub fn read_under_own_header(draft: &mut Draft) -> Option<Result<()>> {
+    let amount =
+        |row: &InputRow| row.column(&CAPACITY).or(row.column(&LENGTH)).filter(|column| column.index > row.indent() + 1);
+    let is_header = |row: &InputRow| {
+        !row.is_comment() && !row.cells().any(is_amount) && (row.ends_by_any_name().is_some() || amount(row).is_some())
+    };
+    let table = InputTable::read(draft.document, TableSize::Links, is_header)?.ok()?;
+    // A title may hold the word `capacity` too.
+    let fits = |column: InputColumn| {
+        table.rows.iter().all(|row| row.width() > 1) && table.rows.iter().any(|row| is_amount(row.cell(column.index)))
+    };
+    (table.header.ends_by_any_name().is_some() || amount(&table.header).is_some_and(fits)).then(|| {
+        draft.warnings.extend(table.unused_titles());
+        read(&table, draft).map(|()| draft.guess_direction())
+    })
 }

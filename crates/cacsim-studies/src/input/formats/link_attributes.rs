@@ -11,14 +11,21 @@ pub type Attributes<'a> = [(&'a str, &'a str)];
 pub const CAPACITY: [&str; 7] = ["capacity", "bandwidth", "speed", "linkcapacity", "linkspeed", "cap", "bw"];
 pub const LENGTH: [&str; 4] = ["length", "distance", "dist", "linklength"];
 
+/// The Topology Zoo's speeds stand where `linkspeed` does.
+const ZOO_RANK: usize = 4;
+
 pub enum Use {
     Used,
     /// A capacity whose unit nobody gave.
     Bare,
+    /// With the place of its name among `CAPACITY`, where the first wins.
+    Capacity(usize, Rate),
+    /// The same among `LENGTH`.
+    Length(usize, Kilometres),
     Unused,
 }
 
-/// Puts one attribute into `link`. `all` are its fellows.
+/// Puts one attribute into `link`, or gives it back if others may say the same. `all` are its fellows.
 pub fn apply(
     link: &mut LinkSpec,
     (key, value): (&str, &str),
@@ -32,31 +39,31 @@ pub fn apply(
     };
     // `capacity_used` is no capacity.
     let unit = |names: &[&str], is_known: fn(&str) -> bool| {
-        let mut units = names.iter().filter_map(|name| unit_after(key, name));
-        units.find(|unit| unit.is_empty() || is_known(&format!("1 {unit}")))
+        let mut units = names.iter().enumerate().filter_map(|(rank, name)| Some((rank, unit_after(key, name)?)));
+        units.find(|(_, unit)| unit.is_empty() || is_known(&format!("1 {unit}")))
     };
     if is_key(key, &["name"]) {
         link.name = Some(tidy(value)).filter(|name| !name.is_empty());
     } else if is_missing(value) || is_key(key, &["id", "key", "source", "target", "src", "dst", "linkspeedunits"]) {
     } else if is_key(key, &["linkspeedraw"]) {
-        link.capacity = Some(with("b/s").parse()?);
+        return Ok(Use::Capacity(ZOO_RANK, with("b/s").parse()?));
     } else if is_key(key, &["linkspeed"]) {
         // The Topology Zoo writes a prefix for the unit, and at times a range such as "2-34" for the speed.
         let prefixed =
             other("linkspeedunits").map(|unit| if unit.len() == 1 { format!("{unit}bit/s") } else { unit.into() });
         match with(prefixed.as_deref().or(capacity_unit).unwrap_or("")).parse() {
-            Ok(rate) => link.capacity = link.capacity.or(Some(rate)),
-            Err(_) if other("linkspeedraw").is_some() => {}
+            _ if other("linkspeedraw").is_some() => {}
+            Ok(rate) => return Ok(Use::Capacity(ZOO_RANK, rate)),
             Err(_) => return Ok(if is_bare { Use::Bare } else { Use::Unused }),
         }
-    } else if let Some(unit) = unit(&CAPACITY, |one| one.parse::<Rate>().is_ok()) {
-        match Some(unit.as_str()).filter(|unit| !unit.is_empty()).or(capacity_unit) {
-            None if is_bare => return Ok(Use::Bare),
-            unit => link.capacity = Some(with(unit.unwrap_or("")).parse()?),
-        }
-    } else if let Some(unit) = unit(&LENGTH, |one| one.parse::<Kilometres>().is_ok()) {
-        link.length = Some(with(if unit.is_empty() { "km" } else { &unit }).parse()?);
-    } else if let Some(unit) = unit(&["buffer"], |one| one.parse::<BufferSize>().is_ok()) {
+    } else if let Some((rank, unit)) = unit(&CAPACITY, |one| one.parse::<Rate>().is_ok()) {
+        return Ok(match Some(unit.as_str()).filter(|unit| !unit.is_empty()).or(capacity_unit) {
+            None if is_bare => Use::Bare,
+            unit => Use::Capacity(rank, with(unit.unwrap_or("")).parse()?),
+        });
+    } else if let Some((rank, unit)) = unit(&LENGTH, |one| one.parse::<Kilometres>().is_ok()) {
+        return Ok(Use::Length(rank, with(if unit.is_empty() { "km" } else { &unit }).parse()?));
+    } else if let Some((_, unit)) = unit(&["buffer"], |one| one.parse::<BufferSize>().is_ok()) {
         link.buffer = Some(with(&unit).trim().parse()?);
     } else {
         return Ok(Use::Unused);

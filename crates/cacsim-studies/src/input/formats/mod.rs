@@ -17,15 +17,15 @@ mod xml;
 use std::sync::Arc;
 
 use cacsim_core::error::{Error, Result};
-use cacsim_core::limits;
 use draft::Draft;
 pub use draft::Imported;
+pub use xml::check_xml;
 
 use super::spec::{AmountSpec, Ends};
-use super::syntax::{Document, InputTable, TreeNode, Value, read_yaml};
+use super::syntax::{Document, InputTable, TableSize, TreeNode, Value, read_yaml};
 
 const KNOWN: &str = "YAML, GML, GraphML, SNDlib, node-link JSON, REPETITA, Net2Plan, and edge lists or adjacency \
-                     matrices in text, CSV or xlsx";
+                     matrices in text, CSV or a workbook";
 
 /// What a user may settle about a file's meaning.
 #[derive(Clone, Copy, Default)]
@@ -44,9 +44,16 @@ pub enum TopologyContent {
 /// The demands in another tool's file.
 pub struct DemandList {
     pub demands: Vec<AmountSpec>,
-    /// Whether their ends are places among the nodes, from 0, and not names.
-    pub is_by_place: bool,
+    pub ends: DemandEnds,
     pub unit: Option<String>,
+}
+
+pub enum DemandEnds {
+    Names,
+    /// Among the topology's nodes, from 0.
+    Places,
+    /// The file's own nodes, in order. Where their names are not the topology's, their places count.
+    NamesOrPlaces(Vec<String>),
 }
 
 pub fn read(document: &Arc<Document>, reading: Reading) -> Result<TopologyContent> {
@@ -57,22 +64,31 @@ pub fn read(document: &Arc<Document>, reading: Reading) -> Result<TopologyConten
         format
     } else if let Some(name) = foreign_format(&document.text) {
         return Err(unknown_format(document, &format!("{name} is not a format that cacsim reads")));
-    } else if let Some(table) = InputTable::read(document, limits::EDGE_LIST_ROWS, |row| {
+    } else if let Some(table) = InputTable::read(document, TableSize::Links, |row| {
         row.ends().is_some() && !row.cells().any(|cell| cell.contains(['#', ':']))
     })
     .filter(|_| !(looks_like_yaml(document) && is_named_as_yaml(document)))
     {
-        edge_list::read(&table?, &mut draft).map(|()| "CSV")?
+        let table = table?;
+        draft.warnings.extend(table.unused_titles());
+        edge_list::read(&table, &mut draft).map(|()| "CSV")?
     } else if looks_like_yaml(document) || is_named_as_yaml(document) {
         let tree = read_yaml(document)?;
         if !matches!(tree.value, Value::Map(_)) {
             return Err(unknown_format(document, "not a known format"));
+        } else if ["elements", "connections"].iter().all(|key| tree.get(key).is_some()) {
+            return Err(unknown_format(
+                document,
+                "GNPy's JSON is not a format that cacsim reads, though its sheet `Links` is",
+            ));
         } else if !node_link::is_node_link(&tree) {
             return Ok(TopologyContent::Yaml(tree));
         }
         node_link::read(&tree, reading.ends, &mut draft).map(|()| "node-link JSON")?
     } else if let Some(read) = adjacency::read(&mut draft) {
         read.map(|()| "adjacency matrix")?
+    } else if let Some(read) = edge_list::read_under_own_header(&mut draft) {
+        read.map(|()| "CSV")?
     } else {
         bare_list::read(&mut draft).unwrap_or_else(|| Err(unknown_format(document, "not a known format")))?;
         "edge list"
@@ -86,13 +102,15 @@ pub fn demands(document: &Arc<Document>) -> Result<Option<DemandList>> {
         return repetita::read_demands(document).map(Some);
     }
     let mut draft = Draft::new(document, None);
-    if document.text.trim_start().starts_with('{') {
-        node_link::read(&read_yaml(document)?, None, &mut draft)?;
-    } else if marked_format(&mut draft)?.is_none() {
-        return Ok(None);
-    }
-    let unit = draft.demand_unit.take();
-    Ok(Some(DemandList { demands: draft.into_demands(), is_by_place: false, unit }))
+    let format = if document.text.trim_start().starts_with('{') {
+        node_link::read(&read_yaml(document)?, None, &mut draft).map(|()| "node-link JSON")?
+    } else {
+        let Some(format) = marked_format(&mut draft)? else { return Ok(None) };
+        format
+    };
+    let (unit, (demands, nodes)) = (draft.demand_unit.take(), draft.into_demands());
+    let ends = if format == "Net2Plan" { DemandEnds::NamesOrPlaces(nodes) } else { DemandEnds::Names };
+    Ok(Some(DemandList { demands, ends, unit }))
 }
 
 /// Reads a file that says at its start what it is.
@@ -131,8 +149,19 @@ fn foreign_format(text: &str) -> Option<&'static str> {
         "*vertices" | "*network" => Some("Pajek"),
         "graph" | "digraph" | "strict" if has_brace => Some("DOT"),
         "topology:" if first.contains("nodes,") && first.ends_with(')') => Some("BRITE"),
-        _ => None,
+        _ => is_inet(text).then_some("Inet"),
     }
+}
+
+/// Two counts, then a line for each node with its number and its place, and then one for each link.
+fn is_inet(text: &str) -> bool {
+    let mut lines =
+        text.lines().filter(|line| !line.trim().is_empty()).map(|line| Vec::from_iter(line.split_whitespace().take(4)));
+    let counts =
+        lines.next().and_then(|first| first.iter().map(|count| count.parse().ok()).collect::<Option<Vec<usize>>>());
+    let Some(&[nodes @ (2..), links]) = counts.as_deref() else { return false };
+    (0..nodes).all(|node| lines.next().is_some_and(|line| line.len() == 3 && line[0].parse() == Ok(node)))
+        && lines.count() == links
 }
 
 fn is_named_as_yaml(document: &Document) -> bool {

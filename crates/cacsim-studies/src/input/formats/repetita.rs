@@ -6,8 +6,8 @@ use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::units::number;
 
-use super::DemandList;
 use super::draft::Draft;
+use super::{DemandEnds, DemandList};
 use crate::input::spec::AmountSpec;
 use crate::input::syntax::{Document, Origin};
 
@@ -81,5 +81,5 @@ pub fn read_demands(document: &Arc<Document>) -> Result<DemandList> {
         demands.push(AmountSpec { from: from.into(), to: to.into(), amount });
         Ok(())
     })?;
-    end(document, lines).map(|()| DemandList { demands, is_by_place: true, unit: Some("kb/s".into()) })
+    end(document, lines).map(|()| DemandList { demands, ends: DemandEnds::Places, unit: Some("kb/s".into()) })
 }

@@ -9,8 +9,8 @@ use roxmltree::{Node, ParsingOptions};
 use crate::input::syntax::Document;
 
 pub fn parse(document: &Arc<Document>) -> Result<roxmltree::Document<'_>> {
-    let text = document.text.as_str();
-    within_limits(text).map_err(|why| document.error(why))?;
+    let text = &*document.text;
+    check_xml(text).map_err(|why| document.error(why))?;
     // The declaration must come first, so blank lines before it are skipped.
     let (body, options) = (text.trim_start(), ParsingOptions { allow_dtd: true, ..ParsingOptions::default() });
     roxmltree::Document::parse_with_options(body, options).map_err(|why| {
@@ -20,7 +20,7 @@ pub fn parse(document: &Arc<Document>) -> Result<roxmltree::Document<'_>> {
 }
 
 /// The parser recurses, so the depth is bounded before it starts.
-fn within_limits(text: &str) -> Result<(), String> {
+pub fn check_xml(text: &str) -> Result<(), String> {
     if text.contains("<!ENTITY") {
         return Err("XML that defines entities is not read, since they can grow without limit".into());
     }

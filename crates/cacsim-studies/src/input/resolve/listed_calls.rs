@@ -1,101 +1,101 @@
-//! Calls listed one by one: a staged scene in YAML, or a trace in CSV.
-
-use std::sync::Arc;
+//! Calls listed one by one: a staged scene in YAML, or records in a table.
 
 use cacsim_core::error::Result;
 use cacsim_core::ids::ClassId;
 use cacsim_core::traffic::{Class, Demands, Holding, ListedCall};
+use cacsim_core::units::show::rounded;
 use rustc_hash::FxHashMap;
 
 use super::Context;
+use super::call_clock::{self, CallClock};
+use super::call_records::{self, CallRow, ReadCalls};
 use super::traffic_context::TrafficContext;
-use crate::input::spec::{CallSpec, FileSpec, Shape};
-use crate::input::syntax::{Document, InputTable, Origin, Place};
+use crate::input::spec::{CallSpec, FileSpec, Shape, Word};
+use crate::input::syntax::Place;
+use crate::input::syntax::times::{self, GivenTime};
 
-/// (from, to, class), the time, and the holding time.
-type CallRow = ((u32, u32, ClassId), f64, f64);
+pub struct ListedCalls {
+    /// In order of time.
+    pub calls: Vec<ListedCall>,
+    /// Those that the calls make up.
+    pub demands: Demands,
+    /// A class without a `holding` gets its calls' mean.
+    pub classes: Vec<Class>,
+    pub clock: CallClock,
+}
 
-/// The calls in order of time, and the demands that they make up. A class without a `holding` gets its calls' mean.
 pub fn read(
     spec: &Shape<String, Vec<CallSpec>, FileSpec>,
     place: &Place,
     traffic_context: &TrafficContext,
     context: &mut Context,
-) -> Result<(Vec<ListedCall>, Demands, Vec<Class>)> {
-    let mut calls = match spec {
-        Shape::List(list) => list
-            .iter()
-            .zip(place.node.items())
-            .map(|(spec, node)| call(spec, &node.origin, traffic_context))
-            .collect::<Result<_>>()?,
-        Shape::Word(file) => trace(&place.blame(context.files.read(file, &None, &None))?, traffic_context, context)?,
-        Shape::Map(FileSpec { file, sheet, encoding }) => {
-            trace(&place.blame(context.files.read(file, sheet, encoding))?, traffic_context, context)?
+) -> Result<ListedCalls> {
+    let (mut read, mut remarks) = (ReadCalls::default(), Vec::new());
+    let mut from_file = |file, sheet, encoding| {
+        let document = place.blame(context.files.read_records(file, sheet, encoding))?;
+        call_records::read(&document, traffic_context, &mut read, &mut remarks).map(|()| Some(document))
+    };
+    let document = match spec {
+        Shape::Word(file) => from_file(file, &None, &None)?,
+        Shape::Map(FileSpec { file, sheet, encoding }) => from_file(file, sheet, encoding)?,
+        Shape::List(list) => {
+            list.iter()
+                .enumerate()
+                .try_for_each(|(index, spec)| add(spec, &place.item(index), traffic_context, &mut read))?;
+            None
         }
     };
-    calls.sort_by(|a, b| a.1.total_cmp(&b.1));
+    remarks.extend(read.pass_midnights());
+    let (Some(like), mut calls) = (read.like, read.calls) else {
+        return Err(place.error(format!(
+            "no call is listed{}",
+            remarks.iter().map(|remark| format!("; {remark}")).collect::<String>()
+        )));
+    };
+    context.warnings.extend(remarks.into_iter().map(|remark| match &document {
+        Some(document) => document.remark(remark),
+        None => format!("calls: {remark}"),
+    }));
+    // Times tie as they are written, whatever their unit.
+    calls.iter_mut().for_each(|call| call.time = rounded(call.time, 15));
+    calls.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let clock = CallClock { like, span: [calls[0].time, calls[calls.len() - 1].time] };
     let mut classes = traffic_context.classes.to_vec();
     for (index, class) in
         ClassId::all(classes.len()).zip(&mut classes).filter(|(_, class)| class.holding.mean().is_nan())
     {
-        let own = calls.iter().filter(|call| call.0.2 == index);
-        let (count, sum) = own.fold((0.0, 0.0), |(count, sum), call| (count + 1.0, sum + call.2));
+        let own = calls.iter().filter(|call| call.class == index);
+        let (count, sum) = own.fold((0.0, 0.0), |(count, sum), call| (count + 1.0, sum + call.holding));
         class.holding = Holding::Exponential { mean: if count > 0.0 { sum / count } else { 1.0 } };
     }
-    let demands =
-        Demands::new(calls.iter().map(|&((from, to, class), _, holding)| (from, to, class, holding)), &classes);
+    let demands = Demands::new(calls.iter().map(|call| (call.ends.0, call.ends.1, call.class, call.holding)), &classes);
     let demands = demands.ok_or_else(|| place.error("no call is listed"))?;
     let key = |demand: &cacsim_core::traffic::Demand| (demands.pairs[demand.pair as usize], demand.class);
     let index: FxHashMap<_, _> = demands.list.iter().map(key).zip(demands.ids()).collect();
-    let listed = calls.iter().map(|&((from, to, class), time, holding)| ListedCall {
-        time,
-        demand: index[&((from, to), class)],
-        holding,
-    });
-    Ok((listed.collect(), demands, classes))
+    let listed = |CallRow { ends, class, time, holding }| ListedCall { time, demand: index[&(ends, class)], holding };
+    Ok(ListedCalls { calls: calls.into_iter().map(listed).collect(), demands, classes, clock })
 }
 
-fn call(spec: &CallSpec, origin: &Origin, traffic_context: &TrafficContext) -> Result<CallRow> {
-    let (from, to) = traffic_context.node_names.ends(&spec.from, &spec.to).map_err(|why| origin.error(why))?;
-    let class = match &spec.class {
-        Some(name) => traffic_context.class_names.find(name).map_err(|why| origin.error(why))?,
-        None if traffic_context.classes.len() == 1 => 0,
-        None => return Err(origin.error("this call has no `class`, and there are several")),
+fn add(spec: &CallSpec, place: &Place, traffic_context: &TrafficContext, read: &mut ReadCalls) -> Result<()> {
+    let one_of = |given: &[(&'static str, &Option<Word>)]| {
+        let mut given = given.iter().filter_map(|(key, word)| Some((*key, word.as_ref()?.0.clone())));
+        let first = given.next();
+        match (&first, given.next()) {
+            (Some((first, _)), Some((second, _))) => {
+                Err(place.at(second).error(format!("`{first}` says that already")))
+            }
+            _ => Ok(first),
+        }
     };
-    match spec.holding.map_or(traffic_context.classes[class].holding.mean(), |holding| holding.0) {
-        holding if holding > 0.0 => Ok(((from, to, ClassId::new(class)), spec.time.0, holding)),
-        _ => Err(origin.error("this call needs a `holding` time above 0, its own or its class's")),
-    }
-}
-
-fn trace(document: &Arc<Document>, traffic_context: &TrafficContext, context: &mut Context) -> Result<Vec<CallRow>> {
-    let table = InputTable::read(document, cacsim_core::limits::CSV_ROWS, |row| row.ends().is_some());
-    let table = table
-        .ok_or_else(|| document.error("no header found: give the columns time, from, to, class and holding"))??;
-    let (header, [from, to]) = (&table.header, table.header.ends().unwrap_or_default());
-    let time = table.column(&["time", "arrival"]).ok_or_else(|| header.error("the column `time` is missing"))?;
-    let (class, holding) = (table.column(&["class"]), table.column(&["holdingtime", "holding", "duration"]));
-    let used: Vec<usize> =
-        [&class, &holding].into_iter().flatten().map(|column| column.index).chain([time.index, from, to]).collect();
-    context.warnings.extend(table.unused_columns(&used).map(|unused| document.remark(unused)));
-    let seconds = |row, column| {
-        let hint = |why| {
-            cacsim_core::error::Error::input(format!(
-                "{why}\nA heading may give the unit for its whole column, like `time (s)`."
-            ))
-        };
-        table.quantity(row, column).map_err(hint)
-    };
-    let mut calls = Vec::new();
-    for row in &table.rows {
-        let spec = CallSpec {
-            time: seconds(row, &time)?.ok_or_else(|| row.error("this call has no time"))?,
-            from: row.cell(from).into(),
-            to: row.cell(to).into(),
-            class: class.as_ref().map(|column| row.cell(column.index).to_string()).filter(|name| !name.is_empty()),
-            holding: holding.as_ref().map(|column| seconds(row, column)).transpose()?.flatten(),
-        };
-        calls.push(call(&spec, &row.origin, traffic_context)?);
-    }
-    Ok(calls)
+    let (key, start) = place.need("time", one_of(&[("time", &spec.time), ("start", &spec.start)])?)?;
+    let start = place.at(key).blame(GivenTime::parse(&start, None))?;
+    let holding =
+        one_of(&[("holding", &spec.holding), ("duration", &spec.duration), ("end", &spec.end)])?.map(|(key, text)| {
+            place.at(key).blame(match key {
+                "end" => GivenTime::parse(&text, None).and_then(|end| call_clock::holding(start, end)),
+                _ => times::length(&text),
+            })
+        });
+    let ends = place.blame(traffic_context.node_names.ends(&spec.from, &spec.to))?;
+    place.blame(read.add(ends, spec.class.as_deref(), start, holding.transpose()?, traffic_context))
 }

@@ -1,7 +1,10 @@
 //! Checks what was written and turns it into a study. Defaults are written back, so that `run.json` shows them.
 
+mod call_clock;
+mod call_records;
 mod class;
 mod dimension;
+mod frame_times;
 mod link_study;
 mod listed_calls;
 mod listed_values;

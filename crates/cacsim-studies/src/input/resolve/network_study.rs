@@ -100,8 +100,8 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
     let (listed, demands, classes, is_in_erlangs) = if let Some(calls) = &spec.calls {
         root.forbid(&["traffic", "loads", "profile"], "beside listed `calls`")?;
         root.at("run").forbid(&["warmup", "precision"], "beside listed `calls`")?;
-        let (listed, demands, classes) = listed_calls::read(calls, &root.at("calls"), &traffic_context, context)?;
-        (Some(listed), demands, classes, true)
+        let listed = listed_calls::read(calls, &root.at("calls"), &traffic_context, context)?;
+        (Some((listed.calls, listed.clock)), listed.demands, listed.classes, true)
     } else {
         let message = "`holding` is missing: give a call's mean duration, like 180 s";
         classes
@@ -117,7 +117,9 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
         }
         (None, demands, classes, is_in_erlangs)
     };
-    let failures = schedule::failures(spec.failures.as_deref().unwrap_or(&[]), &root.at("failures"), &topology)?;
+    let (listed, clock) = listed.unzip();
+    let failures = spec.failures.as_deref().unwrap_or(&[]);
+    let failures = schedule::failures(failures, &root.at("failures"), &topology, clock, &mut context.warnings)?;
     let on_failure = if failures.is_empty() {
         spec.on_failure.unwrap_or_default()
     } else {

@@ -6,10 +6,12 @@ use cacsim_core::network::Topology;
 use cacsim_core::sim::{Failure, Scenario};
 use cacsim_core::traffic::Profile;
 
+use super::call_clock::CallClock;
 use super::positive;
 use super::{Names, within};
-use crate::input::spec::{FailureSpec, NetworkStudySpec};
+use crate::input::spec::{FailureSpec, NetworkStudySpec, Word};
 use crate::input::syntax::Place;
+use crate::input::syntax::times::GivenTime;
 
 /// Failures and repairs in one replication. Each looks at every call in progress.
 const MOST_FAILURES: f64 = 1e8;
@@ -26,7 +28,13 @@ pub fn profile(spec: &NetworkStudySpec, place: &Place) -> Result<Option<Profile>
     place.check(profile.highest() > 1e-9, "a profile needs a point with a factor above 0").map(|()| Some(profile))
 }
 
-pub fn failures(specs: &[FailureSpec], place: &Place, topology: &Topology) -> Result<Vec<Failure>> {
+pub fn failures(
+    specs: &[FailureSpec],
+    place: &Place,
+    topology: &Topology,
+    clock: Option<CallClock>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Failure>> {
     let names = Names::of("link", topology.links.iter().map(|link| &link.name));
     let backwards = |name: &str| {
         topology
@@ -42,10 +50,20 @@ pub fn failures(specs: &[FailureSpec], place: &Place, topology: &Topology) -> Re
             .as_ref()
             .map(|name| place.at("link").blame(names.find(name).or_else(|why| backwards(name).ok_or(why))))
             .transpose()?;
-        if let Some(at) = spec.at {
+        if let Some(Word(at)) = &spec.at {
+            let mut remarks = Vec::new();
+            let at = place.at("at").blame(match (GivenTime::parse(at, None), clock) {
+                (Ok(GivenTime::Date { .. }), None) => {
+                    Err("a date needs listed `calls`; give a time like 10 min".into())
+                }
+                (at, Some(clock)) => at.and_then(|at| clock.place(at, &mut remarks)),
+                (at, None) => at.map(GivenTime::seconds),
+            })?;
+            remarks.retain(|remark| !warnings.contains(remark));
+            warnings.append(&mut remarks);
             place.forbid(&["mtbf", "mttr"], "in a failure with a time `at`")?;
             let lasts = positive(spec.lasts.map_or(f64::INFINITY, |lasts| lasts.0), &place.at("lasts"))?;
-            failures.push(Failure::Scheduled { link: place.need("link", link)?, at: at.0, lasts });
+            failures.push(Failure::Scheduled { link: place.need("link", link)?, at, lasts });
         } else {
             place.check(
                 spec.mtbf.is_some() && spec.lasts.is_none(),

@@ -10,7 +10,7 @@ use crate::input::ranges::single;
 use crate::input::spec::{Model, OneOrMany, SourceSpec};
 use crate::input::syntax::Place;
 
-const KEYS: &str = "peak low burst silence activity rates generator mean min_gap pcr scr mbs conforming file unit interval column time_column";
+const KEYS: &str = "peak low burst silence activity rates generator mean min_gap pcr scr mbs conforming file unit interval column time_column gap_column sheet encoding";
 
 const UNCONFORMING: &str = "a `vbr` source sends random bursts whose mean is `mbs`, so 37% of them are longer than its contract \
     allows; `conforming: true` makes it keep the contract, and `conforming: false` keeps it as it is without this warning";
@@ -28,7 +28,7 @@ pub fn source(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Co
         Model::Markov => &["rates", "generator"],
         Model::Poisson => &["mean", "min_gap"],
         Model::Vbr => &["pcr", "scr", "mbs", "conforming"],
-        Model::Trace => &["file", "unit", "interval", "column", "time_column"],
+        Model::Trace => &["file", "unit", "interval", "column", "time_column", "gap_column", "sheet", "encoding"],
     };
     let others: Vec<&str> = KEYS.split(' ').filter(|key| !keys.contains(key)).collect();
     place.forbid(&others, &format!("in this model, which takes {}", keys.join(", ")))?;

@@ -1,14 +1,16 @@
 //! A file of frame sizes, as they are published: a bare column, or several, with the frames in any order.
 
-use cacsim_core::error::Result;
-use cacsim_core::limits;
+use cacsim_core::error::{Result, excerpt};
 use cacsim_core::traffic::Source;
-use cacsim_core::units::CellSize;
+use cacsim_core::units::show::{brief, counted};
+use cacsim_core::units::{BufferSize, CellSize};
 
-use super::{Context, positive};
+use super::frame_times::{self, TraceFrame};
+use super::{Context, call_clock, positive};
 use crate::input::spec::{FrameUnit, SourceSpec, to_json};
-use crate::input::syntax::spelling::is_amount;
-use crate::input::syntax::{InputRow, InputTable, Place};
+use crate::input::syntax::spelling::{is_amount, is_missing, is_spreadsheet_error, unit_after};
+use crate::input::syntax::times::GivenTime;
+use crate::input::syntax::{InputColumn, InputRow, InputTable, Place, TableSize, TimeColumn};
 
 /// No video has so many seconds between its frames, so such times are in milliseconds.
 const LONGEST_GAP: f64 = 5.0;
@@ -18,62 +20,175 @@ pub fn read(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Cont
     if let Some(known) = context.traces.get(&key) {
         return Ok(known.clone());
     }
-    let document = place.at("file").blame(context.files.read(place.need("file", spec.file.as_ref())?, &None, &None))?;
-    let cells = match place.need("unit", spec.unit)? {
-        FrameUnit::Bytes => 8.0 / cell.bits,
-        FrameUnit::Bits => 1.0 / cell.bits,
-        FrameUnit::Cells => 1.0,
-    };
-    // Under the wrong separator, a whole line is one cell, and no number.
-    let is_frame = |row: &InputRow| {
-        row.cells().any(|cell| cell.parse::<f64>().is_ok())
-            && 2 * row.cells().filter(|cell| is_amount(cell)).count() >= row.width()
-    };
-    let table = InputTable::bare(&document, limits::CSV_ROWS, is_frame)
+    let file = place.need("file", spec.file.as_ref())?;
+    let document = place.at("file").blame(context.files.read_records(file, &spec.sheet, &spec.encoding))?;
+    let mut table = InputTable::bare(&document, TableSize::Records, is_frame)
         .ok_or_else(|| document.error("no line holds a frame's size"))??;
-    let width = table.header.width();
-    let find = |key: &str, name: &String| {
-        let headed = table
-            .titles
-            .last()
-            .and_then(|header| header.cells().position(|heading| heading.eq_ignore_ascii_case(name)));
-        let column = headed
-            .or(name.parse::<usize>().ok().and_then(|number| number.checked_sub(1)))
-            .filter(|&column| column < width);
-        column.ok_or_else(|| place.at(key).error(format!("give a heading, or a number from 1 to {width}")))
-    };
-    place.check(
-        spec.column.is_some() || width == 1,
-        format!("the file has {width} columns: give that of the sizes as `column`, counted from 1"),
-    )?;
-    let sizes = spec.column.as_ref().map_or(Ok(0), |name| find("column", name))?;
-    let times = spec.time_column.as_ref().map(|name| find("time_column", name)).transpose()?;
-    let number =
-        |row: &InputRow, column| table.number(row, column)?.ok_or_else(|| row.error("this frame lacks a value"));
-    let frame = |row: &InputRow| match number(row, sizes)? {
-        ..0.0 => Err(row.error("this frame's size is negative")),
-        size => Ok((times.map_or(Ok(0.0), |column| number(row, column))?, size * cells)),
-    };
-    let mut frames = table.rows.iter().map(frame).collect::<Result<Vec<(f64, f64)>>>()?;
-    frames.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let frames: Vec<(f64, f64)> = if let Some(interval) = spec.interval {
-        let seconds = positive(interval.0, &place.at("interval"))?;
-        frames.iter().map(|frame| (frame.1, seconds)).collect()
-    } else {
-        place.check(times.is_some(), "give the `interval` between frames, like 40 ms, or a `time_column`")?;
-        let merged: Vec<(f64, f64)> = frames
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|same| (same[0].0, same.iter().map(|frame| frame.1).sum()))
-            .collect();
-        let usual = (merged[merged.len() - 1].0 - merged[0].0) / (merged.len() - 1).max(1) as f64;
-        let unit = if usual >= LONGEST_GAP { 1e-3 } else { 1.0 };
-        context.warnings.extend(
-            (unit < 1.0).then(|| document.remark("its times are read as milliseconds; `interval` would settle them")),
-        );
-        let gaps = merged.windows(2).map(|pair| pair[1].0 - pair[0].0).chain([usual]);
-        merged.iter().zip(gaps).map(|(frame, gap)| (frame.1, gap * unit)).collect()
-    };
-    let source = place.blame(Source::trace(&frames))?;
+    let has_header = table.adopt_header();
+    let mut reader = TraceReader { table: &table, has_header, place, remarks: Vec::new() };
+    let source = place.blame(Source::trace(&reader.frames(spec, cell)?))?;
+    let remarks = reader.remarks.iter().map(|remark| document.remark(remark));
+    context.warnings.extend(Vec::from_iter(remarks.filter(|remark| !context.warnings.contains(remark))));
     context.traces.insert(key, source.clone());
     Ok(source)
+}
+
+/// Under the wrong separator, a whole line is one cell, and no number. A frame whose values are missing is no title.
+fn is_frame(row: &InputRow) -> bool {
+    let is_number = |cell: &str| {
+        let has_comma = row.width() > 1 && cell.replacen(',', ".", 1).parse::<f64>().is_ok();
+        cell.parse::<f64>().is_ok() || has_comma || cell.parse::<BufferSize>().is_ok()
+    };
+    let is_lacking = |cell: &str| is_missing(cell) || is_spreadsheet_error(cell) && !cell.contains([',', ';', ' ']);
+    let values = row.cells().filter(|cell| is_amount(cell) || is_lacking(cell)).count();
+    row.cells().all(is_lacking) || row.cells().any(is_number) && 2 * values >= row.width()
+}
+
+struct TraceReader<'a> {
+    table: &'a InputTable,
+    has_header: bool,
+    place: &'a Place<'a>,
+    remarks: Vec<String>,
+}
+
+impl TraceReader<'_> {
+    fn frames(&mut self, spec: &SourceSpec, cell: CellSize) -> Result<Vec<TraceFrame>> {
+        let (table, place, width) = (self.table, self.place, self.table.width());
+        place.check(
+            spec.column.is_some() || width == 1,
+            format!("the file has {width} columns: give that of the sizes as `column`, counted from 1"),
+        )?;
+        let sizes = self.column("column", spec.column.as_deref().unwrap_or("1"))?;
+        let [times, gaps] = [("time_column", &spec.time_column), ("gap_column", &spec.gap_column)]
+            .map(|(key, name)| name.as_ref().map(|name| self.column(key, name)).transpose());
+        let (times, gaps) = (times?, gaps?);
+        let used: Vec<usize> =
+            [Some(&sizes), times.as_ref(), gaps.as_ref()].into_iter().flatten().map(|column| column.index).collect();
+        place.check(
+            used[1..].iter().all(|&index| index != sizes.index),
+            "one column cannot hold both the sizes and the times",
+        )?;
+        self.remarks.extend(table.unused(&used));
+        let cells = self.sizes(&sizes, spec.unit, cell)?;
+        let interval = spec.interval.map(|interval| positive(interval.0, &place.at("interval"))).transpose()?;
+        let (mut frames, has_unit) = if let Some(gaps) = gaps {
+            place.forbid(&["interval", "time_column"], "beside `gap_column`")?;
+            let gaps = TimeColumn::new(table, gaps);
+            let (gaps, has_unit) = self.values(&gaps, |row| gaps.length(row))?;
+            place.at("gap_column").check(gaps.iter().all(|&gap| gap >= 0.0), "a gap is negative")?;
+            if gaps.len() > 20 && gaps.is_sorted_by(|a, b| a < b) {
+                self.remarks.push("its gaps only grow, as times would; times are given as `time_column`".into());
+            }
+            (frame_times::by_gaps(&Vec::from_iter(cells.into_iter().zip(gaps))), has_unit)
+        } else if let Some(times) = times {
+            let (times, has_unit) = self.times(times)?;
+            let mut frames: Vec<TraceFrame> = cells.into_iter().zip(times).collect();
+            frames.sort_by(|a, b| a.1.total_cmp(&b.1));
+            (if interval.is_some() { frames } else { frame_times::by_times(&frames) }, has_unit)
+        } else {
+            place.check(
+                interval.is_some(),
+                "give the `interval` between frames, like 40 ms, or a `time_column` or `gap_column`",
+            )?;
+            (cells.into_iter().map(|cells| (cells, 0.0)).collect(), true)
+        };
+        if let Some(seconds) = interval {
+            return Ok(frames.iter().map(|frame| (frame.0, seconds)).collect());
+        }
+        if !has_unit {
+            let mean = frames.iter().map(|frame| frame.1).sum::<f64>() / frames.len() as f64;
+            let (name, unit) = if mean >= LONGEST_GAP { ("milliseconds", 1e-3) } else { ("seconds", 1.0) };
+            frames.iter_mut().for_each(|frame| frame.1 *= unit);
+            self.remarks.push(format!(
+                "its times have no unit, and are read as {name}, which gives {} frames a second; a heading like `time (ms)` \
+                 or an `interval` would settle them",
+                brief(1.0 / (mean * unit))
+            ));
+        }
+        self.remarks.extend(frame_times::suspect_peak(&frames));
+        Ok(frames)
+    }
+
+    /// By its heading, with or without the unit, or by its place.
+    fn column(&self, key: &str, name: &str) -> Result<InputColumn> {
+        let (table, width) = (self.table, self.table.width());
+        let short = name.to_lowercase().replace([' ', '_', '-'], "");
+        let headed = |is_it: &dyn Fn(&str) -> bool| table.header.cells().position(is_it).filter(|_| self.has_header);
+        let without_unit = || {
+            (0..width).filter(|_| self.has_header).find(|&index| {
+                unit_after(table.header.cell(index), &short)
+                    .is_some_and(|unit| unit == table.column_at(index).unit || unit.is_empty())
+            })
+        };
+        let place = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        match headed(&|heading| heading.eq_ignore_ascii_case(name)).or_else(without_unit).or(place) {
+            Some(index) if index < width => Ok(if self.has_header { table.column_at(index) } else { InputColumn::bare(index) }),
+            _ if let (None, false, Some(title)) = (place, self.has_header, table.titles.last()) => Err(title.error(format!(
+                "this line has {}, and the frames have {}, so `{}` cannot be found; give `{key}` as a number, counted from 1",
+                counted(title.width(), "heading"),
+                counted(width, "column"),
+                excerpt(name)
+            ))),
+            _ => Err(self.place.at(key).error(format!("give a heading, or a number from 1 to {width}"))),
+        }
+    }
+
+    /// In cells. A unit in the file goes before the experiment's.
+    fn sizes(&mut self, column: &InputColumn, given: Option<FrameUnit>, cell: CellSize) -> Result<Vec<f64>> {
+        let in_cells = |size: BufferSize| (!matches!(size, BufferSize::Seconds(_))).then(|| size.cells(0.0, cell));
+        let headed = format!("1 {}", column.unit).parse().ok().and_then(in_cells);
+        let given = given.map(|unit| match unit {
+            FrameUnit::Bytes => 8.0 / cell.bits,
+            FrameUnit::Bits => 1.0 / cell.bits,
+            FrameUnit::Cells => 1.0,
+        });
+        if headed.zip(given).is_some_and(|(headed, given)| (headed / given - 1.0).abs() > 1e-9) {
+            self.remarks.push(format!(
+                "the sizes are read in `{}`, as their heading says, and not in the `unit` given",
+                column.unit
+            ));
+        }
+        let size = |row: InputRow| {
+            let text = self
+                .table
+                .amount(&row, &InputColumn::bare(column.index))?
+                .ok_or_else(|| row.error("this frame lacks a value"))?;
+            let size = match (cacsim_core::units::number(&text), text.parse().ok().and_then(in_cells)) {
+                (Ok(size), _) => size * self.place.need("unit", headed.or(given))?,
+                (_, Some(cells)) => cells,
+                (Err(why), _) => return Err(row.error(why)),
+            };
+            if size < 0.0 { Err(row.error("this frame's size is negative")) } else { Ok(size) }
+        };
+        self.table.each_row().map(size).collect()
+    }
+
+    /// A column's numbers, and whether they are in seconds and not in a unit that nobody gave.
+    fn values(&self, column: &TimeColumn, read: impl Fn(&InputRow) -> Result<Option<f64>>) -> Result<(Vec<f64>, bool)> {
+        let is_bare =
+            column.unit.is_none() && column.first().map(|row| column.bare(&row)).transpose()?.flatten().is_some();
+        let value = |row: InputRow| {
+            let value = if is_bare { self.table.number(&row, column.index)? } else { read(&row)? };
+            value.ok_or_else(|| row.error("this frame lacks a value"))
+        };
+        Ok((self.table.each_row().map(value).collect::<Result<_>>()?, !is_bare))
+    }
+
+    fn times(&mut self, column: InputColumn) -> Result<(Vec<f64>, bool)> {
+        let heading = if self.has_header { self.table.header.cell(column.index).to_lowercase() } else { String::new() };
+        let column = TimeColumn::of_moments(self.table, column, &mut self.remarks)?;
+        let (mut times, has_unit) = self.values(&column, |row| Ok(column.moment(row)?.map(GivenTime::seconds)))?;
+        if column.first().is_some_and(|row| matches!(column.moment(&row), Ok(Some(GivenTime::Clock(_))))) {
+            call_clock::pass_midnights(&mut Vec::from_iter(&mut times));
+        }
+        let names_gaps = heading
+            .split(|c: char| !c.is_alphabetic())
+            .any(|word| ["gap", "delta", "iat", "interarrival"].contains(&word));
+        self.place.at("time_column").check(
+            frame_times::are_times(&times) && (!names_gaps || times.is_sorted_by(|a, b| a < b)),
+            "these numbers do not rise as the times of frames do. If each is the time to the next frame, give their column \
+             as `gap_column`; if they are times, sort the file by them",
+        )?;
+        Ok((times, has_unit))
+    }
 }

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use cacsim_core::error::{Result, excerpt};
-use cacsim_core::limits;
-use cacsim_core::units::show::counted;
+use cacsim_core::units::show::{counted, some_of};
 
+use super::Names;
 use super::traffic_context::{TrafficContext, TrafficEntry};
 use super::traffic_matrix::{self, amount};
-use crate::input::formats::{self, DemandList};
+use crate::input::formats::{self, DemandEnds, DemandList};
+use crate::input::spec::AmountSpec;
 use crate::input::syntax::spelling::{erlangs_in, is_total};
-use crate::input::syntax::{Document, InputRow, InputTable};
+use crate::input::syntax::{Document, InputRow, InputTable, TableSize, left_out_totals};
 
 const AMOUNT: [&str; 7] = ["erlangs", "erlang", "load", "traffic", "demand", "amount", "offeredtraffic"];
 
@@ -25,10 +26,10 @@ pub fn read(
     let (mut entries, unit) = if let Some(list) = formats::demands(document)? {
         let taken = "it names no unit, so its demands are read as Erlangs, unless `loads` scales them";
         remarks.extend(list.unit.is_none().then(|| taken.into()));
-        (listed(&list, document, traffic_context)?, list.unit.unwrap_or_default())
-    } else if let Some(table) =
-        InputTable::read(document, limits::CSV_ROWS, |row| row.ends().is_some() && row.column(&AMOUNT).is_some())
-    {
+        (listed(&list, document, traffic_context, &mut remarks)?, list.unit.unwrap_or_default())
+    } else if let Some(table) = InputTable::read(document, TableSize::Traffic, |row| {
+        row.ends_by_any_name().is_some() && row.column(&AMOUNT).is_some()
+    }) {
         rows(&table?, traffic_context, &mut remarks)?
     } else {
         traffic_matrix::read(document, labels, &AMOUNT, traffic_context, &mut remarks)?
@@ -42,16 +43,35 @@ pub fn read(
     Ok((entries, erlangs.is_some()))
 }
 
-fn listed(list: &DemandList, document: &Document, traffic_context: &TrafficContext) -> Result<Vec<TrafficEntry>> {
-    let nodes = traffic_context.topology.nodes.len();
+fn listed(
+    list: &DemandList,
+    document: &Document,
+    traffic_context: &TrafficContext,
+    remarks: &mut Vec<String>,
+) -> Result<Vec<TrafficEntry>> {
+    let (nodes, names) = (&traffic_context.topology.nodes, &traffic_context.node_names);
+    let own = if let DemandEnds::NamesOrPlaces(own) = &list.ends { &own[..] } else { &[] };
+    // A name that the topology has elsewhere shows that the order differs, unless it is only Net2Plan's own for a place.
+    let is_placeable = |(place, name): (usize, &String)| {
+        names.get(name).is_none_or(|node| node == place) || *name == format!("Node {place}")
+    };
+    let is_unknown = |demand: &AmountSpec| [&demand.from, &demand.to].iter().any(|end| names.get(end).is_none());
+    let own =
+        (own.len() == nodes.len() && list.demands.iter().any(is_unknown) && own.iter().enumerate().all(is_placeable))
+            .then(|| {
+                let pairs = own.iter().zip(nodes).map(|(own, node)| format!("{} is {}", excerpt(own), node.name));
+                remarks.push(format!(
+                    "its nodes have other names than the topology's, and are matched by position: {}",
+                    some_of(&Vec::from_iter(pairs))
+                ));
+                Names::of("node", own)
+            });
     let node = |end: &str| {
         let place = || {
-            end.parse()
-                .ok()
-                .filter(|&place| place < nodes)
-                .ok_or(format!("`{}` is no place among the topology's {nodes} nodes", excerpt(end)))
+            let refusal = || format!("`{}` is no place among the topology's {} nodes", excerpt(end), nodes.len());
+            end.parse().ok().filter(|&place| place < nodes.len()).ok_or_else(refusal)
         };
-        if list.is_by_place { place() } else { traffic_context.node_names.find(end) }
+        if matches!(list.ends, DemandEnds::Places) { place() } else { own.as_ref().unwrap_or(names).find(end) }
             .map(|node| node as u32)
             .map_err(|why| document.error(why))
     };
@@ -71,16 +91,17 @@ fn rows(
     traffic_context: &TrafficContext,
     remarks: &mut Vec<String>,
 ) -> Result<(Vec<TrafficEntry>, String)> {
-    let [from, to] = table.header.ends().unwrap_or_default();
+    let [from, to] = table.header.ends_by_any_name().unwrap_or_default();
     let erlangs = table.column(&AMOUNT).ok_or_else(|| table.header.error("the column `erlangs` is missing"))?;
     let class = table.column(&["class"]).map(|column| column.index);
-    remarks.extend(table.unused_columns(&[from, to, erlangs.index, class.unwrap_or(from)]));
+    remarks.extend(table.unused(&[from, to, erlangs.index, class.unwrap_or(from)]));
     let is_sum = |row: &InputRow| {
         [from, to].iter().any(|&end| traffic_context.node_names.get(row.cell(end)).is_none())
             && row.cells().any(is_total)
     };
     let (mut entries, mut blank) = (Vec::new(), 0);
-    for row in table.rows.iter().filter(|row| !is_sum(row)) {
+    remarks.extend(left_out_totals(table.rows.iter().filter(|row| is_sum(row)).count()));
+    for row in table.rows.iter().filter(|row| !is_sum(row) && !table.is_header_again(row) && !row.is_rule()) {
         let node = |index| {
             traffic_context.node_names.find(row.cell(index)).map(|node| node as u32).map_err(|why| row.error(why))
         };

@@ -42,7 +42,7 @@ pub enum Model {
     Poisson,
     /// On-off, as a traffic contract states it: pcr, scr, mbs, conforming.
     Vbr,
-    /// Recorded frames: file, unit, interval, column, time_column.
+    /// Recorded frames: file, unit, interval, column, time_column, gap_column, sheet, encoding.
     Trace,
 }
 
@@ -86,7 +86,7 @@ pub struct SourceSpec {
     pub conforming: Option<bool>,
     /// Of frame sizes, one on each line.
     pub file: Option<String>,
-    /// That of the sizes.
+    /// That of the sizes, unless their heading gives it.
     pub unit: Option<FrameUnit>,
     /// The time of each frame. Without it, `time_column` gives that.
     pub interval: Option<Seconds>,
@@ -94,6 +94,12 @@ pub struct SourceSpec {
     pub column: Option<String>,
     /// That of the frames' times, which also puts them in order.
     pub time_column: Option<String>,
+    /// That of the time from each frame to the next, in place of `time_column`.
+    pub gap_column: Option<String>,
+    /// Where the file is a workbook of several.
+    pub sheet: Option<String>,
+    /// That of the file, such as windows-1250. By default it is detected.
+    pub encoding: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]

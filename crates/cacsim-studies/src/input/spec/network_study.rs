@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, Shape, TopologySpec, Warmup};
+use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, Shape, TopologySpec, Warmup, Word};
 use crate::study::dimension::Find;
 
 /// A study of calls in a network: `blocking` or `dimension`.
@@ -29,7 +29,7 @@ pub struct NetworkStudySpec {
     pub traffic: Option<Shape<String, Vec<DemandSpec>, TrafficSpec>>,
     /// Network-wide offered Erlangs.
     pub loads: Option<OneOrMany<f64>>,
-    /// Single calls, or a CSV file of them, in place of `traffic` and `loads`.
+    /// Single calls, or a table of them, in place of `traffic` and `loads`.
     pub calls: Option<Shape<String, Vec<CallSpec>, FileSpec>>,
     /// A factor on the load, in straight lines between these points.
     pub profile: Option<Vec<ProfilePoint>>,
@@ -100,13 +100,20 @@ pub struct DemandSpec {
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct CallSpec {
-    pub time: Seconds,
+    /// Like 90 s, 09:00:00 or 2026-03-02 09:00:00.
+    pub time: Option<Word>,
+    /// Another name for `time`.
+    pub start: Option<Word>,
     pub from: String,
     pub to: String,
     /// May be left out if there is one class.
     pub class: Option<String>,
     /// By default, the class's mean.
-    pub holding: Option<Seconds>,
+    pub holding: Option<Word>,
+    /// Another name for `holding`.
+    pub duration: Option<Word>,
+    /// When it ends, in place of `holding`.
+    pub end: Option<Word>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -122,8 +129,8 @@ pub struct ProfilePoint {
 pub struct FailureSpec {
     /// A link's name. Left out, every link fails at random.
     pub link: Option<String>,
-    /// After the warm-up.
-    pub at: Option<Seconds>,
+    /// After the warm-up, or on the clock of listed calls.
+    pub at: Option<Word>,
     /// Left out, the link stays down.
     pub lasts: Option<Seconds>,
     /// The mean time from a repair to the next failure.

@@ -17,11 +17,14 @@ use crate::input::Host;
 /// A longer line is pointed to, and not shown.
 const LONGEST_SHOWN: usize = 1000;
 
+/// Of an archive (xlsx, ods), and of a compound file (xls).
+const WORKBOOK_STARTS: [&[u8]; 2] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0"];
+
 #[derive(Debug)]
 pub struct Document {
     pub name: String,
     /// Its lines end in a line feed alone, and text that looks alike is alike: accents are composed, and spaces plain.
-    pub text: String,
+    pub text: Arc<str>,
     /// Says what was guessed in reading it.
     pub note: Option<String>,
 }
@@ -31,6 +34,30 @@ pub struct Document {
 pub struct Unpacking<'a> {
     pub sheet: Option<&'a str>,
     pub encoding: Option<&'a str>,
+    /// Whether it holds calls or frames.
+    pub is_records: bool,
+}
+
+impl Unpacking<'_> {
+    fn most_bytes(self) -> usize {
+        if self.is_records { limits::RECORD_BYTES } else { limits::FILE_BYTES }
+    }
+}
+
+/// The text as a document holds it; `None` if that is as it is.
+fn plain(text: &str) -> Option<String> {
+    let plain = |c: char| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c };
+    let body = text.trim_start_matches('\u{feff}');
+    let is_composed = body.is_ascii() || body.chars().all(|c| c == plain(c)) && is_nfc(body);
+    if is_composed && body.len() == text.len() && !body.contains('\r') {
+        return None;
+    }
+    let mut all = String::with_capacity(body.len());
+    for (index, line) in body.split('\r').enumerate() {
+        all.extend((index > 0 && !line.starts_with('\n')).then_some('\n'));
+        if is_composed { all.push_str(line) } else { all.extend(line.nfc().map(plain)) }
+    }
+    Some(all)
 }
 
 /// A stretch of a document, in bytes.
@@ -42,40 +69,41 @@ pub struct Origin {
 
 impl Document {
     pub fn new(name: impl Into<String>, text: &str) -> Arc<Self> {
-        Arc::new(Self::plain(name.into(), text))
+        Self::sharing(name, text.into())
     }
 
-    fn plain(name: String, text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}');
-        let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
-        let plain = |c: char| if c.is_whitespace() && !c.is_ascii() { ' ' } else { c };
-        let is_plain = text.chars().all(|c| c == plain(c)) && is_nfc(&text);
-        let text = if is_plain { text } else { text.nfc().map(plain).collect() };
-        Self { name, text, note: None }
+    /// A text that is plain already is not copied.
+    pub fn sharing(name: impl Into<String>, text: Arc<str>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), text: plain(&text).map_or(text, Arc::from), note: None })
     }
 
     pub fn read(host: &dyn Host, path: &Path, unpacking: Unpacking) -> Result<Arc<Self>, String> {
         let refusal = |why: &dyn Display| format!("cannot read {}: {why}", path.display());
-        let mut bytes = Vec::new();
-        let read = host.open(path).and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-        if read.map_err(|why| refusal(&why))? > limits::FILE_BYTES {
-            return Err(refusal(&format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20)));
+        let (mut bytes, most) = (Vec::new(), unpacking.most_bytes());
+        let read = host.open(path).and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes));
+        if read.map_err(|why| refusal(&why))? > most {
+            return Err(refusal(&format!("it is larger than the limit of {} MiB", most >> 20)));
         }
-        Self::decode(host, path.display().to_string(), &bytes, unpacking).map_err(|why| refusal(&why))
+        Self::decode(host, path.display().to_string(), bytes, unpacking).map_err(|why| refusal(&why))
     }
 
     pub fn decode(
         host: &dyn Host,
         name: String,
-        bytes: &[u8],
-        Unpacking { sheet, encoding }: Unpacking,
+        bytes: impl Into<Vec<u8>>,
+        unpacking: Unpacking,
     ) -> Result<Arc<Self>, String> {
-        let (text, guess) = match sheet {
-            _ if bytes.starts_with(b"PK\x03\x04") => (host.sheet_as_csv(bytes, sheet)?, None),
-            Some(_) => return Err("`sheet` is given, and it is no xlsx workbook".into()),
-            None => encoding::decode(bytes, encoding)?,
+        let bytes = bytes.into();
+        let is_workbook = WORKBOOK_STARTS.iter().any(|start| bytes.starts_with(start));
+        let (text, guess) = match unpacking.sheet {
+            sheet if is_workbook => (host.sheet_as_csv(&bytes, sheet, unpacking.most_bytes())?, None),
+            Some(_) => return Err("`sheet` is given, and it is no workbook".into()),
+            None => encoding::decode(&bytes, unpacking.encoding)?,
         };
-        let mut document = Self::plain(name, &text);
+        // No more than two copies of a large file are held at a time.
+        drop(bytes);
+        let text = plain(&text).unwrap_or(text);
+        let mut document = Self { name, text: text.into(), note: None };
         document.note = guess.map(|guess| {
             document
                 .remark(format!("it is not UTF-8, and was read as {guess}; if names look wrong, give its `encoding`"))

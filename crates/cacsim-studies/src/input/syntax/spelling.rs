@@ -1,11 +1,16 @@
 //! How people spell things, the same in every format: missing values, totals, headings and the units in them.
 
-use cacsim_core::units::{BufferSize, Kilometres, Rate};
+use cacsim_core::units::{BufferSize, Kilometres, Rate, Seconds};
 
 /// Of an amount. A name is never missing: a node may be called `NA`.
 pub fn is_missing(text: &str) -> bool {
     const WORDS: [&str; 11] = ["", "-", "–", "—", "na", "n/a", "#n/a", "nan", ".nan", "null", "none"];
     WORDS.iter().any(|word| word.eq_ignore_ascii_case(text.trim()))
+}
+
+/// What a spreadsheet shows in place of a value. It starts as a comment does.
+pub fn is_spreadsheet_error(text: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"].iter().any(|error| text.starts_with(error))
 }
 
 pub fn is_total(text: &str) -> bool {
@@ -32,6 +37,11 @@ pub fn erlangs_in(unit: &str) -> Option<f64> {
         "ccs" => Some(1.0 / 36.0),
         _ => None,
     }
+}
+
+/// The seconds in one `unit`, if it is one of time.
+pub fn seconds_in(unit: &str) -> Option<f64> {
+    format!("1 {unit}").parse::<Seconds>().ok().filter(|_| unit.starts_with(char::is_alphabetic)).map(|one| one.0)
 }
 
 pub fn is_unit(text: &str) -> bool {
@@ -62,6 +72,12 @@ pub fn unit_after(heading: &str, name: &str) -> Option<String> {
     let word = slashed.unwrap_or(word.into());
     let is_apart = rest.is_empty() || rest.starts_with(['_', ' ', '(', '[']);
     (is_apart || word.len() > 1 && is_unit(&word)).then_some(word)
+}
+
+/// The unit at the end of a heading, whatever its name: in brackets, or as its last word.
+pub fn unit_of(heading: &str) -> Option<&str> {
+    let last = unbracketed(heading).rsplit([' ', '_', '(', '[']).next()?;
+    is_unit(last).then_some(last)
 }
 
 /// Whether `key` is one of `names`, with no unit.

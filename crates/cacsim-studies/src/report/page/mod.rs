@@ -166,7 +166,7 @@ pub fn render(PageSource { title, report, figures, input_warnings, cases, manife
         views.extend(some.iter().map(|case| case.name.as_str()).zip(drawn));
     }
     let (overview, views) = if views.is_empty() { (None, vec![("", whole)]) } else { (Some(whole), views) };
-    let input_bytes: usize = manifest.inputs.values().map(String::len).sum();
+    let input_bytes: usize = manifest.inputs.values().map(|text| text.len()).sum();
     let page = Page {
         title,
         overview,
