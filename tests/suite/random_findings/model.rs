@@ -154,7 +154,23 @@ impl Model {
         );
         if let Some(calls) = &self.listed {
             let call = |&(time, demand, class, holding): &ListedCall| {
-                format!("  - {{time: {time} s, {}, class: {}, holding: {holding} s}}\n", ends(demand), CLASSES[class])
+                // The same calls, on each clock that records use.
+                let date = |seconds: f64| {
+                    let seconds = seconds as u64 + 86_000;
+                    format!(
+                        "2026-03-{:02}T{:02}:{:02}:{:02}Z",
+                        2 + seconds / 86_400,
+                        seconds / 3600 % 24,
+                        seconds / 60 % 60,
+                        seconds % 60
+                    )
+                };
+                let times = match calls[0].3 as u64 % 3 {
+                    0 => format!("time: {time} s, holding: {holding} s"),
+                    1 => format!("start: {}, duration: {holding} s", 1.7e9 + time),
+                    _ => format!("start: {}, end: {}", date(time), date(time + holding)),
+                };
+                format!("  - {{{times}, {}, class: {}}}\n", ends(demand), CLASSES[class])
             };
             return yaml + "calls:\n" + &calls.iter().map(call).collect::<String>();
         }

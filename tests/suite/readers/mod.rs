@@ -1,7 +1,10 @@
-//! The readers of topologies, on files as other tools and people write them.
+//! The readers of topologies, tables and traces, on files as other tools and people write them.
 
+mod call_records;
 mod doubts;
 mod random;
+mod tables;
+mod traces;
 
 use cacsim::System;
 use cacsim_core::error::Result;
