@@ -44,6 +44,8 @@ def _simplify(value: Any, files: Files | None, key: str) -> Any:
         return os.path.abspath(value)
     if _is(value, "networkx", "Graph"):
         return hold(str(value.name) if str(value.name).isalnum() else "graph", "json", _node_link(value))
+    if _is(value, "pandas", "Series") and value.index.nlevels > 1:
+        value = value.to_frame(value.name or "erlangs")
     if _is(value, "pandas", "DataFrame"):
         return hold("table", "csv", _csv(value))
     if key.removeprefix("sweep.") in ("traffic", "traffic.from") and _is_matrix(value):
@@ -76,13 +78,19 @@ def _matrix(value: Any) -> str:
 
 
 def _csv(table: Any) -> str:
-    """Rows under headings have no use for their index. That of a matrix names its nodes."""
-    rows, columns = list(table.index), list(table.columns)
-    if {"from", "to"} & set(table.index.names):
-        table = table.reset_index()
-    elif set(map(str, rows)) & set(map(str, columns)) or not all(isinstance(row, int | np.integer) for row in rows):
-        return str(table.to_csv(index_label="from/to", na_rep="0"))
-    return str(table.to_csv(index=False))
+    """With the names of its axes, by which the reader tells rows from a matrix, and origins from destinations."""
+    while table.columns.nlevels > 1 and table.columns.get_level_values(0).nunique() == 1:
+        table = table.droplevel(0, axis=1)
+    rows, columns = table.index, table.columns
+    is_pivoted = rows.nlevels == 1 and rows.name is not None and columns.name is not None
+    labels = set(map(str, columns))
+    # A matrix has as many rows as nodes, so a longer index need not be looked at.
+    if is_pivoted or rows.nlevels == 1 and len(rows) <= 2 * len(columns) and labels & set(map(str, rows)):
+        if is_pivoted and not columns.has_duplicates and not rows.has_duplicates and labels != set(map(str, rows)):
+            nodes = rows.union(columns, sort=False)
+            table = table.reindex(index=nodes, columns=nodes)
+        return str(table.to_csv(index_label=f"{rows.name or ''}\\{columns.name or ''}"))
+    return str(table.to_csv(index=any(name is not None for name in rows.names)))
 
 
 def _node_link(graph: Any) -> str:
