@@ -1,7 +1,6 @@
 """The Gymnasium environments behind `cacsim/Routing-v0`: a step decides one call."""
 
 import os
-import threading
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -36,8 +35,8 @@ def _whole(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
-def _replication(seed: int | None) -> int:
-    return int(seeding.np_random(seed)[0].integers(2**62))
+def _replication(seed: int | None, generator: np.random.Generator) -> int:
+    return int((generator if seed is None else seeding.np_random(seed)[0]).integers(2**62))
 
 
 class _Stage:
@@ -55,29 +54,35 @@ class _Stage:
         self.observations = Box(np.repeat(lows, sizes).astype(np.float32), np.repeat(highs, sizes).astype(np.float32))
         self.actions = _Actions(self._arena.observer.candidates + 1)
         self._episodes: _native.Episodes | None = None
-        self._thread = 0
+        self._generator: np.random.Generator | None = None
 
-    def start(self, seeds: Sequence[int | None], options: Info | None) -> tuple[Observation, Mask]:
-        """A seed picks a replication at random, far from those of any run. Without one, the calls go on."""
+    def start(
+        self, seeds: Sequence[int | None], generator: np.random.Generator, options: Info | None, mask: Any = None
+    ) -> tuple[Observation, Mask]:
+        """A seed or a new generator picks a replication at random, far from those of any run. Else the calls go on."""
         options = dict(options or {})
-        chosen = options.pop("replication", None)
+        given = options.pop("replication", None)
         if options:
             raise _native.InputError(f"the only option is `replication`, and not {', '.join(options)}")
         if self._arena.is_spoilt:
-            self._arena, self._thread = self._build(), 0
-        is_fresh = self._thread != threading.get_ident()
-        if chosen is None:
-            numbers = [_replication(seed) if is_fresh or seed is not None else None for seed in seeds]
+            self._arena, self._episodes = self._build(), None
+        chosen = np.ones(len(seeds), bool) if mask is None else np.asarray(mask)
+        if chosen.shape != (len(seeds),) or chosen.dtype != bool:
+            raise _native.InputError(f"`reset_mask` is an array of {len(seeds)} booleans, and not {mask!r}")
+        is_fresh = chosen.all() and (self._episodes is None or not self._episodes.is_here)
+        if given is None:
+            draws = is_fresh or generator is not self._generator
+            numbers = [_replication(seed, generator) if draws or seed is not None else None for seed in seeds]
         else:
-            numbers = [_whole("replication", number, 0) for number in np.broadcast_to(chosen, len(seeds)).tolist()]
+            numbers = [_whole("replication", number, 0) for number in np.broadcast_to(given, len(seeds)).tolist()]
         episodes = _native.Episodes(self._arena) if is_fresh else self.episodes
-        seen = episodes.reset(numbers)
-        self._episodes, self._thread = episodes, threading.get_ident()
+        seen = episodes.reset(numbers, chosen.tolist())
+        self._episodes, self._generator = episodes, generator
         return seen
 
     @property
     def episodes(self) -> _native.Episodes:
-        if self._episodes is None or self._thread != threading.get_ident():
+        if self._episodes is None or not self._episodes.is_here:
             raise gymnasium.error.ResetNeeded("call reset first, on the thread that will step")
         return self._episodes
 
@@ -109,13 +114,13 @@ class RoutingEnv(gymnasium.Env[Observation, Any], EzPickle):
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
         """With a seed, starts afresh after a warm-up under the policy's own routing. Without one, the calls go on."""
         super().reset(seed=seed)
-        observation, self._mask = self._stage.start([seed], options)
+        observation, self._mask = self._stage.start([seed], self.np_random, options)
         return observation, {"action_mask": self._mask}
 
     def step(self, action: int) -> tuple[Observation, float, bool, bool, Info]:
         """Decides the waiting call, and runs to the next."""
-        (observation, self._mask), reward, is_over = self._stage.episodes.step(action)
-        return observation, reward, False, is_over, {"action_mask": self._mask, "admitted": reward > 0}
+        (observation, self._mask), reward, terminated, truncated = self._stage.episodes.step(action)
+        return observation, reward, terminated, truncated, {"action_mask": self._mask, "admitted": reward > 0}
 
     def action_masks(self) -> Mask:
         """True for the feasible candidates, and for refusing."""
@@ -137,7 +142,11 @@ class RoutingVectorEnv(VectorEnv[Observation, Any, Any], EzPickle):
         episode_calls: int = 10_000,
         num_envs: int = 1,
         render_mode: None = None,
+        max_episode_steps: int | None = None,
     ) -> None:
+        if max_episode_steps is not None:
+            steps = _whole("max_episode_steps", max_episode_steps, 1)
+            episode_calls = min(_whole("episode_calls", episode_calls, 1), steps)
         EzPickle.__init__(self, experiment, policy, load, episode_calls, num_envs)
         self._stage = stage = _Stage(experiment, policy, load, episode_calls)
         self.num_envs, self.layout = _whole("num_envs", num_envs, 1), stage.layout
@@ -149,13 +158,15 @@ class RoutingVectorEnv(VectorEnv[Observation, Any, Any], EzPickle):
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
     ) -> tuple[Observation, Info]:
-        """One seed gives the environments that seed and those after it."""
+        """One seed gives the environments that seed and those after it. The option `reset_mask` resets only some."""
         if seed is None or isinstance(seed, int | np.integer):
             super().reset(seed=None if seed is None else int(seed))
             seed = [None if seed is None else int(seed) + index for index in range(self.num_envs)]
         if len(seed) != self.num_envs:
             raise _native.InputError(f"{len(seed)} seeds for {self.num_envs} environments")
-        rows, masks = self._stage.start(seed, options)
+        options = dict(options or {})
+        mask = options.pop("reset_mask", None)
+        rows, masks = self._stage.start(seed, self.np_random, options, mask)
         self._masks = masks.reshape(self.num_envs, -1)
         info = {"action_mask": self._masks, "_action_mask": np.ones(self.num_envs, bool)}
         return rows.reshape(self.num_envs, -1), info

@@ -1,5 +1,6 @@
 //! Sessions as the episodes of Gymnasium's environments.
 
+use fragile::{StackToken, Sticky, stack_token};
 use numpy::ndarray::Array2;
 use numpy::{Element, PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
@@ -62,23 +63,25 @@ struct Episode {
     steps: u64,
     /// That of the waiting call; `None` once there is none.
     worth: Option<f64>,
+    /// Whether the replication has reached its end. A call that waits then lies beyond that, and is only shown.
+    is_spent: bool,
 }
 
 impl Episode {
     fn start(arena: &Arena, number: u64) -> Self {
-        Self { session: arena.replications.session(number), number, steps: 0, worth: None }
+        Self { session: arena.replications.session(number), number, steps: 0, worth: None, is_spent: false }
     }
 
     /// Starts the next episode where this one stands, or in the next replication if this has no more calls.
     fn go_on(&mut self, arena: &Arena) {
         self.steps = 0;
-        if self.worth.is_none() {
+        if self.is_spent {
             *self = Self::start(arena, self.number.wrapping_add(1));
         }
     }
 
     fn is_over(&self, arena: &Arena) -> bool {
-        self.worth.is_none() || self.steps >= arena.episode_calls
+        self.is_spent || self.steps >= arena.episode_calls
     }
 
     fn observe(&mut self, observer: &PythonObserver, row: &mut [f32], mask: &mut [bool]) {
@@ -87,48 +90,61 @@ impl Episode {
             observer.fill(&mut request, row, mask);
             request.worth()
         });
+        // A learner values the last observation of a truncated episode, so that must be a state which exists.
+        if self.worth.is_none() && self.session.outlast_run() {
+            self.is_spent = true;
+            self.observe(observer, row, mask);
+        }
     }
 
     /// Gives the reward.
     fn act(&mut self, action: usize) -> f64 {
         self.steps += 1;
-        self.worth.map_or(0.0, |worth| if self.session.decide(Some(action)).is_some() { worth } else { -worth })
+        self.worth
+            .filter(|_| !self.is_spent)
+            .map_or(0.0, |worth| if self.session.decide(Some(action)).is_some() { worth } else { -worth })
     }
 }
 
 /// Episodes that are stepped together.
-#[pyclass(name = "Episodes", unsendable, module = "cacsim._native")]
+#[pyclass(name = "Episodes", module = "cacsim._native")]
 pub struct PythonEpisodes {
     arena: Py<Arena>,
-    all: Vec<Episode>,
+    /// A session cannot leave its thread, though Python may drop this on any.
+    all: Sticky<Vec<Episode>>,
+    count: usize,
     is_backwards: bool,
 }
 
+fn on_this_thread<'a>(all: &'a mut Sticky<Vec<Episode>>, token: &'a StackToken) -> PyResult<&'a mut Vec<Episode>> {
+    all.try_get_mut(token).map_err(|_| PyValueError::new_err("these episodes were started on another thread"))
+}
+
+/// The observations and the masks, flat; and for each episode whether no call can come, and whether it is over.
+type Outlook = (Vec<f32>, Vec<bool>, Vec<[bool; 2]>);
+
 impl PythonEpisodes {
     /// Does something to each episode, and observes it at once, while its state is in the processor's cache.
-    fn each(
-        &mut self,
-        py: Python,
-        mut step: impl FnMut(usize, &mut Episode, &Arena),
-    ) -> PyResult<(Vec<f32>, Vec<bool>)> {
-        let arena = self.arena.get();
+    fn each(&mut self, py: Python, mut step: impl FnMut(usize, &mut Episode, &Arena)) -> PyResult<Outlook> {
+        stack_token!(token);
+        let (arena, all) = (self.arena.get(), on_this_thread(&mut self.all, token)?);
         let observer = arena.observer.get();
         let (size, actions) = (observer.size(), observer.candidates + 1);
-        let (mut rows, mut masks) = (vec![0.0; size * self.all.len()], vec![false; actions * self.all.len()]);
+        let (mut rows, mut masks) = (vec![0.0; size * all.len()], vec![false; actions * all.len()]);
         // Those that came last are still in the cache.
         self.is_backwards ^= true;
-        let (count, is_backwards) = (self.all.len(), self.is_backwards);
+        let (count, is_backwards) = (all.len(), self.is_backwards);
         let mut order = (0..count).map(|turn| if is_backwards { count - 1 - turn } else { turn }).peekable();
         while let Some(index) = order.next() {
             if let Some(&next) = order.peek() {
-                self.all[next].session.prefetch();
+                all[next].session.prefetch();
             }
-            let episode = &mut self.all[index];
+            let episode = &mut all[index];
             step(index, episode, arena);
             episode.observe(observer, &mut rows[index * size..][..size], &mut masks[index * actions..][..actions]);
         }
         arena.fault.check(py)?;
-        Ok((rows, masks))
+        Ok((rows, masks, all.iter().map(|episode| [episode.worth.is_none(), episode.is_over(arena)]).collect()))
     }
 
     fn action(&self, action: i64) -> PyResult<usize> {
@@ -142,45 +158,50 @@ impl PythonEpisodes {
 impl PythonEpisodes {
     #[new]
     fn new(arena: Py<Arena>) -> Self {
-        Self { arena, all: Vec::new(), is_backwards: false }
+        Self { arena, all: Sticky::new(Vec::new()), count: 0, is_backwards: false }
     }
 
-    /// Starts each episode in the replication of a number, or without one where it stands. The arrays are flat.
-    fn reset<'py>(&mut self, py: Python<'py>, numbers: Vec<Option<u64>>) -> PyResult<Seen<'py>> {
-        let arena = self.arena.get();
-        for (index, number) in numbers.into_iter().enumerate() {
+    /// Whether this is the thread that made them, the only one that can step them.
+    #[getter]
+    fn is_here(&self) -> bool {
+        self.all.is_valid()
+    }
+
+    /// Starts each chosen episode in the replication of a number, or without one where it stands. The arrays are flat.
+    fn reset<'py>(&mut self, py: Python<'py>, numbers: Vec<Option<u64>>, chosen: Vec<bool>) -> PyResult<Seen<'py>> {
+        stack_token!(token);
+        let (arena, all) = (self.arena.get(), on_this_thread(&mut self.all, token)?);
+        for (index, (number, is_chosen)) in numbers.into_iter().zip(chosen).enumerate() {
             py.check_signals()?;
-            match (self.all.get_mut(index), number) {
+            match (all.get_mut(index), number) {
+                (Some(_), _) if !is_chosen => {}
                 (Some(episode), None) => episode.go_on(arena),
                 (Some(episode), Some(number)) => *episode = Episode::start(arena, number),
-                (None, number) => self.all.push(Episode::start(arena, number.unwrap_or(0))),
+                (None, number) => all.push(Episode::start(arena, number.unwrap_or(0))),
             }
         }
-        let (rows, masks) = self.each(py, |_, _, _| {})?;
+        self.count = all.len();
+        let (rows, masks, _) = self.each(py, |_, _, _| {})?;
         Ok((PyArray1::from_vec(py, rows), PyArray1::from_vec(py, masks)))
     }
 
-    /// For a lone episode: what is seen next, the reward, and whether the episode is over.
-    fn step<'py>(&mut self, py: Python<'py>, action: i64) -> PyResult<(Seen<'py>, f64, bool)> {
+    /// For a lone episode: what is seen next, the reward, and whether it is terminated and whether truncated.
+    fn step<'py>(&mut self, py: Python<'py>, action: i64) -> PyResult<(Seen<'py>, f64, bool, bool)> {
         let (action, mut reward) = (self.action(action)?, 0.0);
-        let (row, mask) = self.each(py, |_, episode, _| reward = episode.act(action))?;
-        let seen = (PyArray1::from_slice(py, &row), PyArray1::from_slice(py, &mask));
-        Ok((seen, reward, self.all.iter().any(|episode| episode.is_over(self.arena.get()))))
+        let (row, mask, ends) = self.each(py, |_, episode, _| reward = episode.act(action))?;
+        let [is_terminated, is_truncated] = ends.first().copied().unwrap_or_default();
+        Ok(((PyArray1::from_slice(py, &row), PyArray1::from_slice(py, &mask)), reward, is_terminated, is_truncated))
     }
 
     /// The same for many, in the form that Gymnasium wants, which is slower to make in NumPy.
     /// An episode that is over ignores its action, and goes on to the next.
     fn step_all<'py>(&mut self, py: Python<'py>, actions: PyReadonlyArray1<i64>) -> PyResult<Bound<'py, PyTuple>> {
         let actions = actions.as_array().iter().map(|&action| self.action(action)).collect::<PyResult<Vec<_>>>()?;
-        if actions.len() != self.all.len() {
-            return Err(PyValueError::new_err(format!(
-                "{} actions for {} environments",
-                actions.len(),
-                self.all.len()
-            )));
+        if actions.len() != self.count {
+            return Err(PyValueError::new_err(format!("{} actions for {} environments", actions.len(), self.count)));
         }
         let mut rewards = vec![0.0; actions.len()];
-        let (rows, masks) = self.each(py, |index, episode, arena| {
+        let (rows, masks, ends) = self.each(py, |index, episode, arena| {
             if episode.is_over(arena) {
                 episode.go_on(arena);
             } else {
@@ -193,9 +214,8 @@ impl PythonEpisodes {
         info.set_item(intern!(py, "_action_mask"), flags(|_| true))?;
         info.set_item(intern!(py, "admitted"), flags(|reward| reward > 0.0))?;
         info.set_item(intern!(py, "_admitted"), flags(|reward| reward != 0.0))?;
-        let are_over = PyArray1::from_iter(py, self.all.iter().map(|episode| episode.is_over(self.arena.get())));
-        (matrix(py, count, rows)?, PyArray1::from_slice(py, &rewards), flags(|_| false), are_over, info)
-            .into_pyobject(py)
+        let [terminated, truncated] = [0, 1].map(|kind| PyArray1::from_iter(py, ends.iter().map(|end| end[kind])));
+        (matrix(py, count, rows)?, PyArray1::from_slice(py, &rewards), terminated, truncated, info).into_pyobject(py)
     }
 }
 

@@ -112,3 +112,56 @@ def test_misuse_raises(trunks):
         env.unwrapped.step(2)
     with pytest.raises(gymnasium.error.ResetNeeded), ThreadPoolExecutor() as pool:
         pool.submit(env.step, 0).result()
+
+
+def last_step(env):
+    info, is_over = env.reset(seed=1)[1], False
+    while not is_over:
+        seen, _, terminated, is_over, info = env.step(info["action_mask"].argmax())
+    return seen, terminated
+
+
+def test_a_truncated_episode_ends_on_a_real_call_and_only_the_last_listed_call_terminates(trunks, root):
+    timed = trunks.set("run", {"duration": "1 h"})
+    env = gymnasium.make(ID, experiment=timed)
+    seen, terminated = last_step(env)
+    assert seen[env.unwrapped.layout["class"]] == 1 and seen[env.unwrapped.layout["utilisation"]] > 0 and not terminated
+    assert len(episode(env, np.argmax)[1]) == pytest.approx(200, abs=60)
+    silent = timed.set("profile", [{"time": "10 min", "factor": 1}, {"time": "11 min", "factor": 0}])
+    for experiment in [silent, root / "experiments/tutorial/4-affected-calls.yaml"]:
+        assert last_step(gymnasium.make(ID, experiment=experiment))[1]
+
+
+def test_no_agent_sees_the_actual_source(trunks):
+    lying = trunks.set("classes.voice.actual", {"model": "cbr", "peak": "16 kb/s"})
+    envs = [gymnasium.make(ID, experiment=experiment, episode_calls=200) for experiment in (trunks, lying)]
+    assert np.array_equal(*(episode(env, np.argmax, seed=1)[0] for env in envs))
+
+
+@pytest.mark.filterwarnings("error")
+def test_each_new_thread_can_reset(trunks):
+    env = gymnasium.make(ID, experiment=trunks, episode_calls=20)
+    first = episode(env, np.argmax, seed=1)[0]
+    for _ in range(5):
+        with ThreadPoolExecutor() as pool:
+            assert np.array_equal(pool.submit(episode, env, np.argmax, seed=1).result()[0], first)
+
+
+def test_np_random_picks_the_calls(trunks):
+    env = gymnasium.make(ID, experiment=trunks, episode_calls=50)
+    episodes = []
+    for seed in (5, 6, 5):
+        env.unwrapped.np_random = np.random.default_rng(seed)
+        episodes.append(episode(env, np.argmax)[0].tolist())
+    assert episodes[0] == episodes[2] != episodes[1]
+
+
+def test_the_vector_environment_takes_a_mask_and_a_limit_of_steps(trunks):
+    envs = gymnasium.make_vec(ID, num_envs=2, experiment=trunks, max_episode_steps=30)
+    first = envs.reset(seed=1)[0]
+    for _ in range(10):
+        seen = envs.step([1, 1])[0]
+    again = envs.reset(seed=1, options={"reset_mask": np.array([True, False])})[0]
+    assert np.array_equal(again, [first[0], seen[1]]) and not np.array_equal(first, seen)
+    truncated = np.array([envs.step([0, 0])[3] for _ in range(30)])
+    assert list(truncated.argmax(axis=0) + 1) == [30, 20]

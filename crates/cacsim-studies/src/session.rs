@@ -10,6 +10,12 @@ use cacsim_core::stats::Tally;
 
 use crate::input::Names;
 
+/// The step after every stop of a run.
+const OUTLASTED: usize = usize::MAX;
+
+/// A call is waited for this many mean gaps, since a profile may have ended at 0.
+const PATIENCE: f64 = 1000.0;
+
 /// One replication of one policy at one load, which waits at each call for its caller to choose.
 ///
 /// It starts at the end of the warm-up, whose calls the policy has decided. The calls are those of the same replication
@@ -84,6 +90,19 @@ impl Session {
                 _ => _ = self.follow_policy(),
             }
         }
+    }
+
+    /// Once the run is over, lets it go on for as long as another call may come. False if it had gone on already.
+    #[doc(hidden)]
+    pub fn outlast_run(&mut self) -> bool {
+        let (scenario, is_first) = (&self.replication.scenario, self.until.is_none() && self.step != OUTLASTED);
+        let wait = scenario.duration.unwrap_or(0.0) + PATIENCE / scenario.arrival_rate(self.replication.load);
+        let last = scenario.listed.as_ref().and_then(|calls| calls.last()).map(|call| call.time.next_up());
+        if is_first {
+            let time = last.unwrap_or(scenario.start() + self.time() + wait);
+            (self.step, self.until) = (OUTLASTED - 1, Some(Until { calls: u64::MAX, time }));
+        }
+        is_first
     }
 
     /// Runs until a call waits, even one without a path.
