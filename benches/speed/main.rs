@@ -2,6 +2,7 @@
 
 mod backbone;
 mod process;
+mod records;
 
 use std::path::{Path, absolute};
 use std::process::Command;
@@ -171,5 +172,13 @@ fn scale(files: &[String]) -> BenchResult<()> {
     report("A layout of VPs for NSFNET", CIRCUITS, &[million, "study=dimension", "find=layout"])?;
     let plan = [million, "study=dimension", "find=links", "target=1%", &topology(&made_up(50)?)?];
     report("A plan of links for 50 nodes", CIRCUITS, &plan)?;
+    let (month, nsfnet) = (Path::new(SCRATCH).join("month.csv"), std::fs::read_to_string("topologies/nsfnet.yaml")?);
+    let nodes = nsfnet.lines().filter_map(|line| Some(line.split_once("{name: ")?.1.split_once(',')?.0));
+    records::write(&month, &Vec::from_iter(nodes))?;
+    report(
+        "A million call records",
+        CIRCUITS,
+        &["loads=null", "run=null", &format!("calls={}", serde_json::json!(month))],
+    )?;
     files.iter().map(Path::new).try_for_each(|path| on(&path.file_stem().unwrap_or_default().to_string_lossy(), path))
 }
