@@ -33,8 +33,10 @@ fn no_frame_is_lost_to_a_stray_mark() {
         assert_eq!(assert_film(trace, keys), "");
     }
     assert_film("3000,side data\n1000\n3000\n1000", "unit: bytes, interval: 4 ms, column: 1");
-    for (trace, line) in
-        [("#N/A\n1000\n3000", 1), ("N/A\n1000\n3000", 1), ("3000\n#N/A\n1000", 2), ("1 3000\n#DIV/0! 1000\n3 5", 2)]
+    assert_film(&"packet,video,3000,K_\npacket,video,1000,__\n".repeat(2), &format!("{keys}, column: 3"));
+    assert_film("1\t\tI\t\t0\t\t3000\n2\t\tB\t\t4\t\t1000", &format!("{keys}, column: 4"));
+    assert_film(",0\n0,3000\n1,1000", &format!("{keys}, column: 2"));
+    for (trace, line) in [("ca. 9,I,0\n3000,B,4\n1000,B,8", 1),("#N/A\n1000\n3000", 1), ("N/A\n1000\n3000", 1), ("3000\n#N/A\n1000", 2), ("1 3000\n#DIV/0! 1000\n3 5", 2)]
     {
         assert_says(&rates(trace, &format!("{keys}, column: 1")).unwrap_err(), &[&format!("t.txt:{line}:")]);
     }

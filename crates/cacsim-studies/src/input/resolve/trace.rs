@@ -23,7 +23,13 @@ pub fn read(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Cont
     let file = place.need("file", spec.file.as_ref())?;
     let document = place.at("file").blame(context.files.read_records(file, &spec.sheet, &spec.encoding))?;
     let mut table = InputTable::bare(&document, TableSize::Records, is_frame)
+        // Words may outnumber the numbers, as in ffprobe's `packet,video,0.04,5000,K_`.
+        .or_else(|| InputTable::bare(&document, TableSize::Records, |row| row.cells().any(|cell| cell.parse::<f64>().is_ok())))
         .ok_or_else(|| document.error("no line holds a frame's size"))??;
+    let is_spoilt = |title: &&InputRow| title.width() > 1 && title.width() == table.width() && title.cells().any(|cell| cell.parse::<f64>().is_ok());
+    if let Some(title) = table.titles.last().filter(is_spoilt).filter(|title| !is_numbering(title)) {
+        return Err(title.error("this line is neither a frame like those below it, nor a header"));
+    }
     let has_header = table.adopt_header();
     let mut reader = TraceReader { table: &table, has_header, place, remarks: Vec::new() };
     let source = place.blame(Source::trace(&reader.frames(spec, cell)?))?;
@@ -40,8 +46,13 @@ fn is_frame(row: &InputRow) -> bool {
         cell.parse::<f64>().is_ok() || has_comma || cell.parse::<BufferSize>().is_ok()
     };
     let is_lacking = |cell: &str| is_missing(cell) || is_spreadsheet_error(cell) && !cell.contains([',', ';', ' ']);
-    let values = row.cells().filter(|cell| is_amount(cell) || is_lacking(cell)).count();
-    row.cells().all(is_lacking) || row.cells().any(is_number) && 2 * values >= row.width()
+    let values = row.cells().filter(|cell| is_amount(cell) || !cell.is_empty() && is_lacking(cell)).count();
+    row.cells().all(is_lacking) || row.cells().any(is_number) && 2 * values >= row.width() && !is_numbering(row)
+}
+
+/// pandas heads columns that have no names `,0,1`.
+fn is_numbering(row: &InputRow) -> bool {
+    row.cell(0).is_empty() && row.cells().skip(1).zip(0..).all(|(cell, place)| cell.parse() == Ok(place))
 }
 
 struct TraceReader<'a> {

@@ -183,7 +183,7 @@ impl InputTable {
             })
         };
         let titled = self.titles.last().and_then(|title| {
-            (title.width() == width).then(|| title.clone()).or_else(|| split(line(title.origin.span.start)))
+            (title.width() == width && !title.cells().any(is_amount)).then(|| title.clone()).or_else(|| split(line(title.origin.span.start)))
         });
         let comment = || {
             let above = document.text[..first].lines().rfind(|line| !line.trim().is_empty())?;
