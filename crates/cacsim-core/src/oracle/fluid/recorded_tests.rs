@@ -28,7 +28,9 @@ fn forward(link: &Buffer, mix: &Mix, rounds: usize, rng: &mut Rng) -> Vec<(f64, 
                 .recording()
                 .map_or_else(|| mix.sources[class].chain.rates[place], |trace| trace.rates[place])
         };
-        let (mut now, mut level, mut lost) = (0.0, 0.0, vec![0.0; mix.calls.len()]);
+        // In overload, an empty buffer may take many periods to fill.
+        let settled = if mix.mean() > link.capacity { link.size } else { 0.0 };
+        let (mut now, mut level, mut lost) = (0.0, settled, vec![0.0; mix.calls.len()]);
         for (end, counts) in [(period, false), (2.0 * period, true)] {
             while now < end {
                 let next = (0..calls.len()).min_by(|&a, &b| calls[a].2.total_cmp(&calls[b].2)).unwrap();
