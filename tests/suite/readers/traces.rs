@@ -36,8 +36,13 @@ fn no_frame_is_lost_to_a_stray_mark() {
     assert_film(&"packet,video,3000,K_\npacket,video,1000,__\n".repeat(2), &format!("{keys}, column: 3"));
     assert_film("1\t\tI\t\t0\t\t3000\n2\t\tB\t\t4\t\t1000", &format!("{keys}, column: 4"));
     assert_film(",0\n0,3000\n1,1000", &format!("{keys}, column: 2"));
-    for (trace, line) in [("ca. 9,I,0\n3000,B,4\n1000,B,8", 1),("#N/A\n1000\n3000", 1), ("N/A\n1000\n3000", 1), ("3000\n#N/A\n1000", 2), ("1 3000\n#DIV/0! 1000\n3 5", 2)]
-    {
+    for (trace, line) in [
+        ("ca. 9,I,0\n3000,B,4\n1000,B,8", 1),
+        ("#N/A\n1000\n3000", 1),
+        ("N/A\n1000\n3000", 1),
+        ("3000\n#N/A\n1000", 2),
+        ("1 3000\n#DIV/0! 1000\n3 5", 2),
+    ] {
         assert_says(&rates(trace, &format!("{keys}, column: 1")).unwrap_err(), &[&format!("t.txt:{line}:")]);
     }
 }
@@ -92,4 +97,36 @@ fn frames_that_nearly_coincide_are_warned_of() {
     let mixed: String = (0..50).map(|frame| format!("{},5000\n{}.2,300\n", 40 * frame, 40 * frame)).collect();
     let (_, warnings) = rates(&format!("time (ms),size\n{mixed}"), "unit: bytes, column: 2, time_column: 1").unwrap();
     assert_says(&warnings, &["0.2 ms apart", "audio and video", "`interval`"]);
+}
+
+#[test]
+fn a_unit_of_size_counts_however_it_is_spelt() {
+    let keys = "unit: bytes, interval: 4 ms";
+    for (heading, sizes) in [
+        ("size (kilobytes)", "3\n1"),
+        ("size/kB", "3\n1"),
+        ("sizeKB", "3\n1"),
+        ("size (KiB)", "2.93\n0.9766"),
+        ("FrameSizeBits", "24000\n8000"),
+        ("# frame size in bits", "24000\n8000"),
+        ("numbytes", "3000\n1000"),
+    ] {
+        assert_film(&format!("{heading}\n{sizes}"), keys);
+    }
+    assert_says(&assert_film("size (words)\n3000\n1000", keys), &["is not known"]);
+    assert_says(&rates("bitrate (kbps)\n3000\n1000", keys).unwrap_err(), &["holds rates"]);
+    assert_says(&rates("0 3 kB\n4 1 kB", &format!("{keys}, column: 2")).unwrap_err(), &["column of its own"]);
+    assert_says(&rates("10.123\n2.500", keys).unwrap().1, &["decimal point"]);
+}
+
+#[test]
+fn totals_pauses_and_shared_times_are_said() {
+    let rows: String =
+        (0..40).map(|frame| format!("{},{}\n", f64::from(frame) / 250.0, 3000 - frame % 2 * 2000)).collect();
+    let keys = "unit: bytes, column: 2, time_column: 1";
+    for total in ["Total,80000", ",80000"] {
+        assert_says(&assert_film(&format!("{rows}{total}"), keys), &["1 line of totals"]);
+    }
+    assert_says(&rates(&rows.repeat(2), keys).unwrap().1, &["40 frames of 80 lines"]);
+    assert_near(rates(&format!("{rows}3600,1000"), keys).unwrap().0[1], 6.0, 1e-6);
 }

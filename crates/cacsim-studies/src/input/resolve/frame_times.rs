@@ -67,9 +67,17 @@ pub fn by_gaps(frames: &[TraceFrame]) -> Vec<TraceFrame> {
     merged
 }
 
+/// The mean gap, without the longest few, which may be pauses.
+pub fn usual_gap(frames: &[TraceFrame]) -> f64 {
+    let mut gaps: Vec<f64> = frames.iter().map(|frame| frame.1).collect();
+    gaps.sort_by(f64::total_cmp);
+    gaps.truncate(gaps.len() - if gaps.len() < FEW { 0 } else { 2 + gaps.len() / 200 });
+    gaps.iter().sum::<f64>() / gaps.len() as f64
+}
+
 /// Warns of a peak that comes of frames which nearly coincide.
 pub fn suspect_peak(frames: &[TraceFrame]) -> Option<String> {
-    let mean = frames.iter().map(|frame| frame.1).sum::<f64>() / frames.len() as f64;
+    let mean = usual_gap(frames);
     let rate = |frame: &&TraceFrame| frame.0 / frame.1;
     let fastest = frames.iter().max_by(|a, b| rate(a).total_cmp(&rate(b)))?;
     let ratio = rate(&fastest) / frames.iter().map(|frame| frame.0 / frame.1.max(mean)).fold(0.0, f64::max);

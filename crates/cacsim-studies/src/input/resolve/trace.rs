@@ -3,14 +3,14 @@
 use cacsim_core::error::{Result, excerpt};
 use cacsim_core::traffic::Source;
 use cacsim_core::units::show::{brief, counted};
-use cacsim_core::units::{BufferSize, CellSize};
+use cacsim_core::units::{BufferSize, CellSize, Rate};
 
 use super::frame_times::{self, TraceFrame};
 use super::{Context, call_clock, positive};
 use crate::input::spec::{FrameUnit, SourceSpec, to_json};
-use crate::input::syntax::spelling::{is_amount, is_missing, is_spreadsheet_error, unit_after};
+use crate::input::syntax::spelling::{is_amount, is_missing, is_spreadsheet_error, is_total, size_unit_of, unit_after};
 use crate::input::syntax::times::GivenTime;
-use crate::input::syntax::{InputColumn, InputRow, InputTable, Place, TableSize, TimeColumn};
+use crate::input::syntax::{InputColumn, InputRow, InputTable, Place, TableSize, TimeColumn, left_out_totals};
 
 /// No video has so many seconds between its frames, so such times are in milliseconds.
 const LONGEST_GAP: f64 = 5.0;
@@ -24,14 +24,18 @@ pub fn read(spec: &SourceSpec, place: &Place, cell: CellSize, context: &mut Cont
     let document = place.at("file").blame(context.files.read_records(file, &spec.sheet, &spec.encoding))?;
     let mut table = InputTable::bare(&document, TableSize::Records, is_frame)
         // Words may outnumber the numbers, as in ffprobe's `packet,video,0.04,5000,K_`.
-        .or_else(|| InputTable::bare(&document, TableSize::Records, |row| row.cells().any(|cell| cell.parse::<f64>().is_ok())))
+        .or_else(|| {
+            InputTable::bare(&document, TableSize::Records, |row| row.cells().any(|cell| cell.parse::<f64>().is_ok()))
+        })
         .ok_or_else(|| document.error("no line holds a frame's size"))??;
-    let is_spoilt = |title: &&InputRow| title.width() > 1 && title.width() == table.width() && title.cells().any(|cell| cell.parse::<f64>().is_ok());
+    let is_spoilt = |title: &&InputRow| {
+        title.width() > 1 && title.width() == table.width() && title.cells().any(|cell| cell.parse::<f64>().is_ok())
+    };
     if let Some(title) = table.titles.last().filter(is_spoilt).filter(|title| !is_numbering(title)) {
         return Err(title.error("this line is neither a frame like those below it, nor a header"));
     }
     let has_header = table.adopt_header();
-    let mut reader = TraceReader { table: &table, has_header, place, remarks: Vec::new() };
+    let mut reader = TraceReader { table: &table, has_header, count: usize::MAX, place, remarks: Vec::new() };
     let source = place.blame(Source::trace(&reader.frames(spec, cell)?))?;
     let remarks = reader.remarks.iter().map(|remark| document.remark(remark));
     context.warnings.extend(Vec::from_iter(remarks.filter(|remark| !context.warnings.contains(remark))));
@@ -58,11 +62,17 @@ fn is_numbering(row: &InputRow) -> bool {
 struct TraceReader<'a> {
     table: &'a InputTable,
     has_header: bool,
+    /// Of the frames, once their sizes are read.
+    count: usize,
     place: &'a Place<'a>,
     remarks: Vec<String>,
 }
 
-impl TraceReader<'_> {
+impl<'a> TraceReader<'a> {
+    fn rows(&self) -> impl Iterator<Item = InputRow> + use<'a> {
+        self.table.each_row().filter(|row| is_amount(row.cell(0)) || !row.cells().any(is_total)).take(self.count)
+    }
+
     fn frames(&mut self, spec: &SourceSpec, cell: CellSize) -> Result<Vec<TraceFrame>> {
         let (table, place, width) = (self.table, self.place, self.table.width());
         place.check(
@@ -81,6 +91,8 @@ impl TraceReader<'_> {
         )?;
         self.remarks.extend(table.unused(&used));
         let cells = self.sizes(&sizes, spec.unit, cell)?;
+        place.check(!cells.is_empty(), "no line holds a frame's size")?;
+        let lines = cells.len();
         let interval = spec.interval.map(|interval| positive(interval.0, &place.at("interval"))).transpose()?;
         let (mut frames, has_unit) = if let Some(gaps) = gaps {
             place.forbid(&["interval", "time_column"], "beside `gap_column`")?;
@@ -106,8 +118,16 @@ impl TraceReader<'_> {
         if let Some(seconds) = interval {
             return Ok(frames.iter().map(|frame| (frame.0, seconds)).collect());
         }
+        if frames.len() < lines {
+            self.remarks.push(format!(
+                "lines with the same time are added up, which makes {} of {}; if the times are too coarse or start again, give \
+                 an `interval` in their place",
+                counted(frames.len(), "frame"),
+                counted(lines, "line")
+            ));
+        }
         if !has_unit {
-            let mean = frames.iter().map(|frame| frame.1).sum::<f64>() / frames.len() as f64;
+            let mean = frame_times::usual_gap(&frames);
             let (name, unit) = if mean >= LONGEST_GAP { ("milliseconds", 1e-3) } else { ("seconds", 1.0) };
             frames.iter_mut().for_each(|frame| frame.1 *= unit);
             self.remarks.push(format!(
@@ -147,7 +167,29 @@ impl TraceReader<'_> {
     /// In cells. A unit in the file goes before the experiment's.
     fn sizes(&mut self, column: &InputColumn, given: Option<FrameUnit>, cell: CellSize) -> Result<Vec<f64>> {
         let in_cells = |size: BufferSize| (!matches!(size, BufferSize::Seconds(_))).then(|| size.cells(0.0, cell));
-        let headed = format!("1 {}", column.unit).parse().ok().and_then(in_cells);
+        let heading = if self.has_header { self.table.header.cell(column.index) } else { "" };
+        let named =
+            format!("1 {}", column.unit).parse().ok().and_then(in_cells).map(|cells| (column.unit.as_str(), cells));
+        let named = named.or(size_unit_of(heading).map(|(name, bits)| (name, bits / cell.bits)));
+        let (headed, at_column) = (named.map(|named| named.1), self.place.at("column"));
+        at_column.check(
+            format!("1 {}", column.unit).parse::<Rate>().is_err(),
+            format!("`{}` holds rates, and not the sizes of frames", excerpt(heading)),
+        )?;
+        let beside = self.rows().next().map(|row| row.cell(column.index + 1).to_string()).unwrap_or_default();
+        at_column.check(
+            beside.len() < 2 || size_unit_of(&beside).is_none(),
+            format!(
+                "the unit `{}` stands in a column of its own; give it in the heading of the sizes, and remove it",
+                excerpt(&beside)
+            ),
+        )?;
+        if headed.is_none() && heading.ends_with([')', ']']) {
+            self.remarks.push(format!(
+                "the unit in `{}` is not known, so the sizes are read in the `unit` given",
+                excerpt(heading)
+            ));
+        }
         let given = given.map(|unit| match unit {
             FrameUnit::Bytes => 8.0 / cell.bits,
             FrameUnit::Bits => 1.0 / cell.bits,
@@ -156,7 +198,7 @@ impl TraceReader<'_> {
         if headed.zip(given).is_some_and(|(headed, given)| (headed / given - 1.0).abs() > 1e-9) {
             self.remarks.push(format!(
                 "the sizes are read in `{}`, as their heading says, and not in the `unit` given",
-                column.unit
+                named.unwrap_or_default().0
             ));
         }
         let size = |row: InputRow| {
@@ -171,7 +213,28 @@ impl TraceReader<'_> {
             };
             if size < 0.0 { Err(row.error("this frame's size is negative")) } else { Ok(size) }
         };
-        self.table.each_row().map(size).collect()
+        let mut sizes = self.rows().map(size).collect::<Result<Vec<f64>>>()?;
+        let is_split = |row: &InputRow| {
+            row.cell(column.index).split_once('.').is_some_and(|(_, end)| end.len() == 3 && end != "000")
+        };
+        if let Some(row) = self
+            .rows()
+            .take(100)
+            .find(is_split)
+            .filter(|_| headed.or(given).is_some_and(|unit| unit * cell.bits <= 8.0))
+        {
+            self.remarks.push(format!(
+                "the point in sizes like {} is read as a decimal point",
+                excerpt(row.cell(column.index))
+            ));
+        }
+        // A last line that is the sum of all the others needs no label.
+        let sum: f64 = sizes.iter().rev().skip(1).sum();
+        self.count = sizes.len()
+            - usize::from(sizes.len() > 10 && sizes.last().is_some_and(|last| (last / sum - 1.0).abs() < 1e-9));
+        sizes.truncate(self.count);
+        self.remarks.extend(left_out_totals(self.table.each_row().count() - self.count));
+        Ok(sizes)
     }
 
     /// A column's numbers, and whether they are in seconds and not in a unit that nobody gave.
@@ -182,7 +245,7 @@ impl TraceReader<'_> {
             let value = if is_bare { self.table.number(&row, column.index)? } else { read(&row)? };
             value.ok_or_else(|| row.error("this frame lacks a value"))
         };
-        Ok((self.table.each_row().map(value).collect::<Result<_>>()?, !is_bare))
+        Ok((self.rows().map(value).collect::<Result<_>>()?, !is_bare))
     }
 
     fn times(&mut self, column: InputColumn) -> Result<(Vec<f64>, bool)> {

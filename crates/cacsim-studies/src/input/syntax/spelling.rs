@@ -80,6 +80,36 @@ pub fn unit_of(heading: &str) -> Option<&str> {
     is_unit(last).then_some(last)
 }
 
+/// The unit of size that a heading ends in, however it is joined on, with its bits: `size (kilobytes)`, `size/kB`
+/// and `FrameSizeBits` all have one.
+pub fn size_unit_of(heading: &str) -> Option<(&'static str, f64)> {
+    const WORDS: [(&str, f64); 13] = [
+        ("kilobyte", 8e3),
+        ("kbyte", 8e3),
+        ("kib", 8192.0),
+        ("megabyte", 8e6),
+        ("mbyte", 8e6),
+        ("mib", 8_388_608.0),
+        ("byte", 8.0),
+        ("octet", 8.0),
+        ("kilobit", 1e3),
+        ("kbit", 1e3),
+        ("megabit", 1e6),
+        ("mbit", 1e6),
+        ("bit", 1.0),
+    ];
+    let (heading, lower) = (unbracketed(heading), unbracketed(heading).to_lowercase());
+    let symbol = [("kB", 8e3), ("KB", 8e3), ("MB", 8e6)].into_iter().find(|unit| heading.ends_with(unit.0));
+    // In `numbytes`, the m belongs to the name.
+    let is_apart = |word: &str| {
+        let start = lower.trim_end_matches('s').len() - word.len();
+        !word.starts_with(['k', 'm'])
+            || !lower[..start].ends_with(char::is_alphabetic)
+            || heading.get(start..).is_some_and(|unit| unit.starts_with(char::is_uppercase))
+    };
+    symbol.or(WORDS.into_iter().find(|unit| lower.trim_end_matches('s').ends_with(unit.0) && is_apart(unit.0)))
+}
+
 /// Whether `key` is one of `names`, with no unit.
 pub fn is_key(key: &str, names: &[&str]) -> bool {
     names.iter().any(|name| unit_after(key, name).is_some_and(|unit| unit.is_empty()))

@@ -8,7 +8,7 @@ use cacsim_core::units::show::{counted, some_of};
 
 use super::Document;
 use super::rows::{self, FROM, InputColumn, InputRow, SEPARATORS, TO, TableSize, is_end};
-use super::spelling::{is_amount, is_key, is_missing, is_unit, seconds_in, unbracketed, unit_of};
+use super::spelling::{is_amount, is_key, is_missing, is_unit, seconds_in, size_unit_of, unbracketed, unit_of};
 
 /// The header must be among so many first rows that hold anything.
 const TITLE_ROWS: usize = 12;
@@ -183,11 +183,14 @@ impl InputTable {
             })
         };
         let titled = self.titles.last().and_then(|title| {
-            (title.width() == width && !title.cells().any(is_amount)).then(|| title.clone()).or_else(|| split(line(title.origin.span.start)))
+            (title.width() == width && !title.cells().any(is_amount))
+                .then(|| title.clone())
+                .or_else(|| split(line(title.origin.span.start)))
         });
         let comment = || {
             let above = document.text[..first].lines().rfind(|line| !line.trim().is_empty())?;
-            split(above.strip_prefix(['#', '%'])?).filter(|row| width > 1 || row.cell(0).split(' ').count() <= 2)
+            split(above.strip_prefix(['#', '%'])?)
+                .filter(|row| width > 1 || row.cell(0).split(' ').count() <= 2 || size_unit_of(row.cell(0)).is_some())
         };
         self.titles.truncate(self.titles.len() - usize::from(titled.is_some()));
         let found = titled.or_else(comment);
