@@ -52,9 +52,11 @@ fn every_clock_gives_the_same_run() {
         [("", ""), ("2026-03-02 ", ""), ("2026-03-02T", ".1Z"), ("2026-03-02T", "+05:30"), ("03/02/2026 ", " AM")]
     {
         let starts = dated(before, after);
-        assert_eq!(
-            assert_scene(table("start,from,to,duration", starts.each_ref().map(String::as_str), LENGTHS), &[]),
-            ""
+        let warnings =
+            assert_scene(table("start,from,to,duration", starts.each_ref().map(String::as_str), LENGTHS), &[]);
+        assert!(
+            if before.contains('/') { warnings.contains("read as 2026-02-03") } else { warnings.is_empty() },
+            "{warnings}"
         );
     }
     let unix = ["1772442000", "1772442040", "1772442060", "1772442100"];
@@ -92,7 +94,14 @@ fn midnight_is_passed_by_dates_or_by_the_order_of_the_rows() {
         text.lines().take(1).chain(text.lines().skip(1).collect::<Vec<_>>().into_iter().rev()).collect();
     assert_scene(newest_first.join("\n"), &[]);
     let apart = ["28/02/2026,23:59:30", "01/03/2026,00:00:10", "01/03/2026,00:00:30", "01/03/2026,00:01:10"];
-    assert_eq!(assert_scene(table("date,time,from,to,end", apart, ends), &[]), "");
+    assert_says(
+        &assert_scene(table("date,time,from,to,end", apart, ends), &[]),
+        &["1 call taken to end on the next day"],
+    );
+    let american = ["03/02/2026 23:59:30", "03/03/2026 00:00:10", "03/03/2026 00:00:30", "03/03/2026 00:01:10"];
+    assert_eq!(assert_scene(table("start (mm/dd/yyyy),from,to,duration", american, LENGTHS), &[]), "");
+    let three = attempt("time,from,to\n00:01:00,A,B\n23:59:30,A,B\n23:58:00,A,B", &[]).unwrap();
+    assert_eq!(three.row("blocking", "class=all").number("blocked"), 1.0);
     assert_says(
         &attempt(table("date,time,from,to,end", apart, ends).replace("28/02", "02/03"), &[]).err().unwrap(),
         &["days or months"],
@@ -137,6 +146,28 @@ fn a_failure_stands_on_the_clock_of_the_calls() {
 }
 
 #[test]
+fn a_failure_is_not_moved_to_another_day_or_zone() {
+    let failure = |at: &str| format!("failures=[{{link: A-B, at: {at}, lasts: 2 h}}]");
+    let days = "start,from,to\n2026-03-28 09:00+01,A,B\n2026-03-28 10:00+01,A,B\n2026-03-29 09:30+01,A,B\n2026-03-29 17:00+01,A,B";
+    assert_eq!(attempt(days, &[&failure("08:55")]).unwrap().row("blocking", "class=all").number("blocked"), 2.0);
+    assert_says(
+        &attempt(days.replace("17:00+01", "17:00+02"), &[&failure("2026-03-29 16:55")]).err().unwrap(),
+        &["several time zones"],
+    );
+}
+
+#[test]
+fn what_is_likely_a_slip_is_warned_of() {
+    for (rows, warning) in [
+        ("start,from,to\n1970-01-01 00:00,A,B\n2026-03-02 09:00,A,B", "a date may be wrong"),
+        ("start,from,to,duration (mm:ss)\n09:00,A,B,01:30:00", "though their heading says mm:ss"),
+        ("start,from,to\n26/03/01 23:59,A,B", "read as 2001-03-26"),
+    ] {
+        assert_says(&attempt(rows, &[]).unwrap().warnings().collect::<String>(), &[warning]);
+    }
+}
+
+#[test]
 fn doubtful_records_are_refused_at_their_line() {
     for (rows, cause) in [
         ("start,from,to,duration\n09:00,A,B,01:30", "minutes and seconds"),
@@ -145,6 +176,7 @@ fn doubtful_records_are_refused_at_their_line() {
         ("start,from,to,end\n2026-03-02 09:00,A,B,2026-03-02 08:59", "ends before it starts"),
         ("start,from,to,end\n09:00,A,B,08:59", "ends before it starts"),
         ("start,from,to\n2026-03-02 09:00,A,B\n2026-03-02 09:00Z,A,B", "in one way"),
+        ("start,from,to,duration (m)\n09:00,A,B,5", "no unit"),
         ("start,from,to\n2026-02-30 09:00,A,B", "is no time"),
     ] {
         assert_says(&attempt(rows, &[]).err().unwrap(), &[cause, "calls.csv:"]);

@@ -11,6 +11,8 @@ pub struct CallClock {
     pub like: GivenTime,
     /// The earliest start and the latest.
     pub span: [f64; 2],
+    /// As where summer time begins.
+    pub has_several_zones: bool,
 }
 
 /// Refuses a moment that cannot be compared with another.
@@ -40,11 +42,17 @@ pub fn holding(start: GivenTime, end: GivenTime) -> Result<f64, String> {
     if holding < 0.0 { Err("this call ends before it starts".into()) } else { Ok(holding) }
 }
 
+pub fn is_overnight(start: GivenTime, end: GivenTime) -> bool {
+    matches!((start, end), (GivenTime::Clock(start) | GivenTime::Date { local: start, .. }, GivenTime::Clock(end)) if end < start % DAY)
+}
+
 /// Clock times that are listed in order, from first to last or the other way, move on a day at each midnight. Gives the
 /// midnights passed, or `None` if they are in no order, and were left as they are.
 pub fn pass_midnights(times: &mut [&mut f64]) -> Option<usize> {
     let steps = |is_wanted: fn(f64) -> bool| times.windows(2).filter(|pair| is_wanted(*pair[1] - *pair[0])).count();
-    if steps(|step| (-DAY / 2.0..0.0).contains(&step)) > steps(|step| step > 0.0) {
+    let (back, forth) =
+        (steps(|step| (-DAY / 2.0..0.0).contains(&step)), steps(|step| step > 0.0 && step < DAY - DISORDER));
+    if back > forth {
         times.reverse();
     }
     let mut days = vec![0u32];
@@ -74,10 +82,18 @@ impl CallClock {
             GivenTime::Date { zone: Some(_), .. } if matches!(self.like, GivenTime::Date { zone: None, .. }) => {
                 return Err("this has a time zone, and the calls have none".into());
             }
+            GivenTime::Date { zone: None, .. } | GivenTime::Clock(_) if self.has_several_zones => {
+                return Err(
+                    "the calls have several time zones, so give this one's, as in 2026-03-30T09:00+02:00".into()
+                );
+            }
             GivenTime::Date { local, zone: own } => local - own.unwrap_or(zone),
-            // Before the first call and within the calls' last day, the next day is meant.
             GivenTime::Clock(time) if self.like.is_dated() || matches!(self.like, GivenTime::Clock(_)) => {
-                midnight + time + if midnight + time < first && midnight + time + DAY <= last { DAY } else { 0.0 }
+                let is_next_day = first - (midnight + time) > DAY / 2.0 && midnight + time + DAY <= last;
+                remarks.extend(
+                    is_next_day.then(|| "a failure's clock time is taken for the morning after the first call".into()),
+                );
+                midnight + time + if is_next_day { DAY } else { 0.0 }
             }
             GivenTime::Amount(after) if self.like.is_dated() && !at.is_dated() => {
                 remarks.push(

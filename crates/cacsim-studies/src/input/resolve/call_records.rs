@@ -34,6 +34,7 @@ pub struct ReadCalls {
     pub calls: Vec<CallRow>,
     /// The start of the first.
     pub like: Option<GivenTime>,
+    pub has_several_zones: bool,
 }
 
 impl ReadCalls {
@@ -57,6 +58,9 @@ impl ReadCalls {
             return Err("this call's time is negative or too large".into());
         }
         check_alike(start, *self.like.get_or_insert(start))?;
+        if let (GivenTime::Date { zone, .. }, Some(GivenTime::Date { zone: first, .. })) = (start, self.like) {
+            self.has_several_zones |= zone != first;
+        }
         self.calls.push(CallRow { ends, class: ClassId::new(class), time: start.seconds(), holding });
         Ok(())
     }
@@ -69,7 +73,9 @@ impl ReadCalls {
         match call_clock::pass_midnights(&mut times) {
             Some(0) => None,
             Some(days) => Some(format!("the clock times are read as passing {}; {remedy}", counted(days, "midnight"))),
-            None => Some(format!("the clock times are in no order, and are read as those of one day; {remedy}")),
+            None => Some(format!(
+                "the clock times go back by hours from one row to the next, and are all read as times of one day; {remedy}"
+            )),
         }
     }
 }
@@ -119,6 +125,7 @@ struct Exceptions {
     totals: usize,
     headers: usize,
     untimed: usize,
+    overnight: usize,
 }
 
 pub fn read(
@@ -150,7 +157,11 @@ pub fn read(
         } else {
             end = Ok(None);
             // Telephone systems count in seconds. Beside times in a unit of the user's, nothing can be assumed.
-            if is_bare && first_start.is_some_and(|start| start.is_dated() || matches!(start, GivenTime::Clock(_))) {
+            remarks.extend(lengths.doubt());
+            if is_bare
+                && !lengths.has_unknown_unit
+                && first_start.is_some_and(|start| start.is_dated() || matches!(start, GivenTime::Clock(_)))
+            {
                 remarks.push(
                     "the durations have no unit, and are read as seconds; a heading like `duration (s)` settles it"
                         .into(),
@@ -181,7 +192,9 @@ pub fn read(
         let length = match (&holding, &end) {
             (Some(holding), _) => holding.length(&row)?,
             (_, Some(end)) => {
-                end.moment(&row)?.map(|end| call_clock::holding(time, end).map_err(|why| row.error(why))).transpose()?
+                let end = end.moment(&row)?;
+                counts.overnight += usize::from(end.is_some_and(|end| call_clock::is_overnight(time, end)));
+                end.map(|end| call_clock::holding(time, end).map_err(|why| row.error(why))).transpose()?
             }
             _ => None,
         };
@@ -199,6 +212,7 @@ pub fn read(
     let said = [
         (counts.empty, "call", "of no length left out"),
         (counts.local, "call", "from a node to itself left out, since such a call crosses no link"),
+        (counts.overnight, "call", "taken to end on the next day, by a clock time that is before the start"),
         (counts.headers, "repetition", "of the header left out"),
         (
             counts.untimed,

@@ -3,7 +3,7 @@
 use cacsim_core::error::Result;
 use cacsim_core::ids::ClassId;
 use cacsim_core::traffic::{Class, Demands, Holding, ListedCall};
-use cacsim_core::units::show::rounded;
+use cacsim_core::units::show::{brief, rounded};
 use rustc_hash::FxHashMap;
 
 use super::Context;
@@ -13,6 +13,8 @@ use super::traffic_context::TrafficContext;
 use crate::input::spec::{CallSpec, FileSpec, Shape, Word};
 use crate::input::syntax::Place;
 use crate::input::syntax::times::{self, GivenTime};
+
+const LONG_PAUSE: f64 = 14.0 * times::DAY;
 
 pub struct ListedCalls {
     /// In order of time.
@@ -52,14 +54,19 @@ pub fn read(
             remarks.iter().map(|remark| format!("; {remark}")).collect::<String>()
         )));
     };
+    // Times tie as they are written, whatever their unit.
+    calls.iter_mut().for_each(|call| call.time = rounded(call.time, 15));
+    calls.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let span = [calls[0].time, calls[calls.len() - 1].time];
+    let pause = calls.windows(2).map(|pair| pair[1].time - pair[0].time).fold(0.0, f64::max);
+    remarks.extend((pause > LONG_PAUSE.max((span[1] - span[0]) / 2.0)).then(|| {
+        format!("for {} days, which is most of the run, no call starts; a date may be wrong", brief(pause / times::DAY))
+    }));
     context.warnings.extend(remarks.into_iter().map(|remark| match &document {
         Some(document) => document.remark(remark),
         None => format!("calls: {remark}"),
     }));
-    // Times tie as they are written, whatever their unit.
-    calls.iter_mut().for_each(|call| call.time = rounded(call.time, 15));
-    calls.sort_by(|a, b| a.time.total_cmp(&b.time));
-    let clock = CallClock { like, span: [calls[0].time, calls[calls.len() - 1].time] };
+    let clock = CallClock { like, span, has_several_zones: read.has_several_zones };
     let mut classes = traffic_context.classes.to_vec();
     for (index, class) in
         ClassId::all(classes.len()).zip(&mut classes).filter(|(_, class)| class.holding.mean().is_nan())

@@ -46,6 +46,12 @@ impl GivenTime {
         }
     }
 
+    /// Like 2026-03-02, for a date.
+    pub fn day(self) -> String {
+        let (Self::Date { local: seconds, .. } | Self::Amount(seconds) | Self::Clock(seconds)) = self;
+        NaiveDate::from_epoch_days((seconds / DAY) as i32).map(|day| day.to_string()).unwrap_or_default()
+    }
+
     /// Whether it counts from 1970.
     pub fn is_dated(self) -> bool {
         UNIX_TIMES.contains(&self.seconds()) || matches!(self, Self::Date { .. })
@@ -120,8 +126,12 @@ fn without_zone(time: &str) -> Option<(&str, Option<f64>)> {
     let digits = time[sign + 1..].replace(':', "");
     let (hours, minutes) = (whole(digits.get(..2)?)?, if digits.len() == 2 { 0 } else { whole(&digits[2..])? });
     let ahead = f64::from(3600 * hours) + 60.0 * f64::from(minutes);
-    (hours < 24 && minutes < 60)
-        .then(|| (time[..sign].trim_end(), Some(if time[sign..].starts_with('-') { -ahead } else { ahead })))
+    (hours < 24 && minutes < 60).then(|| {
+        (
+            time[..sign].trim_end_matches("GMT").trim_end_matches("UTC").trim_end(),
+            Some(if time[sign..].starts_with('-') { -ahead } else { ahead }),
+        )
+    })
 }
 
 /// A day, and perhaps a time on it.
@@ -157,6 +167,8 @@ pub fn date(text: &str, order: DateOrder) -> Option<GivenTime> {
     let numbers = match (whole(a), whole(b)) {
         _ if parts.next().is_some() => return None,
         (Some(year), month) if a.len() == 4 => [year, month.or_else(|| named(b))?, whole(c)?],
+        // In 26-03-01, the year may come first or last.
+        (Some(_), Some(_)) if c.len() < 4 && day.contains('-') => return None,
         (Some(day), None) => [year(c)?, named(b)?, day],
         (None, Some(day)) => [year(c)?, named(a)?, day],
         // With points, the day comes first everywhere.
@@ -217,6 +229,7 @@ mod tests {
             "2026-03-02T09:00Z",
             "2026-03-02T10:00:00.000+01:00",
             "2026-03-02 04:00:00 -0500",
+            "2026-03-02 10:00:00 GMT+0100",
             "2026/03/02 9:00:00 AM",
             "02.03.2026 09:00:00,0",
             "2-Mar-26 09:00",
@@ -243,9 +256,17 @@ mod tests {
 
     #[test]
     fn doubtful_times_are_refused() {
-        for text in
-            ["03/02/2026 09:00", "2026-02-30 09:00", "09:61", "13:00 PM", "12", "2026-03-02 09:00 CET", "é:é", ""]
-        {
+        for text in [
+            "03/02/2026 09:00",
+            "26-03-01 09:00",
+            "2026-02-30 09:00",
+            "09:61",
+            "13:00 PM",
+            "12",
+            "2026-03-02 09:00 CET",
+            "é:é",
+            "",
+        ] {
             assert!(GivenTime::parse(text, None).is_err(), "{text}");
         }
         assert!(["01:30", "5 m", "P1M", "-00:00:10", "90", "P"].map(length).iter().all(Result::is_err));
