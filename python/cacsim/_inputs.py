@@ -1,5 +1,6 @@
 """Python's values as the texts that cacsim reads. A graph or a table becomes a file that the experiment holds."""
 
+import datetime
 import hashlib
 import json
 import os
@@ -40,6 +41,10 @@ def _simplify(value: Any, files: Files | None, key: str) -> Any:
 
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds()} s"
     if isinstance(value, os.PathLike):
         return os.path.abspath(value)
     if _is(value, "networkx", "Graph"):

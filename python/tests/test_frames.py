@@ -24,6 +24,7 @@ def demands(experiment):
         ROWS.pivot(index="from", columns="to", values="erlangs"),
         ROWS.pivot(index="to", columns="from", values="erlangs"),
         ROWS.pivot(index="to", columns="from"),
+        ROWS.pivot_table(index="from", columns="to", values="erlangs", margins=True),
         pd.DataFrame([[0, 0, 0], [1, 0, 0], [2, 3, 0]], pd.Index(list("ABC"), name="destination"), list("ABC")),
     ],
 )
@@ -51,3 +52,5 @@ def test_calls_may_have_pandas_times(trunks):
     one = trunks.set("topology.links.0.capacity", "1 circuits").set("loads", None).set("run", None)
     row = one.set("calls", calls).run().tables["blocking"].iloc[-1]
     assert (row["offered"], row["blocked"]) == (3, 1)
+    failure = {"link": "A-B", "at": starts[2], "lasts": pd.Timedelta("1 s")}
+    assert one.set("calls", calls).set("failures", [failure]).run().tables["blocking"].iloc[-1]["blocked"] == 2

@@ -95,6 +95,7 @@ fn a_formula_stored_as_zero_counts_only_once_it_was_calculated() {
 fn a_matrix_is_read_as_its_corner_says() {
     let read = |corner: &str| demands(format!("{corner},A,B,Total\nA,0,2,2\nB,0,0,0")).unwrap();
     assert_eq!([read("from\\to").0, read("to\\from").0, read("to").0], ["ABx1 ABy1", "BAx1 BAy1", "ABx1 ABy1"]);
+    assert_eq!(demands("Traffic in CCS\nfrom,to,traffic\nA,B,72").unwrap().0, "ABx1 ABy1");
     assert_says(&read("to").1, &["read as the origins", "1 line of totals"]);
     assert_says(&demands("0 1 2 3 0 4 5 6 0\n0 2 2 3 0 4 5 7 0").unwrap_err(), &["a whole matrix"]);
 }

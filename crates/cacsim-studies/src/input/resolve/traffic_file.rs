@@ -113,5 +113,9 @@ fn rows(
         entries.extend(amount.map(|amount| TrafficEntry { ends, class, amount }));
     }
     remarks.extend((blank > 0).then(|| format!("{} without an amount, and so without traffic", counted(blank, "row"))));
-    Ok((entries, erlangs.unit))
+    let titled = table
+        .unit_of_matrix(false)
+        .filter(|unit| erlangs.unit.is_empty() && erlangs_in(unit) != Some(1.0) && erlangs_in(unit).is_some());
+    remarks.extend(titled.map(|unit| format!("the amounts are read in {unit}, as the title says")));
+    Ok((entries, titled.map_or(erlangs.unit, String::from)))
 }

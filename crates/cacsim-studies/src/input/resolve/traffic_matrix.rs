@@ -121,13 +121,15 @@ fn by_name(
     if names.get(header.cell(0)).is_some() && header.cells().skip(1).all(|cell| cell != header.cell(0)) {
         return Err(header.error("a matrix starts with a corner cell, and each row with its origin's name"));
     }
+    // pandas calls its totals `All`.
+    let is_margin = |label: &str| is_total(label) || label == "All";
     let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite);
     let (mut columns, mut seen, mut notes, mut totals) = (Vec::new(), FxHashSet::default(), 0, 0);
     for (index, heading) in header.cells().enumerate().skip(1) {
         match names.find(heading) {
             Ok(to) if seen.insert(to as u32) => columns.push((index, to as u32)),
             Ok(_) => return Err(header.error("a node has two columns")),
-            Err(_) if is_total(heading) => totals += 1,
+            Err(_) if is_margin(heading) => totals += 1,
             Err(why) if table.rows.iter().any(|row| is_number(row.cell(index))) => return Err(header.error(why)),
             Err(_) => notes += usize::from(!heading.is_empty()),
         }
@@ -137,7 +139,7 @@ fn by_name(
         match names.find(row.cell(0)) {
             Ok(from) if seen.remove(&(from as u32)) => all.extend(entries(table, row, from as u32, &columns)?),
             Ok(_) => return Err(row.error("the matrix must be square: this node has a second row, or no column")),
-            Err(_) if is_total(row.cell(0)) => totals += 1,
+            Err(_) if is_margin(row.cell(0)) => totals += 1,
             Err(why) if row.cells().skip(1).any(is_number) => return Err(row.error(why)),
             Err(_) => notes += 1,
         }
