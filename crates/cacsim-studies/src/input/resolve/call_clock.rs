@@ -17,9 +17,7 @@ pub struct CallClock {
 
 /// Refuses a moment that cannot be compared with another.
 pub fn check_alike(moment: GivenTime, other: GivenTime) -> Result<(), String> {
-    let is_undated = |moment: GivenTime| !moment.is_dated();
-    if moment.kind() == other.kind() && moment.is_dated() == other.is_dated() || is_undated(moment) && is_undated(other)
-    {
+    if moment.kind() == other.kind() || !moment.is_dated() && !other.is_dated() {
         return Ok(());
     }
     let kind = |moment: GivenTime| {
