@@ -184,3 +184,10 @@ fn doubtful_records_are_refused_at_their_line() {
     let too_many = "time (s),from,to\n".to_string() + &"1,A,B\n".repeat(cacsim_core::limits::RECORD_ROWS + 1);
     assert_says(&attempt(too_many, &[]).err().unwrap(), &["the limit is 2000000"]);
 }
+
+#[test]
+fn a_dated_call_is_explained_by_its_time_in_the_run() {
+    let calls = "start,from,to\n2026-03-02 09:00:00,A,B\n2026-03-20 09:00:40.5,A,B";
+    let desk = Desk::with(&[("e.yaml", ONE_CIRCUIT), ("calls.csv", calls)]);
+    assert_says(&desk.ok("explain e.yaml --call 2"), &["Call 2 at 1555240.5 s into the run"]);
+}

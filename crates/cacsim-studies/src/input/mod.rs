@@ -22,6 +22,7 @@ pub use spec::{
     to_json,
 };
 pub use sweep::{Sweep, SweptKey};
+pub use syntax::times::UNIX_TIMES;
 pub use syntax::{Document, Place, Unpacking, is_same_word, rewrite, write_yaml};
 pub use topology_file::{Opened, TopologyFile, open};
 pub use topology_writer::{topology_from_yaml, topology_yaml};

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::decision_text::DecisionText;
 use super::text_table::TextTable;
+use crate::input::UNIX_TIMES;
 use crate::study::decision_record::{CandidateRecord, DecisionRecord};
 
 pub struct Explanation<'a> {
@@ -42,11 +43,17 @@ impl Explanation<'_> {
     /// `name` stands in for the call's number.
     pub fn heading(&self, name: Option<&str>) -> String {
         let (start, time) = (self.words.scenario.start(), self.record.decision.offer.time);
-        let ([class, from, to], time) = (self.names(), exact(rounded(start + rounded(time - start, 4), 14)));
+        let [class, from, to] = self.names();
+        // Seconds since 1970 would tell the reader nothing.
+        let time = if UNIX_TIMES.contains(&start) {
+            format!("{} s into the run", exact(((time - start) * 1e3).round() / 1e3))
+        } else {
+            format!("{} s", exact(rounded(start + rounded(time - start, 4), 14)))
+        };
         let call = name.map_or_else(|| format!("Call {}", self.record.number), String::from);
         let guarantee =
             if self.shows_losses() { format!(", guarantee {}", brief(self.guarantee())) } else { String::new() };
-        format!("{call} at {time} s: {class} from {from} to {to}{guarantee}")
+        format!("{call} at {time}: {class} from {from} to {to}{guarantee}")
     }
 
     pub fn shows_losses(&self) -> bool {
