@@ -156,7 +156,7 @@ impl Model {
             let call = |&(time, demand, class, holding): &ListedCall| {
                 // The same calls, on each clock that records use.
                 let date = |seconds: f64| {
-                    let seconds = seconds as u64 + 86_000;
+                    let seconds = (seconds - calls[0].0) as u64 + 86_000;
                     format!(
                         "2026-03-{:02}T{:02}:{:02}:{:02}Z",
                         2 + seconds / 86_400,
