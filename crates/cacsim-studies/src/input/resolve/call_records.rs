@@ -108,8 +108,7 @@ impl<'t> MomentColumns<'t> {
     fn moment(&self, row: &InputRow) -> Result<Option<GivenTime>> {
         match (self.time.moment(row)?, self.date.as_ref().map(|date| date.moment(row)).transpose()?) {
             (Some(GivenTime::Clock(time)), Some(Some(day))) if day.is_dated() => {
-                let (GivenTime::Date { local: day, .. } | GivenTime::Amount(day) | GivenTime::Clock(day)) = day;
-                Ok(Some(GivenTime::Date { local: (day / DAY).floor() * DAY + time, zone: None }))
+                Ok(Some(GivenTime::Date { local: (day.local() / DAY).floor() * DAY + time, zone: None }))
             }
             (Some(_), Some(_)) => Err(row.error("this call needs a date and a clock time, as the first one has")),
             (time, _) => Ok(time),
@@ -156,8 +155,8 @@ pub fn read(
             holding = None;
         } else {
             end = Ok(None);
-            // Telephone systems count in seconds. Beside times in a unit of the user's, nothing can be assumed.
             remarks.extend(lengths.doubt());
+            // Telephone systems count in seconds. Beside times in a unit of the user's, nothing can be assumed.
             if is_bare
                 && !lengths.has_unknown_unit
                 && first_start.is_some_and(|start| start.is_dated() || matches!(start, GivenTime::Clock(_)))

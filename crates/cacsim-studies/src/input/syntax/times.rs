@@ -46,10 +46,15 @@ impl GivenTime {
         }
     }
 
+    /// The seconds as they are written, whatever the zone.
+    pub fn local(self) -> f64 {
+        let (Self::Date { local: seconds, .. } | Self::Amount(seconds) | Self::Clock(seconds)) = self;
+        seconds
+    }
+
     /// Like 2026-03-02, for a date.
     pub fn day(self) -> String {
-        let (Self::Date { local: seconds, .. } | Self::Amount(seconds) | Self::Clock(seconds)) = self;
-        NaiveDate::from_epoch_days((seconds / DAY) as i32).map(|day| day.to_string()).unwrap_or_default()
+        NaiveDate::from_epoch_days((self.local() / DAY) as i32).map(|day| day.to_string()).unwrap_or_default()
     }
 
     /// Whether it counts from 1970.
