@@ -206,10 +206,9 @@ impl<'a> TraceReader<'a> {
                 .table
                 .amount(&row, &InputColumn::bare(column.index))?
                 .ok_or_else(|| row.error("this frame lacks a value"))?;
-            let size = match (cacsim_core::units::number(&text), text.parse().ok().and_then(in_cells)) {
-                (Ok(size), _) => size * self.place.need("unit", headed.or(given))?,
-                (_, Some(cells)) => cells,
-                (Err(why), _) => return Err(row.error(why)),
+            let size = match cacsim_core::units::number(&text) {
+                Ok(size) => size * self.place.need("unit", headed.or(given))?,
+                Err(why) => text.parse().ok().and_then(in_cells).ok_or_else(|| row.error(why))?,
             };
             if size < 0.0 { Err(row.error("this frame's size is negative")) } else { Ok(size) }
         };
