@@ -17,6 +17,8 @@ pub const NAME_CHARS: usize = 200;
 pub const NODES: usize = 5_000;
 pub const LINKS: usize = 50_000;
 pub const LINK_KM: f64 = 1e6;
+/// In seconds. The nanoseconds along the longest path then fit a path's cost.
+pub const LINK_DELAY: f64 = 100.0;
 /// The classes present on a path are kept as bits of one word.
 pub const CLASSES: usize = 64;
 pub const SOURCE_STATES: usize = 32;

@@ -74,6 +74,37 @@ fn coordinates_give_great_circle_lengths() {
 }
 
 #[test]
+fn a_delay_is_read_from_every_format_that_has_one() {
+    for text in [
+        "links: [{from: A, to: B, delay: 2 ms}]",
+        "defaults: {delay: 2 ms}\nlinks: [{from: A, to: B, length: 7 km}]",
+        "links: [{from: A, to: B, length: 400 km}]",
+        "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 delay \"2ms\" ] ]",
+        r#"<graphml><key id="d" for="edge" attr.name="latency_ms"/><graph><node id="a"/><node id="b"/>
+           <edge source="a" target="b"><data key="d">2</data></edge></graph></graphml>"#,
+        r#"{"nodes": [{"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1, "propagationDelay": "0.002 s"}]}"#,
+        "from;to;capacity;Delay (ms)\nA;B;1 Mb/s;2,0\n",
+        "A B 1Mb/s 2ms\nB C 1Mb/s 3ms\n",
+        "NODES 2\nlabel x y\nA 0 1\nB 1 1\nEDGES 1\nlabel src dest weight bw delay\nab 0 1 1 100 2000\n",
+        r#"<network><node id="1"/><node id="2"/><layer><link originNodeId="1" destinationNodeId="2" lengthInKm="600"
+           propagationSpeedInKmPerSecond="300000"/></layer></network>"#,
+    ] {
+        let topology = read(text);
+        assert!((topology.delay(&topology.links[0]).unwrap() - 0.002).abs() < 1e-12, "{text}");
+    }
+}
+
+#[test]
+fn a_delay_without_a_unit_is_not_guessed() {
+    for text in ["from,to,delay\nA,B,2\n", "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 delay -1 ] ]"]
+    {
+        let mut file = open(text).unwrap();
+        assert_eq!(file.topology().unwrap().links[0].delay, None);
+        assert!(file.warnings.iter().any(|warning| warning.contains("the delay of 1 link")), "{:?}", file.warnings);
+    }
+}
+
+#[test]
 fn parallel_edges_are_links_with_their_own_lengths() {
     let pair = read(
         "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 dist 5 ] edge [ source 0 target 1 dist 7 ] ]",

@@ -82,6 +82,7 @@ impl RandomNetwork {
             buffer: Some(BufferSize::Cells(300.0)),
             servers: 1,
             length: None,
+            delay: None,
             oracle: None,
         };
         let links: Vec<Link> = (0..n + 3).map(link).collect();

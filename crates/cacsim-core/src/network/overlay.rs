@@ -65,6 +65,8 @@ pub struct Channel {
     /// In cells.
     pub buffer: f64,
     pub length_km: f64,
+    /// In seconds, without any wait in the buffer.
+    pub delay: f64,
     /// The channel that carries the other half of a bidirectional call.
     pub reverse: Option<ChannelId>,
     /// For a VP, the (link, is it the link's backward direction) that it takes capacity from, once for each taking.
@@ -117,7 +119,12 @@ impl Overlay {
                     own[last].beneath.push(take(step[1], step[0])?);
                 }
                 let length = topology.length_km(&topology.links[link]).unwrap_or(0.0);
+                let delay = |link: usize| topology.delay(&topology.links[link]).unwrap_or(0.0);
                 own.iter_mut().for_each(|channel| channel.length_km += length);
+                own[0].delay += delay(link);
+                if let [_, back] = &mut own[..] {
+                    back.delay += back.beneath.last().map_or(0.0, |&(link, _)| delay(link));
+                }
             }
             channels.extend(own);
         }
@@ -127,6 +134,7 @@ impl Overlay {
                 if left > channel.capacity * RATE_TOLERANCE {
                     channel.capacity = left;
                     channel.length_km = topology.length_km(link).unwrap_or(0.0);
+                    channel.delay = topology.delay(link).unwrap_or(0.0);
                     channels.push(channel);
                 }
             }
@@ -152,6 +160,7 @@ fn channels_of(hop: &Link, carrier: Carrier, cell: CellSize) -> Vec<Channel> {
         capacity,
         buffer: hop.buffer.map_or(0.0, |size| size.cells(capacity, cell)),
         length_km: 0.0,
+        delay: 0.0,
         reverse: None,
         beneath: Vec::new(),
     };

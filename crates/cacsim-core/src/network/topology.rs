@@ -3,9 +3,11 @@
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 
-use crate::units::{BufferSize, Kilometres, Rate};
+use crate::units::{BufferSize, Kilometres, Rate, Seconds};
 
 const EARTH_RADIUS_KM: f64 = 6371.0088;
+/// That of light in fibre.
+const SECONDS_PER_KM: f64 = 5e-6;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Topology {
@@ -68,6 +70,7 @@ pub struct Link {
     pub buffer: Option<BufferSize>,
     pub servers: u32,
     pub length: Option<Kilometres>,
+    pub delay: Option<Seconds>,
     pub oracle: Option<OracleChoice>,
 }
 
@@ -92,6 +95,11 @@ impl Topology {
             }
             _ => None,
         })
+    }
+
+    /// The seconds that a cell takes to cross a link: as given, or else by its length.
+    pub fn delay(&self, link: &Link) -> Option<f64> {
+        link.delay.map(|delay| delay.0).or_else(|| Some(SECONDS_PER_KM * self.length_km(link)?))
     }
 
     /// The nodes of each connected part, whatever the direction of its links; the largest part first.

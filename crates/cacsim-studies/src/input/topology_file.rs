@@ -129,6 +129,7 @@ impl TopologyFile {
             direction: own.direction.or(more.direction),
             servers: own.servers.or(more.servers),
             length: own.length.or(more.length),
+            delay: own.delay.or(more.delay),
             oracle: own.oracle.or(more.oracle),
         };
         self.spec.defaults = Some(merged).filter(|merged| *merged != Defaults::default());

@@ -18,6 +18,7 @@ pub fn topology_yaml(topology: &Topology) -> String {
         buffer: link.buffer,
         direction: Some(link.direction),
         length: link.length,
+        delay: link.delay,
         servers: (link.servers > 1).then_some(link.servers.into()),
         oracle: link.oracle.as_ref().map(oracle),
     };

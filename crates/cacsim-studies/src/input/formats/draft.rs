@@ -43,6 +43,7 @@ pub struct Draft<'a> {
     unused_numbers: IndexSet<String>,
     self_loops: usize,
     bare_capacities: usize,
+    unread_delays: usize,
 }
 
 impl<'a> Draft<'a> {
@@ -61,6 +62,7 @@ impl<'a> Draft<'a> {
             unused_numbers: IndexSet::new(),
             self_loops: 0,
             bare_capacities: 0,
+            unread_delays: 0,
         }
     }
 
@@ -123,6 +125,7 @@ impl<'a> Draft<'a> {
         let mut link =
             LinkSpec { from, to, direction: is_directed.then_some(Direction::OneWay), ..LinkSpec::default() };
         let (mut bare, mut numbers, mut capacities, mut lengths) = (None, Vec::new(), Vec::new(), Vec::new());
+        let (mut delays, mut has_unread_delay) = (Vec::new(), false);
         for &(key, value) in attributes {
             let used = link_attributes::apply(&mut link, (key, value), attributes, self.capacity_unit);
             match used.map_err(|why| origin.error(format!("{}: {why}", excerpt(key))))? {
@@ -130,6 +133,8 @@ impl<'a> Draft<'a> {
                 Use::Bare => bare = Some(key),
                 Use::Capacity(rank, rate) => capacities.push((rank, key, Some(rate))),
                 Use::Length(rank, length) => lengths.push((rank, key, Some(length))),
+                Use::Delay(rank, delay) => delays.push((rank, key, Some(delay))),
+                Use::UnreadDelay => has_unread_delay = true,
                 Use::Unused => {
                     self.leave(key);
                     numbers.extend(is_amount(value).then_some(key));
@@ -138,6 +143,8 @@ impl<'a> Draft<'a> {
         }
         capacities.extend(bare.map(|key| (usize::MAX, key, None)));
         (link.capacity, link.length) = (self.first_ranked(capacities), self.first_ranked(lengths));
+        link.delay = self.first_ranked(delays);
+        self.unread_delays += usize::from(has_unread_delay && link.delay.is_none());
         let is_bare = bare.is_some();
         if link.capacity.is_none() {
             self.bare_capacities += usize::from(is_bare);
@@ -255,6 +262,14 @@ impl<'a> Draft<'a> {
                 "the capacity of {} has no unit, and is not used; give the unit as `capacity_unit` beside `file`, or to \
                  `import` as --capacity-unit",
                 counted(self.bare_capacities, "link")
+            ));
+        }
+        if self.unread_delays > 0 {
+            self.warnings.push(format!(
+                "the delay of {} is not a time with a unit, from 0 to {} s, and is not used; write it like `2 ms`, or \
+                 name it like `delay_ms`",
+                counted(self.unread_delays, "link"),
+                limits::LINK_DELAY
             ));
         }
         let node = |node: NodeSpec| {

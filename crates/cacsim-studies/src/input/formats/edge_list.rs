@@ -3,8 +3,8 @@
 use cacsim_core::error::{Result, excerpt};
 
 use super::draft::Draft;
-use super::link_attributes::{CAPACITY, LENGTH};
-use crate::input::syntax::spelling::{is_amount, is_missing, is_total};
+use super::link_attributes::{CAPACITY, DELAY, LENGTH};
+use crate::input::syntax::spelling::{is_amount, is_missing, is_total, seconds_in};
 use crate::input::syntax::{InputColumn, InputRow, InputTable, Place, TableSize, TreeNode, Value, left_out_totals};
 
 pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
@@ -18,8 +18,9 @@ pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
         .filter_map(|names| Some((names[0], table.column(names)?)))
         .collect();
     let [name, direction] = ["name", "direction"].map(|heading| table.column(&[heading]).map(|column| column.index));
-    let used: Vec<usize> =
-        amounts.iter().map(|(_, column)| column.index).chain(ends).chain(name).chain(direction).collect();
+    let delay = table.column_if(&DELAY, |unit| seconds_in(unit).is_some());
+    let measured = amounts.iter().map(|(_, column)| column).chain(&delay);
+    let used: Vec<usize> = measured.map(|column| column.index).chain(ends).chain(name).chain(direction).collect();
     draft.warnings.extend(table.unused_columns(&used));
     let mut totals = 0;
     for row in table.rows.iter().filter(|row| !table.is_header_again(row) && !row.is_rule()) {
@@ -33,6 +34,9 @@ pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
         draft.imply(ends, &row.origin)?;
         let values = amounts.iter().map(|(_, column)| table.amount(row, column)).collect::<Result<Vec<_>>>()?;
         let given = amounts.iter().zip(&values).filter_map(|((key, _), value)| Some((*key, value.as_deref()?)));
+        // A delay that is ambiguous is remarked on, like any that cannot be read.
+        let delay = delay.as_ref().and_then(|column| table.amount(row, column).unwrap_or(Some("ambiguous".into())));
+        let given = given.chain(delay.as_deref().map(|delay| ("delay", delay)));
         let attributes: Vec<_> = given.chain(name.map(|index| ("name", row.cell(index)))).collect();
         draft.link(ends, false, &attributes, &row.origin)?;
         if let Some(word) =

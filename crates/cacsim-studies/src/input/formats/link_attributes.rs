@@ -1,6 +1,7 @@
 //! What a link's attributes say, under the names that other tools give them.
 
-use cacsim_core::units::{BufferSize, Kilometres, Rate};
+use cacsim_core::limits;
+use cacsim_core::units::{BufferSize, Kilometres, Rate, Seconds};
 
 use crate::input::spec::LinkSpec;
 use crate::input::syntax::spelling::{is_key, is_missing, unit_after};
@@ -10,6 +11,7 @@ pub type Attributes<'a> = [(&'a str, &'a str)];
 
 pub const CAPACITY: [&str; 7] = ["capacity", "bandwidth", "speed", "linkcapacity", "linkspeed", "cap", "bw"];
 pub const LENGTH: [&str; 4] = ["length", "distance", "dist", "linklength"];
+pub const DELAY: [&str; 6] = ["delay", "latency", "propagationdelay", "propdelay", "linkdelay", "linklatency"];
 
 /// The Topology Zoo's speeds stand where `linkspeed` does.
 const ZOO_RANK: usize = 4;
@@ -22,6 +24,10 @@ pub enum Use {
     Capacity(usize, Rate),
     /// The same among `LENGTH`.
     Length(usize, Kilometres),
+    /// The same among `DELAY`.
+    Delay(usize, Seconds),
+    /// A delay without a unit, or one that cannot be read. Most studies need none, so it is no error.
+    UnreadDelay,
     Unused,
 }
 
@@ -63,6 +69,9 @@ pub fn apply(
         });
     } else if let Some((rank, unit)) = unit(&LENGTH, |one| one.parse::<Kilometres>().is_ok()) {
         return Ok(Use::Length(rank, with(if unit.is_empty() { "km" } else { &unit }).parse()?));
+    } else if let Some((rank, unit)) = unit(&DELAY, |one| one.parse::<Seconds>().is_ok()) {
+        let delay = with(&unit).parse::<Seconds>().ok().filter(|delay| delay.0 <= limits::LINK_DELAY);
+        return Ok(delay.map_or(Use::UnreadDelay, |delay| Use::Delay(rank, delay)));
     } else if let Some((_, unit)) = unit(&["buffer"], |one| one.parse::<BufferSize>().is_ok()) {
         link.buffer = Some(with(&unit).trim().parse()?);
     } else {
@@ -75,6 +84,8 @@ pub fn apply(
 pub fn key_for(value: &str, capacity_unit: Option<&str>) -> Option<&'static str> {
     if value.parse::<Rate>().is_ok() || capacity_unit.is_some() && value.parse::<f64>().is_ok() {
         Some("capacity")
+    } else if value.parse::<Seconds>().is_ok() {
+        Some("delay")
     } else {
         value.parse::<Kilometres>().is_ok().then_some("length")
     }

@@ -1,7 +1,8 @@
 //! Net2Plan's `.n2p` files. Links are one-way. The old format names nodes by their places, and the new one has layers.
 
 use cacsim_core::error::{Result, excerpt};
-use cacsim_core::units::Rate;
+use cacsim_core::units::show::{exact, rounded};
+use cacsim_core::units::{Rate, number};
 use roxmltree::Node;
 
 use super::draft::Draft;
@@ -48,10 +49,11 @@ pub fn read(root: Node, draft: &mut Draft) -> Result<()> {
         let ends = [attribute(document, link, "originNodeId")?, attribute(document, link, "destinationNodeId")?];
         let capacity = given(link, &["capacity", "linkCapacityInErlangs"]);
         let length = given(link, &["lengthInKm", "linkLengthInKm"]);
+        let delay = delay(&length, &given(link, &["propagationSpeedInKmPerSecond"])).unwrap_or_default();
         draft.link(
             ends,
             true,
-            &[(&format!("capacity {unit}"), &capacity), ("length", &length)],
+            &[(&format!("capacity {unit}"), &capacity), ("length", &length), ("delay_s", &delay)],
             &origin(document, link),
         )?;
     }
@@ -66,4 +68,11 @@ pub fn read(root: Node, draft: &mut Draft) -> Result<()> {
     }
     draft.leave("routes, and the state of links");
     Ok(())
+}
+
+/// In seconds. A speed that is not positive stands for one without limit.
+fn delay(length_km: &str, km_per_second: &str) -> Option<String> {
+    let (length, speed) = (number(length_km).ok()?, number(km_per_second).ok()?);
+    let seconds = if speed > 0.0 { length / speed } else { 0.0 };
+    Some(exact(if seconds < 1e-12 { 0.0 } else { rounded(seconds, 12) }))
 }

@@ -1,4 +1,5 @@
-//! REPETITA's `.graph` and `.demands` files. Links are one-way, rates are in kb/s, and ends are places among the nodes.
+//! REPETITA's `.graph` and `.demands` files. Links are one-way, rates are in kb/s, delays are in µs, and ends are
+//! places among the nodes.
 
 use std::sync::Arc;
 
@@ -67,10 +68,10 @@ pub fn read_graph(draft: &mut Draft) -> Result<()> {
         let place = if [x, y].iter().all(|degrees| degrees.parse() == Ok(0.0)) { ["", ""] } else { [x, y] };
         draft.node(&draft.nodes().to_string(), &[("label", label), ("x", place[0]), ("y", place[1])], origin)
     })?;
-    section(document, &mut lines, "EDGES", |[label, from, to, _, rate, _], origin| {
-        draft.link([from, to], true, &[("name", label), ("capacity_kbps", rate)], origin)
+    section(document, &mut lines, "EDGES", |[label, from, to, _, rate, delay], origin| {
+        draft.link([from, to], true, &[("name", label), ("capacity_kbps", rate), ("delay_us", delay)], origin)
     })?;
-    draft.leave("weights and delays");
+    draft.leave("weights");
     end(document, lines)
 }
 

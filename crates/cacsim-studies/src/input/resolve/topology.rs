@@ -150,6 +150,11 @@ impl Builder<'_> {
             positive(rate.cells_per_second(self.cell), &place.at("capacity (by default)"))?;
         }
         within(length.map_or(0.0, |length| length.0), 0.0..=limits::LINK_KM, &place.at("length"))?;
+        let delay = spec.delay.or(defaults.delay);
+        place.at("delay").check(
+            delay.is_none_or(|delay| delay.0 <= limits::LINK_DELAY),
+            format!("a link's delay is at most {} s", limits::LINK_DELAY),
+        )?;
         let own_oracle = (self.overrides.oracle.as_ref())
             .or(spec.oracle.as_ref())
             .or(defaults.oracle.as_ref())
@@ -168,6 +173,7 @@ impl Builder<'_> {
                 &place.at("servers"),
             )? as u32,
             length,
+            delay,
             oracle: own_oracle.transpose()?.map(|(choice, _)| choice),
         })
     }
@@ -193,6 +199,7 @@ impl Builder<'_> {
             buffer,
             direction,
             length: None,
+            delay: None,
             servers,
             oracle,
         };

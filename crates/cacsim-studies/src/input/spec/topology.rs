@@ -1,7 +1,7 @@
 //! A topology as written.
 
 use cacsim_core::network::Direction;
-use cacsim_core::units::{BufferSize, Kilometres, Rate};
+use cacsim_core::units::{BufferSize, Kilometres, Rate, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -53,6 +53,7 @@ pub struct Defaults {
     pub direction: Option<Direction>,
     pub servers: Option<u64>,
     pub length: Option<Kilometres>,
+    pub delay: Option<Seconds>,
     pub oracle: Option<OracleSpec>,
 }
 
@@ -93,8 +94,10 @@ pub struct LinkSpec {
     pub capacity: Option<Rate>,
     pub buffer: Option<BufferSize>,
     pub direction: Option<Direction>,
-    /// Breaks ties between paths of equal hops. By default, the great circle between the nodes.
+    /// By default, the great circle between the nodes.
     pub length: Option<Kilometres>,
+    /// The time that a cell takes to cross it. By default, 5 µs for each km.
+    pub delay: Option<Seconds>,
     /// Cells sent at once, for the slotted oracles.
     pub servers: Option<u64>,
     /// Wins over the policy's.

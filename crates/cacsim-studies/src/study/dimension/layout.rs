@@ -159,6 +159,7 @@ fn provisional(study: &Dimension, links: &Topology, ways: &[Vec<Way>], direction
             direction,
             capacity: Some(Rate::CellsPerSecond(capacity)),
             length: None,
+            delay: None,
             ..links.links[pools[0] / 2].clone()
         };
         VirtualPath { hop, route, classes: None }
