@@ -138,7 +138,7 @@ impl PythonRequest {
         self.about(candidate, |request, candidate| request.hops(candidate))
     }
 
-    /// Whether a candidate has more hops than the pair's shortest path.
+    /// Whether a candidate ranks behind the pair's first: by default, whether it has more hops.
     fn is_alternate(&self, candidate: i64) -> PyResult<bool> {
         self.about(candidate, |request, candidate| request.is_alternate(candidate))
     }
@@ -146,6 +146,11 @@ impl PythonRequest {
     /// The length of a candidate in kilometres. A link whose length is not known counts as 0.
     fn length_km(&self, candidate: i64) -> PyResult<f64> {
         self.about(candidate, |request, candidate| request.length_km(candidate))
+    }
+
+    /// The seconds that a cell takes to cross a candidate's links, without any wait in their buffers.
+    fn delay(&self, candidate: i64) -> PyResult<f64> {
+        self.about(candidate, |request, candidate| request.delay(candidate))
     }
 
     /// The channels that the call would load on a candidate, from its origin.

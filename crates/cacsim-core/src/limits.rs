@@ -19,6 +19,7 @@ pub const LINKS: usize = 50_000;
 pub const LINK_KM: f64 = 1e6;
 /// In seconds. The nanoseconds along the longest path then fit a path's cost.
 pub const LINK_DELAY: f64 = 100.0;
+pub const MAX_DELAY: f64 = 1000.0;
 /// The classes present on a path are kept as bits of one word.
 pub const CLASSES: usize = 64;
 pub const SOURCE_STATES: usize = 32;

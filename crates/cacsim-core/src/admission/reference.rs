@@ -107,6 +107,7 @@ impl RandomNetwork {
             holding,
             bidirectional: may_be_bidirectional && rng.random(),
             worth: 1.0,
+            max_delay: None,
         };
         let classes: Vec<Class> = sources.into_iter().zip(holdings).map(class).collect();
         let n = n as u32;
@@ -121,7 +122,7 @@ impl RandomNetwork {
     pub fn setup(&self, oracles: &[&str], rule: Rule) -> Setup {
         let Self { topology, classes, demands } = self;
         let overlay = Overlay::new(topology, Over::All, CellSize::default()).unwrap();
-        let paths = PathRule { count: Some(4), max_hops: 9 };
+        let paths = PathRule { count: Some(4), max_hops: 9, order: Default::default() };
         let table = Arc::new(RouteTable::new(topology, overlay, classes, demands, paths).unwrap());
         let mut registry = Oracles::default();
         registry.add("erratic", Erratic);

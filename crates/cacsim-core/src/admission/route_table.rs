@@ -2,16 +2,30 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
 
-use crate::network::{Candidates, Carrier, Channel, Overlay, PathRule, Routes, Topology};
+use crate::ids::{ChannelId, ClassId};
+use crate::network::{Candidates, Carrier, Channel, Overlay, PathLimits, PathRule, PathSearch, Routes, Topology};
 use crate::traffic::{Class, Demands};
 
+/// The network as some classes see it. They share their paths.
+pub(super) struct View {
+    /// For each channel. A bidirectional class needs its reverse too.
+    is_usable: Vec<bool>,
+    limits: PathLimits,
+    pub both_ways: bool,
+}
+
 /// The candidate paths of every demand.
+#[derive(Clone)]
 pub struct RouteTable {
-    pub overlay: Overlay,
+    pub overlay: Arc<Overlay>,
     pub routes: Arc<Routes>,
     pub candidates: Vec<Candidates>,
+    pub rule: PathRule,
+    pub(super) views: Arc<[View]>,
+    /// For each class.
+    pub(super) view_of: Vec<usize>,
 }
 
 impl RouteTable {
@@ -22,27 +36,53 @@ impl RouteTable {
         demands: &Demands,
         rule: PathRule,
     ) -> Result<Self, String> {
-        let is_barred = |class: &Class, vp: usize| !topology.is_open(Carrier::VirtualPath(vp), &class.name);
-        // Classes that see the same network share their paths.
-        let mut views = FxHashMap::<_, Vec<Candidates>>::default();
-        let view = |class: &Class| {
-            (class.bidirectional, (0..topology.virtual_paths.len()).map(|vp| is_barred(class, vp)).collect::<Vec<_>>())
+        let mut views = IndexMap::new();
+        let view_of = |class: &Class| {
+            let is_open = |channel: &Channel| topology.is_open(channel.carrier, &class.name);
+            let has_way_back = |channel: &Channel| channel.reverse.is_some_and(|back| is_open(&overlay.channels[back]));
+            let is_usable = |channel| is_open(channel) && (!class.bidirectional || has_way_back(channel));
+            let vps =
+                (0..topology.virtual_paths.len()).map(|vp| topology.is_open(Carrier::VirtualPath(vp), &class.name));
+            let entry = views.entry((class.bidirectional, Vec::from_iter(vps), class.max_delay.map(f64::to_bits)));
+            let index = entry.index();
+            entry.or_insert_with(|| View {
+                is_usable: overlay.channels.iter().map(is_usable).collect(),
+                limits: PathLimits::new(&overlay, rule.max_hops, class.max_delay, class.bidirectional),
+                both_ways: class.bidirectional,
+            });
+            index
         };
-        let mut routes = Routes::default();
-        for class in classes {
-            if let std::collections::hash_map::Entry::Vacant(entry) = views.entry(view(class)) {
-                let usable = |channel: &Channel| topology.is_open(channel.carrier, &class.name);
-                entry.insert(routes.find(&overlay, &demands.pairs, rule, class.bidirectional, usable)?);
-            }
-        }
+        let view_of: Vec<usize> = classes.iter().map(view_of).collect();
+        let (views, mut routes) = (views.into_values().collect::<Arc<[View]>>(), Routes::default());
+        let find = |view: &View| {
+            routes.find(&overlay, &demands.pairs, &view.search(&overlay, rule, &[]), rule.count, view.both_ways)
+        };
+        let found = views.iter().map(find).collect::<Result<Vec<_>, _>>()?;
         routes.share_beginnings();
-        let of_class: Vec<_> = classes.iter().map(|class| &views[&view(class)]).collect();
-        let candidates = demands.list.iter().map(|d| of_class[d.class][d.pair as usize]).collect();
-        Ok(Self { overlay, routes: routes.into(), candidates })
+        let candidates = demands.list.iter().map(|d| found[view_of[d.class]][d.pair as usize]).collect();
+        Ok(Self { overlay: overlay.into(), routes: routes.into(), candidates, rule, views, view_of })
     }
 
     pub fn most_hops(&self) -> usize {
-        let longest = self.candidates.iter().filter_map(|paths| paths.iter().next_back());
-        longest.map(|path| self.routes.hops(path)).max().unwrap_or(1)
+        self.candidates.iter().flat_map(|paths| paths.iter()).map(|path| self.routes.hops(path)).max().unwrap_or(1)
+    }
+
+    /// Whether calls of a class are allowed on a path: by the classes of its VPs, their delay and their way back.
+    pub fn may_use(&self, channels: &[ChannelId], class: ClassId) -> bool {
+        let view = &self.views[self.view_of[class]];
+        self.views.len() == 1 || channels.iter().all(|&channel| view.is_usable[channel]) && view.limits.allow(channels)
+    }
+}
+
+impl View {
+    /// `is_down` has a place for each channel, or none.
+    pub(super) fn search(&self, overlay: &Overlay, rule: PathRule, is_down: &[bool]) -> PathSearch<'_> {
+        PathSearch::new(overlay, rule.order, &self.limits, |channel| {
+            self.is_usable[channel] && (is_down.is_empty() || !self.is_cut(overlay, channel, is_down))
+        })
+    }
+
+    pub(super) fn is_cut(&self, overlay: &Overlay, channel: ChannelId, is_down: &[bool]) -> bool {
+        is_down[channel] || self.both_ways && overlay.channels[channel].reverse.is_some_and(|back| is_down[back])
     }
 }

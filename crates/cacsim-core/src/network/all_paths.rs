@@ -1,29 +1,25 @@
 //! Every loopless path, within a budget: a dense graph has more of them than any machine can list.
 
-use super::graph::{Graph, UNREACHABLE, hops_in};
+use super::graph::Graph;
+use super::path_limits::Reach;
 use crate::ids::ChannelId;
 use crate::limits;
 
-pub struct AllPaths<'a> {
-    graph: &'a Graph,
-    max_hops: usize,
+#[derive(Default)]
+pub struct AllPaths {
     steps: u64,
     found: usize,
     hops_found: usize,
 }
 
-impl<'a> AllPaths<'a> {
-    pub fn new(graph: &'a Graph, max_hops: usize) -> Self {
-        Self { graph, max_hops, steps: 0, found: 0, hops_found: 0 }
-    }
-
+impl AllPaths {
     /// The channels of each path, best first. The budget covers all the calls to this method together.
-    pub fn between(&mut self, source: usize, target: usize, to_target: &[u64]) -> Result<Vec<Vec<ChannelId>>, String> {
+    pub fn between(&mut self, graph: &Graph, source: usize, reach: &Reach) -> Result<Vec<Vec<ChannelId>>, String> {
         let (mut paths, mut channels) = (Vec::new(), Vec::new());
-        let mut on_path = vec![false; self.graph.out.len()];
-        let mut stack = vec![(source, 0, self.graph.out[source].iter())];
+        let mut on_path = vec![false; graph.out.len()];
+        let mut stack = vec![(source, 0, [0; 3], graph.out[source].iter())];
         on_path[source] = true;
-        while let Some((node, cost, arcs)) = stack.last_mut() {
+        while let Some((node, cost, used, arcs)) = stack.last_mut() {
             let Some(arc) = arcs.next() else {
                 on_path[*node] = false;
                 stack.pop();
@@ -31,18 +27,16 @@ impl<'a> AllPaths<'a> {
                 continue;
             };
             self.spend()?;
-            let (cost, ahead) = (*cost + arc.cost, to_target[arc.head]);
-            if on_path[arc.head] || ahead == UNREACHABLE || channels.len() + 1 + hops_in(ahead) > self.max_hops {
-                continue;
-            }
-            if arc.head == target {
+            let Some(used) = reach.after(*used, arc).filter(|_| !on_path[arc.head]) else { continue };
+            let cost = *cost + arc.cost;
+            if arc.head == reach.target {
                 self.found += 1;
                 self.hops_found += channels.len() + 1;
                 paths.push((cost, [&channels[..], &[arc.channel]].concat()));
             } else {
                 on_path[arc.head] = true;
                 channels.push(arc.channel);
-                stack.push((arc.head, cost, self.graph.out[arc.head].iter()));
+                stack.push((arc.head, cost, used, graph.out[arc.head].iter()));
             }
         }
         paths.sort_by_key(|path| path.0);

@@ -145,7 +145,7 @@ impl Overlay {
 
     /// For each node, the others that some path leads to.
     pub fn reachable(&self) -> impl Iterator<Item = Vec<usize>> {
-        let graph = super::graph::Graph::new(self, |_| true);
+        let graph = super::graph::Graph::new(self, Default::default(), |_| true);
         (0..self.nodes).map(move |from| graph.reachable(from))
     }
 }

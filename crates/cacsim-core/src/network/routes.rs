@@ -2,24 +2,16 @@
 
 use rayon::prelude::*;
 
+use super::Overlay;
 use super::all_paths::AllPaths;
-use super::graph::Graph;
+use super::graph::Order;
 use super::packed_paths::PackedPaths;
-use super::shortest_paths::ShortestPaths;
-use super::{Channel, Overlay};
+use super::path_search::{PathList, PathSearch};
 use crate::ids::{ChannelId, PathId};
 use crate::limits;
 
 /// Enough to keep the threads busy, and few enough that their paths take little memory before they are stored.
 const TARGETS_AT_ONCE: usize = 16;
-
-/// Which paths of a pair are candidates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PathRule {
-    /// `None` for all of them.
-    pub count: Option<usize>,
-    pub max_hops: usize,
-}
 
 /// The paths of one pair, which are stored side by side, best first.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,67 +55,76 @@ pub struct Routes {
     paths: Vec<Extent>,
     /// The way back along each path, where a bidirectional class needs it.
     reverses: Vec<PathId>,
+    /// Whether each path ranks behind its pair's first. Empty where the hops tell.
+    alternates: Vec<bool>,
 }
 
 impl Routes {
-    /// Finds the candidates of each pair over the `usable` channels, ordered by hops, length and order in the file.
-    /// With `both_ways`, a channel needs a reverse, and each path's way back is stored too.
+    /// Finds `count` candidates for each pair, or with `None` all. With `both_ways`, their ways back are stored too.
     pub fn find(
         &mut self,
         overlay: &Overlay,
         pairs: &[(u32, u32)],
-        rule: PathRule,
+        search: &PathSearch,
+        count: Option<usize>,
         both_ways: bool,
-        usable: impl Fn(&Channel) -> bool,
     ) -> Result<Vec<Candidates>, String> {
-        limits::check("candidate paths", self.len() + pairs.len() * rule.count.unwrap_or(1), limits::PATHS)?;
-        self.paths.reserve(pairs.len() * rule.count.unwrap_or(1));
-        let back = |channel: &Channel| channel.reverse.is_some_and(|back| usable(&overlay.channels[back]));
-        let graph = Graph::new(overlay, |channel| usable(channel) && (!both_ways || back(channel)));
+        limits::check("candidate paths", self.len() + pairs.len() * count.unwrap_or(1), limits::PATHS)?;
+        self.paths.reserve(pairs.len() * count.unwrap_or(1));
         let mut pairs_to = vec![Vec::new(); overlay.nodes];
         pairs.iter().enumerate().for_each(|(pair, &(_, to))| pairs_to[to as usize].push(pair));
-        let mut all = AllPaths::new(&graph, rule.max_hops);
-        let mut candidates = vec![Candidates::default(); pairs.len()];
+        let (mut budget, mut candidates) = (AllPaths::default(), vec![Candidates::default(); pairs.len()]);
         let groups: Vec<(usize, &Vec<usize>)> = pairs_to.iter().enumerate().filter(|(_, to)| !to.is_empty()).collect();
         let source = |&pair: &usize| pairs[pair].0 as usize;
         // Gives the number of each pair's paths too.
-        let pack = |mut found: Vec<Vec<Vec<ChannelId>>>| {
-            found.iter_mut().for_each(|paths| paths.retain(|path| path.len() <= rule.max_hops));
+        let pack = |found: Vec<PathList>| {
             let paths: Vec<&[ChannelId]> = found.iter().flatten().map(Vec::as_slice).collect();
             (found.iter().map(Vec::len).collect(), PackedPaths::sharing_ends(&paths))
         };
         for batch in groups.chunks(TARGETS_AT_ONCE) {
-            let found: Vec<(Vec<usize>, PackedPaths)> = match rule.count {
-                Some(k) => (batch.par_iter())
-                    .map(|&(target, group)| {
-                        let mut search = ShortestPaths::to(&graph, target);
-                        pack(group.iter().map(|pair| search.from(source(pair), k)).collect())
-                    })
-                    .collect(),
+            let found: Vec<(Vec<usize>, PackedPaths)> = match count {
+                Some(k) => {
+                    batch.par_iter().map(|&(to, group)| pack(search.best(group.iter().map(source), to, k))).collect()
+                }
                 None => (batch.iter())
-                    .map(|&(target, group)| {
-                        let to_target = graph.costs_to(target);
-                        let found = group.iter().map(|pair| all.between(source(pair), target, &to_target));
-                        Ok(pack(found.collect::<Result<_, String>>()?))
-                    })
+                    .map(|&(to, group)| search.all(group.iter().map(source), to, &mut budget).map(pack))
                     .collect::<Result<_, String>>()?,
             };
-            for (&(target, group), (counts, packed)) in batch.iter().zip(found) {
+            for (&(_, group), (counts, packed)) in batch.iter().zip(found) {
                 let (offset, mut places) = (self.channels.len(), packed.places.into_iter());
                 self.channels.extend(packed.channels);
                 for (pair, count) in group.iter().zip(counts) {
-                    candidates[*pair] = Candidates { first: self.len() as u32, count: count as u32 };
                     for (start, hops) in places.by_ref().take(count) {
                         self.push(offset + start as usize, hops as usize, source(pair));
                     }
-                    if both_ways {
-                        self.push_reverses(overlay, target, candidates[*pair]);
-                    }
+                    candidates[*pair] = self.close_list(overlay, search.order(), pairs[*pair], count, both_ways);
                 }
             }
             limits::check("hops in all the candidate paths", self.channels.len(), 64 * limits::PATHS)?;
         }
         Ok(candidates)
+    }
+
+    /// Makes the `count` paths that were stored last the candidates of a pair.
+    fn close_list(
+        &mut self,
+        overlay: &Overlay,
+        order: Order,
+        pair: (u32, u32),
+        count: usize,
+        both_ways: bool,
+    ) -> Candidates {
+        let list = Candidates { first: (self.len() - count) as u32, count: count as u32 };
+        if order != Order::Hops {
+            let cost = |path| self.channels(path).iter().map(|&hop| order.cost(&overlay.channels[hop])).sum::<u64>();
+            let first_alternate = list.iter().take_while(|&path| cost(path) == cost(list.nth(0))).count();
+            self.alternates.resize(list.first as usize + first_alternate, false);
+            self.alternates.resize(self.len(), true);
+        }
+        if both_ways {
+            self.push_reverses(overlay, pair.1 as usize, list);
+        }
+        list
     }
 
     /// Once all are found: most of the paths that are stored whole are the beginning of one to a further target.
@@ -172,9 +173,9 @@ impl Routes {
         self.paths[path].hops.into()
     }
 
-    /// Whether one of a pair's candidates has more hops than the shortest.
+    /// Whether one of a pair's candidates ranks behind the first. By hops, a longer path of as many hops does not.
     pub fn is_alternate(&self, path: PathId, candidates: Candidates) -> bool {
-        self.hops(path) > self.hops(candidates.nth(0))
+        self.alternates.get(path.index()).copied().unwrap_or_else(|| self.hops(path) > self.hops(candidates.nth(0)))
     }
 
     /// The way back along a path that was found with `both_ways`.

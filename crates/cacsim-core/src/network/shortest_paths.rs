@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::{Arc, Graph, UNREACHABLE, hops_in};
+use super::graph::{Arc, Graph, UNREACHABLE};
 use crate::ids::ChannelId;
 
 /// The paths that follow found path `parent` for `spur` hops, and then leave every path found so far.
@@ -76,7 +76,7 @@ impl<'a> ShortestPaths<'a> {
         if self.to_target[source] == UNREACHABLE {
             return Vec::new();
         }
-        let mut channels = Vec::with_capacity(hops_in(self.to_target[source]));
+        let mut channels = Vec::with_capacity(self.graph.order.hops_in(self.to_target[source]));
         channels.extend(self.along_tree(source).map(|arc| arc.channel));
         let (mut found, mut branched) = (vec![Found { channels, parent: None, spur: 0 }], 0);
         self.deviations.clear();
@@ -162,7 +162,7 @@ impl<'a> ShortestPaths<'a> {
         let nearest = self.root.iter().fold(self.to_target[source], |least, arc| least.min(self.to_target[arc.head]));
         self.bar(source, true);
         let best = self.label_from(start, nearest).map(|cost| {
-            let mut channels = Vec::with_capacity(spur + hops_in(cost));
+            let mut channels = Vec::with_capacity(spur + self.graph.order.hops_in(cost));
             channels.extend(&found[parent].channels[..spur]);
             self.descend(start, &mut channels);
             (self.root.iter().map(|arc| arc.cost).sum::<u64>() + cost, channels)
@@ -243,6 +243,9 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+    use crate::network::PathLimits;
+    use crate::network::all_paths::AllPaths;
+    use crate::network::limited_paths::LimitedPaths;
     use crate::numeric::Seed;
 
     fn graph(nodes: usize, arcs: &[(usize, usize, u64)]) -> Graph {
@@ -289,8 +292,14 @@ mod tests {
             expected.sort_by_key(|path| (path.iter().map(|&arc| arcs[arc].2).sum::<u64>(), path.clone()));
             let graph = graph(7, &arcs);
             assert_eq!(ShortestPaths::to(&graph, 6).from(0, usize::MAX), expected);
-            let mut all = super::super::all_paths::AllPaths::new(&graph, usize::MAX);
-            assert_eq!(all.between(0, 6, &graph.costs_to(6)), Ok(expected));
+            let free = PathLimits::of_usages(vec![[1, 0, 0]; arcs.len()], [u64::MAX; 3]);
+            assert_eq!(AllPaths::default().between(&graph, 0, &free.towards(&graph, 6)).as_ref(), Ok(&expected));
+            let usages = arcs.iter().map(|_| [1, rng.random_range(0..5), rng.random_range(0..5)]).collect();
+            let limits = PathLimits::of_usages(usages, [rng.random_range(1..6), rng.random_range(2..12), 9]);
+            expected.retain(|path| limits.allow(path));
+            let reach = limits.towards(&graph, 6);
+            assert_eq!(LimitedPaths::new(&graph, &reach).from(0, usize::MAX), expected);
+            assert_eq!(AllPaths::default().between(&graph, 0, &reach), Ok(expected));
         }
     }
 }

@@ -73,7 +73,7 @@ pub fn calls_to_fit(routes: &Routes, path: PathId, candidates: Candidates, reser
     if reservation > 0 && routes.is_alternate(path, candidates) { 1 + reservation } else { 1 }
 }
 
-/// A call that waits for a path. Its candidates are numbered from 0, in order of hops, then length.
+/// A call that waits for a path. Its candidates are numbered from 0, in the policy's `order`.
 ///
 /// The methods that take a candidate panic if there is none of that number.
 pub struct Request<'a, 'scenario> {
@@ -162,7 +162,7 @@ impl Request<'_, '_> {
         self.admission.routes.hops(self.path(candidate))
     }
 
-    /// Whether a candidate has more hops than the pair's shortest path.
+    /// Whether a candidate ranks behind the pair's first: by default, whether it has more hops.
     #[inline]
     pub fn is_alternate(&self, candidate: usize) -> bool {
         self.admission.routes.is_alternate(self.path(candidate), self.paths)
@@ -173,6 +173,13 @@ impl Request<'_, '_> {
         let (channels, overlay) =
             (self.admission.routes.channels(self.path(candidate)), &self.admission.setup.table.overlay);
         channels.iter().map(|&channel| overlay.channels[channel].length_km).sum()
+    }
+
+    /// The seconds that a cell takes to cross a candidate's links, without any wait in their buffers.
+    pub fn delay(&self, candidate: usize) -> f64 {
+        let (channels, overlay) =
+            (self.admission.routes.channels(self.path(candidate)), &self.admission.setup.table.overlay);
+        channels.iter().map(|&channel| overlay.channels[channel].delay).sum()
     }
 
     /// The channels that the call would load on a candidate, from its origin. A bidirectional call's way back follows.

@@ -19,6 +19,8 @@ pub struct Class {
     pub bidirectional: bool,
     /// What losing one call costs.
     pub worth: f64,
+    /// In seconds: the most that a path's delays may come to, with the time to send a full buffer at each hop.
+    pub max_delay: Option<f64>,
 }
 
 /// The law of a call's duration, in seconds.

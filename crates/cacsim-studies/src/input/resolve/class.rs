@@ -33,6 +33,11 @@ pub fn classes(
         let guarantee = spec.guarantee.map(|Fraction(ratio)| probability(ratio, &place.at("guarantee"))).transpose()?;
         let worth = spec.worth.unwrap_or(1.0);
         place.at("worth").check((1e-9..=1e9).contains(&worth), "must be a positive number, from 1e-9 to 1e9")?;
+        let max_delay = spec.max_delay.map(|delay| delay.0);
+        place.at("max_delay").check(
+            max_delay.is_none_or(|delay| delay > 0.0 && delay <= limits::MAX_DELAY),
+            format!("must be above 0, and at most {} s", limits::MAX_DELAY),
+        )?;
         Ok(Class {
             name: name.clone(),
             actual: actual.transpose()?.unwrap_or_else(|| declared.clone()),
@@ -41,6 +46,7 @@ pub fn classes(
             holding: holding(spec, &place.at("holding"))?,
             bidirectional: spec.bidirectional.unwrap_or(false),
             worth,
+            max_delay,
         })
     };
     specs.iter().map(class).collect()

@@ -41,7 +41,11 @@ pub fn choices(
             routing: place
                 .at("routing")
                 .blame(Routing::named(spec.routing.get_or_insert("myopic".into()), &extensions.routings))?,
-            paths: PathRule { count: spec.paths.get_or_insert(PathCount(Some(DEFAULT_PATHS))).0, max_hops },
+            paths: PathRule {
+                count: spec.paths.get_or_insert(PathCount(Some(DEFAULT_PATHS))).0,
+                max_hops,
+                order: spec.order.unwrap_or_default(),
+            },
             per_link,
             link_target: spec.link_target.map(|target| probability(target.0, &place.at("link_target"))).transpose()?,
             over: *spec.over.get_or_insert_default(),

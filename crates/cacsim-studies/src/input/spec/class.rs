@@ -23,6 +23,8 @@ pub struct ClassSpec {
     pub bidirectional: Option<bool>,
     /// What losing one call costs, for `worth_lost` and `shadow-price`. 1 by default.
     pub worth: Option<f64>,
+    /// The most that a path's delays may come to, with the time to send a full buffer at each hop.
+    pub max_delay: Option<Seconds>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]

@@ -1,6 +1,6 @@
 //! A study of calls in a network, as written.
 
-use cacsim_core::network::Over;
+use cacsim_core::network::{Order, Over};
 use cacsim_core::sim::OnFailure;
 use cacsim_core::units::{CellSize, Fraction, Rate, Seconds};
 use indexmap::IndexMap;
@@ -160,6 +160,8 @@ pub struct PolicySpec {
     /// Candidate paths for each pair: 3 by default.
     pub paths: Option<PathCount>,
     pub max_hops: Option<u64>,
+    /// How candidates are found and ranked: by hops, unless it is given.
+    pub order: Option<Order>,
     pub admission: Option<Admission>,
     /// By default, the tightest guarantee divided by the most hops of any candidate.
     pub link_target: Option<Fraction>,

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use cacsim_core::network::{Direction, Link, Over, Overlay, PathRule, Routes, Topology, VirtualPath};
+use cacsim_core::network::{
+    Direction, Link, Over, Overlay, PathLimits, PathRule, PathSearch, Routes, Topology, VirtualPath,
+};
 use cacsim_core::units::Rate;
 use rayon::prelude::*;
 
@@ -61,7 +63,7 @@ pub fn design(study: &Dimension) -> Result<Division, String> {
     } else if choice.paths.max_hops == 1 {
         return if all.len() > most { Err(too_many(all.len())) } else { lay(&all, &choice) };
     }
-    let direct = PolicyChoice { paths: PathRule { count: Some(1), max_hops: 1 }, ..choice.clone() };
+    let direct = PolicyChoice { paths: PathRule { count: Some(1), max_hops: 1, ..choice.paths }, ..choice.clone() };
     // Thin links may not hold a step for every VP of the full mesh, and then all capacity costs the same.
     let prices = lay(&all, &direct).map_or(vec![1.0; 2 * links.links.len()], |mesh| mesh.prices);
     let floor = 0.1 * prices.iter().sum::<f64>() / prices.len() as f64;
@@ -122,7 +124,9 @@ fn ways(
     let (overlay, mut routes) =
         (Overlay::new(links, Over::Links, study.base.scenario.cell).map_err(|(_, why)| why)?, Routes::default());
     let pairs: Vec<(u32, u32)> = pairs.iter().map(|&(from, to)| (from as u32, to as u32)).collect();
-    let found = routes.find(&overlay, &pairs, PathRule { count: Some(WAYS), max_hops: usize::MAX }, false, |_| true)?;
+    let limits = PathLimits::new(&overlay, usize::MAX, None, false);
+    let search = PathSearch::new(&overlay, study.base.choices[0].paths.order, &limits, |_| true);
+    let found = routes.find(&overlay, &pairs, &search, Some(WAYS), false)?;
     let way = |path| {
         let channels = routes.channels(path).iter().flat_map(|&channel| {
             [Some(channel), overlay.channels[channel].reverse.filter(|_| direction == Direction::Duplex)]
