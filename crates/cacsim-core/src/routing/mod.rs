@@ -10,6 +10,7 @@ mod registry;
 mod request;
 mod shadow_price;
 mod sticky_random;
+mod widest;
 
 pub use channel_state::ChannelState;
 pub use myopic::Myopic;

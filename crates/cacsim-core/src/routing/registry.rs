@@ -7,6 +7,7 @@ use super::min_loss::MinLoss;
 use super::request::RoutingPolicy;
 use super::shadow_price::ShadowPrice;
 use super::sticky_random::StickyRandom;
+use super::widest::Widest;
 use crate::error::unknown;
 
 /// What theory, the shortcut and the replay may take for granted of a policy.
@@ -52,6 +53,7 @@ type Entry = (&'static str, &'static str, RoutingKind, fn() -> Router);
 const BUILT_IN: &[Entry] = &[
     ("myopic", "The first feasible candidate", RoutingKind::TakesFirstFeasible, || Router::Myopic),
     ("min-loss", "The feasible candidate with the least sum of F'", RoutingKind::Ranks, start::<MinLoss>),
+    ("widest", "The feasible candidate with room for the most calls", RoutingKind::Ranks, start::<Widest>),
     ("least-loaded", "A shortest path, else the alternate with room for the most calls", RoutingKind::RanksAlternates, start::<LeastLoaded>),
     ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", RoutingKind::RanksAlternates, start::<StickyRandom>),
     ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", RoutingKind::WeighsWorth, start::<ShadowPrice>),
