@@ -75,7 +75,7 @@ impl Player<'_> {
         let (in_progress, routes) = (calls.len(), &self.admission().routes);
         let calls = calls.into_iter().rev().take(MOST_SHOWN).rev().map(|(id, (path, class))| {
             let (class_of, channels) = (&self.selection.scenario.classes[class], routes.channels(path));
-            let mut text = format!("{} on {}", class_of.name, self.text().path(path));
+            let mut text = format!("{} on {}", class_of.name, self.text().path(routes, path));
             if request.call == Some(id) && !self.selection.policy.setup.is_all_or_nothing() {
                 let sum: f64 = channels
                     .iter()

@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug, Formatter};
 
 use cacsim_core::error::{Error, Result, ensure};
-use cacsim_core::ids::ClassId;
+use cacsim_core::ids::{ClassId, DemandId};
 use cacsim_core::routing::{ChannelState, Offer, Request};
 use cacsim_core::sim::{Chooser, Observer, Replication, Simulation, Until};
 use cacsim_core::stats::Tally;
@@ -86,7 +86,7 @@ impl Session {
     pub fn next_request(&mut self) -> Option<Request<'_, '_>> {
         loop {
             match self.next_offer()? {
-                offer if self.has_path(offer) => return Some(self.simulation.control.request(offer)),
+                offer if self.has_path(offer.demand) => return Some(self.simulation.control.request(offer)),
                 _ => _ = self.follow_policy(),
             }
         }
@@ -154,7 +154,7 @@ impl Session {
         let wanted = (ends, ClassId::new(classes.find(class).map_err(Error::input)?));
         let demand =
             demands.ids().find(|&id| (demands.pairs[demands.list[id].pair as usize], demands.list[id].class) == wanted);
-        let demand = demand.filter(|&demand| !self.replication.policy.setup.table.candidates[demand].is_empty());
+        let demand = demand.filter(|&demand| self.has_path(demand));
         let lack =
             || Error::input(format!("the experiment has no path for calls of `{class}` from `{from}` to `{to}`"));
         self.simulation.place(demand.ok_or_else(lack)?);
@@ -238,8 +238,8 @@ impl Session {
         Counts { offered: new.offered, blocked: new.lost, cut: cut.offered, dropped: cut.lost }
     }
 
-    fn has_path(&self, offer: Offer) -> bool {
-        !self.replication.policy.setup.table.candidates[offer.demand].is_empty()
+    fn has_path(&self, demand: DemandId) -> bool {
+        !self.simulation.control.admission.setup.table.candidates[demand].is_empty()
     }
 
     fn link(&self, name: &str) -> Result<usize> {

@@ -24,6 +24,7 @@ mod examination;
 mod groups;
 mod mixes;
 mod observe;
+mod recomputed_paths;
 #[cfg(test)]
 pub mod reference;
 mod resizing;
@@ -39,6 +40,7 @@ pub use cache::Memo;
 pub use examination::{Examination, Hop, Refusal};
 pub use groups::NO_GROUP;
 pub use observe::MOST_ROOM;
+pub use recomputed_paths::RecomputedPaths;
 pub use route_table::RouteTable;
 pub use setup::{LossScope, Resizing, Rule, Setup};
 pub use shortcut::Shortcut;

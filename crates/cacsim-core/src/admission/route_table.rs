@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::ids::{ChannelId, ClassId};
+use crate::ids::{ChannelId, ClassId, DemandId, PathId};
 use crate::network::{Candidates, Carrier, Channel, Overlay, PathLimits, PathRule, PathSearch, Routes, Topology};
 use crate::traffic::{Class, Demands};
 
@@ -13,7 +13,7 @@ pub(super) struct View {
     /// For each channel. A bidirectional class needs its reverse too.
     is_usable: Vec<bool>,
     limits: PathLimits,
-    pub both_ways: bool,
+    both_ways: bool,
 }
 
 /// The candidate paths of every demand.
@@ -72,6 +72,22 @@ impl RouteTable {
         let view = &self.views[self.view_of[class]];
         self.views.len() == 1 || channels.iter().all(|&channel| view.is_usable[channel]) && view.limits.allow(channels)
     }
+
+    pub(super) fn keeps_ways_back(&self, view: usize) -> bool {
+        self.views[view].both_ways
+    }
+
+    /// Whether a call of the class would cross a channel that is down.
+    pub fn is_cut(&self, path: PathId, class: ClassId, is_down: &[bool]) -> bool {
+        let view = &self.views[self.view_of[class]];
+        self.routes.channels(path).iter().any(|&channel| view.is_cut(&self.overlay, channel, is_down))
+    }
+
+    /// Whether any path that the demand's calls may use is up, be it a candidate or not.
+    pub fn is_connected(&self, demands: &Demands, demand: DemandId, is_down: &[bool]) -> bool {
+        let (view, (from, to)) = (&self.views[self.view_of[demands.list[demand].class]], demands.ends(demand));
+        !view.search(&self.overlay, self.rule, is_down).best([from].into_iter(), to, 1)[0].is_empty()
+    }
 }
 
 impl View {
@@ -82,7 +98,7 @@ impl View {
         })
     }
 
-    pub(super) fn is_cut(&self, overlay: &Overlay, channel: ChannelId, is_down: &[bool]) -> bool {
+    fn is_cut(&self, overlay: &Overlay, channel: ChannelId, is_down: &[bool]) -> bool {
         is_down[channel] || self.both_ways && overlay.channels[channel].reverse.is_some_and(|back| is_down[back])
     }
 }

@@ -29,6 +29,7 @@ pub enum LossScope {
 }
 
 /// An oracle at a buffer. Channels of one kind share their cached losses.
+#[derive(Clone)]
 pub struct ChannelModel {
     pub oracle: Arc<dyn Oracle>,
     pub buffer: Buffer,
@@ -37,12 +38,16 @@ pub struct ChannelModel {
 }
 
 /// How VPs grow and shrink during a run.
+#[derive(Clone)]
 pub struct Resizing {
     /// In cells a second.
     pub step: f64,
     /// The channel that has what the VPs leave of a link's direction, where calls may use that.
     pub residuals: FxHashMap<(usize, bool), ChannelId>,
 }
+
+/// By model, capacity and mix.
+type CostlyLosses = Memo<(usize, u64, Vec<u32>), Vec<f64>>;
 
 /// The rate of each class as a whole number, so that a channel's use is an exact sum.
 pub(super) struct FixedRates {
@@ -56,8 +61,11 @@ impl FixedRates {
     }
 }
 
+#[derive(Clone)]
 pub struct Setup {
     pub table: Arc<RouteTable>,
+    /// Whether a run finds the candidates again when a link fails or returns.
+    pub recomputes_paths: bool,
     pub classes: Vec<Class>,
     pub declared: Vec<Source>,
     pub rule: Rule,
@@ -75,7 +83,7 @@ pub struct Setup {
     pub(super) scopes: Vec<(LossScope, f64)>,
     /// Whether calls are held to their own class's loss, since some oracle tells classes apart.
     is_by_class: bool,
-    costly: Memo<(usize, u64, Vec<u32>), Vec<f64>>,
+    costly: Arc<CostlyLosses>,
 }
 
 impl Setup {
@@ -125,11 +133,12 @@ impl Setup {
             declared: classes.iter().map(|class| class.source.clone()).collect(),
             rule,
             resizing: None,
+            recomputes_paths: false,
             limits: classes.iter().map(limit).collect(),
             is_by_class,
             models,
             model_of,
-            costly: Memo::default(),
+            costly: Arc::default(),
         }
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::allowances::{Allowances, CarriedCalls};
 use super::groups::{CallGroups, NO_GROUP};
 use super::mixes::Mixes;
+use super::route_table::RouteTable;
 use super::setup::Setup;
 use crate::ids::{ChannelId, ClassId, GroupId, PathId};
 use crate::network::Routes;
@@ -194,6 +195,15 @@ impl AdmissionState {
         self.mixes.count_failure(channel, step);
         self.failures += step;
         self.allowances.tell_limit(channel, &mut self.mixes);
+    }
+
+    /// Changes the candidates. The new table must hold every path of the old under the same id.
+    pub fn set_table(&mut self, table: RouteTable) {
+        self.routes = table.routes.clone();
+        let mut setup = (*self.setup).clone();
+        setup.table = table.into();
+        self.setup = setup.into();
+        self.mixes.setup = self.setup.clone();
     }
 
     /// Lets time pass for the links that measure.

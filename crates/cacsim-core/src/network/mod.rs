@@ -14,6 +14,6 @@ mod topology;
 pub use graph::Order;
 pub use overlay::{Carrier, Channel, Over, Overlay};
 pub use path_limits::PathLimits;
-pub use path_search::{PathRule, PathSearch};
+pub use path_search::{PathList, PathRule, PathSearch};
 pub use routes::{Candidates, Routes};
 pub use topology::{Direction, Link, Node, OracleChoice, Position, Topology, VirtualPath};

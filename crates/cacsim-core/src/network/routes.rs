@@ -49,7 +49,7 @@ struct Extent {
 
 const _: () = assert!(limits::NODES <= u16::MAX as usize);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Routes {
     channels: Vec<ChannelId>,
     paths: Vec<Extent>,
@@ -103,6 +103,22 @@ impl Routes {
             limits::check("hops in all the candidate paths", self.channels.len(), 64 * limits::PATHS)?;
         }
         Ok(candidates)
+    }
+
+    /// Stores further candidates for a pair.
+    pub fn add_list(
+        &mut self,
+        overlay: &Overlay,
+        order: Order,
+        pair: (u32, u32),
+        paths: &PathList,
+        both_ways: bool,
+    ) -> Candidates {
+        for path in paths {
+            self.push(self.channels.len(), path.len(), pair.0 as usize);
+            self.channels.extend(path);
+        }
+        self.close_list(overlay, order, pair, paths.len(), both_ways)
     }
 
     /// Makes the `count` paths that were stored last the candidates of a pair.

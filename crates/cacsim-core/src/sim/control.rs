@@ -8,8 +8,8 @@ use super::demand_tallies::DemandTallies;
 use super::events::{Call, CallHandler};
 use super::observer::{Decision, Observer};
 use super::scenario::{Policy, Scenario};
-use crate::admission::{AdmissionState, NO_GROUP, Shortcut};
-use crate::ids::{DemandId, GroupId, PathId};
+use crate::admission::{AdmissionState, NO_GROUP, RecomputedPaths, Shortcut};
+use crate::ids::{ChannelId, DemandId, GroupId, PathId};
 use crate::numeric::{Rng, Seed};
 use crate::routing::{Myopic, Offer, Request, Router, RoutingKind, RoutingPolicy, Tried, TriedFurther};
 use crate::stats::Tally;
@@ -47,6 +47,7 @@ pub struct CallControl {
     /// The demands that have one.
     with_first_choice: Vec<DemandId>,
     tried_further: TriedFurther,
+    recomputed: Option<RecomputedPaths>,
     pub blocked: DemandTallies,
     /// Those of the admitted calls, summed for each class.
     pub hops: Vec<u64>,
@@ -122,6 +123,7 @@ impl CallControl {
             first_choices: vec![NO_GROUP; if demands > MOST_REMEMBERED { 0 } else { demands }],
             with_first_choice: Vec::new(),
             tried_further: TriedFurther::default(),
+            recomputed: policy.setup.recomputes_paths.then(|| RecomputedPaths::new(&policy.setup.table)),
             router,
             rng: seed.named("routing").rng(),
             is_warming_up: true,
@@ -231,9 +233,24 @@ impl CallControl {
     #[inline]
     fn limit_groups(&mut self) {
         if self.admission.groups.are_too_many() {
-            self.settle_counts();
-            self.with_first_choice.drain(..).for_each(|demand| self.first_choices[demand] = NO_GROUP);
+            self.forget_first_choices();
             self.admission.forget_idle_groups();
+        }
+    }
+
+    fn forget_first_choices(&mut self) {
+        self.settle_counts();
+        self.with_first_choice.drain(..).for_each(|demand| self.first_choices[demand] = NO_GROUP);
+    }
+
+    /// Closes channels, whose calls must have been removed. With a `step` of −1, undoes that once.
+    pub(super) fn count_failure(&mut self, channels: &[ChannelId], step: i32) {
+        channels.iter().for_each(|&channel| self.admission.count_failure(channel, step));
+        if let Some(recomputed) = &mut self.recomputed {
+            let is_down = Vec::from_iter(self.admission.setup.channels().map(|hop| self.admission.mixes.is_down(hop)));
+            let table = recomputed.table(&self.scenario.demands, &is_down);
+            self.forget_first_choices();
+            self.admission.set_table(table);
         }
     }
 

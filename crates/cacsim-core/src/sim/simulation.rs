@@ -218,12 +218,12 @@ impl Simulation {
                 OnFailure::Drop => _ = self.after_cut(seat, NO_GROUP, observer),
             }
         }
-        failed.into_iter().for_each(|channel| self.control.admission.count_failure(channel, 1));
+        self.control.count_failure(&failed, 1);
     }
 
     /// Undoes one failure of the link.
     pub fn repair(&mut self, link: usize) {
-        self.resting_on(link).into_iter().for_each(|channel| self.control.admission.count_failure(channel, -1));
+        self.control.count_failure(&self.resting_on(link), -1);
     }
 
     fn resting_on(&self, link: usize) -> Vec<ChannelId> {

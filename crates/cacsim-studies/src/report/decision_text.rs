@@ -2,7 +2,7 @@
 
 use cacsim_core::admission::{Examination, Hop, Refusal, Rule};
 use cacsim_core::ids::{ChannelId, ClassId, PathId};
-use cacsim_core::network::Carrier;
+use cacsim_core::network::{Carrier, Routes};
 use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::units::show::{RateUnit, brief, counted, exact, rounded};
 use cacsim_core::units::{Rate, fits};
@@ -19,8 +19,8 @@ impl DecisionText<'_> {
     pub fn outcome(&self, record: &DecisionRecord) -> String {
         let verdict = |candidate| self.verdict(record.decision.class, candidate);
         let worth = self.scenario.classes[record.decision.class].worth;
-        match (record.decision.path, &record.candidates[..]) {
-            (Some(path), _) => format!("Admitted on {}.", self.path(path)),
+        match (record.taken(), &record.candidates[..]) {
+            (Some(taken), _) => format!("Admitted on {}.", self.path(&taken.routes, taken.path)),
             (_, []) => "Refused: no path joins its ends.".into(),
             (_, all) if let Some(price) = cheapest_feasible(all).filter(|&price| price > worth) => format!(
                 "Refused by price: its cheapest feasible path would cost {} in future worth, and the call is worth {}.",
@@ -64,9 +64,9 @@ impl DecisionText<'_> {
     }
 
     /// Its nodes, and the names of its VPs.
-    pub fn path(&self, path: PathId) -> String {
+    pub fn path(&self, routes: &Routes, path: PathId) -> String {
         let table = &self.policy.setup.table;
-        let (nodes, channels) = (table.routes.nodes(path, &table.overlay), table.routes.channels(path));
+        let (nodes, channels) = (routes.nodes(path, &table.overlay), routes.channels(path));
         let is_vp = |channel: &ChannelId| matches!(table.overlay.channels[*channel].carrier, Carrier::VirtualPath(_));
         let step = |(channel, &node)| format!(" {} {}", if is_vp(channel) { '⇒' } else { '→' }, self.node(node));
         let vps: Vec<String> = channels.iter().copied().filter(is_vp).map(|channel| self.hop_name(channel)).collect();
@@ -186,11 +186,11 @@ impl DecisionText<'_> {
                 )
             }
             (Some(Refusal::BreaksOther), Some(other), _) => {
-                let shared = self.policy.setup.table.routes.channels(other.path);
+                let shared = candidate.routes.channels(other.path);
                 format!(
                     "a {} call on {} would lose {}, above its guarantee of {}{}",
                     classes[other.class].name,
-                    self.path(other.path),
+                    self.path(&candidate.routes, other.path),
                     above(Some(other.sum), other.guarantee),
                     brief(other.guarantee),
                     self.deciding_hop(hops, |hop| shared.contains(&hop.channel))

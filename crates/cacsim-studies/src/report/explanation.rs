@@ -100,7 +100,7 @@ impl Explanation<'_> {
         let own =
             format!("Sum of F′: {}, against a guarantee of {}", unless_down(examination.sum), brief(self.guarantee()));
         let others = examination.least_slack.map(|other| {
-            let (class, path) = (&classes[other.class].name, self.words.path(other.path));
+            let (class, path) = (&classes[other.class].name, self.words.path(&candidate.routes, other.path));
             format!("Least slack: {class} on {path}, at {} of {}", brief(other.sum), brief(other.guarantee))
         });
         let price = candidate
@@ -115,7 +115,7 @@ impl Explanation<'_> {
             let title = format!(
                 "Path {}: {} ({})",
                 candidate.rank + 1,
-                self.words.path(candidate.path),
+                self.words.path(&candidate.routes, candidate.path),
                 self.status(candidate)
             );
             let (headings, rows) = self.table(candidate);
@@ -142,12 +142,12 @@ impl Explanation<'_> {
         };
         let candidate = |candidate: &CandidateRecord| {
             let least_slack = candidate.examination.least_slack.map(|other| {
-                let (path, class) = (words.path(other.path), &classes[other.class].name);
+                let (path, class) = (words.path(&candidate.routes, other.path), &classes[other.class].name);
                 json!({"path": path, "class": class, "sum": other.sum, "guarantee": other.guarantee})
             });
             let mut json = json!({
                 "rank": candidate.rank + 1,
-                "path": words.path(candidate.path),
+                "path": words.path(&candidate.routes, candidate.path),
                 "tried": candidate.was_tried,
                 "feasible": candidate.is_feasible(),
                 "taken": decision.path == Some(candidate.path),

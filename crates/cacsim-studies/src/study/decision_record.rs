@@ -1,7 +1,10 @@
 //! Single decisions of the real engine, with the figures behind them.
 
+use std::sync::Arc;
+
 use cacsim_core::admission::{AdmissionState, Examination, Trial};
 use cacsim_core::ids::PathId;
+use cacsim_core::network::Routes;
 use cacsim_core::routing::{Router, calls_to_fit};
 use cacsim_core::sim::{Decision, Observer, Policy, Replication};
 
@@ -12,6 +15,8 @@ pub struct CandidateRecord {
     /// Its place among the pair's candidates, from 0.
     pub rank: usize,
     pub path: PathId,
+    /// They hold this path and those of the calls that it meets. A run may have found some that the policy began without.
+    pub routes: Arc<Routes>,
     /// Whether the routing policy asked about it.
     pub was_tried: bool,
     /// Feasible, but an alternate without room for the reservation too.
@@ -96,10 +101,15 @@ impl DecisionRecord {
                     && admission.examine(Trial { path, class, calls }).refusal.is_some();
                 let prices =
                     examination.hops.iter().map(|hop| admission.prices.get(hop.channel.index()).copied()).collect();
-                CandidateRecord { rank, path, was_tried: tried.may_hold(rank), is_reserved, examination, prices }
+                let (routes, was_tried) = (admission.routes.clone(), tried.may_hold(rank));
+                CandidateRecord { rank, path, routes, was_tried, is_reserved, examination, prices }
             })
             .collect();
         Self { number, decision: *decision, candidates }
+    }
+
+    pub fn taken(&self) -> Option<&CandidateRecord> {
+        self.candidates.iter().find(|candidate| Some(candidate.path) == self.decision.path)
     }
 
     /// The candidates left out of the list.

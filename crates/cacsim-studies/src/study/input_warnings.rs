@@ -1,13 +1,14 @@
 //! What would spoil a study without being an error.
 
 use cacsim_core::ids::{ChannelId, ClassId};
-use cacsim_core::network::{Carrier, Over, Topology};
+use cacsim_core::network::{Carrier, Link, Order, Over, Topology};
 use cacsim_core::oracle::Oracle;
 use cacsim_core::sim::{Failure, Policy, Scenario};
 use cacsim_core::traffic::Class;
 use cacsim_core::units::show::{brief, counted, percent, some_of};
 
 use super::blocking::Blocking;
+use super::stranded;
 
 pub fn of_topology(topology: &Topology) -> Vec<String> {
     let parts = topology.components();
@@ -29,7 +30,8 @@ pub fn of_study(study: &Blocking) -> Vec<String> {
         let idle = idle_virtual_paths(&study.scenario, policy).filter(|_| choice.over != Over::Links);
         let (scenario, setup) = (&study.scenario, &policy.setup);
         let unseen = setup.channels().find_map(|channel| blind_spot(&*setup.model(channel).oracle, &scenario.classes));
-        for fault in pathless(scenario, policy).into_iter().chain(misfits(scenario, policy)).chain(idle).chain(unseen) {
+        let of_paths = [pathless(scenario, policy), stranded::warning(scenario, policy), unmeasured(scenario, policy)];
+        for fault in of_paths.into_iter().flatten().chain(misfits(scenario, policy)).chain(idle).chain(unseen) {
             faults.entry(fault).or_default().push(&policy.name);
         }
     }
@@ -94,15 +96,31 @@ fn pathless(scenario: &Scenario, policy: &Policy) -> Option<String> {
     let Scenario { demands, topology, .. } = scenario;
     let stranded: Vec<_> = demands.ids().filter(|&demand| policy.setup.table.candidates[demand].is_empty()).collect();
     let (from, to) = demands.ends(*stranded.first()?);
-    let is_bidirectional = scenario.class_of(stranded[0]).bidirectional;
+    let class = scenario.class_of(stranded[0]);
     Some(format!(
-        "no path{} for {} ({} of the load, such as {} to {}): those calls are all blocked",
-        if is_bidirectional { " there and back" } else { "" },
+        "no path{}{} for {} ({} of the load, such as {} to {}): those calls are all blocked",
+        if class.bidirectional { " there and back" } else { "" },
+        if class.max_delay.is_some() { " within `max_delay`" } else { "" },
         counted(stranded.len(), "demand"),
         percent(stranded.iter().map(|&demand| demands.list[demand].share).sum()),
         topology.nodes[from].name,
         topology.nodes[to].name,
     ))
+}
+
+/// Links that count as having no length or delay, where that decides the candidates.
+fn unmeasured(Scenario { topology, classes, .. }: &Scenario, policy: &Policy) -> Option<String> {
+    let by_length = policy.setup.table.rule.order == Order::Length;
+    let by_delay =
+        policy.setup.table.rule.order == Order::Delay || classes.iter().any(|class| class.max_delay.is_some());
+    let lacking = |what: &str, has: &dyn Fn(&Link) -> bool| {
+        let names: Vec<&str> = topology.links.iter().filter(|link| !has(link)).map(|link| link.name.as_str()).collect();
+        (!names.is_empty())
+            .then(|| format!("a link without {what} counts as 0 in the choice of paths: {}", some_of(&names)))
+    };
+    let length = by_length.then(|| lacking("a `length`", &|link| topology.length_km(link).is_some()));
+    let delay = || by_delay.then(|| lacking("a `delay` or a `length`", &|link| topology.delay(link).is_some()));
+    length.flatten().or_else(|| delay().flatten())
 }
 
 fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {

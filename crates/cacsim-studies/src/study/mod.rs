@@ -11,6 +11,7 @@ pub mod loss;
 mod policy;
 pub mod region;
 mod runner;
+mod stranded;
 
 pub use cases::Size;
 pub use policy::{PolicyChoice, PolicyMaker};

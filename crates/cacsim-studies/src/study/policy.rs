@@ -15,6 +15,7 @@ pub struct PolicyChoice {
     pub oracle: Arc<dyn Oracle>,
     pub routing: Routing,
     pub paths: PathRule,
+    pub recomputes_paths: bool,
     pub per_link: bool,
     pub link_target: Option<f64>,
     pub over: Over,
@@ -58,6 +59,7 @@ impl<'a> PolicyMaker<'a> {
             (own.unwrap_or(&choice.oracle).clone(), channel.carrier.hop(topology).servers)
         };
         let mut setup = Setup::new(table, classes, rule, outfit);
+        setup.recomputes_paths = choice.recomputes_paths;
         if let Some(step) = choice.resize.map(|step| step.cells_per_second(self.scenario.cell)) {
             let channels = || setup.channels().zip(&setup.table.overlay.channels);
             let widest = topology

@@ -62,6 +62,11 @@ impl LinkPrices {
                 }
             }
         }
+        if setup.recomputes_paths {
+            // A failure may send any class anywhere.
+            let all = users.iter().fold(0, |all, classes| all | classes);
+            users.fill(all);
+        }
         let mut known = FxHashMap::default();
         let link = |channel: ChannelId| {
             let (kind, classes) =

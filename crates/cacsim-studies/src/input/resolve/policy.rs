@@ -46,6 +46,7 @@ pub fn choices(
                 max_hops,
                 order: spec.order.unwrap_or_default(),
             },
+            recomputes_paths: spec.recompute_paths == Some(true),
             per_link,
             link_target: spec.link_target.map(|target| probability(target.0, &place.at("link_target"))).transpose()?,
             over: *spec.over.get_or_insert_default(),

@@ -162,6 +162,8 @@ pub struct PolicySpec {
     pub max_hops: Option<u64>,
     /// How candidates are found and ranked: by hops, unless it is given.
     pub order: Option<Order>,
+    /// Whether candidates are found again when a link fails or returns.
+    pub recompute_paths: Option<bool>,
     pub admission: Option<Admission>,
     /// By default, the tightest guarantee divided by the most hops of any candidate.
     pub link_target: Option<Fraction>,

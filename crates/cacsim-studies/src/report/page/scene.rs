@@ -36,7 +36,7 @@ impl SceneWriter {
             let affected = examination.least_slack.filter(|_| !sums.is_empty());
             paths.push(json!([
                 ([
-                    &words.path(candidate.path),
+                    &words.path(&candidate.routes, candidate.path),
                     told.status(candidate),
                     &words.verdict(record.decision.class, candidate)
                 ]
@@ -44,7 +44,7 @@ impl SceneWriter {
                 table,
                 sums,
                 examination.hops.iter().map(|hop| hop.channel).collect::<Vec<_>>(),
-                affected.map_or(&[][..], |affected| words.policy.setup.table.routes.channels(affected.path)),
+                affected.map_or(&[][..], |affected| candidate.routes.channels(affected.path)),
                 slices.get(place),
                 tightest,
                 examination.hops[tightest].calls,
