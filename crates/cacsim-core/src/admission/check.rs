@@ -3,7 +3,6 @@
 use std::hint::select_unpredictable;
 
 use super::allowances::CarriedCalls;
-use super::groups::CallGroup;
 use super::mixes::Screened;
 use super::setup::{LossScope, Rule};
 use super::state::AdmissionState;
@@ -21,10 +20,25 @@ pub(super) enum Breach {
 }
 
 impl AdmissionState {
-    /// Σ F′ along the path, if the calls on trial keep every guarantee, with VPs grown as far as that needs. If not, the
-    /// hop to blame: of those in a sum that failed, the first with the largest F′.
+    /// Σ F′ along the path, if the calls on trial keep the class rules and every guarantee, with VPs grown as far as that
+    /// needs. If not, the hop to blame: of those in a sum that failed, the first with the largest F′.
     #[inline]
     pub fn admits(&mut self, trial: Trial) -> Result<f64, ChannelId> {
+        self.keeps_class_rules(trial)?;
+        self.admits_by_guarantees(trial)
+    }
+
+    #[inline(always)]
+    fn keeps_class_rules(&mut self, trial: Trial) -> Result<(), ChannelId> {
+        if self.rule_tables.bind(trial.class) {
+            self.check_class_rules(trial, Self::admits_by_guarantees)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn admits_by_guarantees(&mut self, trial: Trial) -> Result<f64, ChannelId> {
         match self.screen(trial) {
             Screened::Refused(blamed) => Err(blamed),
             Screened::WithinLimits => self.own_sum_if_kept(trial).map_or_else(|| self.admits_in_full(trial), Ok),
@@ -59,8 +73,11 @@ impl AdmissionState {
     /// Adds a call to a group of a simple class if [`admits`](Self::admits) would say yes, and counts the answer there.
     #[inline(always)]
     pub fn try_add(&mut self, id: GroupId) -> Result<(), ChannelId> {
-        let CallGroup { path, class, is_guarded, .. } = self.groups[id];
-        let answer = match self.screen(Trial::one(path, class)) {
+        let trial = Trial::one(self.groups[id].path, self.groups[id].class);
+        // The check of another class may change which groups are guarded.
+        let refusal = self.keeps_class_rules(trial).err();
+        let is_guarded = self.groups[id].is_guarded;
+        let answer = match refusal.map_or_else(|| self.screen(trial), Screened::Refused) {
             Screened::Refused(blamed) => Err(blamed),
             Screened::WithinLimits if is_guarded => {
                 self.count::<1>(id);
@@ -77,7 +94,7 @@ impl AdmissionState {
 
     #[inline(never)]
     fn check_and_add(&mut self, id: GroupId) -> Result<(), ChannelId> {
-        self.admits(Trial::one(self.groups[id].path, self.groups[id].class)).map(|_| _ = self.add_to(id))
+        self.admits_by_guarantees(Trial::one(self.groups[id].path, self.groups[id].class)).map(|_| _ = self.add_to(id))
     }
 
     /// Where the group is guarded, the call's own guarantee is one of those that the second half of the check keeps.
@@ -109,9 +126,7 @@ impl AdmissionState {
     /// The first half: the call's own guarantee.
     #[inline(always)]
     pub(super) fn check_own(&self, trial: Trial) -> Result<f64, Breach> {
-        if self.failures > 0
-            && let Some(down) = self.setup.channels_of(trial.path, trial.class).find(|&hop| self.mixes.is_down(hop))
-        {
+        if let Some(down) = self.hop_that_is_down(trial) {
             return Err(Breach::Down(down));
         }
         let (sum, (highest, worst)) = self.sum_and_worst(trial);

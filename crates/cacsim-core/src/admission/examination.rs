@@ -16,6 +16,12 @@ pub enum Refusal {
     OverTarget(usize),
     BreaksOwn,
     BreaksOther,
+    /// The guarantees would hold, here and in the next two. The hop carries all the calls that the class's limit allows.
+    AtLimit(usize),
+    /// With the loss that the call would have without the reserve.
+    InReserve(usize, f64),
+    /// A call of this other class would be refused.
+    Unequal(ClassId),
 }
 
 pub struct Hop {
@@ -50,7 +56,20 @@ pub struct Examination {
 }
 
 impl AdmissionState {
-    pub fn examine(&self, trial @ Trial { path, class, calls }: Trial) -> Examination {
+    pub fn examine(&self, trial: Trial) -> Examination {
+        let mut seen = self.examine_guarantees(trial);
+        let place = |channel| seen.hops.iter().position(|hop| hop.channel == channel).unwrap_or(0);
+        let is_refused = |other| self.hop_at_limit(other).is_some() || self.examine_guarantees(other).refusal.is_some();
+        let mut others =
+            self.setup.class_rules.equalised.iter().filter_map(|&class| self.equalised_trial(trial, class));
+        seen.refusal = (seen.refusal)
+            .or_else(|| self.hop_at_limit(trial).map(|hop| Refusal::AtLimit(place(hop))))
+            .or_else(|| self.hop_in_reserve(trial).map(|(hop, loss)| Refusal::InReserve(place(hop), loss)))
+            .or_else(|| others.find(|&other| is_refused(other)).map(|other| Refusal::Unequal(other.class)));
+        seen
+    }
+
+    fn examine_guarantees(&self, trial @ Trial { path, class, calls }: Trial) -> Examination {
         let (setup, mixes, one_way) = (&self.setup, &self.mixes, self.routes.hops(path));
         let hop = |(place, channel)| Hop {
             channel,

@@ -6,7 +6,7 @@
 //! path gives F′, its loss with the call added (`mixes`). The one check, in `check`, then asks two things: that the sum
 //! of F′ keeps the call's own guarantee, and that no call in progress on any of those channels is pushed past its own.
 //! `allowances` tells it which of those calls need a look. If the policy takes the path, [`AdmissionState::add`] enters
-//! the call, and [`AdmissionState::remove`] ends it.
+//! the call, and [`AdmissionState::remove`] ends it. A policy's [`ClassRules`] may refuse a call before that check.
 //!
 //! # The invariant
 //!
@@ -20,6 +20,8 @@
 mod allowances;
 mod cache;
 mod check;
+mod class_check;
+mod class_rules;
 mod examination;
 mod groups;
 mod mixes;
@@ -29,6 +31,7 @@ mod recomputed_paths;
 pub mod reference;
 mod resizing;
 mod route_table;
+mod rule_tables;
 mod setup;
 mod shortcut;
 mod state;
@@ -37,6 +40,7 @@ mod tests;
 mod trial;
 
 pub use cache::Memo;
+pub use class_rules::{ClassRules, Reserve};
 pub use examination::{Examination, Hop, Refusal};
 pub use groups::NO_GROUP;
 pub use observe::MOST_ROOM;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::{Resizing, RouteTable, Rule, Setup, Trial};
+use super::{ClassRules, Reserve, Resizing, RouteTable, Rule, Setup, Trial};
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::network::{Carrier, Direction, Link, Node, Over, Overlay, PathRule, Topology, VirtualPath};
 use crate::numeric::{Rng, Seed};
@@ -123,7 +123,7 @@ impl RandomNetwork {
         let Self { topology, classes, demands } = self;
         let overlay = Overlay::new(topology, Over::All, CellSize::default()).unwrap();
         let paths = PathRule { count: Some(4), max_hops: 9, order: Default::default() };
-        let table = Arc::new(RouteTable::new(topology, overlay, classes, demands, paths).unwrap());
+        let table = Arc::new(RouteTable::new(topology, overlay, classes, demands, paths, true).unwrap());
         let mut registry = Oracles::default();
         registry.add("erratic", Erratic);
         let oracles: Vec<Arc<dyn Oracle>> = oracles
@@ -137,6 +137,15 @@ impl RandomNetwork {
         setup.resizing = (!topology.virtual_paths.is_empty()).then_some(Resizing { step: STEP, residuals });
         setup
     }
+}
+
+/// Limits, reserves or equalising, or two of them.
+pub fn random_class_rules(rng: &mut Rng) -> ClassRules {
+    let kind = rng.random_range(0..5);
+    let limits = (0..3).map(|_| (kind % 2 == 0 && rng.random()).then(|| rng.random_range(1..8))).collect();
+    let reserve = |_| [None, Some(Reserve::Rate(9_000.0)), Some(Reserve::Share(0.3))][rng.random_range(0..3)];
+    let reserves = (0..if (1..3).contains(&kind) { 3 } else { 0 }).map(reserve).collect();
+    ClassRules { limits, reserves, equalised: ClassId::all(if kind >= 3 { 3 } else { 0 }).collect() }
 }
 
 /// A network as a list of its calls. It has no cache, and no record of which paths cross where.
@@ -190,7 +199,38 @@ impl<'a> PlainNetwork<'a> {
     }
 
     pub fn admits(&self, trial: Trial) -> bool {
-        let touched: Vec<ChannelId> = self.setup.channels_of(trial.path, trial.class).collect();
-        touched.iter().all(|channel| !self.down.contains(channel)) && self.keeps_guarantees(&touched, Some(trial))
+        let (setup, channels) = (self.setup, self.setup.table.routes.channels(trial.path));
+        let has_way_back = channels.iter().all(|&channel| setup.table.overlay.channels[channel].reverse.is_some());
+        let others =
+            setup.class_rules.equalised.iter().filter(|&&class| has_way_back || !setup.classes[class].bidirectional);
+        others.chain([&trial.class]).all(|&class| self.admits_alone(Trial { class, ..trial }))
+    }
+
+    /// Without regard to equalising.
+    fn admits_alone(&self, trial @ Trial { path, class, calls }: Trial) -> bool {
+        let (setup, rules) = (self.setup, &self.setup.class_rules);
+        let touched: Vec<ChannelId> = setup.channels_of(path, class).collect();
+        let on = |channel: &ChannelId| {
+            let crosses = |call: &&(PathId, ClassId)| {
+                call.1 == class && setup.channels_of(call.0, class).any(|hop| hop == *channel)
+            };
+            self.calls.iter().filter(crosses).count() as u32
+        };
+        let leaves = |reserve: Reserve| {
+            let mixes = self.mixes(Some(trial));
+            let loss = |&hop: &ChannelId| {
+                setup.loss_at(hop, &reserve.taken_from(&self.buffers[hop]), &mixes[hop], setup.scope_of(class))
+            };
+            setup.directions(path, class).map(|way| setup.table.routes.channels(way).iter().map(loss)).all(
+                |mut losses| match setup.rule {
+                    Rule::PerLink { target } => losses.all(|loss| loss <= target),
+                    Rule::EndToEnd => losses.sum::<f64>() <= setup.classes[class].guarantee,
+                },
+            )
+        };
+        touched.iter().all(|channel| !self.down.contains(channel))
+            && rules.limit(class).is_none_or(|most| touched.iter().all(|channel| on(channel) + calls <= most))
+            && rules.reserve(class).is_none_or(leaves)
+            && self.keeps_guarantees(&touched, Some(trial))
     }
 }

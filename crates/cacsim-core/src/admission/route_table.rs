@@ -23,18 +23,22 @@ pub struct RouteTable {
     pub routes: Arc<Routes>,
     pub candidates: Vec<Candidates>,
     pub rule: PathRule,
+    /// Whether the paths of one-way classes have their ways back too.
+    pub(super) all_ways_back: bool,
     pub(super) views: Arc<[View]>,
     /// For each class.
     pub(super) view_of: Vec<usize>,
 }
 
 impl RouteTable {
+    /// `all_ways_back` lets a bidirectional class be tried on another's paths.
     pub fn new(
         topology: &Topology,
         overlay: Overlay,
         classes: &[Class],
         demands: &Demands,
         rule: PathRule,
+        all_ways_back: bool,
     ) -> Result<Self, String> {
         let mut views = IndexMap::new();
         let view_of = |class: &Class| {
@@ -55,12 +59,18 @@ impl RouteTable {
         let view_of: Vec<usize> = classes.iter().map(view_of).collect();
         let (views, mut routes) = (views.into_values().collect::<Arc<[View]>>(), Routes::default());
         let find = |view: &View| {
-            routes.find(&overlay, &demands.pairs, &view.search(&overlay, rule, &[]), rule.count, view.both_ways)
+            routes.find(
+                &overlay,
+                &demands.pairs,
+                &view.search(&overlay, rule, &[]),
+                rule.count,
+                view.both_ways || all_ways_back,
+            )
         };
         let found = views.iter().map(find).collect::<Result<Vec<_>, _>>()?;
         routes.share_beginnings();
         let candidates = demands.list.iter().map(|d| found[view_of[d.class]][d.pair as usize]).collect();
-        Ok(Self { overlay: overlay.into(), routes: routes.into(), candidates, rule, views, view_of })
+        Ok(Self { overlay: overlay.into(), routes: routes.into(), candidates, rule, all_ways_back, views, view_of })
     }
 
     pub fn most_hops(&self) -> usize {
@@ -74,7 +84,7 @@ impl RouteTable {
     }
 
     pub(super) fn keeps_ways_back(&self, view: usize) -> bool {
-        self.views[view].both_ways
+        self.views[view].both_ways || self.all_ways_back
     }
 
     /// Whether a call of the class would cross a channel that is down.

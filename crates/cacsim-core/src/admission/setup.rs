@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::cache::Memo;
+use super::class_rules::ClassRules;
 use super::route_table::RouteTable;
 use crate::ids::{ChannelId, ClassId, PathId};
 use crate::limits::CLASSES;
@@ -69,6 +70,7 @@ pub struct Setup {
     pub classes: Vec<Class>,
     pub declared: Vec<Source>,
     pub rule: Rule,
+    pub class_rules: ClassRules,
     pub resizing: Option<Resizing>,
     models: Vec<ChannelModel>,
     model_of: Vec<usize>,
@@ -132,6 +134,7 @@ impl Setup {
             classes: classes.to_vec(),
             declared: classes.iter().map(|class| class.source.clone()).collect(),
             rule,
+            class_rules: ClassRules::default(),
             resizing: None,
             recomputes_paths: false,
             limits: classes.iter().map(limit).collect(),
@@ -154,6 +157,12 @@ impl Setup {
     #[inline]
     pub fn model(&self, channel: ChannelId) -> &ChannelModel {
         &self.models[self.model_of[channel]]
+    }
+
+    /// A channel's buffer, without the capacity that calls of the class must leave to others.
+    pub fn buffer_left_to(&self, channel: ChannelId, class: ClassId) -> Buffer {
+        let buffer = &self.model(channel).buffer;
+        self.class_rules.reserve(class).map_or(*buffer, |reserve| reserve.taken_from(buffer))
     }
 
     /// The cells whose loss a class's guarantee is checked against.

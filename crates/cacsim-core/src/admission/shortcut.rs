@@ -5,16 +5,19 @@
 
 use std::hint::select_unpredictable;
 
-use super::cache::LossLevels;
+use super::cache::{LossLevel, LossLevels};
 use super::groups::{CallGroup, NO_GROUP, Stretch};
 use super::mixes::{SHORTCUT_CHANNELS, SHORTCUT_COUNTS};
+use super::rule_tables::{Probe, RuleTables};
 use super::state::AdmissionState;
 use crate::ids::GroupId;
 
 /// All that such a call touches, close at hand. Where rates are `FIXED`, a key is the rate in use, and needs no cache.
-/// Without `COUNTS`, it leaves the counts of calls to [`AdmissionState::recount`].
-pub struct Shortcut<'a, const FIXED: bool, const COUNTS: bool> {
+/// Without `COUNTS`, it leaves the counts of calls to [`AdmissionState::recount`]. With `RULES`, which need the counts,
+/// it minds the class rules.
+pub struct Shortcut<'a, const FIXED: bool, const COUNTS: bool, const RULES: bool> {
     groups: &'a mut [CallGroup],
+    rules: &'a RuleTables,
     channels: ShortcutChannels<'a, FIXED, COUNTS>,
 }
 
@@ -26,9 +29,11 @@ struct ShortcutChannels<'a, const FIXED: bool, const COUNTS: bool> {
 }
 
 impl AdmissionState {
-    /// `FIXED` must be what [`has_fixed_rates`](Self::has_fixed_rates) says.
+    /// `FIXED` must be what [`has_fixed_rates`](Self::has_fixed_rates) says, and `RULES` likewise.
     #[inline(always)]
-    pub fn shortcut<const FIXED: bool, const COUNTS: bool>(&mut self) -> Shortcut<'_, FIXED, COUNTS> {
+    pub fn shortcut<const FIXED: bool, const COUNTS: bool, const RULES: bool>(
+        &mut self,
+    ) -> Shortcut<'_, FIXED, COUNTS, RULES> {
         let mixes = &mut self.mixes;
         let (Some(keys), Some(limits), Some(counts)) =
             (mixes.keys.first_chunk_mut(), mixes.limits.first_chunk(), mixes.counts.first_chunk_mut())
@@ -37,6 +42,7 @@ impl AdmissionState {
         };
         Shortcut {
             groups: &mut self.groups.all,
+            rules: &self.rule_tables,
             channels: ShortcutChannels { keys, limits, counts, levels: mixes.cache.levels() },
         }
     }
@@ -44,6 +50,11 @@ impl AdmissionState {
     #[inline]
     pub fn has_fixed_rates(&self) -> bool {
         self.mixes.is_fixed
+    }
+
+    #[inline]
+    pub fn has_class_rules(&self) -> bool {
+        self.rule_tables.bound != 0
     }
 
     /// With one class of a fixed rate, the counts follow from the keys.
@@ -55,7 +66,7 @@ impl AdmissionState {
     }
 }
 
-impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
+impl<const FIXED: bool, const COUNTS: bool, const RULES: bool> Shortcut<'_, FIXED, COUNTS, RULES> {
     /// Adds a call to a group, or with a `STEP` of −1 ends one. If it says no, it has changed nothing.
     ///
     /// A departure is checked too: it can raise F, since a smooth call dilutes the ratio.
@@ -64,6 +75,9 @@ impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
         let Some(group) = self.groups.get_mut(id.index()).filter(|group| group.has_shortcut) else { return false };
         let ([first, second], stride) = (group.stretches(), group.stride.wrapping_mul(STEP as u64));
         let Some(keys) = self.channels.new_keys::<STEP>(first, stride) else { return false };
+        if RULES && STEP > 0 && !self.channels.keep_rules(group, self.rules) {
+            return false;
+        }
         if group.has_two_stretches {
             let Some(more) = self.channels.new_keys::<STEP>(second, stride) else { return false };
             self.channels.set::<STEP>(second, more);
@@ -74,21 +88,22 @@ impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
         true
     }
 
-    /// Where rates are fixed, the shortcut's no is the check's. So after a no for a first choice, it can go on through
-    /// the alternates, and give the group that takes the call, or `NO_GROUP`. `blame` is told of each full channel.
+    /// Where rates are fixed and classes are not equalised, the shortcut's no is the check's. So after a no for a first
+    /// choice, it can go on through the alternates, and give the group that takes the call, or `NO_GROUP`. `blame` is
+    /// told of each channel that refuses.
     #[inline(always)]
     pub fn overflow(&mut self, mut id: GroupId, mut blame: impl FnMut(usize)) -> Option<GroupId> {
         (FIXED && self.groups.get(id.index())?.has_short_alternates).then_some(())?;
         loop {
             let group = &mut self.groups[id];
-            let is_full = |hop: usize| self.channels.keys[hop].wrapping_add(group.stride) >= self.channels.limits[hop];
-            let first_full = |later: usize, stretch: Stretch| {
-                let hops = stretch.channels.iter().rev().map(|&hop| usize::from(hop));
-                hops.fold(later, |later, hop| select_unpredictable(is_full(hop), hop, later))
+            let (ShortcutChannels { keys, limits, counts, .. }, rules) = (&self.channels, self.rules);
+            let is_full = |hop: usize, place: usize| {
+                keys[hop].wrapping_add(group.stride) >= if RULES { rules.ceilings[place] } else { limits[hop] }
             };
-            blame(match first_full(usize::MAX, group.stretches()[0]) {
-                usize::MAX => first_full(0, group.stretches()[1]),
-                full => full,
+            let is_at_limit = |_, place: usize| u64::from(counts[place % SHORTCUT_COUNTS]) >= rules.most_calls[place];
+            blame(match if RULES && rules.has_limits { first_hop(group, is_at_limit) } else { usize::MAX } {
+                usize::MAX => first_hop(group, is_full),
+                at_limit => at_limit,
             });
             (group.refused, id) = (group.refused + 1, group.next);
             if id == NO_GROUP || self.change::<1>(id) {
@@ -98,7 +113,54 @@ impl<const FIXED: bool, const COUNTS: bool> Shortcut<'_, FIXED, COUNTS> {
     }
 }
 
+/// The first channel for which `holds`, given the channel and the place of its count; `usize::MAX` if there is none.
+#[inline(always)]
+fn first_hop(group: &CallGroup, holds: impl Fn(usize, usize) -> bool) -> usize {
+    let first_of = |stretch: Stretch| {
+        let hops = stretch.channels.iter().zip(stretch.counts).rev().map(|(&hop, &place)| (hop.into(), place.into()));
+        hops.fold(usize::MAX, |later, (hop, place)| select_unpredictable(holds(hop, place), hop, later))
+    };
+    match first_of(group.stretches()[0]) {
+        usize::MAX => first_of(group.stretches()[1]),
+        hop => hop,
+    }
+}
+
 impl<const FIXED: bool, const COUNTS: bool> ShortcutChannels<'_, FIXED, COUNTS> {
+    /// Whether one more call of the group surely keeps the class rules.
+    #[inline(always)]
+    fn keep_rules(&self, group: &CallGroup, rules: &RuleTables) -> bool {
+        let [first, second] = group.stretches();
+        let is_open = |stretch: Stretch| {
+            stretch.channels.iter().zip(stretch.counts).fold(true, |is_open, (&hop, &place)| {
+                let (key, place) = (self.keys[usize::from(hop)].wrapping_add(group.stride), usize::from(place));
+                let is_below_limit =
+                    !rules.has_limits || u64::from(self.counts[place % SHORTCUT_COUNTS]) < rules.most_calls[place];
+                is_open & is_below_limit & (!FIXED || key < rules.ceilings[place])
+            })
+        };
+        let passes = |probe: &Probe| {
+            let more = if group.has_two_stretches { self.sum(second, first.channels[0], 0, probe) } else { 0.0 };
+            self.sum(first, first.channels[0], 1, probe) + more <= probe.budget
+        };
+        is_open(first)
+            && (!group.has_two_stretches || is_open(second))
+            && (FIXED || rules.probes[group.class].iter().all(passes))
+    }
+
+    /// Of the probe's losses, each rounded up; above 1 if any is unknown, or past its allowance. After the first `sure`
+    /// hops, the path's first channel only fills the stretch up.
+    #[inline(always)]
+    fn sum(&self, stretch: Stretch, filler: u8, sure: usize, probe: &Probe) -> f64 {
+        let loss = |(hop, &channel): (usize, &u8)| {
+            let level = self.levels.at_least(self.keys[usize::from(channel)].wrapping_add(probe.offset));
+            let limit = if probe.is_call { self.limits[usize::from(channel)] } else { LossLevel::END };
+            let level = select_unpredictable(level < limit, level, LossLevel::END);
+            LossLevel(select_unpredictable(hop >= sure && channel == filler, 0, level)).value()
+        };
+        stretch.channels.iter().enumerate().map(loss).sum()
+    }
+
     /// `None` unless each is within its limit.
     #[inline(always)]
     fn new_keys<const STEP: i32>(&self, stretch: Stretch, stride: u64) -> Option<[u64; 3]> {

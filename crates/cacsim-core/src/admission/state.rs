@@ -6,6 +6,7 @@ use super::allowances::{Allowances, CarriedCalls};
 use super::groups::{CallGroups, NO_GROUP};
 use super::mixes::Mixes;
 use super::route_table::RouteTable;
+use super::rule_tables::RuleTables;
 use super::setup::Setup;
 use crate::ids::{ChannelId, ClassId, GroupId, PathId};
 use crate::network::Routes;
@@ -19,6 +20,7 @@ pub struct AdmissionState {
     pub routes: Arc<Routes>,
     pub groups: CallGroups,
     pub(super) allowances: Allowances,
+    pub(super) rule_tables: RuleTables,
     /// For each class, whether its calls change nothing but the mixes on one path, and are judged by those alone.
     pub is_simple: Vec<bool>,
     /// Where VPs are resized: the steps that each direction of each link has lent them.
@@ -43,6 +45,7 @@ impl AdmissionState {
             routes: setup.table.routes.clone(),
             groups: CallGroups::new(),
             allowances: Allowances::new(setup, &mut mixes),
+            rule_tables: RuleTables::new(setup, &mixes),
             is_simple: setup.classes.iter().map(|class| is_static && !class.bidirectional).collect(),
             mixes,
             failures: 0,

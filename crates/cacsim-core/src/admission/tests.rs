@@ -5,14 +5,23 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use rand::RngExt;
 
-use super::reference::{ORACLE_SETS, PlainNetwork, RandomNetwork};
+use super::reference::{ORACLE_SETS, PlainNetwork, RandomNetwork, random_class_rules};
 use super::*;
-use crate::ids::{ChannelId, ClassId};
+use crate::ids::{ChannelId, ClassId, GroupId};
 use crate::numeric::Seed;
 use crate::traffic::Holding;
 
+fn add_by_shortcut(admission: &mut AdmissionState, group: GroupId) -> bool {
+    match (admission.has_fixed_rates(), admission.has_class_rules()) {
+        (true, true) => admission.shortcut::<true, true, true>().change::<1>(group),
+        (true, false) => admission.shortcut::<true, true, false>().change::<1>(group),
+        (false, true) => admission.shortcut::<false, true, true>().change::<1>(group),
+        (false, false) => admission.shortcut::<false, true, false>().change::<1>(group),
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 96, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 192, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn every_decision_is_that_of_the_plain_check(
@@ -20,11 +29,16 @@ proptest! {
         oracles in prop::sample::select(ORACLE_SETS),
         per_link in prop::bool::weighted(0.2),
         has_failures: bool,
+        has_class_rules: bool,
     ) {
         let mut rng = Seed(seed).rng();
         let rule = if per_link { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd };
         let network = RandomNetwork::new(&mut rng, [Holding::Exponential { mean: 1.0 }; 3], false);
-        let setup = Arc::new(network.setup(oracles, rule));
+        let mut setup = network.setup(oracles, rule);
+        if has_class_rules {
+            setup.class_rules = random_class_rules(&mut rng);
+        }
+        let setup = Arc::new(setup);
         let (mut admission, mut plain) = (AdmissionState::new(&setup, Seed(0)), PlainNetwork::new(&setup));
         let (mut groups, mut refused) = (Vec::new(), 0);
         for _ in 0..1500 {
@@ -47,7 +61,7 @@ proptest! {
             if let place = rng.random_range(0..150 + groups.len()) && place < groups.len() {
                 plain.calls.swap_remove(place);
                 let group = groups.swap_remove(place);
-                if admission.has_fixed_rates() || !admission.shortcut::<false, true>().change::<-1>(group) {
+                if admission.has_fixed_rates() || !admission.shortcut::<false, true, false>().change::<-1>(group) {
                     admission.remove(group);
                 }
                 continue;
@@ -61,7 +75,7 @@ proptest! {
             let is_feasible = plain.admits(trial);
             if let Some(group) = admission.groups.find(trial.path, trial.class)
                 && rng.random_bool(0.7)
-                && if admission.has_fixed_rates() { admission.shortcut::<true, true>().change::<1>(group) } else { admission.shortcut::<false, true>().change::<1>(group) }
+                && add_by_shortcut(&mut admission, group)
             {
                 prop_assert!(is_feasible);
                 plain.calls.push((trial.path, trial.class));
@@ -82,7 +96,7 @@ proptest! {
             let (answer, seen) = (admission.admits(trial), admission.examine(trial));
             prop_assert_eq!(answer.ok(), seen.sum.filter(|_| is_feasible));
             prop_assert_eq!(seen.refusal.is_none(), is_feasible);
-            if let (Err(blamed), Some(Refusal::BreaksOther)) = (answer, seen.refusal) {
+            if let (Err(blamed), Some(Refusal::BreaksOther), false) = (answer, seen.refusal, has_class_rules) {
                 let mut at_fault: Vec<&Hop> = seen.hops.iter().filter(|hop| !plain.keeps_guarantees(&[hop.channel], Some(trial))).collect();
                 at_fault.sort_by(|a, b| b.loss_with.partial_cmp(&a.loss_with).unwrap());
                 prop_assert_eq!(blamed, at_fault[0].channel);

@@ -60,14 +60,14 @@ pub struct CallControl {
 }
 
 /// Candidates in order, as far as the shortcut can take it.
-struct FirstFit<'a, const FIXED: bool, const COUNTS: bool> {
-    shortcut: Shortcut<'a, FIXED, COUNTS>,
+struct FirstFit<'a, const FIXED: bool, const COUNTS: bool, const RULES: bool> {
+    shortcut: Shortcut<'a, FIXED, COUNTS, RULES>,
     first_choices: &'a [GroupId],
     tries: &'a mut [Tally],
     numbered: &'a mut u64,
 }
 
-impl<const FIXED: bool, const COUNTS: bool> CallHandler for FirstFit<'_, FIXED, COUNTS> {
+impl<const FIXED: bool, const COUNTS: bool, const RULES: bool> CallHandler for FirstFit<'_, FIXED, COUNTS, RULES> {
     #[inline(always)]
     fn arrive(&mut self, demand: DemandId) -> Option<Call> {
         let group = match *self.first_choices.get(demand.index())? {
@@ -150,8 +150,11 @@ impl CallControl {
 
     /// The shortcut, for the calls that end, and unless the run `pauses` at each, for those that arrive.
     #[inline(always)]
-    pub(super) fn shortcut<const FIXED: bool, const COUNTS: bool>(&mut self, pauses: bool) -> impl CallHandler {
-        FirstFit::<FIXED, COUNTS> {
+    pub(super) fn shortcut<const FIXED: bool, const COUNTS: bool, const RULES: bool>(
+        &mut self,
+        pauses: bool,
+    ) -> impl CallHandler {
+        FirstFit::<FIXED, COUNTS, RULES> {
             first_choices: if pauses || self.in_order == 0 { &[] } else { &self.first_choices },
             // A link that is down takes the blame before one that is full.
             tries: if self.admission.failures > 0 { &mut [] } else { &mut self.tries },
@@ -162,7 +165,8 @@ impl CallControl {
 
     /// Whether no one reads the counts of calls while the loop runs, and they follow from the rates in use.
     pub(super) fn can_recount(&self) -> bool {
-        self.admission.has_fixed_rates() && self.scenario.classes.len() == 1 && self.in_order == usize::MAX
+        let is_plain = self.scenario.classes.len() == 1 && !self.admission.has_class_rules();
+        self.admission.has_fixed_rates() && is_plain && self.in_order == usize::MAX
     }
 
     pub(super) fn numbered(&mut self, group: GroupId, demand: DemandId) -> Call {
@@ -211,7 +215,8 @@ impl CallControl {
         self.first_choices[demand] = group;
         self.with_first_choice.push(demand);
         let alternates = self.admission.setup.table.candidates[demand].len() - 1;
-        if self.admission.has_fixed_rates() && self.in_order == usize::MAX && alternates <= MOST_LINKED {
+        let is_no_final = self.admission.has_fixed_rates() && self.admission.setup.class_rules.equalised.is_empty();
+        if is_no_final && self.in_order == usize::MAX && alternates <= MOST_LINKED {
             let (mut last, mut are_short) = (group, self.admission.groups[group].has_shortcut);
             for _ in 0..alternates {
                 last = self.link_next(last);

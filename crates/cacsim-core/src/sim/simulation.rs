@@ -46,17 +46,19 @@ pub struct Simulation {
 #[inline(never)]
 fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, pauses: bool) -> Option<Event> {
     let (scenario, is_fixed) = (control.scenario.clone(), control.admission.has_fixed_rates());
-    let recounts = !pauses && control.can_recount();
+    let (recounts, has_rules) = (!pauses && control.can_recount(), control.admission.has_class_rules());
     let event = loop {
-        let event = match (is_fixed, recounts) {
+        let event = match (is_fixed, recounts, has_rules) {
             _ if control.admission.mixes.is_measured() => {
                 let event = events.next(until, &scenario.demands, ());
                 control.admission.measure(events.take_wait());
                 event
             }
-            (true, true) => events.next(until, &scenario.demands, control.shortcut::<true, false>(pauses)),
-            (true, false) => events.next(until, &scenario.demands, control.shortcut::<true, true>(pauses)),
-            (false, _) => events.next(until, &scenario.demands, control.shortcut::<false, true>(pauses)),
+            (true, true, _) => events.next(until, &scenario.demands, control.shortcut::<true, false, false>(pauses)),
+            (true, _, false) => events.next(until, &scenario.demands, control.shortcut::<true, true, false>(pauses)),
+            (true, _, true) => events.next(until, &scenario.demands, control.shortcut::<true, true, true>(pauses)),
+            (false, _, false) => events.next(until, &scenario.demands, control.shortcut::<false, true, false>(pauses)),
+            (false, _, true) => events.next(until, &scenario.demands, control.shortcut::<false, true, true>(pauses)),
         };
         match event {
             Some(Event::Departure(call)) => control.admission.remove(call.group),

@@ -10,7 +10,7 @@ use super::events::{Event, Events};
 use super::jump_chain::JumpChain;
 use super::simulation::EventSource;
 use super::*;
-use crate::admission::reference::{ORACLE_SETS, PlainNetwork, RandomNetwork};
+use crate::admission::reference::{ORACLE_SETS, PlainNetwork, RandomNetwork, random_class_rules};
 use crate::admission::{AdmissionState, Rule, Trial};
 use crate::ids::{ClassId, DemandId, GroupId, PathId};
 use crate::numeric::Seed;
@@ -44,9 +44,13 @@ impl RandomRun {
         let mut rng = seed.rng();
         let network = RandomNetwork::new(&mut rng, holdings, resizes);
         let rule = if rng.random_bool(0.2) { Rule::PerLink { target: 1e-5 } } else { Rule::EndToEnd };
+        let mut setup = network.setup(oracles, rule);
+        if !resizes && number >= 2 * ORACLE_SETS.len() {
+            setup.class_rules = random_class_rules(&mut rng);
+        }
         let policy = Policy {
             name: String::new(),
-            setup: network.setup(oracles, rule).into(),
+            setup: setup.into(),
             routing: Routing::named("myopic", &[]).unwrap(),
             reservation: if !resizes && rng.random_bool(0.3) { 2 } else { 0 },
             calls: CALLS as u64,
@@ -215,7 +219,7 @@ fn choose_by_hand(simulation: &mut Simulation) {
 
 fn hold_against_plain_check(holdings: [Holding; 3], resizes: bool) {
     let (mut refused, mut grown) = (0, 0);
-    for number in 0..3 * ORACLE_SETS.len() {
+    for number in 0..4 * ORACLE_SETS.len() {
         let case = RandomRun::new(number, holdings, resizes);
         let (expected, lost) = case.expected();
         refused += lost;

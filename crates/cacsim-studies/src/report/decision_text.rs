@@ -148,6 +148,23 @@ impl DecisionText<'_> {
         Some(self.in_use(hop.channel, &hop.calls, hop.capacity)?.0)
     }
 
+    /// How a call runs into the capacity that its class must leave. `loss` is what it would have without that.
+    fn reserve(&self, hop: &Hop, class: ClassId, loss: f64) -> String {
+        let setup = &self.policy.setup;
+        let kept = self.rate(hop.channel, setup.class_rules.reserve(class).map_or(0.0, |kept| kept.of(hop.capacity)));
+        let (name, own) = (self.hop_name(hop.channel), &self.scenario.classes[class].name);
+        let rule = format!("the call fits, but `class_reservation` keeps {kept} of {name} from {own}");
+        match self.fixed_use(hop, class) {
+            Some(in_use) if loss >= 1.0 => format!("{rule}; in use are {in_use}"),
+            _ => format!(
+                "{rule}; without the reserve the call would lose {}, above the {} of {}",
+                above(Some(loss), setup.limit(class)),
+                if setup.rule == Rule::EndToEnd { "guarantee" } else { "link target" },
+                brief(setup.limit(class))
+            ),
+        }
+    }
+
     /// Why a candidate is feasible, or is not.
     pub fn verdict(&self, class: ClassId, candidate: &CandidateRecord) -> String {
         let Examination { hops, sum, least_slack, refusal } = &candidate.examination;
@@ -160,6 +177,17 @@ impl DecisionText<'_> {
                 )
             }
             (Some(Refusal::Down(hop)), ..) => format!("{} is down", name(hop)),
+            (Some(Refusal::AtLimit(hop)), ..) => format!(
+                "the call fits, but {} has reached the `class_limit` of {} for {}",
+                name(hop),
+                counted(self.policy.setup.class_rules.limit(class).unwrap_or(0) as usize, "call"),
+                classes[class].name
+            ),
+            (Some(Refusal::InReserve(hop, loss)), ..) => self.reserve(&hops[hop], class, loss),
+            (Some(Refusal::Unequal(other)), ..) => format!(
+                "the call fits, but a call of {} would be refused, and `class_reservation: equalise` then refuses all",
+                classes[other].name
+            ),
             (Some(_), ..) if let Some(full) = hops.iter().find_map(|hop| self.fullness(hop, class)) => full,
             (Some(Refusal::Full(hop)), ..) => {
                 format!(

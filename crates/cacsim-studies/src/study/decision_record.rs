@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cacsim_core::admission::{AdmissionState, Examination, Trial};
+use cacsim_core::admission::{AdmissionState, Examination, Refusal, Trial};
 use cacsim_core::ids::PathId;
 use cacsim_core::network::Routes;
 use cacsim_core::routing::{Router, calls_to_fit};
@@ -127,8 +127,11 @@ impl CandidateRecord {
         Some(self.prices.as_ref()?.iter().sum())
     }
 
-    /// The place of the hop that is down, or has the highest F′, or else with the most calls.
+    /// The place of the hop that a class rule names, or is down, or has the highest F′, or else the most calls.
     pub fn tightest_hop(&self) -> usize {
+        if let Some(Refusal::AtLimit(hop) | Refusal::InReserve(hop, _)) = self.examination.refusal {
+            return hop;
+        }
         let weigh = |hop: usize| {
             let hop = &self.examination.hops[hop];
             (hop.loss_with.map_or(u64::MAX, f64::to_bits), hop.calls.iter().sum::<u32>())

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cacsim_core::admission::{Resizing, RouteTable, Rule, Setup};
+use cacsim_core::admission::{ClassRules, Resizing, RouteTable, Rule, Setup};
 use cacsim_core::network::{Carrier, Channel, OracleChoice, Over, Overlay, PathRule};
 use cacsim_core::oracle::{Oracle, Oracles};
 use cacsim_core::routing::Routing;
@@ -20,6 +20,7 @@ pub struct PolicyChoice {
     pub link_target: Option<f64>,
     pub over: Over,
     pub reservation: u32,
+    pub class_rules: ClassRules,
     /// The step by which VPs grow and shrink.
     pub resize: Option<Rate>,
     pub calls: u64,
@@ -30,7 +31,7 @@ pub struct PolicyMaker<'a> {
     scenario: &'a Scenario,
     /// The oracle of each link and VP that names its own.
     own_oracles: Vec<Option<Arc<dyn Oracle>>>,
-    tables: Vec<((Over, PathRule), Arc<RouteTable>)>,
+    tables: Vec<((Over, PathRule, bool), Arc<RouteTable>)>,
 }
 
 impl<'a> PolicyMaker<'a> {
@@ -59,7 +60,7 @@ impl<'a> PolicyMaker<'a> {
             (own.unwrap_or(&choice.oracle).clone(), channel.carrier.hop(topology).servers)
         };
         let mut setup = Setup::new(table, classes, rule, outfit);
-        setup.recomputes_paths = choice.recomputes_paths;
+        (setup.recomputes_paths, setup.class_rules) = (choice.recomputes_paths, choice.class_rules.clone());
         if let Some(step) = choice.resize.map(|step| step.cells_per_second(self.scenario.cell)) {
             let channels = || setup.channels().zip(&setup.table.overlay.channels);
             let widest = topology
@@ -68,9 +69,7 @@ impl<'a> PolicyMaker<'a> {
                 .filter_map(|link| link.capacity)
                 .map(|rate| rate.cells_per_second(self.scenario.cell))
                 .fold(0.0, f64::max);
-            if setup.is_measured() {
-                return Err("`resize` cannot go with MINOS, whose measurements hold for one capacity only".into());
-            } else if widest > cacsim_core::limits::RESIZE_STEPS * step {
+            if widest > cacsim_core::limits::RESIZE_STEPS * step {
                 return Err(format!(
                     "`resize` is too fine: a link may hold at most {} steps",
                     cacsim_core::limits::RESIZE_STEPS
@@ -82,10 +81,18 @@ impl<'a> PolicyMaker<'a> {
                 residuals: links.map(|(id, channel)| (channel.pools(topology)[0], id)).collect(),
             });
         }
+        conflict(&setup).map_or(Ok(()), Err)?;
         for (index, channel) in setup.channels().zip(&setup.table.overlay.channels) {
             let kind = setup.model(index);
-            for class in classes.iter().filter(|class| topology.is_open(channel.carrier, &class.name)) {
-                if let Some(reason) = kind.oracle.objection(&kind.buffer, &class.source) {
+            for (id, class) in
+                setup.class_ids().zip(classes).filter(|(_, class)| topology.is_open(channel.carrier, &class.name))
+            {
+                let left =
+                    Some(setup.buffer_left_to(index, id)).filter(|left| *left != kind.buffer && left.capacity > 0.0);
+                let without_reserve = || {
+                    Some(format!("without the reserved capacity, {}", kind.oracle.objection(&left?, &class.source)?))
+                };
+                if let Some(reason) = kind.oracle.objection(&kind.buffer, &class.source).or_else(without_reserve) {
                     return Err(format!(
                         "class `{}` on `{}`: {reason}",
                         class.name,
@@ -104,13 +111,48 @@ impl<'a> PolicyMaker<'a> {
     }
 
     fn table(&mut self, choice: &PolicyChoice) -> Result<Arc<RouteTable>, String> {
-        if let Some((_, table)) = self.tables.iter().find(|(key, _)| *key == (choice.over, choice.paths)) {
+        let Scenario { topology, classes, demands, cell, .. } = self.scenario;
+        let all_ways_back = choice.class_rules.equalised.iter().any(|&class| classes[class].bidirectional);
+        let key = (choice.over, choice.paths, all_ways_back);
+        if let Some((_, table)) = self.tables.iter().find(|known| known.0 == key) {
             return Ok(table.clone());
         }
-        let Scenario { topology, classes, demands, cell, .. } = self.scenario;
         let overlay = Overlay::new(topology, choice.over, *cell).map_err(|(_, why)| why)?;
-        let table = Arc::new(RouteTable::new(topology, overlay, classes, demands, choice.paths)?);
-        self.tables.push(((choice.over, choice.paths), table.clone()));
+        let table = Arc::new(RouteTable::new(topology, overlay, classes, demands, choice.paths, all_ways_back)?);
+        self.tables.push((key, table.clone()));
         Ok(table)
     }
+}
+
+/// Why two of a policy's keys cannot work together.
+fn conflict(setup: &Setup) -> Option<&'static str> {
+    let (rules, channels) = (&setup.class_rules, &setup.table.overlay.channels);
+    let resizes = setup.resizing.is_some() && channels.iter().any(|channel| !channel.beneath.is_empty());
+    let slows_a_buffer = |resizing: &Resizing| {
+        let mut lenders = channels.iter().flat_map(|vp| &vp.beneath).filter_map(|pool| resizing.residuals.get(pool));
+        lenders.any(|&link| channels[link].buffer > 0.0)
+    };
+    let has_max_delay = setup.classes.iter().any(|class| class.max_delay.is_some());
+    let conflicts = [
+        (
+            setup.is_measured() && setup.resizing.is_some(),
+            "`resize` cannot go with MINOS, whose measurements hold for one capacity only",
+        ),
+        (
+            setup.is_measured() && rules.reserves.iter().any(Option::is_some),
+            "a rate in `class_reservation` cannot go with MINOS, whose measurements do not tell the loss at a smaller \
+             capacity; `class_limit` and `class_reservation: equalise` can",
+        ),
+        (
+            resizes && rules.reserves_room(),
+            "`class_reservation` cannot go with `resize`, since a virtual path gives back all the capacity that its calls \
+             do not need, and so keeps none in reserve; `class_limit` can",
+        ),
+        (
+            has_max_delay && setup.resizing.as_ref().is_some_and(slows_a_buffer),
+            "`max_delay` cannot go with `resize` while calls use what the virtual paths leave of a link, since that \
+             shrinks, and its buffer then takes longer to send; give `over: virtual-paths`",
+        ),
+    ];
+    conflicts.into_iter().find(|conflict| conflict.0).map(|conflict| conflict.1)
 }

@@ -31,7 +31,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         (0..spec.policies.len())
             .try_for_each(|index| at_policies.item(index).forbid(&["calls"], "in a run of a set duration"))?;
     }
-    let choices = policy::choices(&mut spec.policies, &at_policies, calls, context.extensions)?;
+    let choices = policy::choices(&mut spec.policies, &at_policies, &scenario, calls, context.extensions)?;
     for (index, choice) in choices.iter().enumerate() {
         super::positive(
             choice.resize.map_or(1.0, |step| step.cells_per_second(scenario.cell)),

@@ -15,7 +15,7 @@ pub use network_study::{
     Admission, CallSpec, DemandSpec, FailureSpec, FileSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,
 };
 pub use plots::{AxisScale, FigureSpec, Format, Medium, PlotsSpec};
-pub use scalars::{Never, OneOrMany, OracleSpec, PathCount, Range, Shape, Warmup, Width, Word};
+pub use scalars::{Never, OneOrMany, OracleSpec, PathCount, Range, RateOrShare, Shape, Warmup, Width, Word};
 use serde::Serialize;
 pub use topology::{AmountSpec, Defaults, Ends, LinkSpec, NodeSpec, Override, TopologySpec, VirtualPathSpec};
 

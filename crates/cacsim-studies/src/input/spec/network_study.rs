@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, Shape, TopologySpec, Warmup, Word};
+use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, RateOrShare, Shape, TopologySpec, Warmup, Word};
 use crate::study::dimension::Find;
 
 /// A study of calls in a network: `blocking` or `dimension`.
@@ -148,6 +148,14 @@ pub enum Admission {
     PerLink,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Equalise {
+    /// A call takes a path only if a call of every class that may use the path would be admitted there.
+    #[serde(alias = "equalize")]
+    Equalise,
+}
+
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct PolicySpec {
@@ -170,6 +178,10 @@ pub struct PolicySpec {
     pub over: Option<Over>,
     /// An alternate path is taken only if so many further calls would fit too.
     pub reservation: Option<u64>,
+    /// What a call of each class must leave of every hop's capacity; or `equalise`, for room for a call of every class.
+    pub class_reservation: Option<Shape<Equalise, Never, IndexMap<String, RateOrShare>>>,
+    /// The most calls of each class on any link or virtual path.
+    pub class_limit: Option<IndexMap<String, u64>>,
     /// The step by which virtual paths grow and shrink during a run.
     pub resize: Option<Rate>,
     /// In place of `run.calls`.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use cacsim_core::error::excerpt;
 use cacsim_core::sim::Span;
-use cacsim_core::units::{Seconds, number};
+use cacsim_core::units::{Fraction, Rate, Seconds, number};
 use indexmap::IndexMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::Error as _;
@@ -79,6 +79,37 @@ pub struct PathCount(pub Option<usize>);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Warmup(pub Span);
+
+/// A part of a hop's capacity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RateOrShare {
+    Rate(Rate),
+    Share(Fraction),
+}
+
+impl FromStr for RateOrShare {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.parse() {
+            Ok(Fraction(share)) if (0.0..1.0).contains(&share) => Ok(Self::Share(Fraction(share))),
+            Ok(_) => Err(format!(
+                "`{}` is no share below 100%; write a share like 10%, or a rate like 3 circuits or 5 Mb/s",
+                excerpt(text)
+            )),
+            Err(_) => text.parse().map(Self::Rate),
+        }
+    }
+}
+
+impl Display for RateOrShare {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Rate(rate) => rate.fmt(f),
+            Self::Share(share) => share.fmt(f),
+        }
+    }
+}
 
 /// Of a figure, in centimetres.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -161,6 +192,7 @@ impl Display for Warmup {
 
 cacsim_core::written_as_text! {
     Width: "string", ["8.5 cm", "3.5 in"];
+    RateOrShare: ["string", "number"], ["3 circuits", "20 Mb/s", "10%"];
     PathCount: ["integer", "string"], [3, "all"];
     Warmup: ["integer", "string"], [100_000, "30 min"];
     Word: ["string", "number", "boolean"], ["p7", "min-ce-cg", "cdf1", "cdf2", "fluid", "minos"];
