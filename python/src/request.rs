@@ -92,6 +92,12 @@ impl PythonRequest {
         self.ask(|request| request.worth())
     }
 
+    /// That of its class. Under `preempt: true`, a call with no feasible candidate may end those of a lower one.
+    #[getter]
+    fn priority(&self) -> PyResult<i32> {
+        self.ask(|request| request.priority())
+    }
+
     /// The highest cell loss ratio that the call may suffer.
     #[getter]
     fn guarantee(&self) -> PyResult<f64> {
@@ -110,7 +116,7 @@ impl PythonRequest {
         self.ask(|request| request.is_warming_up())
     }
 
-    /// Whether the call was in progress until a link failed, and now seeks another path.
+    /// Whether the call was in progress until a link failed or it was pre-empted, and now seeks another path.
     #[getter]
     fn is_reroute(&self) -> PyResult<bool> {
         self.ask(|request| request.is_reroute())

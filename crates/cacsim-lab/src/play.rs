@@ -4,6 +4,7 @@ use cacsim_core::admission::AdmissionState;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::network::Carrier;
+use cacsim_core::routing::Cause;
 use cacsim_core::sim::Decision;
 use cacsim_core::units::show::{brief, percent};
 use cacsim_studies::report::{Canvas, DecisionText, Frame, Map, SceneWriter, Shading, Style, View};
@@ -94,7 +95,7 @@ impl Player<'_> {
             "log": self.log,
             "remark": remark,
             "isOver": self.is_over,
-            "counts": {"offered": counts.offered, "blocked": counts.blocked, "cut": counts.cut, "dropped": counts.dropped, "inProgress": in_progress},
+            "counts": {"offered": counts.offered, "blocked": counts.blocked, "cut": counts.cut, "dropped": counts.dropped + counts.preempted_dropped, "inProgress": in_progress},
             "states": self.states(&hops),
             "calls": calls.collect::<Vec<_>>(),
             "recent": self.witness.recent.iter().map(|note| self.note(note)).collect::<Vec<_>>(),
@@ -159,7 +160,8 @@ impl Player<'_> {
 
 fn name(number: u64, decision: &Decision) -> String {
     match number {
-        0 if decision.offer.is_reroute => "A cut call".into(),
+        0 if decision.offer.cause == Cause::Cut => "A cut call".into(),
+        0 if decision.offer.cause == Cause::Preempted => "A pre-empted call".into(),
         0 => "Your call".into(),
         _ => format!("Call {number}"),
     }

@@ -132,7 +132,7 @@ impl<'a> Player<'a> {
         for left in (0..calls).rev() {
             ensure(self.arrivals < MOST_CALLS, format_args!("a play holds at most {MOST_CALLS} calls; restart it"))?;
             self.reply.check("restart the play")?;
-            let is_reroute = self.session.next_offer().map(|offer| offer.is_reroute);
+            let is_reroute = self.session.next_offer().map(|offer| offer.is_reroute());
             self.is_over = is_reroute.is_none();
             ensure(!self.is_over, "the experiment has no more calls; restart it, or place one by hand")?;
             self.arrivals += 1;

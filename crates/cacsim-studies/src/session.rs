@@ -62,6 +62,10 @@ pub struct Counts {
     pub cut: u64,
     /// Those of them that got no other path.
     pub dropped: u64,
+    /// The calls in progress that were ended for one of a higher priority.
+    pub preempted: u64,
+    /// Those of them that got no other path.
+    pub preempted_dropped: u64,
 }
 
 impl Session {
@@ -123,6 +127,8 @@ impl Session {
 
     /// Sends the waiting call down a candidate, or with `None` refuses it. A candidate that is not feasible is a
     /// refusal too. Gives the call's id if it was admitted, and does nothing if no call waits.
+    ///
+    /// Where the policy says `preempt: true` and no candidate is feasible, the call still takes one that it can clear.
     pub fn decide(&mut self, choice: Option<usize>) -> Option<CallId> {
         self.simulation.decide(Chooser::Caller(choice), &mut ()).map(CallId)
     }
@@ -233,9 +239,16 @@ impl Session {
         let demands =
             control.blocked.with_calls().map(|(demand, tally)| (control.scenario.demands.list[demand], tally));
         let new: Tally = demands.filter(|(demand, _)| is_meant(demand.class.index())).map(|(_, tally)| tally).sum();
-        let cut: Tally =
-            control.dropped.iter().enumerate().filter(|&(own, _)| is_meant(own)).map(|(_, &tally)| tally).sum();
-        Counts { offered: new.offered, blocked: new.lost, cut: cut.offered, dropped: cut.lost }
+        let [cut, preempted]: [Tally; 2] = [&control.dropped, &control.preempted]
+            .map(|tallies| tallies.iter().enumerate().filter(|&(own, _)| is_meant(own)).map(|(_, &tally)| tally).sum());
+        Counts {
+            offered: new.offered,
+            blocked: new.lost,
+            cut: cut.offered,
+            dropped: cut.lost,
+            preempted: preempted.offered,
+            preempted_dropped: preempted.lost,
+        }
     }
 
     fn has_path(&self, demand: DemandId) -> bool {

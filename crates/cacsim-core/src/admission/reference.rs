@@ -108,6 +108,7 @@ impl RandomNetwork {
             bidirectional: may_be_bidirectional && rng.random(),
             worth: 1.0,
             max_delay: None,
+            priority: 0,
         };
         let classes: Vec<Class> = sources.into_iter().zip(holdings).map(class).collect();
         let n = n as u32;

@@ -33,6 +33,8 @@ pub struct AdmissionState {
     pub refused_while_down: Vec<u64>,
     /// For each channel, what the routing policy charged the last call that could cross it. Empty if it has no prices.
     pub prices: Vec<f64>,
+    /// While an observer is shown a decision: the group of each call that it pre-empts.
+    pub preempted: Vec<GroupId>,
 }
 
 impl AdmissionState {
@@ -53,6 +55,7 @@ impl AdmissionState {
             resizes: vec![0; setup.classes.len()],
             refused_while_down: vec![0; setup.channels().len()],
             prices: Vec::new(),
+            preempted: Vec::new(),
         }
     }
 
@@ -136,6 +139,28 @@ impl AdmissionState {
         }
         if self.setup.resizing.is_some() {
             self.shrink_after(path, class);
+        }
+    }
+
+    /// Adds so many calls at once, or takes them away, with no check. It is not for VPs that are resized, nor for links
+    /// that measure.
+    pub fn shift_calls(&mut self, path: PathId, class: ClassId, calls: i32) {
+        for way in self.setup.directions(path, class) {
+            let id = self.group(way, class);
+            self.groups[id].calls = self.groups[id].calls.wrapping_add_signed(calls);
+            let count = |is_within, &channel| self.mixes.count(channel, class, calls) && is_within;
+            if !self.routes.channels(way).iter().fold(true, count) {
+                self.cover_path(id);
+            }
+            let (allowances, mut carried) = self.parts();
+            match &carried.groups[id] {
+                group if group.calls > 0 && !group.is_guarded => allowances.guard(id, &mut carried),
+                group if group.calls == 0 && group.is_guarded && !group.stays_guarded => {
+                    allowances.unguard(id, &mut carried);
+                }
+                _ => {}
+            }
+            allowances.tidy(&mut carried);
         }
     }
 

@@ -4,6 +4,7 @@ mod channel_state;
 mod least_loaded;
 mod min_loss;
 mod myopic;
+mod preemption;
 mod prospect;
 mod recorded_choices;
 mod registry;
@@ -14,7 +15,8 @@ mod widest;
 
 pub use channel_state::ChannelState;
 pub use myopic::Myopic;
+pub use preemption::{Carried, Preemptor};
 pub use prospect::Prospect;
 pub use recorded_choices::RecordedChoices;
 pub use registry::{Router, Routing, RoutingKind};
-pub use request::{Offer, Request, RoutingPolicy, Tried, TriedFurther, calls_to_fit};
+pub use request::{Cause, Offer, Request, RoutingPolicy, Tried, TriedFurther, calls_to_fit};

@@ -22,7 +22,22 @@ pub struct Offer {
     pub demand: DemandId,
     /// Seconds since the warm-up.
     pub time: f64,
-    pub is_reroute: bool,
+    pub cause: Cause,
+}
+
+/// Why it needs one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cause {
+    New,
+    /// By a failure.
+    Cut,
+    Preempted,
+}
+
+impl Offer {
+    pub fn is_reroute(&self) -> bool {
+        matches!(self.cause, Cause::Cut | Cause::Preempted)
+    }
 }
 
 /// Some of a call's candidates, as bits. The last bit stands for all beyond it.
@@ -122,6 +137,12 @@ impl<'scenario> Request<'_, 'scenario> {
         self.admission.setup.classes[self.class].worth
     }
 
+    /// That of its class. Where the experiment's policy says `preempt: true`, a call for which no candidate is feasible
+    /// may still be admitted after its refusal, by ending calls of a lower priority.
+    pub fn priority(&self) -> i32 {
+        self.admission.setup.classes[self.class].priority
+    }
+
     /// The highest cell loss ratio that the call may suffer.
     pub fn guarantee(&self) -> f64 {
         self.admission.setup.classes[self.class].guarantee
@@ -137,9 +158,9 @@ impl<'scenario> Request<'_, 'scenario> {
         self.is_warming_up
     }
 
-    /// Whether the call was in progress until a link failed, and now seeks another path.
+    /// Whether the call was in progress until a link failed or it was pre-empted, and now seeks another path.
     pub fn is_reroute(&self) -> bool {
-        self.offer.is_reroute
+        self.offer.is_reroute()
     }
 
     /// A random number from 0 up to 1, from a stream of the replication's seed that the calls do not depend on.

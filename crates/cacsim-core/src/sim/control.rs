@@ -5,13 +5,15 @@ use std::sync::Arc;
 use prefetch_index::prefetch_index;
 
 use super::demand_tallies::DemandTallies;
-use super::events::{Call, CallHandler};
+use super::events::{Call, CallHandler, HeldCalls, Seat, seats};
 use super::observer::{Decision, Observer};
 use super::scenario::{Policy, Scenario};
 use crate::admission::{AdmissionState, NO_GROUP, RecomputedPaths, Shortcut};
 use crate::ids::{ChannelId, DemandId, GroupId, PathId};
 use crate::numeric::{Rng, Seed};
-use crate::routing::{Myopic, Offer, Request, Router, RoutingKind, RoutingPolicy, Tried, TriedFurther};
+use crate::routing::{
+    Carried, Myopic, Offer, Preemptor, Request, Router, RoutingKind, RoutingPolicy, Tried, TriedFurther,
+};
 use crate::stats::Tally;
 
 /// A demand with more alternates gets a group for each only when a call tries it.
@@ -48,6 +50,10 @@ pub struct CallControl {
     with_first_choice: Vec<DemandId>,
     tried_further: TriedFurther,
     recomputed: Option<RecomputedPaths>,
+    /// A bit for each class whose calls may end others.
+    preempting: u64,
+    /// The calls that the last one pre-empted. They are off the network, and their seats do not yet say so.
+    pub(super) victims: Vec<Seat>,
     pub blocked: DemandTallies,
     /// Those of the admitted calls, summed for each class.
     pub hops: Vec<u64>,
@@ -55,6 +61,8 @@ pub struct CallControl {
     pub tries: Vec<Tally>,
     /// Cut by a failure and dropped, for each class.
     pub dropped: Vec<Tally>,
+    /// Pre-empted and dropped, for each class.
+    pub preempted: Vec<Tally>,
     /// For each channel, if any measures: the tries that needed an estimate, and those that found no evidence.
     pub fallbacks: Vec<Tally>,
 }
@@ -124,6 +132,8 @@ impl CallControl {
             with_first_choice: Vec::new(),
             tried_further: TriedFurther::default(),
             recomputed: policy.setup.recomputes_paths.then(|| RecomputedPaths::new(&policy.setup.table)),
+            preempting: policy.preempting_classes(scenario),
+            victims: Vec::new(),
             router,
             rng: seed.named("routing").rng(),
             is_warming_up: true,
@@ -132,6 +142,7 @@ impl CallControl {
             hops: vec![0; scenario.classes.len()],
             tries: vec![Tally::default(); channels],
             dropped: vec![Tally::default(); scenario.classes.len()],
+            preempted: vec![Tally::default(); scenario.classes.len()],
             fallbacks: vec![Tally::default(); if policy.setup.is_measured() { channels } else { 0 }],
         }
     }
@@ -167,6 +178,12 @@ impl CallControl {
     pub(super) fn can_recount(&self) -> bool {
         let is_plain = self.scenario.classes.len() == 1 && !self.admission.has_class_rules();
         self.admission.has_fixed_rates() && is_plain && self.in_order == usize::MAX
+    }
+
+    /// Such a call is never refused without a look at the calls that are held.
+    #[inline]
+    pub(super) fn may_preempt(&self, demand: DemandId) -> bool {
+        self.preempting != 0 && self.preempting >> self.scenario.demands.list[demand].class.index() & 1 == 1
     }
 
     pub(super) fn numbered(&mut self, group: GroupId, demand: DemandId) -> Call {
@@ -216,7 +233,7 @@ impl CallControl {
         self.with_first_choice.push(demand);
         let alternates = self.admission.setup.table.candidates[demand].len() - 1;
         let is_no_final = self.admission.has_fixed_rates() && self.admission.setup.class_rules.equalised.is_empty();
-        if is_no_final && self.in_order == usize::MAX && alternates <= MOST_LINKED {
+        if is_no_final && !self.may_preempt(demand) && self.in_order == usize::MAX && alternates <= MOST_LINKED {
             let (mut last, mut are_short) = (group, self.admission.groups[group].has_shortcut);
             for _ in 0..alternates {
                 last = self.link_next(last);
@@ -285,9 +302,15 @@ impl CallControl {
 
     /// Routes a new call, and counts it.
     #[inline(never)]
-    pub(super) fn offer(&mut self, offer: Offer, chooser: Chooser, observer: Option<&mut dyn Observer>) -> GroupId {
+    pub(super) fn offer(
+        &mut self,
+        offer: Offer,
+        chooser: Chooser,
+        held: HeldCalls,
+        observer: Option<&mut dyn Observer>,
+    ) -> GroupId {
         self.limit_groups();
-        let group = self.route(offer, chooser, observer);
+        let group = self.route(offer, chooser, held, observer);
         if !self.is_warming_up {
             self.blocked.add(offer.demand, Tally::one(group == NO_GROUP));
         }
@@ -299,7 +322,13 @@ impl CallControl {
 
     /// Finds a call its path and adds it.
     #[inline(always)]
-    pub(super) fn route(&mut self, offer: Offer, chooser: Chooser, observer: Option<&mut dyn Observer>) -> GroupId {
+    pub(super) fn route(
+        &mut self,
+        offer: Offer,
+        chooser: Chooser,
+        held: HeldCalls,
+        observer: Option<&mut dyn Observer>,
+    ) -> GroupId {
         let mut request = request!(self, offer);
         let (class, candidates) = (request.class, request.paths);
         let (choice, tried) = match (chooser, &mut self.router) {
@@ -310,6 +339,9 @@ impl CallControl {
         };
         let path = choice.map(|candidate| candidates.nth(candidate));
         let decision = Decision { offer, class, path, candidates, tried };
+        if choice.is_none() && self.may_preempt(offer.demand) {
+            return self.preempt(decision, held, observer);
+        }
         if self.admission.mixes.is_measured() {
             self.count_evidence(&decision);
         } else if let (Some(path), Some(_)) = (path, &self.admission.setup.resizing) {
@@ -320,6 +352,23 @@ impl CallControl {
             Some(first) => self.admission.add_to(first),
             None => path.map_or(NO_GROUP, |path| self.admission.add(path, class)),
         }
+    }
+
+    /// Admits a call that was refused, if it can clear a path.
+    #[inline(never)]
+    fn preempt(&mut self, refusal: Decision, held: HeldCalls, observer: Option<&mut dyn Observer>) -> GroupId {
+        let (Decision { class, candidates: paths, .. }, reservation) = (refusal, self.policy.reservation);
+        let calls = || seats(held()).map(|(key, Call { number, group, .. })| Carried { number, group, key });
+        let cleared = Preemptor { admission: &mut self.admission, class, paths, reservation }.clear(calls);
+        let (path, victims) = cleared.map_or((None, Vec::new()), |(rank, victims)| (Some(paths.nth(rank)), victims));
+        self.admission.preempted.extend(victims.iter().map(|call| call.group));
+        observer.into_iter().for_each(|observer| observer.decided(&Decision { path, ..refusal }, &self.admission));
+        self.admission.preempted.clear();
+        for call in victims {
+            self.admission.remove(call.group);
+            self.victims.push(call.key);
+        }
+        path.map_or(NO_GROUP, |path| self.admission.add(path, class))
     }
 
     /// Counts each hop of each path tried once, however often the policy asked about it.
@@ -339,7 +388,7 @@ impl CallControl {
         self.hops.fill(0);
         self.admission.resizes.fill(0);
         self.admission.refused_while_down.fill(0);
-        for tallies in [&mut self.tries, &mut self.dropped, &mut self.fallbacks] {
+        for tallies in [&mut self.tries, &mut self.dropped, &mut self.preempted, &mut self.fallbacks] {
             tallies.fill(Tally::default());
         }
     }

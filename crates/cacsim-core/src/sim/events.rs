@@ -13,6 +13,17 @@ pub struct Call {
     pub number: u64,
 }
 
+/// Where a call is held: its list, and its place there. No call moves while any waits.
+pub type Seat = (usize, usize);
+
+/// Gives the lists of all the calls that are held.
+pub type HeldCalls<'a> = &'a dyn Fn() -> Vec<&'a [Call]>;
+
+pub fn seats<'a>(lists: impl IntoIterator<Item = &'a [Call]>) -> impl Iterator<Item = (Seat, Call)> {
+    let lists = lists.into_iter().enumerate();
+    lists.flat_map(|(list, calls)| calls.iter().enumerate().map(move |(place, &call)| ((list, place), call)))
+}
+
 pub enum Event {
     Arrival(DemandId),
     Departure(Call),

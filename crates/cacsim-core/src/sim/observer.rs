@@ -61,7 +61,7 @@ pub trait Observer {
     /// A call was added, new or rerouted.
     fn admitted(&mut self, _sample: &Sample) {}
 
-    /// A failure ended a call.
+    /// A failure or a pre-emption ended a call for good.
     fn dropped(&mut self, _time: f64) {}
 
     fn sample(&mut self, _sample: &Sample) {}

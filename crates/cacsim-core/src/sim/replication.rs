@@ -35,6 +35,9 @@ pub struct ReplicationCounts {
     pub refused_while_down: Vec<u64>,
     /// Cut by a failure and dropped, for each class.
     pub dropped: Vec<Tally>,
+    /// Pre-empted and dropped, for each class.
+    #[serde(default)]
+    pub preempted: Vec<Tally>,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
     pub fallbacks: Vec<Tally>,
 }
@@ -69,11 +72,21 @@ impl Replication {
             observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
         simulation.control.settle_counts();
-        let CallControl { admission, blocked, hops, tries, dropped, fallbacks, .. } = simulation.control;
+        let CallControl { admission, blocked, hops, tries, dropped, preempted, fallbacks, .. } = simulation.control;
         let mut demands = Vec::from_iter(blocked.with_calls());
         demands.sort_unstable_by_key(|&(demand, _)| demand);
         let AdmissionState { resizes, refused_while_down, .. } = admission;
-        ReplicationCounts { demands, first_half, hops, resizes, tries, refused_while_down, dropped, fallbacks }
+        ReplicationCounts {
+            demands,
+            first_half,
+            hops,
+            resizes,
+            tries,
+            refused_while_down,
+            dropped,
+            preempted,
+            fallbacks,
+        }
     }
 
     /// The replication at the end of its warm-up, to be run through its [`stop`](Self::stop)s.

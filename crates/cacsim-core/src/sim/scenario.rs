@@ -6,7 +6,7 @@ use crate::admission::Setup;
 use crate::ids::DemandId;
 use crate::network::Topology;
 use crate::routing::Routing;
-use crate::traffic::{Class, Demands, ListedCall, Profile};
+use crate::traffic::{Class, Demand, Demands, ListedCall, Profile};
 use crate::units::CellSize;
 
 /// An empty network forgets its start as exp(−time/holding), so little is left after this many holding times.
@@ -35,7 +35,7 @@ pub enum Failure {
     },
 }
 
-/// What becomes of the calls on a link that fails.
+/// What becomes of the calls on a link that fails, and of those that are pre-empted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum OnFailure {
@@ -104,6 +104,18 @@ pub struct Policy {
     pub setup: Arc<Setup>,
     pub routing: Routing,
     pub reservation: u32,
+    /// Whether a call with no feasible path may end calls of a lower priority.
+    pub preempts: bool,
     /// Measured arrivals in each replication.
     pub calls: u64,
+}
+
+impl Policy {
+    /// A bit for each class whose calls may end others.
+    pub fn preempting_classes(&self, scenario: &Scenario) -> u64 {
+        let demands = if self.preempts { &scenario.demands.list[..] } else { &[] };
+        let priority = |demand: &Demand| scenario.classes[demand.class].priority;
+        let lowest = demands.iter().map(priority).min().unwrap_or(0);
+        demands.iter().fold(0, |bits, demand| bits | u64::from(priority(demand) > lowest) << demand.class.index())
+    }
 }

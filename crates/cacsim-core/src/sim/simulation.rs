@@ -6,13 +6,13 @@ use prefetch_index::prefetch_index;
 
 use super::calendar::Calendar;
 use super::control::{CallControl, Chooser};
-use super::events::{Call, Event, Events, Until};
+use super::events::{Call, Event, Events, HeldCalls, Seat, Until, seats};
 use super::jump_chain::JumpChain;
 use super::observer::{Observer, Sample};
 use super::scenario::OnFailure;
 use crate::admission::NO_GROUP;
 use crate::ids::{ChannelId, DemandId, GroupId};
-use crate::routing::Offer;
+use crate::routing::{Cause, Offer};
 use crate::stats::Tally;
 
 pub enum EventSource {
@@ -20,16 +20,25 @@ pub enum EventSource {
     Calendar(Calendar),
 }
 
-/// Where a call is held: its list, and its place there. No call moves while any waits.
-type Seat = (usize, usize);
+impl EventSource {
+    /// Every call that is held, in a group or not.
+    fn lists<'a>(&'a self, by_hand: &'a [Call]) -> Vec<&'a [Call]> {
+        match self {
+            Self::JumpChain(chain) => {
+                [by_hand].into_iter().chain(chain.cohorts.iter().map(|cohort| &cohort.calls[..])).collect()
+            }
+            Self::Calendar(calendar) => vec![by_hand, &calendar.calls],
+        }
+    }
+}
 
 /// A call that has not been decided yet.
 #[derive(Clone, Copy, PartialEq)]
 enum Waiting {
     Arrival,
     ByHand,
-    /// It was cut by a failure.
-    Reroute(Seat),
+    /// It was in progress.
+    Reroute(Seat, Cause),
 }
 
 pub struct Simulation {
@@ -42,7 +51,7 @@ pub struct Simulation {
 }
 
 /// Hands events to call control until the stop, and counts arrivals off `until`. It gives back what it cannot handle
-/// alone: a failure, a repair, and if it `pauses`, an arrival.
+/// alone: a failure, a repair, an arrival that may pre-empt, and if it `pauses`, any arrival.
 #[inline(never)]
 fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, pauses: bool) -> Option<Event> {
     let (scenario, is_fixed) = (control.scenario.clone(), control.admission.has_fixed_rates());
@@ -62,9 +71,15 @@ fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, p
         };
         match event {
             Some(Event::Departure(call)) => control.admission.remove(call.group),
-            Some(Event::Arrival(demand)) if !pauses => {
-                let offer = Offer { demand, time: events.time(), is_reroute: false };
-                let group = control.first_fit(demand).unwrap_or_else(|| control.offer(offer, Chooser::Policy, None));
+            Some(Event::Arrival(demand)) if !pauses && !control.may_preempt(demand) => {
+                let group = control.first_fit(demand).unwrap_or_else(|| {
+                    control.offer(
+                        Offer { demand, time: events.time(), cause: Cause::New },
+                        Chooser::Policy,
+                        &Vec::new,
+                        None,
+                    )
+                });
                 events.hold(control.numbered(group, demand), &scenario.demands);
             }
             _ => break event,
@@ -74,6 +89,17 @@ fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, p
         control.admission.recount();
     }
     event
+}
+
+#[inline(never)]
+fn route_uncounted(
+    control: &mut CallControl,
+    offer: Offer,
+    chooser: Chooser,
+    held: HeldCalls,
+    observer: &mut dyn Observer,
+) -> GroupId {
+    control.route(offer, chooser, held, observer.sees_uncounted().then_some(observer))
 }
 
 impl Simulation {
@@ -125,7 +151,8 @@ impl Simulation {
     #[inline]
     pub fn offer(&self) -> Option<Offer> {
         let &(waiting, demand) = self.waiting.front()?;
-        Some(Offer { demand, time: self.time(), is_reroute: matches!(waiting, Waiting::Reroute(_)) })
+        let cause = if let Waiting::Reroute(_, cause) = waiting { cause } else { Cause::New };
+        Some(Offer { demand, time: self.time(), cause })
     }
 
     /// Sends for the memory that the next decision is likely to need.
@@ -155,12 +182,13 @@ impl Simulation {
         if let Chooser::Caller(_) = chooser {
             self.prefetch_departures();
         }
+        let held = || self.events.lists(&self.by_hand);
         let group = match waiting {
-            Waiting::Arrival => self.control.offer(offer, chooser, Some(observer)),
-            _ => self.route_uncounted(offer, chooser, observer),
+            Waiting::Arrival => self.control.offer(offer, chooser, &held, Some(observer)),
+            _ => route_uncounted(&mut self.control, offer, chooser, &held, observer),
         };
-        let call = if let Waiting::Reroute(seat) = waiting {
-            self.after_cut(seat, group, observer)
+        let call = if let Waiting::Reroute(seat, cause) = waiting {
+            self.after_cut(seat, cause, group, observer)
         } else {
             self.control.numbered(group, demand)
         };
@@ -168,7 +196,12 @@ impl Simulation {
             (Waiting::Arrival, EventSource::JumpChain(chain)) => chain.hold(call, &self.control.scenario.demands),
             (Waiting::Arrival, EventSource::Calendar(calendar)) => calendar.hold(call, &self.control.scenario.demands),
             (Waiting::ByHand, _) => self.by_hand.push(call),
-            (Waiting::Reroute(_), _) => {}
+            (Waiting::Reroute(..), _) => {}
+        }
+        if !self.control.victims.is_empty() {
+            let victims = std::mem::take(&mut self.control.victims);
+            victims.iter().for_each(|&seat| _ = self.regroup(seat, NO_GROUP));
+            self.reroute_or_drop(&victims, Cause::Preempted, observer);
         }
         if group != NO_GROUP && observer.sees_admissions() {
             observer.admitted(&self.sample(0, 1));
@@ -176,14 +209,9 @@ impl Simulation {
         (group != NO_GROUP).then_some(call.number)
     }
 
-    #[inline(never)]
-    fn route_uncounted(&mut self, offer: Offer, chooser: Chooser, observer: &mut dyn Observer) -> GroupId {
-        self.control.route(offer, chooser, observer.sees_uncounted().then_some(observer))
-    }
-
     /// Puts a call before all that wait. It is not counted, and lasts until it is ended.
     pub fn place(&mut self, demand: DemandId) {
-        if self.waiting.iter().all(|waiting| !matches!(waiting.0, Waiting::Reroute(_))) {
+        if self.waiting.iter().all(|waiting| !matches!(waiting.0, Waiting::Reroute(..))) {
             self.by_hand.retain(|call| call.group != NO_GROUP);
         }
         self.waiting.push_front((Waiting::ByHand, demand));
@@ -192,9 +220,10 @@ impl Simulation {
     /// Ends a call before its time, even while it waits to be rerouted. False if it is not in progress.
     pub fn end(&mut self, number: u64) -> bool {
         let Some((seat, call)) = self.seats().find(|(_, call)| call.number == number) else { return false };
-        if let Some(place) = self.waiting.iter().position(|waiting| waiting.0 == Waiting::Reroute(seat)) {
-            self.waiting.remove(place);
-            self.control.dropped[self.control.scenario.demands.list[call.demand].class] += Tally::one(false);
+        let place =
+            self.waiting.iter().position(|waiting| matches!(waiting.0, Waiting::Reroute(own, _) if own == seat));
+        if let Some((Waiting::Reroute(_, cause), _)) = place.and_then(|place| self.waiting.remove(place)) {
+            self.count_cut(call.demand, cause, false);
             return true;
         }
         self.release(seat) != NO_GROUP
@@ -208,19 +237,22 @@ impl Simulation {
                 admission.path_and_class(call.group).map(|(path, class)| admission.setup.channels_of(path, class));
             channels.into_iter().flatten().any(|channel| failed.contains(&channel))
         };
-        // Cut calls come before any new call that waits.
-        let mut place = self.waiting.iter().take_while(|waiting| matches!(waiting.0, Waiting::Reroute(_))).count();
-        for (seat, call) in self.seats().filter(is_cut).collect::<Vec<_>>() {
-            self.release(seat);
+        let cut: Vec<Seat> = self.seats().filter(is_cut).map(|(seat, _)| seat).collect();
+        cut.iter().for_each(|&seat| _ = self.release(seat));
+        self.reroute_or_drop(&cut, Cause::Cut, observer);
+        self.control.count_failure(&failed, 1);
+    }
+
+    /// Calls that were taken off the network come before any new call that waits.
+    fn reroute_or_drop(&mut self, seats: &[Seat], cause: Cause, observer: &mut dyn Observer) {
+        let first = self.waiting.iter().take_while(|waiting| matches!(waiting.0, Waiting::Reroute(..))).count();
+        for (place, &seat) in (first..).zip(seats) {
+            let demand = self.call_at(seat).demand;
             match self.control.scenario.on_failure {
-                OnFailure::Reroute => {
-                    self.waiting.insert(place, (Waiting::Reroute(seat), call.demand));
-                    place += 1;
-                }
-                OnFailure::Drop => _ = self.after_cut(seat, NO_GROUP, observer),
+                OnFailure::Reroute => self.waiting.insert(place, (Waiting::Reroute(seat, cause), demand)),
+                OnFailure::Drop => _ = self.after_cut(seat, cause, NO_GROUP, observer),
             }
         }
-        self.control.count_failure(&failed, 1);
     }
 
     /// Undoes one failure of the link.
@@ -233,10 +265,15 @@ impl Simulation {
         setup.channels().filter(|&channel| setup.table.overlay.channels[channel].rests_on(link)).collect()
     }
 
-    fn after_cut(&mut self, seat: Seat, group: GroupId, observer: &mut dyn Observer) -> Call {
-        self.call_at(seat).group = group;
+    fn count_cut(&mut self, demand: DemandId, cause: Cause, is_dropped: bool) {
+        let tallies = if cause == Cause::Preempted { &mut self.control.preempted } else { &mut self.control.dropped };
+        tallies[self.control.scenario.demands.list[demand].class] += Tally::one(is_dropped);
+    }
+
+    fn after_cut(&mut self, seat: Seat, cause: Cause, group: GroupId, observer: &mut dyn Observer) -> Call {
+        self.regroup(seat, group);
         let call = *self.call_at(seat);
-        self.control.dropped[self.control.scenario.demands.list[call.demand].class] += Tally::one(group == NO_GROUP);
+        self.count_cut(call.demand, cause, group == NO_GROUP);
         if group == NO_GROUP {
             observer.dropped(self.time());
         }
@@ -245,9 +282,14 @@ impl Simulation {
 
     /// Takes a call off the network, and gives the group that it was in. Its source of events still holds it.
     fn release(&mut self, seat: Seat) -> GroupId {
-        let group = std::mem::replace(&mut self.call_at(seat).group, NO_GROUP);
+        let group = self.regroup(seat, NO_GROUP);
         self.control.admission.remove(group);
         group
+    }
+
+    /// Gives the group that the call was in.
+    fn regroup(&mut self, seat: Seat, group: GroupId) -> GroupId {
+        std::mem::replace(&mut self.call_at(seat).group, group)
     }
 
     fn call_at(&mut self, (list, place): Seat) -> &mut Call {
@@ -258,18 +300,12 @@ impl Simulation {
         }
     }
 
-    /// Every call that is held, in a group or not.
     fn lists(&self) -> Vec<&[Call]> {
-        let held: Vec<&[Call]> = match &self.events {
-            EventSource::JumpChain(chain) => chain.cohorts.iter().map(|cohort| &cohort.calls[..]).collect(),
-            EventSource::Calendar(calendar) => vec![&calendar.calls],
-        };
-        [vec![&self.by_hand[..]], held].concat()
+        self.events.lists(&self.by_hand)
     }
 
     fn seats(&self) -> impl Iterator<Item = (Seat, Call)> {
-        let lists = self.lists().into_iter().enumerate();
-        lists.flat_map(|(list, calls)| calls.iter().enumerate().map(move |(place, &call)| ((list, place), call)))
+        seats(self.lists())
     }
 
     pub fn in_progress(&self) -> impl Iterator<Item = Call> {

@@ -53,6 +53,7 @@ impl RandomRun {
             setup: setup.into(),
             routing: Routing::named("myopic", &[]).unwrap(),
             reservation: if !resizes && rng.random_bool(0.3) { 2 } else { 0 },
+            preempts: false,
             calls: CALLS as u64,
         };
         let RandomNetwork { topology, classes, demands } = network;
@@ -243,6 +244,69 @@ fn with_unequal_holding_times() {
 #[test]
 fn with_an_event_queue() {
     hold_against_plain_check(NOT_EXPONENTIAL, false);
+}
+
+/// The calls in progress, oldest first, each with its number.
+fn carried(simulation: &Simulation) -> Vec<(u64, (PathId, ClassId))> {
+    let admission = &simulation.control.admission;
+    let mut calls: Vec<_> =
+        simulation.in_progress().map(|call| (call.number, admission.path_and_class(call.group).unwrap())).collect();
+    calls.sort_unstable();
+    calls
+}
+
+#[test]
+fn preemption_ends_the_lowest_and_newest_calls_and_none_needlessly() {
+    let mut ended = 0;
+    for number in 0..3 * ORACLE_SETS.len() {
+        let mut case = RandomRun::new(number, [UNEQUAL, NOT_EXPONENTIAL][number % 2], false);
+        let (scenario, policy) = (Arc::get_mut(&mut case.scenario).unwrap(), Arc::get_mut(&mut case.policy).unwrap());
+        for (place, class) in scenario.classes.iter_mut().enumerate() {
+            class.priority = [[0, 1, 2], [1, 0, 0], [0, 5, -1]][number % 3][place];
+        }
+        Arc::get_mut(&mut policy.setup).unwrap().classes.clone_from(&scenario.classes);
+        (policy.preempts, policy.reservation, scenario.on_failure) = (true, 0, OnFailure::Drop);
+        let (setup, mut simulation, mut until) = (&case.policy.setup, case.simulation(), Until::calls(CALLS as u64));
+        while simulation.run_to_offer(&mut until, true, &mut ()) {
+            let (before, demand) = (carried(&simulation), simulation.offer().unwrap().demand);
+            let class = case.scenario.demands.list[demand].class;
+            let admits_without = |path, gone: &[u64]| {
+                let mut plain = PlainNetwork::new(setup);
+                plain.calls = before.iter().filter(|call| !gone.contains(&call.0)).map(|call| call.1).collect();
+                plain.admits(Trial::one(path, class))
+            };
+            let rivals = |path| {
+                let shares = |&(own, other)| {
+                    setup.channels_of(own, other).any(|hop| setup.channels_of(path, class).any(|own| own == hop))
+                };
+                let mut rivals = Vec::from_iter(before.iter().filter(|(_, call)| {
+                    setup.classes[call.1].priority < setup.classes[class].priority && shares(call)
+                }));
+                rivals.sort_by_key(|(number, call)| (setup.classes[call.1].priority, std::cmp::Reverse(*number)));
+                Vec::from_iter(rivals.into_iter().map(|call| call.0))
+            };
+            let paths = setup.table.candidates[demand];
+            let free = paths.iter().find(|&path| admits_without(path, &[]));
+            let expected = free.or_else(|| paths.iter().find(|&path| admits_without(path, &rivals(path))));
+            let admitted = simulation.decide(Chooser::Policy, &mut ());
+            let after = carried(&simulation);
+            assert_eq!(admitted.map(|_| after[after.len() - 1].1.0), expected);
+            let gone = Vec::from_iter(before.iter().filter(|call| !after.contains(call)).map(|call| call.0));
+            assert_eq!(gone.is_empty(), free.is_some() || expected.is_none());
+            if let Some(path) = expected.filter(|_| !gone.is_empty()) {
+                let order = rivals(path);
+                let enough = (1..).find(|&count| admits_without(path, &order[..count])).unwrap();
+                assert!(admits_without(path, &gone) && gone.iter().all(|call| order[..enough].contains(call)));
+                let others = |spared| Vec::from_iter(gone.iter().copied().filter(|&call| call != spared));
+                assert!(gone.iter().all(|&spared| !admits_without(path, &others(spared))));
+                ended += gone.len();
+            }
+        }
+        let mut running = case.simulation();
+        running.run(Until::calls(CALLS as u64), &mut ());
+        assert_eq!(carried(&running), carried(&simulation));
+    }
+    assert!(ended > 500, "{ended}");
 }
 
 #[test]

@@ -21,6 +21,8 @@ pub struct Class {
     pub worth: f64,
     /// In seconds: the most that a path's delays may come to, with the time to send a full buffer at each hop.
     pub max_delay: Option<f64>,
+    /// Where a policy pre-empts, a call may end those of a lower one.
+    pub priority: i32,
 }
 
 /// The law of a call's duration, in seconds.

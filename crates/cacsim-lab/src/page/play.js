@@ -129,7 +129,7 @@ function showCalls() {
   const recent = byId("recent", HTMLElement);
   const hadFocus = recent.contains(document.activeElement);
   const buttons = (now?.recent ?? []).map(({ decision, number, text, admitted }) => {
-    const button = make("button", `${number || (text.startsWith("Your") ? "yours" : "cut")}${admitted ? "" : " ✕"}`);
+    const button = make("button", `${number || (text.startsWith("Your") ? "yours" : text.split(" ")[1])}${admitted ? "" : " ✕"}`);
     Object.assign(button, { title: `${text}, ${admitted ? "admitted" : "refused"}`, className: admitted ? "" : "refused" });
     Object.assign(button, { ariaLabel: button.title, ariaPressed: String(decision === now?.focus) });
     button.addEventListener("click", () => pickCall(undefined, decision));

@@ -4,7 +4,7 @@ use cacsim_core::admission::{Examination, Hop, Refusal, Rule};
 use cacsim_core::ids::{ChannelId, ClassId, PathId};
 use cacsim_core::network::{Carrier, Routes};
 use cacsim_core::sim::{Policy, Scenario};
-use cacsim_core::units::show::{RateUnit, brief, counted, exact, rounded};
+use cacsim_core::units::show::{RateUnit, brief, counted, exact, listed, rounded};
 use cacsim_core::units::{Rate, fits};
 
 use crate::study::decision_record::{CandidateRecord, DecisionRecord};
@@ -19,7 +19,14 @@ impl DecisionText<'_> {
     pub fn outcome(&self, record: &DecisionRecord) -> String {
         let verdict = |candidate| self.verdict(record.decision.class, candidate);
         let worth = self.scenario.classes[record.decision.class].worth;
+        let may_preempt = self.policy.preempting_classes(self.scenario) >> record.decision.class.index() & 1 == 1;
+        let unclearable = if may_preempt { " Ending the calls of lower priority would not clear a path." } else { "" };
         match (record.taken(), &record.candidates[..]) {
+            (Some(taken), _) if !record.preempted.is_empty() => format!(
+                "Admitted on {}, by pre-empting {}.",
+                self.path(&taken.routes, taken.path),
+                self.victims(record, &taken.routes)
+            ),
             (Some(taken), _) => format!("Admitted on {}.", self.path(&taken.routes, taken.path)),
             (_, []) => "Refused: no path joins its ends.".into(),
             (_, all) if let Some(price) = cheapest_feasible(all).filter(|&price| price > worth) => format!(
@@ -30,13 +37,24 @@ impl DecisionText<'_> {
             (_, all) if all.iter().any(CandidateRecord::is_feasible) => {
                 format!("Refused by {} routing, though a path was feasible.", self.policy.routing.name)
             }
-            (_, [only]) => format!("Refused: on its only candidate path, {}.", verdict(only)),
+            (_, [only]) => format!("Refused: on its only candidate path, {}.{unclearable}", verdict(only)),
             (_, [first, ..]) => format!(
-                "Refused: none of its {} paths is feasible; on the first, {}.",
+                "Refused: none of its {} paths is feasible; on the first, {}.{unclearable}",
                 record.decision.candidates.len(),
                 verdict(first)
             ),
         }
+    }
+
+    /// Like `2 voice calls on A → B`.
+    fn victims(&self, record: &DecisionRecord, routes: &Routes) -> String {
+        let mut counts = indexmap::IndexMap::<_, usize>::new();
+        record.preempted.iter().for_each(|victim| *counts.entry(victim).or_default() += 1);
+        let say = |(&(path, class), count): (&(PathId, ClassId), usize)| {
+            let calls = counted(count, &format!("{} call", self.scenario.classes[class].name));
+            format!("{calls} on {}", self.path(routes, path))
+        };
+        listed(&Vec::from_iter(counts.into_iter().map(say)))
     }
 
     pub(super) fn node(&self, node: usize) -> &str {

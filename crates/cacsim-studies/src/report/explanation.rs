@@ -123,6 +123,11 @@ impl Explanation<'_> {
             self.sums(candidate).iter().for_each(|line| _ = writeln!(text, "  {line}"));
             let is_dear = candidate.is_feasible() && candidate.price().is_some_and(|price| price > self.worth());
             let but = if is_dear { ", but the path costs more than the call is worth" } else { "" };
+            let but = if self.status(candidate) == "taken" && !self.record.preempted.is_empty() {
+                ", until calls of lower priority are ended"
+            } else {
+                but
+            };
             _ = writeln!(text, "  So {}{but}.\n", self.words.verdict(self.record.decision.class, candidate));
         }
         if self.record.unlisted() > 0 {
@@ -171,6 +176,7 @@ impl Explanation<'_> {
             "class": class,
             "guarantee": self.guarantee(),
             "admitted": decision.path.is_some(),
+            "preempted": self.record.preempted.len(),
             "verdict": words.outcome(self.record),
             "candidates": Value::from_iter(self.record.candidates.iter().map(candidate)),
             "unlisted_candidates": self.record.unlisted(),

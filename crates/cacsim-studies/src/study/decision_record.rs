@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cacsim_core::admission::{AdmissionState, Examination, Refusal, Trial};
-use cacsim_core::ids::PathId;
+use cacsim_core::ids::{ClassId, PathId};
 use cacsim_core::network::Routes;
 use cacsim_core::routing::{Router, calls_to_fit};
 use cacsim_core::sim::{Decision, Observer, Policy, Replication};
@@ -32,6 +32,8 @@ pub struct DecisionRecord {
     pub number: u64,
     pub decision: Decision,
     pub candidates: Vec<CandidateRecord>,
+    /// The calls that were ended to clear the path taken.
+    pub preempted: Vec<(PathId, ClassId)>,
 }
 
 /// Shows each decision to `see`, with the call's number, until that returns false.
@@ -105,7 +107,8 @@ impl DecisionRecord {
                 CandidateRecord { rank, path, routes, was_tried, is_reserved, examination, prices }
             })
             .collect();
-        Self { number, decision: *decision, candidates }
+        let preempted = admission.preempted.iter().filter_map(|&group| admission.path_and_class(group)).collect();
+        Self { number, decision: *decision, candidates, preempted }
     }
 
     pub fn taken(&self) -> Option<&CandidateRecord> {

@@ -21,6 +21,7 @@ pub struct PolicyChoice {
     pub over: Over,
     pub reservation: u32,
     pub class_rules: ClassRules,
+    pub preempts: bool,
     /// The step by which VPs grow and shrink.
     pub resize: Option<Rate>,
     pub calls: u64,
@@ -81,7 +82,7 @@ impl<'a> PolicyMaker<'a> {
                 residuals: links.map(|(id, channel)| (channel.pools(topology)[0], id)).collect(),
             });
         }
-        conflict(&setup).map_or(Ok(()), Err)?;
+        conflict(&setup, choice.preempts).map_or(Ok(()), Err)?;
         for (index, channel) in setup.channels().zip(&setup.table.overlay.channels) {
             let kind = setup.model(index);
             for (id, class) in
@@ -106,6 +107,7 @@ impl<'a> PolicyMaker<'a> {
             setup: setup.into(),
             routing: choice.routing.clone(),
             reservation: choice.reservation,
+            preempts: choice.preempts,
             calls: choice.calls,
         }))
     }
@@ -125,7 +127,7 @@ impl<'a> PolicyMaker<'a> {
 }
 
 /// Why two of a policy's keys cannot work together.
-fn conflict(setup: &Setup) -> Option<&'static str> {
+fn conflict(setup: &Setup, preempts: bool) -> Option<&'static str> {
     let (rules, channels) = (&setup.class_rules, &setup.table.overlay.channels);
     let resizes = setup.resizing.is_some() && channels.iter().any(|channel| !channel.beneath.is_empty());
     let slows_a_buffer = |resizing: &Resizing| {
@@ -147,6 +149,14 @@ fn conflict(setup: &Setup) -> Option<&'static str> {
             resizes && rules.reserves_room(),
             "`class_reservation` cannot go with `resize`, since a virtual path gives back all the capacity that its calls \
              do not need, and so keeps none in reserve; `class_limit` can",
+        ),
+        (
+            setup.is_measured() && preempts,
+            "`preempt` cannot go with MINOS, whose measurements do not tell the loss without some of the calls in progress",
+        ),
+        (
+            setup.resizing.is_some() && preempts,
+            "`preempt` cannot go with `resize`, since the calls that keep a virtual path from growing need not be on it",
         ),
         (
             has_max_delay && setup.resizing.as_ref().is_some_and(slows_a_buffer),

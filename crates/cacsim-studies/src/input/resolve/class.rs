@@ -47,6 +47,7 @@ pub fn classes(
             bidirectional: spec.bidirectional.unwrap_or(false),
             worth,
             max_delay,
+            priority: spec.priority.unwrap_or(0),
         })
     };
     specs.iter().map(class).collect()

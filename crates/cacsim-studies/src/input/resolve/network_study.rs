@@ -120,7 +120,7 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
     let (listed, clock) = listed.unzip();
     let failures = spec.failures.as_deref().unwrap_or(&[]);
     let failures = schedule::failures(failures, &root.at("failures"), &topology, clock, &mut context.warnings)?;
-    let on_failure = if failures.is_empty() {
+    let on_failure = if failures.is_empty() && spec.policies.iter().all(|policy| policy.preempt != Some(true)) {
         spec.on_failure.unwrap_or_default()
     } else {
         *spec.on_failure.get_or_insert_default()

@@ -61,6 +61,7 @@ pub fn choices(
                 &place.at("reservation"),
             )? as u32,
             class_rules: class_rules(spec, &place, scenario)?,
+            preempts: spec.preempt == Some(true),
             resize: spec.resize,
             calls: within(spec.calls.unwrap_or(calls), 1..=limits::CALLS, &place.at("calls"))?,
         })

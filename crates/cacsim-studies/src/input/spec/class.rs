@@ -25,6 +25,8 @@ pub struct ClassSpec {
     pub worth: Option<f64>,
     /// The most that a path's delays may come to, with the time to send a full buffer at each hop.
     pub max_delay: Option<Seconds>,
+    /// Where a policy says `preempt: true`, a call may end those of a lower one. 0 by default.
+    pub priority: Option<i32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]

@@ -182,6 +182,8 @@ pub struct PolicySpec {
     pub class_reservation: Option<Shape<Equalise, Never, IndexMap<String, RateOrShare>>>,
     /// The most calls of each class on any link or virtual path.
     pub class_limit: Option<IndexMap<String, u64>>,
+    /// Whether a call with no feasible path may end calls of a lower `priority`.
+    pub preempt: Option<bool>,
     /// The step by which virtual paths grow and shrink during a run.
     pub resize: Option<Rate>,
     /// In place of `run.calls`.
