@@ -122,6 +122,12 @@ impl PythonRequest {
         self.ask(|request| request.is_reroute())
     }
 
+    /// How many times this caller has tried already, and been refused.
+    #[getter]
+    fn earlier_tries(&self) -> PyResult<u32> {
+        self.ask(|request| request.earlier_tries())
+    }
+
     /// The number of candidate paths, which is at least one.
     #[getter]
     fn candidates(&self) -> PyResult<usize> {

@@ -43,6 +43,11 @@ pub const SIMULATED_CELLS: usize = 10_000_000;
 pub const SIMULATED_CALLS: usize = 1_000_000;
 pub const ERLANGS: f64 = 1e7;
 pub const CALLS_ON_LINK: u32 = 10_000_000;
+/// A caller who would try for ever gives up after so many tries, since an overloaded run would otherwise not end.
+pub const TRIES: u32 = 1000;
+pub const POPULATION: u32 = 1_000_000_000;
+/// Of the time, were no call blocked. Nearer to 1, an idle caller would call without pause.
+pub const CALLER_ACTIVITY: f64 = 0.99;
 pub const CALLS: u64 = 1_000_000_000_000;
 pub const REPLICATIONS: u32 = 100_000;
 /// Replications times policies times points of a sweep.

@@ -77,7 +77,8 @@ impl<'a> LiveCurves<'a> {
             [only] => (2..=6).map(|quarters| rounded(only * f64::from(quarters) / 4.0, 9)).collect(),
             _ => study.loads.iter().copied().step_by(study.loads.len().div_ceil(MOST_LOADS)).collect(),
         };
-        loads.retain(|&load| load != selection.load);
+        let most = study.scenario.most_load().map_or(f64::INFINITY, |(most, _)| most.max(study.highest_load()));
+        loads.retain(|&load| load != selection.load && load <= most);
         for (index, policy) in study.policies.iter().enumerate() {
             for &load in [selection.load].iter().chain(&loads) {
                 selection.replication(policy, load)?;

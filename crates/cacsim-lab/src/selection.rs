@@ -45,9 +45,11 @@ impl<'a> Selection<'a> {
     pub fn new(loaded: &'a Loaded, scene: &PageState) -> Result<Self> {
         let study = network(loaded)?;
         let (scenario, highest) = (&*study.scenario, study.highest_load());
-        let usual =
-            loaded.written.lesson()?.and_then(|lesson| lesson.load).filter(|load| *load > 0.0).unwrap_or(highest);
-        let (low, high) = (study.loads.iter().copied().fold(usual, f64::min) / 2.0, 1.5 * highest.max(usual));
+        let most = scenario.most_load().map_or(f64::INFINITY, |(most, _)| most.max(highest));
+        let usual = loaded.written.lesson()?.and_then(|lesson| lesson.load);
+        let usual = usual.filter(|&load| load > 0.0 && load <= most).unwrap_or(highest);
+        let (low, high) =
+            (study.loads.iter().copied().fold(usual, f64::min) / 2.0, (1.5 * highest.max(usual)).min(most));
         let step = round_step((high - low) / 60.0);
         let grid = ((low / step).ceil() as u64..=(high / step) as u64).map(|count| rounded(count as f64 * step, 9));
         let mut loads: Vec<f64> = grid.chain([usual, highest]).filter(|_| scenario.listed.is_none()).collect();

@@ -19,7 +19,8 @@ const PATIENCE: f64 = 1000.0;
 /// One replication of one policy at one load, which waits at each call for its caller to choose.
 ///
 /// It starts at the end of the warm-up, whose calls the policy has decided. The calls are those of the same replication
-/// in a batch run, whatever is chosen, so the policy's own choices give that run's counts.
+/// in a batch run, whatever is chosen, so the policy's own choices give that run's counts. Only where a class has
+/// `retry` or `population` do later calls depend on earlier choices.
 ///
 /// A session stays on the thread that made it, since a routing policy need not be `Send`.
 pub struct Session {
@@ -54,10 +55,12 @@ pub struct CallState<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
-    /// The calls that arrived.
+    /// The calls that arrived. Each try of a caller counts.
     pub offered: u64,
     /// Those of them that were refused.
     pub blocked: u64,
+    /// The callers who gave up. Without `retry`, each blocked call is one.
+    pub abandoned: u64,
     /// The calls in progress that a failure cut.
     pub cut: u64,
     /// Those of them that got no other path.
@@ -239,11 +242,14 @@ impl Session {
         let demands =
             control.blocked.with_calls().map(|(demand, tally)| (control.scenario.demands.list[demand], tally));
         let new: Tally = demands.filter(|(demand, _)| is_meant(demand.class.index())).map(|(_, tally)| tally).sum();
-        let [cut, preempted]: [Tally; 2] = [&control.dropped, &control.preempted]
-            .map(|tallies| tallies.iter().enumerate().filter(|&(own, _)| is_meant(own)).map(|(_, &tally)| tally).sum());
+        let sum = |by_class: &[Tally]| -> Tally {
+            by_class.iter().enumerate().filter(|&(own, _)| is_meant(own)).map(|(_, &tally)| tally).sum()
+        };
+        let (cut, preempted) = (sum(&control.dropped), sum(&control.preempted));
         Counts {
             offered: new.offered,
             blocked: new.lost,
+            abandoned: self.simulation.caller_counts().map_or(new, |counts| sum(&counts.abandoned)).lost,
             cut: cut.offered,
             dropped: cut.lost,
             preempted: preempted.offered,

@@ -109,6 +109,8 @@ impl RandomNetwork {
             worth: 1.0,
             max_delay: None,
             priority: 0,
+            retry: None,
+            population: None,
         };
         let classes: Vec<Class> = sources.into_iter().zip(holdings).map(class).collect();
         let n = n as u32;

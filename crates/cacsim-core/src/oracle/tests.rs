@@ -236,6 +236,8 @@ fn minos_prediction(name: &str, options: &[(&str, &str)], calls: u32, seconds: f
         worth: 1.0,
         max_delay: None,
         priority: 0,
+        retry: None,
+        population: None,
     };
     let oracle = with_options(name, options).unwrap().oracle;
     let mut monitor = oracle.measurement().unwrap().monitor(&buffer(15_000.0, 1800.0), &[class], Seed(3));

@@ -29,6 +29,8 @@ pub struct Offer {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
     New,
+    /// The caller has been refused so many times.
+    Retry(u32),
     /// By a failure.
     Cut,
     Preempted,
@@ -161,6 +163,11 @@ impl<'scenario> Request<'_, 'scenario> {
     /// Whether the call was in progress until a link failed or it was pre-empted, and now seeks another path.
     pub fn is_reroute(&self) -> bool {
         self.offer.is_reroute()
+    }
+
+    /// How many times this caller has tried already, and been refused.
+    pub fn earlier_tries(&self) -> u32 {
+        if let Cause::Retry(tries) = self.offer.cause { tries } else { 0 }
     }
 
     /// A random number from 0 up to 1, from a stream of the replication's seed that the calls do not depend on.

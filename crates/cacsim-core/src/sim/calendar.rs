@@ -1,4 +1,4 @@
-//! The event queue, for any holding time, changing load, failures and listed calls.
+//! The event queue, for any holding time, changing load, failures, listed calls, and callers who retry or are few.
 //!
 //! Ties break as people expect: calls end, then links fail or return, then calls arrive in the order listed.
 
@@ -8,11 +8,13 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
+use super::callers::{Callers, Try};
 use super::events::{Call, CallHandler, Event, Events, Until};
 use super::scenario::{Failure, Scenario};
 use crate::admission::NO_GROUP;
-use crate::ids::DemandId;
+use crate::ids::{DemandId, GroupId};
 use crate::numeric::{AliasTable, Rng, Seed, exponential};
+use crate::routing::Cause;
 use crate::traffic::Demands;
 
 /// An entry of the queue.
@@ -23,6 +25,8 @@ enum Due {
     /// By the entry in the scenario's failures.
     Repair(u32),
     Failure(u32),
+    /// By its place among the callers who wait.
+    Retry(u32),
 }
 
 pub struct Calendar {
@@ -36,8 +40,11 @@ pub struct Calendar {
     /// A free place holds a call that is in no group.
     pub calls: Vec<Call>,
     free: Vec<u32>,
-    /// That of the call that arrived last.
-    holding: f64,
+    /// The call that arrived last.
+    latest: Try,
+    pub callers: Option<Callers>,
+    /// The first tries that could have come, those that were thinned out included.
+    drawn: u64,
     /// When the warm-up ends.
     origin: f64,
     now: f64,
@@ -50,14 +57,18 @@ pub struct Calendar {
 
 impl Calendar {
     pub fn new(scenario: &Arc<Scenario>, load: f64, seed: Seed) -> Self {
+        let callers = Callers::new(scenario, load, seed);
+        let top_rate = callers.as_ref().and_then(Callers::top_rate);
         let mut calendar = Self {
             scenario: scenario.clone(),
-            top_rate: scenario.arrival_rate(load) * scenario.profile.as_ref().map_or(1.0, |profile| profile.highest()),
+            top_rate: top_rate.unwrap_or(scenario.arrival_rate(load) * scenario.highest_factor()),
             queue: BinaryHeap::new(),
             initial: None,
             calls: Vec::new(),
             free: Vec::new(),
-            holding: 0.0,
+            latest: Try { demand: DemandId::new(0), holding: 0.0, caller: 0, earlier: 0 },
+            callers,
+            drawn: 0,
             origin: scenario.warmup_seconds(load),
             now: scenario.start(),
             waited: 0.0,
@@ -96,8 +107,10 @@ impl Calendar {
 
     #[inline]
     fn next_event(&mut self, until: Until) -> Option<Event> {
-        if self.initial.is_some() {
-            return if until.calls > 0 { self.initial_call() } else { None };
+        while self.initial.is_some() {
+            if let Some(arrival) = (until.calls > 0).then(|| self.initial_call())? {
+                return Some(arrival);
+            }
         }
         loop {
             let due = self.queue.peek().map(|&Reverse((bits, due))| (f64::from_bits(bits), due));
@@ -106,7 +119,7 @@ impl Calendar {
             self.waited += time - std::mem::replace(&mut self.now, time);
             match due {
                 _ if time == end => return None,
-                None if until.calls == 0 => return None,
+                None | Some((_, Due::Retry(_))) if until.calls == 0 => return None,
                 None => {
                     if let Some(arrival) = self.arrive() {
                         return Some(arrival);
@@ -117,12 +130,17 @@ impl Calendar {
                     return Some(match due {
                         Due::Departure(place) => Event::Departure(self.end(place)),
                         Due::Repair(entry) | Due::Failure(entry) => self.fail_or_repair(due, entry),
+                        Due::Retry(place) => {
+                            self.latest = self.callers.as_mut()?.return_to_try(place);
+                            Event::Arrival(self.latest.demand)
+                        }
                     });
                 }
             }
         }
     }
 
+    /// `None` if its demand has no caller left.
     fn initial_call(&mut self) -> Option<Event> {
         let (left, by_erlangs) = self.initial.as_mut()?;
         let demand = DemandId::new(by_erlangs.draw(&mut self.rng) as usize);
@@ -132,7 +150,8 @@ impl Calendar {
             self.initial = None;
             self.draw_arrival();
         }
-        Some(self.arrival(demand, holding))
+        self.drawn += 1;
+        self.callers.as_ref().is_none_or(|callers| callers.has_idle(demand)).then(|| self.arrival(demand, holding))
     }
 
     /// Calls with a heavy tail would take ages to settle: those found at the start stay long, and keep the network as
@@ -162,32 +181,47 @@ impl Calendar {
         };
     }
 
-    /// `None` if the profile thinned this call out.
+    /// `None` if the profile or the population thinned this call out.
     fn arrive(&mut self) -> Option<Event> {
         let (Scenario { listed, profile, demands, .. }, factor) = (&*self.scenario, self.factor());
         let arrival = if let Some(listed) = listed {
             let call = listed[self.listed_so_far];
             self.listed_so_far += 1;
             Some((call.demand, call.holding))
+        } else if let Some((demand, comes)) =
+            self.callers.as_ref().and_then(|callers| callers.draw(factor, &mut self.rng))
+        {
+            Some((demand, self.draw_holding(demand, false))).filter(|_| comes)
         } else if profile.as_ref().is_none_or(|profile| self.rng.random::<f64>() * profile.highest() < factor) {
             let demand = demands.draw(self.rng.random());
             Some((demand, self.draw_holding(demand, false)))
         } else {
             None
         };
+        self.drawn += 1;
         self.draw_arrival();
         arrival.map(|(demand, holding)| self.arrival(demand, holding))
     }
 
     fn arrival(&mut self, demand: DemandId, holding: f64) -> Event {
-        self.holding = holding;
+        self.latest = Try { demand, holding, caller: self.drawn, earlier: 0 };
+        self.callers.iter_mut().for_each(|callers| callers.engage(demand, 1));
         Event::Arrival(demand)
     }
 
     fn end(&mut self, place: u32) -> Call {
         self.free.push(place);
-        let call = &mut self.calls[place as usize];
-        std::mem::replace(call, Call { group: NO_GROUP, ..*call })
+        Call { group: self.regroup(place as usize, NO_GROUP), ..self.calls[place as usize] }
+    }
+
+    /// Gives the group that the call was in. The caller of one in no group is idle.
+    #[inline]
+    pub fn regroup(&mut self, place: usize, group: GroupId) -> GroupId {
+        let old = std::mem::replace(&mut self.calls[place].group, group);
+        if let Some(callers) = &mut self.callers {
+            callers.engage(self.calls[place].demand, i32::from(group != NO_GROUP) - i32::from(old != NO_GROUP));
+        }
+        old
     }
 
     fn fail_or_repair(&mut self, due: Due, entry: u32) -> Event {
@@ -240,8 +274,17 @@ impl Events for Calendar {
             let place = self.free.pop().unwrap_or(self.calls.len() as u32);
             self.calls.resize(self.calls.len().max(place as usize + 1), call);
             self.calls[place as usize] = call;
-            self.schedule(self.now + self.holding, Due::Departure(place));
+            self.schedule(self.now + self.latest.holding, Due::Departure(place));
         }
+        if let Some((wait, place)) =
+            self.callers.as_mut().and_then(|callers| callers.after(self.latest, call.group != NO_GROUP))
+        {
+            self.schedule(self.now + wait, Due::Retry(place));
+        }
+    }
+
+    fn cause(&self) -> Cause {
+        if self.latest.earlier > 0 { Cause::Retry(self.latest.earlier) } else { Cause::New }
     }
 
     fn time(&self) -> f64 {

@@ -53,7 +53,8 @@ impl JumpChain {
         distinct.dedup();
         let unit = distinct[0] * (1u64 << UNIT_BITS) as f64;
         let slowest = scenario.arrival_rate(load).min(1.0 / distinct[distinct.len() - 1]);
-        (scenario.is_steady() && scenario.duration.is_none() && slowest * unit >= LEAST_RATE).then(|| Self {
+        let is_poisson = scenario.is_steady() && !scenario.has_callers();
+        (is_poisson && scenario.duration.is_none() && slowest * unit >= LEAST_RATE).then(|| Self {
             cohorts: distinct
                 .iter()
                 .map(|mean| Cohort { rate: (unit / mean).round() as u64, calls: Vec::new() })

@@ -12,9 +12,11 @@
 //! # The invariant
 //!
 //! The calls offered depend on the seed, the load and the replication's number, and never on a decision. So every
-//! policy meets the same calls, and a session that makes a policy's choices gives that policy's counts.
+//! policy meets the same calls, and a session that makes a policy's choices gives that policy's counts. The
+//! exception is `callers`, who try again or are few: there every policy meets the same chances.
 
 mod calendar;
+mod callers;
 pub mod cells;
 mod control;
 mod demand_tallies;
@@ -27,6 +29,7 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 
+pub use callers::CallerCounts;
 pub use control::Chooser;
 pub use events::{Call, Until};
 pub use observer::{Decision, Observer, Sample};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::calendar::Calendar;
+use super::callers::CallerCounts;
 use super::control::CallControl;
 use super::events::Until;
 use super::jump_chain::JumpChain;
@@ -38,6 +39,8 @@ pub struct ReplicationCounts {
     /// Pre-empted and dropped, for each class.
     #[serde(default)]
     pub preempted: Vec<Tally>,
+    #[serde(default)]
+    pub callers: CallerCounts,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
     pub fallbacks: Vec<Tally>,
 }
@@ -72,6 +75,7 @@ impl Replication {
             observer.reached(warm + (1.0 - warm) * (step + 1) as f64 / (2 * samples) as f64);
         }
         simulation.control.settle_counts();
+        let callers = simulation.caller_counts().cloned().unwrap_or_default();
         let CallControl { admission, blocked, hops, tries, dropped, preempted, fallbacks, .. } = simulation.control;
         let mut demands = Vec::from_iter(blocked.with_calls());
         demands.sort_unstable_by_key(|&(demand, _)| demand);
@@ -85,6 +89,7 @@ impl Replication {
             refused_while_down,
             dropped,
             preempted,
+            callers,
             fallbacks,
         }
     }
@@ -118,10 +123,17 @@ impl Replication {
     pub fn stop(&self, step: usize) -> Option<Until> {
         let steps = 2 * self.samples();
         let due = |step: usize| (u128::from(self.calls) * step as u128 / steps as u128) as u64;
-        (step < steps).then(|| match self.scenario.duration {
+        (step < steps).then(|| match self.duration() {
             Some(whole) => Until::time(self.scenario.start() + whole * ((step + 1) as f64 / steps as f64)),
             None => Until::calls(due(step + 1) - due(step)),
         })
+    }
+
+    /// The measured time, if that ends the run. Callers who retry or are few do not see the network as at a random time,
+    /// and their number depends on the policy. So there it is the time in which so many calls come if none is blocked.
+    pub fn duration(&self) -> Option<f64> {
+        let scenario = &self.scenario;
+        scenario.duration.or(scenario.has_callers().then(|| self.calls as f64 / scenario.arrival_rate(self.load)))
     }
 
     /// About how many calls it offers: in the warm-up, and in all.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::admission::Setup;
 use crate::ids::DemandId;
+use crate::limits::CALLER_ACTIVITY;
 use crate::network::Topology;
 use crate::routing::Routing;
 use crate::traffic::{Class, Demand, Demands, ListedCall, Profile};
@@ -85,7 +86,7 @@ impl Scenario {
             _ if self.listed.is_some() => 0.0,
             Some(Span::Seconds(seconds)) => seconds,
             Some(Span::Calls(calls)) => calls as f64 / self.arrival_rate(load),
-            None => WARMUP_HOLDINGS * self.classes.iter().map(|class| class.holding.mean()).fold(0.0, f64::max),
+            None => WARMUP_HOLDINGS * self.classes.iter().map(memory).fold(0.0, f64::max),
         }
     }
 
@@ -93,10 +94,41 @@ impl Scenario {
         (self.warmup_seconds(load) * self.arrival_rate(load)).round() as u64
     }
 
-    /// Whether the calls are a steady Poisson stream on a network that never changes.
+    /// Whether some callers try again, or are few. The calls that come then depend on the policy.
+    pub fn has_callers(&self) -> bool {
+        self.classes.iter().any(Class::has_callers)
+    }
+
+    pub fn has_retries(&self) -> bool {
+        self.classes.iter().any(|class| class.retry.is_some())
+    }
+
+    /// The largest factor of the profile.
+    pub fn highest_factor(&self) -> f64 {
+        self.profile.as_ref().map_or(1.0, Profile::highest)
+    }
+
+    /// The highest load that every demand's population can offer, and the demand that sets it.
+    pub fn most_load(&self) -> Option<(f64, DemandId)> {
+        let (has_populations, factor) =
+            (self.classes.iter().any(|class| class.population.is_some()), self.highest_factor());
+        let most = |id: DemandId| {
+            let erlangs = CALLER_ACTIVITY * f64::from(self.class_of(id).population?);
+            Some((erlangs / self.demands.list[id].share / factor, id))
+        };
+        has_populations.then(|| self.demands.ids().filter_map(most).min_by(|a, b| a.0.total_cmp(&b.0)))?
+    }
+
+    /// Whether neither the load nor the network changes with time.
     pub fn is_steady(&self) -> bool {
         self.listed.is_none() && self.profile.is_none() && self.failures.is_empty()
     }
+}
+
+/// For how long the network remembers a call of the class: while it lasts, or while its caller keeps trying.
+fn memory(class: &Class) -> f64 {
+    let trying = class.retry.map_or(0.0, |retry| retry.after * (1.0 + retry.further_tries()).min(WARMUP_HOLDINGS));
+    class.holding.mean().max(trying)
 }
 
 pub struct Policy {

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use prefetch_index::prefetch_index;
 
 use super::calendar::Calendar;
+use super::callers::{CallerCounts, Callers};
 use super::control::{CallControl, Chooser};
 use super::events::{Call, Event, Events, HeldCalls, Seat, Until, seats};
 use super::jump_chain::JumpChain;
@@ -74,7 +75,7 @@ fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, p
             Some(Event::Arrival(demand)) if !pauses && !control.may_preempt(demand) => {
                 let group = control.first_fit(demand).unwrap_or_else(|| {
                     control.offer(
-                        Offer { demand, time: events.time(), cause: Cause::New },
+                        Offer { demand, time: events.time(), cause: events.cause() },
                         Chooser::Policy,
                         &Vec::new,
                         None,
@@ -151,7 +152,11 @@ impl Simulation {
     #[inline]
     pub fn offer(&self) -> Option<Offer> {
         let &(waiting, demand) = self.waiting.front()?;
-        let cause = if let Waiting::Reroute(_, cause) = waiting { cause } else { Cause::New };
+        let cause = match (waiting, &self.events) {
+            (Waiting::Reroute(_, cause), _) => cause,
+            (Waiting::Arrival, EventSource::Calendar(calendar)) => calendar.cause(),
+            _ => Cause::New,
+        };
         Some(Offer { demand, time: self.time(), cause })
     }
 
@@ -289,7 +294,10 @@ impl Simulation {
 
     /// Gives the group that the call was in.
     fn regroup(&mut self, seat: Seat, group: GroupId) -> GroupId {
-        std::mem::replace(&mut self.call_at(seat).group, group)
+        match (seat, &mut self.events) {
+            ((1.., place), EventSource::Calendar(calendar)) => calendar.regroup(place, group),
+            _ => std::mem::replace(&mut self.call_at(seat).group, group),
+        }
     }
 
     fn call_at(&mut self, (list, place): Seat) -> &mut Call {
@@ -312,13 +320,20 @@ impl Simulation {
         self.lists().into_iter().flatten().copied().filter(|call| call.group != NO_GROUP)
     }
 
+    /// `None` unless some callers try again, or are few.
+    pub fn caller_counts(&self) -> Option<&CallerCounts> {
+        let EventSource::Calendar(calendar) = &self.events else { return None };
+        calendar.callers.as_ref().map(|callers| &callers.counts)
+    }
+
     pub(super) fn sample(&self, index: usize, of: usize) -> Sample<'_> {
         Sample { index, of, admission: &self.control.admission, calls: self.lists() }
     }
 
     pub(super) fn end_warmup(&mut self) {
-        if let EventSource::JumpChain(chain) = &mut self.events {
-            chain.end_warmup();
+        match &mut self.events {
+            EventSource::JumpChain(chain) => chain.end_warmup(),
+            EventSource::Calendar(calendar) => calendar.callers.iter_mut().for_each(Callers::end_warmup),
         }
         self.control.end_warmup();
     }

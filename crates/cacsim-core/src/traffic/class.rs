@@ -23,6 +23,40 @@ pub struct Class {
     pub max_delay: Option<f64>,
     /// Where a policy pre-empts, a call may end those of a lower one.
     pub priority: i32,
+    pub retry: Option<Retry>,
+    /// The callers of each demand. Without it, they are countless.
+    pub population: Option<u32>,
+}
+
+/// What a blocked caller does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Retry {
+    /// The chance of another try.
+    pub probability: f64,
+    /// The mean of the exponential wait before it, in seconds.
+    pub after: f64,
+}
+
+impl Retry {
+    /// The mean number of further tries, if all are blocked.
+    pub fn further_tries(self) -> f64 {
+        self.probability / (1.0 - self.probability)
+    }
+}
+
+impl Class {
+    /// Whether what became of earlier calls has an effect on the calls that come.
+    pub fn has_callers(&self) -> bool {
+        self.retry.is_some() || self.population.is_some()
+    }
+
+    /// The calls a second of a demand that offers so many Erlangs, while some of its callers are in a call or wait to
+    /// try again. An idle one calls at the rate that would carry those Erlangs if no call were blocked.
+    #[inline]
+    pub fn call_rate(&self, erlangs: f64, engaged: u32) -> f64 {
+        let idle = |callers: u32| f64::from(callers.saturating_sub(engaged)) / (f64::from(callers) - erlangs);
+        erlangs / self.holding.mean() * self.population.map_or(1.0, idle)
+    }
 }
 
 /// The law of a call's duration, in seconds.

@@ -10,7 +10,7 @@ mod trace;
 pub mod windows;
 
 pub use chain::Chain;
-pub use class::{Class, Holding};
+pub use class::{Class, Holding, Retry};
 pub use demand::{Demand, Demands, ListedCall};
 pub use profile::Profile;
 pub use source::{FromYaml, Pacing, Source};

@@ -20,7 +20,8 @@ impl Study for Blocking {
     }
 
     fn outputs() -> StudyOutputs {
-        let figures = &["blocking", "classes", "differences", "audit", "tradeoff", "timeline", "demands", "links"];
+        let figures =
+            &["blocking", "classes", "unserved", "differences", "audit", "tradeoff", "timeline", "demands", "links"];
         StudyOutputs { tables: blocking::tables::headings(), figures, ..StudyOutputs::default() }
     }
 
@@ -43,6 +44,8 @@ impl Study for Blocking {
         let figures = [
             Some(blocking("blocking").only("class", ["all"])),
             (classes().len() > 1).then(|| blocking("classes").only("class", classes())),
+            self.hides_losses()
+                .then(|| SweepFigure::new("unserved", "blocking", "unserved", "policy").only("class", classes())),
             Some(SweepFigure::new("audit", "audit", "class_worst_loss", "policy").only("class", classes())),
             Some(
                 SweepFigure::new("differences", "differences", "difference", "policy")

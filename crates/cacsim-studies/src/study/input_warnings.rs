@@ -128,13 +128,26 @@ fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
     if setup.channels().len() == 0 {
         return vec!["`over` leaves no link or virtual path to use".into()];
     }
-    let misfits =
-        setup.class_ids().filter(|&class| !setup.channels().any(|channel| fits(scenario, policy, channel, class)));
-    misfits
-        .map(|class| {
-            format!("class `{}` fits no link, even alone: all its calls are blocked", setup.classes[class].name)
-        })
-        .collect()
+    let rules = &setup.class_rules;
+    let misfit = |class: ClassId| {
+        let mut open = setup.channels().filter(|&channel| fits(scenario, policy, channel, class)).peekable();
+        let fits_reserve =
+            |channel| setup.holds(channel, &setup.buffer_left_to(channel, class), &setup.one_call(class));
+        let why = match () {
+            () if open.peek().is_none() => "fits no link, even alone",
+            () if rules.limit(class) == Some(0) => "has a `class_limit` of 0",
+            () if rules.reserve(class).is_some() && !open.any(fits_reserve) => {
+                "fits no link beside its `class_reservation`"
+            }
+            () => return None,
+        };
+        let others = match rules.equalised.len() > 1 && rules.equalised.contains(&class) {
+            true => ", and `class_reservation: equalise` then blocks the others on every path that it may use",
+            false => "",
+        };
+        Some(format!("class `{}` {why}: all its calls are blocked{others}", setup.classes[class].name))
+    };
+    setup.class_ids().filter_map(misfit).collect()
 }
 
 fn fits(scenario: &Scenario, policy: &Policy, channel: ChannelId, class: ClassId) -> bool {

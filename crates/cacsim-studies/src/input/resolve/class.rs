@@ -2,12 +2,12 @@
 
 use cacsim_core::error::Result;
 use cacsim_core::limits;
-use cacsim_core::traffic::{Class, Holding};
+use cacsim_core::traffic::{Class, Holding, Retry};
 use cacsim_core::units::{CellSize, Fraction, Seconds};
 use indexmap::IndexMap;
 
 use super::source::source;
-use super::{Context, Names, positive, probability};
+use super::{Context, Names, positive, probability, within};
 use crate::input::spec::{ClassSpec, Distribution, Model, Shape};
 use crate::input::syntax::Place;
 
@@ -38,6 +38,7 @@ pub fn classes(
             max_delay.is_none_or(|delay| delay > 0.0 && delay <= limits::MAX_DELAY),
             format!("must be above 0, and at most {} s", limits::MAX_DELAY),
         )?;
+        let population = |callers| Ok(within(callers, 1..=limits::POPULATION.into(), &place.at("population"))? as u32);
         Ok(Class {
             name: name.clone(),
             actual: actual.transpose()?.unwrap_or_else(|| declared.clone()),
@@ -48,6 +49,8 @@ pub fn classes(
             worth,
             max_delay,
             priority: spec.priority.unwrap_or(0),
+            retry: retry(spec, &place.at("retry"))?,
+            population: spec.population.map(population).transpose()?,
         })
     };
     specs.iter().map(class).collect()
@@ -56,6 +59,14 @@ pub fn classes(
 pub fn need_guarantees(classes: &[Class], place: &Place) -> Result<()> {
     let message = "`guarantee` is missing: give the highest cell loss ratio that a call may suffer, like 1e-6";
     classes.iter().try_for_each(|class| place.at(&class.name).check(!class.guarantee.is_nan(), message))
+}
+
+/// A chance of 0 is none, so that a sweep can start there.
+fn retry(class: &ClassSpec, place: &Place) -> Result<Option<Retry>> {
+    let Some(spec) = &class.retry else { return Ok(None) };
+    let probability = within(spec.probability.0, 0.0..=1.0, &place.at("probability"))?;
+    let after = positive(spec.after.0, &place.at("after"))?;
+    Ok((probability > 0.0).then_some(Retry { probability, after }))
 }
 
 fn holding(class: &ClassSpec, place: &Place) -> Result<Holding> {
@@ -69,7 +80,7 @@ fn holding(class: &ClassSpec, place: &Place) -> Result<Holding> {
         Distribution::Exponential => (Holding::Exponential { mean }, &["cv", "shape"]),
         Distribution::Deterministic => (Holding::Deterministic { mean }, &["cv", "shape"]),
         Distribution::Lognormal => (
-            Holding::Lognormal { mean, cv: super::within(place.need("cv", spec.cv)?, 0.0..=100.0, &place.at("cv"))? },
+            Holding::Lognormal { mean, cv: within(place.need("cv", spec.cv)?, 0.0..=100.0, &place.at("cv"))? },
             &["shape"],
         ),
         Distribution::Pareto => {
@@ -85,7 +96,7 @@ fn holding(class: &ClassSpec, place: &Place) -> Result<Holding> {
 pub fn shares(specs: &IndexMap<String, ClassSpec>, place: &Place, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
     let given: Vec<Option<f64>> = specs.values().map(|spec| spec.share.map(|share| share.0)).collect();
     for (name, share) in specs.keys().zip(&given) {
-        super::within(share.unwrap_or(0.0), 0.0..=1e6, &place.at(name).at("share"))?;
+        within(share.unwrap_or(0.0), 0.0..=1e6, &place.at(name).at("share"))?;
     }
     let (sum, open) = (given.iter().flatten().sum::<f64>(), given.iter().filter(|share| share.is_none()).count());
     if open > 0 {

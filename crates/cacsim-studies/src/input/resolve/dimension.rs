@@ -15,7 +15,7 @@ pub fn dimension_study(
     spec: &mut NetworkStudySpec,
     root: &Place,
     base: Blocking,
-    context: &Context,
+    context: &mut Context,
 ) -> Result<Dimension> {
     let (find, scenario) = (*spec.find.get_or_insert_default(), &base.scenario);
     root.at("failures")
@@ -75,6 +75,13 @@ pub fn dimension_study(
         .flatten()
         .map(|module| super::positive(module.cells_per_second(scenario.cell), &root.at("modules")));
     let count = |value: u64, key| within(value, 1..=limits::LINKS as u64, &root.at(key)).map(|count| count as usize);
+    if base.hides_losses() {
+        context.warnings.push(
+            "the search goes by blocking, which counts each try of a caller and no call that is pre-empted; a study of \
+             blocking on its answer gives the share of callers who are not served"
+                .into(),
+        );
+    }
     let study = Dimension {
         find,
         target: if has_target { probability(root.need("target", spec.target)?.0, &root.at("target"))? } else { 0.0 },

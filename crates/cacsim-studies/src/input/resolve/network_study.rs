@@ -24,7 +24,8 @@ use crate::study::{PolicyMaker, input_warnings};
 pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<Blocking> {
     let (mut scenario, own_load, uses_shares) = scenario(spec, root, context)?;
     let is_any_load = spec.find == Some(Find::Load);
-    let loads = loads(spec, own_load.or(is_any_load.then_some(100.0)), root)?;
+    let first_guess = scenario.most_load().map_or(100.0, |(most, _)| rounded(most / 2.0, 2).min(100.0));
+    let loads = loads(spec, own_load.or(is_any_load.then_some(first_guess)), root)?;
     let (run, calls) = run_plan(spec.run.get_or_insert_default(), &root.at("run"), &mut scenario)?;
     let at_policies = root.at("policies");
     if scenario.duration.is_some() {
@@ -100,6 +101,11 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
     let (listed, demands, classes, is_in_erlangs) = if let Some(calls) = &spec.calls {
         root.forbid(&["traffic", "loads", "profile"], "beside listed `calls`")?;
         root.at("run").forbid(&["warmup", "precision"], "beside listed `calls`")?;
+        for class in &classes {
+            at_classes
+                .at(&class.name)
+                .forbid(&["population"], "beside listed `calls`, which say when each call comes")?;
+        }
         let listed = listed_calls::read(calls, &root.at("calls"), &traffic_context, context)?;
         (Some((listed.calls, listed.clock)), listed.demands, listed.classes, true)
     } else {
@@ -243,6 +249,7 @@ fn loads(spec: &NetworkStudySpec, own: Option<f64>, root: &Place) -> Result<Vec<
 fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario) -> Result<(RunPlan, u64)> {
     let most = u64::from(limits::REPLICATIONS);
     let is_certain = scenario.listed.is_some()
+        && !scenario.has_callers()
         && scenario.failures.iter().all(|failure| matches!(failure, cacsim_core::sim::Failure::Scheduled { .. }));
     let replications = *spec.replications.get_or_insert(if is_certain { 1 } else { 10 });
     within(replications, 1 + u64::from(spec.precision.is_some())..=most, &place.at("replications"))?;

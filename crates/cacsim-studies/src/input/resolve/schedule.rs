@@ -5,6 +5,7 @@ use cacsim_core::limits;
 use cacsim_core::network::Topology;
 use cacsim_core::sim::{Failure, Scenario};
 use cacsim_core::traffic::Profile;
+use cacsim_core::units::show::{brief, exact, rounded};
 
 use super::call_clock::CallClock;
 use super::positive;
@@ -102,7 +103,22 @@ pub fn natural_duration(scenario: &Scenario) -> Option<f64> {
 
 /// Refuses a replication that would never end.
 pub fn check_length(scenario: &Scenario, load: f64, calls: u64) -> Result<(), String> {
-    let highest = scenario.profile.as_ref().map_or(1.0, Profile::highest);
+    let highest = scenario.highest_factor();
+    if let Some((most, demand)) = scenario.most_load().filter(|&(most, _)| load > most * (1.0 + 1e-9)) {
+        let ((from, to), class, nodes) =
+            (scenario.demands.ends(demand), scenario.class_of(demand), &scenario.topology.nodes);
+        return Err(format!(
+            "the `population` of {} `{}` callers from {} to {} cannot offer {} Erlang, since a caller offers at most {}; \
+             raise it, or keep the load within {} Erlang",
+            class.population.unwrap_or(0),
+            class.name,
+            nodes[from].name,
+            nodes[to].name,
+            brief(load * highest * scenario.demands.list[demand].share),
+            limits::CALLER_ACTIVITY,
+            exact(rounded(most, 9)),
+        ));
+    }
     if load * highest > limits::ERLANGS {
         return Err(format!("the offered load is past the limit of {} Erlang", limits::ERLANGS));
     }

@@ -2,7 +2,7 @@
 //! runs. A value that equals the default passes, because `run.json` spells the defaults out.
 
 use cacsim_core::ids::ClassId;
-use cacsim_core::network::Over;
+use cacsim_core::network::{Order, Over};
 use cacsim_core::routing::RoutingKind;
 use cacsim_core::sim::Policy;
 use indexmap::IndexMap;
@@ -91,7 +91,15 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
         let is_unused = scenario.demands.list.iter().all(|demand| demand.class != class);
         idle.add(is_unused, format!("classes.{name}"), "the traffic has no calls of it");
     }
-    idle.add(spec.on_failure.is_some() && scenario.failures.is_empty(), "on_failure", "there are no `failures`");
+    let preempts = study.policies.iter().any(|policy| policy.preempts);
+    let is_read = preempts || study.policies.iter().any(|policy| policy.routing.kind == RoutingKind::Unknown);
+    let has_priority = |class: &ClassSpec| class.priority.is_some_and(|priority| priority != 0);
+    idle.of_classes(classes, "priority", |class| has_priority(class) && !is_read, "no policy says `preempt: true`");
+    idle.add(
+        spec.on_failure.is_some() && scenario.failures.is_empty() && !preempts,
+        "on_failure",
+        "there are no `failures`",
+    );
     idle.add(spec.step.is_some() && spec.find == Some(Find::Load), "step", "`find: load` changes no capacity");
     idle.add(spec.each_class == Some(true) && classes.len() == 1, "each_class", "there is only one class");
     for (written, policy) in spec.policies.iter().zip(&study.policies) {
@@ -123,6 +131,14 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
         key("over"),
         "there are no virtual paths",
     );
+    let is_level = policy.preempts && policy.preempting_classes(&study.scenario) == 0;
+    idle.add(is_level, key("preempt"), "all calls have the same `priority`");
+    let is_alone = policy.setup.class_rules.equalised.len() == 1;
+    idle.add(is_alone, key("class_reservation"), "there are calls of only one class");
+    let never_fails = policy.setup.recomputes_paths && study.scenario.failures.is_empty();
+    idle.add(never_fails, key("recompute_paths"), "there are no `failures`");
+    let has_one_path = table.rule.count != Some(1) && !has_choice && !policy.setup.recomputes_paths;
+    idle.add(table.rule.order != Order::Hops && has_one_path, key("order"), "no pair has a second path");
     let is_fixed = policy.setup.is_all_or_nothing();
     let is_min_loss = policy.routing.name == "min-loss" && policy.routing.kind.ranks();
     idle.add(
@@ -140,6 +156,10 @@ pub fn of_link(spec: &LinkStudySpec, study: &LinkStudy, takes: &[&str]) -> impl 
     idle.of_classes(classes, "share", |class| class.share.is_some(), no_calls);
     idle.of_classes(classes, "worth", |class| class.worth.is_some(), no_calls);
     idle.of_classes(classes, "bidirectional", |class| class.bidirectional == Some(true), no_calls);
+    idle.of_classes(classes, "max_delay", |class| class.max_delay.is_some(), no_calls);
+    idle.of_classes(classes, "priority", |class| class.priority.is_some(), no_calls);
+    idle.of_classes(classes, "retry", |class| class.retry.is_some(), no_calls);
+    idle.of_classes(classes, "population", |class| class.population.is_some(), no_calls);
     let judges = takes.contains(&"guarantee");
     idle.of_classes(
         classes,

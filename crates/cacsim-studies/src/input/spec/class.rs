@@ -27,6 +27,19 @@ pub struct ClassSpec {
     pub max_delay: Option<Seconds>,
     /// Where a policy says `preempt: true`, a call may end those of a lower one. 0 by default.
     pub priority: Option<i32>,
+    /// What a blocked caller does. By default, it gives up.
+    pub retry: Option<RetrySpec>,
+    /// The callers of each demand. By default they are countless, and calls come as a Poisson stream.
+    pub population: Option<u64>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct RetrySpec {
+    /// The chance that a blocked caller tries again.
+    pub probability: Fraction,
+    /// The mean of the exponential wait before that.
+    pub after: Seconds,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]

@@ -73,7 +73,7 @@ impl BlockingReport<'_> {
             load,
             &refusers,
             (refusals, point.tries.len()),
-            self.study.scenario.listed.is_some(),
+            self.study.scenario.listed.is_some() && !self.study.scenario.has_callers(),
         );
         Finding::outage(name, load, down, refusals)
             .into_iter()

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::BlockingReport;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series, drawn};
-use crate::study::blocking::{Moment, Point, TIMELINE_BINS};
+use crate::study::blocking::{Lost, Moment, Point, TIMELINE_BINS};
 
 const BARS: &str = "Whiskers are 95% intervals.";
 const MOST_NAMES: usize = 16;
@@ -28,6 +28,7 @@ impl<'a> BlockingReport<'a> {
             study.audit.then(|| self.audit_figure()),
             study.scenario.duration.map(|duration| self.timeline_figure(duration)),
             (self.all() > 1 && study.loads.len() > 1).then(|| self.classes_figure()),
+            self.study.hides_losses().then(|| self.unserved_figure()),
             (study.policies.len() > 1).then(|| self.differences_figure()),
             Some(self.demands_figure()),
             Some(self.links_figure()),
@@ -117,6 +118,19 @@ impl<'a> BlockingReport<'a> {
         Figure::new("classes", "Blocking of each class", BARS, panels).with_shared_axes()
     }
 
+    fn unserved_figure(self) -> Figure {
+        let panel = |(class, name): (usize, &str)| {
+            let share = |(x, place): (f64, usize)| (x, self.found.points[place].share(Lost::Unserved, class));
+            let series = self.each_policy(|policy, name| {
+                Series::new(name, policy, Look::Curve, self.over_loads(policy).map(share)).sorted()
+            });
+            Panel::new(name, self.load_axis(), Axis::new("Share of callers not served", Scale::Log), series)
+        };
+        let note = &format!("They gave up, or their call was dropped. {BARS}");
+        let panels = self.study.class_names().take(self.all()).enumerate().map(panel);
+        Figure::new("unserved", "Callers who were not served", note, panels).with_shared_axes()
+    }
+
     fn differences_figure(self) -> Figure {
         let (points, loads) = (&self.found.points, self.study.loads.len());
         let difference = |(x, place): (f64, usize)| (x, points[place].difference(&points[place % loads], self.all()));
@@ -129,7 +143,8 @@ impl<'a> BlockingReport<'a> {
             Axis::new(format!("Blocking minus that of {}", self.name(0)), Scale::Linear).with_guide(0.0, ""),
             series.skip(1),
         );
-        let note = "The policies met the same calls, and the 95% intervals are paired. Below zero is better.";
+        let met = if self.study.scenario.has_callers() { "callers" } else { "calls" };
+        let note = &format!("The policies met the same {met}, and the 95% intervals are paired. Below zero is better.");
         Figure::new("differences", format!("Blocking minus that of {}", self.study.policies[0].name), note, [panel])
     }
 
@@ -220,7 +235,7 @@ impl<'a> BlockingReport<'a> {
             panel("Calls in progress", &|moment, point| mean(moment.calls, point)),
             panel("Calls dropped in each interval", &|moment, point| mean(moment.dropped as f64, point)),
         ];
-        let shown = if self.study.scenario.failures.is_empty() { 2 } else { 3 };
+        let shown = if self.study.scenario.failures.is_empty() && !self.study.preempts() { 2 } else { 3 };
         let note = "Means over the replications, in a hundred equal intervals. Whiskers are 95% intervals.";
         Figure::new(
             "timeline",

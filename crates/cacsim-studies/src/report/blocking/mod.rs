@@ -42,6 +42,14 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
         Finding::survival(report.name(policy), (0..study.loads.len()).map(at))
             .filter(|_| !study.scenario.failures.is_empty())
     };
+    let preemption = |policy: usize| {
+        let at = |load: usize| {
+            let (point, all) = (report.point(policy, load), report.all());
+            (study.loads[load], point.preempted[all], point.total(all).offered - point.total(all).lost)
+        };
+        Finding::preemption(report.name(policy), (0..study.loads.len()).map(at))
+            .filter(|_| study.policies[policy].preempting_classes(&study.scenario) != 0)
+    };
     let theory = |policy: usize| {
         let at = |load: usize| {
             (study.loads[load], &found.theory[study.place(policy, load)], report.point(policy, load).overall())
@@ -49,6 +57,7 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
         (report.name(policy), (0..study.loads.len()).map(at).collect())
     };
     let mut findings = standings.findings();
+    findings.extend(policies().filter_map(preemption));
     findings.extend(policies().filter_map(survival).chain(report.refusal_findings(leader)));
     findings.extend(Finding::theory(policies().map(theory)));
     let view = |policy| PolicyView {

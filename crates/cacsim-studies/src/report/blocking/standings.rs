@@ -5,8 +5,10 @@ use cacsim_core::ids::ClassId;
 use cacsim_core::traffic::Class;
 
 use crate::report::findings::{AuditRemedy, Contenders, Finding, LossMeasure, PolicyAudit, Rival};
-use crate::study::blocking::{Blocking, Point};
+use crate::study::blocking::{Blocking, Lost, Point};
 use crate::study::input_warnings::shallow_buffer;
+
+const BLOCKING: (Lost, LossMeasure) = (Lost::Blocked, LossMeasure::Calls);
 
 /// Each list holds load after load within policy after policy.
 pub struct Standings<'a> {
@@ -76,32 +78,39 @@ impl<'a> Standings<'a> {
                 self.is_listed(),
             ),
         }];
+        if self.study.scenario.has_retries() {
+            let callers = best.share(Lost::Abandoned, best.all());
+            findings.extend(Finding::abandoned(self.name(leader), load, best.overall().value, callers));
+        }
         findings.extend(self.upsets(leader, &rivals[1..]));
         findings.extend(rivals.iter().filter_map(|&policy| self.audit(policy)).flat_map(|audit| audit.findings()));
         for &policy in &others {
-            findings.extend(self.lead([policy, leader], &[self.featured], LossMeasure::Calls, others.len(), true));
+            findings.extend(self.lead([policy, leader], &[self.featured], BLOCKING, others.len(), true));
             findings.extend(self.audit(policy).into_iter().flat_map(|audit| audit.findings()));
         }
         findings.extend(self.unaudited());
         findings
     }
 
+    /// Whether chance has no part in the calls.
     fn is_listed(&self) -> bool {
-        self.study.scenario.listed.is_some()
+        self.study.scenario.listed.is_some() && !self.study.scenario.has_callers()
     }
 
     /// Where a rival clearly beats the leader: at another load, or by another measure.
     fn upsets(&self, leader: usize, rivals: &[usize]) -> Vec<Finding> {
         let elsewhere: Vec<usize> = (0..self.loads.len()).filter(|&load| load != self.featured).collect();
         let is_uneven = |&measure: &LossMeasure| self.weights(measure).windows(2).any(|pair| pair[0] != pair[1]);
-        let measures: Vec<LossMeasure> =
-            [LossMeasure::Bandwidth, LossMeasure::Worth].into_iter().filter(is_uneven).collect();
+        let lost = if self.study.hides_losses() { Lost::Unserved } else { Lost::Blocked };
+        let of_callers = (lost == Lost::Unserved).then_some(LossMeasure::Calls);
+        let weighted = [LossMeasure::Bandwidth, LossMeasure::Worth].into_iter().filter(is_uneven);
+        let measures = Vec::from_iter(of_callers.into_iter().chain(weighted).map(|measure| (lost, measure)));
         let comparisons = rivals.len() * (elsewhere.len() + measures.len());
         let of_rival = |&rival: &usize| {
             let by_measure = measures
                 .iter()
                 .map(move |&measure| self.lead([rival, leader], &[self.featured], measure, comparisons, false));
-            [self.lead([rival, leader], &elsewhere, LossMeasure::Calls, comparisons, false)]
+            [self.lead([rival, leader], &elsewhere, BLOCKING, comparisons, false)]
                 .into_iter()
                 .chain(by_measure)
                 .flatten()
@@ -123,7 +132,7 @@ impl<'a> Standings<'a> {
         &self,
         [winner, loser]: [usize; 2],
         loads: &[usize],
-        measure: LossMeasure,
+        (lost, measure): (Lost, LossMeasure),
         comparisons: usize,
         is_in_doubt: bool,
     ) -> Option<Finding> {
@@ -131,12 +140,12 @@ impl<'a> Standings<'a> {
         let at = |&load: &usize| {
             let (own, other) = (self.point(winner, load), self.point(loser, load));
             let gap = other
-                .weighted_difference(own, &weights)
+                .weighted_difference(own, lost, &weights)
                 .among(comparisons, own.replications().min(other.replications()));
-            let loser = Rival { policy: self.name(loser).into(), blocking: other.weighted(&weights).value, gap };
-            (self.loads[load], own.weighted(&weights).value, loser)
+            let loser = Rival { policy: self.name(loser).into(), blocking: other.weighted(lost, &weights).value, gap };
+            (self.loads[load], own.weighted(lost, &weights).value, loser)
         };
-        Finding::lead(self.name(winner), loads.iter().map(at).collect(), measure, self.is_listed(), is_in_doubt)
+        Finding::lead(self.name(winner), loads.iter().map(at).collect(), (lost, measure), self.is_listed(), is_in_doubt)
     }
 
     fn unaudited(&self) -> Option<Finding> {

@@ -13,7 +13,7 @@ use cacsim_core::units::show::rounded;
 use super::BlockingReport;
 use crate::report::declaration::{BLOCKING, TableDeclaration, TableHeading};
 use crate::report::table::Table;
-use crate::study::blocking::{DemandBlocking, Moment, Point, TIMELINE_BINS};
+use crate::study::blocking::{DemandBlocking, Lost, Moment, Point, TIMELINE_BINS};
 
 /// So many demands are written at a time.
 const DEMANDS_AT_ONCE: usize = 1 << 12;
@@ -43,7 +43,7 @@ impl<T> ByClass<'_, T> {
     /// The blocking, where each call of all classes together counts with a weight.
     fn weighted(&self, weight: fn(&cacsim_core::traffic::Class) -> f64) -> Interval {
         match self.class() == self.point.all() {
-            true => self.point.weighted(&Vec::from_iter(self.scenario.classes.iter().map(weight))),
+            true => self.point.weighted(Lost::Blocked, &Vec::from_iter(self.scenario.classes.iter().map(weight))),
             false => self.point.blocking(self.class()),
         }
     }
@@ -76,9 +76,16 @@ fn blocking<'a>() -> TableDeclaration<ByClass<'a>> {
         .label("Mean hops of a call")
         .number("resizes_per_call", "", "The changes in the size of VPs, for each call offered",
             |row| row.point.resizes_per_call(row.class()))
+        .interval(["abandoned", "abandoned_ci_low", "abandoned_ci_high"], "", ABANDONED, |row| row.point.share(Lost::Abandoned, row.class()))
+        .label("Share of callers who give up")
+        .interval(["unserved", "unserved_ci_low", "unserved_ci_high"], "",
+            "The share of callers who never get through, or whose call is dropped after a failure or a pre-emption",
+            |row| row.point.share(Lost::Unserved, row.class()))
+        .label("Share of callers not served")
 }
 
-const OFFERED: &str = "The calls that arrived, in all replications together";
+const ABANDONED: &str = "The share of callers who never get through. Without `retry`, it is the blocking";
+const OFFERED: &str = "The calls that arrived, in all replications together. Each try of a caller counts";
 const BLOCKED: &str = "Those of them that were refused";
 const RATIO: &str = "`blocked` divided by `offered`";
 
@@ -194,7 +201,7 @@ fn timeline<'a>() -> TableDeclaration<PointRow<'a, (usize, &'a Moment)>> {
         .count("offered", "calls", OFFERED, |row| row.of.1.blocked.total.offered)
         .count("blocked", "calls", BLOCKED, |row| row.of.1.blocked.total.lost)
         .blocking(RATIO, |row| row.of.1.blocked.interval(row.point.confidence(row.point.all())))
-        .count("dropped", "calls", "The calls in progress that a failure ended", |row| row.of.1.dropped)
+        .count("dropped", "calls", "The calls in progress that a failure or a pre-emption ended for good", |row| row.of.1.dropped)
         .number("calls", "calls", "The mean number of calls in progress", |row| row.of.1.calls / row.point.replications() as f64)
         .number("utilisation", "", "The mean share of all capacity in use",
             |row| row.of.1.utilisation / row.point.replications() as f64)
@@ -202,12 +209,15 @@ fn timeline<'a>() -> TableDeclaration<PointRow<'a, (usize, &'a Moment)>> {
 
 #[rustfmt::skip]
 fn dropped<'a>() -> TableDeclaration<ByClass<'a, &'a Tally>> {
-    by_point::<(usize, &Tally)>("dropped", "It is written where links fail.")
+    by_point::<(usize, &Tally)>("dropped", "It is written where links fail, or a policy pre-empts.")
         .class(ByClass::class_name)
         .count("offered", "calls", OFFERED, |row| row.point.total(row.class()).offered)
         .count("cut", "calls", "The calls in progress that a failure cut", |row| row.of.1.offered)
         .count("rerouted", "calls", "Those of them that got another path", |row| row.of.1.offered - row.of.1.lost)
         .count("dropped", "calls", "Those that got none", |row| row.of.1.lost)
+        .count("preempted", "calls", "The calls in progress that were ended for one of a higher priority",
+            |row| row.point.preempted[row.class()].offered)
+        .count("preempted_dropped", "calls", "Those of them that got no other path", |row| row.point.preempted[row.class()].lost)
 }
 
 pub fn headings() -> Vec<TableHeading> {
@@ -247,7 +257,7 @@ impl<'a> BlockingReport<'a> {
                 .scenario
                 .duration
                 .map(|_| self.fill(timeline(), |place| found.points[place].timeline.iter().enumerate())),
-            (!study.scenario.failures.is_empty())
+            (!study.scenario.failures.is_empty() || study.policies.iter().any(|policy| policy.preempts))
                 .then(|| self.fill(dropped(), |place| found.points[place].dropped.iter().enumerate())),
         ];
         tables.into_iter().flatten().collect()

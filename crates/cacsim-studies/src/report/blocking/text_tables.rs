@@ -7,6 +7,7 @@ use cacsim_core::units::show::{brief, exact, percent, times};
 
 use super::BlockingReport;
 use crate::report::{Cell, TextTable};
+use crate::study::blocking::Lost;
 
 const CLASS_COLUMNS: usize = 4;
 const WORST_PAIRS: usize = 10;
@@ -42,6 +43,7 @@ impl BlockingReport<'_> {
     pub(super) fn text_table(self) -> TextTable {
         let classes = if (2..=CLASS_COLUMNS).contains(&self.all()) { self.all() } else { 0 };
         let header = ["Erlang", "Policy", "Blocking"].into_iter().chain(self.study.class_names().take(classes));
+        let hides_losses = self.study.hides_losses();
         let row = |(policy, load): (usize, usize)| {
             let (place, point) = (self.study.place(policy, load), self.point(policy, load));
             let theory = self.found.theory[place]
@@ -56,6 +58,7 @@ impl BlockingReport<'_> {
             row.extend((0..classes).map(|class| Cell::probability(point.blocking(class).value)));
             row.extend([
                 Cell::Probabilities(theory.collect()),
+                if hides_losses { Cell::interval(point.share(Lost::Unserved, self.all())) } else { "".into() },
                 Cell::Figures(percent(point.measured_share())),
                 self.verdict(place).into(),
             ]);
@@ -65,7 +68,7 @@ impl BlockingReport<'_> {
             .flat_map(|load| (0..self.study.policies.len()).map(move |policy| (policy, load)));
         TextTable::new(
             "Blocking, with 95% intervals",
-            header.chain(["Theory", "Measured", "Guarantees"]),
+            header.chain(["Theory", "Callers not served", "Measured", "Guarantees"]),
             rows.map(row),
         )
         .tidy()

@@ -131,11 +131,7 @@ struct Survival {
 
 impl Evidence for Survival {
     fn status(&self) -> Status {
-        match self.calls {
-            Tally { offered: 0, .. } => Status::Open,
-            Tally { lost: 0, .. } => Status::Shown,
-            _ => Status::Refuted,
-        }
+        Status::of_survival(self.calls)
     }
 
     fn sentence(&self) -> String {
@@ -170,6 +166,62 @@ impl Evidence for Survival {
             value: Interval::around(self.calls.ratio(), f64::NAN),
             limit: 0.0,
             ..Figures::default()
+        }
+    }
+}
+
+struct Preemption {
+    policy: String,
+    /// That at which most were dropped.
+    load: f64,
+    /// Pre-empted, and dropped.
+    calls: Tally,
+    admitted: u64,
+}
+
+impl Evidence for Preemption {
+    fn status(&self) -> Status {
+        Status::of_survival(self.calls)
+    }
+
+    fn sentence(&self) -> String {
+        let (policy, load, Tally { offered, lost }) = (&self.policy, brief(self.load), self.calls);
+        let start = format!("Under {policy} at {load} Erlang, pre-emption ended {}", counted(offered as usize, "call"));
+        match self.status() {
+            Status::Open => format!("Under {policy}, no call was pre-empted."),
+            Status::Shown => format!("{start}, and each got another path."),
+            Status::Refuted => format!(
+                "{start}, and {} of them were dropped. That is {} of the calls admitted, and blocking does not \
+                 count them.",
+                if lost == offered { "all".into() } else { lost.to_string() },
+                share(self.figures().value.value)
+            ),
+        }
+    }
+
+    fn claim(&self) -> Option<String> {
+        Some(match self.status() {
+            Status::Open => self.sentence(),
+            Status::Shown => format!("Under {}, every call that was pre-empted got another path.", self.policy),
+            Status::Refuted => {
+                format!("Under {}, pre-empted calls were dropped, which blocking does not count.", self.policy)
+            }
+        })
+    }
+
+    fn figures(&self) -> Figures<'_> {
+        let value = Interval::around(self.calls.lost as f64 / self.admitted as f64, f64::NAN);
+        Figures { class: "all", load: self.load, value, limit: 0.0, ..Figures::default() }
+    }
+}
+
+impl Status {
+    /// Of the claim that calls which lose their path get another.
+    fn of_survival(calls: Tally) -> Self {
+        match calls {
+            Tally { offered: 0, .. } => Self::Open,
+            Tally { lost: 0, .. } => Self::Shown,
+            _ => Self::Refuted,
         }
     }
 }
@@ -282,6 +334,12 @@ impl Finding {
     pub fn survival(policy: &str, loads: impl Iterator<Item = (f64, Tally, usize)>) -> Option<Self> {
         let (load, calls, replications) = loads.max_by_key(|(_, calls, _)| (calls.lost, calls.offered))?;
         Some(Self::new("survival", policy, Survival { policy: policy.into(), load, calls, replications }))
+    }
+
+    /// From each load, with the calls that were pre-empted and dropped there, and those that were admitted.
+    pub fn preemption(policy: &str, loads: impl Iterator<Item = (f64, Tally, u64)>) -> Option<Self> {
+        let (load, calls, admitted) = loads.max_by_key(|(_, calls, _)| (calls.lost, calls.offered))?;
+        Some(Self::new("preemption", policy, Preemption { policy: policy.into(), load, calls, admitted }))
     }
 
     /// Policies of which the same holds share a finding.

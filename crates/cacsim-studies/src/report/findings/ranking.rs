@@ -5,6 +5,7 @@ use cacsim_core::units::show::{brief, listed};
 
 use super::{Evidence, Figures, Finding, Status};
 use crate::report::notation::{probability, share};
+use crate::study::blocking::Lost;
 
 /// The policies that were ranked.
 #[derive(Clone, Copy, PartialEq)]
@@ -141,7 +142,7 @@ struct Lead {
     /// What the winner loses.
     lost: f64,
     loser: Rival,
-    measure: LossMeasure,
+    measure: (Lost, LossMeasure),
     /// The figures are those of the first.
     loads: Vec<f64>,
     /// Whether the winner is not shown to have kept its guarantees, and the loser is.
@@ -153,11 +154,16 @@ impl Lead {
         let (winner, loser, loads) =
             (&self.winner, &self.loser.policy, listed(&Vec::from_iter(self.loads.iter().copied().map(brief))));
         match self.measure {
-            LossMeasure::Calls => format!("At {loads} Erlang, {winner} blocks less than {loser}"),
-            LossMeasure::Bandwidth => {
-                format!("At {loads} Erlang, {winner} loses less of the bandwidth offered than {loser}")
-            }
-            LossMeasure::Worth => format!("At {loads} Erlang, {winner} loses less of the worth offered than {loser}"),
+            (Lost::Blocked, LossMeasure::Calls) => format!("At {loads} Erlang, {winner} blocks less than {loser}"),
+            (lost, measure) => format!(
+                "At {loads} Erlang, {winner} loses {} than {loser}{}",
+                match measure {
+                    LossMeasure::Calls => "fewer callers",
+                    LossMeasure::Bandwidth => "less of the bandwidth offered",
+                    LossMeasure::Worth => "less of the worth offered",
+                },
+                if lost == Lost::Blocked { "" } else { ", counting those who give up or are dropped" }
+            ),
         }
     }
 
@@ -219,7 +225,41 @@ impl Evidence for Blocked {
     }
 }
 
+struct Abandoned {
+    policy: String,
+    load: f64,
+    blocking: f64,
+    callers: Interval,
+}
+
+impl Evidence for Abandoned {
+    fn status(&self) -> Status {
+        Status::Shown
+    }
+
+    fn sentence(&self) -> String {
+        format!(
+            "Blocking counts each try. Under {} at {} Erlang, {} of the tries are refused, and {} of the callers never \
+             get through.",
+            self.policy,
+            brief(self.load),
+            share(self.blocking),
+            probability(self.callers)
+        )
+    }
+
+    fn figures(&self) -> Figures<'_> {
+        Figures { class: "all", load: self.load, value: self.callers, ..Figures::default() }
+    }
+}
+
 impl Finding {
+    /// From the share of the tries that were blocked, and of the callers who gave up, if any caller was seen.
+    pub fn abandoned(policy: &str, load: f64, blocking: f64, callers: Interval) -> Option<Self> {
+        let evidence = Abandoned { policy: policy.into(), load, blocking, callers };
+        (!callers.value.is_nan()).then(|| Self::new("abandoned", policy, evidence))
+    }
+
     /// `rivals` must not be empty. `leader` is the policy with the lowest estimate, with that estimate.
     pub fn ranking(
         (leader, blocking): (&str, f64),
@@ -236,7 +276,7 @@ impl Finding {
     pub fn lead(
         winner: &str,
         mut at: Vec<(f64, f64, Rival)>,
-        measure: LossMeasure,
+        measure: (Lost, LossMeasure),
         is_listed: bool,
         is_in_doubt: bool,
     ) -> Option<Self> {
@@ -244,9 +284,10 @@ impl Finding {
         let loads = at.iter().map(|&(load, ..)| load).collect();
         let (_, lost, loser) = at.into_iter().next()?;
         let kind = match measure {
-            LossMeasure::Calls => "lead",
-            LossMeasure::Bandwidth => "bandwidth-lead",
-            LossMeasure::Worth => "worth-lead",
+            (Lost::Blocked, LossMeasure::Calls) => "lead",
+            (_, LossMeasure::Calls) => "callers-lead",
+            (_, LossMeasure::Bandwidth) => "bandwidth-lead",
+            (_, LossMeasure::Worth) => "worth-lead",
         };
         Some(Self::new(kind, winner, Lead { winner: winner.into(), lost, loser, measure, loads, is_in_doubt }))
     }

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use cacsim_core::admission::Setup;
 use cacsim_core::ids::{ChannelId, DemandId};
+use cacsim_core::limits::TRIES;
 use cacsim_core::sim::{Failure, Policy, Scenario};
 use cacsim_core::stats::Outages;
+use cacsim_core::traffic::Class;
 
 /// A channel that would hold its calls' peaks at this many deviations above their mean never blocks.
 const SAFE_DEVIATIONS: f64 = 8.0;
@@ -32,12 +34,19 @@ fn first_choice<'a>(
     setup.table.candidates[demand].iter().take(1).flat_map(move |path| setup.channels_of(path, class))
 }
 
+/// About how often a caller tries within one episode.
+fn tries(class: &Class) -> f64 {
+    1.0 + class
+        .retry
+        .map_or(0.0, |retry| retry.further_tries().min(class.holding.mean() / retry.after).min(TRIES.into()))
+}
+
 impl Episodes {
     /// A link's occupancy wanders with a deviation σ and a memory τ. Once at the top, it turns away calls of width w
     /// that come at rate Λ until about Λτw/σ are lost. On a group of N circuits that is √N.
     pub fn of(scenario: &Arc<Scenario>, policy: &Policy, load: f64) -> Self {
         let (setup, classes, demands) = (&policy.setup, &scenario.classes, &scenario.demands);
-        let load = load * scenario.profile.as_ref().map_or(1.0, |profile| profile.highest());
+        let load = load * scenario.highest_factor();
         let mut erlangs = vec![vec![0.0; classes.len()]; setup.channels().len()];
         for (id, demand) in demands.ids().zip(&demands.list) {
             first_choice(scenario, setup, id).for_each(|channel| erlangs[channel][demand.class] += load * demand.share);
@@ -45,7 +54,7 @@ impl Episodes {
         let widths: Vec<f64> =
             classes.iter().map(|class| class.source.mean() + class.source.variance().sqrt()).collect();
         let per_erlang: Vec<f64> =
-            widths.iter().zip(classes).map(|(width, class)| width / class.holding.mean()).collect();
+            widths.iter().zip(classes).map(|(width, class)| width / class.holding.mean() * tries(class)).collect();
         let reach = |channel: ChannelId| {
             let sum = |of: &dyn Fn(usize) -> f64| {
                 (0..classes.len()).map(|class| erlangs[channel][class] * of(class)).sum::<f64>()

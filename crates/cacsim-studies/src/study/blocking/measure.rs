@@ -38,8 +38,7 @@ pub fn measure(
     plan: &RunPlan,
     truth: Option<&Truth>,
 ) -> Result<Vec<Point>, Halt> {
-    let mut points: Vec<Point> =
-        settings.iter().map(|setting| Point::new(setting.scenario, setting.policy, setting.load)).collect();
+    let mut points: Vec<Point> = settings.iter().map(|setting| Point::new(&setting.replication(0, 0))).collect();
     loop {
         let more = |(index, point): (usize, &Point)| {
             (point.replications() as u32..plan.wanted(point)).map(move |number| (index, number))

@@ -14,7 +14,7 @@ mod warnings;
 pub use demands::DemandBlocking;
 pub use measure::{PointSetting, RunPlan, measure};
 pub use observers::TIMELINE_BINS;
-pub use point::{Moment, Point};
+pub use point::{Lost, Moment, Point};
 pub use result::BlockingResult;
 pub use slice::Slice;
 pub use study::Blocking;

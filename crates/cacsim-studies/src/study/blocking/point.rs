@@ -6,7 +6,7 @@ use cacsim_core::admission::Setup;
 use cacsim_core::audit::{ClassAudit, ClassRecord, Truth};
 use cacsim_core::ids::{ChannelId, ClassId, DemandId};
 use cacsim_core::routing::RecordedChoices;
-use cacsim_core::sim::{Policy, ReplicationCounts, Scenario};
+use cacsim_core::sim::{Replication, ReplicationCounts, Scenario};
 use cacsim_core::stats::{Confidence, Interval, Ratio, Tally};
 use serde::{Deserialize, Serialize};
 
@@ -35,15 +35,31 @@ pub struct Moment {
     pub utilisation: f64,
 }
 
+/// What counts as lost, and out of what.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lost {
+    /// Of the tries.
+    Blocked,
+    /// Of the callers: those who never got through.
+    Abandoned,
+    /// The same, and those whose call was dropped after a failure or a pre-emption.
+    Unserved,
+}
+
 /// Lists by class end with an entry for all calls.
 pub struct Point {
-    /// By replication, then by class.
-    tallies: Vec<Vec<Tally>>,
+    /// By what is [`Lost`], then by replication, then by class.
+    tallies: [Vec<Vec<Tally>>; 3],
     /// For each replication, the blocking in its second half less that in its first.
     pub drifts: Vec<f64>,
     pub demands: Arc<DemandBlocking>,
     /// Cut by a failure and dropped, by class.
     pub dropped: Vec<Tally>,
+    /// Pre-empted and dropped, by class.
+    pub preempted: Vec<Tally>,
+    /// The callers who gave up only at the limit of tries, and those who still waited when a replication ended.
+    pub(super) exhausted: u64,
+    pub(super) waiting: u64,
     /// Those of the admitted calls, summed by class.
     hops: Vec<u64>,
     resizes: Vec<u64>,
@@ -62,17 +78,22 @@ pub struct Point {
     pub(super) failure_kinds: Vec<(f64, f64, f64)>,
     /// Calls a second.
     arrival_rate: f64,
+    /// That of a replication, where the number of calls does not tell it.
+    duration: Option<f64>,
     confidence: Confidence,
 }
 
 impl Point {
-    pub(super) fn new(scenario: &Arc<Scenario>, policy: &Policy, load: f64) -> Self {
+    pub(super) fn new(replication @ &Replication { ref scenario, ref policy, load, .. }: &Replication) -> Self {
         let episodes = Arc::new(Episodes::of(scenario, policy, load));
         Self {
-            tallies: Vec::new(),
+            tallies: Default::default(),
             drifts: Vec::new(),
             demands: DemandBlocking::new(episodes.clone()).into(),
             dropped: vec![Tally::default(); scenario.classes.len() + 1],
+            preempted: vec![Tally::default(); scenario.classes.len() + 1],
+            exhausted: 0,
+            waiting: 0,
             hops: vec![0; scenario.classes.len() + 1],
             resizes: vec![0; scenario.classes.len() + 1],
             tries: vec![Tally::default(); policy.setup.channels().len()],
@@ -86,6 +107,7 @@ impl Point {
             episodes,
             failure_kinds: episodes::failure_kinds(scenario),
             arrival_rate: scenario.arrival_rate(load),
+            duration: replication.duration().filter(|_| scenario.has_callers()),
             confidence: Confidence::of(0),
         }
     }
@@ -102,14 +124,24 @@ impl Point {
         let second_half =
             Tally::from((tallies[all].offered - counts.first_half.offered, tallies[all].lost - counts.first_half.lost));
         self.drifts.push(second_half.ratio() - counts.first_half.ratio());
-        self.tallies.push(tallies);
+        let (mut abandoned, mut unserved) = (vec![Tally::default(); all + 1], vec![Tally::default(); all + 1]);
         for (class, dropped) in counts.dropped.into_iter().enumerate() {
+            let callers = counts.callers.abandoned.get(class).copied().unwrap_or(tallies[class]);
+            let preempted = counts.preempted.get(class).copied().unwrap_or_default();
+            // A call of the warm-up may be dropped after it.
+            let lost = (callers.lost + dropped.lost + preempted.lost).min(callers.offered);
             for row in [class, all] {
+                abandoned[row] += callers;
+                unserved[row] += Tally { lost, ..callers };
                 self.dropped[row] += dropped;
+                self.preempted[row] += preempted;
                 self.hops[row] += counts.hops[class];
                 self.resizes[row] += counts.resizes[class];
             }
         }
+        self.tallies.iter_mut().zip([tallies, abandoned, unserved]).for_each(|(all, more)| all.push(more));
+        (self.exhausted, self.waiting) =
+            (self.exhausted + counts.callers.exhausted, self.waiting + counts.callers.waiting);
         for ((squares, tries), down) in
             self.refusal_squares.iter_mut().zip(&counts.tries).zip(&counts.refused_while_down)
         {
@@ -134,7 +166,11 @@ impl Point {
     }
 
     pub fn replications(&self) -> usize {
-        self.tallies.len()
+        self.of(Lost::Blocked).len()
+    }
+
+    fn of(&self, lost: Lost) -> &[Vec<Tally>] {
+        &self.tallies[lost as usize]
     }
 
     /// The place of all calls in lists by class.
@@ -143,7 +179,11 @@ impl Point {
     }
 
     pub fn total(&self, class: usize) -> Tally {
-        self.tallies.iter().map(|tallies| tallies[class]).sum()
+        self.count(Lost::Blocked, class)
+    }
+
+    pub fn count(&self, lost: Lost, class: usize) -> Tally {
+        self.of(lost).iter().map(|tallies| tallies[class]).sum()
     }
 
     /// To be called after replications were added, and before any interval is asked for.
@@ -155,7 +195,8 @@ impl Point {
 
     /// The time that all replications cover together.
     pub(super) fn seconds(&self) -> f64 {
-        self.total(self.all()).offered as f64 / self.arrival_rate
+        let by_calls = self.total(self.all()).offered as f64 / self.arrival_rate;
+        self.duration.map_or(by_calls, |duration| duration * self.replications() as f64)
     }
 
     /// About how many separate episodes of blocking were seen, and the calls that one loses.
@@ -170,11 +211,15 @@ impl Point {
     }
 
     pub fn blocking(&self, class: usize) -> Interval {
-        self.tallies.iter().map(|tallies| tallies[class]).collect::<Ratio>().interval(self.confidence(class))
+        self.share(Lost::Blocked, class)
     }
 
-    /// The blocking of all calls, each counted with its class's weight.
-    pub fn weighted(&self, weights: &[f64]) -> Interval {
+    pub fn share(&self, lost: Lost, class: usize) -> Interval {
+        self.of(lost).iter().map(|tallies| tallies[class]).collect::<Ratio>().interval(self.confidence(class))
+    }
+
+    /// The same of all calls, each counted with its class's weight.
+    pub fn weighted(&self, lost: Lost, weights: &[f64]) -> Interval {
         // Tallies are whole numbers, so the weightiest call counts as many.
         let fine = (1e18 / self.total(self.all()).offered as f64).min(1e9);
         let scale = fine / weights.iter().copied().fold(0.0, f64::max);
@@ -186,9 +231,9 @@ impl Point {
         };
         let is_even = weights.iter().all(|&weight| weight == weights[0]);
         if is_even {
-            self.overall()
+            self.share(lost, self.all())
         } else {
-            self.tallies.iter().map(weigh).collect::<Ratio>().interval(self.confidence(self.all()).in_parts(fine))
+            self.of(lost).iter().map(weigh).collect::<Ratio>().interval(self.confidence(self.all()).in_parts(fine))
         }
     }
 
@@ -216,12 +261,12 @@ impl Point {
 
     /// This blocking less the other's, paired over the replications that both have. They met the same calls.
     pub fn difference(&self, other: &Self, class: usize) -> Interval {
-        self.paired(other, class, |tallies| tallies[class].ratio())
+        self.paired(other, Lost::Blocked, class, |tallies| tallies[class].ratio())
     }
 
     /// The same for all calls, each counted with its class's weight.
-    pub fn weighted_difference(&self, other: &Self, weights: &[f64]) -> Interval {
-        self.paired(other, self.all(), |tallies| {
+    pub fn weighted_difference(&self, other: &Self, lost: Lost, weights: &[f64]) -> Interval {
+        self.paired(other, lost, self.all(), |tallies| {
             let sum = |of: fn(&Tally) -> u64| {
                 tallies.iter().zip(weights).map(|(tally, weight)| of(tally) as f64 * weight).sum::<f64>()
             };
@@ -229,13 +274,13 @@ impl Point {
         })
     }
 
-    fn paired(&self, other: &Self, class: usize, ratio: impl Fn(&[Tally]) -> f64) -> Interval {
-        let pairs = self.tallies.iter().zip(&other.tallies).map(|(own, other)| ratio(own) - ratio(other));
+    fn paired(&self, other: &Self, lost: Lost, class: usize, ratio: impl Fn(&[Tally]) -> f64) -> Interval {
+        let pairs = self.of(lost).iter().zip(other.of(lost)).map(|(own, other)| ratio(own) - ratio(other));
         let Interval { value, high, .. } =
             Interval::of_mean(&pairs.filter(|difference| !difference.is_nan()).collect::<Vec<_>>());
         // The calls that only one of the two blocked come in episodes too.
         let reach = |point: &Self, excess: f64| {
-            let offered = point.total(class).offered;
+            let offered = point.count(lost, class).offered;
             let total = Tally { offered, lost: (excess.max(0.0) * offered as f64) as u64 };
             if high.is_nan() { high } else { point.confidence(class).above(total, high - value) }
         };
@@ -251,7 +296,7 @@ impl Point {
 
     /// Whether the first replication refused any call.
     pub fn has_refused_at_first(&self) -> bool {
-        self.tallies.first().is_some_and(|tallies| tallies[self.all()].lost > 0)
+        self.of(Lost::Blocked).first().is_some_and(|tallies| tallies[self.all()].lost > 0)
     }
 
     pub fn link(&self, channel: ChannelId) -> LinkMeans {

@@ -42,6 +42,16 @@ impl Blocking {
             .all(|policy| policy.setup.channels().all(|channel| covers(&*policy.setup.model(channel).oracle)))
     }
 
+    /// Whether any call can be ended for another.
+    pub fn preempts(&self) -> bool {
+        self.policies.iter().any(|policy| policy.preempting_classes(&self.scenario) != 0)
+    }
+
+    /// Whether blocking is not the share of callers who are lost, since they try again or are pre-empted.
+    pub fn hides_losses(&self) -> bool {
+        self.scenario.has_retries() || self.preempts()
+    }
+
     /// The place of a point in the lists of a result.
     pub fn place(&self, policy: usize, load: usize) -> usize {
         policy * self.loads.len() + load

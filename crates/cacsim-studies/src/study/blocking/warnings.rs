@@ -1,9 +1,10 @@
 //! Reasons to distrust a result, each with its remedy.
 
+use cacsim_core::limits::TRIES;
 use cacsim_core::stats::{mean_and_error, t_quantile};
 use cacsim_core::units::show::{brief, percent, some_of};
 
-use super::{Blocking, Point};
+use super::{Blocking, Lost, Point};
 
 /// Episodes of blocking, or failures. So many give a value to about a quarter of itself.
 const ENOUGH: f64 = 100.0;
@@ -54,7 +55,24 @@ pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
         let remedy = longer(most(lack_of_failures));
         format!("the runs are too short to meet {FEW} of the random failures, so the intervals allow for those not seen; {remedy} would meet about {ENOUGH}")
     });
-    [capped, drifting, unmeasured, thin, unfailed].into_iter().flatten().collect()
+    let of_callers = |count: u64, point: &Point, least: f64| {
+        let share = count as f64 / (point.count(Lost::Abandoned, point.all()).offered + point.waiting) as f64;
+        (share > least).then(|| format!(" ({})", percent(share)))
+    };
+    let exhausted = places(&|point| of_callers(point.exhausted, point, 1e-3 * point.share(Lost::Abandoned, point.all()).value)).map(|places| {
+        format!(
+            "some callers gave up only at the limit of {TRIES} tries for {places}, and they count as abandoned; without \
+             that limit the callers might pile up for ever, so lower `retry.probability` or lengthen `retry.after`"
+        )
+    });
+    let waiting = places(&|point| of_callers(point.waiting, point, 0.02)).map(|places| {
+        format!(
+            "many callers still waited to try again when the runs ended for {places}, and `abandoned` leaves them out; \
+             raise `run.{}`",
+            if scenario.duration.is_some() { "duration" } else { "calls" }
+        )
+    });
+    [exhausted, waiting, capped, drifting, unmeasured, thin, unfailed].into_iter().flatten().collect()
 }
 
 /// A sweep has many points, so only a drift that chance gives once in 5,000 counts.

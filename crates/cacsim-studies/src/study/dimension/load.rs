@@ -1,5 +1,7 @@
 //! The highest load that meets a blocking target: short runs find the place, and full ones on both sides measure it.
 
+use std::cell::Cell;
+
 use cacsim_core::limits;
 use cacsim_core::numeric::root;
 use cacsim_core::stats::Interval;
@@ -20,10 +22,14 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Searc
     let (base, target) = (&study.base, study.target);
     let (scenario, policy) = (&base.scenario, &base.policies[index]);
     let exact = study.exact_criterion(scenario, policy);
+    let (most, is_exact) =
+        (scenario.most_load().map_or(limits::ERLANGS, |most| most.0.min(limits::ERLANGS)), Cell::new(true));
+    let solve = |load: f64| exact.as_ref().and_then(|criterion| criterion(load));
     let blocking = |load: f64, calls: u64| {
-        if let Some(value) = exact.as_ref().and_then(|criterion| criterion(load)) {
+        if let Some(value) = solve(load) {
             return Ok(Interval::around(value, 0.0));
         }
+        is_exact.set(false);
         let setting =
             PointSetting { calls, ..PointSetting::new(format!("{index}/{load}/{calls}"), scenario, policy, load) };
         let run = crate::study::blocking::RunPlan {
@@ -35,16 +41,16 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Searc
     let pilot =
         ((PILOT_BLOCKED / target / f64::from(base.run.replications)) as u64).max(policy.calls / 20).min(policy.calls);
     let answer =
-        |found, trials| Ok(SearchAnswer { policy: index, load: None, found, is_exact: exact.is_some(), trials });
+        |found, trials| Ok(SearchAnswer { policy: index, load: None, found, is_exact: is_exact.get(), trials });
 
     let (mut low, mut high, mut load) = (0.0, f64::INFINITY, base.loads[0]);
     while high > low * NEAR {
         let seen = blocking(load, pilot)?.value;
         *(if seen <= target { &mut low } else { &mut high }) = load;
-        load = if low == 0.0 { load / 4.0 } else { (low * high).sqrt().min(2.0 * low) };
+        load = if low == 0.0 { load / 4.0 } else { (low * high).sqrt().min(2.0 * low).min(most) };
         if load < LEAST_LOAD {
             return answer(Err(format!("even at {} Erlang, blocking is {}", brief(high), percent(seen))), Vec::new());
-        } else if load > limits::ERLANGS {
+        } else if low >= most {
             return answer(
                 Err(format!("the target still holds at {} Erlang, where the search ends", brief(low))),
                 Vec::new(),
@@ -55,7 +61,7 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Searc
     let mut trials = Vec::new();
     for direction in [-1, 1] {
         for widening in 0..MOST_WIDENINGS {
-            let load = (load * NEAR.powi(direction << widening)).min(limits::ERLANGS);
+            let load = (load * NEAR.powi(direction << widening)).min(most);
             let seen = blocking(load, policy.calls)?;
             trials.push((load, seen));
             if if direction < 0 { seen.high < target } else { seen.low > target } {
@@ -63,10 +69,15 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Searc
             }
         }
     }
-    if let Some(criterion) = &exact {
-        let load = root(|ln| (criterion(ln.exp()).unwrap_or(1.0) / target).ln(), load.ln(), 1.0).exp();
-        if load.is_normal() {
+    if exact.is_some() {
+        let excess =
+            |ln: f64| (Some(ln.exp()).filter(|&load| load <= most).and_then(solve).unwrap_or(1.0) / target).ln();
+        let load = root(excess, load.ln(), 1.0).exp();
+        // Theory may reach no further than some load, which is then no root.
+        if load.is_normal() && excess(load.ln()).abs() < 1e-6 {
+            trials.sort_by(|a, b| a.0.total_cmp(&b.0));
             trials.insert(trials.partition_point(|trial| trial.0 < load), (load, Interval::around(target, 0.0)));
+            is_exact.set(true);
             return answer(Ok(Interval::around(load, 0.0)), trials);
         }
     }
