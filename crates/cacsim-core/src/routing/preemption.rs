@@ -6,7 +6,6 @@ use std::collections::BinaryHeap;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::request::calls_to_fit;
 use crate::admission::{AdmissionState, Trial};
 use crate::ids::{ChannelId, ClassId, GroupId, PathId};
 use crate::network::Candidates;
@@ -37,34 +36,33 @@ impl Preemptor<'_> {
             return None;
         }
         self.paths.iter().enumerate().find_map(|(rank, path)| {
-            let yields = self.groups_that_yield(path)?;
-            let rivals = calls().filter(|call| yields[call.group]).collect();
+            let rivals = self.rivals(path, calls());
             Some((rank, self.victims(path, rivals)?))
         })
     }
 
     fn is_feasible(&mut self, path: PathId) -> bool {
-        let calls = calls_to_fit(&self.admission.routes, path, self.paths, self.reservation);
-        self.admission.admits(Trial::one(path, self.class)).is_ok()
-            && (calls == 1 || self.admission.admits(Trial { path, class: self.class, calls }).is_ok())
+        let calls = self.admission.routes.calls_to_fit(path, self.paths, self.reservation);
+        self.admission.admits_with_room(Trial { path, class: self.class, calls })
     }
 
-    /// For each group, whether its calls are of a lower priority and share a channel with the path. `None` if none are.
-    fn groups_that_yield(&self, path: PathId) -> Option<Vec<bool>> {
-        let (setup, groups) = (&self.admission.setup, &self.admission.groups);
+    /// The calls of a lower priority that share a channel with the path.
+    fn rivals<Key>(&self, path: PathId, calls: impl Iterator<Item = Carried<Key>>) -> Vec<Carried<Key>> {
+        let (setup, mut known) = (&self.admission.setup, vec![None; 1 + self.admission.groups.ids().len()]);
         let own: Vec<ChannelId> = setup.channels_of(path, self.class).collect();
-        let yields = |id: GroupId| {
-            let group = &groups[id];
-            group.calls > 0
-                && setup.classes[group.class].priority < setup.classes[self.class].priority
-                && setup.channels_of(group.path, group.class).any(|channel| own.contains(&channel))
+        let yields = |(other, class): (PathId, ClassId)| {
+            setup.classes[class].priority < setup.classes[self.class].priority
+                && setup.channels_of(other, class).any(|channel| own.contains(&channel))
         };
-        Some(Vec::from_iter([false].into_iter().chain(groups.ids().map(yields)))).filter(|all| all.contains(&true))
+        let is_rival = |call: &Carried<Key>| {
+            *known[call.group].get_or_insert_with(|| self.admission.path_and_class(call.group).is_some_and(yields))
+        };
+        calls.filter(is_rival).collect()
     }
 
     /// The lowest priority goes first, and within it the newest call. Those that turn out not to be needed stay.
     fn victims<Key: Copy + Ord>(&mut self, path: PathId, rivals: Vec<Carried<Key>>) -> Option<Vec<Carried<Key>>> {
-        self.is_feasible_without(path, &rivals).then_some(())?;
+        (!rivals.is_empty() && self.is_feasible_without(path, &rivals)).then_some(())?;
         let priority =
             |call: &Carried<Key>| self.admission.setup.classes[self.admission.groups[call.group].class].priority;
         let mut queue: BinaryHeap<_> = rivals.into_iter().map(|call| (Reverse(priority(&call)), call)).collect();

@@ -107,6 +107,12 @@ impl<'de> de::Deserializer<'de> for &Place<'_> {
         visitor.visit_u64(text.parse().ok().or_else(scientific).ok_or_else(|| self.mismatch(wanted))?)
     }
 
+    fn deserialize_i32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
+        let wanted = "a whole number between -2e9 and 2e9";
+        let whole = number(self.scalar(wanted)?).ok().filter(|n| n.fract() == 0.0 && n.abs() <= 2e9);
+        visitor.visit_i32(whole.ok_or_else(|| self.mismatch(wanted))? as i32)
+    }
+
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeserializeError> {
         if let Value::Null(_) = self.node.value { visitor.visit_none() } else { visitor.visit_some(self) }
     }
@@ -149,7 +155,7 @@ impl<'de> de::Deserializer<'de> for &Place<'_> {
     }
 
     serde::forward_to_deserialize_any! {
-        i8 i16 i32 i64 u8 u16 u32 f32 char str string bytes byte_buf unit unit_struct newtype_struct tuple tuple_struct
+        i8 i16 i64 u8 u16 u32 f32 char str string bytes byte_buf unit unit_struct newtype_struct tuple tuple_struct
         identifier ignored_any
     }
 }
