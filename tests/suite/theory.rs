@@ -3,6 +3,7 @@
 use crate::support::*;
 
 const BRIEF: &str = "run={calls: 1000, replications: 2, warmup: 0}";
+const NO_CHAIN: &str = "classes.voice.holding={distribution: deterministic, mean: 100 s}";
 
 #[test]
 fn erlang_b_on_large_groups() {
@@ -17,9 +18,13 @@ fn erlang_b_on_large_groups() {
 fn links_in_series_are_one_group_whatever_the_reduced_load_says() {
     let topology = "topology={defaults: {capacity: 5 circuits},
                     links: [{from: A, to: B}, {from: B, to: C}, {from: C, to: D}, {from: D, to: E}]}";
-    let results = run(&trunk_group(5, "2"), &[topology, "traffic=[{from: A, to: E, erlangs: 2}]"]);
+    let traffic = "traffic=[{from: A, to: E, erlangs: 2}]";
+    let results = run(&trunk_group(5, "2"), &[topology, traffic]);
     results.row("blocking", "class=all").assert_holds("blocking", 0.0366972);
-    let theory = results.row("theory", "class=all");
+    assert_near(results.row("theory", "class=all").number("blocking"), erlang_b(2.0, 5), 1e-8);
+    // A local call, however rare, leaves calls of a set length to the fixed point.
+    let local = "traffic=[{from: A, to: E, erlangs: 2}, {from: A, to: B, erlangs: 1e-9}]";
+    let theory = run(&trunk_group(5, "2"), &[topology, local, NO_CHAIN, BRIEF]).row("theory", "class=all");
     assert_near(theory.number("blocking"), 0.10759, 1e-4);
     assert_says(theory.text("method"), &["approximation"]);
 }
@@ -86,6 +91,6 @@ fn parallel_links_are_one_group() {
 fn an_approximation_that_the_simulation_belies_is_called_poor() {
     let detour =
         "topology={defaults: {capacity: 10 circuits}, links: [{from: A, to: B}, {from: A, to: C}, {from: C, to: B}]}";
-    let results = run(&trunk_group(1, "10"), &[detour, "traffic=[{from: A, to: B, erlangs: 1}]"]);
+    let results = run(&trunk_group(1, "10"), &[detour, NO_CHAIN, "traffic=[{from: A, to: B, erlangs: 1}]"]);
     assert_says(&results.to_string(), &["Poor theory", "trust the simulation"]);
 }

@@ -52,6 +52,8 @@ pub const CALLS: u64 = 1_000_000_000_000;
 pub const REPLICATIONS: u32 = 100_000;
 /// Replications times policies times points of a sweep.
 pub const JOBS: usize = 2_000_000;
+/// Of a Markov chain that theory solves unasked.
+pub const THEORY_STATES: usize = 100_000;
 pub const RESIZE_STEPS: f64 = 1e6;
 /// Nodes of a network whose layout of VPs is designed.
 pub const LAYOUT_NODES: usize = 100;

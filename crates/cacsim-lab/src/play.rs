@@ -4,7 +4,7 @@ use cacsim_core::admission::AdmissionState;
 use cacsim_core::error::{Result, ensure};
 use cacsim_core::ids::ChannelId;
 use cacsim_core::network::Carrier;
-use cacsim_core::routing::Cause;
+use cacsim_core::routing::OfferCause;
 use cacsim_core::sim::Decision;
 use cacsim_core::units::show::{brief, percent};
 use cacsim_studies::report::{Canvas, DecisionText, Frame, Map, SceneWriter, Shading, Style, View};
@@ -160,8 +160,8 @@ impl Player<'_> {
 
 fn name(number: u64, decision: &Decision) -> String {
     match number {
-        0 if decision.offer.cause == Cause::Cut => "A cut call".into(),
-        0 if decision.offer.cause == Cause::Preempted => "A pre-empted call".into(),
+        0 if decision.offer.cause == OfferCause::Cut => "A cut call".into(),
+        0 if decision.offer.cause == OfferCause::Preempted => "A pre-empted call".into(),
         0 => "Your call".into(),
         _ => format!("Call {number}"),
     }

@@ -28,6 +28,11 @@ impl AdmissionState {
         self.admits_by_guarantees(trial)
     }
 
+    /// Whether one of the calls on trial may be admitted, and all of them too.
+    pub fn admits_with_room(&mut self, trial: Trial) -> bool {
+        self.admits(Trial { calls: 1, ..trial }).is_ok() && (trial.calls == 1 || self.admits(trial).is_ok())
+    }
+
     #[inline(always)]
     fn keeps_class_rules(&mut self, trial: Trial) -> Result<(), ChannelId> {
         if self.rule_tables.bind(trial.class) {

@@ -9,7 +9,7 @@ use crate::network::{Candidates, Carrier, Channel, Overlay, PathLimits, PathRule
 use crate::traffic::{Class, Demands};
 
 /// The network as some classes see it. They share their paths.
-pub(super) struct View {
+pub(super) struct ClassView {
     /// For each channel. A bidirectional class needs its reverse too.
     is_usable: Vec<bool>,
     limits: PathLimits,
@@ -25,7 +25,7 @@ pub struct RouteTable {
     pub rule: PathRule,
     /// Whether the paths of one-way classes have their ways back too.
     pub(super) all_ways_back: bool,
-    pub(super) views: Arc<[View]>,
+    pub(super) views: Arc<[ClassView]>,
     /// For each class.
     pub(super) view_of: Vec<usize>,
 }
@@ -49,7 +49,7 @@ impl RouteTable {
                 (0..topology.virtual_paths.len()).map(|vp| topology.is_open(Carrier::VirtualPath(vp), &class.name));
             let entry = views.entry((class.bidirectional, Vec::from_iter(vps), class.max_delay.map(f64::to_bits)));
             let index = entry.index();
-            entry.or_insert_with(|| View {
+            entry.or_insert_with(|| ClassView {
                 is_usable: overlay.channels.iter().map(is_usable).collect(),
                 limits: PathLimits::new(&overlay, rule.max_hops, class.max_delay, class.bidirectional),
                 both_ways: class.bidirectional,
@@ -57,8 +57,8 @@ impl RouteTable {
             index
         };
         let view_of: Vec<usize> = classes.iter().map(view_of).collect();
-        let (views, mut routes) = (views.into_values().collect::<Arc<[View]>>(), Routes::default());
-        let find = |view: &View| {
+        let (views, mut routes) = (views.into_values().collect::<Arc<[ClassView]>>(), Routes::default());
+        let find = |view: &ClassView| {
             routes.find(
                 &overlay,
                 &demands.pairs,
@@ -100,7 +100,7 @@ impl RouteTable {
     }
 }
 
-impl View {
+impl ClassView {
     /// `is_down` has a place for each channel, or none.
     pub(super) fn search(&self, overlay: &Overlay, rule: PathRule, is_down: &[bool]) -> PathSearch<'_> {
         PathSearch::new(overlay, rule.order, &self.limits, |channel| {

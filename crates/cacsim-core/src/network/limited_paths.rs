@@ -10,7 +10,7 @@ use crate::ids::ChannelId;
 
 /// A path from the source. It orders by the cost of its best way on to the target, and then by its channels.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Partial {
+struct PartialPath {
     estimate: u64,
     channels: Vec<ChannelId>,
     node: usize,
@@ -30,11 +30,11 @@ impl<'a> LimitedPaths<'a> {
 
     /// The channels of up to `k` paths from `source`, best first.
     pub fn from(&self, source: usize, k: usize) -> Vec<Vec<ChannelId>> {
-        let start = Partial { estimate: self.to_target[source], channels: Vec::new(), node: source, used: [0; 3] };
+        let start = PartialPath { estimate: self.to_target[source], channels: Vec::new(), node: source, used: [0; 3] };
         // Each path that is in line, with the hop at which it leaves the path that it was found from.
         let mut in_line = BTreeMap::from_iter(self.complete(&start, &[source], &[]).map(|path| (path, 0)));
         let mut found: Vec<Vec<ChannelId>> = Vec::new();
-        while let Some((Partial { channels, .. }, spur)) = in_line.pop_first() {
+        while let Some((PartialPath { channels, .. }, spur)) = in_line.pop_first() {
             found.push(channels.clone());
             if found.len() == k {
                 break;
@@ -55,9 +55,9 @@ impl<'a> LimitedPaths<'a> {
         found
     }
 
-    fn extend(&self, path: &Partial, arc: &Arc) -> Option<Partial> {
+    fn extend(&self, path: &PartialPath, arc: &Arc) -> Option<PartialPath> {
         let used = self.reach.after(path.used, arc)?;
-        Some(Partial {
+        Some(PartialPath {
             estimate: path.estimate - self.to_target[path.node] + arc.cost + self.to_target[arc.head],
             channels: [&path.channels[..], &[arc.channel]].concat(),
             node: arc.head,
@@ -66,7 +66,7 @@ impl<'a> LimitedPaths<'a> {
     }
 
     /// The best way on from `root` that avoids the nodes it has `passed`, and does not begin with a channel `taken`.
-    fn complete(&self, root: &Partial, passed: &[usize], taken: &[ChannelId]) -> Option<Partial> {
+    fn complete(&self, root: &PartialPath, passed: &[usize], taken: &[ChannelId]) -> Option<PartialPath> {
         let mut settled: Vec<Vec<Usage>> = vec![Vec::new(); self.graph.out.len()];
         passed.iter().for_each(|&node| settled[node].push([0; 3]));
         let first = self.graph.out[root.node].iter().filter(|arc| !taken.contains(&arc.channel));

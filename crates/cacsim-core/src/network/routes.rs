@@ -194,6 +194,12 @@ impl Routes {
         self.alternates.get(path.index()).copied().unwrap_or_else(|| self.hops(path) > self.hops(candidates.nth(0)))
     }
 
+    /// The rule of reservation: an alternate must have room for so many further calls too.
+    #[inline]
+    pub fn calls_to_fit(&self, path: PathId, candidates: Candidates, reservation: u32) -> u32 {
+        if reservation > 0 && self.is_alternate(path, candidates) { 1 + reservation } else { 1 }
+    }
+
     /// The way back along a path that was found with `both_ways`.
     pub fn reverse(&self, path: PathId) -> PathId {
         self.reverses[path]

@@ -19,4 +19,4 @@ pub use preemption::{Carried, Preemptor};
 pub use prospect::Prospect;
 pub use recorded_choices::RecordedChoices;
 pub use registry::{Router, Routing, RoutingKind};
-pub use request::{Cause, Offer, Request, RoutingPolicy, Tried, TriedFurther, calls_to_fit};
+pub use request::{Offer, OfferCause, Request, RoutingPolicy, Tried, TriedFurther};

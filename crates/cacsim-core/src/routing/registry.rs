@@ -47,16 +47,17 @@ fn start<P: RoutingPolicy + Default + 'static>() -> Router {
     Router::Other(Box::<P>::default())
 }
 
-type Entry = (&'static str, &'static str, RoutingKind, fn() -> Router);
+/// With whether it goes by the state alone.
+type Entry = (&'static str, &'static str, RoutingKind, bool, fn() -> Router);
 
 #[rustfmt::skip]
 const BUILT_IN: &[Entry] = &[
-    ("myopic", "The first feasible candidate", RoutingKind::TakesFirstFeasible, || Router::Myopic),
-    ("min-loss", "The feasible candidate with the least sum of F'", RoutingKind::Ranks, start::<MinLoss>),
-    ("widest", "The feasible candidate with room for the most calls", RoutingKind::Ranks, start::<Widest>),
-    ("least-loaded", "A shortest path, else the alternate with room for the most calls", RoutingKind::RanksAlternates, start::<LeastLoaded>),
-    ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", RoutingKind::RanksAlternates, start::<StickyRandom>),
-    ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", RoutingKind::WeighsWorth, start::<ShadowPrice>),
+    ("myopic", "The first feasible candidate", RoutingKind::TakesFirstFeasible, true, || Router::Myopic),
+    ("min-loss", "The feasible candidate with the least sum of F'", RoutingKind::Ranks, true, start::<MinLoss>),
+    ("widest", "The feasible candidate with room for the most calls", RoutingKind::Ranks, true, start::<Widest>),
+    ("least-loaded", "A shortest path, else the alternate with room for the most calls", RoutingKind::RanksAlternates, true, start::<LeastLoaded>),
+    ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", RoutingKind::RanksAlternates, false, start::<StickyRandom>),
+    ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", RoutingKind::WeighsWorth, false, start::<ShadowPrice>),
 ];
 
 /// A routing policy by name, ready to be started.
@@ -64,6 +65,8 @@ const BUILT_IN: &[Entry] = &[
 pub struct Routing {
     pub name: String,
     pub kind: RoutingKind,
+    /// Whether its choice follows from the calls in progress, and from nothing else.
+    pub goes_by_state: bool,
     start: Arc<dyn Fn() -> Router + Send + Sync>,
 }
 
@@ -73,6 +76,7 @@ impl Routing {
         Self {
             name: name.into(),
             kind: RoutingKind::Unknown,
+            goes_by_state: false,
             start: Arc::new(move || Router::Other(Box::new(start()))),
         }
     }
@@ -84,8 +88,12 @@ impl Routing {
 
     /// Looks among the policies that a library user `added`, then the built-in ones.
     pub fn named(name: &str, added: &[Self]) -> Result<Self, String> {
-        let built_in =
-            BUILT_IN.iter().map(|&(name, _, kind, start)| Self { name: name.into(), kind, start: Arc::new(start) });
+        let built_in = BUILT_IN.iter().map(|&(name, _, kind, goes_by_state, start)| Self {
+            name: name.into(),
+            kind,
+            goes_by_state,
+            start: Arc::new(start),
+        });
         let all: Vec<Self> = added.iter().cloned().chain(built_in).collect();
         let found = all.iter().find(|routing| routing.name.eq_ignore_ascii_case(name.trim())).cloned();
         found.ok_or_else(|| unknown("routing policy", name, all.iter().map(|routing| routing.name.as_str())))

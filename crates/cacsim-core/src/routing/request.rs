@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::channel_state::ChannelState;
 use crate::admission::{AdmissionState, Trial};
 use crate::ids::{ChannelId, ClassId, DemandId, PathId};
-use crate::network::{Candidates, Routes, Topology};
+use crate::network::{Candidates, Topology};
 use crate::numeric::{Rng, last_true};
 use crate::stats::Tally;
 use crate::traffic::Demands;
@@ -22,12 +22,12 @@ pub struct Offer {
     pub demand: DemandId,
     /// Seconds since the warm-up.
     pub time: f64,
-    pub cause: Cause,
+    pub cause: OfferCause,
 }
 
 /// Why it needs one.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Cause {
+pub enum OfferCause {
     New,
     /// The caller has been refused so many times.
     Retry(u32),
@@ -38,7 +38,7 @@ pub enum Cause {
 
 impl Offer {
     pub fn is_reroute(&self) -> bool {
-        matches!(self.cause, Cause::Cut | Cause::Preempted)
+        matches!(self.cause, OfferCause::Cut | OfferCause::Preempted)
     }
 }
 
@@ -82,12 +82,6 @@ impl TriedFurther {
         self.0.resize(self.0.len().max(candidate + 1), false);
         !std::mem::replace(&mut self.0[candidate], true)
     }
-}
-
-/// The rule of reservation: an alternate must have room for so many further calls too.
-#[inline]
-pub fn calls_to_fit(routes: &Routes, path: PathId, candidates: Candidates, reservation: u32) -> u32 {
-    if reservation > 0 && routes.is_alternate(path, candidates) { 1 + reservation } else { 1 }
 }
 
 /// A call that waits for a path. Its candidates are numbered from 0, in the policy's `order`.
@@ -167,7 +161,7 @@ impl<'scenario> Request<'_, 'scenario> {
 
     /// How many times this caller has tried already, and been refused.
     pub fn earlier_tries(&self) -> u32 {
-        if let Cause::Retry(tries) = self.offer.cause { tries } else { 0 }
+        if let OfferCause::Retry(tries) = self.offer.cause { tries } else { 0 }
     }
 
     /// A random number from 0 up to 1, from a stream of the replication's seed that the calls do not depend on.
@@ -227,7 +221,7 @@ impl Request<'_, '_> {
     pub fn loss(&mut self, candidate: usize) -> Option<f64> {
         let trial = Trial::one(self.path(candidate), self.class);
         let mut answer = self.admission.admits(trial);
-        let calls = calls_to_fit(&self.admission.routes, trial.path, self.paths, self.reservation);
+        let calls = self.admission.routes.calls_to_fit(trial.path, self.paths, self.reservation);
         if calls > 1 && answer.is_ok() {
             answer = admits_many(self.admission, Trial { calls, ..trial }).and(answer);
         }

@@ -14,7 +14,7 @@ use super::scenario::{Failure, Scenario};
 use crate::admission::NO_GROUP;
 use crate::ids::{DemandId, GroupId};
 use crate::numeric::{AliasTable, Rng, Seed, exponential};
-use crate::routing::Cause;
+use crate::routing::OfferCause;
 use crate::traffic::Demands;
 
 /// An entry of the queue.
@@ -283,8 +283,8 @@ impl Events for Calendar {
         }
     }
 
-    fn cause(&self) -> Cause {
-        if self.latest.earlier > 0 { Cause::Retry(self.latest.earlier) } else { Cause::New }
+    fn cause(&self) -> OfferCause {
+        if self.latest.earlier > 0 { OfferCause::Retry(self.latest.earlier) } else { OfferCause::New }
     }
 
     fn time(&self) -> f64 {

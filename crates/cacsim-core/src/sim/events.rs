@@ -1,7 +1,7 @@
 //! What the loop needs of a source of events.
 
 use crate::ids::{DemandId, GroupId};
-use crate::routing::Cause;
+use crate::routing::OfferCause;
 use crate::traffic::Demands;
 
 /// A call once it has been decided. One that was refused or cut is in no group, and is held all the same, so that every
@@ -76,8 +76,8 @@ pub trait Events {
     fn hold(&mut self, call: Call, demands: &Demands);
 
     /// That of the last arrival.
-    fn cause(&self) -> Cause {
-        Cause::New
+    fn cause(&self) -> OfferCause {
+        OfferCause::New
     }
 
     /// Seconds since the warm-up; 0 if no time is kept.

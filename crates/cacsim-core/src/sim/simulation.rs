@@ -13,7 +13,7 @@ use super::observer::{Observer, Sample};
 use super::scenario::OnFailure;
 use crate::admission::NO_GROUP;
 use crate::ids::{ChannelId, DemandId, GroupId};
-use crate::routing::{Cause, Offer};
+use crate::routing::{Offer, OfferCause};
 use crate::stats::Tally;
 
 pub enum EventSource {
@@ -39,7 +39,7 @@ enum Waiting {
     Arrival,
     ByHand,
     /// It was in progress.
-    Reroute(Seat, Cause),
+    Reroute(Seat, OfferCause),
 }
 
 pub struct Simulation {
@@ -155,7 +155,7 @@ impl Simulation {
         let cause = match (waiting, &self.events) {
             (Waiting::Reroute(_, cause), _) => cause,
             (Waiting::Arrival, EventSource::Calendar(calendar)) => calendar.cause(),
-            _ => Cause::New,
+            _ => OfferCause::New,
         };
         Some(Offer { demand, time: self.time(), cause })
     }
@@ -206,7 +206,7 @@ impl Simulation {
         if !self.control.victims.is_empty() {
             let victims = std::mem::take(&mut self.control.victims);
             victims.iter().for_each(|&seat| _ = self.regroup(seat, NO_GROUP));
-            self.reroute_or_drop(&victims, Cause::Preempted, observer);
+            self.reroute_or_drop(&victims, OfferCause::Preempted, observer);
         }
         if group != NO_GROUP && observer.sees_admissions() {
             observer.admitted(&self.sample(0, 1));
@@ -244,12 +244,12 @@ impl Simulation {
         };
         let cut: Vec<Seat> = self.seats().filter(is_cut).map(|(seat, _)| seat).collect();
         cut.iter().for_each(|&seat| _ = self.release(seat));
-        self.reroute_or_drop(&cut, Cause::Cut, observer);
+        self.reroute_or_drop(&cut, OfferCause::Cut, observer);
         self.control.count_failure(&failed, 1);
     }
 
     /// Calls that were taken off the network come before any new call that waits.
-    fn reroute_or_drop(&mut self, seats: &[Seat], cause: Cause, observer: &mut dyn Observer) {
+    fn reroute_or_drop(&mut self, seats: &[Seat], cause: OfferCause, observer: &mut dyn Observer) {
         let first = self.waiting.iter().take_while(|waiting| matches!(waiting.0, Waiting::Reroute(..))).count();
         for (place, &seat) in (first..).zip(seats) {
             let demand = self.call_at(seat).demand;
@@ -270,12 +270,13 @@ impl Simulation {
         setup.channels().filter(|&channel| setup.table.overlay.channels[channel].rests_on(link)).collect()
     }
 
-    fn count_cut(&mut self, demand: DemandId, cause: Cause, is_dropped: bool) {
-        let tallies = if cause == Cause::Preempted { &mut self.control.preempted } else { &mut self.control.dropped };
+    fn count_cut(&mut self, demand: DemandId, cause: OfferCause, is_dropped: bool) {
+        let tallies =
+            if cause == OfferCause::Preempted { &mut self.control.preempted } else { &mut self.control.dropped };
         tallies[self.control.scenario.demands.list[demand].class] += Tally::one(is_dropped);
     }
 
-    fn after_cut(&mut self, seat: Seat, cause: Cause, group: GroupId, observer: &mut dyn Observer) -> Call {
+    fn after_cut(&mut self, seat: Seat, cause: OfferCause, group: GroupId, observer: &mut dyn Observer) -> Call {
         self.regroup(seat, group);
         let call = *self.call_at(seat);
         self.count_cut(call.demand, cause, group == NO_GROUP);

@@ -1,4 +1,4 @@
-//! Which theory describes a policy, if any.
+//! Formulas for single links, and the Erlang fixed point that joins them in a network.
 
 use std::sync::Arc;
 
@@ -8,12 +8,13 @@ use super::fixed_point::{LinkBlocking, LossNetwork};
 use super::flows::{flows, stand_in};
 use super::link_model::LinkModel;
 use super::parallel;
+use super::solution::{CallFlow, Solution};
 use crate::admission::Rule;
 use crate::ids::ChannelId;
 use crate::network::Channel;
 use crate::sim::{Policy, Scenario};
 
-pub struct Theory {
+pub struct Formulas {
     network: LossNetwork,
     /// Calls a second of each class for each of its Erlangs.
     call_rates: Vec<f64>,
@@ -23,33 +24,26 @@ pub struct Theory {
     is_joined_exactly: bool,
 }
 
-pub struct Solution {
-    /// For each class, then for all calls. NaN for a class without calls.
-    pub blocking: Vec<f64>,
-    pub method: String,
-    pub is_exact: bool,
-}
-
-impl Theory {
-    /// Fails with the reason why no theory applies.
+impl Formulas {
+    /// For a steady load on fixed capacities, under formulas. Fails with the reason why none of these applies.
     pub fn of(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
         let (setup, table) = (&policy.setup, &policy.setup.table);
         let most_candidates = table.candidates.iter().map(|paths| paths.len()).max().unwrap_or(0);
-        if !scenario.is_steady() {
-            return Err("the calls or the network change with time".into());
-        } else if setup.resizing.is_some() {
-            return Err("virtual paths are resized".into());
-        } else if setup.is_measured() {
-            return Err("admission rests on measurements".into());
+        if scenario.has_callers() {
+            return Err("no formula covers callers who try again or are few".into());
+        } else if setup.class_rules.reserves_room() {
+            return Err("no formula covers `class_reservation`".into());
+        } else if policy.preempting_classes(scenario) != 0 {
+            return Err("no formula covers pre-emption".into());
         } else if !policy.routing.takes_first_feasible(most_candidates) {
-            return Err(format!("it covers paths tried in a fixed order, and not `{}`", policy.routing.name));
+            return Err(format!("the formulas cover paths tried in a fixed order, and not `{}`", policy.routing.name));
         } else if setup.rule == Rule::EndToEnd && !setup.is_all_or_nothing() && table.most_hops() > 1 {
             return Err("end-to-end guarantees tie the links together".into());
         }
         let theory = Self::build(scenario, policy)?;
         let has_regions = theory.network.links.iter().any(|link| matches!(**link, LinkModel::Region(_)));
         if has_regions && policy.reservation > 0 && table.most_hops() > 1 {
-            return Err("it covers reservation on circuits, and not on admission regions".into());
+            return Err("the formulas cover reservation on circuits, and not on admission regions".into());
         }
         Ok(theory)
     }
@@ -115,18 +109,11 @@ impl Theory {
     }
 
     fn solution(&self, mut links: LinkBlocking, name: &str, is_exact: bool) -> Solution {
-        let all = self.network.classes;
-        let mut sums = vec![(0.0, 0.0); all + 1];
+        let mut sums = vec![CallFlow::default(); self.network.classes];
         for flow in &self.network.flows {
-            let (calls, blocking) = (
-                flow.share * self.call_rates[flow.class],
-                flow.overflow(flow.routes.len(), &mut links[flow.class], &mut 0),
-            );
-            for row in [flow.class, all] {
-                sums[row] = (sums[row].0 + calls * blocking, sums[row].1 + calls);
-            }
+            let blocking = flow.overflow(flow.routes.len(), &mut links[flow.class], &mut 0);
+            sums[flow.class] += CallFlow::once(flow.share * self.call_rates[flow.class], blocking);
         }
-        let method = format!("{name} ({})", if is_exact { "exact" } else { "approximation" });
-        Solution { blocking: sums.into_iter().map(|(blocked, offered)| blocked / offered).collect(), method, is_exact }
+        Solution::of(&sums, name, is_exact)
     }
 }

@@ -26,7 +26,9 @@ impl LinkModel {
     /// `uses` holds how many times a call of each class loads the channel: 0, 1, or 2 for both ways on a shared one.
     pub fn exact(setup: &Setup, channel: ChannelId, uses: &[u32]) -> Result<Self, String> {
         let present: Vec<usize> = (0..uses.len()).filter(|&class| uses[class] > 0).collect();
-        if let Some(circuits) = Self::allocated(setup, channel, uses) {
+        let limit = |class: usize| setup.class_rules.limit(ClassId::new(class));
+        let is_unlimited = present.iter().all(|&class| limit(class).is_none());
+        if let Some(circuits) = Self::allocated(setup, channel, uses).filter(|_| is_unlimited) {
             return Ok(circuits);
         }
         if let [class] = present[..] {
@@ -43,7 +45,8 @@ impl LinkModel {
         }
         let admits = |mix: &[u32]| {
             let calls: Vec<u32> = mix.iter().zip(uses).map(|(calls, times)| calls * times).collect();
-            setup.holds(channel, &setup.model(channel).buffer, &calls)
+            present.iter().all(|&class| limit(class).is_none_or(|most| mix[class] <= most))
+                && setup.holds(channel, &setup.model(channel).buffer, &calls)
         };
         Region::explore(uses.len(), &present, most, admits).map(Self::Region).ok_or_else(too_large)
     }
@@ -109,5 +112,6 @@ impl LinkModel {
 /// The most calls of a class that the channel holds with no others.
 fn alone(setup: &Setup, channel: ChannelId, uses: &[u32], class: usize) -> u32 {
     let class = ClassId::new(class);
-    setup.most_calls(channel, class, setup.limit(class)) / uses[class]
+    let most = setup.most_calls(channel, class, setup.limit(class)) / uses[class];
+    most.min(setup.class_rules.limit(class).unwrap_or(most))
 }

@@ -82,7 +82,9 @@ impl<'a> ReducedLoad<'a> {
 
     /// Whether it is also Erlang's formula on every link, and so no approximation.
     pub fn is_exact(&self) -> bool {
-        self.is_separate() && self.uses.values().all(|uses| uses.iter().filter(|&&times| times > 0).count() == 1)
+        let has_rules = self.setup.class_ids().any(|class| self.setup.class_rules.binds(class));
+        let is_plain = self.is_separate() && !has_rules && !self.scenario.has_callers();
+        is_plain && self.uses.values().all(|uses| uses.iter().filter(|&&times| times > 0).count() == 1)
     }
 
     /// Between whole numbers, it goes by the logarithm of the loss.

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use cacsim_core::admission::Hop;
-use cacsim_core::routing::Cause;
+use cacsim_core::routing::OfferCause;
 use cacsim_core::units::show::{brief, counted, exact, rounded};
 use serde_json::{Value, json};
 
@@ -55,7 +55,7 @@ impl Explanation<'_> {
         let guarantee =
             if self.shows_losses() { format!(", guarantee {}", brief(self.guarantee())) } else { String::new() };
         let again = match self.record.decision.offer.cause {
-            Cause::Retry(earlier) => format!(" (this caller's try number {})", earlier + 1),
+            OfferCause::Retry(earlier) => format!(" (this caller's try number {})", earlier + 1),
             _ => String::new(),
         };
         format!("{call} at {time}: {class} from {from} to {to}{guarantee}{again}")
@@ -181,7 +181,7 @@ impl Explanation<'_> {
             "class": class,
             "guarantee": self.guarantee(),
             "admitted": decision.path.is_some(),
-            "earlier_tries": if let Cause::Retry(earlier) = decision.offer.cause { earlier } else { 0 },
+            "earlier_tries": if let OfferCause::Retry(earlier) = decision.offer.cause { earlier } else { 0 },
             "preempted": self.record.preempted.len(),
             "verdict": words.outcome(self.record),
             "candidates": Value::from_iter(self.record.candidates.iter().map(candidate)),

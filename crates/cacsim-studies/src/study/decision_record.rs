@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cacsim_core::admission::{AdmissionState, Examination, Refusal, Trial};
 use cacsim_core::ids::{ClassId, PathId};
 use cacsim_core::network::Routes;
-use cacsim_core::routing::{Router, calls_to_fit};
+use cacsim_core::routing::Router;
 use cacsim_core::sim::{Decision, Observer, Policy, Replication};
 
 /// Under `paths: all` a pair may have thousands. The chosen one is always shown.
@@ -97,7 +97,7 @@ impl DecisionRecord {
         let candidates: Vec<CandidateRecord> = listed
             .map(|(rank, path)| {
                 let examination = admission.examine(Trial::one(path, class));
-                let calls = calls_to_fit(&admission.routes, path, paths, policy.reservation);
+                let calls = admission.routes.calls_to_fit(path, paths, policy.reservation);
                 let is_reserved = calls > 1
                     && examination.refusal.is_none()
                     && admission.examine(Trial { path, class, calls }).refusal.is_some();

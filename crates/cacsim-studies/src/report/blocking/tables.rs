@@ -187,6 +187,7 @@ fn theory<'a>() -> TableDeclaration<ByClass<'a, &'a Solution>> {
         .number("blocking", "", "The blocking that theory predicts", |row| row.of.1.blocking[row.class()])
         .label(BLOCKING)
         .text("method", "The formula that gave it", |row| &row.of.1.method)
+        .number("abandoned", "", ABANDONED, |row| row.of.1.abandoned[row.class()])
 }
 
 fn bin_edge(scenario: &Scenario, edge: usize) -> f64 {

@@ -133,7 +133,7 @@ pub fn divide(
                 && !is_coarse
                 && ways.is_none()
                 && reduced_load.is_exact()
-                && Theory::of(&scenario, &policy).is_ok_and(|theory| theory.is_exact());
+                && Theory::of(&scenario, &policy).is_ok_and(|theory| theory.is_exact_formula());
             let stranded: f64 = groups[0]
                 .iter()
                 .filter(|member| policy.setup.table.candidates[member.0].is_empty())

@@ -107,7 +107,11 @@ impl Dimension {
 
     /// Whether theory answers for every policy, so that no calls need be simulated.
     pub fn is_exact(&self) -> bool {
-        self.base.policies.iter().all(|policy| self.exact_criterion(&self.base.scenario, policy).is_some())
+        // A chain grows with the capacity, and with the callers who wait.
+        let keeps_its_size = self.find == Find::Load && !self.base.scenario.has_retries();
+        let answers = |theory: Theory| if keeps_its_size { theory.is_exact() } else { theory.is_exact_formula() };
+        !self.each_pair
+            && self.base.policies.iter().all(|policy| Theory::of(&self.base.scenario, policy).is_ok_and(answers))
     }
 
     /// A policy on another network.
