@@ -28,6 +28,27 @@ run: {{calls: 100000}}
     )
 }
 
+/// Calls of one and of four circuits on a link of 24. The wide ones last three times as long.
+pub const TWO_WIDTHS: &str = "
+topology: {links: [{from: A, to: B, capacity: 24 circuits, direction: one-way}]}
+classes:
+  narrow: {source: {model: cbr, peak: 1 circuits}, holding: 100 s}
+  wide: {source: {model: cbr, peak: 4 circuits}, holding: 300 s}
+traffic: [{from: A, to: B, class: narrow, erlangs: 12}, {from: A, to: B, class: wide, erlangs: 2.5}]
+policies: [{oracle: peak}]
+run: {calls: 100000}
+";
+
+/// Why an experiment is refused.
+#[track_caller]
+pub fn error_of(yaml: &str, settings: &[&str]) -> String {
+    experiment(yaml, settings).run().expect_err("it ran").to_string()
+}
+
+pub fn warnings(results: &Results) -> String {
+    Vec::from_iter(results.warnings()).join("\n")
+}
+
 pub fn erlang_b(load: f64, circuits: u32) -> f64 {
     (1..=circuits).fold(1.0, |blocking, n| load * blocking / (f64::from(n) + load * blocking))
 }

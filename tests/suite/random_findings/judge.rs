@@ -74,7 +74,11 @@ impl<'a> Judge<'a> {
                 [0, 1].map(|class| self.model.classes.get(class).map_or(0.0, of))
             });
         let gap = |weights: [f64; 2], rival: &str| {
-            self.outcome(rival, load).lost(weights) - self.outcome(subject, load).lost(weights)
+            let lost = |outcome: Outcome| match finding.text("text").contains("give up or are dropped") {
+                true => outcome.callers_lost(weights, true),
+                false => outcome.lost(weights),
+            };
+            lost(self.outcome(rival, load)) - lost(self.outcome(subject, load))
         };
         let lead = |weights| {
             let truth = gap(weights, finding.text("against"));
@@ -106,9 +110,17 @@ impl<'a> Judge<'a> {
                     .reduce(|a, b| if a > b { a } else { b })
                     .unwrap()
             }
-            ("lead", _) => lead([1.0; 2]),
+            ("lead" | "callers-lead", _) => lead([1.0; 2]),
             ("bandwidth-lead", _) => lead(weights(|class| class.source.mean())),
             ("worth-lead", _) => lead(weights(|class| class.worth)),
+            ("abandoned", _) => statistical(finding, |[low, high]| {
+                (low..=high).contains(&self.outcome(subject, load).callers_lost([1.0; 2], false))
+            }),
+            ("preemption", status) => {
+                let [_, abandoned, unserved] = self.outcome(subject, load).callers[0];
+                certain(status == "refuted" && unserved > abandoned)
+            }
+            ("bottleneck", _) if !self.admissions[self.policy(subject)].knows_blame() => Verdict::Unjudged,
             ("bottleneck", _) => {
                 let refusals = self.outcome(subject, load).refusals;
                 let of = |is_named: bool| {
@@ -134,8 +146,11 @@ impl<'a> Judge<'a> {
 
     /// A row of `theory.csv` that says that it is exact.
     pub fn of_theory(&self, row: &Row) -> Verdict {
-        let truth = self.outcome(row.text("policy"), row.number("load")).blocking();
-        self.if_clear(certain((row.number("blocking") - truth).abs() <= 1e-6 * truth + 1e-12))
+        let outcome = self.outcome(row.text("policy"), row.number("load"));
+        let truths = [("blocking", outcome.blocking()), ("abandoned", outcome.callers_lost([1.0; 2], false))];
+        self.if_clear(certain(
+            truths.iter().all(|(column, truth)| (row.number(column) - truth).abs() <= 1e-6 * truth + 1e-12),
+        ))
     }
 
     fn guarantee(&self, finding: &Row) -> Verdict {

@@ -74,6 +74,9 @@ fn random_experiment(seed: u64) -> (Study, String, Vec<Model>) {
                 5 => model.failure = Some([between(rng, 500.0, 5000.0), between(rng, 50.0, 500.0)]),
                 _ => {}
             }
+            if seed / 10 % 3 > 0 {
+                model.vary_policies_and_callers(rng);
+            }
             (Study::Blocking, format!("audit: {}\n{}", rng.random_bool(0.85), model.yaml()))
         }
     };
@@ -158,7 +161,7 @@ fn check(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn no_finding_of_a_random_experiment_is_false() {
-    check(0..60);
+    check(0..90);
 }
 
 #[test]
