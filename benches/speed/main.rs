@@ -44,15 +44,18 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 fn workloads() -> BenchResult<()> {
     header(&["Workload", "Million calls a second", "On two threads", "Peak memory (MB)", "Blocking"]);
     let workloads = [
-        ("Circuits", CIRCUITS, "peak"),
-        ("Guarantees, `cdf2`", GUARANTEES, "cdf2"),
-        ("Guarantees, `p7`", GUARANTEES, "p7"),
+        ("Circuits", CIRCUITS, "oracle=peak"),
+        ("Circuits, with class reservation", CIRCUITS, "class_reservation={call: 3 Mb/s}"),
+        ("Guarantees, `cdf2`", GUARANTEES, "oracle=cdf2"),
+        ("Guarantees, `cdf2`, with class reservation", GUARANTEES, "class_reservation={voice: 5 Mb/s}"),
+        ("Guarantees, `cdf2`, with equalising", GUARANTEES, "class_reservation=equalise"),
+        ("Guarantees, `p7`", GUARANTEES, "oracle=p7"),
     ];
     // The runs take turns, since a shared machine's speed drifts.
     let mut costs = workloads.map(|_| Vec::new());
     for _ in 0..ROUNDS {
-        for ((_, file, oracle), costs) in workloads.iter().zip(&mut costs) {
-            let setting = format!("policies.0.oracle={oracle}");
+        for ((_, file, key), costs) in workloads.iter().zip(&mut costs) {
+            let setting = format!("policies.0.{key}");
             costs.push((measure(1, file, &[&setting])?, measure(2, file, &[&setting])?));
         }
     }
