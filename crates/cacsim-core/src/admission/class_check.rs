@@ -1,7 +1,7 @@
 //! The check of the class rules, which comes before that of the guarantees.
 
 use super::cache::LossLevel;
-use super::rule_tables::reserved_offset;
+use super::rule_tables::{BUDGET, reserved_offset};
 use super::setup::Rule;
 use super::state::AdmissionState;
 use super::trial::Trial;
@@ -49,6 +49,7 @@ impl AdmissionState {
     #[inline]
     pub(super) fn hop_in_reserve(&self, Trial { path, class, calls }: Trial) -> Option<(ChannelId, f64)> {
         self.setup.class_rules.reserve(class)?;
+        (!self.is_surely_outside_reserve(Trial { path, class, calls })).then_some(())?;
         let (mut worse, mut worst) = (0f64, (ChannelId::new(0), -1.0));
         for way in self.setup.directions(path, class) {
             let mut sum = 0.0;
@@ -60,6 +61,18 @@ impl AdmissionState {
         }
         let judged = if let Rule::PerLink { .. } = self.setup.rule { worst.1 } else { worse };
         (judged > self.setup.limit(class)).then_some((worst.0, judged))
+    }
+
+    /// By the cached levels, which are nearer at hand than the exact losses.
+    #[inline(always)]
+    fn is_surely_outside_reserve(&self, Trial { path, class, calls }: Trial) -> bool {
+        let level = |&hop: &ChannelId| {
+            let key = self.mixes.key(hop, class, calls.into()).wrapping_add(reserved_offset(class));
+            LossLevel(self.mixes.cache.levels().at_least(key).min(LossLevel::END)).value()
+        };
+        !self.mixes.is_fixed
+            && self.is_simple[class]
+            && self.routes.channels(path).iter().map(level).sum::<f64>() <= BUDGET * self.setup.limit(class)
     }
 
     #[inline]

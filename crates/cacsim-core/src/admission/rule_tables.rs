@@ -8,7 +8,7 @@ use crate::ids::ClassId;
 const RESERVED: u64 = 0xa076_1d64_78bd_642f;
 
 /// As with the allowances, the order of a sum cannot matter.
-const BUDGET: f64 = 1.0 - 1e-9;
+pub(super) const BUDGET: f64 = 1.0 - 1e-9;
 
 #[inline(always)]
 pub(super) fn reserved_offset(class: ClassId) -> u64 {

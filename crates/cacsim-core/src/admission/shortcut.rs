@@ -13,8 +13,8 @@ use super::state::AdmissionState;
 use crate::ids::GroupId;
 
 /// All that such a call touches, close at hand. Where rates are `FIXED`, a key is the rate in use, and needs no cache.
-/// Without `COUNTS`, it leaves the counts of calls to [`AdmissionState::recount`]. With `RULES`, which need the counts,
-/// it minds the class rules.
+/// Without `COUNTS`, it leaves the counts of calls to [`AdmissionState::recount`]. With `RULES`, it minds the
+/// class rules, of which the limits need the counts.
 pub struct Shortcut<'a, const FIXED: bool, const COUNTS: bool, const RULES: bool> {
     groups: &'a mut [CallGroup],
     rules: &'a RuleTables,
@@ -131,21 +131,36 @@ impl<const FIXED: bool, const COUNTS: bool> ShortcutChannels<'_, FIXED, COUNTS> 
     #[inline(always)]
     fn keep_rules(&self, group: &CallGroup, rules: &RuleTables) -> bool {
         let [first, second] = group.stretches();
-        let is_open = |stretch: Stretch| {
-            stretch.channels.iter().zip(stretch.counts).fold(true, |is_open, (&hop, &place)| {
-                let (key, place) = (self.keys[usize::from(hop)].wrapping_add(group.stride), usize::from(place));
-                let is_below_limit =
-                    !rules.has_limits || u64::from(self.counts[place % SHORTCUT_COUNTS]) < rules.most_calls[place];
-                is_open & is_below_limit & (!FIXED || key < rules.ceilings[place])
-            })
-        };
-        let passes = |probe: &Probe| {
+        if (FIXED || rules.has_limits)
+            && (!self.is_open(first, group.stride, rules)
+                || group.has_two_stretches && !self.is_open(second, group.stride, rules))
+        {
+            return false;
+        }
+        for probe in if FIXED { &[][..] } else { &rules.probes[group.class] } {
             let more = if group.has_two_stretches { self.sum(second, first.channels[0], 0, probe) } else { 0.0 };
-            self.sum(first, first.channels[0], 1, probe) + more <= probe.budget
+            if self.sum(first, first.channels[0], 1, probe) + more > probe.budget {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Whether each hop is below the class's limit, and where rates are fixed would stay below its ceiling.
+    #[inline(always)]
+    fn is_open(&self, stretch: Stretch, stride: u64, rules: &RuleTables) -> bool {
+        let (Some(ceilings), Some(most_calls)) =
+            (rules.ceilings.first_chunk::<SHORTCUT_COUNTS>(), rules.most_calls.first_chunk::<SHORTCUT_COUNTS>())
+        else {
+            return false;
         };
-        is_open(first)
-            && (!group.has_two_stretches || is_open(second))
-            && (FIXED || rules.probes[group.class].iter().all(passes))
+        let [a, b, c] = stretch.counts.map(|place| usize::from(place) % SHORTCUT_COUNTS);
+        let fits = |hop: usize, place: usize| {
+            self.keys[usize::from(stretch.channels[hop])].wrapping_add(stride) < ceilings[place]
+        };
+        let is_below = |place: usize| u64::from(self.counts[place]) < most_calls[place];
+        (!FIXED || fits(0, a) & fits(1, b) & fits(2, c))
+            && (!rules.has_limits || is_below(a) & is_below(b) & is_below(c))
     }
 
     /// Of the probe's losses, each rounded up; above 1 if any is unknown, or past its allowance. After the first `sure`

@@ -105,7 +105,7 @@ impl Calendar {
         matches!(self.queue.peek(), Some(&Reverse((time, Due::Failure(_)))) if time == self.now.to_bits())
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_event(&mut self, until: Until) -> Option<Event> {
         while self.initial.is_some() {
             if let Some(arrival) = (until.calls > 0).then(|| self.initial_call())? {
@@ -141,6 +141,7 @@ impl Calendar {
     }
 
     /// `None` if its demand has no caller left.
+    #[cold]
     fn initial_call(&mut self) -> Option<Event> {
         let (left, by_erlangs) = self.initial.as_mut()?;
         let demand = DemandId::new(by_erlangs.draw(&mut self.rng) as usize);
@@ -157,6 +158,7 @@ impl Calendar {
     /// Calls with a heavy tail would take ages to settle: those found at the start stay long, and keep the network as
     /// full or as empty as it began. Blocking on fixed routes does not depend on the holding law, so for the first half
     /// of the warm-up they last exponential times, and those left then go on for a residual time of their own law.
+    #[inline]
     fn draw_holding(&mut self, demand: DemandId, is_in_progress: bool) -> f64 {
         let (law, until_switch) = (self.scenario.class_of(demand).holding, self.origin / 2.0 - self.now);
         if law.has_heavy_tail() && until_switch > 0.0 {
@@ -182,6 +184,7 @@ impl Calendar {
     }
 
     /// `None` if the profile or the population thinned this call out.
+    #[inline]
     fn arrive(&mut self) -> Option<Event> {
         let (Scenario { listed, profile, demands, .. }, factor) = (&*self.scenario, self.factor());
         let arrival = if let Some(listed) = listed {
@@ -224,6 +227,7 @@ impl Calendar {
         old
     }
 
+    #[cold]
     fn fail_or_repair(&mut self, due: Due, entry: u32) -> Event {
         let (link, up, down) = match self.scenario.failures[entry as usize] {
             Failure::Scheduled { link, lasts, .. } => (link, f64::INFINITY, lasts),
@@ -269,6 +273,7 @@ impl Events for Calendar {
     }
 
     /// No event is ever cancelled: a call that is cut stays until its time. A refused one need not be held at all.
+    #[inline]
     fn hold(&mut self, call: Call, _: &Demands) {
         if call.group != NO_GROUP {
             let place = self.free.pop().unwrap_or(self.calls.len() as u32);

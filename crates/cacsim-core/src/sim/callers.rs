@@ -80,6 +80,7 @@ impl Callers {
     }
 
     /// There, the demand of a call from that stream, and whether it comes, at this factor of the profile.
+    #[inline(never)]
     pub fn draw(&self, factor: f64, rng: &mut Rng) -> Option<(DemandId, bool)> {
         let demand = DemandId::new(self.top.as_ref()?.1.at(rng.next_u64()) as usize);
         let (class, erlangs) = (self.scenario.class_of(demand), self.load * self.scenario.demands.list[demand].share);
@@ -98,6 +99,7 @@ impl Callers {
     }
 
     /// If the caller will try again: after how long, and the place for [`return_to_try`](Self::return_to_try).
+    #[inline(never)]
     pub fn after(&mut self, tried: Try, is_admitted: bool) -> Option<(f64, u32)> {
         let (class, earlier) = (self.scenario.demands.list[tried.demand].class, tried.earlier + 1);
         let wait = self.scenario.classes[class].retry.filter(|_| !is_admitted).and_then(|retry| {

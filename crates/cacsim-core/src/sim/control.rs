@@ -176,7 +176,7 @@ impl CallControl {
 
     /// Whether no one reads the counts of calls while the loop runs, and they follow from the rates in use.
     pub(super) fn can_recount(&self) -> bool {
-        let is_plain = self.scenario.classes.len() == 1 && !self.admission.has_class_rules();
+        let is_plain = self.scenario.classes.len() == 1 && !self.policy.setup.class_rules.has_limits();
         self.admission.has_fixed_rates() && is_plain && self.in_order == usize::MAX
     }
 

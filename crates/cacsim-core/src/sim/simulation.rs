@@ -64,7 +64,10 @@ fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, p
                 control.admission.measure(events.take_wait());
                 event
             }
-            (true, true, _) => events.next(until, &scenario.demands, control.shortcut::<true, false, false>(pauses)),
+            (true, true, true) => events.next(until, &scenario.demands, control.shortcut::<true, false, true>(pauses)),
+            (true, true, false) => {
+                events.next(until, &scenario.demands, control.shortcut::<true, false, false>(pauses))
+            }
             (true, _, false) => events.next(until, &scenario.demands, control.shortcut::<true, true, false>(pauses)),
             (true, _, true) => events.next(until, &scenario.demands, control.shortcut::<true, true, true>(pauses)),
             (false, _, false) => events.next(until, &scenario.demands, control.shortcut::<false, true, false>(pauses)),
