@@ -54,6 +54,13 @@ pub const REPLICATIONS: u32 = 100_000;
 pub const JOBS: usize = 2_000_000;
 /// Of a Markov chain that theory solves unasked.
 pub const THEORY_STATES: usize = 100_000;
+/// Of the decision problem that `routing: optimal` solves, and the same in the lab.
+pub const OPTIMAL_STATES: usize = 2_000_000;
+pub const LAB_STATES: usize = 30_000;
+/// Of either, with several classes under an oracle that takes long over each mix.
+pub const COSTLY_STATES: usize = 2_000;
+/// The states of an optimum times the loads, since each solution is kept.
+pub const KEPT_STATES: usize = 50_000_000;
 pub const RESIZE_STEPS: f64 = 1e6;
 /// Nodes of a network whose layout of VPs is designed.
 pub const LAYOUT_NODES: usize = 100;

@@ -76,7 +76,7 @@ impl Session {
     #[doc(hidden)]
     pub fn new(replication: Replication, shows_time: bool, observer: &mut dyn Observer) -> Self {
         let (simulation, until) =
-            (replication.start(replication.policy.routing.start(), shows_time, observer), replication.stop(0));
+            (replication.start(replication.policy.router(replication.load), shows_time, observer), replication.stop(0));
         Self { replication, simulation, step: 0, until, failed_by_hand: Vec::new() }
     }
 

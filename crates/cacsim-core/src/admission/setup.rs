@@ -258,6 +258,12 @@ impl Setup {
         (self.resizing.is_none() && !self.is_measured()).then_some(FixedRates { rates, scale })
     }
 
+    /// At most `most`. With several classes, nearly every state of a link is a new mix, which some oracles take long over.
+    pub fn affordable_states(&self, most: usize) -> usize {
+        let is_costly = self.classes.len() > 1 && self.models.iter().any(|model| model.oracle.is_costly());
+        if is_costly { most.min(crate::limits::COSTLY_STATES) } else { most }
+    }
+
     pub fn is_measured(&self) -> bool {
         self.models.iter().any(|model| model.oracle.measurement().is_some())
     }

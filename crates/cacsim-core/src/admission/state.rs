@@ -33,6 +33,9 @@ pub struct AdmissionState {
     pub refused_while_down: Vec<u64>,
     /// For each channel, what the routing policy charged the last call that could cross it. Empty if it has no prices.
     pub prices: Vec<f64>,
+    /// For each candidate of the last call that was feasible, what it would cost in future worth. Empty if the routing
+    /// policy does not know.
+    pub path_costs: Vec<Option<f64>>,
     /// While an observer is shown a decision: the group of each call that it pre-empts.
     pub preempted: Vec<GroupId>,
 }
@@ -55,6 +58,7 @@ impl AdmissionState {
             resizes: vec![0; setup.classes.len()],
             refused_while_down: vec![0; setup.channels().len()],
             prices: Vec::new(),
+            path_costs: Vec::new(),
             preempted: Vec::new(),
         }
     }

@@ -43,4 +43,18 @@ impl Eliminated {
         }
         self.order.iter().map(|&place| law[place].max(FLOOR)).collect()
     }
+
+    /// The cost that is expected from each state until the likeliest is reached.
+    pub fn values(&self, costs: &[f64]) -> Vec<f64> {
+        let (mut costs, mut values) = (Vec::from_iter(self.order.iter().map(|&state| costs[state])), vec![0.0]);
+        for last in (1..costs.len()).rev() {
+            let visit = costs[last] / self.leaving[last];
+            costs.iter_mut().zip(&self.rates[..last]).for_each(|(cost, row)| *cost += row[last] * visit);
+        }
+        for place in 1..costs.len() {
+            let onward: f64 = values.iter().zip(&self.rates[place]).map(|(value, rate)| value * rate).sum();
+            values.push((costs[place] + onward) / self.leaving[place]);
+        }
+        self.order.iter().map(|&place| values[place]).collect()
+    }
 }

@@ -4,6 +4,7 @@ mod elimination;
 mod merging;
 mod multilevel;
 mod rates;
+mod values;
 
 pub use multilevel::MarkovChain;
 pub use rates::Rates;

@@ -16,10 +16,10 @@ const CHEAP: f64 = 0.3;
 const NEGLIGIBLE: f64 = 1e50 * FLOOR;
 
 pub struct MarkovChain {
-    rates: Rates,
+    pub(super) rates: Rates,
     /// The stationary law, as far as it is known.
     pub law: Vec<f64>,
-    coarser: Option<(Merging, Box<Self>)>,
+    pub(super) coarser: Option<(Merging, Box<Self>)>,
 }
 
 impl MarkovChain {
@@ -63,7 +63,7 @@ impl MarkovChain {
         None
     }
 
-    fn visits(&self) -> usize {
+    pub(super) fn visits(&self) -> usize {
         let is_cheap =
             |coarse: &Self| coarse.coarser.is_some() && (coarse.moves() as f64) < CHEAP * self.moves() as f64;
         1 + usize::from(self.coarser.as_ref().is_some_and(|coarser| is_cheap(&coarser.1)))
@@ -94,7 +94,7 @@ mod tests {
     use crate::numeric::erlang_b_real;
 
     /// Two groups of circuits that have nothing to do with each other, and whose calls last 1 s and `holding`.
-    pub(super) fn two_groups(circuits: usize, erlangs: f64, holding: f64) -> MarkovChain {
+    fn two_groups(circuits: usize, erlangs: f64, holding: f64) -> MarkovChain {
         let side = circuits + 1;
         let moves = |state: usize, moves: &mut Vec<(u32, f64)>| {
             for (calls, stride, holding) in [(state % side, 1, 1.0), (state / side, side, holding)] {

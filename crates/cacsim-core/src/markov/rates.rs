@@ -81,4 +81,27 @@ impl Rates {
             law[state] = chance;
         }
     }
+
+    /// A state's cost a second, with the rate at which its value is expected to change. It is 0 at the solution.
+    #[inline]
+    pub(super) fn residual(&self, state: usize, cost: f64, values: &[f64]) -> f64 {
+        cost + self.row(state).map(|(target, rate)| rate * (values[target] - values[state])).sum::<f64>()
+    }
+
+    /// The sum of the sizes of the terms of that change.
+    #[inline]
+    pub(super) fn scale(&self, state: usize, values: &[f64]) -> f64 {
+        self.row(state).map(|(target, rate)| rate * (values[target] - values[state]).abs()).sum()
+    }
+
+    /// Brings each state's residual to 0 in turn.
+    pub(super) fn sweep_values(&self, costs: &[f64], values: &mut [f64], forward: bool) {
+        for state in self.in_order(forward) {
+            let add = |(sum, leaving), (target, rate): (usize, f64)| (sum + rate * values[target], leaving + rate);
+            let (sum, leaving) = self.row(state).fold((costs[state], 0.0), add);
+            if leaving > 0.0 {
+                values[state] = sum / leaving;
+            }
+        }
+    }
 }

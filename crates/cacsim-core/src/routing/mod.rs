@@ -4,6 +4,7 @@ mod channel_state;
 mod least_loaded;
 mod min_loss;
 mod myopic;
+mod optimal;
 mod preemption;
 mod prospect;
 mod recorded_choices;
@@ -15,6 +16,7 @@ mod widest;
 
 pub use channel_state::ChannelState;
 pub use myopic::Myopic;
+pub use optimal::{LinkState, OptimalPolicies, OptimalRouter, Optimum};
 pub use preemption::{Carried, Preemptor};
 pub use prospect::Prospect;
 pub use recorded_choices::RecordedChoices;

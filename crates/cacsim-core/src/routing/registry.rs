@@ -21,6 +21,8 @@ pub enum RoutingKind {
     Ranks,
     /// It may refuse a feasible call that is not worth its cost, which it learns from the rate of calls.
     WeighsWorth,
+    /// It is solved for the network and the load, and the policy holds that solution.
+    Optimal,
     /// A library user's, which may read the clock and need not repeat itself.
     Unknown,
 }
@@ -58,6 +60,7 @@ const BUILT_IN: &[Entry] = &[
     ("least-loaded", "A shortest path, else the alternate with room for the most calls", RoutingKind::RanksAlternates, true, start::<LeastLoaded>),
     ("sticky-random", "A shortest path, else the pair's remembered alternate (DAR)", RoutingKind::RanksAlternates, false, start::<StickyRandom>),
     ("shadow-price", "The path that costs least in future lost calls, if the call is worth that", RoutingKind::WeighsWorth, false, start::<ShadowPrice>),
+    ("optimal", "Whatever loses the least worth in the long run; for small networks", RoutingKind::Optimal, false, || Router::Myopic),
 ];
 
 /// A routing policy by name, ready to be started.
@@ -99,6 +102,7 @@ impl Routing {
         found.ok_or_else(|| unknown("routing policy", name, all.iter().map(|routing| routing.name.as_str())))
     }
 
+    /// For `optimal`, it is only the policy that the solution starts from.
     pub fn start(&self) -> Router {
         (self.start)()
     }

@@ -6,8 +6,8 @@ use crate::admission::Setup;
 use crate::ids::DemandId;
 use crate::limits::CALLER_ACTIVITY;
 use crate::network::Topology;
-use crate::routing::Routing;
-use crate::traffic::{Class, Demand, Demands, ListedCall, Profile};
+use crate::routing::{OptimalPolicies, OptimalRouter, Router, Routing};
+use crate::traffic::{Class, Demand, Demands, Holding, ListedCall, Profile};
 use crate::units::CellSize;
 
 /// An empty network forgets its start as exp(−time/holding), so little is left after this many holding times.
@@ -119,6 +119,25 @@ impl Scenario {
         has_populations.then(|| self.demands.ids().filter_map(most).min_by(|a, b| a.0.total_cmp(&b.0)))?
     }
 
+    /// Why the worth that a policy loses does not follow from which calls it admits into a steady Poisson stream.
+    pub fn objection_to_optimum(&self, setup: &Setup, preempts: bool) -> Option<&'static str> {
+        let objections = [
+            (self.listed.is_some(), "the calls are listed"),
+            (self.profile.is_some(), "the load changes with time"),
+            (!self.failures.is_empty(), "links fail"),
+            (self.has_callers(), "callers try again or are few"),
+            (preempts, "calls are pre-empted"),
+            (setup.resizing.is_some(), "virtual paths are resized"),
+            (setup.is_measured(), "admission rests on measurements"),
+        ];
+        objections.into_iter().find(|objection| objection.0).map(|objection| objection.1)
+    }
+
+    /// Whether that holds of every class that has calls.
+    pub fn has_exponential_holding(&self) -> bool {
+        self.demands.list.iter().all(|demand| matches!(self.classes[demand.class].holding, Holding::Exponential { .. }))
+    }
+
     /// Whether neither the load nor the network changes with time.
     pub fn is_steady(&self) -> bool {
         self.listed.is_none() && self.profile.is_none() && self.failures.is_empty()
@@ -135,6 +154,8 @@ pub struct Policy {
     pub name: String,
     pub setup: Arc<Setup>,
     pub routing: Routing,
+    /// Under `routing: optimal`.
+    pub optimal: Option<Arc<OptimalPolicies>>,
     pub reservation: u32,
     /// Whether a call with no feasible path may end calls of a lower priority.
     pub preempts: bool,
@@ -143,6 +164,14 @@ pub struct Policy {
 }
 
 impl Policy {
+    /// For one replication at a load.
+    pub fn router(&self, load: f64) -> Router {
+        match &self.optimal {
+            Some(optimal) => Router::Other(Box::new(OptimalRouter::from(optimal.at(load)))),
+            None => self.routing.start(),
+        }
+    }
+
     /// A bit for each class whose calls may end others.
     pub fn preempting_classes(&self, scenario: &Scenario) -> u64 {
         let demands = if self.preempts { &scenario.demands.list[..] } else { &[] };

@@ -54,6 +54,7 @@ impl RandomRun {
             routing: Routing::named("myopic", &[]).unwrap(),
             reservation: if !resizes && rng.random_bool(0.3) { 2 } else { 0 },
             preempts: false,
+            optimal: None,
             calls: CALLS as u64,
         };
         let RandomNetwork { topology, classes, demands } = network;

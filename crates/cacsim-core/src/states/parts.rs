@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use petgraph::unionfind::UnionFind;
 
-use crate::admission::Setup;
+use crate::admission::{AdmissionState, Setup};
 use crate::ids::{ChannelId, ClassId, DemandId, PathId};
 use crate::traffic::Demands;
 
@@ -33,12 +33,25 @@ pub struct CallStream {
 pub struct Part {
     pub routes: Vec<CallRoute>,
     pub streams: Vec<CallStream>,
+    /// For each route: all its paths, and their ways back if its class is bidirectional.
+    ways: Vec<IndexSet<PathId>>,
 }
 
 pub struct NetworkParts {
     pub all: Vec<Part>,
     /// For each demand: its part, and its stream there.
     pub places: Vec<(usize, usize)>,
+}
+
+impl Part {
+    /// The calls in progress on each route.
+    pub fn counts(&self, admission: &AdmissionState) -> impl Iterator<Item = u32> {
+        self.routes.iter().zip(&self.ways).map(|(&CallRoute { class, .. }, ways)| {
+            let groups = ways.iter().filter_map(|&way| admission.groups.find(way, class));
+            groups.map(|id| admission.groups[id].calls).sum::<u32>()
+                >> u32::from(admission.setup.classes[class].bidirectional)
+        })
+    }
 }
 
 impl NetworkParts {
@@ -58,6 +71,8 @@ impl NetworkParts {
                 let ways = self::sorted(setup.directions(path, class).map(sorted));
                 let (route, is_new) = routes.insert_full((class, owner, calls_to_fit, ways));
                 part.routes.extend(is_new.then_some(CallRoute { path, class, calls_to_fit }));
+                part.ways.resize_with(part.routes.len(), IndexSet::new);
+                part.ways[route].extend(setup.directions(path, class));
                 route
             };
             let routes: Vec<usize> = paths.iter().map(route).collect();

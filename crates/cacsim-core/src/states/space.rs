@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::walker::StateWalker;
 use crate::numeric::Seed;
 
 const NONE: u32 = u32::MAX;
@@ -21,15 +20,14 @@ pub struct StateSpace {
 }
 
 impl StateSpace {
-    /// `arrive` is given the walker at a state, one of so many kinds of arrival, and a copy of the counts. If that call
-    /// is admitted, it changes the copy to match, and says so. `goes_on` is told the number of states found so far.
+    /// `arrive` is given each kind of arrival in turn, from 0, with the counts of a state. If that call is admitted, it
+    /// changes the counts to match, and says so. `None` if there are more than `most` states.
     pub fn explore(
-        walker: &mut StateWalker,
+        routes: usize,
         arrivals: usize,
-        mut arrive: impl FnMut(&mut StateWalker, usize, &mut [u32]) -> bool,
-        mut goes_on: impl FnMut(usize) -> bool,
+        most: usize,
+        mut arrive: impl FnMut(usize, &mut [u32]) -> bool,
     ) -> Option<Self> {
-        let routes = walker.part.routes.len();
         let mut space = Self {
             routes,
             arrivals,
@@ -42,10 +40,9 @@ impl StateSpace {
         let (mut next, mut state) = (vec![0; routes], 0);
         space.number(&next);
         while state < space.states() {
-            goes_on(space.states()).then_some(())?;
-            walker.go_to(space.counts(state));
+            (space.states() <= most).then_some(())?;
             for route in 0..routes {
-                next.copy_from_slice(walker.counts());
+                next.copy_from_slice(space.counts(state));
                 let fewer = next[route].checked_sub(1).map_or(NONE, |calls| {
                     next[route] = calls;
                     space.number(&next)
@@ -53,8 +50,8 @@ impl StateSpace {
                 space.after_ends.push(fewer);
             }
             for arrival in 0..arrivals {
-                next.copy_from_slice(walker.counts());
-                let more = if arrive(walker, arrival, &mut next) { space.number(&next) } else { NONE };
+                next.copy_from_slice(space.counts(state));
+                let more = if arrive(arrival, &mut next) { space.number(&next) } else { NONE };
                 space.after_arrivals.push(more);
             }
             state += 1;
@@ -75,6 +72,10 @@ impl StateSpace {
             self.counts.extend(counts);
             next
         })
+    }
+
+    pub fn find(&self, counts: &[u32]) -> Option<usize> {
+        self.numbers.get(&self.key(counts)).map(|&state| state as usize)
     }
 
     pub fn states(&self) -> usize {

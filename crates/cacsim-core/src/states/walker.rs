@@ -1,13 +1,8 @@
 //! Takes admission control from state to state.
 
-use std::sync::Arc;
-
-use rand::RngExt;
-
 use super::parts::{CallRoute, Part};
+use super::space::StateSpace;
 use crate::admission::{AdmissionState, Trial};
-use crate::limits::CALLS_ON_LINK;
-use crate::numeric::{Rng, last_true};
 
 /// It leaves the network empty again.
 pub struct StateWalker<'a> {
@@ -41,38 +36,31 @@ impl<'a> StateWalker<'a> {
         counts.iter().enumerate().for_each(|(route, &calls)| self.set(route, calls));
     }
 
-    fn empty(&mut self) {
-        (0..self.counts.len()).for_each(|route| self.set(route, 0));
-    }
-
     /// Whether a further call may take a route.
     pub fn admits(&mut self, route: usize) -> bool {
         let CallRoute { path, class, calls_to_fit } = self.part.routes[route];
         self.admission.admits_with_room(Trial { path, class, calls: calls_to_fit })
     }
 
-    /// One estimate of the number of states, if any feasible route may be taken. Their mean tends to the true number,
-    /// as in Knuth, "Estimating the Efficiency of Backtrack Programs". It stops once it is past `enough`.
-    pub fn estimate_states(&mut self, enough: f64, rng: &mut Rng) -> f64 {
-        let (setup, mut states) = (Arc::clone(&self.admission.setup), 1.0);
-        for (route, &CallRoute { path, class, calls_to_fit }) in self.part.routes.iter().enumerate() {
-            let most = setup.classes[class].population.unwrap_or(CALLS_ON_LINK).min(CALLS_ON_LINK);
-            let room = last_true(4, most, |calls| {
-                self.admission.admits(Trial { path, class, calls: calls + calls_to_fit - 1 }).is_ok()
-            });
-            states *= f64::from(room + 1);
-            if states > enough {
-                break;
+    /// All the states that so many kinds of arrival lead to. `arrive` is as for [`StateSpace::explore`], and is also
+    /// given the walker at that state.
+    pub fn explore(
+        &mut self,
+        arrivals: usize,
+        most: usize,
+        mut arrive: impl FnMut(&mut Self, usize, &mut [u32]) -> bool,
+    ) -> Option<StateSpace> {
+        StateSpace::explore(self.counts.len(), arrivals, most, |arrival, counts| {
+            if arrival == 0 {
+                self.go_to(counts);
             }
-            self.set(route, rng.random_range(0..=room));
-        }
-        self.empty();
-        states
+            arrive(self, arrival, counts)
+        })
     }
 }
 
 impl Drop for StateWalker<'_> {
     fn drop(&mut self) {
-        self.empty();
+        (0..self.counts.len()).for_each(|route| self.set(route, 0));
     }
 }

@@ -1,13 +1,18 @@
 //! Which theory describes a policy, if any.
 
+use std::sync::Arc;
+
 use super::formulas::Formulas;
-use super::solution::Solution;
+use super::solution::{CallFlow, Solution};
 use super::whole_chain::WholeChain;
+use crate::routing::OptimalPolicies;
 use crate::sim::{Policy, Scenario};
 
 pub enum Theory {
     Formulas(Formulas),
     Chain(WholeChain),
+    /// With the number of classes.
+    Optimal(Arc<OptimalPolicies>, usize),
 }
 
 impl Theory {
@@ -15,7 +20,9 @@ impl Theory {
     pub fn of(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
         let (setup, routing) = (&policy.setup, &policy.routing);
         let most_candidates = setup.table.candidates.iter().map(|paths| paths.len()).max().unwrap_or(0);
-        if !scenario.is_steady() {
+        if let Some(optimal) = &policy.optimal {
+            return Ok(Self::Optimal(optimal.clone(), scenario.classes.len()));
+        } else if !scenario.is_steady() {
             return Err("the calls or the network change with time".into());
         } else if setup.resizing.is_some() {
             return Err("virtual paths are resized".into());
@@ -46,6 +53,12 @@ impl Theory {
         match self {
             Self::Formulas(formulas) => formulas.solve(load),
             Self::Chain(chain) => Ok(vec![chain.solve(load)?]),
+            Self::Optimal(optimal, classes) => {
+                let (optimum, mut flows) = (optimal.at(load), vec![CallFlow::default(); *classes]);
+                optimum.is_settled().then_some(()).ok_or("the search for the optimum stopped early")?;
+                optimum.blocking().for_each(|(class, rate, blocking)| flows[class] += CallFlow::once(rate, blocking));
+                Ok(vec![Solution::of(&flows, "Markov chain", true)])
+            }
         }
     }
 }

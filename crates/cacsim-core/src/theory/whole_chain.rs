@@ -7,15 +7,8 @@ use crate::admission::AdmissionState;
 use crate::limits::THEORY_STATES;
 use crate::numeric::Seed;
 use crate::sim::{Policy, Scenario};
-use crate::states::{NetworkParts, Part, StateSpace, StateWalker};
+use crate::states::{NetworkParts, Part, StateSpace, StateWalker, too_many};
 use crate::traffic::{Class, Holding};
-
-/// Where an oracle takes long over each mix, and there are several classes.
-const MOST_COSTLY_STATES: usize = 2_000;
-
-/// The states are not explored if the mean of so many estimates is so many times their limit.
-const ESTIMATES: usize = 100;
-const CLEARLY: f64 = 3.0;
 
 pub struct WholeChain {
     classes: Vec<Class>,
@@ -27,8 +20,7 @@ impl WholeChain {
     /// For a steady load on fixed capacities, under formulas. Fails with the reason.
     pub fn of(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
         let (setup, classes) = (&policy.setup, &scenario.classes);
-        let is_costly = classes.len() > 1 && setup.channels().any(|channel| setup.model(channel).oracle.is_costly());
-        let most = if is_costly { MOST_COSTLY_STATES } else { THEORY_STATES };
+        let most = setup.affordable_states(THEORY_STATES);
         let too_large = || format!("the Markov chain is too large for its limit of {most} states");
         let parts = NetworkParts::of(setup, &scenario.demands, policy.reservation).ok_or_else(too_large)?.all;
         let (mut admission, mut moves) = (AdmissionState::new(setup, Seed(0)), PolicyMoves::new(scenario, policy));
@@ -42,23 +34,15 @@ impl WholeChain {
         if !parts.iter().all(|part| is_one_route(part) || is_exponential(part)) {
             return Err("the Markov chain needs exponential holding times".into());
         }
-        let (mut rng, mut estimated, enough) = (Seed(0).rng(), 0.0, CLEARLY * (most * ESTIMATES) as f64);
-        for part in parts.iter().flat_map(|part| [part; ESTIMATES]) {
-            estimated += StateWalker::new(&mut admission, part).estimate_states(enough, &mut rng);
-            (estimated <= enough).then_some(()).ok_or_else(too_large)?;
-        }
-        if !parts.iter().all(|part| moves.knows_victims(part)) {
+        if too_many(&mut admission, &parts, most, 2.0 * most as f64).is_some() {
+            return Err(too_large());
+        } else if !parts.iter().all(|part| moves.knows_victims(part)) {
             return Err("which call is pre-empted depends on the order in which the calls came".into());
         }
         let (is_engset, mut left) = (parts.iter().all(is_one_route) && scenario.has_callers(), most);
         let explore = |part: Part| {
             let arrive = |walker: &mut StateWalker, stream, counts: &mut [u32]| moves.arrive(walker, stream, counts);
-            let space = StateSpace::explore(
-                &mut StateWalker::new(&mut admission, &part),
-                part.streams.len(),
-                arrive,
-                |found| found <= left,
-            )?;
+            let space = StateWalker::new(&mut admission, &part).explore(part.streams.len(), left, arrive)?;
             left -= space.states();
             Some((part, space))
         };

@@ -108,9 +108,10 @@ impl Explanation<'_> {
             let (class, path) = (&classes[other.class].name, self.words.path(&candidate.routes, other.path));
             format!("Least slack: {class} on {path}, at {} of {}", brief(other.sum), brief(other.guarantee))
         });
+        let what = if candidate.cost.is_some() { "Cost in future worth" } else { "Sum of prices" };
         let price = candidate
             .price()
-            .map(|price| format!("Sum of prices: {}, against a worth of {}", brief(price), brief(self.worth())));
+            .map(|price| format!("{what}: {}, against a worth of {}", brief(price), brief(self.worth())));
         [own].into_iter().chain(others).filter(|_| self.fixed_uses(candidate).is_none()).chain(price).collect()
     }
 
@@ -129,7 +130,7 @@ impl Explanation<'_> {
             let is_dear = candidate.is_feasible() && candidate.price().is_some_and(|price| price > self.worth());
             let but = if is_dear { ", but the path costs more than the call is worth" } else { "" };
             let but = if self.status(candidate) == "taken" && !self.record.preempted.is_empty() {
-                ", until calls of lower priority are ended"
+                "; but ending calls of lower priority clears the path"
             } else {
                 but
             };
@@ -168,8 +169,8 @@ impl Explanation<'_> {
             });
             for (place, &price) in candidate.prices.iter().flatten().enumerate() {
                 json["hops"][place]["price"] = price.into();
-                json["price"] = candidate.price().into();
             }
+            candidate.price().into_iter().for_each(|price| json["price"] = price.into());
             json
         };
         let [class, from, to] = self.names();

@@ -24,6 +24,8 @@ pub struct CandidateRecord {
     pub examination: Examination,
     /// What each hop would cost in future worth, if the routing policy goes by prices.
     pub prices: Option<Vec<f64>>,
+    /// What the whole path would cost, if the routing policy knows that in place of prices.
+    pub cost: Option<f64>,
 }
 
 /// The one record of a decision, from which `explain`, the replay and the lab take their words and figures.
@@ -76,7 +78,7 @@ pub struct CallFilter {
 
 pub fn records(replication: &Replication, filter: &CallFilter) -> Vec<DecisionRecord> {
     let (policy, mut records) = (&replication.policy, Vec::new());
-    watch(replication, policy.routing.start(), |number, decision, admission| {
+    watch(replication, policy.router(replication.load), |number, decision, admission| {
         let (from, to) = replication.scenario.demands.ends(decision.offer.demand);
         let conditions = [(filter.from, from), (filter.to, to), (filter.class, decision.class.index())];
         if conditions.iter().all(|&(wanted, found)| wanted.is_none_or(|wanted| wanted == found))
@@ -104,7 +106,17 @@ impl DecisionRecord {
                 let prices =
                     examination.hops.iter().map(|hop| admission.prices.get(hop.channel.index()).copied()).collect();
                 let (routes, was_tried) = (admission.routes.clone(), tried.may_hold(rank));
-                CandidateRecord { rank, path, routes, was_tried, is_reserved, examination, prices }
+                let cost = admission.path_costs.get(rank).copied().flatten();
+                CandidateRecord {
+                    rank,
+                    path,
+                    routes,
+                    was_tried: was_tried || cost.is_some(),
+                    is_reserved,
+                    examination,
+                    prices,
+                    cost,
+                }
             })
             .collect();
         let preempted = admission.preempted.iter().filter_map(|&group| admission.path_and_class(group)).collect();
@@ -127,7 +139,7 @@ impl CandidateRecord {
     }
 
     pub fn price(&self) -> Option<f64> {
-        Some(self.prices.as_ref()?.iter().sum())
+        self.cost.or_else(|| Some(self.prices.as_ref()?.iter().sum()))
     }
 
     /// The place of the hop that a class rule names, or is down, or has the highest F′, or else the most calls.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cacsim_core::admission::{ClassRules, Resizing, RouteTable, Rule, Setup};
 use cacsim_core::network::{Carrier, Channel, OracleChoice, Over, Overlay, PathRule};
 use cacsim_core::oracle::{Oracle, Oracles};
-use cacsim_core::routing::Routing;
+use cacsim_core::routing::{OptimalPolicies, Routing, RoutingKind};
 use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::units::Rate;
 
@@ -25,6 +25,8 @@ pub struct PolicyChoice {
     /// The step by which VPs grow and shrink.
     pub resize: Option<Rate>,
     pub calls: u64,
+    /// For which an optimum is solved.
+    pub most_states: usize,
 }
 
 /// Makes the policies of one scenario, which share their paths where they can.
@@ -102,14 +104,32 @@ impl<'a> PolicyMaker<'a> {
                 }
             }
         }
+        let setup = Arc::new(setup);
         Ok(Arc::new(Policy {
             name: choice.name.clone(),
-            setup: setup.into(),
+            optimal: (choice.routing.kind == RoutingKind::Optimal).then(|| self.optimal(choice, &setup)).transpose()?,
+            setup,
             routing: choice.routing.clone(),
             reservation: choice.reservation,
             preempts: choice.preempts,
             calls: choice.calls,
         }))
+    }
+
+    fn optimal(&self, choice: &PolicyChoice, setup: &Arc<Setup>) -> Result<Arc<OptimalPolicies>, String> {
+        let objection = (self.scenario.objection_to_optimum(setup, choice.preempts))
+            .or(setup.recomputes_paths.then_some("paths are found again"))
+            .or((!self.scenario.has_exponential_holding()).then_some("a holding time is not exponential"));
+        if let Some(why) = objection {
+            return Err(format!("`routing: optimal` cannot be solved where {why}"));
+        }
+        let most = setup.affordable_states(choice.most_states);
+        OptimalPolicies::new(setup, &self.scenario.demands, choice.reservation, most).map(Arc::new).map_err(|count| {
+            format!(
+                "`routing: optimal` is limited to {most} states here, and this network has {count}; take fewer paths, \
+                 classes or calls on a link, or compare `routing: shadow-price` with `bound: true`"
+            )
+        })
     }
 
     fn table(&mut self, choice: &PolicyChoice) -> Result<Arc<RouteTable>, String> {

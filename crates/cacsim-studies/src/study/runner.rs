@@ -154,6 +154,19 @@ impl<'a> Runner<'a> {
         Ok(results)
     }
 
+    /// Does work on this thread that every shard needs. `work` tells its argument what part is done, and gives up with
+    /// `None` if that says no.
+    pub fn unsaved<R>(&self, amount: u64, work: impl FnOnce(&dyn Fn(f64) -> bool) -> Option<R>) -> Result<R, Halt> {
+        self.progress.plan(amount);
+        let meter = Meter { progress: self.progress, work: amount, told: Cell::new(0) };
+        let result = work(&|part| {
+            meter.reach(part);
+            !meter.is_cancelled()
+        });
+        meter.reach(1.0);
+        result.ok_or_else(|| Error::cancelled().into())
+    }
+
     fn obtain<R: Serialize + DeserializeOwned>(
         &self,
         (key, work): (String, u64),

@@ -1,9 +1,12 @@
 //! The studies of calls in a network.
 
+use std::sync::Arc;
+
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::network::Topology;
-use cacsim_core::sim::Scenario;
+use cacsim_core::routing::RoutingKind;
+use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::traffic::Class;
 use cacsim_core::units::show::{brief, rounded};
 use cacsim_core::units::{CellSize, Seconds};
@@ -50,11 +53,23 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
     loads.iter().try_for_each(|&load| root.at("loads").blame(schedule::check_length(&scenario, load, longest)))?;
 
     let mut maker = root.blame(PolicyMaker::new(&scenario, &context.extensions.oracles))?;
-    let policies = choices
+    if let Some(index) = choices.iter().position(|choice| choice.routing.kind == RoutingKind::Optimal) {
+        at_policies.item(index).at("routing").check(
+            spec.find.is_none_or(|find| find == Find::Load),
+            "`optimal` is solved for one network, so it cannot go with a search that changes the capacities",
+        )?;
+    }
+    let policies: Vec<Arc<Policy>> = choices
         .iter()
         .enumerate()
         .map(|(index, choice)| at_policies.item(index).blame(maker.make(choice)))
         .collect::<Result<_>>()?;
+    let states: usize = policies.iter().flat_map(|policy| &policy.optimal).map(|optimal| optimal.states()).sum();
+    root.at("loads").blame(limits::check(
+        "states of `routing: optimal` times loads",
+        states * loads.len(),
+        limits::KEPT_STATES,
+    ))?;
     let audit = spec.audit == Some(true);
     let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, run };
     // A layout's policy runs on VPs that are not there yet.

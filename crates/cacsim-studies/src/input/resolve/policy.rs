@@ -64,6 +64,7 @@ pub fn choices(
             preempts: spec.preempt == Some(true),
             resize: spec.resize,
             calls: within(spec.calls.unwrap_or(calls), 1..=limits::CALLS, &place.at("calls"))?,
+            most_states: if extensions.largest.is_some() { limits::LAB_STATES } else { limits::OPTIMAL_STATES },
         })
     };
     specs.iter_mut().enumerate().map(choice).collect()

@@ -70,10 +70,9 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
         |class| class.share.is_some() && uses_shares && classes.len() == 1,
         "there is only one class",
     );
-    let weighs = study
-        .policies
-        .iter()
-        .any(|policy| matches!(policy.routing.kind, RoutingKind::WeighsWorth | RoutingKind::Unknown));
+    let weighs = study.policies.iter().any(|policy| {
+        matches!(policy.routing.kind, RoutingKind::WeighsWorth | RoutingKind::Optimal | RoutingKind::Unknown)
+    });
     idle.of_classes(
         classes,
         "worth",

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cacsim_core::audit::{Auditor, Truth};
-use cacsim_core::routing::{RecordedChoices, RoutingKind};
+use cacsim_core::routing::{OptimalPolicies, Optimum, RecordedChoices, RoutingKind};
 use cacsim_core::sim::{Policy, Replication, Scenario};
 
 use super::observers::{LinkObserver, Timeline};
@@ -39,6 +39,9 @@ pub fn measure(
     truth: Option<&Truth>,
 ) -> Result<Vec<Point>, Halt> {
     let mut points: Vec<Point> = settings.iter().map(|setting| Point::new(&setting.replication(0, 0))).collect();
+    settings.iter().try_for_each(|setting| {
+        setting.policy.optimal.iter().try_for_each(|optimal| solve(runner, optimal, setting.load).map(drop))
+    })?;
     loop {
         let more = |(index, point): (usize, &Point)| {
             (point.replications() as u32..plan.wanted(point)).map(move |number| (index, number))
@@ -57,6 +60,14 @@ pub fn measure(
         )?;
         points.iter_mut().for_each(Point::settle);
     }
+}
+
+/// A state takes about as long to solve as so many calls take to simulate.
+const CALLS_PER_STATE: u64 = 200;
+
+/// With its progress shown. The solution is kept for the replications.
+pub(super) fn solve(runner: &Runner, optimal: &Arc<OptimalPolicies>, load: f64) -> Result<Optimum, Halt> {
+    runner.unsaved(CALLS_PER_STATE * optimal.states() as u64, |goes_on| optimal.solve(load, goes_on))
 }
 
 impl RunPlan {
@@ -100,7 +111,7 @@ impl<'a> PointSetting<'a> {
                 let (counts, recorded) = RecordedChoices::record(policy.routing.start(), self.recorded_calls, run);
                 (counts, Some(Arc::new(recorded)))
             } else {
-                (run(policy.routing.start()), None)
+                (run(policy.router(self.load)), None)
             };
         let ((_, link_observer), (auditor, timeline)) = observers;
         Record {

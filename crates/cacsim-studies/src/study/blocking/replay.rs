@@ -106,7 +106,7 @@ impl Rerun<'_> {
     /// A user's policy is not started again: its choices were recorded.
     fn watch(&self, mut see: impl FnMut(u64, &Decision, &AdmissionState) -> bool) {
         let (policy, recorded) = (&self.study.policies[self.policy], self.point.recorded.as_ref());
-        let router = recorded.map_or_else(|| policy.routing.start(), |recorded| recorded.play());
+        let router = recorded.map_or_else(|| policy.router(self.study.loads[self.load]), |recorded| recorded.play());
         watch(
             &self.study.first_replication(policy, self.study.loads[self.load]),
             router,

@@ -1,6 +1,9 @@
 //! Reasons to distrust a result, each with its remedy.
 
+use std::sync::Arc;
+
 use cacsim_core::limits::TRIES;
+use cacsim_core::sim::Policy;
 use cacsim_core::stats::{mean_and_error, t_quantile};
 use cacsim_core::units::show::{brief, percent, some_of};
 
@@ -14,7 +17,7 @@ const LARGE_EPISODE: f64 = 20.0;
 
 pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
     let places = |fault: &dyn Fn(&Point) -> Option<String>| {
-        let at = |((policy, load), point): ((&std::sync::Arc<cacsim_core::sim::Policy>, f64), _)| {
+        let at = |((policy, load), point): ((&Arc<Policy>, f64), _)| {
             Some(format!("{} at {} Erlang{}", policy.name, brief(load), fault(point)?))
         };
         let places: Vec<String> = study.grid().zip(points).filter_map(at).collect();
@@ -72,7 +75,16 @@ pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
             if scenario.duration.is_some() { "duration" } else { "calls" }
         )
     });
-    [exhausted, waiting, capped, drifting, unmeasured, thin, unfailed].into_iter().flatten().collect()
+    let is_unsettled =
+        |(policy, load): &(&Arc<Policy>, f64)| policy.optimal.as_ref().is_some_and(|all| !all.at(*load).is_settled());
+    let unsettled = study.grid().find(is_unsettled).map(|(policy, load)| {
+        format!(
+            "the search for the optimum stopped early for {} at {} Erlang, so a better policy may exist",
+            policy.name,
+            brief(load)
+        )
+    });
+    [unsettled, exhausted, waiting, capped, drifting, unmeasured, thin, unfailed].into_iter().flatten().collect()
 }
 
 /// A sweep has many points, so only a drift that chance gives once in 5,000 counts.
