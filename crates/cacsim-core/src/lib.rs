@@ -4,6 +4,7 @@
 
 pub mod admission;
 pub mod audit;
+pub mod bound;
 pub mod error;
 pub mod ids;
 pub mod limits;

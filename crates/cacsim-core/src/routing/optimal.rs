@@ -36,8 +36,8 @@ pub struct Optimum {
 pub struct LinkState {
     /// For each class.
     pub calls: Vec<u32>,
-    /// The classes whose next call would fit, and is refused all the same.
-    pub refused: Vec<ClassId>,
+    /// For each class, whether its next call is admitted; `None` if that does not fit.
+    pub admits: Vec<Option<bool>>,
 }
 
 impl OptimalPolicies {
@@ -126,11 +126,11 @@ impl Optimum {
         let is_alone = |route: usize| part.routes[..route].iter().all(|other| other.class != part.routes[route].class);
         (carriers.all(|other| other == first) && (0..part.routes.len()).all(is_alone)).then_some(())?;
         let state = move |state: usize| {
-            let mut link = LinkState { calls: vec![0; setup.classes.len()], refused: Vec::new() };
+            let mut link = LinkState { calls: vec![0; setup.classes.len()], admits: vec![None; setup.classes.len()] };
             for (place, (route, &calls)) in part.routes.iter().zip(space.counts(state)).enumerate() {
                 let cost = space.cost(&policy.values, state, place);
                 link.calls[route.class] = calls;
-                link.refused.extend(cost.filter(|&cost| cost > setup.classes[route.class].worth).map(|_| route.class));
+                link.admits[route.class] = cost.map(|cost| cost <= setup.classes[route.class].worth);
             }
             link
         };

@@ -20,8 +20,19 @@ impl Study for Blocking {
     }
 
     fn outputs() -> StudyOutputs {
-        let figures =
-            &["blocking", "classes", "unserved", "differences", "audit", "tradeoff", "timeline", "demands", "links"];
+        let figures = &[
+            "blocking",
+            "bound",
+            "refusals",
+            "classes",
+            "unserved",
+            "differences",
+            "audit",
+            "tradeoff",
+            "timeline",
+            "demands",
+            "links",
+        ];
         StudyOutputs { tables: blocking::tables::headings(), figures, ..StudyOutputs::default() }
     }
 

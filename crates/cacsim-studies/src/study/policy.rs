@@ -13,6 +13,8 @@ use cacsim_core::units::Rate;
 pub struct PolicyChoice {
     pub name: String,
     pub oracle: Arc<dyn Oracle>,
+    /// Its name and options, without its label.
+    pub oracle_choice: OracleChoice,
     pub routing: Routing,
     pub paths: PathRule,
     pub recomputes_paths: bool,

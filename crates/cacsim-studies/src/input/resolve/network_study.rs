@@ -70,8 +70,8 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         states * loads.len(),
         limits::KEPT_STATES,
     ))?;
-    let audit = spec.audit == Some(true);
-    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, run };
+    let (audit, bound) = (spec.audit == Some(true), spec.bound == Some(true));
+    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, bound, run };
     // A layout's policy runs on VPs that are not there yet.
     if spec.find == Some(Find::Layout) {
         context.warnings.extend(input_warnings::of_topology(&base.scenario.topology));

@@ -29,8 +29,9 @@ pub fn choices(
     let mut names = Names::new("policy");
     let choice = |(index, spec): (usize, &mut PolicySpec)| {
         let place = place.item(index);
-        let (_, named) =
+        let (mut oracle_choice, named) =
             oracle(spec.oracle.get_or_insert(Shape::Word("p7".into())), &place.at("oracle"), &extensions.oracles)?;
+        oracle_choice.options.shift_remove("label");
         let name = spec.name.get_or_insert(named.label).clone();
         place.at("name").blame(names.add(&name))?;
         let per_link = *spec.admission.get_or_insert(Admission::EndToEnd) == Admission::PerLink;
@@ -43,6 +44,7 @@ pub fn choices(
         Ok(PolicyChoice {
             name,
             oracle: named.oracle,
+            oracle_choice,
             routing: place
                 .at("routing")
                 .blame(Routing::named(spec.routing.get_or_insert("myopic".into()), &extensions.routings))?,

@@ -24,6 +24,8 @@ impl<'a> BlockingReport<'a> {
         let study = self.study;
         let figures = [
             Some(self.blocking_figure()),
+            self.bound_figure().filter(|_| !self.has_one_worth()),
+            self.refusals_figure(),
             study.audit.then(|| self.tradeoff_figure()),
             study.audit.then(|| self.audit_figure()),
             study.scenario.duration.map(|duration| self.timeline_figure(duration)),
@@ -36,7 +38,7 @@ impl<'a> BlockingReport<'a> {
         figures.into_iter().flatten().collect()
     }
 
-    fn load_axis(self) -> Axis {
+    pub(super) fn load_axis(self) -> Axis {
         match self.study.loads[..] {
             [only] => Axis::new("Offered load (Erlang)", Scale::Names(vec![brief(only)])),
             _ => Axis::new("Offered load (Erlang)", Scale::Linear),
@@ -44,12 +46,12 @@ impl<'a> BlockingReport<'a> {
     }
 
     /// A series for each policy.
-    fn each_policy(self, series: impl Fn(usize, &'a str) -> Series) -> impl Iterator<Item = Series> {
+    pub(super) fn each_policy(self, series: impl Fn(usize, &'a str) -> Series) -> impl Iterator<Item = Series> {
         self.study.policies.iter().enumerate().map(move |(index, policy)| series(index, &policy.name))
     }
 
     /// Where along the load axis each of a policy's points goes, and its place.
-    fn over_loads(self, policy: usize) -> impl Iterator<Item = (f64, usize)> {
+    pub(super) fn over_loads(self, policy: usize) -> impl Iterator<Item = (f64, usize)> {
         let loads = &self.study.loads;
         (0..loads.len())
             .map(move |load| (if loads.len() > 1 { loads[load] } else { 0.0 }, self.study.place(policy, load)))
@@ -82,6 +84,11 @@ impl<'a> BlockingReport<'a> {
                 );
             }
         }
+        let is_all =
+            |&(_, _, class): &(f64, usize, usize)| self.has_one_worth() && (class == self.all() || self.all() == 1);
+        series.extend(
+            self.floors(|policy| spots(policy).into_iter().filter(is_all).map(|(x, place, _)| (x, place)).collect()),
+        );
         series
     }
 

@@ -2,6 +2,7 @@
 
 mod bottlenecks;
 mod figures;
+mod optimum;
 mod standings;
 pub mod tables;
 mod text_tables;
@@ -57,6 +58,7 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
         (report.name(policy), (0..study.loads.len()).map(at).collect())
     };
     let mut findings = standings.findings();
+    findings.extend(report.bound_findings());
     findings.extend(policies().filter_map(preemption));
     findings.extend(policies().filter_map(survival).chain(report.refusal_findings(leader)));
     findings.extend(Finding::theory(policies().map(theory)));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use cacsim_core::audit::ClassAudit;
+use cacsim_core::bound::LeastLost;
 use cacsim_core::ids::{ChannelId, DemandId};
 use cacsim_core::network::Channel;
 use cacsim_core::sim::{Policy, Scenario};
@@ -190,6 +191,15 @@ fn theory<'a>() -> TableDeclaration<ByClass<'a, &'a Solution>> {
         .number("abandoned", "", ABANDONED, |row| row.of.1.abandoned[row.class()])
 }
 
+#[rustfmt::skip]
+fn bound<'a>() -> TableDeclaration<PointRow<'a, LeastLost>> {
+    by_point::<LeastLost>("bound", "It is written with `bound: true`, for each policy to which a [bound](optimum.md#the-bound) applies.")
+        .number("worth_lost", "", "No routing or refusal under the policy's oracle loses a smaller share of the worth offered",
+            |row| row.of.share)
+        .label("Least share of worth lost")
+        .text("method", "`optimum` if a policy attains it, and otherwise `Erlang's bound` or `linear program`", |row| row.of.method.name())
+}
+
 fn bin_edge(scenario: &Scenario, edge: usize) -> f64 {
     scenario.duration.unwrap_or(f64::NAN) * edge as f64 / TIMELINE_BINS as f64
 }
@@ -229,6 +239,7 @@ pub fn headings() -> Vec<TableHeading> {
         differences().heading,
         audit().heading,
         theory().heading,
+        bound().heading,
         timeline().heading,
         dropped().heading,
     ]
@@ -254,6 +265,7 @@ impl<'a> BlockingReport<'a> {
             (study.policies.len() > 1).then(|| self.fill(differences(), earlier)),
             study.audit.then(|| self.fill(audit(), audits)),
             found.theory.iter().any(Result::is_ok).then(|| self.fill(theory(), solutions)),
+            study.bound.then(|| self.fill(bound(), |place| found.bounds[place].into_iter())),
             study
                 .scenario
                 .duration

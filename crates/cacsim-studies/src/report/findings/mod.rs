@@ -4,6 +4,7 @@
 //! sentence is rendered last, and no other code reads or changes it.
 
 mod answers;
+mod bounds;
 mod guarantees;
 mod measurements;
 mod network;

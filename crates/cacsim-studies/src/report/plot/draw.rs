@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::frame::{PanelFrame, guide_stroke};
+use super::frame::{PanelFrame, guide_stroke, hatching};
 use super::style::{Look, Style, TEXT};
 use super::svg::{Svg, shorten, text_width};
 use super::{Figure, Series};
@@ -96,7 +96,9 @@ fn draw_legend(
         let [x, y] = place(&name);
         write!(svg, r#"<g data-key="{key}" stroke="{colour}">"#);
         svg.line([x, y], [x + 34.0, y], &series.look.stroke(series.style, colour));
-        if series.look != Look::Theory {
+        if series.look == Look::Floor {
+            write!(svg, "{}", hatching(&[[x, y], [x + 34.0, y]]));
+        } else if series.look.has_markers() {
             write!(svg, "<path {}/>", series.look.marker(series.style, colour, [x + 17.0, y], false));
         }
         svg.text([x + 40.0, y + 4.5], TEXT, "", &name);

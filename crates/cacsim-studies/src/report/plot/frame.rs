@@ -49,9 +49,11 @@ impl<'a> PanelFrame<'a> {
         // An interval that reaches down to zero would stretch a logarithmic axis without end.
         let heights = points(|panel| &panel.y)
             .flat_map(|(_, y)| [y.value, y.high, if is_log && y.low < y.value / 10.0 { y.value } else { y.low }]);
+        let reach = |series: &Series| if let Look::Cells(steps) = series.look { Some(steps) } else { None };
+        let [wide, high] = panel.series.iter().find_map(reach).unwrap_or_default().map(|step| f64::from(step) / 2.0);
         let (x, y) = (
-            panel.x.fit(points(|panel| &panel.x).map(|point| point.0), width / 75.0),
-            panel.y.fit(heights, height / 50.0),
+            panel.x.fit(points(|panel| &panel.x).flat_map(|point| [point.0 - wide, point.0 + wide]), width / 75.0),
+            panel.y.fit(heights.flat_map(|y| [y - high, y + high]), height / 50.0),
         );
         let widest = |ruler: &Ruler| {
             ruler
@@ -180,6 +182,9 @@ impl<'a> PanelFrame<'a> {
     pub fn draw_series(&self, svg: &mut Svg, series: &Series, key: usize) {
         let (look, style, count) = (series.look, series.style, series.points.len());
         let (points, colour) = (&series.points, self.style.colour(style));
+        if let Look::Cells(steps) = look {
+            return self.draw_cells(svg, series, steps, key);
+        }
         let spot =
             |x: f64, y: f64| [self.across(self.x.place(x)) + self.shift(series, x, y).0, self.up(self.y.place(y))];
         let is_joined = count > 1 && !matches!(self.panel.x.scale, Scale::Names(_));
@@ -192,6 +197,24 @@ impl<'a> PanelFrame<'a> {
             is_open = is_on;
         }
         write!(svg, r#"<g data-series="{key}" stroke="{colour}"><path d="{path}" {}/>"#, look.stroke(style, colour));
+        if look == Look::Floor {
+            let seen = points.iter().filter(|point| self.x.holds(point.0) && self.y.holds(point.1.value));
+            let corners = Vec::from_iter(seen.map(|&(x, y)| spot(x, y.value)));
+            match corners[..] {
+                [[across, up]] if !is_joined => {
+                    let half =
+                        if self.panel.series.iter().any(|other| other.look == Look::Curve && other.style == style) {
+                            0.5
+                        } else {
+                            0.5 * self.panel.bars().min(8) as f64
+                        };
+                    let half = half * self.shift(series, points[0].0, points[0].1.value).1 + 3.0;
+                    svg.line([across - half, up], [across + half, up], &look.stroke(style, colour));
+                    write!(svg, "{}", hatching(&[[across - half, up], [across + half, up]]));
+                }
+                _ => write!(svg, "{}", hatching(&corners)),
+            }
+        }
         let stride = if is_joined && count > 40 { count.div_ceil(MOST_MARKERS) } else { 1 };
         for (index, &(x, y)) in points.iter().enumerate() {
             let ([across, up], is_on) = (spot(x, y.value), self.x.holds(x) && self.y.holds(y.value));
@@ -207,7 +230,7 @@ impl<'a> PanelFrame<'a> {
                 let half = 0.5 * self.shift(series, x, y.value).1 + 3.0;
                 svg.line([across - half, up], [across + half, up], &look.stroke(style, colour));
             }
-            let is_marked = (index + style) % stride == 0 && !(look == Look::Theory && is_joined && is_on);
+            let is_marked = (index + style) % stride == 0 && (look.has_markers() || !is_joined || !is_on);
             let bounds =
                 if y.high > y.low { format!(" ({} to {})", brief(y.low), brief(y.high)) } else { String::new() };
             if is_marked && y.high > y.low {
@@ -229,6 +252,44 @@ impl<'a> PanelFrame<'a> {
         }
         write!(svg, "</g>");
     }
+}
+
+impl PanelFrame<'_> {
+    /// Each point is the middle of a cell of so many steps along each axis.
+    fn draw_cells(&self, svg: &mut Svg, series: &Series, steps: [u32; 2], key: usize) {
+        let (mut path, [wide, high]) = (String::new(), steps.map(|step| f64::from(step) / 2.0));
+        for (x, y) in series.points.iter().map(|point| (point.0, point.1.value)) {
+            let [left, right] = [x - wide, x + wide].map(|x| self.across(self.x.place(x)));
+            let [bottom, top] = [y - high, y + high].map(|y| self.up(self.y.place(y)));
+            let gap = if right - left > 7.0 { 0.5 } else { 0.0 };
+            path += &format!(
+                "M{:.1} {:.1}H{:.1}V{:.1}H{:.1}z",
+                left + gap,
+                bottom - gap,
+                right - gap,
+                top + gap,
+                left + gap
+            );
+        }
+        let fill = series.look.colour(series.style, self.style.colour(series.style));
+        write!(
+            svg,
+            r#"<g data-series="{key}"><path d="{path}" fill="{fill}"><title>{}</title></path></g>"#,
+            escape(&series.name)
+        );
+    }
+}
+
+/// Short strokes below a line, which mark the side that cannot be reached.
+pub fn hatching(corners: &[[f64; 2]]) -> String {
+    let mut path = String::new();
+    for &[[x, y], [next_x, next_y]] in corners.array_windows() {
+        let strokes = ((next_x - x).hypot(next_y - y) / 7.0).round().max(1.0);
+        for part in (0..strokes as u32).map(|stroke| (f64::from(stroke) + 0.5) / strokes) {
+            path += &format!("M{:.1} {:.1}l3 6", x + part * (next_x - x), y + part * (next_y - y));
+        }
+    }
+    format!(r#"<path d="{path}" fill="none" stroke-width="0.8"/>"#)
 }
 
 fn tick_label(svg: &mut Svg, [x, y]: [f64; 2], anchor: &str, tick: &Tick) {

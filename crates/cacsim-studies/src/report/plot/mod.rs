@@ -80,7 +80,7 @@ impl Figure {
     pub fn new(name: &str, title: impl Into<String>, note: &str, panels: impl IntoIterator<Item = Panel>) -> Self {
         let mut all = panels.into_iter();
         let mut panels: Vec<Panel> = all.by_ref().take(MOST_PAGES * MOST_PANELS).collect();
-        for series in panels.iter_mut().flat_map(|panel| &mut panel.series).filter(|series| series.names.is_empty()) {
+        for series in panels.iter_mut().flat_map(|panel| &mut panel.series).filter(|series| series.is_line()) {
             series.points = drawn(series.points.len()).map(|index| series.points[index]).collect();
         }
         Self {
@@ -165,6 +165,11 @@ impl Series {
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
         Self::new(name, style, look, points.into_iter().map(|(x, y)| (x, Interval::around(y, 0.0))))
+    }
+
+    /// Whether it says as much with fewer points.
+    fn is_line(&self) -> bool {
+        self.names.is_empty() && !matches!(self.look, Look::Cells(_))
     }
 
     pub fn sorted(mut self) -> Self {

@@ -30,6 +30,10 @@ pub enum Look {
     Companion,
     /// A thin line that does not widen the axes.
     Theory,
+    /// A line that no curve can get below.
+    Floor,
+    /// A filled cell around each point, of so many steps along each axis.
+    Cells([u32; 2]),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -73,13 +77,29 @@ pub fn tint(colour: &str, strength: f64) -> String {
 }
 
 impl Look {
+    pub(super) fn has_markers(self) -> bool {
+        matches!(self, Self::Curve | Self::Companion)
+    }
+
+    /// From that of its style. Among cells, only the second style stands out.
+    pub(super) fn colour(self, style: usize, colour: &str) -> String {
+        match self {
+            Self::Theory => tint(colour, 0.27),
+            Self::Cells(_) if style != 1 => tint(colour, if style == 0 { 0.2 } else { 0.45 }),
+            _ => colour.into(),
+        }
+    }
+
     /// The attributes of its line.
     pub(super) fn stroke(self, style: usize, colour: &str) -> String {
-        let (width, dashes, colour) = match self {
-            Self::Curve => (1.7, DASHES[style % DASHES.len()], colour.into()),
-            Self::Companion => (1.2, "1.5 2.5", colour.into()),
-            Self::Theory => (4.5, "none", tint(colour, 0.27)),
+        let (width, dashes) = match self {
+            Self::Curve => (1.7, DASHES[style % DASHES.len()]),
+            Self::Companion => (1.2, "1.5 2.5"),
+            Self::Floor => (1.2, "none"),
+            Self::Cells(_) => (11.0, "none"),
+            Self::Theory => (4.5, "none"),
         };
+        let colour = self.colour(style, colour);
         format!(
             r#"fill="none" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dashes}" stroke-linejoin="round""#
         )
@@ -88,7 +108,9 @@ impl Look {
     /// The attributes of its marker at a point.
     pub(super) fn marker(self, style: usize, colour: &str, [x, y]: [f64; 2], is_hollow: bool) -> String {
         let fill = match self {
-            Self::Theory => return format!(r#"d="M{x:.1} {y:.1}m-11 0h22" {}"#, self.stroke(style, colour)),
+            Self::Theory | Self::Floor | Self::Cells(_) => {
+                return format!(r#"d="M{x:.1} {y:.1}m-11 0h22" {}"#, self.stroke(style, colour));
+            }
             Self::Curve if !is_hollow => colour,
             _ => "#fff",
         };

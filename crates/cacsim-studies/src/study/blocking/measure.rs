@@ -63,10 +63,10 @@ pub fn measure(
 }
 
 /// A state takes about as long to solve as so many calls take to simulate.
-const CALLS_PER_STATE: u64 = 200;
+pub(super) const CALLS_PER_STATE: u64 = 200;
 
 /// With its progress shown. The solution is kept for the replications.
-pub(super) fn solve(runner: &Runner, optimal: &Arc<OptimalPolicies>, load: f64) -> Result<Optimum, Halt> {
+fn solve(runner: &Runner, optimal: &Arc<OptimalPolicies>, load: f64) -> Result<Optimum, Halt> {
     runner.unsaved(CALLS_PER_STATE * optimal.states() as u64, |goes_on| optimal.solve(load, goes_on))
 }
 

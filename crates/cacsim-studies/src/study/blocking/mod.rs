@@ -1,5 +1,6 @@
 //! Blocking against offered load, for each policy.
 
+mod bounds;
 mod demands;
 mod episodes;
 mod measure;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use cacsim_core::audit::{ClassAudit, Truth};
+use cacsim_core::bound::LeastLost;
 use cacsim_core::sim::Policy;
 use cacsim_core::theory::{Solution, Theory};
 use rayon::prelude::*;
@@ -11,7 +12,7 @@ use super::measure::{PointSetting, measure};
 use super::point::Point;
 use super::replay::{self, Replay};
 use super::study::Blocking;
-use super::warnings;
+use super::{bounds, warnings};
 use crate::study::{Halt, Runner};
 
 /// Each list holds load after load within policy after policy.
@@ -21,6 +22,8 @@ pub struct BlockingResult {
     pub audits: Vec<Vec<ClassAudit>>,
     /// The solutions, or why there is none.
     pub theory: Vec<Result<Vec<Solution>, String>>,
+    /// The least worth that any policy could lose, or why no bound applies. Empty unless it was asked for.
+    pub bounds: Vec<Result<LeastLost, &'static str>>,
     pub replay: Replay,
     pub warnings: Vec<String>,
 }
@@ -42,6 +45,7 @@ impl Blocking {
                 .map(|(point, setting)| point.audit(&truth, &setting.policy.setup))
                 .collect()
         });
+        let bounds = if self.bound { bounds::of(self, runner)? } else { Vec::new() };
         let solve = |policy: &Arc<Policy>| {
             let theory = Theory::of(scenario, policy);
             self.loads.iter().map(move |&load| theory.as_ref().map_err(String::clone)?.solve(load))
@@ -50,6 +54,6 @@ impl Blocking {
             || Replay::record(self, &points, runner.case),
             || self.policies.par_iter().flat_map_iter(solve).collect(),
         );
-        Ok(BlockingResult { warnings: warnings::of(self, &points), replay, points, audits, theory })
+        Ok(BlockingResult { warnings: warnings::of(self, &points), replay, points, audits, theory, bounds })
     }
 }

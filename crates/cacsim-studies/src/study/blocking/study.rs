@@ -16,6 +16,7 @@ pub struct Blocking {
     pub policies: Vec<Arc<Policy>>,
     pub loads: Vec<f64>,
     pub audit: bool,
+    pub bound: bool,
     pub run: RunPlan,
 }
 
