@@ -73,3 +73,31 @@ fn paths_are_found_again_while_a_link_is_down_and_a_run_warns_if_they_are_not() 
     lost.row("blocking", "class=all").assert_holds("blocking", erlang_b(3.0, 3).midpoint(1.0));
     assert!(warnings(&lost).contains("recompute_paths") && !warnings(&found).contains("recompute_paths"));
 }
+
+#[test]
+fn reservation_holds_back_the_slower_of_two_parallel_links() {
+    let links = "topology.links=[{from: A, to: B, capacity: 4 circuits, delay: 2 ms}, {from: A, to: B, capacity: 4 circuits, delay: 250 ms}]";
+    let results = run(
+        &trunk_group(1, "4"),
+        &[links, "traffic=[{from: A, to: B, erlangs: 1}]", "policies.0.order=delay", "policies.0.reservation=2"],
+    );
+    results.row("blocking", "class=all").assert_holds("blocking", erlang_b(4.0, 6));
+    assert_near(results.row("theory", "class=all").number("blocking"), erlang_b(4.0, 6), 1e-7);
+}
+
+#[test]
+fn a_layout_keeps_the_max_delay_and_a_plan_refuses_one_that_moves_with_capacity() {
+    let layout = [
+        "study=dimension",
+        "find=layout",
+        "classes.call.max_delay=10 ms",
+        "traffic=[{from: A, to: C, erlangs: 0.5}]",
+        "run.calls=5000",
+    ];
+    let planned = run(TRIANGLE, &layout).rows("findings", "kind=gain");
+    assert!(planned.iter().all(|finding| !finding.text("text").contains("100%")) && !planned.is_empty());
+    assert_says(
+        &error_of(TRIANGLE, &[&layout[..], &["topology.defaults.buffer=9 cells"]].concat()),
+        &["`buffer` as a time"],
+    );
+}

@@ -38,8 +38,12 @@ pub fn join(network: &mut LossNetwork, ends: &[(usize, usize)]) -> Result<bool, 
         let mut routes: Vec<Route> = Vec::new();
         for route in &flow.routes {
             let links: Vec<usize> = route.links.iter().map(|&link| stand_in[link]).collect();
-            if routes.iter().all(|known| known.links != links) {
-                routes.push(Route { links, role: route.role });
+            match routes.iter().find(|known| known.links == links) {
+                Some(known) if known.role != route.role && network.reservation > 0 => {
+                    return Err("`reservation` sets parallel links apart, which the formulas take as one group".into());
+                }
+                Some(_) => {}
+                None => routes.push(Route { links, role: route.role }),
             }
         }
         *flow = Flow::new(flow.class, flow.share, routes);
