@@ -86,6 +86,8 @@ fn callers_who_never_give_up_end_an_overloaded_run_with_a_warning() {
     );
     assert_says(&warnings(&results), &["the limit of 1000 tries", "still waited"]);
     assert_eq!(results.row("findings", "kind=theory").text("status"), "open");
+    let hasty = run(&trunk_group(2, "0.5"), &["classes.voice.retry={probability: 1, after: 0.1 s}", "run.calls=100"]);
+    assert_says(hasty.row("findings", "kind=theory").text("text"), &["limit of 1000 tries"]);
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! The chain of one part of a network at one load. Its states also count the callers who wait to try again.
 
 use super::solution::CallFlow;
-use crate::limits::THEORY_STATES;
+use crate::limits::{THEORY_STATES, TRIES};
 use crate::markov::{MarkovChain, Rates};
-use crate::states::{Part, StateSpace};
+use crate::states::{CallStream, Part, StateSpace};
 use crate::traffic::Class;
 
 const TOLERANCE: f64 = 1e-9;
@@ -71,8 +71,31 @@ impl<'a> PartChain<'a> {
                 *most = if *beyond > BEYOND * flow.blocked { (*most * 3 / 2).min(callers) } else { *most };
             }
             if self.most_waiting == before {
+                self.check_tries(&chain)?;
                 return Ok(flows.into_iter().map(|(flow, _)| flow).collect());
             }
+        }
+    }
+
+    /// The chain does not count a caller's tries, so their limit must not matter. A caller who has waited long meets
+    /// fuller states than most, and only a quarter of the limit is counted on.
+    fn check_tries(&self, chain: &MarkovChain) -> Result<(), String> {
+        let mut retries = vec![(0.0, 0.0); self.part.streams.len()];
+        for (state, chance) in chain.chances() {
+            for ((all, blocked), calls) in retries.iter_mut().zip(self.arrivals(state)) {
+                *all += chance * calls.again;
+                *blocked += if calls.admitted.is_some() { 0.0 } else { chance * calls.again };
+            }
+        }
+        let matters = |((all, blocked), stream): ((f64, f64), &CallStream)| {
+            let endures = self.classes[stream.class].retry.map_or(0.0, |retry| retry.probability.powi(TRIES as i32));
+            endures * (blocked / all).powi(TRIES as i32 / 4) > BEYOND
+        };
+        match retries.into_iter().zip(&self.part.streams).any(matters) {
+            true => {
+                Err(format!("callers may give up at the limit of {TRIES} tries, which the Markov chain leaves out"))
+            }
+            false => Ok(()),
         }
     }
 
