@@ -95,3 +95,15 @@ fn a_rule_that_shuts_a_class_out_or_does_nothing_gets_a_warning() {
     assert_says(&warned("policies.0.recompute_paths=true"), &["there are no `failures`"]);
     assert_says(&error_of(TWO_WIDTHS, &["policies.0.class_limit={narow: 1}"]), &["narow", "narrow"]);
 }
+
+#[test]
+fn a_plan_allows_for_reserves_limits_and_populations() {
+    let plan = |setting: &str| {
+        run(&trunk_group(10, "8"), &["study=dimension", "find=links", "target=1%", "run.calls=30000", setting])
+    };
+    let circuits = |setting: &str| plan(setting).row("plan", "").number("after_bps") / 64e3;
+    // 15 circuits block 0.91%.
+    assert!((75.0..=80.0).contains(&circuits("policies.0.class_reservation={voice: 80%}")));
+    assert_eq!(circuits("classes.voice.population=10"), 10.0);
+    assert_says(&plan("policies.0.class_limit={voice: 9}").to_string(), &["however large the links", "`class_limit`"]);
+}

@@ -30,6 +30,8 @@ pub struct ReducedLoad<'a> {
     uses: Uses,
     /// For each link, the mean hops that its calls' guarantees are spread over.
     hops: Vec<f64>,
+    /// For each link, the mean Erlangs that one of its callers offers; 0 for those who are countless.
+    activities: Vec<f64>,
     /// For each link, in cells a second.
     pub capacities: Vec<f64>,
     blocking: LinkBlocking,
@@ -54,6 +56,14 @@ impl<'a> ReducedLoad<'a> {
                 );
             }
         }
+        let mut callers = vec![(0.0, 0.0); uses.len()];
+        for flow in &flows {
+            let activity =
+                scenario.classes[flow.class].population.map_or(0.0, |all| load * flow.share / f64::from(all));
+            for &link in flow.routes.iter().take(1).flat_map(|route| &route.links) {
+                callers[link] = (callers[link].0 + flow.share, callers[link].1 + flow.share * activity);
+            }
+        }
         let mut blocking = vec![vec![[0.0; 2]; uses.len()]; scenario.classes.len()];
         Ok(Self {
             scenario,
@@ -61,6 +71,7 @@ impl<'a> ReducedLoad<'a> {
             reservation: policy.reservation,
             load,
             hops: crossings.into_iter().map(|(share, hops)| (hops / share).max(1.0)).collect(),
+            activities: callers.into_iter().map(|(share, activity)| (activity / share).max(0.0)).collect(),
             capacities: uses.keys().map(|&channel| setup.model(channel).buffer.capacity).collect(),
             offered: offered(&flows, load, &mut blocking, &mut 0),
             flows,
@@ -126,13 +137,22 @@ impl<'a> ReducedLoad<'a> {
         let present = || setup.class_ids().filter(|&class| uses[class] > 0);
         let tightest = present().map(|class| setup.limit(class)).fold(1.0, f64::min);
         let mut alone = vec![0.0; uses.len()];
+        let reserve =
+            |class: ClassId| setup.class_rules.reserve(class).map_or(0.0, |kept| kept.of(capacity).min(capacity));
+        // What every class must leave is of no use to any.
+        let usable = capacity - present().map(reserve).fold(capacity, f64::min);
         for class in present() {
             let limit = if setup.scope_of(class) == LossScope::All { tightest } else { setup.limit(class) };
-            let calls = self.calls_alone(link, class, capacity, limit / (2.0 * self.hops[link]).round() * 2.0)
+            let calls = self.calls_alone(link, class, usable, limit / (2.0 * self.hops[link]).round() * 2.0)
                 / f64::from(uses[class]);
             alone[class] = if present().count() == 1 { calls.floor() } else { calls };
         }
-        let erlangs = |class: ClassId| self.offered[link][class].iter().sum::<f64>() + 1e-12;
+        let offered = |class: ClassId| self.offered[link][class].iter().sum::<f64>() + 1e-12;
+        let at_limit = |class: ClassId| {
+            let most = setup.class_rules.limit(class).filter(|&most| f64::from(most) < alone[class]);
+            most.map_or(0.0, |most| self.group_blocking(link, offered(class), most.into()))
+        };
+        let erlangs = |class: ClassId| offered(class) * (1.0 - at_limit(class)) + 1e-12;
         let moment = |power| {
             present()
                 .filter(|&class| alone[class] >= 1.0)
@@ -141,10 +161,19 @@ impl<'a> ReducedLoad<'a> {
         };
         let (fill, width) = (moment(1), moment(2) / moment(1));
         let circuits = (1e6 / width).round() / 1e6;
-        let typical = if fill > 0.0 { erlang_b_real(fill * circuits, circuits) } else { 1.0 };
+        let typical = if fill > 0.0 { self.group_blocking(link, fill * circuits, circuits) } else { 1.0 };
         let with_room_for = |calls: f64, class: ClassId| {
-            let (slack, widths) = (-fill.ln() + 1e-12, calls / alone[class] / width);
-            if alone[class] < calls { 1.0 } else { (typical * (slack * widths).exp_m1() / slack.exp_m1()).min(1.0) }
+            let rivals = present().filter(|other| setup.class_rules.equalised.contains(other));
+            let fewest = rivals.map(|other| alone[other]).fold(alone[class], f64::min);
+            let needed = calls / fewest + (reserve(class) + usable - capacity).max(0.0) / usable;
+            let (slack, widths) = (-fill.ln() + 1e-12, needed / width);
+            let blocking =
+                if needed <= 1.0 { (typical * (slack * widths).exp_m1() / slack.exp_m1()).min(1.0) } else { 1.0 };
+            if present().count() == 1 && at_limit(class) > 0.0 {
+                at_limit(class)
+            } else {
+                blocking + at_limit(class) * (1.0 - blocking)
+            }
         };
         setup
             .class_ids()
@@ -153,6 +182,20 @@ impl<'a> ReducedLoad<'a> {
                     .map(|calls| if uses[class] > 0 { with_room_for(calls, class) } else { 0.0 })
             })
             .collect()
+    }
+
+    /// That of a group of circuits, by Erlang's formula, or by Engset's where the link's callers are few.
+    fn group_blocking(&self, link: usize, erlangs: f64, circuits: f64) -> f64 {
+        let activity = self.activities[link];
+        if activity < 1e-3 {
+            return erlang_b_real(erlangs, circuits);
+        }
+        let step = |blocking: f64, busy: u32| {
+            let offered = (erlangs - activity * f64::from(busy)).max(0.0) / (1.0 - activity) * blocking;
+            offered / (f64::from(busy) + offered)
+        };
+        let whole = (1..=circuits.min(2.0 * erlangs + 200.0) as u32).fold(1.0, step);
+        whole + circuits.fract() * (step(whole, circuits as u32 + 1) - whole)
     }
 
     /// The same as one figure for each class, over calls on shortest paths and on alternates.

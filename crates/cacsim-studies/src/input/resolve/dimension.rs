@@ -3,6 +3,8 @@
 use cacsim_core::error::Result;
 use cacsim_core::limits;
 use cacsim_core::network::Over;
+use cacsim_core::sim::Scenario;
+use cacsim_core::units::BufferSize;
 use cacsim_core::units::show::brief;
 
 use super::{Context, probability, within};
@@ -33,6 +35,9 @@ pub fn dimension_study(
             base.policies.len() == 1 && base.loads.len() == 1,
             "a plan is made for one policy at one load; `sweep` makes several",
         )?;
+    }
+    if !matches!(find, Find::Load | Find::Capacity) {
+        check_max_delay(spec, root, scenario)?;
     }
     if !has_target {
         root.forbid(&["target"], "in a division or a layout, which lowers blocking as far as it can")?;
@@ -103,4 +108,19 @@ pub fn dimension_study(
         format!("so low a target needs `run.calls` of {} or more", brief(needed)),
     )?;
     Ok(study)
+}
+
+/// A plan takes the candidate paths as fixed, so their delays must not move with what it changes.
+fn check_max_delay(spec: &NetworkStudySpec, root: &Place, scenario: &Scenario) -> Result<()> {
+    let Some(class) = scenario.classes.iter().find(|class| class.max_delay.is_some()) else { return Ok(()) };
+    let (classes, mut buffers) = (root.at("classes"), scenario.topology.hops().filter_map(|hop| hop.buffer));
+    classes.at(&class.name).at("max_delay").check(
+        buffers.all(|buffer| matches!(buffer, BufferSize::Seconds(_))),
+        "the time to send a buffer would change with the capacities that this plan seeks; give each `buffer` as a time, \
+         like 1 ms",
+    )?;
+    root.at("vp_hops").check(
+        spec.vp_hops.is_none_or(|hops| hops == 1),
+        "a layout keeps `max_delay` only with a VP for each pair, and so with `vp_hops: 1`",
+    )
 }

@@ -1,11 +1,13 @@
 //! Designs VPs from the links and the traffic alone: which to lay, on which routes, and with what capacity.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use cacsim_core::ids::PathId;
 
 use cacsim_core::network::{
-    Direction, Link, Over, Overlay, PathLimits, PathRule, PathSearch, Routes, Topology, VirtualPath,
+    Candidates, Direction, Link, Order, Over, Overlay, PathLimits, PathRule, PathSearch, Routes, Topology, VirtualPath,
 };
-use cacsim_core::units::Rate;
+use cacsim_core::units::{Rate, fits};
 use rayon::prelude::*;
 
 use super::division::{Division, Way, divide, pool};
@@ -114,7 +116,8 @@ fn loads(study: &Dimension) -> Vec<((usize, usize), Load)> {
     loads.into_iter().collect()
 }
 
-/// The shortest routes over the links, for each pair.
+/// The shortest routes over the links, for each pair. Where calls have a `max_delay`, they are the quickest, and those
+/// after the first keep it.
 fn ways(
     study: &Dimension,
     links: &Topology,
@@ -125,7 +128,14 @@ fn ways(
         (Overlay::new(links, Over::Links, study.base.scenario.cell).map_err(|(_, why)| why)?, Routes::default());
     let pairs: Vec<(u32, u32)> = pairs.iter().map(|&(from, to)| (from as u32, to as u32)).collect();
     let limits = PathLimits::new(&overlay, usize::MAX, None, false);
-    let search = PathSearch::new(&overlay, study.base.choices[0].paths.order, &limits, |_| true);
+    let (scenario, mut most_delays) = (&study.base.scenario, BTreeMap::new());
+    for (id, most) in scenario.demands.ids().filter_map(|id| Some((id, scenario.class_of(id).max_delay?))) {
+        let (from, to) = scenario.demands.ends(id);
+        let ends = if direction == Direction::OneWay { (from, to) } else { (from.min(to), from.max(to)) };
+        most_delays.entry(ends).and_modify(|known: &mut f64| *known = known.min(most)).or_insert(most);
+    }
+    let order = if most_delays.is_empty() { study.base.choices[0].paths.order } else { Order::Delay };
+    let search = PathSearch::new(&overlay, order, &limits, |_| true);
     let found = routes.find(&overlay, &pairs, &search, Some(WAYS), false)?;
     let way = |path| {
         let channels = routes.channels(path).iter().flat_map(|&channel| {
@@ -136,7 +146,17 @@ fn ways(
             channels.flatten().flat_map(|channel| overlay.channels[channel].pools(links)).map(pool).collect(),
         )
     };
-    Ok(found.into_iter().map(|paths| paths.iter().map(way).collect()).collect())
+    // A VP has one buffer, which is like that of the first link of its quickest route.
+    let of_pair = |(&(from, to), paths): (&(u32, u32), Candidates)| {
+        let channels = |path| routes.channels(path).iter().map(|&channel| &overlay.channels[channel]);
+        let wait = paths.iter().flat_map(channels).next().map_or(0.0, |first| first.buffer / first.capacity);
+        let most = most_delays.get(&(from as usize, to as usize)).copied().unwrap_or(f64::INFINITY);
+        let is_quick = |&path: &PathId| {
+            path == paths.nth(0) || fits(wait + channels(path).map(|hop| hop.delay).sum::<f64>(), most)
+        };
+        paths.iter().filter(is_quick).map(way).collect()
+    };
+    Ok(pairs.iter().zip(found).map(of_pair).collect())
 }
 
 /// The VPs on their shortest routes, so thin that they all fit. Each has the buffer and oracle of its first link.

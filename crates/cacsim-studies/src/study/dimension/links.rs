@@ -1,6 +1,7 @@
 //! The least capacity to add, link by link. The guide proposes, simulation corrects the guide, and calls that the search
 //! has not seen confirm the plan.
 
+use cacsim_core::admission::Reserve;
 use cacsim_core::error::Error;
 use cacsim_core::ids::DemandId;
 use cacsim_core::network::{Carrier, Topology};
@@ -170,29 +171,35 @@ impl<'a> LinkSearch<'a> {
         Ok((point, seen))
     }
 
-    /// The blocking of each group that no capacity removes: calls without a path, on full VPs, or cut off by failures.
+    /// The blocking of each group that no capacity removes: calls without a path, on full VPs, at a limit, or cut off by failures.
     fn floors(&self, upgrade: &Upgrade) -> Result<Result<Vec<f64>, String>, Halt> {
         let (base, target) = (&self.study.base, self.study.target);
         let has_no_path = |member: &&(DemandId, f64)| base.policies[0].setup.table.candidates[member.0].is_empty();
         let mut floors: Vec<f64> =
             self.groups.iter().map(|group| group.iter().filter(has_no_path).map(|member| member.1).sum()).collect();
         let mut cause = "have no path";
-        if floors.iter().all(|&floor| floor < target)
-            && !(base.scenario.failures.is_empty() && base.scenario.topology.virtual_paths.is_empty())
-        {
+        let is_plain = base.scenario.failures.is_empty() && base.scenario.topology.virtual_paths.is_empty();
+        let rules = &base.policies[0].setup.class_rules;
+        if floors.iter().all(|&floor| floor < target) && (rules.has_limits() || !is_plain) {
             let ample = 4.0
                 * (base.loads[0] + 100.0)
                 * base.scenario.classes.iter().map(|class| class.source.peak()).fold(0.0, f64::max);
+            let with_reserve = |reserve: &Reserve| match *reserve {
+                Reserve::Rate(rate) => ample + rate,
+                Reserve::Share(share) => ample / (1.0 - share).max(1e-3),
+            };
+            let ample = rules.reserves.iter().flatten().map(with_reserve).fold(ample, f64::max);
             floors = self
                 .simulate(&self.with(upgrade.links.iter().map(|link| (link.link, ample))), 0)?
                 .1
                 .iter()
                 .map(|seen| seen.value)
                 .collect();
-            cause = if base.scenario.failures.is_empty() {
-                "find their VPs full"
-            } else {
-                "are blocked by failures or full VPs"
+            cause = match (rules.has_limits(), is_plain, base.scenario.failures.is_empty()) {
+                (true, true, _) => "meet the `class_limit`",
+                (true, false, _) => "are blocked by the `class_limit`, by failures or by full VPs",
+                (false, _, true) => "find their VPs full",
+                (false, _, false) => "are blocked by failures or full VPs",
             };
         }
         Ok(match floors.iter().copied().fold(0.0, f64::max) {
