@@ -73,7 +73,10 @@ fn forecast(marks: &[(Duration, u64)], all: u64, counts_calls: bool) -> Option<S
     let cause = match pace / rayon::current_num_threads() as f64 {
         _ if !counts_calls => String::new(),
         ..1e5 => format!(": the oracle, routing or audit is slow here, at {} calls a second", brief(pace)),
-        _ => format!(": it offers {} calls, warm-ups included; fewer `run.calls` would be quicker", brief(all as f64)),
+        _ => format!(
+            ": it offers {} calls, warm-ups included; fewer `run.calls` or a shorter `run.warmup` would be quicker",
+            brief(all as f64)
+        ),
     };
     Some(format!("at its present pace, this run will take about {}{cause}", HumanDuration(whole)))
 }

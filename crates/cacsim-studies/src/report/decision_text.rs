@@ -28,7 +28,16 @@ impl DecisionText<'_> {
                 self.victims(record, &taken.routes)
             ),
             (Some(taken), _) => format!("Admitted on {}.", self.path(&taken.routes, taken.path)),
-            (_, []) => "Refused: no path joins its ends.".into(),
+            (_, []) => {
+                let is_up = self.policy.setup.recomputes_paths && record.meets_failure;
+                let max_delay = self.scenario.classes[record.decision.class].max_delay;
+                let in_time = max_delay.map(|most| format!(" within its `max_delay` of {} ms", brief(1e3 * most)));
+                format!(
+                    "Refused: no path{} joins its ends{}.",
+                    if is_up { " that is up" } else { "" },
+                    in_time.unwrap_or_default()
+                )
+            }
             (_, all) if let Some(price) = cheapest_feasible(all).filter(|&price| price > worth) => format!(
                 "Refused by price: its cheapest feasible path would cost {} in future worth, and the call is worth {}.",
                 above(Some(price), worth),
@@ -175,7 +184,7 @@ impl DecisionText<'_> {
         match self.fixed_use(hop, class) {
             Some(in_use) if loss >= 1.0 => format!("{rule}; in use are {in_use}"),
             _ => format!(
-                "{rule}; without the reserve the call would lose {}, above the {} of {}",
+                "{rule}; on the capacity that is left, the call would lose {}, above the {} of {}",
                 above(Some(loss), setup.limit(class)),
                 if setup.rule == Rule::EndToEnd { "guarantee" } else { "link target" },
                 brief(setup.limit(class))

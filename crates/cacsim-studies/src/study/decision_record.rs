@@ -36,6 +36,8 @@ pub struct DecisionRecord {
     pub candidates: Vec<CandidateRecord>,
     /// The calls that were ended to clear the path taken.
     pub preempted: Vec<(PathId, ClassId)>,
+    /// Whether any link was down.
+    pub meets_failure: bool,
 }
 
 /// Shows each decision to `see`, with the call's number, until that returns false.
@@ -120,7 +122,7 @@ impl DecisionRecord {
             })
             .collect();
         let preempted = admission.preempted.iter().filter_map(|&group| admission.path_and_class(group)).collect();
-        Self { number, decision: *decision, candidates, preempted }
+        Self { number, decision: *decision, candidates, preempted, meets_failure: admission.failures > 0 }
     }
 
     pub fn taken(&self) -> Option<&CandidateRecord> {

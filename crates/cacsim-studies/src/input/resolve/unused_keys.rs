@@ -115,7 +115,13 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
     let last_paths = || table.candidates.iter().filter_map(|&paths| Some((paths.iter().next_back()?, paths)));
     let has_alternates =
         policy.reservation > 0 && last_paths().any(|(last, paths)| table.routes.is_alternate(last, paths));
-    idle.add(policy.reservation > 0 && !has_alternates, key("reservation"), "no pair has an alternate path");
+    // A failure may then bring other candidates.
+    let may_gain = policy.setup.recomputes_paths && !study.scenario.failures.is_empty() && table.rule.count != Some(1);
+    idle.add(
+        policy.reservation > 0 && !has_alternates && !may_gain,
+        key("reservation"),
+        "no pair has an alternate path",
+    );
     let has_choice = table.candidates.iter().any(|paths| paths.len() > 1);
     idle.add(policy.routing.kind.ranks() && !has_choice, key("routing"), "no pair has a second path");
     let is_short = spec.max_hops.is_some_and(|most| most + 1 >= study.scenario.topology.nodes.len() as u64);
