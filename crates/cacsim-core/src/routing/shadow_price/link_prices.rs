@@ -35,6 +35,8 @@ struct Account {
 
 pub struct LinkPrices {
     channel: ChannelId,
+    /// Of the worth that it is offered as a first choice, the share that has another candidate without it.
+    pub avoidable: f64,
     /// In calls of the narrowest class.
     capacity: f64,
     accounts: Vec<Account>,
@@ -45,6 +47,20 @@ pub struct LinkPrices {
     /// The calls of the narrowest class in one state of the prices, and the number of the top state.
     unit: f64,
     top: usize,
+}
+
+/// For each channel.
+fn avoidable_shares(setup: &Setup, demands: &Demands) -> Vec<f64> {
+    let mut worths = vec![(0.0, 0.0); setup.channels().len()];
+    for (demand, paths) in demands.list.iter().zip(&setup.table.candidates) {
+        let (class, channels) = (&setup.classes[demand.class], |path| setup.channels_of(path, demand.class));
+        let worth = demand.share * class.worth / class.holding.mean();
+        for channel in paths.iter().take(1).flat_map(channels) {
+            let can_avoid = paths.iter().any(|path| channels(path).all(|hop| hop != channel));
+            worths[channel] = (worths[channel].0 + worth * f64::from(can_avoid), worths[channel].1 + worth);
+        }
+    }
+    worths.into_iter().map(|(avoidable, all)| (avoidable / all).max(0.0)).collect()
 }
 
 impl LinkPrices {
@@ -67,7 +83,7 @@ impl LinkPrices {
             let all = users.iter().fold(0, |all, classes| all | classes);
             users.fill(all);
         }
-        let mut known = FxHashMap::default();
+        let (mut known, avoidable) = (FxHashMap::default(), avoidable_shares(setup, demands));
         let link = |channel: ChannelId| {
             let (kind, classes) =
                 (setup.model(channel), setup.class_ids().filter(|class| users[channel] >> class.index() & 1 == 1));
@@ -98,7 +114,7 @@ impl LinkPrices {
             let narrowest = classes.clone().find(|&class| alone[class] == capacity).filter(|_| !is_fixed);
             let (accounts, probe) =
                 (alone.iter().map(account).collect(), narrowest.map(|class| (class, limit(class) / hops)));
-            Self { channel, capacity, accounts, probe, surplus: 0.0, unit: 1.0, top: 0 }
+            Self { channel, avoidable: avoidable[channel], capacity, accounts, probe, surplus: 0.0, unit: 1.0, top: 0 }
         };
         setup.channels().map(link).collect()
     }

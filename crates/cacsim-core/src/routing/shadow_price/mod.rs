@@ -64,6 +64,19 @@ impl ShadowPrice {
         &self.hops[candidate.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[candidate]]
     }
 
+    /// A detour spares a direct link for later calls. But many of those could go round it too, and would do so only if
+    /// they had to. So their part of its price is no reason for this call to take a longer path.
+    fn charge_detours(&mut self, request: &Request) {
+        let is_direct = |candidate: usize| request.hops(candidate) == 1;
+        let has_room = |candidate: usize| self.hops_of(candidate).iter().all(|hop| hop.1.is_some());
+        let direct = self.costs.iter().filter(|cost| is_direct(cost.1) && has_room(cost.1));
+        let Some(&(_, direct)) = direct.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let avoidable =
+            |&(channel, price): &(ChannelId, Option<f64>)| self.links[channel].avoidable * price.unwrap_or(0.0);
+        let charge: f64 = self.hops_of(direct).iter().map(avoidable).sum();
+        self.costs.iter_mut().filter(|cost| !is_direct(cost.1)).for_each(|cost| cost.0 += charge);
+    }
+
     /// A refusal by price is a failed try too. A hop that is down or full counts as dearer than any price.
     fn charge_dearest_hop(&self, request: &mut Request, candidate: usize) {
         let AdmissionState { mixes, prices, .. } = &*request.admission;
@@ -139,6 +152,7 @@ impl RoutingPolicy for ShadowPrice {
             }
         }
         request.admission.prices = prices;
+        self.charge_detours(request);
         self.costs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         let taken =
             self.costs.iter().map(|&(_, candidate)| candidate).find(|&candidate| request.is_feasible(candidate));
