@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use cacsim::ChannelState;
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
 
 use crate::oracle::PythonBuffer;
 
@@ -140,6 +141,16 @@ impl PythonRequest {
         self.ask(|request| request.channels().map(|channel| PythonChannel(*self, channel.index())).collect())
     }
 
+    /// The calls in progress, by their class's index and their path. A bidirectional call also counts on its way back.
+    #[getter]
+    fn calls_by_path<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let calls = PyDict::new(py);
+        for ((class, path), count) in self.ask(|request| request.calls_by_path())? {
+            calls.set_item((class, PyTuple::new(py, path)?), count)?;
+        }
+        Ok(calls)
+    }
+
     /// A random number from 0 up to 1, from a stream of the replication's seed that the calls do not depend on.
     fn random(&self) -> PyResult<f64> {
         self.ask(|request| request.random())
@@ -163,6 +174,11 @@ impl PythonRequest {
     /// The seconds that a cell takes to cross a candidate's links, without any wait in their buffers.
     fn delay(&self, candidate: i64) -> PyResult<f64> {
         self.about(candidate, |request, candidate| request.delay(candidate))
+    }
+
+    /// A candidate as `calls_by_path` names it: the places of its channels in `channels`, from its origin.
+    fn path<'py>(&self, py: Python<'py>, candidate: i64) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.about(candidate, |request, candidate| request.channel_places(candidate))?)
     }
 
     /// The channels that the call would load on a candidate, from its origin.

@@ -107,3 +107,12 @@ def test_a_kept_request_raises(trunks):
             ask()
         with pytest.raises(RuntimeError, match="only within"):
             run_with(trunks, choosing(lambda _, ask=ask: ask()))
+
+
+def test_a_policy_that_goes_by_the_calls_on_each_path_matches_a_class_limit(trunks):
+    def choose(request):
+        assert (request.priority, request.earlier_tries) == (0, 0)
+        return 0 if request.calls_by_path.get((request.class_index, request.path(0)), 0) < 6 else None
+
+    own, limited = run_with(trunks, choosing(choose)), trunks.set("policies.0.class_limit", {"voice": 6}).run()
+    assert own.tables["blocking"]["blocked"].equals(limited.tables["blocking"]["blocked"])

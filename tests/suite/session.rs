@@ -271,3 +271,19 @@ fn a_caller_who_takes_the_first_feasible_path_gets_myopics_counts_without_a_cloc
         assert!(blocked > 0.0 && blocked == session.counts(None).blocked as f64);
     }
 }
+
+#[test]
+fn a_request_gives_the_calls_in_progress_by_path() {
+    let triangle =
+        "topology={defaults: {capacity: 3 circuits}, links: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]}";
+    let mut session = experiment(&trunk_group(1, "14"), &[triangle, "run.calls=300"]).session("peak", None).unwrap();
+    while let Some(request) = session.next_request() {
+        let (by_path, mut expected) = (request.calls_by_path(), std::collections::BTreeMap::new());
+        assert_eq!(request.channel_places(1), Vec::from_iter(request.channels_on(1).map(|channel| channel.index())));
+        for call in session.calls() {
+            *expected.entry((0, Vec::from_iter(call.channels.iter().map(|channel| channel.index())))).or_default() += 1;
+        }
+        assert_eq!(by_path, expected);
+        session.follow_policy();
+    }
+}

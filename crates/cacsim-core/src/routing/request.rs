@@ -1,5 +1,7 @@
 //! What a routing policy is, and what it may know and ask about one call.
 
+use std::collections::BTreeMap;
+
 use rand::RngExt;
 
 use super::channel_state::ChannelState;
@@ -214,6 +216,25 @@ impl Request<'_, '_> {
     #[inline]
     pub fn channels(&self) -> impl ExactSizeIterator<Item = ChannelState<'_>> {
         self.admission.setup.channels().map(|id| self.state(id))
+    }
+
+    /// The calls in progress, by their class and by the [places](ChannelState::index) of their path's channels from its
+    /// origin. A bidirectional call also counts on its way back, as a path of its own.
+    pub fn calls_by_path(&self) -> BTreeMap<(usize, Vec<usize>), u32> {
+        let mut calls = BTreeMap::new();
+        for group in self.admission.groups.with_calls() {
+            *calls.entry((group.class.index(), self.places(group.path))).or_default() += group.calls;
+        }
+        calls
+    }
+
+    /// A candidate, as [`calls_by_path`](Self::calls_by_path) names it.
+    pub fn channel_places(&self, candidate: usize) -> Vec<usize> {
+        self.places(self.path(candidate))
+    }
+
+    fn places(&self, path: PathId) -> Vec<usize> {
+        self.admission.routes.channels(path).iter().map(|channel| channel.index()).collect()
     }
 
     /// Σ F′ along a candidate, if it is feasible: it keeps every guarantee, and an alternate leaves the reservation.
