@@ -9,10 +9,11 @@ use rustc_hash::FxHashMap;
 use super::cut_search::{CutSearch, CutSums};
 use super::network::RelaxedNetwork;
 use super::pooled_link::{PooledCalls, PooledLink};
+use super::pooled_loss::MOST_STATES;
 use crate::ids::ClassId;
 
 /// The states that may be solved for the pooled links of one load.
-const MOST_STATES: usize = 60_000;
+const STATES: usize = 4 * MOST_STATES;
 /// A cut that adds less than this share leaves its calls to later ones.
 const WORTHWHILE: f64 = 1e-3;
 /// No states are solved for a cut that seems to lose less than this share of a bound that is known.
@@ -43,13 +44,14 @@ pub struct CutBound<'a> {
 }
 
 impl<'a> CutBound<'a> {
-    pub fn new(network: &'a RelaxedNetwork, load: f64) -> Self {
+    /// Without `widths`, a class has that at which it would fill the largest channel alone.
+    pub fn new(network: &'a RelaxedNetwork, load: f64, widths: Option<Vec<f64>>) -> Self {
         let width = |class: ClassId| {
             let only = Vec::from_iter(ClassId::all(network.classes.len()).map(|other| f64::from(other == class)));
             1.0 / network.mixes.iter().map(|mixes| mixes.dearest(&only, &[]).1).fold(0.5, f64::max)
         };
-        let widths = ClassId::all(network.classes.len()).map(width).collect();
-        Self { network, load, widths, capacities: FxHashMap::default(), solved: Vec::new(), states_left: MOST_STATES }
+        let widths = widths.unwrap_or_else(|| ClassId::all(network.classes.len()).map(width).collect());
+        Self { network, load, widths, capacities: FxHashMap::default(), solved: Vec::new(), states_left: STATES }
     }
 
     /// The worth a second that the demands with a path must lose. It spends little on staying below a `known` bound.
@@ -142,7 +144,7 @@ impl<'a> CutBound<'a> {
                 self.load * demand.share;
         }
         let (mut streams, mut counted) = (Vec::new(), 0);
-        for (place, class) in network.classes.iter().enumerate() {
+        for (place, class) in network.classes.iter().enumerate().filter(|&(place, _)| self.widths[place] > 0.0) {
             for (legs, erlangs) in
                 [(1.0, erlangs[place][1]), (2.0, erlangs[place][2])].into_iter().filter(|legs| legs.1 > 0.0)
             {

@@ -20,7 +20,10 @@ const MOST_WORK: usize = 500_000_000;
 /// Only so many times are all the mixes looked at, and a bound taken. In between, those that were dearest serve.
 const FULL_LOOKS: usize = 60;
 /// The first and the last step, as shares of a price.
-const STEP_SIZES: [f64; 2] = [0.1, 2e-4];
+const FIRST_STEP: f64 = 0.1;
+const LAST_STEP: f64 = 2e-4;
+/// The shares that each step keeps of the mean slope, and of its mean square.
+const MEMORIES: [f64; 2] = [0.9, 0.99];
 
 /// The next node, and the channels that a call loads on the way.
 type PricedArc = (usize, [Option<usize>; 2]);
@@ -55,17 +58,13 @@ impl<'a> LinearProgram<'a> {
         Self { network, load, arcs, known: vec![Vec::new(); network.channels.len()] }
     }
 
-    /// The worth a second that the demands with a path must lose. The prices climb the gradient by the rule of Kingma
-    /// and Ba, "Adam: A Method for Stochastic Optimization", in ever smaller steps.
-    pub fn least_lost(mut self, goes_on: &dyn Fn(f64) -> bool) -> Option<f64> {
+    /// The worth a second that the demands with a path must lose, and the sum of each class's prices. Those climb the
+    /// gradient by the rule of Kingma and Ba,
+    /// "Adam: A Method for Stochastic Optimization", in ever smaller steps.
+    pub fn least_lost(mut self, goes_on: &dyn Fn(f64) -> bool) -> Option<(f64, Vec<f64>)> {
         let network = self.network;
-        let env = |k: &str, d: f64| std::env::var(k).map_or(d, |v| v.parse().unwrap());
-        let (s0, s1, b1, b2, fl) =
-            (env("S0", STEP_SIZES[0]), env("S1", STEP_SIZES[1]), env("B1", 0.9), env("B2", 0.99), env("FL", 1.0));
         let work = self.trees().count() * (network.channels.len() + network.nodes) + network.demands.len();
-        let stretch = (env("MW", MOST_WORK as f64) as usize / work.max(1))
-            .clamp(FEWEST_STEPS, env("MS", MOST_STEPS as f64) as usize)
-            .div_ceil(FULL_LOOKS);
+        let stretch = (MOST_WORK / work.max(1)).clamp(FEWEST_STEPS, MOST_STEPS).div_ceil(FULL_LOOKS);
         let (count, steps) = ((network.channels.len() + 1) * network.classes.len(), stretch * FULL_LOOKS);
         let least_worth =
             network.demands.iter().map(|demand| worth_rate(&network.classes[demand.class])).fold(f64::MAX, f64::min);
@@ -76,19 +75,22 @@ impl<'a> LinearProgram<'a> {
                 goes_on(step as f64 / steps as f64).then_some(())?;
                 best = best.max(self.evaluate(&mean, true).0);
             }
-            let size = s0 * (s1 / s0).powf(step as f64 / steps as f64);
+            let size = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(step as f64 / steps as f64);
             let slopes = self.evaluate(&prices, step < 10).1;
-            let seen = 1.0 - b2.powi(step as i32 + 1);
+            let seen = 1.0 - MEMORIES[1].powi(step as i32 + 1);
             for (((price, mean), (drift, square)), slope) in
                 prices.iter_mut().zip(&mut mean).zip(&mut moments).zip(slopes)
             {
-                (*drift, *square) = (b1 * *drift + (1.0 - b1) * slope, b2 * *square + (1.0 - b2) * slope * slope);
+                *drift += (1.0 - MEMORIES[0]) * (slope - *drift);
+                *square += (1.0 - MEMORIES[1]) * (slope * slope - *square);
                 let direction = *drift / ((*square / seen).sqrt() + f64::MIN_POSITIVE);
-                *price = (*price + size * (*price + fl * least_worth) * direction).max(0.0);
+                *price = (*price + size * (*price + least_worth) * direction).max(0.0);
                 *mean += (*price - *mean) / stretch as f64;
             }
         }
-        Some(best.max(self.evaluate(&mean, true).0))
+        let classes = network.classes.len();
+        let sum = |class: usize| mean[class..count - classes].iter().step_by(classes).sum();
+        Some((best.max(self.evaluate(&mean, true).0), (0..classes).map(sum).collect()))
     }
 
     /// The demands of one class from one node.

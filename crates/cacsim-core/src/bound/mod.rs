@@ -7,7 +7,9 @@ mod cut_search;
 mod cuts;
 mod linear_program;
 mod network;
+mod occupancy;
 mod pooled_link;
+mod pooled_loss;
 mod regions;
 mod worth_bound;
 

@@ -74,14 +74,14 @@ impl WorthBound {
     /// A policy may gain by knowing how long its calls have lasted. Only the mean flows allow for that.
     fn relaxations(&self, load: f64, goes_on: &dyn Fn(f64) -> bool) -> Option<[LeastLost; 2]> {
         let network = self.relaxed.get_or_init(|| RelaxedNetwork::new(&self.scenario, &self.setup));
-        let of_flows = LinearProgram::new(network, load).least_lost(goes_on)?;
-        let of_cuts = if self.scenario.has_exponential_holding() {
-            CutBound::new(network, load).least_lost(of_flows)
-        } else {
-            0.0
-        };
-        if std::env::var("V").is_ok() {
-            eprintln!("{load} lp {} cuts {}", of_flows / load / network.offered, of_cuts / load / network.offered);
+        let (of_flows, prices) = LinearProgram::new(network, load).least_lost(goes_on)?;
+        let mut of_cuts = 0.0;
+        if self.scenario.has_exponential_holding() {
+            of_cuts = CutBound::new(network, load, None).least_lost(of_flows);
+            // In overload, the prices know better how the classes trade room.
+            if of_cuts < of_flows && prices.len() > 1 {
+                of_cuts = CutBound::new(network, load, Some(prices)).least_lost(of_flows);
+            }
         }
         let share = |lost: f64| ((lost / load + network.stranded) / network.offered).min(1.0);
         Some(
