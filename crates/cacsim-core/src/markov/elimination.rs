@@ -32,8 +32,8 @@ impl Eliminated {
         Self { order, rates, leaving }
     }
 
-    /// Its sum is 1.
-    pub fn law(&self) -> Vec<f64> {
+    /// Its sum is 1. The `sources` are the rates at which the states are entered from outside, and must be tiny.
+    pub fn law(&self, sources: &[f64]) -> Vec<f64> {
         let mut law = vec![1.0];
         for place in 1..self.order.len() {
             let inflow: f64 = law.iter().zip(&self.rates).map(|(chance, row)| chance * row[place]).sum();
@@ -41,7 +41,16 @@ impl Eliminated {
             law.push(chance);
             law.iter_mut().for_each(|each| *each /= 1.0 + chance);
         }
-        self.order.iter().map(|&place| law[place].max(FLOOR)).collect()
+        let (mut sources, mut added) = (Vec::from_iter(self.order.iter().map(|&state| sources[state])), vec![0.0]);
+        for last in (1..sources.len()).rev() {
+            let time = sources[last] / self.leaving[last];
+            sources.iter_mut().zip(&self.rates[last][..last]).for_each(|(source, rate)| *source += time * rate);
+        }
+        for place in 1..sources.len() {
+            let inflow: f64 = added.iter().zip(&self.rates).map(|(chance, row)| chance * row[place]).sum();
+            added.push((sources[place] + inflow) / self.leaving[place]);
+        }
+        self.order.iter().map(|&place| (law[place] + added[place]).max(FLOOR)).collect()
     }
 
     /// The cost that is expected from each state until the likeliest is reached.

@@ -12,6 +12,10 @@ const FEW_STATES: usize = 60;
 /// A smaller chain with at most this share of the moves is worked on twice in each round.
 const CHEAP: f64 = 0.3;
 
+/// Every state is also entered from outside at this rate. Those that are never reached then have weights that suit their
+/// moves, and without such weights the smaller chains would drive their values further and further off.
+const SOURCE: f64 = 1e15 * FLOOR;
+
 /// A probability below this may owe its digits to the floor, and counts as 0.
 const NEGLIGIBLE: f64 = 1e50 * FLOOR;
 
@@ -19,15 +23,24 @@ pub struct MarkovChain {
     pub(super) rates: Rates,
     /// The stationary law, as far as it is known.
     pub law: Vec<f64>,
+    /// The rate at which each state is entered from outside.
+    sources: Vec<f64>,
     pub(super) coarser: Option<(Merging, Box<Self>)>,
 }
 
 impl MarkovChain {
     /// There must be one state that all others lead to in the end. `guess` is for the law.
     pub fn new(rates: Rates, guess: Option<Vec<f64>>) -> Self {
-        let coarser = (rates.states() > FEW_STATES).then(|| Merging::new(&rates));
-        let coarser = coarser.map(|(merging, coarse)| (merging, Self::new(coarse, None).into()));
-        Self { law: guess.unwrap_or_else(|| vec![1.0 / rates.states() as f64; rates.states()]), rates, coarser }
+        Self::with_sources(vec![SOURCE; rates.states()], rates, guess)
+    }
+
+    fn with_sources(sources: Vec<f64>, rates: Rates, guess: Option<Vec<f64>>) -> Self {
+        let coarser = (rates.states() > FEW_STATES).then(|| Merging::new(&rates)).map(|(merging, coarse)| {
+            let sources = merging.sums(coarse.states(), sources.iter().copied());
+            (merging, Self::with_sources(sources, coarse, None).into())
+        });
+        let law = guess.unwrap_or_else(|| vec![1.0 / rates.states() as f64; rates.states()]);
+        Self { rates, law, sources, coarser }
     }
 
     /// Their number tells what a round costs.
@@ -69,20 +82,20 @@ impl MarkovChain {
         1 + usize::from(self.coarser.as_ref().is_some_and(|coarser| is_cheap(&coarser.1)))
     }
 
-    fn refine_law(&mut self) {
+    pub(super) fn refine_law(&mut self) {
         let visits = self.visits();
         let Some((merging, coarse)) = &mut self.coarser else {
-            self.law = Eliminated::new(&self.rates, &self.law).law();
+            self.law = Eliminated::new(&self.rates, &self.law).law(&self.sources);
             return;
         };
-        self.rates.sweep_law(&mut self.law, true);
+        self.rates.sweep_law(&mut self.law, &self.sources, true);
         let before = merging.weigh(&self.rates, &self.law, &mut coarse.rates);
         coarse.law.clone_from(&before);
         (0..visits).for_each(|_| coarse.refine_law());
         for (chance, &state) in self.law.iter_mut().zip(&merging.states) {
             *chance = *chance / before[state as usize] * coarse.law[state as usize];
         }
-        self.rates.sweep_law(&mut self.law, false);
+        self.rates.sweep_law(&mut self.law, &self.sources, false);
         let total: f64 = self.law.iter().sum();
         self.law.iter_mut().for_each(|chance| *chance = (*chance / total).max(FLOOR));
     }

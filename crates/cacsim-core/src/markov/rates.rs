@@ -69,8 +69,8 @@ impl Rates {
     }
 
     /// Balances each state's flow in turn. Nothing is subtracted, so small probabilities keep their digits.
-    pub(super) fn sweep_law(&self, law: &mut [f64], forward: bool) {
-        let mut inflow = vec![0.0; law.len()];
+    pub(super) fn sweep_law(&self, law: &mut [f64], sources: &[f64], forward: bool) {
+        let mut inflow = sources.to_vec();
         for (state, &chance) in law.iter().enumerate() {
             self.half_row(state, !forward).for_each(|(target, rate)| inflow[target] += chance * rate);
         }

@@ -9,6 +9,9 @@ const ROUNDING: f64 = 1e-11;
 /// A round costs about as much as so many sweeps up and down.
 const SWEEPS: usize = 4;
 
+/// Values whose error has grown so many times are given up for the best so far.
+const RUNAWAY: f64 = 1e8;
+
 impl MarkovChain {
     /// Refines the values of these costs a second until no state's error is above this share of its scale, and says
     /// whether so many rounds were enough. The law must be settled about as well.
@@ -16,6 +19,7 @@ impl MarkovChain {
         self.weigh();
         let (noise, mut is_rough) = (ROUNDING * costs.iter().copied().fold(0.0, f64::max), true);
         let likeliest = (0..costs.len()).max_by(|&a, &b| self.law[a].total_cmp(&self.law[b])).unwrap_or(0);
+        let (mut last_error, mut least_error, mut closest) = (f64::INFINITY, f64::INFINITY, values.to_vec());
         for _ in 0..rounds {
             // The error of this mean is the product of those of the law and the values.
             let drift = |state: usize| self.rates.residual(state, costs[state], values);
@@ -29,6 +33,20 @@ impl MarkovChain {
                 return true;
             }
             is_rough = is_rough && !is_within(noise);
+            let error: f64 = (0..costs.len()).map(|state| (drift(state) - mean).abs()).sum();
+            if error < least_error {
+                least_error = error;
+                closest.copy_from_slice(values);
+            } else if is_rough && (error > last_error || error.is_nan()) {
+                // The smaller chains mislead until the weights of the rarest states have settled too.
+                self.refine_law();
+                self.weigh();
+                if error > RUNAWAY * least_error || error.is_nan() {
+                    values.copy_from_slice(&closest);
+                    continue;
+                }
+            }
+            last_error = error;
             let excess = Vec::from_iter(costs.iter().map(|cost| cost - mean));
             if is_rough {
                 self.correct(&excess, values);

@@ -65,7 +65,9 @@ impl DecisionProblem<'_> {
             goes_on(1.0 - 0.85f64.powi(policies)).then_some(())?;
             let is_best = gap <= SETTLED && tolerance <= SETTLED;
             let is_last = is_best || policies == MOST_POLICIES;
-            tolerance = if is_last { LAST_TOLERANCE } else { (SHARE * gap).clamp(TOLERANCES[0], TOLERANCES[1]) };
+            // Policies that are all evaluated roughly may go round in a circle.
+            let roughest = TOLERANCES[1] * 0.7f64.powi(policies);
+            tolerance = if is_last { LAST_TOLERANCE } else { (SHARE * gap).min(roughest).max(TOLERANCES[0]) };
             let next = self.choices(&values);
             let next_of = |state: usize| self.streams.iter().zip(&next[state * streams..]);
             let mut chain = MarkovChain::new(self.rates(&next), law.take());
@@ -92,12 +94,6 @@ impl DecisionProblem<'_> {
                     / chain.scale(state, costs[state] + mean + f64::MIN_POSITIVE.sqrt(), &values)
             };
             gap = (0..states).map(gain).fold(if is_evaluated { 0.0 } else { 2.0 * SETTLED }, f64::max);
-            if std::env::var("V").is_ok() {
-                eprintln!(
-                    "{policies} {states} tol {tolerance:e} {} {is_evaluated} mean {mean:e} gap {gap:e}",
-                    blocking.is_some()
-                );
-            }
             law = Some(chain.law);
         }
         None
