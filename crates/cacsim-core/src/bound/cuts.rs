@@ -44,13 +44,13 @@ pub struct CutBound<'a> {
 }
 
 impl<'a> CutBound<'a> {
-    /// Without `widths`, a class has that at which it would fill the largest channel alone.
-    pub fn new(network: &'a RelaxedNetwork, load: f64, widths: Option<Vec<f64>>) -> Self {
+    /// A class has the width at which it would fill the largest channel alone.
+    pub fn new(network: &'a RelaxedNetwork, load: f64) -> Self {
         let width = |class: ClassId| {
             let only = Vec::from_iter(ClassId::all(network.classes.len()).map(|other| f64::from(other == class)));
             1.0 / network.mixes.iter().map(|mixes| mixes.dearest(&only, &[]).1).fold(0.5, f64::max)
         };
-        let widths = widths.unwrap_or_else(|| ClassId::all(network.classes.len()).map(width).collect());
+        let widths = ClassId::all(network.classes.len()).map(width).collect();
         Self { network, load, widths, capacities: FxHashMap::default(), solved: Vec::new(), states_left: STATES }
     }
 
@@ -144,7 +144,7 @@ impl<'a> CutBound<'a> {
                 self.load * demand.share;
         }
         let (mut streams, mut counted) = (Vec::new(), 0);
-        for (place, class) in network.classes.iter().enumerate().filter(|&(place, _)| self.widths[place] > 0.0) {
+        for (place, class) in network.classes.iter().enumerate() {
             for (legs, erlangs) in
                 [(1.0, erlangs[place][1]), (2.0, erlangs[place][2])].into_iter().filter(|legs| legs.1 > 0.0)
             {

@@ -58,10 +58,9 @@ impl<'a> LinearProgram<'a> {
         Self { network, load, arcs, known: vec![Vec::new(); network.channels.len()] }
     }
 
-    /// The worth a second that the demands with a path must lose, and the sum of each class's prices. Those climb the
-    /// gradient by the rule of Kingma and Ba,
-    /// "Adam: A Method for Stochastic Optimization", in ever smaller steps.
-    pub fn least_lost(mut self, goes_on: &dyn Fn(f64) -> bool) -> Option<(f64, Vec<f64>)> {
+    /// The worth a second that the demands with a path must lose. The prices climb the gradient by the rule of Kingma
+    /// and Ba, "Adam: A Method for Stochastic Optimization", in ever smaller steps.
+    pub fn least_lost(mut self, goes_on: &dyn Fn(f64) -> bool) -> Option<f64> {
         let network = self.network;
         let work = self.trees().count() * (network.channels.len() + network.nodes) + network.demands.len();
         let stretch = (MOST_WORK / work.max(1)).clamp(FEWEST_STEPS, MOST_STEPS).div_ceil(FULL_LOOKS);
@@ -88,9 +87,7 @@ impl<'a> LinearProgram<'a> {
                 *mean += (*price - *mean) / stretch as f64;
             }
         }
-        let classes = network.classes.len();
-        let sum = |class: usize| mean[class..count - classes].iter().step_by(classes).sum();
-        Some((best.max(self.evaluate(&mean, true).0), (0..classes).map(sum).collect()))
+        Some(best.max(self.evaluate(&mean, true).0))
     }
 
     /// The demands of one class from one node.

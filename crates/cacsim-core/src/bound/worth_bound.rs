@@ -74,15 +74,9 @@ impl WorthBound {
     /// A policy may gain by knowing how long its calls have lasted. Only the mean flows allow for that.
     fn relaxations(&self, load: f64, goes_on: &dyn Fn(f64) -> bool) -> Option<[LeastLost; 2]> {
         let network = self.relaxed.get_or_init(|| RelaxedNetwork::new(&self.scenario, &self.setup));
-        let (of_flows, prices) = LinearProgram::new(network, load).least_lost(goes_on)?;
-        let mut of_cuts = 0.0;
-        if self.scenario.has_exponential_holding() {
-            of_cuts = CutBound::new(network, load, None).least_lost(of_flows);
-            // In overload, the prices know better how the classes trade room.
-            if of_cuts < of_flows && prices.len() > 1 {
-                of_cuts = CutBound::new(network, load, Some(prices)).least_lost(of_flows);
-            }
-        }
+        let of_flows = LinearProgram::new(network, load).least_lost(goes_on)?;
+        let is_memoryless = self.scenario.has_exponential_holding();
+        let of_cuts = if is_memoryless { CutBound::new(network, load).least_lost(of_flows) } else { 0.0 };
         let share = |lost: f64| ((lost / load + network.stranded) / network.offered).min(1.0);
         Some(
             [(of_flows, BoundMethod::LinearProgram), (of_cuts, BoundMethod::Cuts)]
