@@ -13,6 +13,9 @@ use crate::study::blocking::Lost;
 /// Along each axis of the picture of refusals, so many states are drawn.
 const MOST_STEPS: u32 = 100;
 
+/// A bound under this share of the least loss seen is not drawn, since it would squeeze the curves into a corner.
+const FAR_BELOW: f64 = 1e-3;
+
 impl BlockingReport<'_> {
     fn worths(self) -> Vec<f64> {
         self.study.scenario.classes.iter().map(|class| class.worth).collect()
@@ -56,9 +59,14 @@ impl BlockingReport<'_> {
         let (policies, loads) = (self.study.policies.len(), self.study.loads.len());
         let bounds = |policy: usize| self.found.bounds.chunks(loads).nth(policy);
         let is_shared = (1..policies).all(|policy| bounds(policy) == bounds(0));
+        let seen = (0..self.found.bounds.len()).map(|place| self.worth_lost(place).value);
+        let lowest = FAR_BELOW * seen.filter(|&lost| lost > 0.0).fold(1.0, f64::min);
         let floor = |policy: usize| {
             let name = if is_shared { "no policy does better".into() } else { format!("{}: bound", self.name(policy)) };
-            let point = |(x, place): (f64, usize)| Some((x, self.found.bounds.get(place)?.ok()?.share));
+            let point = |(x, place): (f64, usize)| {
+                let share = self.found.bounds.get(place)?.ok()?.share;
+                (share > lowest).then_some((x, share))
+            };
             Series::plain(
                 name,
                 if is_shared { policies } else { policy },

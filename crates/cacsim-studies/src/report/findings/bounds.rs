@@ -66,7 +66,7 @@ impl Evidence for Distance {
                 format!("{start}, and {floor}. So it loses {}.", self.factor())
             }
             () if self.is_above() => format!(
-                "{start}, and {floor}. So better routing could save at most {} of the worth offered, and perhaps less.",
+                "{start}, and {floor}. So a better policy could save at most {} of the worth offered, and perhaps less.",
                 share(self.lost.value - self.least.share)
             ),
             () if self.lost.high < self.least.share => format!(
