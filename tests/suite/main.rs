@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod blocking;
+mod bound;
 mod browser;
 mod callers;
 mod chains;

@@ -1,4 +1,4 @@
-//! `shadow-price` against the best possible policy of small networks, found by value iteration.
+//! `optimal` and `shadow-price` against the best possible policy of small networks, found by value iteration.
 
 use std::collections::HashMap;
 
@@ -105,6 +105,13 @@ fn assert_near_the_best(links: &[(&str, u32)], demands: &[ExactDemand]) {
         worth("blocked") / worth("offered"),
         best_and_myopic(&Vec::from_iter(links.iter().map(|link| link.1)), demands),
     );
+    let solved = run(&yaml, &["policies.0.routing=optimal", "bound=true", "run={calls: 40000, replications: 4}"]);
+    assert_near(solved.row("bound", "method=optimum").number("worth_lost"), best, 1e-3);
+    let simulated = solved.row("blocking", "class=all");
+    assert!(
+        (simulated.number("worth_lost") - best).abs()
+            < simulated.number("worth_lost_ci_high") - simulated.number("worth_lost_ci_low") + 0.02 * best
+    );
     let all = results.row("blocking", "class=all");
     let noise = all.number("ci_high") / all.number("blocking") - 1.0;
     assert!(
@@ -171,4 +178,61 @@ fn an_alternate_path() {
         ];
         assert_near_the_best(&[("AB", 7), ("BC", 7), ("AC", 7)], &demands);
     }
+}
+
+const RING: &str = "topology={defaults: {capacity: 3 circuits, direction: shared}, links: [{from: A, to: B}, {from: B, to: C}, {from: C, to: D}, {from: D, to: A}]}";
+const TRIANGLE: &str = "topology={defaults: {capacity: 5 circuits, direction: shared}, links: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]}";
+
+#[test]
+fn prices_stay_near_the_optimum_at_light_load() {
+    for (topology, load) in [(TRIANGLE, "5"), (RING, "2.2")] {
+        let results = run(
+            &trunk_group(1, load),
+            &[
+                topology,
+                "bound=true",
+                "policies.0.routing=shadow-price",
+                "run={calls: 100000, warmup: 30000, replications: 4}",
+            ],
+        );
+        let best = results.row("bound", "").number("worth_lost");
+        assert!(best < 0.01 && results.row("blocking", "class=all").number("blocking") < 1.2 * best, "{results}");
+    }
+}
+
+#[test]
+fn the_optimum_keeps_its_digits_where_blocking_is_very_rare() {
+    let policies = "policies=[{name: first, oracle: peak}, {name: best, oracle: peak, routing: optimal}]";
+    let results = run(&trunk_group(1, "0.05"), &[TRIANGLE, policies, "run.calls=100"]);
+    // On a triangle so lightly loaded, nothing beats the direct link, and else the detour.
+    let [first, best] =
+        ["first", "best"].map(|policy| results.row("theory", &format!("policy={policy} class=all")).number("blocking"));
+    assert!(first < 1e-20, "{first}");
+    assert_near(best, first, 1e-4);
+}
+
+#[test]
+fn explain_gives_the_cost_and_a_picture_shows_the_refusals() {
+    let desk = Desk::with(&[("link.yaml", TWO_WIDTHS)]);
+    let keys = "--set policies.0.routing=optimal --set classes.wide.worth=30 --set run.calls=1000";
+    assert_says(
+        &desk.ok(&format!("explain link.yaml {keys} --class narrow --count 9")),
+        &["Cost in future worth", "Refused by price"],
+    );
+    desk.ok(&format!("run link.yaml {keys} --out out"));
+    assert_says(&desk.read("out/refusals.svg"), &["A new call of narrow", "refused, though it fits"]);
+}
+
+#[test]
+fn what_cannot_be_solved_is_refused_with_its_size_or_its_reason() {
+    let refused = |setting: &str| error_of(&trunk_group(5, "3"), &[TRIANGLE, "policies.0.routing=optimal", setting]);
+    // With 21 circuits on each link, there are 3,382,302.
+    let large = refused("topology.defaults.capacity=21 circuits");
+    assert!(
+        large.contains("2000000 states")
+            && ["3200000", "3300000", "3400000", "3500000"].iter().any(|count| large.contains(count)),
+        "{large}"
+    );
+    assert_says(&refused("classes.voice.population=9"), &["callers try again or are few"]);
+    assert_says(&refused("failures=[{mtbf: 1 h, mttr: 1 s}]"), &["links fail"]);
 }

@@ -113,6 +113,12 @@ impl<'a> Judge<'a> {
             ("lead" | "callers-lead", _) => lead([1.0; 2]),
             ("bandwidth-lead", _) => lead(weights(|class| class.source.mean())),
             ("worth-lead", _) => lead(weights(|class| class.worth)),
+            ("bound", _) => {
+                let (lost, least) =
+                    (self.outcome(subject, load).lost(weights(|class| class.worth)), figure(finding, "limit"));
+                let is_near = |[low, high]: [f64; 2]| (low * (1.0 - 1e-6)..=high * (1.0 + 1e-6)).contains(&lost);
+                if least <= lost * (1.0 + 1e-5) { statistical(finding, is_near) } else { Verdict::False }
+            }
             ("abandoned", _) => statistical(finding, |[low, high]| {
                 (low..=high).contains(&self.outcome(subject, load).callers_lost([1.0; 2], false))
             }),

@@ -77,7 +77,10 @@ fn random_experiment(seed: u64) -> (Study, String, Vec<Model>) {
             if seed / 10 % 3 > 0 {
                 model.vary_policies_and_callers(rng);
             }
-            (Study::Blocking, format!("audit: {}\n{}", rng.random_bool(0.85), model.yaml()))
+            (
+                Study::Blocking,
+                format!("bound: {}\naudit: {}\n{}", seed.is_multiple_of(3), rng.random_bool(0.85), model.yaml()),
+            )
         }
     };
     let mut cases = vec![model.clone()];
