@@ -169,6 +169,12 @@ fn scale(files: &[String]) -> BenchResult<()> {
         GUARANTEES,
         &[million, "loads=10000", &format!("topology={}", serde_json::json!(wide))],
     )?;
+    let triangle = "topology={defaults: {capacity: 17 circuits, direction: shared}, \
+                    links: [{from: A, to: B}, {from: B, to: C}, {from: A, to: C}]}";
+    let optimal = [million, triangle, "loads=40", "policies=[{oracle: peak, routing: optimal}]"];
+    report("The optimal policy of a million states", "experiments/how-far-from-best.yaml", &optimal)?;
+    report("The bound on NSFNET", GUARANTEES, &[million, "loads=1300", "bound=true"])?;
+    report("The bound on 100 nodes", GUARANTEES, &[million, "bound=true", &topology(&made_up(100)?)?])?;
     for nodes in [140, 750] {
         on(&format!("{nodes} nodes"), &made_up(nodes)?)?;
     }
