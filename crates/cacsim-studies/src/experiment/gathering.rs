@@ -96,7 +96,9 @@ impl<'a> Gathering<'a> {
     fn unused_keys(&self) -> Option<String> {
         let is_idle = |&(index, key): &(usize, &crate::input::SweptKey)| {
             let (stride, values) = (self.sweep.stride(index), key.texts.len());
+            let is_alone = !key.follows && self.sweep.keys.get(index + 1).is_none_or(|next| !next.follows);
             values > 1
+                && is_alone
                 && (0..self.digests.len())
                     .all(|case| self.digests[case] == self.digests[case - case / stride % values * stride])
         };

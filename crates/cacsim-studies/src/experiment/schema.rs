@@ -32,7 +32,9 @@ pub fn schema() -> Value {
     definitions["StudyKind"] = json!({"description": "What an experiment computes.", "oneOf": Value::from_iter(kinds)});
     for study in studies.iter().filter_map(|study| study["$ref"].as_str()?.rsplit('/').next()) {
         let values = json!({"anyOf": [{"type": "array"}, {"type": "object", "required": ["from", "to"]}]});
-        let sweep = json!({"description": "Key paths, each with a list or a range of values.", "type": "object", "additionalProperties": values});
+        let keys = |about: &str| json!({"description": about, "type": "object", "additionalProperties": values});
+        let mut sweep = keys("Key paths, each with a list or a range of values.");
+        sweep["properties"] = json!({"together": keys("Key paths with equally many values, which change in step.")});
         definitions[study]["properties"]["sweep"] = sweep;
     }
     // A sweep may give it.

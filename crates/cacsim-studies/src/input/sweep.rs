@@ -24,6 +24,8 @@ pub struct SweptKey {
     pub texts: Vec<String>,
     /// In b/s, cells or seconds. Empty for texts.
     pub numbers: Vec<f64>,
+    /// Whether it changes in step with the key before it.
+    pub follows: bool,
     cell: CellSize,
 }
 
@@ -43,21 +45,29 @@ impl Sweep {
                 )),
             };
         let cell = root.node.get("cell").and_then(|cell| cell.text()?.parse().ok()).unwrap_or_default();
-        let swept = entries.iter().filter(|(_, values)| !matches!(values.value, Value::Null(_)));
-        let keys =
-            swept.map(|(key, _)| SweptKey::read(key, &place.at(key.word()), cell)).collect::<Result<Vec<_>>>()?;
+        let mut keys: Vec<SweptKey> = Vec::new();
+        for (key, values) in entries.iter().filter(|(_, values)| !matches!(values.value, Value::Null(_))) {
+            let place = place.at(key.word());
+            match &values.value {
+                _ if !key.word().eq_ignore_ascii_case("together") => keys.push(SweptKey::read(key, &place, cell)?),
+                Value::Map(tied) => keys.extend(SweptKey::together(tied, &place, cell)?),
+                _ => return Err(place.error("expected key paths, each with as many values as the others")),
+            }
+            let is_twice = |(index, key): (usize, &SweptKey)| keys[..index].iter().any(|other| other.path == key.path);
+            place.check(!keys.iter().enumerate().any(is_twice), "a key path is swept twice")?;
+        }
         let sweep = Self { keys };
         place.blame(limits::check("cases in a sweep", sweep.cases(), limits::SWEEP_POINTS))?;
         Ok((!sweep.keys.is_empty()).then_some(sweep))
     }
 
     pub fn cases(&self) -> usize {
-        self.keys.iter().fold(1, |product, key| product.saturating_mul(key.texts.len()))
+        self.keys.iter().filter(|key| !key.follows).fold(1, |product, key| product.saturating_mul(key.texts.len()))
     }
 
     /// How many cases lie between two that differ only in a key's next value. The last key changes fastest.
     pub fn stride(&self, key: usize) -> usize {
-        self.keys[key + 1..].iter().map(|key| key.texts.len()).product()
+        self.keys[key + 1..].iter().filter(|key| !key.follows).map(|key| key.texts.len()).product()
     }
 
     /// Each key with the place of its value in a case.
@@ -117,7 +127,27 @@ impl SweptKey {
             quantities.filter(|all| all.iter().all(|other| kind(other.1) == kind(all[0].1))).unwrap_or_default();
         let (unit, numbers) =
             (quantities.first().map(|first| first.1), quantities.iter().map(|quantity| quantity.0).collect());
-        Ok(Self { path: key.word().into(), unit, settings, texts, numbers, cell })
+        Ok(Self { path: key.word().into(), unit, settings, texts, numbers, follows: false, cell })
+    }
+
+    fn together(entries: &[(TreeNode, TreeNode)], place: &Place, cell: CellSize) -> Result<Vec<Self>> {
+        let mut keys: Vec<Self> = Vec::new();
+        for (path, _) in entries.iter().filter(|(_, values)| !matches!(values.value, Value::Null(_))) {
+            let place = place.at(path.word());
+            let key = Self::read(path, &place, cell)?;
+            let (own, first) = (key.texts.len(), keys.first().unwrap_or(&key).texts.len());
+            place.check(
+                own == first,
+                format!("this key has {own} values, and the first under `together` has {first}"),
+            )?;
+            keys.push(Self { follows: !keys.is_empty(), ..key });
+        }
+        Ok(keys)
+    }
+
+    /// Whether it sets something of a policy, or all the policies.
+    pub fn is_of_policy(&self) -> bool {
+        self.settings[0].is_at(0, &["policies"])
     }
 
     /// A key that was given its values in place.
@@ -129,7 +159,15 @@ impl SweptKey {
             value: node(text, &place.item(index)),
         };
         let settings = texts.iter().enumerate().map(setting).collect();
-        Self { path: steps.join("."), unit: None, settings, texts, numbers: Vec::new(), cell: CellSize::default() }
+        Self {
+            path: steps.join("."),
+            unit: None,
+            settings,
+            texts,
+            numbers: Vec::new(),
+            follows: false,
+            cell: CellSize::default(),
+        }
     }
 
     /// Like `guarantee of video`.
