@@ -263,6 +263,12 @@ impl PythonChannel {
         self.ask(|channel| channel.utilisation())
     }
 
+    /// Its estimate of the rate in use, in cells a second. `None` unless its oracle is `measured-sum` or `hoeffding`.
+    #[getter]
+    fn measured_rate(&self) -> PyResult<Option<f64>> {
+        self.ask(|channel| channel.measured_rate())
+    }
+
     /// Whether a link beneath it has failed.
     #[getter]
     fn is_down(&self) -> PyResult<bool> {

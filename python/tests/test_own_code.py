@@ -116,3 +116,16 @@ def test_a_policy_that_goes_by_the_calls_on_each_path_matches_a_class_limit(trun
 
     own, limited = run_with(trunks, choosing(choose)), trunks.set("policies.0.class_limit", {"voice": 6}).run()
     assert own.tables["blocking"]["blocked"].equals(limited.tables["blocking"]["blocked"])
+
+
+def test_a_policy_reads_the_measured_rate(bursty):
+    def choose(request):
+        if request.candidates == 0:
+            return None
+        rates.append(request.channels_on(0)[0].measured_rate)
+        return 0
+
+    for oracle, is_measured in [("p7", False), ("measured-sum", True)]:
+        rates = []
+        run_with(bursty.set("policies.0.oracle", oracle).set("run", {"calls": 50, "replications": 1}), choosing(choose))
+        assert max(rates) > 0 if is_measured else set(rates) == {None}

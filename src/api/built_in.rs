@@ -26,7 +26,8 @@ pub struct BuiltInOracle(NamedOracle);
 
 impl BuiltInOracle {
     /// From what an experiment would give as its `oracle`: a name, or a mapping with options.
-    /// MINOS has no calls to measure here, and gives the value of its fallback.
+    /// MINOS has no calls to measure here, and gives the value of its fallback. `measured-sum` and `hoeffding` take the calls
+    /// to send their declared mean rates.
     pub fn new(yaml: &str) -> Result<Self> {
         read_oracle(yaml).map(Self)
     }

@@ -10,7 +10,7 @@ use crate::support::ROOT;
 const CRATES: [(&str, &str); 4] = [
     (
         "crates/cacsim-core/src",
-        "limits ids error units numeric markov stats traffic network oracle admission states routing sim theory bound audit",
+        "limits ids error units numeric markov stats traffic bursts network oracle admission states routing sim theory bound audit",
     ),
     ("crates/cacsim-studies/src", "study input report session kinds experiment"),
     ("crates/cacsim-lab/src", ""),

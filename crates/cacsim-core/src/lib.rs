@@ -5,6 +5,7 @@
 pub mod admission;
 pub mod audit;
 pub mod bound;
+pub mod bursts;
 pub mod error;
 pub mod ids;
 pub mod limits;

@@ -1,6 +1,6 @@
 //! 95% intervals from independent replications.
 
-use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+use statrs::distribution::{ContinuousCDF, Gamma, Normal, StudentsT};
 
 /// Successive calls are correlated, so they say about as much as a ninth as many independent ones.
 const CALLS_PER_TRIAL: f64 = 9.0;
@@ -65,6 +65,22 @@ pub fn t_quantile(probability: f64, freedom: usize) -> f64 {
     // statrs drifts for many degrees of freedom, where Fisher's expansion is good to seven digits.
     let z = Normal::standard().inverse_cdf(probability);
     z + (z.powi(3) + z) / (4.0 * v) + (5.0 * z.powi(5) + 16.0 * z.powi(3) + 3.0 * z) / (96.0 * v * v)
+}
+
+/// The exact 95% interval of a Poisson count, as multiples of the count. That need not be whole, but must be above 0.
+pub fn poisson_factors(count: f64) -> [f64; 2] {
+    [(count, 0.025), (count + 1.0, 0.975)].map(|(shape, chance)| {
+        let quantile = if shape > 100.0 {
+            // Wilson and Hilferty's cube root.
+            let variance = 1.0 / (9.0 * shape);
+            shape * (1.0 - variance + Normal::standard().inverse_cdf(chance) * variance.sqrt()).powi(3)
+        } else if shape < 0.5 {
+            0.0
+        } else {
+            Gamma::new(shape, 1.0).map_or(f64::NAN, |law| law.inverse_cdf(chance))
+        };
+        quantile / count
+    })
 }
 
 /// Offered and lost (calls or cells) in one replication.
@@ -231,6 +247,14 @@ mod tests {
     fn t_quantiles_match_the_tables() {
         for (freedom, t) in [(1, 12.7062), (9, 2.262157), (500, 1.964720), (501, 1.964710), (100_000, 1.959988)] {
             assert!((t_quantile(0.975, freedom) / t - 1.0).abs() < 2e-6, "{freedom}");
+        }
+    }
+
+    #[test]
+    fn poisson_intervals_match_the_tables() {
+        for (count, ends) in [(1.0, [0.0253, 5.572]), (10.0, [4.795, 18.39]), (100.0, [81.36, 121.63])] {
+            let found = poisson_factors(count);
+            assert!([0, 1].iter().all(|&end| (found[end] * count / ends[end] - 1.0).abs() < 1e-3), "{found:?}");
         }
     }
 

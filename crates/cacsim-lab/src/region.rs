@@ -51,7 +51,8 @@ pub fn outline(lab: &Lab, request: &RegionQuery, reply: &Reply) -> Result<()> {
     };
     let slice = Slice::of(*plane, mix, STEPS, |calls| is_open(calls) && setup.holds(channel, &buffer, calls));
     reply.check("choose a faster oracle")?;
-    let mut answer = json!({"slice": slice, "isMeasured": kind.oracle.measurement().is_some()});
+    let mut answer =
+        json!({"slice": slice, "isMeasured": kind.measures_loss(), "testsRates": kind.oracle.tests_rates()});
     reply.send(&answer);
 
     let (truth, mut is_doubted) = (Truth::new(classes), false);

@@ -82,6 +82,12 @@ impl AdmissionState {
             let rate = mixes.strides[class.index()].saturating_mul(extra.into()).saturating_add(mixes.keys[channel]);
             return f64::from(rate >= self.rule_tables.ceilings[mixes.place(channel, class)]);
         }
+        if mixes.is_measured()
+            && let Some(test) =
+                mixes.rate_test(channel, class, extra, self.setup.buffer_left_to(channel, class).capacity)
+        {
+            return f64::from(!test.passes());
+        }
         let key = mixes.key(channel, class, extra.into()).wrapping_add(reserved_offset(class));
         mixes.cache.loss(key).unwrap_or_else(|| self.ask_without_reserve(key, channel, class, extra))
     }

@@ -6,6 +6,7 @@ use super::setup::Rule;
 use super::state::AdmissionState;
 use super::trial::Trial;
 use crate::ids::{ChannelId, ClassId, PathId};
+use crate::oracle::RateTest;
 
 /// Why a path is not feasible. A number is the place of the hop at fault.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +35,8 @@ pub struct Hop {
     pub calls: Vec<u32>,
     /// In cells a second. A VP's may change during a run.
     pub capacity: f64,
+    /// Where the oracle goes by the measured rate.
+    pub rate_test: Option<RateTest>,
 }
 
 /// Calls in progress that share a channel with the new one.
@@ -83,6 +86,12 @@ impl AdmissionState {
             ),
             calls: mixes.calls(channel).to_vec(),
             capacity: mixes.buffer(channel).capacity,
+            rate_test: mixes.rate_test(
+                channel,
+                class,
+                calls * setup.times_loaded(channel, class),
+                mixes.buffer(channel).capacity,
+            ),
         };
         let hops: Vec<Hop> = setup.channels_of(path, class).enumerate().map(hop).collect();
         let mut sums = hops.chunks(one_way).map(|way| way.iter().try_fold(0.0, |sum, hop| Some(sum + hop.loss_with?)));

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::cache::{LossCache, LossLevel};
 use super::setup::{FixedRates, LossScope, Setup};
+use super::simulated_traffic::SimulatedTraffic;
 use crate::ids::{ChannelId, ClassId};
 use crate::limits::CLASSES;
 use crate::numeric::Seed;
-use crate::oracle::{Buffer, Monitor};
+use crate::oracle::{Buffer, RateTest};
 use crate::traffic::Class;
 use crate::units::fits;
 
@@ -53,19 +54,14 @@ pub struct Mixes {
     pub(super) resized: Vec<(i64, Buffer)>,
     /// The class with the tightest guarantee, and the first level that is sure to be above that.
     tightest: (ClassId, u64),
-    /// Where links measure: of each channel's calls, those that are only on trial, and their class.
+    /// Empty unless some channel measures. Of each channel's calls, those that are only on trial, and their class.
     on_trial: Vec<(u32, ClassId)>,
-    /// Empty unless some channel measures.
-    monitors: Vec<Option<Box<dyn Monitor>>>,
+    pub(super) traffic: Option<SimulatedTraffic>,
 }
 
 impl Mixes {
-    pub(super) fn new(setup: &Arc<Setup>, seed: Seed) -> Self {
+    pub(super) fn new(setup: &Arc<Setup>, seed: Seed, counts_loss: bool) -> Self {
         let (classes, fixed) = (setup.classes.len(), setup.fixed_rates());
-        let monitor = |channel: ChannelId| {
-            let model = setup.model(channel);
-            Some(model.oracle.measurement()?.monitor(&model.buffer, &setup.classes, seed.with(channel.index() as u64)))
-        };
         let (channels, padded) = (setup.channels().len(), (setup.channels().len() + 1).max(SHORTCUT_CHANNELS));
         let bases = setup.channels().map(|channel| if fixed.is_some() { 0 } else { setup.model(channel).base_key });
         let capacity = |channel| Some(fixed.as_ref()?.capacity(&setup.model(channel).buffer));
@@ -90,7 +86,7 @@ impl Mixes {
             resized: resizable.map(|channel| (0, setup.model(channel).buffer)).collect(),
             tightest: (tightest, too_high),
             on_trial: vec![(0, tightest); if setup.is_measured() { channels } else { 0 }],
-            monitors: if setup.is_measured() { setup.channels().map(monitor).collect() } else { Vec::new() },
+            traffic: SimulatedTraffic::new(setup, seed, counts_loss),
         }
     }
 
@@ -103,6 +99,9 @@ impl Mixes {
         let (gained, buffer) = &mut self.resized[channel];
         *gained += steps;
         buffer.capacity = (self.setup.model(channel).buffer.capacity + *gained as f64 * step).max(0.0);
+        if let Some(mut watched) = self.traffic.as_ref().and_then(|traffic| traffic.at(channel)) {
+            watched.bursts.set_capacity(buffer.capacity);
+        }
         self.keys[channel] = self.keys[channel].wrapping_add(GROWN.wrapping_mul(steps as u64));
     }
 
@@ -137,7 +136,19 @@ impl Mixes {
 
     #[inline]
     pub fn is_measured(&self) -> bool {
-        !self.monitors.is_empty()
+        !self.on_trial.is_empty()
+    }
+
+    /// Whether the sources are simulated, for an oracle that measures or for the count of lost cells.
+    #[inline]
+    pub fn has_bursts(&self) -> bool {
+        self.traffic.is_some()
+    }
+
+    /// That of so many more calls at some capacity, if the channel's oracle goes by the measured rate.
+    pub fn rate_test(&self, channel: ChannelId, class: ClassId, calls: u32, capacity: f64) -> Option<RateTest> {
+        let traffic = self.traffic.as_ref().filter(|_| self.setup.model(channel).oracle.tests_rates())?;
+        traffic.at(channel)?.monitor.as_ref()?.rate_test(class.index(), calls, capacity)
     }
 
     /// The place in `counts` of a class on a channel.
@@ -291,12 +302,16 @@ impl Mixes {
 
     #[inline(never)]
     fn measured(&self, channel: ChannelId, class: ClassId, extra: u32) -> Option<f64> {
-        let monitor = self.monitors[channel].as_ref()?;
-        // Fading memory may still hold losses from mixes that could overflow.
-        if self.peaks_fit(channel, class, extra, |class| class.source.peak().max(class.actual.peak())) {
-            return None;
+        let (model, on_trial) = (self.setup.model(channel), self.on_trial[channel]);
+        let (calls, of) = if on_trial.0 > 0 { on_trial } else { (extra, class) };
+        if model.oracle.tests_rates() {
+            // The test is of new calls. It takes those in progress to lose nothing, whatever it measures.
+            return Some(f64::from(calls > 0 && !self.rate_test(channel, of, calls, model.buffer.capacity)?.passes()));
         }
-        let (extra, class) = Some(self.on_trial[channel]).filter(|on_trial| on_trial.0 > 0).unwrap_or((extra, class));
+        // Fading memory may still hold losses from mixes that could overflow.
+        let highest = |class: &Class| class.source.peak().max(class.actual.peak());
+        (model.measures_loss() && !self.peaks_fit(channel, class, extra, highest)).then_some(())?;
+        let (monitor, extra, class) = (self.traffic.as_ref()?.at(channel)?, calls, of);
         match extra {
             0 => monitor.loss(),
             1 => monitor.loss_with(class.index()),
@@ -316,23 +331,9 @@ impl Mixes {
 
     /// Whether F′ rests on measurement. `None` where there is nothing to measure, as under the peak cap.
     pub fn has_evidence(&self, channel: ChannelId, class: ClassId) -> Option<bool> {
-        self.monitors[channel].as_ref().filter(|_| !self.is_down(channel))?;
+        (self.setup.model(channel).measures_loss() && !self.is_down(channel)).then_some(())?;
         let is_measured = self.measured(channel, class, 1).is_some();
         (is_measured || !self.peaks_fit(channel, class, 1, |class| class.source.peak())).then_some(is_measured)
-    }
-
-    /// Tells the channel's monitor, if it has one, that a call came, or with a `step` of −1 that one left.
-    pub(super) fn tell_monitor(&mut self, channel: ChannelId, class: ClassId, step: i32) {
-        match self.monitors.get_mut(channel.index()) {
-            Some(Some(monitor)) if step > 0 => monitor.add(class.index()),
-            Some(Some(monitor)) => monitor.remove(class.index()),
-            _ => {}
-        }
-    }
-
-    /// Runs the channel's sources, if it measures them.
-    pub(super) fn advance(&mut self, channel: ChannelId, seconds: f64) -> bool {
-        self.monitors[channel].as_mut().map(|monitor| monitor.advance(seconds)).is_some()
     }
 
     /// Failures beneath one channel may overlap.

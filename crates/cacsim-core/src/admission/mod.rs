@@ -34,6 +34,7 @@ mod route_table;
 mod rule_tables;
 mod setup;
 mod shortcut;
+mod simulated_traffic;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -48,5 +49,6 @@ pub use recomputed_paths::RecomputedPaths;
 pub use route_table::RouteTable;
 pub use setup::{LossScope, Resizing, Rule, Setup};
 pub use shortcut::Shortcut;
+pub use simulated_traffic::CountedCells;
 pub use state::AdmissionState;
 pub use trial::Trial;

@@ -38,6 +38,13 @@ pub struct ChannelModel {
     pub(super) base_key: u64,
 }
 
+impl ChannelModel {
+    /// Whether its oracle estimates a ratio of loss from what it measures, as MINOS does.
+    pub fn measures_loss(&self) -> bool {
+        self.oracle.measurement().is_some() && !self.oracle.tests_rates()
+    }
+}
+
 /// How VPs grow and shrink during a run.
 #[derive(Clone)]
 pub struct Resizing {
@@ -239,7 +246,8 @@ impl Setup {
 
     /// Whether every F is 0 or 1, so that a call which fits harms no other.
     pub fn is_all_or_nothing(&self) -> bool {
-        self.models.iter().all(|model| self.declared.iter().all(|source| model.oracle.allocation(source).is_some()))
+        let allocates = |oracle: &dyn Oracle| self.declared.iter().all(|source| oracle.allocation(source).is_some());
+        self.models.iter().all(|model| model.oracle.tests_rates() || allocates(&*model.oracle))
     }
 
     /// `None` unless each class takes one rate on every channel, and capacities stay as they are.
@@ -266,6 +274,10 @@ impl Setup {
 
     pub fn is_measured(&self) -> bool {
         self.models.iter().any(|model| model.oracle.measurement().is_some())
+    }
+
+    pub fn measures_loss(&self) -> bool {
+        self.models.iter().any(ChannelModel::measures_loss)
     }
 
     /// One call of a class, as a mix.

@@ -8,6 +8,7 @@ use super::mixes::Mixes;
 use super::route_table::RouteTable;
 use super::rule_tables::RuleTables;
 use super::setup::Setup;
+use super::simulated_traffic::{CountedCells, SimulatedTraffic};
 use crate::ids::{ChannelId, ClassId, GroupId, PathId};
 use crate::network::Routes;
 use crate::numeric::Seed;
@@ -43,8 +44,13 @@ pub struct AdmissionState {
 impl AdmissionState {
     /// An empty network. The seed drives the sources of measuring links.
     pub fn new(setup: &Arc<Setup>, seed: Seed) -> Self {
-        let mut mixes = Mixes::new(setup, seed);
-        let is_static = !mixes.is_measured() && setup.resizing.is_none();
+        Self::counting(setup, seed, false)
+    }
+
+    /// The same, and if it `counts_loss`, the sources of every link run through its buffer.
+    pub fn counting(setup: &Arc<Setup>, seed: Seed, counts_loss: bool) -> Self {
+        let mut mixes = Mixes::new(setup, seed, counts_loss);
+        let is_static = !mixes.has_bursts() && setup.resizing.is_none();
         Self {
             setup: setup.clone(),
             routes: setup.table.routes.clone(),
@@ -174,8 +180,8 @@ impl AdmissionState {
         let group = &mut self.groups[id];
         group.calls = group.calls.wrapping_add_signed(STEP);
         let (channels, class) = (self.routes.channels(group.path), group.class);
-        if self.mixes.is_measured() {
-            channels.iter().for_each(|&channel| self.mixes.tell_monitor(channel, class, STEP));
+        if let Some(traffic) = &mut self.mixes.traffic {
+            traffic.change(channels, class, STEP);
         }
         let mut is_within = true;
         for &channel in channels {
@@ -238,12 +244,21 @@ impl AdmissionState {
         self.mixes.setup = self.setup.clone();
     }
 
-    /// Lets time pass for the links that measure.
-    pub fn measure(&mut self, seconds: f64) {
-        for channel in self.setup.channels() {
-            if self.mixes.advance(channel, seconds) {
-                self.cover(channel);
-            }
+    /// Lets time pass for the sources that are simulated.
+    pub fn pass(&mut self, seconds: f64) {
+        let Some(traffic) = &mut self.mixes.traffic else { return };
+        traffic.now += seconds;
+        for place in 0..traffic.drifting.len() {
+            let Some(traffic) = &self.mixes.traffic else { return };
+            let channel = traffic.drifting[place];
+            // A memory that fades depends on the steps in which it does, so those must not depend on who looks.
+            traffic.at(channel);
+            self.cover(channel);
         }
+    }
+
+    /// Since this was last asked.
+    pub fn take_counted_cells(&mut self) -> CountedCells {
+        self.mixes.traffic.as_mut().map(SimulatedTraffic::take_counts).unwrap_or_default()
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Buffer, Estimate, LossOracle, Measurement, Mix, Monitor, Oracle};
-use crate::numeric::Seed;
-use crate::traffic::{Class, Source};
+use crate::bursts::Bursts;
+use crate::traffic::Source;
 
 pub struct WithMargin<T> {
     pub inner: T,
@@ -74,9 +74,9 @@ impl Oracle for WithMargin<Arc<dyn Oracle>> {
 }
 
 impl Measurement for WithMargin<Arc<dyn Oracle>> {
-    fn monitor(&self, buffer: &Buffer, classes: &[Class], seed: Seed) -> Box<dyn Monitor> {
+    fn monitor(&self, buffer: &Buffer, declared: &[Source]) -> Box<dyn Monitor> {
         let Some(measurement) = self.inner.measurement() else { unreachable!("only a measuring oracle gets here") };
-        Box::new(WithMargin { inner: measurement.monitor(buffer, classes, seed), margin: self.margin })
+        Box::new(WithMargin { inner: measurement.monitor(buffer, declared), margin: self.margin })
     }
 
     fn observation_time(&self) -> Option<f64> {
@@ -85,16 +85,12 @@ impl Measurement for WithMargin<Arc<dyn Oracle>> {
 }
 
 impl Monitor for WithMargin<Box<dyn Monitor>> {
-    fn advance(&mut self, seconds: f64) {
-        self.inner.advance(seconds);
+    fn advance(&mut self, bursts: &mut Bursts, seconds: f64) {
+        self.inner.advance(bursts, seconds);
     }
 
-    fn add(&mut self, class: usize) {
-        self.inner.add(class);
-    }
-
-    fn remove(&mut self, class: usize) {
-        self.inner.remove(class);
+    fn mix_changed(&mut self, calls: &[u32], admitted: Option<usize>) {
+        self.inner.mix_changed(calls, admitted);
     }
 
     fn loss(&self) -> Option<f64> {

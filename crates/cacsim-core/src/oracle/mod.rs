@@ -12,10 +12,10 @@ mod haghighat;
 mod loss;
 mod many_sources;
 mod margin;
+mod measured_rate;
 mod minos;
 mod mix;
 mod options;
-mod population;
 mod rate_law;
 mod registry;
 mod saddle_point;
@@ -23,10 +23,12 @@ mod slotted;
 #[cfg(test)]
 mod tests;
 mod traits;
+mod watched;
 
 pub use bandwidth::bandwidth;
 pub use cell_scale::true_loss;
 pub use loss::{Loss, Method, Methods, TrueLoss};
 pub use mix::{Buffer, Mix};
 pub use registry::{NamedOracle, Oracles};
-pub use traits::{Estimate, LossOracle, Measurement, Monitor, Oracle};
+pub use traits::{Estimate, LossOracle, Measurement, Monitor, Oracle, RateTest};
+pub use watched::WatchedBuffer;

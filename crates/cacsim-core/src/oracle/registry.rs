@@ -7,7 +7,7 @@ use super::closed_form::{closed_form, closed_form_that_may_rise};
 use super::margin::WithMargin;
 use super::options::Options;
 use super::traits::Built;
-use super::{LossOracle, Oracle, allocation, fluid, gelenbe, haghighat, many_sources, minos, slotted};
+use super::{LossOracle, Oracle, allocation, fluid, gelenbe, haghighat, many_sources, measured_rate, minos, slotted};
 use crate::error::unknown;
 use crate::network::OracleChoice;
 use crate::traffic::Source;
@@ -41,6 +41,8 @@ const BUILT_IN: &[(&str, &str, Build)] = &[
     ("slotted-exact", "Slotted buffer with several servers, balance equations", |_, _| slotted::exact()),
     ("minos", "Measures three virtual buffers and extrapolates", minos::three_point),
     ("minos-kl", "Measures the peaks of busy cycles and extrapolates", minos::kullback_leibler),
+    ("measured-sum", "Admits if the measured rate and the call's peak fit within a target", |o, _| measured_rate::measured_sum(o)),
+    ("hoeffding", "Admits if the measured rate, the call's peak and a margin for bursts fit", |o, _| measured_rate::hoeffding(o)),
 ];
 
 /// An oracle, with the name that results show for it.
@@ -77,9 +79,10 @@ impl Oracles {
             let known = BUILT_IN.iter().map(|entry| entry.0).chain(self.added.iter().map(|added| added.label.as_str()));
             return Err(unknown("oracle", &choice.name, known));
         };
+        let allocates = || Source::on_off(1.0, 1.0, 1.0).is_ok_and(|bursty| oracle.allocation(&bursty).is_some());
         let oracle = match options.parse::<f64>("margin")? {
             None => oracle,
-            Some(_) if Source::on_off(1.0, 1.0, 1.0).is_ok_and(|bursty| oracle.allocation(&bursty).is_some()) => {
+            Some(_) if oracle.tests_rates() || allocates() => {
                 return Err(format!(
                     "`{name}` says only whether calls fit, so there is no ratio for a `margin` to multiply"
                 ));

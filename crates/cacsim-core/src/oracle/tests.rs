@@ -224,7 +224,7 @@ fn the_slotted_closed_form_meets_the_balance_equations() {
     assert_close(loss("slotted-exact", &link(5000.0, 4), &sources(50.0), &[0, 16]), 0.5, 1e-9);
 }
 
-fn minos_prediction(name: &str, options: &[(&str, &str)], calls: u32, seconds: f64) -> Box<dyn Monitor> {
+fn minos_prediction(name: &str, options: &[(&str, &str)], calls: u32, seconds: f64) -> WatchedBuffer {
     let holding = Holding::Exponential { mean: 1.0 };
     let class = Class {
         name: "x".into(),
@@ -240,7 +240,7 @@ fn minos_prediction(name: &str, options: &[(&str, &str)], calls: u32, seconds: f
         population: None,
     };
     let oracle = with_options(name, options).unwrap().oracle;
-    let mut monitor = oracle.measurement().unwrap().monitor(&buffer(15_000.0, 1800.0), &[class], Seed(3));
+    let mut monitor = WatchedBuffer::new(oracle.measurement(), &buffer(15_000.0, 1800.0), &[class], Seed(3));
     (0..calls).for_each(|_| monitor.add(0));
     monitor.advance(seconds);
     monitor

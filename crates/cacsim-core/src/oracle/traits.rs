@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::mix::{Buffer, Mix};
-use crate::numeric::Seed;
+use crate::bursts::Bursts;
 use crate::stats::Interval;
-use crate::traffic::{Class, Source};
+use crate::traffic::Source;
+use crate::units::fits;
 
 /// Estimates the cell loss ratio F of one buffer. Only [`loss`](Self::loss) need be written.
 ///
@@ -72,6 +73,11 @@ pub trait Oracle: LossOracle {
     fn measurement(&self) -> Option<&dyn Measurement> {
         None
     }
+
+    /// Whether it goes by a link's measured rate, and so says only yes or no.
+    fn tests_rates(&self) -> bool {
+        self.measurement().is_some_and(Measurement::tests_rates)
+    }
 }
 
 /// An oracle made from its options, or what is wrong with them.
@@ -91,20 +97,58 @@ pub struct Estimate {
 
 /// An oracle with state that advances in time.
 pub trait Measurement: Send + Sync {
-    /// Starts to watch an empty buffer.
-    fn monitor(&self, buffer: &Buffer, classes: &[Class], seed: Seed) -> Box<dyn Monitor>;
+    /// Starts to watch an empty buffer, knowing what each class declares.
+    fn monitor(&self, buffer: &Buffer, declared: &[Source]) -> Box<dyn Monitor>;
 
     /// How long a study of loss watches, if the oracle's options say.
-    fn observation_time(&self) -> Option<f64>;
+    fn observation_time(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether its monitors give a [`RateTest`], and no ratio of loss.
+    fn tests_rates(&self) -> bool {
+        false
+    }
 }
 
 /// The measurements at one buffer.
 pub trait Monitor {
-    fn advance(&mut self, seconds: f64);
-    fn add(&mut self, class: usize);
-    fn remove(&mut self, class: usize);
+    /// Runs the sources for a time, and watches them.
+    fn advance(&mut self, bursts: &mut Bursts, seconds: f64);
+
+    /// With the calls of each class now, and the class of the one that came. It is `None` if one left.
+    fn mix_changed(&mut self, calls: &[u32], admitted: Option<usize>);
+
     /// F now, if there is evidence for it.
-    fn loss(&self) -> Option<f64>;
+    fn loss(&self) -> Option<f64> {
+        None
+    }
+
     /// F′, with one more call of `class`, if there is evidence for it.
-    fn loss_with(&self, class: usize) -> Option<f64>;
+    fn loss_with(&self, _class: usize) -> Option<f64> {
+        None
+    }
+
+    /// That of the last of so many more calls, if the oracle goes by the measured rate.
+    fn rate_test(&self, _class: usize, _calls: u32, _capacity: f64) -> Option<RateTest> {
+        None
+    }
+}
+
+/// The sum that an oracle of measured rates holds against a limit. All are in cells a second.
+#[derive(Clone, Copy, Debug)]
+pub struct RateTest {
+    /// ν: the link's estimate of the rate in use.
+    pub measured: f64,
+    /// The declared peaks of the new calls.
+    pub added: f64,
+    /// What is kept free for the swings of the calls that are there.
+    pub margin: f64,
+    pub limit: f64,
+}
+
+impl RateTest {
+    pub fn passes(&self) -> bool {
+        fits(self.measured + self.added + self.margin, self.limit)
+    }
 }

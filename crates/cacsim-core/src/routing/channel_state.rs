@@ -60,6 +60,11 @@ impl<'a> ChannelState<'a> {
         self.admission.mixes.declared_utilisation(self.id)
     }
 
+    /// ν: its estimate of the rate in use, in cells a second. `None` unless its oracle is `measured-sum` or `hoeffding`.
+    pub fn measured_rate(&self) -> Option<f64> {
+        self.admission.mixes.rate_test(self.id, ClassId::new(0), 0, 0.0).map(|test| test.measured)
+    }
+
     /// Whether a link beneath it has failed.
     #[inline]
     pub fn is_down(&self) -> bool {

@@ -115,7 +115,13 @@ macro_rules! request {
 }
 
 impl CallControl {
-    pub(super) fn new(scenario: &Arc<Scenario>, policy: &Arc<Policy>, router: Router, seed: Seed) -> Self {
+    pub(super) fn new(
+        scenario: &Arc<Scenario>,
+        policy: &Arc<Policy>,
+        router: Router,
+        seed: Seed,
+        counts_loss: bool,
+    ) -> Self {
         let (channels, demands) = (policy.setup.channels().len(), scenario.demands.list.len());
         let in_order = match policy.routing.kind {
             _ if demands > MOST_REMEMBERED => 0,
@@ -126,7 +132,7 @@ impl CallControl {
         Self {
             scenario: scenario.clone(),
             policy: policy.clone(),
-            admission: AdmissionState::new(&policy.setup, seed.named("sources")),
+            admission: AdmissionState::counting(&policy.setup, seed.named("sources"), counts_loss),
             in_order,
             first_choices: vec![NO_GROUP; if demands > MOST_REMEMBERED { 0 } else { demands }],
             with_first_choice: Vec::new(),
@@ -177,7 +183,10 @@ impl CallControl {
     /// Whether no one reads the counts of calls while the loop runs, and they follow from the rates in use.
     pub(super) fn can_recount(&self) -> bool {
         let is_plain = self.scenario.classes.len() == 1 && !self.policy.setup.class_rules.has_limits();
-        self.admission.has_fixed_rates() && is_plain && self.in_order == usize::MAX
+        self.admission.has_fixed_rates()
+            && !self.admission.mixes.has_bursts()
+            && is_plain
+            && self.in_order == usize::MAX
     }
 
     /// Such a call is never refused without a look at the calls that are held.
@@ -386,6 +395,7 @@ impl CallControl {
         self.settle_counts();
         self.is_warming_up = false;
         self.hops.fill(0);
+        self.admission.take_counted_cells();
         self.admission.resizes.fill(0);
         self.admission.refused_while_down.fill(0);
         for tallies in [&mut self.tries, &mut self.dropped, &mut self.preempted, &mut self.fallbacks] {

@@ -10,7 +10,7 @@ use super::jump_chain::JumpChain;
 use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
 use super::simulation::{EventSource, Simulation};
-use crate::admission::AdmissionState;
+use crate::admission::{AdmissionState, CountedCells};
 use crate::ids::DemandId;
 use crate::numeric::Seed;
 use crate::routing::Router;
@@ -43,6 +43,8 @@ pub struct ReplicationCounts {
     pub callers: CallerCounts,
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
     pub fallbacks: Vec<Tally>,
+    #[serde(default)]
+    pub cells: CountedCells,
 }
 
 #[derive(Clone)]
@@ -53,6 +55,8 @@ pub struct Replication {
     pub calls: u64,
     pub seed: u64,
     pub number: u64,
+    /// Whether the bursts run through every buffer. That changes no decision.
+    pub counts_loss: bool,
 }
 
 impl Replication {
@@ -76,6 +80,7 @@ impl Replication {
         }
         simulation.control.settle_counts();
         let callers = simulation.caller_counts().cloned().unwrap_or_default();
+        let cells = simulation.control.admission.take_counted_cells();
         let CallControl { admission, blocked, hops, tries, dropped, preempted, fallbacks, .. } = simulation.control;
         let mut demands = Vec::from_iter(blocked.with_calls());
         demands.sort_unstable_by_key(|&(demand, _)| demand);
@@ -91,6 +96,7 @@ impl Replication {
             preempted,
             callers,
             fallbacks,
+            cells,
         }
     }
 
@@ -98,13 +104,15 @@ impl Replication {
     pub fn start(&self, router: Router, shows_time: bool, observer: &mut dyn Observer) -> Simulation {
         // The policy has no part in the seed, so that every policy meets the same calls.
         let (scenario, seed) = (&self.scenario, Seed(self.seed).with(self.load.to_bits()).with(self.number));
-        let keeps_time = shows_time || self.policy.setup.is_measured() || self.policy.routing.kind.reads_clock();
+        let has_bursts = self.counts_loss || self.policy.setup.is_measured();
+        let keeps_time = shows_time || has_bursts || self.policy.routing.kind.reads_clock();
         let (expected, length) = self.length();
         let (events, end) = match JumpChain::new(scenario, self.load, seed, keeps_time) {
             Some(chain) => (EventSource::JumpChain(chain), Until::calls(expected)),
             None => (EventSource::Calendar(Calendar::new(scenario, self.load, seed)), Until::time(scenario.start())),
         };
-        let mut simulation = Simulation::new(CallControl::new(scenario, &self.policy, router, seed), events);
+        let mut simulation =
+            Simulation::new(CallControl::new(scenario, &self.policy, router, seed, self.counts_loss), events);
         let (stride, mut done) = (WARMUP_STRIDE * (1 + self.policy.setup.channels().len() as u64), 0);
         while !observer.has_seen_enough() {
             let offered = simulation.run(Until { calls: stride.min(end.calls - done), ..end }, &mut ());

@@ -59,9 +59,9 @@ fn run(events: &mut impl Events, control: &mut CallControl, until: &mut Until, p
     let (recounts, has_rules) = (!pauses && control.can_recount(), control.admission.has_class_rules());
     let event = loop {
         let event = match (is_fixed, recounts, has_rules) {
-            _ if control.admission.mixes.is_measured() => {
+            _ if control.admission.mixes.has_bursts() => {
                 let event = events.next(until, &scenario.demands, ());
-                control.admission.measure(events.take_wait());
+                control.admission.pass(events.take_wait());
                 event
             }
             (true, true, true) => events.next(until, &scenario.demands, control.shortcut::<true, false, true>(pauses)),

@@ -86,7 +86,7 @@ impl RandomRun {
     }
 
     fn simulation(&self) -> Simulation {
-        let mut control = CallControl::new(&self.scenario, &self.policy, Router::Myopic, self.seed);
+        let mut control = CallControl::new(&self.scenario, &self.policy, Router::Myopic, self.seed, false);
         control.end_warmup();
         Simulation::new(control, self.events())
     }

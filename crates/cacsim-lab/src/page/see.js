@@ -2,7 +2,7 @@
 /* global byId, state, latest, on, ask, scene, played, drawRegion */
 "use strict";
 
-/** @typedef {{slice?: Slice, truth?: Slice, isMeasured?: boolean, isDoubted?: boolean} & Fault} Outlines */
+/** @typedef {{slice?: Slice, truth?: Slice, isMeasured?: boolean, testsRates?: boolean, isDoubted?: boolean} & Fault} Outlines */
 
 /** @type {{key: string, stop: AbortController, found: Outlines}} */
 const regionWork = { key: "", stop: new AbortController(), found: {} };
@@ -13,11 +13,12 @@ const regionWork = { key: "", stop: new AbortController(), found: {} };
  * @returns {string}
  */
 function regionCaption(hop, names) {
-  const { slice, truth, isMeasured, isDoubted, error } = regionWork.found;
+  const { slice, truth, isMeasured, testsRates, isDoubted, error } = regionWork.found;
   if (!slice) return error ? `No region: ${error}.` : "Finding the region…";
   /** @type {(edge: Slice) => string} */
   const most = ({ classes, outline }) => (classes[0] === classes[1] ? `, up to ${outline[outline.length - 1][0]} calls` : "");
-  const oracle = isMeasured ? "the formula that MINOS uses until it has measured" : "the oracle";
+  const plain = testsRates ? "the oracle, if it measured just the declared mean rates," : "the oracle";
+  const oracle = isMeasured ? "the formula that MINOS uses until it has measured" : plain;
   const real = truth && `Grey, with a dotted edge: those that ${isDoubted ? "are estimated to" : "truly"} keep their guarantees${most(truth)}.`;
   const held = names.length > 2 ? " The other classes are held as they are." : "";
   return (

@@ -1,7 +1,7 @@
 //! The loss that each oracle gives for each mix.
 
 use cacsim_core::numeric::Seed;
-use cacsim_core::oracle::{Measurement, NamedOracle};
+use cacsim_core::oracle::{Measurement, NamedOracle, WatchedBuffer};
 use cacsim_core::stats::Interval;
 use serde::{Deserialize, Serialize};
 
@@ -82,7 +82,7 @@ impl LossStudy {
 /// Watches the mix with one call fewer of its first class, and predicts the mix.
 fn predict(measurement: &dyn Measurement, case: &Case, seed: Seed) -> Option<f64> {
     let added = case.calls.iter().position(|&calls| calls > 0)?;
-    let mut monitor = measurement.monitor(&case.buffer, &case.traffic.classes, seed);
+    let mut monitor = WatchedBuffer::new(Some(measurement), &case.buffer, &case.traffic.classes, seed);
     for (class, &calls) in case.calls.iter().enumerate() {
         (u32::from(class == added)..calls).for_each(|_| monitor.add(class));
     }

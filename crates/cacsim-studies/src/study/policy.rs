@@ -160,10 +160,10 @@ fn conflict(setup: &Setup, preempts: bool) -> Option<&'static str> {
     let conflicts = [
         (
             setup.is_measured() && setup.resizing.is_some(),
-            "`resize` cannot go with MINOS, whose measurements hold for one capacity only",
+            "`resize` cannot go with MINOS or another oracle that measures, whose measurements hold for one capacity only",
         ),
         (
-            setup.is_measured() && rules.reserves.iter().any(Option::is_some),
+            setup.measures_loss() && rules.reserves.iter().any(Option::is_some),
             "a rate in `class_reservation` cannot go with MINOS, whose measurements do not tell the loss at a smaller \
              capacity; `class_limit` and `class_reservation: equalise` can",
         ),
@@ -174,7 +174,8 @@ fn conflict(setup: &Setup, preempts: bool) -> Option<&'static str> {
         ),
         (
             setup.is_measured() && preempts,
-            "`preempt` cannot go with MINOS, whose measurements do not tell the loss without some of the calls in progress",
+            "`preempt` cannot go with MINOS or another oracle that measures, whose measurements do not tell how a link would \
+             fare without some of the calls in progress",
         ),
         (
             setup.resizing.is_some() && preempts,

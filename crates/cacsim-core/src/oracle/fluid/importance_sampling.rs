@@ -9,9 +9,9 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_distr::Binomial;
 
+use crate::bursts::Population;
 use crate::numeric::{AliasTable, CountLaw, Rng, Seed, exponential};
 use crate::oracle::loss::{Loss, Method, TrueLoss};
-use crate::oracle::population::Population;
 use crate::oracle::{Buffer, Mix};
 use crate::traffic::Chain;
 

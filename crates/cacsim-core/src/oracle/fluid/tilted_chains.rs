@@ -1,9 +1,9 @@
 //! The Markov calls beside recordings in a replay: followed back in time under one tilt, and weighed under them all.
 
 use super::trace_tilts::Tilt;
+use crate::bursts::Population;
 use crate::numeric::{Rng, exponential, pick};
 use crate::oracle::Mix;
-use crate::oracle::population::Population;
 
 /// No state is made less likely than this, or its transitions would come too fast to follow.
 const LEAST_ODDS: f64 = 1e-6;

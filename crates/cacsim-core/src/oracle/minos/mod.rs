@@ -6,7 +6,6 @@ mod bank;
 mod fit;
 mod memory;
 mod monitor;
-mod players;
 
 use std::sync::Arc;
 
@@ -16,8 +15,7 @@ use memory::Retention;
 use super::options::Options;
 use super::traits::Built;
 use super::{Buffer, LossOracle, Measurement, Mix, Monitor, Oracle};
-use crate::numeric::Seed;
-use crate::traffic::{Class, Source};
+use crate::traffic::Source;
 use crate::units::{Fraction, Seconds, number};
 
 /// `docs/models.md` has the experiment behind this default.
@@ -103,8 +101,8 @@ impl Oracle for Minos {
 }
 
 impl Measurement for Minos {
-    fn monitor(&self, buffer: &Buffer, classes: &[Class], seed: Seed) -> Box<dyn Monitor> {
-        Box::new(monitor::MinosMonitor::new(self.settings, buffer, classes, seed))
+    fn monitor(&self, buffer: &Buffer, declared: &[Source]) -> Box<dyn Monitor> {
+        Box::new(monitor::MinosMonitor::new(self.settings, buffer, declared))
     }
 
     fn observation_time(&self) -> Option<f64> {

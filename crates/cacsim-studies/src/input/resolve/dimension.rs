@@ -20,7 +20,7 @@ pub fn dimension_study(
     context: &mut Context,
 ) -> Result<Dimension> {
     let (find, scenario) = (*spec.find.get_or_insert_default(), &base.scenario);
-    root.forbid(&["bound"], "in a `dimension` study")?;
+    root.forbid(&["bound", "count_loss"], "in a `dimension` study")?;
     root.at("failures")
         .check(scenario.duration.is_none(), "a `dimension` study takes random failures, and no scheduled ones")?;
     root.at("run")

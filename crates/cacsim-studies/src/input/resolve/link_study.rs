@@ -97,6 +97,10 @@ fn oracles(spec: &LinkStudySpec, root: &Place, context: &Context, takes: &[&str]
         let (_, named) = oracle(written, &place, &context.extensions.oracles)?;
         place.blame(labels.add(&named.label).map_err(|why| why + "; give each a `label`"))?;
         place.check(
+            !named.oracle.tests_rates(),
+            "this oracle gives no ratio of loss, and decides as calls come and go: use it in a policy, with `count_loss: true`",
+        )?;
+        place.check(
             takes.contains(&"observe") || named.oracle.measurement().is_none(),
             "a measuring oracle has no formula to invert: use it in `study: loss`, or on a network",
         )?;

@@ -29,7 +29,8 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
     let is_any_load = spec.find == Some(Find::Load);
     let first_guess = scenario.most_load().map_or(100.0, |(most, _)| rounded(most / 2.0, 2).min(100.0));
     let loads = loads(spec, own_load.or(is_any_load.then_some(first_guess)), root)?;
-    let (run, calls) = run_plan(spec.run.get_or_insert_default(), &root.at("run"), &mut scenario)?;
+    let counts_loss = spec.count_loss == Some(true);
+    let (run, calls) = run_plan(spec.run.get_or_insert_default(), &root.at("run"), &mut scenario, counts_loss)?;
     let at_policies = root.at("policies");
     if scenario.duration.is_some() {
         (0..spec.policies.len())
@@ -261,10 +262,11 @@ fn loads(spec: &NetworkStudySpec, own: Option<f64>, root: &Place) -> Result<Vec<
 }
 
 /// The plan, and the calls in a replication.
-fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario) -> Result<(RunPlan, u64)> {
+fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario, counts_loss: bool) -> Result<(RunPlan, u64)> {
     let most = u64::from(limits::REPLICATIONS);
     let is_certain = scenario.listed.is_some()
         && !scenario.has_callers()
+        && !counts_loss
         && scenario.failures.iter().all(|failure| matches!(failure, cacsim_core::sim::Failure::Scheduled { .. }));
     let replications = *spec.replications.get_or_insert(if is_certain { 1 } else { 10 });
     within(replications, 1 + u64::from(spec.precision.is_some())..=most, &place.at("replications"))?;
@@ -301,6 +303,7 @@ fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario) -> Resul
             replications: replications as u32,
             precision,
             max_replications: max_replications as u32,
+            counts_loss,
         },
         calls,
     ))

@@ -80,6 +80,7 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
         "there is only one class",
     );
     let is_exact = !study.audit
+        && !study.run.counts_loss
         && study
             .policies
             .iter()

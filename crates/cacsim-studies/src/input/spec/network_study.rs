@@ -38,6 +38,8 @@ pub struct NetworkStudySpec {
     pub policies: Vec<PolicySpec>,
     /// Whether to compute the true loss that calls suffered.
     pub audit: Option<bool>,
+    /// Whether to simulate the bursts of every call, and count the cells that are really lost.
+    pub count_loss: Option<bool>,
     /// Whether to find the least worth that any policy with the same oracle could lose.
     pub bound: Option<bool>,
     pub find: Option<Find>,

@@ -19,6 +19,7 @@ pub struct RunPlan {
     /// The half width of the interval of all calls' blocking, as a share of its value.
     pub precision: Option<f64>,
     pub max_replications: u32,
+    pub counts_loss: bool,
 }
 
 pub struct PointSetting<'a> {
@@ -55,7 +56,7 @@ pub fn measure(
             |&(index, number)| {
                 (format!("{}/{number}", settings[index].key), settings[index].replication(0, 0).length().1)
             },
-            |&(index, number), meter| settings[index].run(plan.seed, number, truth, meter),
+            |&(index, number), meter| settings[index].run(plan, number, truth, meter),
             |&(index, _), record| points[index].absorb(record, settings[index].scenario),
         )?;
         points.iter_mut().for_each(Point::settle);
@@ -95,17 +96,19 @@ impl<'a> PointSetting<'a> {
 
     fn replication(&self, seed: u64, number: u32) -> Replication {
         let Self { scenario, policy, load, calls, .. } = *self;
-        Replication { scenario: scenario.clone(), policy: policy.clone(), load, calls, seed, number: number.into() }
+        let (scenario, policy) = (scenario.clone(), policy.clone());
+        Replication { scenario, policy, load, calls, seed, number: number.into(), counts_loss: false }
     }
 
-    fn run(&self, seed: u64, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
+    fn run(&self, plan: &RunPlan, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
         let Self { scenario, policy, .. } = *self;
         let auditor = truth.map(|truth| Auditor::new(truth, scenario));
         let mut observers = (
             (meter, LinkObserver::new(&policy.setup)),
             (auditor, scenario.duration.map(|duration| Timeline::new(scenario.start(), duration))),
         );
-        let mut run = |router| self.replication(seed, number).run(router, &mut observers);
+        let replication = Replication { counts_loss: plan.counts_loss, ..self.replication(plan.seed, number) };
+        let mut run = |router| replication.run(router, &mut observers);
         let (counts, recorded) =
             if number == 0 && self.recorded_calls > 0 && policy.routing.kind == RoutingKind::Unknown {
                 let (counts, recorded) = RecordedChoices::record(policy.routing.start(), self.recorded_calls, run);

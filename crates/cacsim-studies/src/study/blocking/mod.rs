@@ -1,6 +1,7 @@
 //! Blocking against offered load, for each policy.
 
 mod bounds;
+mod counted;
 mod demands;
 mod episodes;
 mod measure;
@@ -12,6 +13,7 @@ mod slice;
 mod study;
 mod warnings;
 
+pub use counted::{CountedLoss, FEWEST_EPISODES, Unsettled};
 pub use demands::DemandBlocking;
 pub use measure::{PointSetting, RunPlan, measure};
 pub use observers::TIMELINE_BINS;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use cacsim_core::admission::Setup;
 use cacsim_core::audit::{ClassAudit, ClassRecord, Truth};
+use cacsim_core::bursts::CellCount;
 use cacsim_core::ids::{ChannelId, ClassId, DemandId};
 use cacsim_core::routing::RecordedChoices;
 use cacsim_core::sim::{Replication, ReplicationCounts, Scenario};
@@ -72,6 +73,10 @@ pub struct Point {
     /// For each channel, the estimates asked of its measurements, and those that fell back on a formula.
     pub fallbacks: Vec<Tally>,
     audit: Vec<ClassRecord>,
+    /// Where lost cells are counted: by replication, then by class.
+    pub(super) cells: Vec<Vec<CellCount>>,
+    /// The same for each channel, over all replications.
+    pub channel_cells: Vec<CellCount>,
     pub timeline: Vec<Moment>,
     pub(super) recorded: Option<Arc<RecordedChoices>>,
     episodes: Arc<Episodes>,
@@ -102,6 +107,8 @@ impl Point {
             links: vec![LinkMeans::default(); policy.setup.channels().len()],
             fallbacks: vec![Tally::default(); policy.setup.channels().len()],
             audit: vec![ClassRecord::default(); scenario.classes.len()],
+            cells: Vec::new(),
+            channel_cells: Vec::new(),
             timeline: Vec::new(),
             recorded: None,
             episodes,
@@ -156,6 +163,11 @@ impl Point {
             sum.estimated_loss += more.estimated_loss;
         }
         self.audit.iter_mut().zip(audit).for_each(|(sum, more)| sum.absorb(more));
+        self.channel_cells.resize(counts.cells.channels.len(), CellCount::default());
+        for (sum, more) in self.channel_cells.iter_mut().zip(counts.cells.channels) {
+            *sum = [*sum, more].into_iter().sum();
+        }
+        self.cells.extend(Some(counts.cells.classes).filter(|classes| !classes.is_empty()));
         self.timeline.resize(timeline.len(), Moment::default());
         for (sum, bin) in self.timeline.iter_mut().zip(timeline) {
             sum.blocked.add(bin.blocked);
@@ -302,6 +314,16 @@ impl Point {
     pub fn link(&self, channel: ChannelId) -> LinkMeans {
         let (sum, n) = (self.links[channel], self.replications() as f64);
         LinkMeans { calls: sum.calls / n, utilisation: sum.utilisation / n, estimated_loss: sum.estimated_loss / n }
+    }
+
+    /// The mean rate carried, as a share of the capacity of the channels that carried any.
+    pub fn utilisation(&self, setup: &Setup) -> f64 {
+        let used = setup.channels().filter(|&channel| self.link(channel).calls > 0.0);
+        let (carried, capacity) = used.fold((0.0, 0.0), |(carried, all), channel| {
+            let capacity = setup.model(channel).buffer.capacity;
+            (carried + capacity * self.link(channel).utilisation, all + capacity)
+        });
+        carried / capacity
     }
 
     /// The share of estimates that rested on measurement; NaN if none was asked for.

@@ -8,6 +8,7 @@ use cacsim_core::sim::Policy;
 use cacsim_core::theory::{Solution, Theory};
 use rayon::prelude::*;
 
+use super::counted::CountedLoss;
 use super::measure::{PointSetting, measure};
 use super::point::Point;
 use super::replay::{self, Replay};
@@ -20,6 +21,8 @@ pub struct BlockingResult {
     pub points: Vec<Point>,
     /// For each class, then for all calls. Empty without an audit.
     pub audits: Vec<Vec<ClassAudit>>,
+    /// The same for the count of lost cells, with an empty list for each point if there was none.
+    pub counted: Vec<Vec<CountedLoss>>,
     /// The solutions, or why there is none.
     pub theory: Vec<Result<Vec<Solution>, String>>,
     /// The least worth that any policy could lose, or why no bound applies. Empty unless it was asked for.
@@ -54,6 +57,7 @@ impl Blocking {
             || Replay::record(self, &points, runner.case),
             || self.policies.par_iter().flat_map_iter(solve).collect(),
         );
-        Ok(BlockingResult { warnings: warnings::of(self, &points), replay, points, audits, theory, bounds })
+        let counted = self.grid().zip(&points).map(|((policy, _), point)| self.counted(policy, point)).collect();
+        Ok(BlockingResult { warnings: warnings::of(self, &points), replay, points, audits, counted, theory, bounds })
     }
 }

@@ -33,14 +33,17 @@ impl Blocking {
 
     /// Whether no cell can be lost: calls send evenly, and every policy sets aside the most that each can send.
     pub fn sets_peaks_aside(&self) -> bool {
+        self.policies.iter().all(|policy| self.covers_peaks(policy))
+    }
+
+    /// The same of one policy.
+    pub fn covers_peaks(&self, policy: &Policy) -> bool {
         let covers = |oracle: &dyn Oracle| {
             let is_covered =
                 |class: &Class| oracle.allocation(&class.source).is_some_and(|rate| fits(class.actual.peak(), rate));
             self.scenario.classes.iter().all(|class| class.actual.randomness() == 0.0 && is_covered(class))
         };
-        self.policies
-            .iter()
-            .all(|policy| policy.setup.channels().all(|channel| covers(&*policy.setup.model(channel).oracle)))
+        policy.setup.channels().all(|channel| covers(&*policy.setup.model(channel).oracle))
     }
 
     /// Whether any call can be ended for another.
@@ -79,6 +82,6 @@ impl Blocking {
     /// The first replication of a policy at a load.
     pub fn first_replication(&self, policy: &Arc<Policy>, load: f64) -> Replication {
         let (scenario, calls, seed) = (self.scenario.clone(), policy.calls, self.run.seed);
-        Replication { scenario, policy: policy.clone(), load, calls, seed, number: 0 }
+        Replication { scenario, policy: policy.clone(), load, calls, seed, number: 0, counts_loss: false }
     }
 }

@@ -62,6 +62,11 @@ impl Population {
         self.states[state].leaving
     }
 
+    /// That of one source in a state.
+    pub fn source_rate(&self, state: usize) -> f64 {
+        self.states[state].rate
+    }
+
     pub fn cell_rate_of(&self, states: Range<usize>) -> f64 {
         states.map(|state| self.counts[state] * self.states[state].rate).sum()
     }

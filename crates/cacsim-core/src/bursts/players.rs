@@ -16,6 +16,8 @@ pub struct Players {
     calls: BinaryHeap<Reverse<(u64, usize, usize)>>,
     time: f64,
     rate: f64,
+    /// By class.
+    pub rates: Vec<f64>,
 }
 
 impl Players {
@@ -25,24 +27,35 @@ impl Players {
             calls: BinaryHeap::new(),
             time: 0.0,
             rate: 0.0,
+            rates: vec![0.0; classes.len()],
         }
     }
 
-    /// Plays until a frame ends, or for `most` seconds. Gives the rate that was sent, and the time.
+    /// The rate of all calls, and the time until a frame ends.
     #[inline]
-    pub fn play(&mut self, most: f64) -> (f64, f64) {
-        let (rate, start) = (self.rate, self.time);
-        let Some(mut next) = self.calls.peek_mut() else { return (0.0, most) };
+    pub fn steady(&self) -> (f64, f64) {
+        let end = self.calls.peek().map(|&Reverse((end, ..))| f64::from_bits(end));
+        end.map_or((0.0, f64::INFINITY), |end| (self.rate.max(0.0), (end - self.time).max(0.0)))
+    }
+
+    /// For a time within which no frame ends.
+    #[inline]
+    pub fn play(&mut self, seconds: f64) {
+        self.time += seconds;
+    }
+
+    /// Plays until a frame ends. Gives its class, and the change in the rate.
+    #[inline]
+    pub fn end_frame(&mut self) -> Option<(usize, f64)> {
+        let mut next = self.calls.peek_mut()?;
         let Reverse((end, class, frame)) = *next;
-        let Some(trace) = self.traces[class].as_ref().filter(|_| f64::from_bits(end) - start < most) else {
-            self.time += most;
-            return (rate, most);
-        };
+        let trace = self.traces[class].as_ref()?;
         let after = trace.after(frame);
-        (self.time, self.rate) =
-            (f64::from_bits(end).max(start), (rate + trace.rates[after] - trace.rates[frame]).max(0.0));
+        let change = trace.rates[after] - trace.rates[frame];
+        (self.time, self.rate) = (f64::from_bits(end).max(self.time), self.rate + change);
+        self.rates[class] += change;
         *next = Reverse(((self.time + trace.duration(after)).to_bits(), class, after));
-        (rate, self.time - start)
+        Some((class, change))
     }
 
     /// False if the class plays no recording.
@@ -50,6 +63,7 @@ impl Players {
         let Some(trace) = &self.traces[class] else { return false };
         let (frame, left) = trace.cue(rng);
         self.rate += trace.rates[frame];
+        self.rates[class] += trace.rates[frame];
         self.calls.push(Reverse(((self.time + left).to_bits(), class, frame)));
         true
     }
@@ -58,12 +72,15 @@ impl Players {
     pub fn remove(&mut self, class: usize, calls: u32, rng: &mut Rng) -> bool {
         let Some(trace) = &self.traces[class] else { return false };
         let (ending, mut seen) = (rng.random_range(1..=calls), 0);
+        // The rates are summed afresh, which also clears what rounding has added to them.
+        self.rates[class] = 0.0;
         self.calls.retain(|&Reverse((_, own, frame))| {
             seen += u32::from(own == class);
             let ends = own == class && seen == ending;
-            self.rate -= if ends { trace.rates[frame] } else { 0.0 };
+            self.rates[class] += if own == class && !ends { trace.rates[frame] } else { 0.0 };
             !ends
         });
+        self.rate = self.rates.iter().sum();
         true
     }
 }
