@@ -1,8 +1,11 @@
 //! The automatic figures of a sweep: along a swept key where a case is one point, and else a panel for each case.
 
+use cacsim_core::units::show::brief;
+
 use super::loaded::Loaded;
-use crate::input::{FigureSpec, Shape, Sweep};
+use crate::input::{FigureSpec, Shape, Sweep, SweptKey};
 use crate::kinds::SweepFigure;
+use crate::report::blocking::loss_load;
 use crate::report::chart::chart;
 use crate::report::{Figure, Panel, Report, Scale, Table, labels};
 use crate::study::blocking::replay::MOST_CASES;
@@ -19,6 +22,7 @@ pub fn of(cases: &[Report], tables: &[Table], loaded: &Loaded, sweep: &Sweep) ->
     // Without points, an axis would show a range that no case has.
     figures
         .retain(|figure| figure.panels.iter().flat_map(|panel| &panel.series).any(|series| !series.points.is_empty()));
+    figures.extend(study.and_then(|study| along_knobs(tables, sweep, study.loads.len() > 1)));
     for (first, figure) in
         cases.iter().enumerate().flat_map(|(case, report)| report.figures.iter().map(move |figure| (case, figure)))
     {
@@ -55,6 +59,21 @@ pub fn of(cases: &[Report], tables: &[Table], loaded: &Loaded, sweep: &Sweep) ->
     figures
 }
 
+/// A policy's curve of loss against utilisation runs through the settings of the policies. Other keys, and loads, make
+/// panels. If no policy's setting is swept, it runs through the loads, or with one load through all cases.
+fn along_knobs(tables: &[Table], sweep: &Sweep, has_loads: bool) -> Option<Figure> {
+    let has_knobs = sweep.keys.iter().any(SweptKey::is_of_policy);
+    let title = |(table, row): (&Table, usize)| {
+        let number = |name: &str| table.column(name).map_or(1.0, |column| column.number(row));
+        let others = sweep.choices(number("case") as usize - 1).filter(|(key, _)| !key.is_of_policy());
+        let keys =
+            others.filter(|_| has_knobs || has_loads).map(|(key, value)| format!("{} {}", key.name(), key.show(value)));
+        let load = (has_knobs && has_loads).then(|| format!("{} Erlang", brief(number("load"))));
+        Vec::from_iter(keys.chain(load)).join(", ")
+    };
+    loss_load(tables, title, if has_loads && !has_knobs { "load" } else { "case" })
+}
+
 /// Makes one panel, in which each series runs through the cases.
 fn join(figure: &mut Figure) {
     for series in figure.panels.split_off(1).into_iter().flat_map(|panel| panel.series) {
@@ -68,8 +87,12 @@ fn join(figure: &mut Figure) {
 }
 
 fn along(tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<FigureSpec> {
-    let mut keys: Vec<_> = sweep.keys.iter().collect();
+    let mut keys: Vec<_> = sweep.keys.iter().filter(|key| !key.follows).collect();
     keys.sort_by_key(|key| std::cmp::Reverse((key.unit.is_some() && key.texts.len() > 1, key.texts.len())));
+    // A policy's curve does not run along the setting of another.
+    let is_mixed = keys[0].is_of_policy()
+        && sweep.keys.iter().skip_while(|key| key.path != keys[0].path).nth(1).is_some_and(|key| key.follows);
+    let x = if is_mixed { "case" } else { &keys[0].path };
     let spec = |SweepFigure { name, table, y, series, only }| {
         let found = tables.iter().find(|known| known.name() == table)?;
         found.column(&y)?;
@@ -80,7 +103,7 @@ fn along(tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<FigureSpec> {
         Some(FigureSpec {
             name: name.into(),
             table: Some(table.into()),
-            x: Some(keys[0].path.clone()),
+            x: Some(x.into()),
             y: Some(y),
             series: Some(series.into()),
             filter: Some(only.into_iter().map(|(column, values)| (column.into(), Shape::List(values))).collect()),

@@ -29,6 +29,8 @@ impl Study for Blocking {
             "differences",
             "audit",
             "tradeoff",
+            "counted",
+            blocking::LOSS_LOAD,
             "timeline",
             "demands",
             "links",
@@ -59,6 +61,7 @@ impl Study for Blocking {
                 .then(|| SweepFigure::new("unserved", "blocking", "unserved", "policy").only("class", classes())),
             self.bound.then(|| SweepFigure::new("bound", "bound", "worth_lost", "policy")),
             Some(SweepFigure::new("audit", "audit", "class_worst_loss", "policy").only("class", classes())),
+            Some(SweepFigure::new("counted", "counted", "loss", "policy").only("class", classes())),
             Some(
                 SweepFigure::new("differences", "differences", "difference", "policy")
                     .only("class", ["all"])

@@ -135,6 +135,21 @@ impl DecisionText<'_> {
 
     /// Says so, if the fixed rates on a hop leave no room for one more call.
     fn fullness(&self, hop: &Hop, class: ClassId) -> Option<String> {
+        if let Some(test) = hop.rate_test {
+            let rate = |rate: f64| self.rate(hop.channel, rate);
+            let margin =
+                if test.margin > 0.0 { format!(" and a margin of {}", rate(test.margin)) } else { String::new() };
+            return (!test.passes()).then(|| {
+                format!(
+                    "{} measures {}, and with the call's peak of {}{margin} that is {} above its limit of {}",
+                    self.hop_name(hop.channel),
+                    rate(test.measured),
+                    rate(test.added),
+                    rate(test.measured + test.added + test.margin - test.limit),
+                    rate(test.limit)
+                )
+            });
+        }
         let (in_use, used) = self.in_use(hop.channel, &hop.calls, hop.capacity)?;
         let needed = self.fixed_rate(hop.channel, class.index()).filter(|rate| !fits(used + rate, hop.capacity))?;
         let (name, needed) = (self.hop_name(hop.channel), self.rate(hop.channel, needed));
@@ -169,8 +184,12 @@ impl DecisionText<'_> {
         if present.is_empty() { "none".into() } else { present.join(", ") }
     }
 
-    /// The rates in use on a hop, if those and the new call's are fixed. Then F is 0 or 1, and tells less than they do.
+    /// The rates in use on a hop, if they are measured, or they and the new call's are fixed. Then F is 0 or 1, and tells less than they do.
     pub(super) fn fixed_use(&self, hop: &Hop, class: ClassId) -> Option<String> {
+        if let Some(test) = hop.rate_test {
+            let [measured, limit] = [test.measured, test.limit].map(|rate| self.rate(hop.channel, rate));
+            return Some(format!("a measured {measured} of {limit}"));
+        }
         self.fixed_rate(hop.channel, class.index())?;
         Some(self.in_use(hop.channel, &hop.calls, hop.capacity)?.0)
     }

@@ -55,6 +55,11 @@ pub fn probability(interval: Interval) -> String {
     Notation::suiting([interval.value]).interval(interval)
 }
 
+/// A share of cells, which is always in powers of ten.
+pub fn loss_ratio(interval: Interval) -> String {
+    Notation::Powers.interval(interval)
+}
+
 pub fn share(value: f64) -> String {
     Notation::suiting([value]).value(value, 3)
 }

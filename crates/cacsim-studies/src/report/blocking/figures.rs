@@ -20,7 +20,7 @@ fn blocking_axis() -> Axis {
 }
 
 impl<'a> BlockingReport<'a> {
-    pub(super) fn figures(self) -> Vec<Figure> {
+    pub(super) fn figures(self, loss_load: Option<Figure>) -> Vec<Figure> {
         let study = self.study;
         let figures = [
             Some(self.blocking_figure()),
@@ -28,6 +28,8 @@ impl<'a> BlockingReport<'a> {
             self.refusals_figure(),
             study.audit.then(|| self.tradeoff_figure()),
             study.audit.then(|| self.audit_figure()),
+            study.run.counts_loss.then(|| self.counted_figure()),
+            loss_load,
             study.scenario.duration.map(|duration| self.timeline_figure(duration)),
             (self.all() > 1 && study.loads.len() > 1).then(|| self.classes_figure()),
             self.study.hides_losses().then(|| self.unserved_figure()),

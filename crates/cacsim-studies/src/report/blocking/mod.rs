@@ -1,6 +1,7 @@
 //! The results of a study of blocking.
 
 mod bottlenecks;
+mod counted;
 mod figures;
 mod optimum;
 mod standings;
@@ -9,6 +10,7 @@ mod text_tables;
 
 use cacsim_core::sim::Policy;
 
+pub use counted::{LOSS_LOAD, loss_load};
 pub use standings::Standings;
 
 use super::page::{NetworkView, PolicyView};
@@ -66,12 +68,13 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
         worst_vps: (0..study.loads.len()).map(|load| report.worst_vps(policy, load)).collect(),
         tables: report.bottleneck_table(policy).into_iter().chain([report.worst_pairs(policy)]).collect(),
     };
+    let tables = report.tables();
     Report {
         findings,
         warnings: found.warnings.clone(),
         text_tables: [report.text_table()].into_iter().chain(report.bottleneck_table(leader)).collect(),
-        tables: report.tables(),
-        figures: report.figures(),
+        figures: report.figures(loss_load(&tables, |_| String::new(), "load")),
+        tables,
         network: (!found.replay.replays.is_empty())
             .then(|| NetworkView::new(study, found, leader, policies().map(view).collect())),
         ..Report::default()

@@ -4,7 +4,7 @@ use cacsim_core::audit::ClassAudit;
 use cacsim_core::ids::ClassId;
 use cacsim_core::traffic::Class;
 
-use crate::report::findings::{AuditRemedy, Contenders, Finding, LossMeasure, PolicyAudit, Rival};
+use crate::report::findings::{AuditRemedy, Contenders, Finding, LossMeasure, PolicyAudit, PolicyCount, Rival};
 use crate::study::blocking::{Blocking, Lost, Point};
 use crate::study::input_warnings::shallow_buffer;
 
@@ -30,14 +30,43 @@ impl<'a> Standings<'a> {
         &self.study.policies[policy].name
     }
 
-    fn audit(&self, policy: usize) -> Option<PolicyAudit<'a>> {
-        let (scenario, audits) = (&self.study.scenario, self.audits.chunks(self.loads.len()).nth(policy)?);
+    /// Those that the traffic has calls of, each with its place.
+    fn classes(&self) -> Vec<(usize, &'a Class)> {
+        let scenario = &self.study.scenario;
         let has_calls =
             |&(class, _): &(usize, _)| scenario.demands.list.iter().any(|demand| demand.class == ClassId::new(class));
-        let classes = scenario.classes.iter().enumerate().filter(has_calls).collect();
+        scenario.classes.iter().enumerate().filter(has_calls).collect()
+    }
+
+    fn count(&self, policy: usize) -> Option<PolicyCount<'a>> {
+        let own = &self.study.policies[policy];
+        let at = |(place, &load): (usize, &f64)| {
+            let counts =
+                Some(self.study.counted(own, self.point(policy, place))).filter(|counts| !counts.is_empty())?;
+            Some((load, counts, self.audits.get(policy * self.loads.len() + place).copied().unwrap_or_default()))
+        };
+        let loads = self.loads.iter().enumerate().map(at).collect::<Option<_>>()?;
+        Some(PolicyCount {
+            policy: self.name(policy),
+            is_measured: own.setup.is_measured(),
+            classes: self.classes(),
+            loads,
+        })
+    }
+
+    /// By the audit, and then by the count.
+    fn guarantees(&self, policy: usize) -> impl Iterator<Item = Finding> {
+        let audited = self.audit(policy).into_iter().flat_map(|audit| audit.findings());
+        audited.chain(self.count(policy).into_iter().flat_map(|count| count.findings()))
+    }
+
+    fn audit(&self, policy: usize) -> Option<PolicyAudit<'a>> {
+        let (audits, count) = (self.audits.chunks(self.loads.len()).nth(policy)?, self.count(policy));
+        let is_broken = |&class: &usize| count.as_ref().is_some_and(|count| count.breaks(class));
         Some(PolicyAudit {
             policy: self.name(policy),
-            classes,
+            classes: self.classes(),
+            counted_broken: (0..self.study.scenario.classes.len()).filter(is_broken).collect(),
             is_shallow: shallow_buffer(&self.study.scenario, &self.study.policies[policy]).is_some(),
             loads: self.loads.iter().copied().zip(audits.iter().copied()).collect(),
         })
@@ -48,11 +77,14 @@ impl<'a> Standings<'a> {
         let (mut ranked, blocking) =
             (Vec::from_iter(0..self.study.policies.len()), |policy| self.point(policy, self.featured).overall().value);
         ranked.sort_by(|&a, &b| blocking(a).total_cmp(&blocking(b)));
-        let (keepers, others): (Vec<usize>, Vec<usize>) =
-            ranked.iter().partition(|&&policy| self.audit(policy).is_none_or(|audit| audit.is_kept()));
+        let is_unrefuted = |policy: usize| self.count(policy).is_none_or(|count| !count.breaks_any());
+        let (keepers, others): (Vec<usize>, Vec<usize>) = ranked
+            .iter()
+            .partition(|&&policy| self.audit(policy).map_or_else(|| is_unrefuted(policy), |audit| audit.is_kept()));
         match (keepers.len(), others.len()) {
             (0, _) => (Contenders::NoKeepers, others, keepers),
             (_, 0) => (Contenders::All, keepers, others),
+            _ if self.audits.is_empty() => (Contenders::Unrefuted, keepers, others),
             _ => (Contenders::Keepers, keepers, others),
         }
     }
@@ -83,10 +115,10 @@ impl<'a> Standings<'a> {
             findings.extend(Finding::abandoned(self.name(leader), load, best.overall().value, callers));
         }
         findings.extend(self.upsets(leader, &rivals[1..]));
-        findings.extend(rivals.iter().filter_map(|&policy| self.audit(policy)).flat_map(|audit| audit.findings()));
+        findings.extend(rivals.iter().flat_map(|&policy| self.guarantees(policy)));
         for &policy in &others {
             findings.extend(self.lead([policy, leader], &[self.featured], BLOCKING, others.len(), true));
-            findings.extend(self.audit(policy).into_iter().flat_map(|audit| audit.findings()));
+            findings.extend(self.guarantees(policy));
         }
         findings.extend(self.unaudited());
         findings
@@ -151,7 +183,7 @@ impl<'a> Standings<'a> {
     fn unaudited(&self) -> Option<Finding> {
         let is_shallow =
             || self.study.policies.iter().any(|policy| shallow_buffer(&self.study.scenario, policy).is_some());
-        match (self.audits.is_empty(), self.study.sets_peaks_aside()) {
+        match (self.audits.is_empty() && !self.study.run.counts_loss, self.study.sets_peaks_aside()) {
             (true, false) => Some(Finding::not_audited(AuditRemedy::Audit)),
             (true, true) if self.study.policies.len() > 1 && !is_shallow() => {
                 Some(Finding::not_audited(AuditRemedy::NotNeeded))

@@ -14,7 +14,7 @@ use cacsim_core::units::show::rounded;
 use super::BlockingReport;
 use crate::report::declaration::{BLOCKING, TableDeclaration, TableHeading};
 use crate::report::table::Table;
-use crate::study::blocking::{DemandBlocking, Lost, Moment, Point, TIMELINE_BINS};
+use crate::study::blocking::{CountedLoss, DemandBlocking, Lost, Moment, Point, TIMELINE_BINS};
 
 /// So many demands are written at a time.
 const DEMANDS_AT_ONCE: usize = 1 << 12;
@@ -136,6 +136,8 @@ fn links<'a>() -> TableDeclaration<PointRow<'a, ChannelId>> {
         .label("Share of tries turned away")
         .number("down_share", "", "The part of `refused_share` that came while the channel was down",
             |row| row.point.refused_while_down[row.of] as f64 / row.point.tries[row.of].offered as f64)
+        .number("counted_loss", "", "With `count_loss: true`, the share of the cells that reached the channel which it lost",
+            |row| row.point.channel_cells.get(row.of.index()).map_or(f64::NAN, |cells| cells.lost / cells.sent))
 }
 
 #[rustfmt::skip]
@@ -178,6 +180,26 @@ fn audit<'a>() -> TableDeclaration<ByClass<'a, (&'a ClassAudit, String)>> {
         .number("class_worst_high", "", "It is at most this, unless a loss that was sampled is off by more than two standard errors", |row| row.of.1.0.own.worst_range[1])
         .number("class_unknown_share", "", "The share of the calls' time in which it is unknown whether their own loss was \
             above the guarantee. `class_violated_share` leaves that time out", |row| row.of.1.0.own.unknown_share)
+}
+
+#[rustfmt::skip]
+fn counted<'a>() -> TableDeclaration<ByClass<'a, &'a CountedLoss>> {
+    by_point::<(usize, &CountedLoss)>("counted", "It is written with `count_loss: true`, and holds the cells that were \
+        [really lost](measuring.md#counting-the-lost-cells).")
+        .class(ByClass::class_name)
+        .number("guarantee", "", "The highest cell loss ratio that a call may suffer",
+            |row| row.scenario.classes.get(row.class()).map_or(f64::NAN, |class| class.guarantee))
+        .interval(["loss", "ci_low", "ci_high"], "", "The share of the class's own cells that were lost, end to end, over the \
+            whole run. If none was, the interval has no upper end", |row| row.of.1.loss)
+        .label("Counted cell loss ratio")
+        .text("verdict", "`kept` or `broken` if the interval is on one side of the guarantee, and `borderline` if it spans it; \
+            `unknown` if loss was too rare to count, or the count misses some; `unseen` if the class sent nothing",
+            |row| row.of.1.verdict().name())
+        .number("sent", "cells", "The cells that the class's calls sent, in all replications together", |row| row.of.1.cells.sent.round())
+        .number("lost", "cells", "Those of them that were lost. A fluid may lose part of a cell", |row| row.of.1.cells.lost)
+        .count("episodes", "", "The separate times that the class lost cells", |row| row.of.1.cells.episodes)
+        .number("utilisation", "", "The mean rate that all classes sent, as a share of the capacity of the channels that \
+            carried any", |row| row.point.utilisation(&row.policy.setup))
 }
 
 #[rustfmt::skip]
@@ -238,6 +260,7 @@ pub fn headings() -> Vec<TableHeading> {
         links().heading,
         differences().heading,
         audit().heading,
+        counted().heading,
         theory().heading,
         bound().heading,
         timeline().heading,
@@ -264,6 +287,7 @@ impl<'a> BlockingReport<'a> {
             Some(self.fill(links(), |place| study.policies[place / loads].setup.channels())),
             (study.policies.len() > 1).then(|| self.fill(differences(), earlier)),
             study.audit.then(|| self.fill(audit(), audits)),
+            study.run.counts_loss.then(|| self.fill(counted(), |place| found.counted[place].iter().enumerate())),
             found.theory.iter().any(Result::is_ok).then(|| self.fill(theory(), solutions)),
             study.bound.then(|| self.fill(bound(), |place| found.bounds[place].into_iter())),
             study

@@ -6,6 +6,7 @@ use cacsim_core::traffic::Class;
 use cacsim_core::units::show::{brief, exact, percent, times};
 
 use super::BlockingReport;
+use crate::report::notation::loss_ratio;
 use crate::report::{Cell, TextTable};
 use crate::study::blocking::Lost;
 
@@ -40,6 +41,18 @@ impl BlockingReport<'_> {
         }
     }
 
+    /// The same by the count of lost cells.
+    fn counted_verdict(self, place: usize) -> String {
+        let Some((all, counts)) = self.found.counted[place].split_last() else { return String::new() };
+        let worst = self.study.class_names().zip(counts).filter(|(_, count)| count.verdict() == all.verdict());
+        let names = Vec::from_iter(worst.map(|(name, _)| name)).join(", ");
+        match all.verdict() {
+            verdict @ (Verdict::Kept | Verdict::Unseen) => verdict.name().into(),
+            Verdict::Broken => format!("BROKEN: {names}"),
+            verdict => format!("{}: {names}", verdict.name()),
+        }
+    }
+
     pub(super) fn text_table(self) -> TextTable {
         let classes = if (2..=CLASS_COLUMNS).contains(&self.all()) { self.all() } else { 0 };
         let header = ["Erlang", "Policy", "Blocking"].into_iter().chain(self.study.class_names().take(classes));
@@ -61,6 +74,8 @@ impl BlockingReport<'_> {
                 if hides_losses { Cell::interval(point.share(Lost::Unserved, self.all())) } else { "".into() },
                 Cell::Figures(percent(point.measured_share())),
                 self.verdict(place).into(),
+                self.found.counted[place].last().map_or("".into(), |all| Cell::Figures(loss_ratio(all.loss))),
+                self.counted_verdict(place).into(),
             ]);
             row
         };
@@ -68,7 +83,7 @@ impl BlockingReport<'_> {
             .flat_map(|load| (0..self.study.policies.len()).map(move |policy| (policy, load)));
         TextTable::new(
             "Blocking, with 95% intervals",
-            header.chain(["Theory", "Callers not served", "Measured", "Guarantees"]),
+            header.chain(["Theory", "Callers not served", "Measured", "Guarantees", "Counted loss", "By the count"]),
             rows.map(row),
         )
         .tidy()

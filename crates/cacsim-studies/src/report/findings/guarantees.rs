@@ -30,6 +30,8 @@ pub struct PolicyAudit<'a> {
     pub loads: Vec<(f64, &'a [ClassAudit])>,
     /// Whether even evenly spaced cells may overflow a buffer, which the audit does not see.
     pub is_shallow: bool,
+    /// The places of the classes whose guarantee the count of lost cells found broken. None of those is called kept.
+    pub counted_broken: Vec<usize>,
 }
 
 impl PolicyAudit<'_> {
@@ -43,6 +45,7 @@ impl PolicyAudit<'_> {
     /// Whether some calls were seen, and all of those kept their guarantees.
     pub fn is_kept(&self) -> bool {
         !self.is_shallow
+            && self.counted_broken.is_empty()
             && self.classes.iter().filter_map(|&(class, _)| Some(self.worst(class)?.1.verdict)).max()
                 == Some(Verdict::Kept)
     }
@@ -53,7 +56,9 @@ impl PolicyAudit<'_> {
         let (mut doubted, mut kept) = (Vec::new(), Vec::new());
         for &(index, class) in &self.classes {
             let Some((load, judgement)) = self.worst(index) else { continue };
-            if judgement.verdict == Verdict::Kept {
+            if judgement.verdict == Verdict::Kept && self.counted_broken.contains(&index) {
+                continue;
+            } else if judgement.verdict == Verdict::Kept {
                 kept.push((class.name.clone(), sightings(index), judgement.worst_range[1] / class.guarantee));
             } else {
                 let (policy, guarantee, class) = (self.policy.into(), class.guarantee, class.name.clone());
@@ -64,7 +69,7 @@ impl PolicyAudit<'_> {
             .sort_by(|a, b| b.judgement.verdict.cmp(&a.judgement.verdict).then(b.range()[1].total_cmp(&a.range()[1])));
         let kept = (!kept.is_empty()).then(|| Kept {
             policy: self.policy.into(),
-            is_every_class: doubted.is_empty(),
+            is_every_class: doubted.is_empty() && self.counted_broken.is_empty(),
             moments: sightings(self.loads[0].1.len() - 1),
             classes: kept,
             is_shallow: self.is_shallow,

@@ -5,6 +5,7 @@
 
 mod answers;
 mod bounds;
+mod counts;
 mod guarantees;
 mod measurements;
 mod network;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use answers::SoughtValue;
 use cacsim_core::stats::Interval;
+pub use counts::PolicyCount;
 pub use guarantees::{AuditRemedy, PolicyAudit};
 pub use network::Refuser;
 pub use plans::{LinkChanges, PathChange};

@@ -15,6 +15,8 @@ pub enum Contenders {
     Keepers,
     /// All, since none is shown to have kept them.
     NoKeepers,
+    /// With a count of lost cells and no audit: those that are not shown to have broken a guarantee, where others are.
+    Unrefuted,
 }
 
 /// What each lost call counts for.
@@ -72,6 +74,16 @@ impl PolicyRanking {
             }
             (Status::Shown, Contenders::NoKeepers) => {
                 format!("No policy is shown to have kept its guarantees, and {leader} blocks least {place}")
+            }
+            (Status::Shown, Contenders::Unrefuted) => {
+                format!(
+                    "Of the policies that the count did not find to break a guarantee, {leader} blocks least {place}"
+                )
+            }
+            (_, Contenders::Unrefuted) => {
+                format!(
+                    "Of the policies that the count did not find to break a guarantee, none is shown to block least {place}"
+                )
             }
             (_, Contenders::All) => format!("No policy is shown to block least {place}"),
             (_, Contenders::Keepers) => {
