@@ -236,3 +236,10 @@ fn what_cannot_be_solved_is_refused_with_its_size_or_its_reason() {
     assert_says(&refused("classes.voice.population=9"), &["callers try again or are few"]);
     assert_says(&refused("failures=[{mtbf: 1 h, mttr: 1 s}]"), &["links fail"]);
 }
+
+#[test]
+fn a_shared_link_has_one_price_for_both_directions_of_a_call() {
+    let settings = ["topology.links.0.direction=shared", "classes.voice.bidirectional=true", "run.calls=20000"];
+    let results = run(&trunk_group(10, "30"), &[&settings[..], &["policies.0.routing=shadow-price"]].concat());
+    results.row("blocking", "class=all").assert_holds("blocking", erlang_b(30.0, 5));
+}

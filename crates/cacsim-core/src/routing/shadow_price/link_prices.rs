@@ -13,11 +13,18 @@ const BINS: usize = 16;
 /// A link of more units than this is priced in a window at its top, on a coarser scale.
 const MOST_STATES: f64 = 200.0;
 
+/// Fewer calls tell too little of how often a class comes.
+const FEWEST_CALLS: f64 = 500.0;
+
 /// What the calls of one class offered. Gains are shares of the call's worth.
 #[derive(Clone, Default)]
 struct Account {
     /// In calls of the narrowest class; 0 if the class never comes here.
     width: f64,
+    /// How many times the channel counts a call: twice, if it carries both its directions.
+    times: u32,
+    /// The seconds that its books cover, beyond those of the channel's.
+    longer: f64,
     /// The calls, and the sum of their gains.
     bins: [(f64, f64); BINS],
     calls: f64,
@@ -99,10 +106,11 @@ impl LinkPrices {
                             .entry((std::ptr::from_ref(kind), class, limit(class).to_bits()))
                             .or_insert_with(|| setup.most_calls(channel, class, limit(class))),
                     ),
-                };
+                } / f64::from(setup.times_loaded(channel, class));
             }
             let capacity = alone.iter().copied().fold(0.0, f64::max);
-            let account = |&calls: &f64| Account {
+            let account = |(class, &calls): (ClassId, &f64)| Account {
+                times: setup.times_loaded(channel, class),
                 width: if calls >= 1.0 - 1e-9 { capacity / calls } else { 0.0 },
                 ..Account::default()
             };
@@ -112,8 +120,10 @@ impl LinkPrices {
                 1.0
             };
             let narrowest = classes.clone().find(|&class| alone[class] == capacity).filter(|_| !is_fixed);
-            let (accounts, probe) =
-                (alone.iter().map(account).collect(), narrowest.map(|class| (class, limit(class) / hops)));
+            let (accounts, probe) = (
+                setup.class_ids().zip(&alone).map(account).collect(),
+                narrowest.map(|class| (class, limit(class) / hops)),
+            );
             Self { channel, avoidable: avoidable[channel], capacity, accounts, probe, surplus: 0.0, unit: 1.0, top: 0 }
         };
         setup.channels().map(link).collect()
@@ -123,8 +133,9 @@ impl LinkPrices {
     pub fn price(&mut self, admission: &AdmissionState, class: ClassId) -> (f64, bool) {
         let free = self.free(admission) * (1.0 + 1e-9) + 1e-9;
         let Account { width, prices, lasting, .. } = &self.accounts[class];
-        let calls = admission.mixes.calls(self.channel).iter().zip(lasting);
-        let fuller: f64 = calls.map(|(&calls, (mean, weight))| (f64::from(calls) - mean) * weight).sum();
+        let calls = admission.mixes.calls(self.channel).iter().zip(&self.accounts).zip(lasting);
+        let fuller: f64 =
+            calls.map(|((&calls, of), (mean, weight))| (f64::from(calls / of.times) - mean) * weight).sum();
         let state = self.top.saturating_sub((free / self.unit - (fuller / self.unit).round()) as usize);
         // An estimate of the width may be a call out.
         let has_room =
@@ -138,14 +149,15 @@ impl LinkPrices {
             .calls(self.channel)
             .iter()
             .zip(&self.accounts)
-            .map(|(&calls, account)| f64::from(calls) * account.width);
+            .map(|(&calls, account)| f64::from(calls / account.times) * account.width);
         let by_widths = self.capacity - taken.sum::<f64>();
         // On a large link that is half empty, a call costs nothing, and the oracle would be slow to say more.
         let is_idle = by_widths > (self.capacity / 2.0).max(MOST_STATES);
         let Some((class, limit)) = self.probe.filter(|_| !is_idle) else { return by_widths };
         let grain = self.unit.max(1.0) as u32;
         let fits = |steps| {
-            mixes.loss_with(self.channel, class, steps * grain, setup.scope_of(class)).is_some_and(|loss| loss <= limit)
+            let calls = steps * grain * self.accounts[class].times;
+            mixes.loss_with(self.channel, class, calls, setup.scope_of(class)).is_some_and(|loss| loss <= limit)
         };
         let free =
             f64::from(grain * last_true((by_widths + self.surplus) as u32 / grain, self.capacity as u32 / grain, fits));
@@ -199,8 +211,15 @@ impl LinkPrices {
             let prices = link.prices(Some(before.collect()).filter(|_| is_as_before));
             users.iter().zip(prices).for_each(|(&class, prices)| self.accounts[class].prices = prices);
             (self.unit, self.top) = (link.unit, link.top);
+        } else {
+            // Prices that keep every call away would never be corrected.
+            self.accounts.iter_mut().for_each(|account| account.prices.clear());
         }
         for account in &mut self.accounts {
+            // A rare class keeps its books until they hold enough calls, unless the load has shifted.
+            let is_rare = account.calls < FEWEST_CALLS && kept > 0.5;
+            account.longer = if is_rare { account.longer + seconds * (1.0 - kept) } else { account.longer * kept };
+            let kept = if is_rare { 1.0 } else { kept };
             // What was learned of blame stays until there is news.
             let blamed = Some(&mut account.blamed).filter(|blamed| blamed.0 > 100.0);
             account.bins.iter_mut().chain(blamed).for_each(|pair| *pair = (pair.0 * kept, pair.1 * kept));
@@ -214,6 +233,7 @@ impl Account {
     /// this one has been seen full, the hops of a path share the blame equally.
     fn stream(&self, class: &Class, seconds: f64) -> PricedStream {
         const PRIOR: f64 = 3.0;
+        let seconds = seconds + self.longer;
         let mean_gain = self.bins.iter().map(|bin| bin.1).sum::<f64>() / self.calls;
         let share = (self.taken + 1.0) / (self.hops + 1.0);
         let offers = self.bins.iter().filter(|bin| bin.0 > 0.0);

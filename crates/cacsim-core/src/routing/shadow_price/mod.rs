@@ -138,11 +138,16 @@ impl RoutingPolicy for ShadowPrice {
         self.costs.clear();
         let mut cheapest_too_dear = (f64::INFINITY, 0);
         for candidate in 0..request.candidates() {
-            let mut cost = 0.0;
+            let (mut cost, start) = (0.0, self.hops.len());
             admission.setup.channels_of(request.path(candidate), class).for_each(|channel| {
+                // A shared channel has one price for both directions of a call, of which each shows half.
+                let times = admission.setup.times_loaded(channel, class);
+                if times > 1 && self.hops[start..].iter().any(|hop| hop.0 == channel) {
+                    return;
+                }
                 let (price, has_room) = self.links[channel].price(admission, class);
                 self.hops.push((channel, has_room.then_some(price)));
-                (prices[channel], cost) = (price, cost + price);
+                (prices[channel], cost) = (price / f64::from(times), cost + price);
             });
             self.ends.push(self.hops.len());
             if cost <= request.worth() {

@@ -68,8 +68,12 @@ impl PricedLink {
         // A slight discount makes the values finite.
         let discount = 1e-3 / self.streams.iter().map(|stream| stream.holding).fold(0.0, f64::max);
         for _ in 0..rounds {
-            let answers = self.answers(&prices);
-            let plain = self.values(&answers, 0, discount, |_| 0.0);
+            let mut answers = self.answers(&prices);
+            let mut plain = self.values(&answers, 0, discount, |_| 0.0);
+            if self.streams.iter().any(|stream| stream.holding != self.streams[0].holding) {
+                self.charge_for_lasting(&mut answers, &prices, &plain);
+                plain = self.values(&answers, 0, discount, |_| 0.0);
+            }
             for ((stream, &jump), prices) in self.streams.iter().zip(&self.jumps).zip(&mut prices) {
                 let burdened =
                     self.values(&answers, jump, discount + 1.0 / stream.holding, |state| plain[state] / stream.holding);
@@ -92,6 +96,17 @@ impl PricedLink {
         };
         let each = self.streams.iter().zip(prices);
         each.map(|(stream, prices)| (0..=self.top).map(|state| answer(stream, prices.get(state))).collect()).collect()
+    }
+
+    /// The states forget which calls fill them, so in them a long call seems to cost no more than a brief one. Each call that
+    /// is admitted is charged the difference to its price. Otherwise room for a long call would seem worth all its gain.
+    fn charge_for_lasting(&self, answers: &mut [Vec<(f64, f64)>], prices: &[Vec<f64>], plain: &[f64]) {
+        for (((stream, &jump), answers), prices) in self.streams.iter().zip(&self.jumps).zip(answers).zip(prices) {
+            let part = stream.width / (jump as f64 * self.unit);
+            for (state, ((admitted, lost), price)) in answers.iter_mut().zip(prices).enumerate() {
+                *lost += *admitted * (price - part * (plain[state + jump] - plain[state])).max(0.0);
+            }
+        }
     }
 
     /// The worth lost from each state on, while one more call holds `held` states. That ends at the rate `ending`, and
