@@ -59,7 +59,7 @@ impl Study for Blocking {
             (classes().len() > 1).then(|| blocking("classes").only("class", classes())),
             self.hides_losses()
                 .then(|| SweepFigure::new("unserved", "blocking", "unserved", "policy").only("class", classes())),
-            self.bound.then(|| SweepFigure::new("bound", "bound", "worth_lost", "policy")),
+            self.bound.then(|| SweepFigure::new("bound", "blocking", "worth_lost", "policy").only("class", ["all"])),
             Some(SweepFigure::new("audit", "audit", "class_worst_loss", "policy").only("class", classes())),
             Some(SweepFigure::new("counted", "counted", "loss", "policy").only("class", classes())),
             Some(

@@ -112,6 +112,15 @@ pub fn chart(spec: &FigureSpec, tables: &[Table], sweep: Option<&Sweep>) -> Resu
             let groups = theory.group(&theory.rows().ok()?, &apart).ok()?;
             Some((theory, groups))
         });
+    // The bound is that of all calls together.
+    let is_of_all = table.column("class").is_some_and(|class| rows.iter().all(|&row| class.text(row) == Some("all")));
+    let mut of_any_class = spec.clone();
+    of_any_class.filter.iter_mut().for_each(|filter| _ = filter.shift_remove("class"));
+    let bound = find("bound").filter(|_| is_of_all && y.column.name() == "worth_lost").and_then(|table| {
+        let bound = Chart { table, spec: &of_any_class, sweep };
+        let groups = bound.group(&bound.rows().ok()?, &apart).ok()?;
+        Some((bound, groups))
+    });
     let panel = |(title, series): (&String, &IndexMap<String, Vec<usize>>)| {
         let style = |name: &String| styles.get_index_of(name.as_str()).unwrap_or(0);
         let own = series
@@ -128,11 +137,24 @@ pub fn chart(spec: &FigureSpec, tables: &[Table], sweep: Option<&Sweep>) -> Resu
                 series
             })
         });
+        let mut floors = Vec::from_iter(bound.iter().flat_map(|(bound, groups)| {
+            groups.get(title).into_iter().flatten().map(|(name, rows)| {
+                let points = bound.points(rows, &names).into_iter().filter(|point| point.1.value > 0.0);
+                Series::new(format!("{name}: bound").trim_start_matches(": "), style(name), Look::Floor, points)
+                    .sorted()
+            })
+        }));
+        if floors.len() == series.len() && floors.windows(2).all(|pair| pair[0].points == pair[1].points) {
+            floors.truncate(1);
+            floors
+                .iter_mut()
+                .for_each(|floor| (floor.name, floor.style) = ("no policy does better".into(), styles.len()));
+        }
         Panel::new(
             title,
             chart.x_axis(x, &rows, &names),
             chart.y_axis(y, &series.values().flatten().copied().collect::<Vec<_>>()),
-            own.chain(predicted),
+            own.chain(predicted).chain(floors),
         )
     };
     let short = |field: Field| field.label().split(" (").next().unwrap_or("").to_string();

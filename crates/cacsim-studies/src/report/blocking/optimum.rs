@@ -89,9 +89,14 @@ impl BlockingReport<'_> {
             )
             .sorted()
         });
-        let series = curves.chain(self.floors(|policy| self.over_loads(policy).collect()));
+        let exact = self.each_policy(|policy, name| {
+            let points = self.over_loads(policy).filter_map(|(x, place)| Some((x, self.exact_worth_lost(place)?)));
+            Series::plain(format!("{name}: theory"), policy, Look::Theory, points).sorted()
+        });
+        let series = curves.chain(exact).chain(self.floors(|policy| self.over_loads(policy).collect()));
         let panel = Panel::new("", self.load_axis(), Axis::new("Share of worth lost", Scale::Log), series);
-        let note = "Under the same oracle, no routing or refusal gets below the bound. Whiskers are 95% intervals.";
+        let note =
+            "Under the same admission check, no routing or refusal gets below the bound. Whiskers are 95% intervals.";
         Some(Figure::new("bound", "The worth lost, and the least that is possible", note, [panel]))
     }
 

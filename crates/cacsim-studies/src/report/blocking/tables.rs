@@ -216,7 +216,8 @@ fn theory<'a>() -> TableDeclaration<ByClass<'a, &'a Solution>> {
 #[rustfmt::skip]
 fn bound<'a>() -> TableDeclaration<PointRow<'a, LeastLost>> {
     by_point::<LeastLost>("bound", "It is written with `bound: true`, for each policy to which a [bound](optimum.md#the-bound) applies.")
-        .number("worth_lost", "", "No routing or refusal under the policy's oracle loses a smaller share of the worth offered",
+        .number("worth_lost", "", "With the policy's admission check, on its links and VPs, no routing or refusal loses a smaller \
+            share of the worth offered",
             |row| row.of.share)
         .label("Least share of worth lost")
         .text("method", "`optimum` if a policy attains it, and otherwise `Erlang's bound` or `linear program`", |row| row.of.method.name())

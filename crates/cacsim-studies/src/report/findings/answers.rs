@@ -87,8 +87,9 @@ struct BestAnswer(Vec<SoughtValue>, bool);
 impl BestAnswer {
     /// The rivals that the first is not shown to beat.
     fn close(&self) -> Vec<&str> {
-        let is_beaten =
-            |rival: &SoughtValue| self.0[0].cost().zip(rival.cost()).is_some_and(|(best, own)| best[2] < own[1]);
+        // Even exact answers differ a little, by where their searches stopped.
+        let is_apart = |(best, own): ([f64; 3], [f64; 3])| best[2] + 1e-5 * best[2].abs() < own[1];
+        let is_beaten = |rival: &SoughtValue| self.0[0].cost().zip(rival.cost()).is_some_and(is_apart);
         self.0[1..].iter().filter(|rival| !is_beaten(rival)).map(|rival| &*rival.policy).collect()
     }
 

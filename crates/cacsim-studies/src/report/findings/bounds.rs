@@ -10,6 +10,9 @@ use crate::report::notation::{probability, share};
 /// Two solutions of one chain differ by less than this share.
 const ALIKE: f64 = 1e-5;
 
+/// A policy's oracle, rule of admission, link target, and links and VPs all bear on what is possible.
+const SAME: &str = "with the same admission check on the same links and VPs";
+
 struct Distance {
     policy: String,
     load: f64,
@@ -51,11 +54,11 @@ impl Evidence for Distance {
         let lost = if self.lost.low == self.lost.high { share(self.lost.value) } else { probability(self.lost) };
         let start = format!("At {} Erlang, {} loses {lost} of the worth offered", brief(self.load), self.policy);
         let floor = match self.is_optimum() {
-            true => format!("the best policy under its oracle loses {least}"),
-            false => format!("no policy under its oracle can lose less than {least} ({method})"),
+            true => format!("the best policy {SAME} loses {least}"),
+            false => format!("no policy {SAME} can lose less than {least} ({method})"),
         };
         match () {
-            () if self.attains_it() => format!("{start}, and no policy under its oracle loses less."),
+            () if self.attains_it() => format!("{start}, and no policy {SAME} loses less."),
             () if self.least.share == 0.0 => {
                 format!("{start}. The bound there is 0, which does not tell how much of that could be saved.")
             }
