@@ -134,6 +134,13 @@ fn misfits(scenario: &Scenario, policy: &Policy) -> Vec<String> {
         let fits_reserve =
             |channel| setup.holds(channel, &setup.buffer_left_to(channel, class), &setup.one_call(class));
         let why = match () {
+            // F is a ratio, so smooth calls can bring it down.
+            () if open.peek().is_none() && setup.classes.len() > 1 && !setup.is_all_or_nothing() => {
+                let name = &setup.classes[class].name;
+                return Some(format!(
+                    "class `{name}` fits no link alone: its calls are blocked, unless others dilute the loss"
+                ));
+            }
             () if open.peek().is_none() => "fits no link, even alone",
             () if rules.limit(class) == Some(0) => "has a `class_limit` of 0",
             () if rules.reserve(class).is_some() && !open.any(fits_reserve) => {

@@ -245,7 +245,11 @@ impl Point {
         if is_even {
             self.share(lost, self.all())
         } else {
-            self.of(lost).iter().map(weigh).collect::<Ratio>().interval(self.confidence(self.all()).in_parts(fine))
+            // A light class may lose many calls in an episode, and little weight.
+            let episodes =
+                self.episodes.of_class.iter().zip(weights).map(|(calls, weight)| calls * weight * scale / fine);
+            let confidence = self.confidence.with_episode(episodes.sum()).in_parts(fine);
+            self.of(lost).iter().map(weigh).collect::<Ratio>().interval(confidence)
         }
     }
 
