@@ -1,6 +1,6 @@
 //! Holds each finding against the truth.
 
-use super::model::{CLASSES, Model, TestClass, link_name};
+use super::model::{CLASSES, Model, PATHS, TestClass, link_name};
 use super::truth::{Admission, Outcome, TrueLosses};
 use crate::support::Row;
 
@@ -87,15 +87,16 @@ impl<'a> Judge<'a> {
         self.if_clear(match (finding.text("kind"), finding.text("status")) {
             ("guarantee", _) => self.guarantee(finding),
             (_, "open") => Verdict::Unjudged,
+            ("count", _) => self.count(finding),
             ("blocking", _) => {
                 statistical(finding, |[low, high]| (low..=high).contains(&self.outcome(subject, load).blocking()))
             }
             ("ranking", _) => {
                 let is_doubted = |policy: &str| {
                     all.iter().any(|row| {
-                        row.text("kind") == "guarantee"
-                            && row.text("subject") == policy
-                            && row.text("status") != "shown"
+                        let claim = (row.text("kind"), row.text("status"));
+                        row.text("subject") == policy
+                            && matches!(claim, ("guarantee", "open" | "refuted") | ("count", "refuted"))
                     })
                 };
                 let rivals = self
@@ -145,7 +146,7 @@ impl<'a> Judge<'a> {
                     .flat_map(|outcome| outcome.states)
                     .all(|(state, _)| (0..self.model.classes.len()).all(|class| losses.excess(&state, class)[1] == 0.0))
             }),
-            ("theory", _) => Verdict::Unjudged,
+            ("theory" | "agreement", _) => Verdict::Unjudged,
             (kind, _) => panic!("no check for a finding of the kind {kind}"),
         })
     }
@@ -157,6 +158,26 @@ impl<'a> Judge<'a> {
         self.if_clear(certain(
             truths.iter().all(|(column, truth)| (row.number(column) - truth).abs() <= 1e-6 * truth + 1e-12),
         ))
+    }
+
+    /// The true loss of a class's calls, averaged over the states, must be on the side of the guarantee that was claimed.
+    fn count(&self, finding: &Row) -> Verdict {
+        let class = CLASSES.iter().position(|&name| name == finding.text("class")).unwrap();
+        let states = self.outcome(finding.text("subject"), figure(finding, "load")).states;
+        self.by_losses(|losses| {
+            let [mut calls, mut low, mut high] = [0.0; 3];
+            for (state, chance) in states.iter().filter(|state| state.1 > 1e-7) {
+                for (path, _) in state.groups().filter(|group| group.1 == class) {
+                    let weight = chance * f64::from(state.calls[path][class]);
+                    let along = |end: usize| {
+                        PATHS[path].iter().map(|&link| losses.on_link(link, state.mix(link), class)[end]).sum::<f64>()
+                    };
+                    (calls, low, high) = (calls + weight, low + weight * along(0), high + weight * along(1));
+                }
+            }
+            let most = calls * self.model.classes[class].guarantee;
+            if finding.text("status") == "shown" { low <= most } else { high > most }
+        })
     }
 
     fn guarantee(&self, finding: &Row) -> Verdict {

@@ -79,7 +79,13 @@ fn random_experiment(seed: u64) -> (Study, String, Vec<Model>) {
             }
             (
                 Study::Blocking,
-                format!("bound: {}\naudit: {}\n{}", seed.is_multiple_of(3), rng.random_bool(0.85), model.yaml()),
+                format!(
+                    "bound: {}\naudit: {}\ncount_loss: {}\n{}",
+                    seed.is_multiple_of(3),
+                    rng.random_bool(0.85),
+                    kind == 6,
+                    model.yaml()
+                ),
             )
         }
     };
@@ -98,7 +104,7 @@ fn random_experiment(seed: u64) -> (Study, String, Vec<Model>) {
 /// What every run must say, whatever the truth.
 fn assert_nothing_is_left_unsaid(results: &Results, yaml: &str, cases: &[Model]) {
     let (printed, findings) = (results.findings().collect::<Vec<_>>(), results.rows("findings", ""));
-    if cases[0].policies.len() > 1 && yaml.contains("audit: false") {
+    if cases[0].policies.len() > 1 && yaml.contains("audit: false\ncount_loss: false") {
         assert!(printed.iter().any(|line| line.contains("audit")), "{yaml}");
     }
     for finding in findings.iter().filter(|finding| finding.text("status") != "shown") {
