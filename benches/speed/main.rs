@@ -14,6 +14,7 @@ use process::{BenchResult, Cost, measure};
 
 const CIRCUITS: &str = "benches/circuits.yaml";
 const GUARANTEES: &str = "benches/guarantees.yaml";
+const MEASURING: &str = "benches/measuring.yaml";
 const ROUNDS: usize = 7;
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
@@ -129,6 +130,8 @@ fn engines() -> BenchResult<()> {
         let minos = seconds(&[mix, &[link, "oracles=[minos]", "observe=100000 s", "run.replications=2"]].concat())?;
         println!("| MINOS, 20 sources of {name} | {:.0} transitions |", transitions / minos / 1e6);
     }
+    let measured = measure(1, MEASURING, &[])?.seconds;
+    println!("| `measured-sum`, with lost cells counted | {:.0} transitions |", 880.0 * 1e5 / measured / 1e6);
     let cells = seconds(&[
         link,
         "mixes=[{video: 20}]",
@@ -177,6 +180,14 @@ fn scale(files: &[String]) -> BenchResult<()> {
     report("The bound on 100 nodes", GUARANTEES, &[million, "bound=true", &topology(&made_up(100)?)?])?;
     for nodes in [140, 750] {
         on(&format!("{nodes} nodes"), &made_up(nodes)?)?;
+    }
+    for calls in [2_000, 20_000] {
+        let run = format!("run={{calls: {calls}, warmup: {calls}, replications: 10}}");
+        report(
+            &format!("{} calls on NSFNET, with lost cells counted", 20 * calls),
+            GUARANTEES,
+            &["count_loss=true", &run],
+        )?;
     }
     report("A layout of VPs for NSFNET", CIRCUITS, &[million, "study=dimension", "find=layout"])?;
     let plan = [million, "study=dimension", "find=links", "target=1%", &topology(&made_up(50)?)?];

@@ -12,6 +12,9 @@ use crate::study::input_warnings::shallow_buffer;
 /// Fewer episodes of loss do not tell how large one may be, so they cannot show that a guarantee is kept.
 pub const FEWEST_EPISODES: u64 = 10;
 
+/// So many episodes tell as much as one would if all were of one size.
+const UNEVEN: f64 = 5.0;
+
 /// Why a count does not tell whether a guarantee was kept.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unsettled {
@@ -46,8 +49,7 @@ impl CountedLoss {
 }
 
 /// Loss comes in episodes, and those in clusters, so its law is skewed. The interval is that of a Poisson count of as many
-/// equal episodes as would give the spread of the replications; but of no more than half of those seen, since their sizes
-/// vary too.
+/// equal episodes as would give the spread of the replications; but of fewer than were seen, since their sizes vary too.
 fn interval(replications: &[CellCount], total: CellCount) -> Interval {
     let (count, ratio) = (replications.len() as f64, total.lost / total.sent);
     if total.lost == 0.0 || replications.len() < 2 {
@@ -55,7 +57,7 @@ fn interval(replications: &[CellCount], total: CellCount) -> Interval {
     }
     let squares: f64 = replications.iter().map(|each| (each.lost - ratio * each.sent).powi(2)).sum();
     let widening = (t_quantile(0.975, replications.len() - 1) / 1.96).powi(2);
-    let episodes = (total.lost.powi(2) / (widening * squares * count / (count - 1.0))).min(total.episodes as f64 / 2.0);
+    let episodes = (total.lost.powi(2) / (widening * squares * count / (count - 1.0))).min(total.episodes as f64 / UNEVEN);
     let [low, high] = poisson_factors(episodes);
     // The losses of the hops are added, which overstates a very large one.
     Interval::new(ratio, ratio * low, ratio * high).map(|loss| loss.min(1.0))
