@@ -115,3 +115,20 @@ fn a_policy_that_the_count_refutes_does_not_lead() {
     assert_says(results.row("findings", "kind=ranking").text("text"), &["did not find to break a guarantee"]);
     assert_ne!(results.row("findings", "kind=ranking").text("subject"), "mean");
 }
+
+#[test]
+fn a_buffer_that_is_still_filling_keeps_no_guarantee() {
+    let lying = "classes.near.actual={model: on-off, peak: 1200 cells/s, burst: 100 ms, silence: 100 ms}";
+    let results =
+        run(CHAIN, &[lying, "topology.override.buffer=3000000 cells", "classes.near.guarantee=0.1", "run.calls=300"]);
+    assert_says(results.row("findings", "kind=count class=near").text("text"), &["still filling"]);
+}
+
+#[test]
+fn a_class_without_cells_has_no_loss_and_utilisation_has_one_scale() {
+    let policies = "policies=[{name: both, oracle: mean}, {name: near, oracle: mean, class_limit: {far: 0}}]";
+    let results = run(CHAIN, &[policies, "run.calls=400"]);
+    let unseen = results.row("counted", "policy=near class=far");
+    assert_eq!([unseen.text("loss"), unseen.text("verdict")], ["", "unseen"]);
+    assert_near(unseen.number("utilisation"), 5.0 * 200.0 / 5000.0, 0.1);
+}

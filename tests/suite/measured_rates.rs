@@ -92,7 +92,7 @@ fn the_findings_say_where_the_audit_misjudges_a_policy_that_measures() {
     );
     assert_says(
         results.row("findings", "kind=agreement").text("text"),
-        &["lost less than the audit expects", "when the traffic is quiet"],
+        &["lost less than the audit expects", "just when the traffic is quiet"],
     );
 }
 

@@ -148,7 +148,10 @@ impl Mixes {
     /// That of so many more calls at some capacity, if the channel's oracle goes by the measured rate.
     pub fn rate_test(&self, channel: ChannelId, class: ClassId, calls: u32, capacity: f64) -> Option<RateTest> {
         let traffic = self.traffic.as_ref().filter(|_| self.setup.model(channel).oracle.tests_rates())?;
-        traffic.at(channel)?.monitor.as_ref()?.rate_test(class.index(), calls, capacity)
+        // The two directions of a call on a shared channel come together, so neither is there before the other.
+        let others = self.setup.times_loaded(channel, class).min(calls.max(1)) - 1;
+        let test = traffic.at(channel)?.monitor.as_ref()?.rate_test(class.index(), calls - others, capacity)?;
+        Some(RateTest { added: f64::from(calls) * self.setup.declared[class].peak(), ..test })
     }
 
     /// The place in `counts` of a class on a channel.

@@ -16,6 +16,7 @@ pub struct CountedCells {
     pub classes: Vec<CellCount>,
     /// For each channel.
     pub channels: Vec<CellCount>,
+    pub seconds: f64,
 }
 
 /// The calls of a class, once in each direction, and their hops: now, and summed over time.
@@ -41,6 +42,8 @@ pub struct SimulatedTraffic {
     pub drifting: Vec<ChannelId>,
     calls: Vec<CallTime>,
     pub now: f64,
+    /// When the counts began.
+    since: f64,
 }
 
 impl SimulatedTraffic {
@@ -61,6 +64,7 @@ impl SimulatedTraffic {
             drifting: setup.channels().filter(|&channel| setup.model(channel).measures_loss()).collect(),
             calls: vec![CallTime::default(); setup.classes.len()],
             now: 0.0,
+            since: 0.0,
         })
     }
 
@@ -101,6 +105,7 @@ impl SimulatedTraffic {
         let all = classes.len();
         classes.push(CellCount { sent: classes.iter().map(|count| count.sent).sum(), ..on_all_hops(all) });
         classes.truncate(if channels.is_empty() { 0 } else { all + 1 });
-        CountedCells { classes, channels: channels.iter().map(|counts| counts[all]).collect() }
+        let seconds = self.now - std::mem::replace(&mut self.since, self.now);
+        CountedCells { seconds, classes, channels: channels.iter().map(|counts| counts[all]).collect() }
     }
 }

@@ -9,6 +9,8 @@ pub struct CellCount {
     pub lost: f64,
     /// The separate times that some were lost. An episode ends when the buffer empties, or a call comes or goes.
     pub episodes: u64,
+    /// Of all classes together: how many more the buffer held at the end than at the start.
+    pub stored: f64,
 }
 
 impl std::iter::Sum for CellCount {
@@ -17,6 +19,7 @@ impl std::iter::Sum for CellCount {
             sent: a.sent + b.sent,
             lost: a.lost + b.lost,
             episodes: a.episodes + b.episodes,
+            stored: a.stored + b.stored,
         })
     }
 }
@@ -25,6 +28,8 @@ pub struct RealBuffer {
     drain: f64,
     size: f64,
     level: f64,
+    /// That when the counts began.
+    first_level: f64,
     /// It grows whenever an episode would end.
     cycle: u64,
     /// For each class and then for all, its count, and the cycle in which it last lost cells.
@@ -33,7 +38,14 @@ pub struct RealBuffer {
 
 impl RealBuffer {
     pub fn new(capacity: f64, size: f64, classes: usize) -> Self {
-        let mut buffer = Self { drain: 0.0, size, level: 0.0, cycle: 1, counts: vec![Default::default(); classes + 1] };
+        let mut buffer = Self {
+            drain: 0.0,
+            size,
+            level: 0.0,
+            first_level: 0.0,
+            cycle: 1,
+            counts: vec![Default::default(); classes + 1],
+        };
         buffer.set_capacity(capacity);
         buffer
     }
@@ -82,6 +94,7 @@ impl RealBuffer {
         let mut counts = Vec::from_iter(self.counts.iter_mut().map(|(count, _)| std::mem::take(count)));
         if let [classes @ .., all] = &mut counts[..] {
             all.sent = classes.iter().map(|count| count.sent).sum();
+            all.stored = self.level - std::mem::replace(&mut self.first_level, self.level);
         }
         counts
     }

@@ -10,7 +10,7 @@ use super::jump_chain::JumpChain;
 use super::observer::Observer;
 use super::scenario::{Policy, Scenario};
 use super::simulation::{EventSource, Simulation};
-use crate::admission::{AdmissionState, CountedCells};
+use crate::admission::CountedCells;
 use crate::ids::DemandId;
 use crate::numeric::Seed;
 use crate::routing::Router;
@@ -80,24 +80,32 @@ impl Replication {
         }
         simulation.control.settle_counts();
         let callers = simulation.caller_counts().cloned().unwrap_or_default();
-        let cells = simulation.control.admission.take_counted_cells();
-        let CallControl { admission, blocked, hops, tries, dropped, preempted, fallbacks, .. } = simulation.control;
-        let mut demands = Vec::from_iter(blocked.with_calls());
+        let control = &simulation.control;
+        let mut demands = Vec::from_iter(control.blocked.with_calls());
         demands.sort_unstable_by_key(|&(demand, _)| demand);
-        let AdmissionState { resizes, refused_while_down, .. } = admission;
         ReplicationCounts {
             demands,
             first_half,
-            hops,
-            resizes,
-            tries,
-            refused_while_down,
-            dropped,
-            preempted,
+            hops: control.hops.clone(),
+            resizes: control.admission.resizes.clone(),
+            tries: control.tries.clone(),
+            refused_while_down: control.admission.refused_while_down.clone(),
+            dropped: control.dropped.clone(),
+            preempted: control.preempted.clone(),
             callers,
-            fallbacks,
-            cells,
+            fallbacks: control.fallbacks.clone(),
+            cells: self.count_cells(simulation),
         }
+    }
+
+    /// A run of listed calls ends with the last arrival, but their cells are counted until the last call ends.
+    fn count_cells(&self, mut simulation: Simulation) -> CountedCells {
+        let listed = self.scenario.listed.as_deref().filter(|_| self.counts_loss).unwrap_or_default();
+        if listed.last().is_some_and(|last| last.time <= simulation.time()) {
+            let ends = listed.iter().map(|call| call.time + call.holding).filter(|end| end.is_finite());
+            simulation.run(Until::time(ends.fold(simulation.time(), f64::max)), &mut ());
+        }
+        simulation.control.admission.take_counted_cells()
     }
 
     /// The replication at the end of its warm-up, to be run through its [`stop`](Self::stop)s.

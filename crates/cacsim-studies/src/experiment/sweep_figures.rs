@@ -6,7 +6,7 @@ use super::loaded::Loaded;
 use crate::input::{FigureSpec, Shape, Sweep, SweptKey};
 use crate::kinds::SweepFigure;
 use crate::report::blocking::loss_load;
-use crate::report::chart::{adjust, chart};
+use crate::report::chart::chart;
 use crate::report::{Figure, Panel, Report, Scale, Table, labels};
 use crate::study::blocking::replay::MOST_CASES;
 
@@ -18,8 +18,14 @@ pub fn of(cases: &[Report], tables: &[Table], loaded: &Loaded, sweep: &Sweep) ->
     let study = loaded.study.network();
     let is_along = cases[0].figures.first().is_none_or(is_point) || loaded.study.is_point_in_sweep(sweep.cases());
     let specs = if is_along { along(tables, loaded, sweep) } else { Vec::new() };
-    let mut figures: Vec<Figure> =
-        specs.iter().filter_map(|spec| adjust(chart(spec, tables, Some(sweep)).ok()?, spec).ok()).collect();
+    let mut figures: Vec<Figure> = specs.iter().filter_map(|spec| chart(spec, tables, Some(sweep)).ok()).collect();
+    let later_keys = sweep.keys.iter().skip_while(|key| specs.iter().all(|spec| spec.x.as_ref() != Some(&key.path)));
+    if later_keys.skip(1).take(1).any(|key| key.follows) {
+        figures
+            .iter_mut()
+            .flat_map(|figure| &mut figure.panels)
+            .for_each(|panel| panel.x.label += " (other keys in step)");
+    }
     // Without points, an axis would show a range that no case has.
     figures
         .retain(|figure| figure.panels.iter().flat_map(|panel| &panel.series).any(|series| !series.points.is_empty()));
@@ -90,8 +96,6 @@ fn join(figure: &mut Figure) {
 fn along(tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<FigureSpec> {
     let mut keys: Vec<_> = sweep.keys.iter().filter(|key| !key.follows).collect();
     keys.sort_by_key(|key| std::cmp::Reverse((key.unit.is_some() && key.texts.len() > 1, key.texts.len())));
-    let is_tied = sweep.keys.iter().skip_while(|key| key.path != keys[0].path).nth(1).is_some_and(|key| key.follows);
-    let x_label = is_tied.then(|| format!("{}, with the keys that change with it", labels::of(&keys[0].name())));
     let spec = |SweepFigure { name, table, y, series, only }| {
         let found = tables.iter().find(|known| known.name() == table)?;
         found.column(&y)?;
@@ -103,7 +107,6 @@ fn along(tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<FigureSpec> {
             name: name.into(),
             table: Some(table.into()),
             x: Some(keys[0].path.clone()),
-            x_label: x_label.clone(),
             y: Some(y),
             series: Some(series.into()),
             filter: Some(only.into_iter().map(|(column, values)| (column.into(), Shape::List(values))).collect()),

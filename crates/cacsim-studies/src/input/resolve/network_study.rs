@@ -280,8 +280,7 @@ fn run_plan(spec: &mut RunSpec, place: &Place, scenario: &mut Scenario, counts_l
     } else {
         place.forbid(&["max_replications"], "without `precision`").map(|()| replications)?
     };
-    let natural =
-        if counts_loss { schedule::duration_with_all_cells(scenario) } else { schedule::natural_duration(scenario) };
+    let natural = schedule::natural_duration(scenario);
     // Saved runs may give the end of listed calls on their own clock, where the length is meant.
     let is_end =
         |given: &Seconds| natural.is_some_and(|length| (given.0 - scenario.start() - length).abs() <= 1e-12 * given.0);

@@ -101,12 +101,6 @@ pub fn natural_duration(scenario: &Scenario) -> Option<f64> {
     scenario.failures.iter().filter_map(aftermath).chain(profile_end).reduce(f64::max)
 }
 
-/// The same until the last listed call has ended, so that all its cells are counted.
-pub fn duration_with_all_cells(scenario: &Scenario) -> Option<f64> {
-    let ends = scenario.listed.iter().flatten().map(|call| call.time + call.holding - scenario.start());
-    Some(ends.filter(|end| end.is_finite()).fold(natural_duration(scenario)?, f64::max))
-}
-
 /// Refuses a replication that would never end.
 pub fn check_length(scenario: &Scenario, load: f64, calls: u64) -> Result<(), String> {
     let highest = scenario.highest_factor();

@@ -183,23 +183,24 @@ fn audit<'a>() -> TableDeclaration<ByClass<'a, (&'a ClassAudit, String)>> {
 }
 
 #[rustfmt::skip]
-fn counted<'a>() -> TableDeclaration<ByClass<'a, &'a CountedLoss>> {
-    by_point::<(usize, &CountedLoss)>("counted", "It is written with `count_loss: true`, and holds the cells that were \
+fn counted<'a>() -> TableDeclaration<ByClass<'a, (&'a CountedLoss, f64)>> {
+    by_point::<(usize, (&CountedLoss, f64))>("counted", "It is written with `count_loss: true`, and holds the cells that were \
         [really lost](measuring.md#counting-the-lost-cells).")
         .class(ByClass::class_name)
         .number("guarantee", "", "The highest cell loss ratio that a call may suffer",
             |row| row.scenario.classes.get(row.class()).map_or(f64::NAN, |class| class.guarantee))
         .interval(["loss", "ci_low", "ci_high"], "", "The share of the class's own cells that were lost, end to end, over the \
-            whole run. If none was, the interval has no upper end", |row| row.of.1.loss)
+            whole run. If none was, the interval has no upper end", |row| row.of.1.0.loss)
         .label("Counted cell loss ratio")
         .text("verdict", "`kept` or `broken` if the interval is on one side of the guarantee, and `borderline` if it spans it; \
-            `unknown` if loss was too rare to count, or the count misses some; `unseen` if the class sent nothing",
-            |row| row.of.1.verdict().name())
-        .number("sent", "cells", "The cells that the class's calls sent, in all replications together", |row| row.of.1.cells.sent.round())
-        .number("lost", "cells", "Those of them that were lost. A fluid may lose part of a cell", |row| row.of.1.cells.lost)
-        .count("episodes", "", "The separate times that the class lost cells", |row| row.of.1.cells.episodes)
-        .number("utilisation", "", "The mean rate that all classes sent, as a share of the capacity of the channels that \
-            carried any", |row| row.point.utilisation(&row.policy.setup))
+            `unknown` if loss was too rare to count, or the count misses some; `unseen` if the class sent nothing. For `all`, the \
+            worst of the classes' verdicts",
+            |row| row.of.1.0.verdict().name())
+        .number("sent", "cells", "The cells that the class's calls sent, in all replications together", |row| row.of.1.0.cells.sent.round())
+        .number("lost", "cells", "The sum of those that each hop lost. A fluid may lose part of a cell", |row| row.of.1.0.cells.lost)
+        .count("episodes", "", "The separate times that the class lost cells", |row| row.of.1.0.cells.episodes)
+        .number("utilisation", "", "The rate that all classes delivered, as a share of the capacity of the links that any \
+            policy may use. A cell counts once, however many links it crosses", |row| row.point.delivered() / row.of.1.1)
 }
 
 #[rustfmt::skip]
@@ -288,7 +289,11 @@ impl<'a> BlockingReport<'a> {
             Some(self.fill(links(), |place| study.policies[place / loads].setup.channels())),
             (study.policies.len() > 1).then(|| self.fill(differences(), earlier)),
             study.audit.then(|| self.fill(audit(), audits)),
-            study.run.counts_loss.then(|| self.fill(counted(), |place| found.counted[place].iter().enumerate())),
+            study.run.counts_loss.then(|| study.capacity_in_reach()).map(|capacity| {
+                self.fill(counted(), |place| {
+                    found.counted[place].iter().map(move |count| (count, capacity)).enumerate()
+                })
+            }),
             found.theory.iter().any(Result::is_ok).then(|| self.fill(theory(), solutions)),
             study.bound.then(|| self.fill(bound(), |place| found.bounds[place].into_iter())),
             study

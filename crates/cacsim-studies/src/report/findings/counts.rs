@@ -70,7 +70,15 @@ impl PolicyCount<'_> {
             let gap = if is_countable && gap > APART { gap } else { is_opposite.then_some(0.0)? };
             let (is_measured, is_random) =
                 (self.is_measured, self.classes.iter().any(|class| class.1.actual.randomness() > 0.0));
-            Some(AuditDifference { count, expected, gap, audited: audit.verdict, is_measured, is_random })
+            Some(AuditDifference {
+                count,
+                expected,
+                gap,
+                audited: audit.verdict,
+                is_measured,
+                is_random,
+                is_bidirectional: class.bidirectional,
+            })
         };
         self.loads.iter().filter_map(compare).max_by(|a, b| a.gap.total_cmp(&b.gap))
     }
@@ -120,6 +128,7 @@ impl Evidence for ClassCount {
             Err(Unsettled::OneReplication) => format!("{lost}, but one replication gives no interval"),
             Err(Unsettled::TooNear) => format!("{lost}, which is too near to tell"),
             Err(Unsettled::CellScale) => format!("{lost}, but the count misses what the spacing of single cells loses"),
+            Err(Unsettled::Filling) => format!("{lost}, but the buffers were still filling; raise `run.warmup`"),
             Err(Unsettled::TooRare) if cells.episodes == 0 => {
                 format!("none of its {:e} cells was lost, so its loss is too rare to count", rounded(cells.sent, 2))
             }
@@ -159,6 +168,7 @@ struct AuditDifference {
     is_measured: bool,
     /// Whether some cells are spaced at random.
     is_random: bool,
+    is_bidirectional: bool,
 }
 
 impl AuditDifference {
@@ -188,14 +198,17 @@ impl Evidence for AuditDifference {
                 "The audit judges the worst moment of any call, and the count only the mean over the run."
             }
             () if self.gap == 0.0 => "The count rests on fewer assumptions.",
+            () if self.expected > loss.value && self.is_bidirectional => {
+                "The audit takes the worse of a call's two directions, and the count takes the cells of both."
+            }
             () if self.expected < loss.value => {
-                "The audit goes by the numbers of calls at sampled moments, and may have missed the worst."
+                "Unlike the count, the audit goes by the numbers of calls at sampled moments."
             }
             () if self.is_random => {
                 "The audit also counts what randomly spaced cells lose between bursts, and the count does not."
             }
             () if self.is_measured => {
-                "The audit goes by the numbers of calls alone, so it cannot see that a policy which measures admits calls when the traffic is quiet."
+                "The audit goes by the numbers of calls alone, so it cannot see if a policy that measures admits calls just when the traffic is quiet."
             }
             () => {
                 "The audit assumes that each mix of calls lasts long enough for the buffer to settle, and the count does not."

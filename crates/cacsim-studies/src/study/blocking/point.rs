@@ -77,6 +77,7 @@ pub struct Point {
     pub(super) cells: Vec<Vec<CellCount>>,
     /// The same for each channel, over all replications.
     pub channel_cells: Vec<CellCount>,
+    counted_seconds: f64,
     pub timeline: Vec<Moment>,
     pub(super) recorded: Option<Arc<RecordedChoices>>,
     episodes: Arc<Episodes>,
@@ -109,6 +110,7 @@ impl Point {
             audit: vec![ClassRecord::default(); scenario.classes.len()],
             cells: Vec::new(),
             channel_cells: Vec::new(),
+            counted_seconds: 0.0,
             timeline: Vec::new(),
             recorded: None,
             episodes,
@@ -167,6 +169,7 @@ impl Point {
         for (sum, more) in self.channel_cells.iter_mut().zip(counts.cells.channels) {
             *sum = [*sum, more].into_iter().sum();
         }
+        self.counted_seconds += counts.cells.seconds;
         self.cells.extend(Some(counts.cells.classes).filter(|classes| !classes.is_empty()));
         self.timeline.resize(timeline.len(), Moment::default());
         for (sum, bin) in self.timeline.iter_mut().zip(timeline) {
@@ -320,14 +323,10 @@ impl Point {
         LinkMeans { calls: sum.calls / n, utilisation: sum.utilisation / n, estimated_loss: sum.estimated_loss / n }
     }
 
-    /// The mean rate carried, as a share of the capacity of the channels that carried any.
-    pub fn utilisation(&self, setup: &Setup) -> f64 {
-        let used = setup.channels().filter(|&channel| self.link(channel).calls > 0.0);
-        let (carried, capacity) = used.fold((0.0, 0.0), |(carried, all), channel| {
-            let capacity = setup.model(channel).buffer.capacity;
-            (carried + capacity * self.link(channel).utilisation, all + capacity)
-        });
-        carried / capacity
+    /// The cells a second that were counted as sent and not lost.
+    pub fn delivered(&self) -> f64 {
+        let all: CellCount = self.cells.iter().map(|classes| classes[self.all()]).sum();
+        (all.sent - all.lost).max(0.0) / self.counted_seconds
     }
 
     /// The share of estimates that rested on measurement; NaN if none was asked for.

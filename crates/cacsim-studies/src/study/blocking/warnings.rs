@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cacsim_core::bursts::CellCount;
 use cacsim_core::limits::TRIES;
 use cacsim_core::sim::Policy;
 use cacsim_core::stats::{mean_and_error, t_quantile};
@@ -14,6 +15,8 @@ const ENOUGH: f64 = 100.0;
 const FEW: f64 = 10.0;
 /// Where nothing was blocked and episodes are smaller than this, the upper bound is too low to be worth a warning.
 const LARGE_EPISODE: f64 = 20.0;
+
+const LARGE_LOSS: f64 = 0.05;
 
 pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
     let places = |fault: &dyn Fn(&Point) -> Option<String>| {
@@ -84,7 +87,20 @@ pub fn of(study: &Blocking, points: &[Point]) -> Vec<String> {
             brief(load)
         )
     });
-    [unsettled, exhausted, waiting, capped, drifting, unmeasured, thin, unfailed].into_iter().flatten().collect()
+    let is_overstated = |point: &Point| {
+        let all: CellCount = point.cells.iter().map(|classes| classes[point.all()]).sum();
+        all.lost > LARGE_LOSS * all.sent && point.mean_hops(point.all()) > 1.0
+    };
+    let overstated = places(&|point| is_overstated(point).then(String::new)).map(|places| {
+        format!(
+            "the counted loss is so large for {places} that it is only an upper bound: each hop counts cells that an earlier \
+             one has already lost"
+        )
+    });
+    [unsettled, overstated, exhausted, waiting, capped, drifting, unmeasured, thin, unfailed]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// A sweep has many points, so only a drift that chance gives once in 5,000 counts.
