@@ -70,3 +70,7 @@ pub const SERVERS: u32 = 256;
 pub fn check(what: &str, count: usize, limit: usize) -> Result<(), String> {
     if count > limit { Err(format!("too many {what}: {count}, where the limit is {limit}")) } else { Ok(()) }
 }
+
+/// The kinds that a link may gain.
+pub const MODULES: usize = 64;
+pub const PERIODS: usize = 100;

@@ -71,6 +71,8 @@ impl RandomNetwork {
         let n = rng.random_range(3..10);
         let link = |from: usize| Link {
             name: String::new(),
+            modules: Vec::new(),
+            cost: None,
             from: from % n,
             to: (from + if from < n { 1 } else { rng.random_range(1..n) }) % n,
             direction: match rng.random_range(0..4) {

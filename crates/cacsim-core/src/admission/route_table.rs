@@ -87,6 +87,11 @@ impl RouteTable {
         self.views[view].both_ways || self.all_ways_back
     }
 
+    /// For each channel, whether it fails with a link.
+    pub fn down_with(&self, link: usize) -> Vec<bool> {
+        self.overlay.channels.iter().map(|channel| channel.rests_on(link)).collect()
+    }
+
     /// Whether a call of the class would cross a channel that is down.
     pub fn is_cut(&self, path: PathId, class: ClassId, is_down: &[bool]) -> bool {
         let view = &self.views[self.view_of[class]];

@@ -16,4 +16,4 @@ pub use overlay::{Carrier, Channel, Over, Overlay};
 pub use path_limits::PathLimits;
 pub use path_search::{PathList, PathRule, PathSearch};
 pub use routes::{Candidates, Routes};
-pub use topology::{Direction, Link, Node, OracleChoice, Position, Topology, VirtualPath};
+pub use topology::{Direction, Link, Module, Node, OracleChoice, Position, Topology, VirtualPath};

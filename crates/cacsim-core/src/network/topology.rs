@@ -72,6 +72,21 @@ pub struct Link {
     pub length: Option<Kilometres>,
     pub delay: Option<Seconds>,
     pub oracle: Option<OracleChoice>,
+    /// What a plan may buy for it.
+    pub modules: Vec<Module>,
+    /// That of laying it, if it has no capacity yet.
+    pub cost: Option<f64>,
+}
+
+/// Capacity that can be bought, in any number.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Module {
+    pub capacity: Rate,
+    /// The price of one.
+    pub cost: Option<f64>,
+    /// What each km of the link adds to that.
+    pub per_km: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -22,10 +22,11 @@ pub fn stand_in<'a>(scenario: &Scenario, setup: &'a Setup) -> impl Fn(ChannelId)
     }
 }
 
-/// A flow for each demand.
+/// A flow for each demand. `is_down` has a place for each channel, or none.
 pub fn flows(
     scenario: &Scenario,
     setup: &Setup,
+    is_down: &[bool],
     stand_in: impl Fn(ChannelId) -> ChannelId,
 ) -> Result<(Vec<Flow>, Uses), String> {
     let (table, classes) = (&setup.table, scenario.classes.len());
@@ -46,7 +47,8 @@ pub fn flows(
             }
             Route { links, role: usize::from(table.routes.is_alternate(path, *paths)) }
         };
-        flows.push(Flow::new(class.index(), demand.share, paths.iter().map(route).collect()));
+        let up = paths.iter().filter(|&path| is_down.is_empty() || !table.is_cut(path, class, is_down));
+        flows.push(Flow::new(class.index(), demand.share, up.map(route).collect()));
     }
     Ok((flows, uses))
 }

@@ -51,7 +51,7 @@ impl Formulas {
     fn build(scenario: &Scenario, policy: &Policy) -> Result<Self, String> {
         let (setup, table, classes) = (&policy.setup, &policy.setup.table, scenario.classes.len());
         let stand_in = stand_in(scenario, setup);
-        let (flows, uses) = flows(scenario, setup, &stand_in)?;
+        let (flows, uses) = flows(scenario, setup, &[], &stand_in)?;
         let mut models = IndexMap::new();
         let mut links = Vec::new();
         for (&channel, uses) in &uses {

@@ -1,6 +1,7 @@
 //! Blocking without simulation: exact where each call needs one link or the states are few, and else the Erlang fixed
 //! point.
 
+mod call_widths;
 mod fixed_point;
 mod flows;
 mod formulas;

@@ -1,84 +1,112 @@
 //! A fixed point that steers searches: it takes any policy for myopic routing, and any mix for calls of fixed widths.
 //! Its capacities can be changed at no cost. What it predicts is never shown as a result.
 
-use std::cell::RefCell;
+use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use super::call_widths::{CallWidths, UsedChannel};
 use super::fixed_point::{Flow, LinkBlocking, offered};
 use super::flows::{Uses, flows, stand_in};
 use super::link_model::ByRole;
-use crate::admission::{LossScope, Rule, Setup};
+use crate::admission::{RecomputedPaths, Rule, Setup};
 use crate::ids::{ChannelId, ClassId};
-use crate::numeric::{erlang_b_real, last_true};
-use crate::oracle::Buffer;
+use crate::numeric::erlang_b_real;
 use crate::sim::{Policy, Scenario};
-use crate::units::RATE_TOLERANCE;
 
 const MOST_ROUNDS: usize = 200;
+/// A link that blocks less than this is taken to block nothing, which spares a look at the paths that share it.
+const NEGLIGIBLE: f64 = 1e-12;
 
-/// The calls of a class that fit alone, by the channel's oracle and buffer, its capacity and its limit.
-type Known = FxHashMap<(usize, [u64; 3], ClassId), f64>;
-
-pub struct ReducedLoad<'a> {
-    scenario: &'a Scenario,
-    setup: &'a Setup,
+pub struct ReducedLoad {
+    scenario: Arc<Scenario>,
+    setup: Arc<Setup>,
+    widths: Arc<CallWidths>,
     reservation: u32,
     load: f64,
     flows: Vec<Flow>,
     uses: Uses,
     /// For each link, the mean hops that its calls' guarantees are spread over.
     hops: Vec<f64>,
+    /// For each link, each class's part of the Erlangs that try it first.
+    shares: Vec<Vec<f64>>,
     /// For each link, the mean Erlangs that one of its callers offers; 0 for those who are countless.
     activities: Vec<f64>,
     /// For each link, in cells a second.
     pub capacities: Vec<f64>,
     blocking: LinkBlocking,
     offered: Vec<Vec<ByRole>>,
-    known: RefCell<Known>,
 }
 
-impl<'a> ReducedLoad<'a> {
+impl ReducedLoad {
     /// As if nothing were blocked, until it is settled.
-    pub fn new(scenario: &'a Scenario, policy: &'a Policy, load: f64) -> Result<Self, String> {
-        let (setup, either) = (&*policy.setup, stand_in(scenario, &policy.setup));
-        let carrier = |channel: ChannelId| setup.table.overlay.channels[channel].carrier;
-        let (flows, uses) = flows(scenario, setup, |channel| {
-            Some(either(channel)).filter(|&other| carrier(other) == carrier(channel)).unwrap_or(channel)
-        })?;
-        let mut crossings = vec![(0.0, 0.0); uses.len()];
-        for (flow, paths) in flows.iter().zip(&setup.table.candidates).filter(|_| setup.rule == Rule::EndToEnd) {
-            for &link in flow.routes.iter().take(1).flat_map(|route| &route.links) {
-                crossings[link] = (
-                    crossings[link].0 + flow.share,
-                    crossings[link].1 + flow.share * setup.table.routes.hops(paths.nth(0)) as f64,
-                );
-            }
+    pub fn new(scenario: &Arc<Scenario>, policy: &Policy, load: f64) -> Result<Self, String> {
+        let widths = CallWidths::new(scenario, &policy.setup).into();
+        Self::of(scenario.clone(), policy.setup.clone(), widths, (policy.reservation, load), &[])
+    }
+
+    /// Another like it, in which a link of the topology may be down.
+    pub fn with_outage(&self, link: Option<usize>) -> Result<Self, String> {
+        let (mut setup, is_down) =
+            (self.setup.clone(), link.map_or(Vec::new(), |link| self.setup.table.down_with(link)));
+        if setup.recomputes_paths && link.is_some() {
+            let table = RecomputedPaths::new(&setup.table).table(&self.scenario.demands, &is_down);
+            Arc::make_mut(&mut setup).table = table.into();
         }
-        let mut callers = vec![(0.0, 0.0); uses.len()];
-        for flow in &flows {
+        Self::of(self.scenario.clone(), setup, self.widths.clone(), (self.reservation, self.load), &is_down)
+    }
+
+    fn of(
+        scenario: Arc<Scenario>,
+        setup: Arc<Setup>,
+        widths: Arc<CallWidths>,
+        (reservation, load): (u32, f64),
+        is_down: &[bool],
+    ) -> Result<Self, String> {
+        let (flows, uses) = {
+            let (either, carrier) =
+                (stand_in(&scenario, &setup), |hop: ChannelId| setup.table.overlay.channels[hop].carrier);
+            let one_link = |hop| Some(either(hop)).filter(|&other| carrier(other) == carrier(hop)).unwrap_or(hop);
+            flows(&scenario, &setup, is_down, one_link)?
+        };
+        // Over the first choices that cross each link: their shares by class, and those times their hops and activities.
+        let mut sums = vec![(vec![0.0; scenario.classes.len()], 0.0, 0.0); uses.len()];
+        for (flow, paths) in flows.iter().zip(&setup.table.candidates) {
             let activity =
                 scenario.classes[flow.class].population.map_or(0.0, |all| load * flow.share / f64::from(all));
-            for &link in flow.routes.iter().take(1).flat_map(|route| &route.links) {
-                callers[link] = (callers[link].0 + flow.share, callers[link].1 + flow.share * activity);
+            for (rank, route) in flow.routes.iter().enumerate() {
+                // A link that only alternates cross goes by those.
+                let share = if rank == 0 { flow.share } else { 1e-6 * flow.share };
+                let hops = if setup.rule == Rule::EndToEnd { setup.table.routes.hops(paths.nth(rank)) } else { 1 };
+                for &link in &route.links {
+                    let (shares, all_hops, activities) = &mut sums[link];
+                    shares[flow.class] += share;
+                    (*all_hops, *activities) = (*all_hops + share * hops as f64, *activities + share * activity);
+                }
             }
         }
+        let all = |link: &(Vec<f64>, f64, f64)| link.0.iter().sum::<f64>();
         let mut blocking = vec![vec![[0.0; 2]; uses.len()]; scenario.classes.len()];
         Ok(Self {
-            scenario,
-            setup,
-            reservation: policy.reservation,
-            load,
-            hops: crossings.into_iter().map(|(share, hops)| (hops / share).max(1.0)).collect(),
-            activities: callers.into_iter().map(|(share, activity)| (activity / share).max(0.0)).collect(),
+            hops: sums.iter().map(|link| (2.0 * link.1 / all(link)).round() / 2.0).collect(),
+            shares: sums.iter().map(|link| link.0.iter().map(|share| share / all(link)).collect()).collect(),
+            activities: sums.iter().map(|link| link.2 / all(link)).collect(),
             capacities: uses.keys().map(|&channel| setup.model(channel).buffer.capacity).collect(),
             offered: offered(&flows, load, &mut blocking, &mut 0),
+            scenario,
+            setup,
+            widths,
+            reservation,
+            load,
             flows,
             uses,
             blocking,
-            known: RefCell::default(),
         })
+    }
+
+    /// Its hops over all candidates, which tell what a solution costs.
+    pub fn size(&self) -> usize {
+        self.flows.iter().flat_map(|flow| &flow.routes).map(|route| route.links.len()).sum()
     }
 
     /// That of each of its links.
@@ -98,54 +126,21 @@ impl<'a> ReducedLoad<'a> {
         is_plain && self.uses.values().all(|uses| uses.iter().filter(|&&times| times > 0).count() == 1)
     }
 
-    /// Between whole numbers, it goes by the logarithm of the loss.
-    fn calls_alone(&self, link: usize, class: ClassId, capacity: f64, limit: f64) -> f64 {
-        let channel = *self.uses.get_index(link).map_or(&ChannelId::new(0), |entry| entry.0);
-        let (kind, source) = (self.setup.model(channel), &self.setup.declared[class]);
-        if let Some(rate) = kind.oracle.allocation(source) {
-            return capacity * (1.0 + RATE_TOLERANCE) / rate;
-        }
-        let hop = self.setup.table.overlay.channels[channel].carrier.hop(&self.scenario.topology);
-        let buffer = Buffer {
-            capacity,
-            size: hop.buffer.map_or(0.0, |size| size.cells(capacity, self.scenario.cell)),
-            ..kind.buffer
-        };
-        let key = (
-            std::sync::Arc::as_ptr(&kind.oracle).addr() + buffer.servers as usize,
-            [buffer.size, capacity, limit].map(f64::to_bits),
-            class,
-        );
-        *self.known.borrow_mut().entry(key).or_insert_with(|| {
-            let loss = |count: u32| {
-                let calls: Vec<u32> = self.setup.class_ids().map(|other| count * u32::from(other == class)).collect();
-                self.setup.loss_at(channel, &buffer, &calls, self.setup.scope_of(class))
-            };
-            let most = last_true((capacity / source.peak()) as u32, crate::limits::CALLS_ON_LINK, |count| {
-                loss(count) <= limit
-            });
-            let (under, over) = (loss(most), loss(most + 1));
-            f64::from(most)
-                + if under > 0.0 { ((limit / under).ln() / (over / under).ln()).clamp(0.0, 0.999) } else { 0.0 }
-        })
-    }
-
     /// The blocking of each class on a link of some capacity, under the load that it is offered now. Several widths go
     /// by Labourdette and Hart, "Blocking Probabilities in Multitraffic Loss Systems".
     fn respond(&self, link: usize, capacity: f64) -> Vec<ByRole> {
-        let (uses, setup) = (&self.uses[link], self.setup);
+        let (uses, setup) = (&self.uses[link], &*self.setup);
         let present = || setup.class_ids().filter(|&class| uses[class] > 0);
-        let tightest = present().map(|class| setup.limit(class)).fold(1.0, f64::min);
-        let mut alone = vec![0.0; uses.len()];
         let reserve =
             |class: ClassId| setup.class_rules.reserve(class).map_or(0.0, |kept| kept.of(capacity).min(capacity));
         // What every class must leave is of no use to any.
         let usable = capacity - present().map(reserve).fold(capacity, f64::min);
-        for class in present() {
-            let limit = if setup.scope_of(class) == LossScope::All { tightest } else { setup.limit(class) };
-            let calls = self.calls_alone(link, class, usable, limit / (2.0 * self.hops[link]).round() * 2.0)
-                / f64::from(uses[class]);
-            alone[class] = if present().count() == 1 { calls.floor() } else { calls };
+        let channel = self.uses.get_index(link).map_or(ChannelId::new(0), |entry| *entry.0);
+        let mut alone = self
+            .widths
+            .filling(UsedChannel { channel, uses, shares: &self.shares[link], hops: self.hops[link] }, usable);
+        if present().count() == 1 {
+            alone.iter_mut().for_each(|calls| *calls = calls.floor());
         }
         let offered = |class: ClassId| self.offered[link][class].iter().sum::<f64>() + 1e-12;
         let at_limit = |class: ClassId| {
@@ -208,14 +203,22 @@ impl<'a> ReducedLoad<'a> {
 
     /// Solves the fixed point at the present capacities, from where it stood.
     pub fn settle(&mut self) {
+        self.settle_within(2e-3, 1e-9);
+    }
+
+    /// The same, until no link's blocking changes by more than this share of itself, and this amount.
+    pub fn settle_within(&mut self, share: f64, amount: f64) {
+        let is_separate = self.is_separate();
         for round in 0..MOST_ROUNDS {
-            let (damping, mut is_settled) =
-                (if self.is_separate() { 1.0 } else { 0.7 / (1.0 + round as f64 / 20.0) }, true);
+            let (damping, mut is_settled) = (if is_separate { 1.0 } else { 0.7 / (1.0 + round as f64 / 20.0) }, true);
             for link in 0..self.capacities.len() {
                 for (class, new) in self.respond(link, self.capacities[link]).into_iter().enumerate() {
                     for (old, new) in self.blocking[class][link].iter_mut().zip(new) {
-                        is_settled &= (new - *old).abs() <= 2e-3 * new + 1e-9;
-                        *old += damping * (new - *old);
+                        is_settled &= (new - *old).abs() <= share * new + amount;
+                        // Only large changes swing, and a fall to almost nothing need not be crept up on.
+                        let is_small = new.max(*old) < 1e-3 && round < 10;
+                        *old = if is_small { new } else { *old + damping * (new - *old) };
+                        *old = if *old < NEGLIGIBLE { 0.0 } else { *old };
                     }
                 }
             }
@@ -238,14 +241,18 @@ impl<'a> ReducedLoad<'a> {
             links.sort_unstable();
             links.dedup();
             let blocking = &mut blocking[flow.class];
+            let lost = flow.overflow(flow.routes.len(), blocking, &mut 0);
             let slope = |link: usize| {
                 let now = blocking[link];
-                let [open, full] = [0.0, 1.0].map(|state| {
+                let mut with = |state: f64| {
                     blocking[link] = [state; 2];
                     flow.overflow(flow.routes.len(), blocking, &mut 0)
-                });
+                };
+                // The loss is a straight line in the link's blocking, and one point of that is known.
+                let is_known = now[0] == now[1] && now[0] < 0.5;
+                let slope = if is_known { (with(1.0) - lost) / (1.0 - now[0]) } else { with(1.0) - with(0.0) };
                 blocking[link] = now;
-                (link, full - open)
+                (link, slope)
             };
             links.into_iter().map(slope).collect()
         };
