@@ -140,6 +140,7 @@ impl TopologyFile {
         resolve::topology(
             &self.spec,
             &Place::root(&self.tree),
+            None,
             CellSize::default(),
             &Oracles::default(),
             &mut self.warnings,

@@ -21,6 +21,8 @@ pub fn topology_yaml(topology: &Topology) -> String {
         delay: link.delay,
         servers: (link.servers > 1).then_some(link.servers.into()),
         oracle: link.oracle.as_ref().map(oracle),
+        modules: Some(link.modules.clone()).filter(|modules| !modules.is_empty()),
+        cost: link.cost,
     };
     let virtual_path = |vp: &VirtualPath| {
         let LinkSpec { name: own_name, capacity, buffer, direction, servers, oracle, .. } = link(&vp.hop);

@@ -232,7 +232,10 @@ impl Written {
     }
 
     pub fn context<'a>(&self, extensions: &'a Extensions) -> resolve::Context<'a> {
-        resolve::Context { files: self.files.clone(), extensions, warnings: Vec::new(), traces: Default::default() }
+        let mut files = self.files.clone();
+        let given = self.tree.get("files").into_iter().flat_map(TreeNode::entries);
+        files.held.extend(given.filter_map(|(name, text)| Some((name.into(), text.text()?.into()))));
+        resolve::Context { files, extensions, warnings: Vec::new(), traces: Default::default() }
     }
 
     /// Takes the key `plots` from another experiment.

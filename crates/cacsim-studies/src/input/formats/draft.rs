@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cacsim_core::error::{Result, excerpt};
 use cacsim_core::limits;
-use cacsim_core::network::Direction;
+use cacsim_core::network::{Direction, Module};
 use cacsim_core::units::number;
 use cacsim_core::units::show::{counted, some_of};
 use indexmap::{IndexMap, IndexSet};
@@ -156,6 +156,30 @@ impl<'a> Draft<'a> {
             self.self_loops += 1;
         } else {
             self.links.push(link);
+        }
+        Ok(())
+    }
+
+    /// Gives the link that was just added the cost of laying it, and its modules, each a capacity and a price. What is
+    /// missing is left out.
+    pub fn price<'t>(
+        &mut self,
+        [from, to]: [&str; 2],
+        setup: &str,
+        modules: impl Iterator<Item = [&'t str; 2]>,
+        origin: &Origin,
+    ) -> Result<()> {
+        let (unit, is_loop) = (self.capacity_unit.unwrap_or(""), self.find(from) == self.find(to));
+        let Some(link) = self.links.last_mut().filter(|_| !is_loop) else { return Ok(()) };
+        let price = |text: &str| (!is_missing(text)).then(|| number(text)).transpose().map_err(|why| origin.error(why));
+        link.cost = price(setup)?.filter(|&cost| cost != 0.0);
+        for [size, cost] in
+            modules.filter(|module| !module.iter().any(|text| is_missing(text)) && number(module[0]) != Ok(0.0))
+        {
+            let size = if number(size).is_ok() { format!("{size} {unit}") } else { size.into() };
+            let capacity =
+                size.trim().parse().map_err(|why| origin.error(format!("the capacity of a module: {why}")))?;
+            link.modules.get_or_insert_default().push(Module { capacity, cost: price(cost)?, per_km: None });
         }
         Ok(())
     }

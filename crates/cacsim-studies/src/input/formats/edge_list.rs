@@ -1,6 +1,7 @@
 //! A table with a header, and a row for each link.
 
 use cacsim_core::error::{Result, excerpt};
+use cacsim_core::units::Rate;
 
 use super::draft::Draft;
 use super::link_attributes::{CAPACITY, DELAY, LENGTH};
@@ -19,8 +20,16 @@ pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
         .collect();
     let [name, direction] = ["name", "direction"].map(|heading| table.column(&[heading]).map(|column| column.index));
     let delay = table.column_if(&DELAY, |unit| seconds_in(unit).is_some());
+    let (prices, setup) = (price_columns(&table.header), table.column(&["setupcost"]).map(|column| column.index));
     let measured = amounts.iter().map(|(_, column)| column).chain(&delay);
-    let used: Vec<usize> = measured.map(|column| column.index).chain(ends).chain(name).chain(direction).collect();
+    let used: Vec<usize> = measured
+        .map(|column| column.index)
+        .chain(ends)
+        .chain(name)
+        .chain(direction)
+        .chain(setup)
+        .chain(prices.iter().map(|column| column.0))
+        .collect();
     draft.warnings.extend(table.unused_columns(&used));
     let mut totals = 0;
     for row in table.rows.iter().filter(|row| !table.is_header_again(row) && !row.is_rule()) {
@@ -39,6 +48,10 @@ pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
         let given = given.chain(delay.as_deref().map(|delay| ("delay", delay)));
         let attributes: Vec<_> = given.chain(name.map(|index| ("name", row.cell(index)))).collect();
         draft.link(ends, false, &attributes, &row.origin)?;
+        let price = |index: usize| Ok(table.number(row, index)?.map_or(String::new(), |price| price.to_string()));
+        let costs = prices.iter().map(|column| price(column.0)).collect::<Result<Vec<_>>>()?;
+        let modules = prices.iter().zip(&costs).map(|((_, size), cost)| [*size, cost]);
+        draft.price(ends, &setup.map(price).transpose()?.unwrap_or_default(), modules, &row.origin)?;
         if let Some(word) =
             direction.map(|index| row.cell(index)).filter(|word| !is_missing(word) && ends[0] != ends[1])
             && let Some(link) = draft.links.last_mut()
@@ -50,6 +63,17 @@ pub fn read(table: &InputTable, draft: &mut Draft) -> Result<()> {
     draft.warnings.extend(left_out_totals(totals));
     draft.sort_numbered_nodes();
     Ok(())
+}
+
+/// Those headed like `cost of 622 Mb/s`, each with that capacity.
+fn price_columns(header: &InputRow) -> Vec<(usize, &str)> {
+    let size = |index: usize| {
+        let heading = header.cell(index);
+        let (words, size) = heading.split_at(heading.find(|c: char| c.is_ascii_digit())?);
+        let is_price = ["cost", "price"].iter().any(|word| words.to_lowercase().contains(word));
+        Some((index, size.trim_end_matches([')', ']']))).filter(|(_, size)| is_price && size.parse::<Rate>().is_ok())
+    };
+    (0..header.width()).filter_map(size).collect()
 }
 
 /// The same where the header calls the ends something other than `from` and `to`. `None` if there is no such header.

@@ -1,6 +1,7 @@
-//! SNDlib networks, native and XML. Only installed capacity is read: the modules are what could be bought.
+//! SNDlib networks, native and XML. A link's capacity is what is installed, and its modules are what could be bought.
 
 use cacsim_core::error::{Result, excerpt};
+use cacsim_core::limits;
 use roxmltree::Node;
 
 use super::draft::Draft;
@@ -24,7 +25,7 @@ pub fn read_native(draft: &mut Draft) -> Result<()> {
         let words: Vec<&str> = line
             .split(|c: char| c.is_whitespace() || "()=".contains(c))
             .filter(|word| !word.is_empty())
-            .take(8)
+            .take(8 + 2 * limits::MODULES)
             .collect();
         let origin = document.find(line);
         match (section.to_uppercase().as_str(), &words[..]) {
@@ -34,9 +35,13 @@ pub fn read_native(draft: &mut Draft) -> Result<()> {
             ("META", [key, value]) if key.eq_ignore_ascii_case("unit") => unit = Some(*value),
             ("NODES", [id]) => draft.node(id, &[], &origin)?,
             ("NODES", [id, x, y]) => draft.node(id, &[("x", x), ("y", y)], &origin)?,
-            ("LINKS", [id, from, to, capacity, ..]) => {
+            ("LINKS", [id, from, to, capacity, prices @ ..]) => {
                 set_unit(draft, unit)?;
                 draft.link([from, to], false, &[("name", id), ("capacity", installed(capacity))], &origin)?;
+                // The cost of what is installed and that of routing come before the setup's.
+                if let [_, _, setup, modules @ ..] = prices {
+                    draft.price([from, to], setup, modules.chunks_exact(2).map(|pair| [pair[0], pair[1]]), &origin)?;
+                }
             }
             ("DEMANDS", [_, from, to, routing_unit, amount, ..]) => {
                 demand(draft, [from, to], amount, routing_unit, &origin)?
@@ -80,7 +85,16 @@ pub fn read_xml(root: Node, draft: &mut Draft) -> Result<()> {
         let capacity =
             all(link, "preInstalledModule").next().map(|module| text(module, "capacity")).unwrap_or_default();
         let attributes = [("name", link.attribute("id").unwrap_or("")), ("capacity", installed(&capacity))];
-        draft.link([&text(link, "source"), &text(link, "target")], false, &attributes, &origin(document, link))?;
+        let ([from, to], origin) = (["source", "target"].map(|end| text(link, end)), origin(document, link));
+        draft.link([&from, &to], false, &attributes, &origin)?;
+        let modules =
+            Vec::from_iter(all(link, "addModule").map(|module| ["capacity", "cost"].map(|name| text(module, name))));
+        draft.price(
+            [&from, &to],
+            &text(link, "setupCost"),
+            modules.iter().map(|[size, cost]| [&**size, cost]),
+            &origin,
+        )?;
     }
     for element in all(root, "demand") {
         let [from, to, amount, times] =
@@ -121,7 +135,7 @@ fn set_unit(draft: &mut Draft, unit: Option<&str>) -> Result<()> {
 }
 
 fn finish(draft: &mut Draft, has_unit: bool) {
-    draft.leave("costs, modules and admissible paths");
+    draft.leave("routing costs and admissible paths");
     if !has_unit && draft.links.iter().any(|link| link.capacity.is_some()) {
         draft
             .warnings

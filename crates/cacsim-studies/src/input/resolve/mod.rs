@@ -2,7 +2,9 @@
 
 mod call_clock;
 mod call_records;
+mod check_experiment;
 mod class;
+mod complete_topology;
 mod dimension;
 mod frame_times;
 mod link_study;
@@ -12,6 +14,7 @@ mod names;
 mod network_study;
 mod plots;
 mod policy;
+mod prices;
 mod schedule;
 mod source;
 mod topology;

@@ -4,31 +4,52 @@ use std::sync::Arc;
 
 use cacsim_core::error::Result;
 use cacsim_core::limits;
-use cacsim_core::network::Topology;
 use cacsim_core::routing::RoutingKind;
 use cacsim_core::sim::{Policy, Scenario};
-use cacsim_core::traffic::Class;
+use cacsim_core::traffic::Demands;
+use cacsim_core::units::Seconds;
 use cacsim_core::units::show::{brief, rounded};
-use cacsim_core::units::{CellSize, Seconds};
 
+use super::complete_topology::complete_topology;
 use super::policy::DEFAULT_PATHS;
 use super::traffic_context::TrafficContext;
-use super::{
-    Context, Names, class, lacking, listed_calls, policy, probability, schedule, topology, traffic, unused_keys, within,
-};
+use super::{Context, Names, class, listed_calls, policy, probability, schedule, traffic, unused_keys, within};
 use crate::input::ranges::values;
-use crate::input::spec::{NetworkStudySpec, RunSpec, Shape, TopologySpec};
+use crate::input::spec::{NetworkStudySpec, RunSpec, Shape};
 use crate::input::syntax::Place;
-use crate::input::{Reading, TopologyFile};
 use crate::study::blocking::{Blocking, RunPlan};
-use crate::study::dimension::Find;
+use crate::study::dimension::{Find, Period};
 use crate::study::{PolicyMaker, input_warnings};
 
-pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<Blocking> {
-    let (mut scenario, own_load, uses_shares) = scenario(spec, root, context)?;
+/// A study of blocking, with what else a plan needs.
+pub struct NetworkStudy {
+    /// A link that is not laid yet has some capacity here. Of several periods, it has the busiest.
+    pub base: Blocking,
+    pub periods: Vec<Period>,
+    /// Those links, each with the capacity that laying it brings.
+    pub unlaid: Vec<(usize, f64)>,
+}
+
+/// A scenario as it was read.
+struct ReadScenario {
+    scenario: Scenario,
+    /// If the traffic is in Erlangs.
+    load: Option<f64>,
+    /// Whether the classes' shares had a part in it.
+    uses_shares: bool,
+    periods: Vec<(String, Demands)>,
+    unlaid: Vec<(usize, f64)>,
+}
+
+pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<NetworkStudy> {
+    let ReadScenario { mut scenario, load: own_load, uses_shares, periods, unlaid } = scenario(spec, root, context)?;
     let is_any_load = spec.find == Some(Find::Load);
     let first_guess = scenario.most_load().map_or(100.0, |(most, _)| rounded(most / 2.0, 2).min(100.0));
     let loads = loads(spec, own_load.or(is_any_load.then_some(first_guess)), root)?;
+    let growth = 1.0 + within(spec.growth.map_or(0.0, |growth| growth.0), -0.99..=1e3, &root.at("growth"))?;
+    let loads =
+        Vec::from_iter(loads.into_iter().map(|load| if growth == 1.0 { load } else { rounded(load * growth, 12) }));
+    root.at("growth").check(loads.iter().all(|&load| load <= limits::ERLANGS), "the load would pass its limit")?;
     let counts_loss = spec.count_loss == Some(true);
     let (run, calls) = run_plan(spec.run.get_or_insert_default(), &root.at("run"), &mut scenario, counts_loss)?;
     let at_policies = root.at("policies");
@@ -43,7 +64,12 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
             &at_policies.item(index).at("resize"),
         )?;
     }
-    let points = choices.len() * loads.len();
+    let outages = spec.outages.is_some();
+    root.at("outages").check(
+        !outages || scenario.duration.is_none() || scenario.failures.is_empty(),
+        "scheduled `failures` cannot go with it",
+    )?;
+    let points = choices.len() * loads.len() * (1 + usize::from(outages) * scenario.topology.links.len());
     root.blame(limits::check(
         "runs (policies times loads times replications)",
         points * run.max_replications as usize,
@@ -59,6 +85,7 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
             spec.find.is_none_or(|find| find == Find::Load),
             "`optimal` is solved for one network, so it cannot go with a search that changes the capacities",
         )?;
+        root.forbid(&["outages"], "with `routing: optimal`, which is solved for the intact network")?;
     }
     let policies: Vec<Arc<Policy>> = choices
         .iter()
@@ -72,24 +99,34 @@ pub fn network_study(spec: &mut NetworkStudySpec, root: &Place, context: &mut Co
         limits::KEPT_STATES,
     ))?;
     let (audit, bound) = (spec.audit == Some(true), spec.bound == Some(true));
-    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, bound, run };
+    let base = Blocking { scenario: scenario.into(), choices, policies, loads, audit, bound, outages, run };
+    let period = |(name, demands): (String, Demands)| {
+        let load = base.loads[0] * (demands.total / base.scenario.demands.total);
+        let scenario = Scenario { demands, ..(*base.scenario).clone() };
+        root.at("periods").at(&name).blame(schedule::check_length(&scenario, load, longest))?;
+        Ok(Period { name, load: rounded(load, 12), scenario: scenario.into() })
+    };
+    let mut periods = periods.into_iter().map(period).collect::<Result<Vec<_>>>()?;
+    if periods.is_empty() {
+        periods.push(Period { name: String::new(), load: base.loads[0], scenario: base.scenario.clone() });
+    }
     // A layout's policy runs on VPs that are not there yet.
     if spec.find == Some(Find::Layout) {
         context.warnings.extend(input_warnings::of_topology(&base.scenario.topology));
     } else {
-        context.warnings.extend(input_warnings::of_study(&base));
-        context.warnings.extend(unused_keys::of_network(spec, &base, uses_shares));
+        context.warnings.extend(input_warnings::of_study(&base, spec.find == Some(Find::Links)));
+        context.warnings.extend(unused_keys::of_network(spec, &base, &periods, uses_shares));
     }
-    Ok(base)
+    Ok(NetworkStudy { base, periods, unlaid })
 }
 
-/// The scenario, its load if the traffic is in Erlangs, and whether the classes' shares had a part in it.
-fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<(Scenario, Option<f64>, bool)> {
+fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<ReadScenario> {
     let (cell, at_classes) = (*spec.cell.get_or_insert_default(), root.at("classes"));
     let classes = class::classes(&spec.classes, &at_classes, cell, context)?;
     class::need_guarantees(&classes, &at_classes)?;
     let shares = class::shares(&spec.classes, &at_classes, &mut context.warnings)?;
-    let topology = complete_topology(spec, &root.at("topology"), cell, &classes, context)?;
+    let (mut topology, unlaid) = complete_topology(spec, root, cell, &classes, context)?;
+    let mut periods = Vec::new();
     let sizes =
         [("nodes", topology.nodes.len()), ("links", topology.links.len()), ("VPs", topology.virtual_paths.len())];
     for ((what, count), most) in sizes.into_iter().zip(context.extensions.largest.into_iter().flatten()) {
@@ -115,7 +152,7 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
             * spec.loads.as_ref().map_or(Ok(1), |sweep| values(sweep, &root.at("loads")).map(|loads| loads.len()))?,
     };
     let (listed, demands, classes, is_in_erlangs) = if let Some(calls) = &spec.calls {
-        root.forbid(&["traffic", "loads", "profile"], "beside listed `calls`")?;
+        root.forbid(&["traffic", "periods", "period", "growth", "loads", "profile"], "beside listed `calls`")?;
         root.at("run").forbid(&["warmup", "precision"], "beside listed `calls`")?;
         for class in &classes {
             at_classes
@@ -129,9 +166,16 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
         classes
             .iter()
             .try_for_each(|class| at_classes.at(&class.name).check(!class.holding.mean().is_nan(), message))?;
-        let traffic = spec.traffic.get_or_insert(Shape::Word("uniform".into()));
-        let (demands, is_in_erlangs) = traffic::demands(traffic, &root.at("traffic"), &traffic_context, context)?;
-        if spec.loads.is_none() && spec.find.is_none() && traffic::is_from_topology(traffic) {
+        let (demands, is_in_erlangs) = if spec.periods.is_some() {
+            periods = traffic::periods(spec, root, &traffic_context, context)?;
+            let busiest = periods.iter().map(|period| &period.1).max_by(|a, b| a.total.total_cmp(&b.total));
+            (root.need("periods", busiest)?.clone(), true)
+        } else {
+            root.forbid(&["period"], "without `periods`")?;
+            let traffic = spec.traffic.get_or_insert(Shape::Word("uniform".into()));
+            traffic::demands(traffic, &root.at("traffic"), &traffic_context, context)?
+        };
+        if spec.loads.is_none() && spec.find.is_none() && spec.traffic.as_ref().is_some_and(traffic::is_from_topology) {
             let total = brief(demands.total);
             context
                 .warnings
@@ -140,6 +184,10 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
         (None, demands, classes, is_in_erlangs)
     };
     let (listed, clock) = listed.unzip();
+    let widest = classes.iter().map(|class| class.source.peak()).fold(0.0, f64::max);
+    for &(link, _) in &unlaid {
+        topology.links[link].capacity = topology.links[link].capacity.map(|rate| rate.with_cells(100.0 * widest, cell));
+    }
     let failures = spec.failures.as_deref().unwrap_or(&[]);
     let failures = schedule::failures(failures, &root.at("failures"), &topology, clock, &mut context.warnings)?;
     let on_failure = if failures.is_empty() && spec.policies.iter().all(|policy| policy.preempt != Some(true)) {
@@ -167,72 +215,7 @@ fn scenario(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) ->
         }
         None => rounded(scenario.demands.total, 12),
     };
-    Ok((scenario, is_in_erlangs.then_some(load), uses_shares.get()))
-}
-
-/// A topology that has all that these classes need.
-fn complete_topology(
-    spec: &NetworkStudySpec,
-    place: &Place,
-    cell: CellSize,
-    classes: &[Class],
-    context: &mut Context,
-) -> Result<Topology> {
-    let given = match &spec.topology {
-        Shape::Word(file) => &TopologySpec { file: Some(file.clone()), ..TopologySpec::default() },
-        Shape::Map(given) => &**given,
-        Shape::List(never) => match *never {},
-    };
-    let oracles = &context.extensions.oracles;
-    let (mut topology, remedy) = if let Some(name) = &given.file {
-        place.forbid(&["nodes", "links", "demands"], "beside `file`")?;
-        let document = place.at("file").blame(context.files.read(name, &given.sheet, &given.encoding))?;
-        let mut file =
-            TopologyFile::read(&document, Reading { capacity_unit: given.capacity_unit.as_deref(), ends: given.ends })?;
-        for edit in given.edits.iter().flatten() {
-            file.set(&format!("a change to {name}"), edit)?;
-        }
-        if given.overrides.is_some() {
-            file.spec.overrides = Some(topology::overrides(given, place, cell, oracles)?);
-        }
-        file.fill(given.defaults.clone().unwrap_or_default());
-        file.spec.name = given.name.clone().or(file.spec.name);
-        context.warnings.append(&mut file.warnings);
-        let mut built = topology(&file.spec, &Place::root(&file.tree), cell, oracles, &mut context.warnings)?;
-        if let Some(paths) = &given.virtual_paths {
-            // The file is sound by now, so any fault lies with these, which replace its own.
-            file.spec.virtual_paths = Some(paths.clone());
-            built = topology(&file.spec, place, cell, oracles, &mut Vec::new())?;
-        }
-        (built, format!("topology: {{file: {name}, defaults: {{KEY}}}}"))
-    } else {
-        place.forbid(&["sheet", "encoding", "ends", "capacity_unit", "edits"], "without `file`")?;
-        (topology(given, place, cell, oracles, &mut context.warnings)?, "defaults: {KEY}".into())
-    };
-    let refuse = |lack: Option<String>, example: &str| {
-        lack.map_or(Ok(()), |lack| {
-            Err(place.error(format!("{lack}; give a default, like `{}`", remedy.replace("KEY", example))))
-        })
-    };
-    refuse(lacking(&topology, "capacity", |hop| hop.capacity.is_none(), &context.warnings), "capacity: 1 Gb/s")?;
-    let is_bursty = classes.iter().any(|class| !class.source.is_cbr() || !class.actual.is_cbr());
-    refuse(lacking(&topology, "buffer", |hop| is_bursty && hop.buffer.is_none(), &[]), "buffer: 306 cells")?;
-    let names = Names::of("class", classes.iter().map(|class| &class.name));
-    for vp in &mut topology.virtual_paths {
-        for name in vp.classes.iter_mut().flatten() {
-            // One topology serves many experiments, which need not have all its classes.
-            match names.find(name) {
-                Ok(class) => name.clone_from(&classes[class].name),
-                Err(why) if given.file.is_some() => {
-                    context.warnings.push(format!("virtual path `{}`: {why}", vp.hop.name))
-                }
-                Err(why) => {
-                    return Err(place.at("virtual_paths").error(format!("virtual path `{}`: {why}", vp.hop.name)));
-                }
-            }
-        }
-    }
-    Ok(topology)
+    Ok(ReadScenario { scenario, load: is_in_erlangs.then_some(load), uses_shares: uses_shares.get(), periods, unlaid })
 }
 
 fn loads(spec: &NetworkStudySpec, own: Option<f64>, root: &Place) -> Result<Vec<f64>> {

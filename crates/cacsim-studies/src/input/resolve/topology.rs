@@ -2,7 +2,7 @@
 
 use cacsim_core::error::Result;
 use cacsim_core::limits;
-use cacsim_core::network::{Link, Node, Over, Overlay, Position, Topology, VirtualPath};
+use cacsim_core::network::{Link, Module, Node, Over, Overlay, Position, Topology, VirtualPath};
 use cacsim_core::oracle::Oracles;
 use cacsim_core::units::CellSize;
 use cacsim_core::units::show::some_of;
@@ -24,9 +24,11 @@ struct Builder<'a> {
     overrides: Override,
 }
 
+/// The `candidates` of a plan come after the other links, and take no default capacity.
 pub fn topology(
     spec: &TopologySpec,
     place: &Place,
+    candidates: Option<(&[LinkSpec], &Place)>,
     cell: CellSize,
     oracles: &Oracles,
     warnings: &mut Vec<String>,
@@ -86,6 +88,21 @@ pub fn topology(
         .check(dead.len() < builder.topology.links.len(), "every link has a capacity of 0; it must be above 0")?;
     warnings
         .extend((!dead.is_empty()).then(|| format!("a link with a capacity of 0 carries nothing: {}", some_of(&dead))));
+    let laid = builder.topology.links.len();
+    if let Some((candidates, place)) = candidates {
+        place.blame(limits::check("links and candidates", laid + candidates.len(), limits::LINKS))?;
+        for (index, link) in candidates.iter().enumerate() {
+            let (place, direction) = (place.item(index), builder.overrides.direction.or(link.direction));
+            link.name.iter().try_for_each(|name| place.at("name").blame(builder.hops.add(name)).map(drop))?;
+            let link = builder.hop(
+                &LinkSpec { direction, ..link.clone() },
+                &Defaults { capacity: None, ..defaults.clone() },
+                &place,
+            )?;
+            place.check(link.from != link.to, "a link joins two different nodes")?;
+            builder.topology.links.push(link);
+        }
+    }
     for (index, vp) in paths.iter().enumerate() {
         builder.add_virtual_path(vp, &defaults, &place.at("virtual_paths").item(index))?;
     }
@@ -99,8 +116,10 @@ pub fn topology(
     {
         warnings.push(format!("these nodes differ only in letter case, and are kept apart: {}", some_of(&alike)));
     }
-    if builder.topology.links.iter().all(|link| link.capacity.is_some()) {
-        Overlay::new(&builder.topology, Over::All, cell)
+    if builder.topology.links[..laid].iter().all(|link| link.capacity.is_some()) {
+        let without_candidates =
+            || Topology { links: builder.topology.links[..laid].to_vec(), ..builder.topology.clone() };
+        Overlay::new(candidates.map(|_| without_candidates()).as_ref().unwrap_or(&builder.topology), Over::All, cell)
             .map_err(|(vp, why)| place.at("virtual_paths").item(vp).error(why))?;
     }
     Ok(builder.topology)
@@ -112,6 +131,21 @@ pub fn overrides(spec: &TopologySpec, place: &Place, cell: CellSize, oracles: &O
     positive(overrides.capacity.map_or(1.0, |rate| rate.cells_per_second(cell)), &place.at("capacity"))?;
     overrides.oracle.as_ref().map(|spec| oracle(spec, &place.at("oracle"), oracles)).transpose()?;
     Ok(overrides)
+}
+
+fn price(given: Option<f64>, place: &Place) -> Result<Option<f64>> {
+    given.map(|price| within(price, 0.0..=1e15, place)).transpose()
+}
+
+pub fn modules(given: &[Module], place: &Place, cell: CellSize) -> Result<Vec<Module>> {
+    place.blame(limits::check("modules", given.len(), limits::MODULES))?;
+    for (index, module) in given.iter().enumerate() {
+        let place = place.item(index);
+        positive(module.capacity.cells_per_second(cell), &place)?;
+        price(module.cost, &place.at("cost"))?;
+        price(module.per_km, &place.at("per_km"))?;
+    }
+    Ok(given.to_vec())
 }
 
 impl Builder<'_> {
@@ -175,6 +209,11 @@ impl Builder<'_> {
             length,
             delay,
             oracle: own_oracle.transpose()?.map(|(choice, _)| choice),
+            modules: spec
+                .modules
+                .as_deref()
+                .map_or(Ok(Vec::new()), |all| modules(all, &place.at("modules"), self.cell))?,
+            cost: price(spec.cost, &place.at("cost"))?,
         })
     }
 
@@ -198,10 +237,9 @@ impl Builder<'_> {
             capacity: Some(capacity),
             buffer,
             direction,
-            length: None,
-            delay: None,
             servers,
             oracle,
+            ..LinkSpec::default()
         };
         self.nodes_are_listed = true;
         let hop = self.hop(&hop, &Defaults { buffer: defaults.buffer, ..Defaults::default() }, place)?;

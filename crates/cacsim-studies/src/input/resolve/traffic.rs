@@ -8,13 +8,14 @@ use cacsim_core::traffic::Demands;
 use rustc_hash::FxHashSet;
 
 use super::traffic_context::{TrafficContext, TrafficEntry};
-use super::{Context, traffic_file, within};
-use crate::input::spec::{DemandSpec, Shape, TrafficSpec};
+use super::{Context, Names, traffic_file, within};
+use crate::input::spec::{AnyTraffic, DemandSpec, NetworkStudySpec, Shape, TrafficSpec};
 use crate::input::syntax::Place;
+use crate::study::dimension::Find;
 
 /// The demands, and whether their amounts are Erlangs and not only weights.
 pub fn demands(
-    spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>,
+    spec: &AnyTraffic,
     place: &Place,
     traffic_context: &TrafficContext,
     context: &mut Context,
@@ -90,7 +91,35 @@ pub fn demands(
     Ok((split(&entries, place, traffic_context)?, is_in_erlangs))
 }
 
-pub fn is_from_topology(spec: &Shape<String, Vec<DemandSpec>, TrafficSpec>) -> bool {
+/// All of them for a plan of links, and otherwise the one that `period` names.
+pub fn periods(
+    spec: &NetworkStudySpec,
+    root: &Place,
+    traffic_context: &TrafficContext,
+    context: &mut Context,
+) -> Result<Vec<(String, Demands)>> {
+    let (place, all) = (root.at("periods"), root.need("periods", spec.periods.as_ref().filter(|all| !all.is_empty()))?);
+    root.forbid(&["traffic"], "beside `periods`")?;
+    place.blame(limits::check("periods", all.len(), limits::PERIODS))?;
+    place.check(
+        spec.period.is_some() || spec.find == Some(Find::Links),
+        "only a plan with `find: links` takes several periods at once; name one as `period`, or sweep that key",
+    )?;
+    let mut names = Names::new("period");
+    all.keys().try_for_each(|name| place.at(name).blame(names.add(name)).map(drop))?;
+    let chosen = spec.period.as_ref().map(|name| root.at("period").blame(names.find(name))).transpose()?;
+    let mut uses_shares = false;
+    let read = |(_, (name, traffic)): (usize, (&String, &AnyTraffic))| {
+        let (demands, is_in_erlangs) = demands(traffic, &place.at(name), traffic_context, context)?;
+        place.at(name).check(is_in_erlangs, "a period needs traffic in Erlangs, and this gives only proportions")?;
+        uses_shares |= traffic_context.uses_shares.get();
+        traffic_context.uses_shares.set(uses_shares);
+        Ok((name.clone(), demands))
+    };
+    all.iter().enumerate().filter(|(index, _)| chosen.is_none_or(|chosen| chosen == *index)).map(read).collect()
+}
+
+pub fn is_from_topology(spec: &AnyTraffic) -> bool {
     matches!(spec, Shape::Word(from) | Shape::Map(TrafficSpec { from, .. }) if from.eq_ignore_ascii_case("topology"))
 }
 

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 
 use crate::input::spec::{ClassSpec, LinkStudySpec, Model, NetworkStudySpec, OracleSpec, PolicySpec, Shape};
 use crate::study::blocking::Blocking;
-use crate::study::dimension::Find;
+use crate::study::dimension::{Find, Period};
 use crate::study::link::LinkStudy;
 
 #[derive(Default)]
@@ -55,7 +55,12 @@ impl Idle {
 }
 
 /// `uses_shares` is whether any traffic was split among the classes.
-pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) -> impl Iterator<Item = String> {
+pub fn of_network(
+    spec: &NetworkStudySpec,
+    study: &Blocking,
+    periods: &[Period],
+    uses_shares: bool,
+) -> impl Iterator<Item = String> {
     let (mut idle, scenario) = (Idle::default(), &study.scenario);
     let classes = &spec.classes;
     idle.of_classes(
@@ -88,7 +93,8 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
     let is_needless = |class: &ClassSpec| is_exact && class.guarantee.is_some() && class.source.model == Model::Cbr;
     idle.of_classes(classes, "guarantee", is_needless, "calls either fit or do not, and there is no audit");
     for (class, name) in ClassId::all(classes.len()).zip(classes.keys()) {
-        let is_unused = scenario.demands.list.iter().all(|demand| demand.class != class);
+        let is_unused =
+            periods.iter().flat_map(|period| &period.scenario.demands.list).all(|demand| demand.class != class);
         idle.add(is_unused, format!("classes.{name}"), "the traffic has no calls of it");
     }
     let preempts = study.policies.iter().any(|policy| policy.preempts);
@@ -103,7 +109,7 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
     idle.add(spec.step.is_some() && spec.find == Some(Find::Load), "step", "`find: load` changes no capacity");
     idle.add(spec.each_class == Some(true) && classes.len() == 1, "each_class", "there is only one class");
     for (written, policy) in spec.policies.iter().zip(&study.policies) {
-        of_policy(&mut idle, written, policy, study);
+        of_policy(&mut idle, written, policy, study, study.outages || spec.survive.is_some());
         written.oracle.iter().for_each(|oracle| {
             idle.of_oracle(oracle, &format!("policies.{}.oracle", policy.name), false, classes.len())
         });
@@ -111,13 +117,14 @@ pub fn of_network(spec: &NetworkStudySpec, study: &Blocking, uses_shares: bool) 
     idle.warnings()
 }
 
-fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocking) {
+fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocking, has_outages: bool) {
+    let fails = has_outages || !study.scenario.failures.is_empty();
     let (table, key) = (&policy.setup.table, |key: &str| format!("policies.{}.{key}", policy.name));
     let last_paths = || table.candidates.iter().filter_map(|&paths| Some((paths.iter().next_back()?, paths)));
     let has_alternates =
         policy.reservation > 0 && last_paths().any(|(last, paths)| table.routes.is_alternate(last, paths));
     // A failure may then bring other candidates.
-    let may_gain = policy.setup.recomputes_paths && !study.scenario.failures.is_empty() && table.rule.count != Some(1);
+    let may_gain = policy.setup.recomputes_paths && fails && table.rule.count != Some(1);
     idle.add(
         policy.reservation > 0 && !has_alternates && !may_gain,
         key("reservation"),
@@ -141,7 +148,7 @@ fn of_policy(idle: &mut Idle, spec: &PolicySpec, policy: &Policy, study: &Blocki
     idle.add(is_level, key("preempt"), "all calls have the same `priority`");
     let is_alone = policy.setup.class_rules.equalised.len() == 1;
     idle.add(is_alone, key("class_reservation"), "there are calls of only one class");
-    let never_fails = policy.setup.recomputes_paths && study.scenario.failures.is_empty();
+    let never_fails = policy.setup.recomputes_paths && !fails;
     idle.add(never_fails, key("recompute_paths"), "there are no `failures`");
     let has_one_path = table.rule.count != Some(1) && !has_choice && !policy.setup.recomputes_paths;
     idle.add(table.rule.order != Order::Hops && has_one_path, key("order"), "no pair has a second path");

@@ -12,7 +12,8 @@ pub use class::{ClassSpec, Distribution, FrameUnit, Model, SourceSpec};
 pub use lesson::LessonSpec;
 pub use link_study::LinkStudySpec;
 pub use network_study::{
-    Admission, CallSpec, DemandSpec, FailureSpec, FileSpec, NetworkStudySpec, PolicySpec, RunSpec, TrafficSpec,
+    Admission, AnyTraffic, CallSpec, DemandSpec, FailureSpec, FileSpec, NetworkStudySpec, PolicySpec, RunSpec,
+    TargetSpec, TrafficSpec,
 };
 pub use plots::{AxisScale, FigureSpec, Format, Medium, PlotsSpec};
 pub use scalars::{Never, OneOrMany, OracleSpec, PathCount, Range, RateOrShare, Shape, Warmup, Width, Word};

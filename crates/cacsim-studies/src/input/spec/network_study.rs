@@ -1,13 +1,15 @@
 //! A study of calls in a network, as written.
 
-use cacsim_core::network::{Order, Over};
+use cacsim_core::network::{Module, Order, Over};
 use cacsim_core::sim::OnFailure;
 use cacsim_core::units::{CellSize, Fraction, Rate, Seconds};
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ClassSpec, Never, OneOrMany, OracleSpec, PathCount, RateOrShare, Shape, TopologySpec, Warmup, Word};
+use super::{
+    ClassSpec, LinkSpec, Never, OneOrMany, OracleSpec, PathCount, RateOrShare, Shape, TopologySpec, Warmup, Word,
+};
 use crate::study::dimension::Find;
 
 /// A study of calls in a network: `blocking` or `dimension`.
@@ -26,7 +28,13 @@ pub struct NetworkStudySpec {
     pub topology: Shape<String, Never, Box<TopologySpec>>,
     pub classes: IndexMap<String, ClassSpec>,
     /// uniform, gravity, topology, a file, or a list.
-    pub traffic: Option<Shape<String, Vec<DemandSpec>, TrafficSpec>>,
+    pub traffic: Option<AnyTraffic>,
+    /// In place of `traffic`: several, each by its name. A plan of links serves them all.
+    pub periods: Option<IndexMap<String, AnyTraffic>>,
+    /// The one of the `periods` that is meant.
+    pub period: Option<String>,
+    /// All traffic is raised by this much.
+    pub growth: Option<Fraction>,
     /// Network-wide offered Erlangs.
     pub loads: Option<OneOrMany<f64>>,
     /// Single calls, or a table of them, in place of `traffic` and `loads`.
@@ -35,6 +43,8 @@ pub struct NetworkStudySpec {
     pub profile: Option<Vec<ProfilePoint>>,
     pub failures: Option<Vec<FailureSpec>>,
     pub on_failure: Option<OnFailure>,
+    /// Whether to run again with each link down in turn.
+    pub outages: Option<OutageChoice>,
     pub policies: Vec<PolicySpec>,
     /// Whether to compute the true loss that calls suffered.
     pub audit: Option<bool>,
@@ -43,14 +53,18 @@ pub struct NetworkStudySpec {
     /// Whether to find the least worth that any policy with the same oracle could lose.
     pub bound: Option<bool>,
     pub find: Option<Find>,
-    /// The blocking to dimension for.
-    pub target: Option<Fraction>,
+    /// The blocking to dimension for: of all calls, or of each class.
+    pub target: Option<TargetSpec>,
+    /// For `find: links`: what the plan must also meet with any one link down.
+    pub survive: Option<SurviveSpec>,
+    /// For `find: links`: links that may be laid.
+    pub candidates: Option<Vec<LinkSpec>>,
     /// Whether every class must meet the target, and not only all calls together.
     pub each_class: Option<bool>,
     /// Whether every pair must meet the target.
     pub each_pair: Option<bool>,
-    /// For `find: links`, in place of `step`: a link gains any number of each.
-    pub modules: Option<Vec<Rate>>,
+    /// For `find: links`, in place of `step`: a link gains any number of each. With `topology`, each link has its own.
+    pub modules: Option<Shape<String, Vec<Shape<Rate, Never, Module>>, Never>>,
     /// For `find: links`: whether links may lose capacity too.
     pub shrink: Option<bool>,
     /// For `find: layout`: the most virtual paths that a call may join. 1 by default.
@@ -62,8 +76,26 @@ pub struct NetworkStudySpec {
     pub run: Option<RunSpec>,
     pub plots: Option<super::PlotsSpec>,
     pub lesson: Option<super::LessonSpec>,
+    /// The texts of files that the experiment names, so that they need not lie beside it.
+    pub files: Option<IndexMap<String, String>>,
     /// It is taken apart before the rest is read.
     pub sweep: Option<super::Never>,
+}
+
+pub type AnyTraffic = Shape<String, Vec<DemandSpec>, TrafficSpec>;
+pub type TargetSpec = Shape<Fraction, Never, IndexMap<String, Fraction>>;
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum OutageChoice {
+    EachLink,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct SurviveSpec {
+    /// The blocking that is allowed while a link is down.
+    pub target: TargetSpec,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]

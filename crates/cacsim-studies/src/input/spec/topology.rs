@@ -1,6 +1,6 @@
 //! A topology as written.
 
-use cacsim_core::network::Direction;
+use cacsim_core::network::{Direction, Module};
 use cacsim_core::units::{BufferSize, Kilometres, Rate, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -102,6 +102,10 @@ pub struct LinkSpec {
     pub servers: Option<u64>,
     /// Wins over the policy's.
     pub oracle: Option<OracleSpec>,
+    /// What a plan with `modules: topology` may buy for it.
+    pub modules: Option<Vec<Module>>,
+    /// What a plan pays to lay it, if it is not there yet.
+    pub cost: Option<f64>,
 }
 
 /// Takes its capacity from every link that it crosses, and counts as one hop.
