@@ -12,11 +12,22 @@ impl Study for Blocking {
     type Spec = NetworkStudySpec;
 
     fn read(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<Self> {
-        let of_dimension =
-            ["find", "target", "each_class", "each_pair", "step", "modules", "shrink", "vp_hops", "max_vps"];
+        let of_dimension = [
+            "find",
+            "target",
+            "each_class",
+            "each_pair",
+            "step",
+            "modules",
+            "candidates",
+            "survive",
+            "shrink",
+            "vp_hops",
+            "max_vps",
+        ];
         root.forbid(&of_dimension, "without `study: dimension`")?;
         spec.audit.get_or_insert(false);
-        network_study(spec, root, context)
+        Ok(network_study(spec, root, context)?.base)
     }
 
     fn outputs() -> StudyOutputs {
@@ -31,6 +42,7 @@ impl Study for Blocking {
             "tradeoff",
             "counted",
             blocking::LOSS_LOAD,
+            "outages",
             "timeline",
             "demands",
             "links",

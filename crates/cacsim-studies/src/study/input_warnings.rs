@@ -23,15 +23,26 @@ pub fn of_topology(topology: &Topology) -> Vec<String> {
     (parts.len() > 1).then(warning).into_iter().collect()
 }
 
-pub fn of_study(study: &Blocking) -> Vec<String> {
+/// Where the links are `planned`, a class may not fit on them yet.
+pub fn of_study(study: &Blocking, is_planned: bool) -> Vec<String> {
     // Policies mostly share their faults, which are then said once.
     let mut faults = indexmap::IndexMap::<String, Vec<&str>>::new();
     for (policy, choice) in study.policies.iter().zip(&study.choices) {
         let idle = idle_virtual_paths(&study.scenario, policy).filter(|_| choice.over != Over::Links);
         let (scenario, setup) = (&study.scenario, &policy.setup);
         let unseen = setup.channels().find_map(|channel| blind_spot(&*setup.model(channel).oracle, &scenario.classes));
-        let of_paths = [pathless(scenario, policy), stranded::warning(scenario, policy), unmeasured(scenario, policy)];
-        for fault in of_paths.into_iter().flatten().chain(misfits(scenario, policy)).chain(idle).chain(unseen) {
+        let of_paths = [
+            pathless(scenario, policy),
+            stranded::warning(scenario, policy, study.outages),
+            unmeasured(scenario, policy),
+        ];
+        for fault in of_paths
+            .into_iter()
+            .flatten()
+            .chain(misfits(scenario, policy).into_iter().filter(|_| !is_planned))
+            .chain(idle)
+            .chain(unseen)
+        {
             faults.entry(fault).or_default().push(&policy.name);
         }
     }

@@ -11,15 +11,16 @@ const MOST_SETS: usize = 2_000;
 /// Of the pairs that one failure leaves without a candidate, so many are searched for another path.
 const MOST_SEARCHES: usize = 20;
 
-pub fn warning(scenario: &Scenario, policy: &Policy) -> Option<String> {
+pub fn warning(scenario: &Scenario, policy: &Policy, has_outages: bool) -> Option<String> {
     let (Scenario { topology, demands, .. }, table) = (scenario, &policy.setup.table);
-    if scenario.failures.is_empty() || policy.setup.recomputes_paths {
+    if scenario.failures.is_empty() && !has_outages || policy.setup.recomputes_paths {
         return None;
     }
     // A pair with fewer candidates than were asked for has no other path.
     let may_have_more = |&demand: &DemandId| Some(table.candidates[demand].len()) == table.rule.count;
     let exposed: Vec<DemandId> = demands.ids().filter(may_have_more).collect();
-    let (links, demand) = down_together(scenario).into_iter().find_map(|links| {
+    let outages = (0..topology.links.len()).filter(|_| has_outages).map(|link| vec![link]);
+    let (links, demand) = down_together(scenario).into_iter().chain(outages).find_map(|links| {
         let channels = || table.overlay.channels.iter();
         let is_down: Vec<bool> = channels().map(|channel| links.iter().any(|&link| channel.rests_on(link))).collect();
         let mut parts = UnionFind::new(topology.nodes.len());

@@ -4,6 +4,7 @@ mod bottlenecks;
 mod counted;
 mod figures;
 mod optimum;
+pub mod outages;
 mod standings;
 pub mod tables;
 mod text_tables;
@@ -11,6 +12,7 @@ mod text_tables;
 use cacsim_core::sim::Policy;
 
 pub use counted::{LOSS_LOAD, loss_load};
+use outages::OutageSet;
 pub use standings::Standings;
 
 use super::page::{NetworkView, PolicyView};
@@ -63,17 +65,37 @@ pub fn report(study: &Blocking, found: &BlockingResult) -> Report {
     findings.extend(report.bound_findings());
     findings.extend(policies().filter_map(preemption));
     findings.extend(policies().filter_map(survival).chain(report.refusal_findings(leader)));
+    let set = |(place, policy, load, intact): (usize, _, _, _)| OutageSet {
+        scenario: &study.scenario,
+        policy,
+        load,
+        period: "",
+        intact,
+        outages: &found.outages[place],
+    };
+    let sets = Vec::from_iter(report.points().filter(|_| study.outages).map(set));
+    let featured = Vec::from_iter(sets.iter().copied().filter(|set| set.load == report.featured().1));
+    findings.extend(featured.iter().flat_map(|set| set.findings()));
     findings.extend(Finding::theory(policies().map(theory)));
     let view = |policy| PolicyView {
         worst_vps: (0..study.loads.len()).map(|load| report.worst_vps(policy, load)).collect(),
         tables: report.bottleneck_table(policy).into_iter().chain([report.worst_pairs(policy)]).collect(),
     };
-    let tables = report.tables();
+    let mut tables = report.tables();
+    tables.extend(study.outages.then(|| outages::table(&sets)));
     Report {
         findings,
         warnings: found.warnings.clone(),
-        text_tables: [report.text_table()].into_iter().chain(report.bottleneck_table(leader)).collect(),
-        figures: report.figures(loss_load(&tables, |_| String::new(), "load")),
+        text_tables: [report.text_table()]
+            .into_iter()
+            .chain(report.bottleneck_table(leader))
+            .chain(featured.iter().map(|set| set.text_table()))
+            .collect(),
+        figures: report
+            .figures(loss_load(&tables, |_| String::new(), "load"))
+            .into_iter()
+            .chain(outages::figure(&featured, None))
+            .collect(),
         tables,
         network: (!found.replay.replays.is_empty())
             .then(|| NetworkView::new(study, found, leader, policies().map(view).collect())),

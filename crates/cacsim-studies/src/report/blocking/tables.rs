@@ -14,6 +14,7 @@ use cacsim_core::units::show::rounded;
 use super::BlockingReport;
 use crate::report::declaration::{BLOCKING, TableDeclaration, TableHeading};
 use crate::report::table::Table;
+use crate::study::blocking::outages::Outage;
 use crate::study::blocking::{CountedLoss, DemandBlocking, Lost, Moment, Point, TIMELINE_BINS};
 
 /// So many demands are written at a time.
@@ -62,7 +63,22 @@ fn by_point<'a, T>(name: &'static str, about: &'static str) -> TableDeclaration<
 
 #[rustfmt::skip]
 fn blocking<'a>() -> TableDeclaration<ByClass<'a>> {
-    by_point("blocking", "It counts the calls of each class.")
+    with_blocking(by_point("blocking", "It counts the calls of each class."))
+}
+
+#[rustfmt::skip]
+pub fn outages<'a>() -> TableDeclaration<ByClass<'a, (&'a str, &'a Outage)>> {
+    let start = by_point::<(usize, (&str, &Outage))>("outages", "It is written with `outages: each-link`, and by a plan with \
+        `survive`. Each link is down in turn, for good, and the most harmful comes first.")
+        .name("period", "Which of a plan's `periods` it is", |row| row.of.1.0)
+        .name("down", "The name of the link that is down", |row| &row.scenario.topology.links[row.of.1.1.link].name);
+    with_blocking(start)
+        .text("cuts_off", "`yes` if some calls then have no path at all", |row| if row.of.1.1.cuts_off { "yes" } else { "no" })
+}
+
+#[rustfmt::skip]
+fn with_blocking<T>(start: TableDeclaration<ByClass<'_, T>>) -> TableDeclaration<ByClass<'_, T>> {
+    start
         .class(ByClass::class_name)
         .count("offered", "calls", OFFERED, |row| row.point.total(row.class()).offered)
         .count("blocked", "calls", BLOCKED, |row| row.point.total(row.class()).lost)
@@ -267,6 +283,7 @@ pub fn headings() -> Vec<TableHeading> {
         bound().heading,
         timeline().heading,
         dropped().heading,
+        outages().heading,
     ]
 }
 

@@ -6,6 +6,7 @@ mod demands;
 mod episodes;
 mod measure;
 mod observers;
+pub mod outages;
 mod point;
 pub mod replay;
 mod result;

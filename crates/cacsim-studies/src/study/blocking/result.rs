@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::counted::CountedLoss;
 use super::measure::{PointSetting, measure};
+use super::outages::{Outage, cuts_off, failing_links};
 use super::point::Point;
 use super::replay::{self, Replay};
 use super::study::Blocking;
@@ -27,6 +28,8 @@ pub struct BlockingResult {
     pub theory: Vec<Result<Vec<Solution>, String>>,
     /// The least worth that any policy could lose, or why no bound applies. Empty unless it was asked for.
     pub bounds: Vec<Result<LeastLost, &'static str>>,
+    /// With each link down. They are empty unless that was asked for.
+    pub outages: Vec<Vec<Outage>>,
     pub replay: Replay,
     pub warnings: Vec<String>,
 }
@@ -39,8 +42,24 @@ impl Blocking {
             recorded_calls: replay::HORIZON,
             ..PointSetting::new(index.to_string(), scenario, policy, load)
         };
-        let settings: Vec<PointSetting> = self.grid().enumerate().map(setting).collect();
-        let points = measure(runner, &settings, &self.run, truth.as_ref())?;
+        let mut settings: Vec<PointSetting> = self.grid().enumerate().map(setting).collect();
+        let (intact, links) =
+            (settings.len(), if self.outages { failing_links(&scenario.topology, scenario) } else { Vec::new() });
+        for (index, (policy, load)) in self.grid().enumerate() {
+            let without = |&link: &usize| PointSetting {
+                down: Some(link),
+                ..PointSetting::new(format!("{index}-{link}"), scenario, policy, load)
+            };
+            settings.extend(links.iter().map(without));
+        }
+        let mut points = measure(runner, &settings, &self.run, truth.as_ref())?;
+        let (mut failed, mut outages) = (points.split_off(intact).into_iter(), Vec::new());
+        for policy in &self.policies {
+            let cutting = Vec::from_par_iter(links.par_iter().map(|&link| (link, cuts_off(scenario, policy, link))));
+            let outage = |(&(link, cuts_off), point)| Outage { link, point, cuts_off };
+            outages
+                .extend(self.loads.iter().map(|_| cutting.iter().zip(failed.by_ref()).map(outage).collect::<Vec<_>>()));
+        }
         let audits = truth.map_or(Vec::new(), |truth| {
             points
                 .par_iter()
@@ -58,6 +77,15 @@ impl Blocking {
             || self.policies.par_iter().flat_map_iter(solve).collect(),
         );
         let counted = self.grid().zip(&points).map(|((policy, _), point)| self.counted(policy, point)).collect();
-        Ok(BlockingResult { warnings: warnings::of(self, &points), replay, points, audits, counted, theory, bounds })
+        Ok(BlockingResult {
+            warnings: warnings::of(self, &points),
+            replay,
+            points,
+            audits,
+            counted,
+            outages,
+            theory,
+            bounds,
+        })
     }
 }

@@ -17,6 +17,8 @@ pub struct Blocking {
     pub loads: Vec<f64>,
     pub audit: bool,
     pub bound: bool,
+    /// Whether each point is also run with each link down.
+    pub outages: bool,
     pub run: RunPlan,
 }
 
@@ -62,12 +64,13 @@ impl Blocking {
     }
 
     pub fn work(&self) -> Size {
-        let (points, run) = (self.policies.len() * self.loads.len(), self.run);
+        let networks = 1 + usize::from(self.outages) * self.scenario.topology.links.len();
+        let (points, run) = (self.policies.len() * self.loads.len() * networks, self.run);
         let lengths = self.grid().map(|(policy, load)| self.first_replication(policy, load).length().1);
         Size {
             jobs: points * run.replications as usize,
             most_jobs: points * run.max_replications as usize,
-            work: lengths.fold(0, u64::saturating_add).saturating_mul(run.replications.into()),
+            work: lengths.fold(0, u64::saturating_add).saturating_mul(u64::from(run.replications) * networks as u64),
             rows: points * self.scenario.demands.list.len(),
             objection_to_shards: run.precision.map(
                 |_| "shards need a fixed number of replications: give `run.replications`, and not `run.precision`",
@@ -82,6 +85,6 @@ impl Blocking {
     /// The first replication of a policy at a load.
     pub fn first_replication(&self, policy: &Arc<Policy>, load: f64) -> Replication {
         let (scenario, calls, seed) = (self.scenario.clone(), policy.calls, self.run.seed);
-        Replication { scenario, policy: policy.clone(), load, calls, seed, number: 0, counts_loss: false }
+        Replication { scenario, policy: policy.clone(), load, calls, seed, number: 0, counts_loss: false, down: None }
     }
 }
