@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use cacsim_core::numeric::last_true;
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::percent;
 
 use super::question::{Dimension, SearchAnswer};
 use crate::study::blocking::{PointSetting, measure};
@@ -14,7 +13,7 @@ use crate::study::{Halt, Runner};
 const HEADROOM: f64 = 100.0;
 
 pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Result<SearchAnswer, Halt> {
-    let (scenario, target, step) = (&study.base.scenario, study.target, study.step);
+    let (scenario, target, step) = (&study.base.scenario, study.least_target(), study.step);
     let capacities =
         || scenario.topology.links.iter().filter_map(|link| Some(link.capacity?.cells_per_second(scenario.cell)));
     let (smallest, largest) = (capacities().fold(f64::INFINITY, f64::min), capacities().fold(0.0, f64::max));
@@ -50,11 +49,11 @@ pub fn least(study: &Dimension, index: usize, load: f64, runner: &Runner) -> Res
         && (unmet.low > target || !study.is_exact())
     {
         Err(if unmet.low > target {
-            format!("however large the links, blocking is {}", percent(unmet.value))
+            format!("however large the links, blocking is {}", study.say(unmet.value))
         } else {
             format!(
                 "however large the links, these runs cannot show that blocking is below {}; raise `run.calls`",
-                percent(unmet.high)
+                study.say(unmet.high)
             )
         })
     } else {

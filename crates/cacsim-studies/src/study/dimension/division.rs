@@ -7,7 +7,7 @@ use cacsim_core::units::Rate;
 
 use super::goal::{predicted, slopes};
 use super::packing::{Item, pack};
-use super::question::Dimension;
+use super::question::{Dimension, Find};
 use crate::study::PolicyChoice;
 
 /// A VP has at most so many sizes to choose from in one round.
@@ -19,7 +19,7 @@ pub type Way = (Vec<usize>, Vec<usize>);
 
 pub struct Division {
     pub topology: Topology,
-    /// No division on these routes blocks less. It is known only where theory is exact.
+    /// No division on these routes blocks less, whatever its sizes. It is known only where theory is exact.
     pub bound: Option<f64>,
     /// The blocking that the guide expects of the worst-off group.
     pub score: f64,
@@ -32,7 +32,7 @@ pub fn pool((link, backward): (usize, bool)) -> usize {
     2 * link + usize::from(backward)
 }
 
-/// `ways` holds each VP's choice of routes. Without any, the VPs keep their routes, and their sizes move from the given.
+/// `ways` holds each VP's choice of routes. Without any, the VPs keep their routes, and one that gets no capacity is left out.
 pub fn divide(
     study: &Dimension,
     choice: &PolicyChoice,
@@ -75,14 +75,15 @@ pub fn divide(
         }
     };
     let mut best: Vec<(usize, f64)> = (0..items.len()).map(|index| (0, start(index))).collect();
-    let least = |index: usize| match best[index].1 {
-        _ if index >= vps => 0.0,
-        _ if ways.is_some() => step,
-        given => given - step * (given / step - 0.999).floor().max(0.0),
-    };
+    let least = |index: usize| if index < vps && study.find == Find::Layout { step } else { 0.0 };
     let least: Vec<f64> = (0..items.len()).map(least).collect();
 
-    let groups = study.groups();
+    let groups = study.goals();
+    // Each goal's blocking counts beside its own target.
+    let scales = Vec::from_iter(groups.iter().map(|goal| study.least_target() / goal.target));
+    let predicted = |reduced_load: &mut ReducedLoad| {
+        Vec::from_iter(predicted(&groups, reduced_load).into_iter().zip(&scales).map(|(loss, scale)| loss * scale))
+    };
     let worst = |losses: &[f64]| losses.iter().copied().fold(0.0, f64::max);
     let is_plain = reduced_load.is_separate() && groups.len() == 1;
     let mut score = f64::INFINITY;
@@ -90,12 +91,14 @@ pub fn divide(
         let mut as_given = ReducedLoad::new(&scenario, &policy, study.base.loads[0])?;
         as_given.capacities.iter_mut().for_each(|capacity| *capacity /= 1.0 - 1e-6);
         as_given.settle();
-        score = worst(&predicted(&groups, &mut as_given));
+        score = worst(&predicted(&mut as_given));
     }
     let (mut weights, mut reach, mut bound, mut prices) = (vec![1.0; groups.len()], 1f64, None, Vec::new());
     for round in 0..MOST_ROUNDS {
         let (slopes, mut is_coarse) = (slopes(&groups, &reduced_load, &scenario), false);
-        let item = |(index, (links, routes)): (usize, &(Vec<usize>, Vec<Vec<usize>>))| {
+        // For a bound, each size is credited with the loss of all up to the next.
+        let mut item = |index: usize, is_for_bound: bool| {
+            let (links, routes) = &items[index];
             let widest = routes
                 .iter()
                 .map(|route| route.iter().map(|&pool| pools[pool]).fold(f64::INFINITY, f64::min))
@@ -109,7 +112,9 @@ pub fn divide(
                 .iter()
                 .map(|&link| {
                     let mut sums = vec![0.0; scenario.classes.len()];
-                    slopes[link].iter().for_each(|&(group, class, slope)| sums[class] += weights[group] * slope);
+                    slopes[link]
+                        .iter()
+                        .for_each(|&(group, class, slope)| sums[class] += weights[group] * scales[group] * slope);
                     sums
                 })
                 .collect();
@@ -123,23 +128,29 @@ pub fn divide(
             };
             let sizes =
                 (0..=((high - low) / stride) as usize).map(|rung| least[index] + (low + rung as f64 * stride) * step);
-            let losses =
-                sizes.scan(1.0, |last, size| (*last > 1e-15).then(|| *last = loss(size)).map(|()| (size, *last)));
+            let credited = |size: f64| if is_for_bound { (size + stride * step) * (1.0 - 1e-8) } else { size };
+            let losses = sizes
+                .scan(1.0, |last, size| (*last > 1e-15).then(|| *last = loss(credited(size))).map(|()| (size, *last)));
             Item::new(routes.clone(), losses)
         };
-        let packing = pack(&items.iter().enumerate().map(item).collect::<Vec<_>>(), &pools);
+        let packing = pack(&Vec::from_iter((0..items.len()).map(|index| item(index, false))), &pools);
         if round == 0 {
             let is_exact = is_plain
-                && !is_coarse
-                && ways.is_none()
+                && study.find == Find::VirtualPaths
                 && reduced_load.is_exact()
                 && Theory::of(&scenario, &policy).is_ok_and(|theory| theory.is_exact_formula());
             let stranded: f64 = groups[0]
+                .members
                 .iter()
                 .filter(|member| policy.setup.table.candidates[member.0].is_empty())
                 .map(|member| member.1)
                 .sum();
-            (bound, prices) = (is_exact.then_some(stranded + packing.bound), packing.prices);
+            (bound, prices) = (
+                is_exact.then(|| {
+                    stranded + pack(&Vec::from_iter((0..items.len()).map(|index| item(index, true))), &pools).bound
+                }),
+                packing.prices,
+            );
         }
         let set = |reduced_load: &mut ReducedLoad, choices: &[(usize, f64)]| {
             items
@@ -147,7 +158,7 @@ pub fn divide(
                 .zip(choices)
                 .for_each(|(item, choice)| item.0.iter().for_each(|&link| reduced_load.capacities[link] = choice.1));
             reduced_load.settle();
-            predicted(&groups, reduced_load)
+            predicted(reduced_load)
         };
         let losses = set(&mut reduced_load, &packing.choices);
         // The groups that fare worst weigh more in the next round.
@@ -178,6 +189,7 @@ pub fn divide(
         }
         ways.into_iter().for_each(|ways| vp.route.clone_from(&ways[index][way].0));
     }
+    topology.virtual_paths.retain(|vp| cells(vp.hop.capacity) > 0.0);
     fit(study, &mut topology)?;
     Ok(Division { topology, bound, score, prices })
 }

@@ -1,6 +1,6 @@
-//! The groups of calls whose blocking must each meet the target: all calls, and perhaps each class or each pair.
+//! The groups of calls whose blocking must each meet a target: all calls, or each class, or each pair.
 
-use cacsim_core::ids::DemandId;
+use cacsim_core::ids::{ClassId, DemandId};
 use cacsim_core::sim::Scenario;
 use cacsim_core::stats::Interval;
 use cacsim_core::theory::ReducedLoad;
@@ -8,76 +8,108 @@ use indexmap::IndexMap;
 
 use crate::study::blocking::Point;
 
-/// Its demands, each with its share of the group's calls.
-pub type DemandGroup = Vec<(DemandId, f64)>;
+/// The highest blocking that is allowed.
+#[derive(Clone)]
+pub enum Target {
+    All(f64),
+    ByClass(Vec<f64>),
+}
 
-/// By a key that a demand's class and pair give.
-pub fn groups(scenario: &Scenario, key: impl Fn(usize, usize) -> (usize, usize)) -> Vec<DemandGroup> {
-    let mut groups = IndexMap::<_, DemandGroup>::new();
+impl Target {
+    pub fn of(&self, class: usize) -> f64 {
+        match self {
+            Self::All(target) => *target,
+            Self::ByClass(targets) => targets[class],
+        }
+    }
+
+    pub fn least(&self) -> f64 {
+        match self {
+            Self::All(target) => *target,
+            Self::ByClass(targets) => targets.iter().copied().fold(1.0, f64::min),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Goal {
+    /// Its demands, each with its share of the group's calls.
+    pub members: Vec<(DemandId, f64)>,
+    pub target: f64,
+    /// `None` if it has calls of any.
+    pub class: Option<ClassId>,
+    pub is_of_one_pair: bool,
+}
+
+pub fn goals(scenario: &Scenario, target: &Target, each_class: bool, each_pair: bool) -> Vec<Goal> {
+    let (each_class, mut goals) = (each_class || matches!(target, Target::ByClass(_)), IndexMap::<_, Goal>::new());
     for (id, demand) in scenario.demands.ids().zip(&scenario.demands.list) {
-        let calls = demand.share / scenario.classes[demand.class].holding.mean();
-        groups.entry(key(demand.class.index(), demand.pair as usize)).or_default().push((id, calls));
+        let (class, target) = (each_class.then_some(demand.class), target.of(demand.class.index()));
+        let goal = goals.entry((class, each_pair.then_some(demand.pair)));
+        let goal = goal.or_insert(Goal { members: Vec::new(), target, class, is_of_one_pair: each_pair });
+        goal.members.push((id, demand.share / scenario.classes[demand.class].holding.mean()));
     }
-    for group in groups.values_mut() {
-        let all: f64 = group.iter().map(|member| member.1).sum();
-        group.iter_mut().for_each(|member| member.1 /= all);
+    for goal in goals.values_mut() {
+        let all: f64 = goal.members.iter().map(|member| member.1).sum();
+        goal.members.iter_mut().for_each(|member| member.1 /= all);
     }
-    groups.into_values().collect()
+    goals.into_values().collect()
 }
 
-pub fn predicted(groups: &[DemandGroup], reduced_load: &mut ReducedLoad) -> Vec<f64> {
+impl Goal {
+    /// A pair has the mean of its demands' intervals, which errs on the wide side.
+    pub fn simulated(&self, point: &Point) -> Interval {
+        if !self.is_of_one_pair {
+            return point.blocking(self.class.map_or(point.all(), ClassId::index));
+        }
+        let part = |&(demand, share): &(DemandId, f64)| {
+            let seen = Some(point.demand(demand)).filter(|seen| !seen.value.is_nan());
+            seen.unwrap_or(Interval::new(0.0, 0.0, 1.0)).map(|value| share * value)
+        };
+        let add = |a: Interval, b: Interval| Interval::new(a.value + b.value, a.low + b.low, a.high + b.high);
+        self.members.iter().map(part).fold(Interval::around(0.0, 0.0), add)
+    }
+}
+
+/// The blocking of each goal, by the guide.
+pub fn predicted(goals: &[Goal], reduced_load: &mut ReducedLoad) -> Vec<f64> {
     let losses = reduced_load.losses();
-    groups.iter().map(|group| group.iter().map(|&(demand, share)| share * losses[demand]).sum()).collect()
+    goals.iter().map(|goal| goal.members.iter().map(|&(demand, share)| share * losses[demand]).sum()).collect()
 }
 
-/// For each link of the guide: the (group, class, how the group's blocking grows with that of the class there).
-pub fn slopes(
-    groups: &[DemandGroup],
-    reduced_load: &ReducedLoad,
-    scenario: &Scenario,
-) -> Vec<Vec<(usize, usize, f64)>> {
+/// For each link of the guide: the (goal, class, how the goal's blocking grows with that of the class there).
+pub type Slopes = Vec<Vec<(usize, usize, f64)>>;
+
+pub fn slopes(goals: &[Goal], reduced_load: &ReducedLoad, scenario: &Scenario) -> Slopes {
     let (of_demand, mut of_link) =
-        (reduced_load.slopes(), vec![IndexMap::<_, f64>::new(); reduced_load.capacities.len()]);
-    for (index, group) in groups.iter().enumerate() {
-        for &(demand, share) in group {
+        (reduced_load.slopes(), vec![Vec::<(usize, usize, f64)>::new(); reduced_load.capacities.len()]);
+    for (index, goal) in goals.iter().enumerate() {
+        for &(demand, share) in &goal.members {
             let class = scenario.demands.list[demand].class.index();
-            of_demand[demand]
-                .iter()
-                .for_each(|&(link, slope)| *of_link[link].entry((index, class)).or_default() += share * slope);
+            for &(link, slope) in &of_demand[demand] {
+                match of_link[link].iter_mut().rev().take_while(|entry| entry.0 == index).find(|entry| entry.1 == class)
+                {
+                    Some(entry) => entry.2 += share * slope,
+                    None => of_link[link].push((index, class, share * slope)),
+                }
+            }
         }
     }
     of_link
-        .into_iter()
-        .map(|slopes| slopes.into_iter().map(|((group, class), slope)| (group, class, slope)).collect())
-        .collect()
 }
 
-/// A group that is neither all calls nor a class has the mean of its demands' intervals, which errs on the wide side.
-pub fn simulated(group: &DemandGroup, point: &Point, scenario: &Scenario) -> Interval {
-    let (list, class) = (&scenario.demands.list, scenario.demands.list[group[0].0].class);
-    if group.len() == list.len() {
-        return point.overall();
-    } else if group.iter().all(|member| list[member.0].class == class)
-        && list.iter().filter(|demand| demand.class == class).count() == group.len()
-    {
-        return point.blocking(class.index());
-    }
-    let unseen = Interval::new(0.0, 0.0, 1.0);
-    let parts = || {
-        group.iter().map(|&(demand, share)| {
-            Some(point.demand(demand)).filter(|seen| !seen.value.is_nan()).unwrap_or(unseen).map(|value| share * value)
-        })
+/// The goal that a simulation is least sure to meet, and its blocking.
+pub fn most_doubted<'a>(seen: impl Iterator<Item = (&'a Goal, Interval)>) -> Option<(usize, &'a Goal, Interval)> {
+    let doubt = |(_, (goal, seen)): &(usize, (&Goal, Interval))| {
+        (seen.low > goal.target, if seen.high.is_nan() { f64::INFINITY } else { seen.high / goal.target })
     };
-    Interval::new(
-        parts().map(|part| part.value).sum(),
-        parts().map(|part| part.low).sum(),
-        parts().map(|part| part.high).sum(),
-    )
+    let worst = seen.enumerate().max_by(|a, b| doubt(a).partial_cmp(&doubt(b)).unwrap_or(std::cmp::Ordering::Equal));
+    worst.map(|(place, (goal, seen))| (place, goal, seen))
 }
 
 /// Of the pairs, the one that was blocked most.
 pub fn worst_pair(point: &Point, scenario: &Scenario) -> (DemandId, Interval) {
-    let pairs = groups(scenario, |_, pair| (0, pair));
-    let seen = pairs.iter().map(|pair| (pair[0].0, simulated(pair, point, scenario)));
+    let pairs = goals(scenario, &Target::All(1.0), false, true);
+    let seen = pairs.iter().map(|pair| (pair.members[0].0, pair.simulated(point)));
     seen.max_by(|a, b| a.1.value.total_cmp(&b.1.value)).unwrap_or((DemandId::new(0), point.overall()))
 }

@@ -30,9 +30,74 @@ pub fn policy(study: &Dimension) -> PolicyChoice {
     }
 }
 
-pub fn design(study: &Dimension) -> Result<Division, String> {
-    let (scenario, choice) = (&study.base.scenario, policy(study));
-    let links = Topology { virtual_paths: Vec::new(), ..scenario.topology.clone() };
+/// The layouts that are allowed, of the one that the guide designs and the obvious ones: the given VPs, one for each pair,
+/// and one on each link. A layout is not allowed if it has too many VPs, or no path for calls that the links could carry.
+pub fn proposals(study: &Dimension) -> Result<Vec<Topology>, String> {
+    let (given, choice) = (&study.base.scenario.topology, policy(study));
+    let links = Topology { virtual_paths: Vec::new(), ..given.clone() };
+    let (designed, of_pairs) = rayon::join(
+        || design(study, &links, &choice),
+        || {
+            (choice.paths.max_hops > 1).then(|| {
+                design(
+                    study,
+                    &links,
+                    &PolicyChoice { paths: PathRule { max_hops: 1, ..choice.paths }, ..choice.clone() },
+                )
+            })
+        },
+    );
+    let stranded = |choice: &PolicyChoice, topology: &Topology| {
+        let network = study.remake(choice, topology.clone()).ok()?;
+        Some(network.1.setup.table.candidates.iter().filter(|paths| paths.is_empty()).count())
+    };
+    let any_path = PathRule { count: Some(1), max_hops: cacsim_core::limits::NODES, ..choice.paths };
+    let beyond_help = stranded(&PolicyChoice { over: Over::Links, paths: any_path, ..choice.clone() }, &links);
+    let is_allowed = |topology: &Topology| {
+        (1..=study.max_vps.unwrap_or(usize::MAX)).contains(&topology.virtual_paths.len())
+            && stranded(&choice, topology).is_some_and(|count| count <= beyond_help.unwrap_or(0))
+    };
+    let found = [designed.as_ref().ok(), of_pairs.as_ref().and_then(|found| found.as_ref().ok())];
+    let all = found
+        .into_iter()
+        .flatten()
+        .map(|found| found.topology.clone())
+        .chain([one_for_each_link(study, &links), given.clone()]);
+    let allowed = Vec::from_iter(all.filter(is_allowed));
+    match (&allowed[..], designed, study.max_vps) {
+        ([], Err(why), _) => Err(why),
+        ([], _, Some(most)) => {
+            Err(format!("no layout was found that gives every call a path within `vp_hops`, where `max_vps` is {most}"))
+        }
+        ([], ..) => Err("no layout was found that gives every call a path within `vp_hops`".into()),
+        _ => Ok(allowed),
+    }
+}
+
+/// Each VP has all of its link.
+fn one_for_each_link(study: &Dimension, links: &Topology) -> Topology {
+    let mut names = BTreeSet::from_iter(links.links.iter().map(|link| link.name.clone()));
+    let carrying = links
+        .links
+        .iter()
+        .filter(|link| link.capacity.is_some_and(|rate| rate.cells_per_second(study.base.scenario.cell) > 0.0));
+    let vp = |link: &Link| {
+        let hop =
+            Link { name: vp_name(links, [link.from, link.to], &mut names), length: None, delay: None, ..link.clone() };
+        VirtualPath { hop, route: vec![link.from, link.to], classes: None }
+    };
+    Topology { virtual_paths: carrying.map(vp).collect(), ..links.clone() }
+}
+
+fn vp_name(links: &Topology, [from, to]: [usize; 2], taken: &mut BTreeSet<String>) -> String {
+    let mut name = format!("VP {}-{}", links.nodes[from].name, links.nodes[to].name);
+    while !taken.insert(name.clone()) {
+        name.push('\'');
+    }
+    name
+}
+
+fn design(study: &Dimension, links: &Topology, choice: &PolicyChoice) -> Result<Division, String> {
     let kinds = |direction| links.links.iter().filter(|link| link.direction == direction).count();
     let direction = match () {
         () if kinds(Direction::OneWay) > 0 => Direction::OneWay,
@@ -48,11 +113,11 @@ pub fn design(study: &Dimension) -> Result<Division, String> {
         pairs.extend(ends.map(ordered));
     }
     let (pairs, ways): (Vec<_>, Vec<_>) =
-        pairs.iter().copied().zip(ways(study, &links, &pairs, direction)?).filter(|(_, ways)| !ways.is_empty()).unzip();
+        pairs.iter().copied().zip(ways(study, links, &pairs, direction)?).filter(|(_, ways)| !ways.is_empty()).unzip();
     let most = study.max_vps.unwrap_or(usize::MAX);
     let lay = |chosen: &[usize], choice: &PolicyChoice| {
         let ways: Vec<Vec<Way>> = chosen.iter().map(|&vp| ways[vp].clone()).collect();
-        divide(study, choice, &provisional(study, &links, &ways, direction), Some(&ways))
+        divide(study, choice, &provisional(study, links, &ways, direction), Some(&ways))
     };
     let all: Vec<usize> = (0..pairs.len()).collect();
     let too_many = |count: usize| {
@@ -63,7 +128,7 @@ pub fn design(study: &Dimension) -> Result<Division, String> {
     if all.is_empty() {
         return Err("no pair with traffic has a path over the links".into());
     } else if choice.paths.max_hops == 1 {
-        return if all.len() > most { Err(too_many(all.len())) } else { lay(&all, &choice) };
+        return if all.len() > most { Err(too_many(all.len())) } else { lay(&all, choice) };
     }
     let direct = PolicyChoice { paths: PathRule { count: Some(1), max_hops: 1, ..choice.paths }, ..choice.clone() };
     // Thin links may not hold a step for every VP of the full mesh, and then all capacity costs the same.
@@ -87,9 +152,9 @@ pub fn design(study: &Dimension) -> Result<Division, String> {
     let stages: BTreeSet<Vec<usize>> =
         STAGES.par_iter().map(|share| mesh.thin(most, (share * all.len() as f64) as usize)).collect();
     let finish = |chosen: &Vec<usize>| {
-        let free = if chosen.len() > most { Err(too_many(chosen.len())) } else { lay(chosen, &choice) };
+        let free = if chosen.len() > most { Err(too_many(chosen.len())) } else { lay(chosen, choice) };
         // Calls choose among VPs by length, which the routes have just changed.
-        divide(study, &choice, &free?.topology, None).map(|fixed| Division { bound: None, ..fixed })
+        divide(study, choice, &free?.topology, None)
     };
     let score = |found: &Result<Division, String>| found.as_ref().map_or(f64::INFINITY, |found| found.score);
     let found: Vec<_> = stages.par_iter().map(finish).collect();
@@ -172,12 +237,8 @@ fn provisional(study: &Dimension, links: &Topology, ways: &[Vec<Way>], direction
         };
         let (from, to, capacity) =
             (route[0], route[route.len() - 1], pools.iter().map(share).fold(f64::INFINITY, f64::min));
-        let mut name = format!("VP {}-{}", links.nodes[from].name, links.nodes[to].name);
-        while !names.insert(name.clone()) {
-            name.push('\'');
-        }
         let hop = Link {
-            name,
+            name: vp_name(links, [from, to], &mut names),
             from,
             to,
             direction,

@@ -1,264 +1,200 @@
-//! The least capacity to add, link by link. The guide proposes, simulation corrects the guide, and calls that the search
-//! has not seen confirm the plan.
+//! The cheapest plan of links. The guide proposes, simulation of fresh calls judges each proposal, and what that finds
+//! corrects the guide.
 
-use cacsim_core::admission::Reserve;
 use cacsim_core::error::Error;
-use cacsim_core::ids::DemandId;
-use cacsim_core::network::{Carrier, Topology};
-use cacsim_core::numeric::{Seed, last_true};
-use cacsim_core::stats::{Interval, t_quantile};
-use cacsim_core::theory::ReducedLoad;
+use cacsim_core::stats::Interval;
 use cacsim_core::units::show::percent;
 
-use super::goal::{self, DemandGroup};
+use super::assessment::{Assessment, Assessor, STRICTNESS, Standing};
+use super::conditions::PlanningProblem;
+use super::laying::Proposer;
+use super::plan::Plan;
 use super::question::Dimension;
-use super::upgrade::{Increments, Upgradable, Upgrade};
-use crate::study::blocking::{Point, PointSetting, RunPlan, measure};
 use crate::study::{Halt, Runner};
 
-const CORRECTIONS: usize = 5;
-const CONFIRMATIONS: u64 = 10;
-/// After so many refuted plans, the guide is not trusted to say where capacity lacks.
-const GUIDED_CONFIRMATIONS: u64 = 4;
-
-pub struct Outcome {
-    pub blocking: Interval,
-    pub worst_pair: (DemandId, Interval),
-}
-
-pub struct Plan {
-    pub topology: Topology,
-    pub before: Outcome,
-    pub after: Outcome,
-    /// The blocking that is held against the target: the highest value of any group, and the highest of each end.
-    pub held: Interval,
-}
+/// A search that has a plan ends after so many proposals, and any after so many.
+const ROUNDS: u64 = 7;
+const MOST_ROUNDS: u64 = 14;
+/// After so many proposals without a plan, the guide is not trusted to say where capacity lacks.
+const GUIDED_ROUNDS: u64 = 6;
+/// More pairs than this are too many to show each.
+const FEW_GOALS: usize = 20;
+/// A proposal that would save less than this share is not worth its simulation.
+const WORTHWHILE: f64 = 0.002;
 
 struct LinkSearch<'a> {
-    study: &'a Dimension,
-    runner: &'a Runner<'a>,
-    groups: Vec<DemandGroup>,
-    grain: Increments,
+    problem: &'a PlanningProblem<'a>,
+    assessor: Assessor<'a>,
+    targets: Vec<f64>,
+    /// For each goal, the blocking that no capacity removes: as simulated, and as the guide has it.
+    floors: [Vec<f64>; 2],
+    /// Whether a plan counts only if it is shown to meet every goal.
+    needs_proof: bool,
 }
 
 /// A plan, or why there is none.
 pub fn plan(study: &Dimension, runner: &Runner) -> Result<Result<Plan, String>, Halt> {
-    let grain =
-        if study.modules.is_empty() { Increments::Step(study.step) } else { Increments::of_modules(&study.modules) };
-    let (search, base, target) =
-        (LinkSearch { study, runner, groups: study.groups(), grain }, &study.base, study.target);
-    let mut upgrade = search.start().map_err(|why| Error::input(format!("cannot plan the links: {why}")))?;
-    let floors = match search.floors(&upgrade)? {
-        Ok(floors) => floors,
-        Err(why) => return Ok(Err(why)),
+    let (refuse, progress) = (|why| Error::input(format!("cannot plan the links: {why}")), runner.progress);
+    let (problem, goes_on) = (&PlanningProblem::new(study).map_err(refuse)?, || !progress.is_cancelled());
+    let mut proposer = Proposer::new(problem, &goes_on).map_err(refuse)?;
+    let mut search = LinkSearch {
+        problem,
+        assessor: Assessor { problem, runner },
+        targets: problem.goals().map(|(_, goal)| goal.target).collect(),
+        floors: Default::default(),
+        needs_proof: !study.each_pair || problem.count() <= FEW_GOALS,
     };
-    let advance = || !runner.progress.is_cancelled();
-    let (mut aims, mut best): (Vec<f64>, Option<(f64, Vec<i64>)>) =
-        (floors.iter().map(|floor| target - floor).collect(), None);
-    let unmet = || Ok(Err("the search found no capacity that meets the target".into()));
-    let mut tried = Vec::new();
-    for _ in 0..CORRECTIONS {
-        let rungs =
-            upgrade.meet(&aims, advance).then(|| upgrade.links.iter().map(|link| link.rung).collect::<Vec<_>>());
-        let Some(rungs) = rungs.filter(|rungs| !tried.contains(rungs)) else { break };
-        let seen = search.simulate(&search.topology(&upgrade), 0)?.1;
-        let cost = rungs.iter().map(|&rung| search.grain.amount(rung)).sum();
-        if search.is_promising(&seen) && best.as_ref().is_none_or(|best| cost < best.0) {
-            best = Some((cost, rungs.clone()));
-        }
-        tried.push(rungs);
-        aims = search.corrected(&upgrade.predict(), &seen, &floors);
+    if let Some(why) = search.find_floors(&mut proposer)? {
+        return Ok(Err(why));
     }
+    let given = vec![0; problem.ladders.len()];
+    let intact = problem.conditions.iter().enumerate().filter(|(_, condition)| condition.down.is_none());
+    let before = search.assessor.simulate(
+        &given,
+        0,
+        &Vec::from_iter(intact.clone().map(|(index, _)| (index, study.base.policies[0].calls))),
+    )?;
+    let may_do = intact
+        .zip(&before)
+        .all(|((_, condition), point)| condition.goals.iter().all(|goal| goal.simulated(point).low <= goal.target));
+    let as_given = may_do.then(|| search.assessor.assess(&given, 0, true)).transpose()?;
+    let best = search.cheapest(&mut proposer, as_given.filter(|given| search.rank(given).is_some()))?;
     match best {
-        Some((_, rungs)) => upgrade.links.iter_mut().zip(rungs).for_each(|(link, rung)| link.rung = rung),
-        None if upgrade.meet(&aims, advance) => {}
-        None if runner.progress.is_cancelled() => return Err(Error::cancelled().into()),
-        None => return unmet(),
+        _ if !goes_on() => Err(Error::cancelled().into()),
+        Some(best) => Ok(Ok(Plan::of(problem, best, before, search.assessor.chance()))),
+        None => Ok(Err("the search found no capacity that simulation bears out".into())),
     }
-    for attempt in 1..=CONFIRMATIONS {
-        let topology = search.topology(&upgrade);
-        let (point, seen) = search.simulate(&topology, attempt)?;
-        if !search.is_refuted(&seen) {
-            let outcome = |point: &Point| Outcome {
-                blocking: point.overall(),
-                worst_pair: goal::worst_pair(point, &base.scenario),
-            };
-            let (before, chance) = (search.simulate(&base.scenario.topology, attempt)?.0, search.chance().max(1.0));
-            let highest = |of: &dyn Fn(&Interval) -> f64| {
-                seen.iter().map(of).reduce(|a, b| if a > b || a.is_nan() { a } else { b }).unwrap_or(f64::NAN)
-            };
-            let low = highest(&|seen| seen.value - chance * (seen.value - seen.low)).max(0.0);
-            let held = Interval::new(highest(&|seen| seen.value), low, highest(&|seen| seen.high));
-            return Ok(Ok(Plan { topology, before: outcome(&before), after: outcome(&point), held }));
-        }
-        if attempt >= GUIDED_CONFIRMATIONS {
-            upgrade.raise_all(0.01 * f64::from(1 << (attempt - GUIDED_CONFIRMATIONS)));
-            continue;
-        }
-        // A refuted plan gives nothing back, or the search would hunt for the guide's errors.
-        upgrade.links.iter_mut().for_each(|link| link.lowest = link.rung);
-        let predicted = upgrade.predict();
-        aims = search.corrected(&predicted, &seen, &floors);
-        for ((aim, predicted), _) in aims.iter_mut().zip(predicted).zip(&seen).filter(|(_, seen)| seen.value > target) {
-            *aim = aim.min(predicted) * 0.9f64.powi(attempt as i32);
-        }
-        if !upgrade.meet(&aims, advance) {
-            return unmet();
-        }
-    }
-    Ok(Err(format!("simulation refuted each of {CONFIRMATIONS} plans in turn; the search stopped there")))
 }
 
-impl<'a> LinkSearch<'a> {
-    fn start(&'a self) -> Result<Upgrade<'a>, String> {
-        let base = &self.study.base;
-        let (reduced_load, channels) = (
-            ReducedLoad::new(&base.scenario, &base.policies[0], base.loads[0])?,
-            &base.policies[0].setup.table.overlay.channels,
-        );
-        let mut directions = vec![Vec::new(); base.scenario.topology.links.len()];
-        for (index, channel) in reduced_load.channels().map(|channel| &channels[channel]).enumerate() {
-            if let Carrier::Link(link) = channel.carrier {
-                directions[link].push((index, channel.capacity));
+impl LinkSearch<'_> {
+    /// The lower the better; `None` for a plan that will not do. One that is shown to meet its goals comes first.
+    fn rank(&self, found: &Assessment) -> Option<(bool, f64)> {
+        let is_above =
+            |(seen, &target): (&Interval, &f64)| if self.needs_proof { seen.value } else { seen.low } > target;
+        let above = found.seen.iter().zip(&self.targets).filter(|&pair| is_above(pair)).count();
+        let will_do =
+            found.standing() != Standing::Missed && above <= if self.needs_proof { 0 } else { found.seen.len() / 40 };
+        will_do.then(|| (self.needs_proof && found.standing() != Standing::Met, self.problem.cost(&found.rungs)))
+    }
+
+    fn cheapest(&self, proposer: &mut Proposer, mut best: Option<Assessment>) -> Result<Option<Assessment>, Halt> {
+        let count = self.targets.len();
+        let mut aims =
+            Vec::from_iter((0..count).map(|goal| self.aim(goal, if self.needs_proof { 0.0 } else { 0.03 }, 1.0)));
+        let (mut caps, mut tried) = (vec![f64::INFINITY; count], Vec::<Vec<i64>>::new());
+        for round in 1..=MOST_ROUNDS {
+            let settled = best.as_ref().and_then(|best| self.rank(best)).filter(|rank| !rank.0).map(|rank| rank.1);
+            if round > ROUNDS + if settled.is_some() { 0 } else { 2 } && best.is_some() {
+                break;
+            }
+            let guided = (round <= GUIDED_ROUNDS || best.is_some()).then(|| proposer.propose(&aims)).flatten();
+            let rungs = match (guided, tried.last()) {
+                (Some(rungs), _)
+                    if settled
+                        .is_some_and(|cost| self.problem.cost(&rungs) > cost - WORTHWHILE * cost.abs() - 1e-9) =>
+                {
+                    break;
+                }
+                (Some(rungs), _) if !tried.contains(&rungs) => rungs,
+                _ if settled.is_some() => break,
+                (_, Some(last)) => proposer.raised(last, 0.01 * f64::from(1 << round.saturating_sub(GUIDED_ROUNDS))),
+                (_, None) => break,
+            };
+            let (found, predicted) = (self.assessor.assess(&rungs, round, true)?, proposer.guide.predict(&rungs));
+            let rank = self.rank(&found);
+            for goal in 0..count {
+                let falls_short = found.standings[goal] == Standing::Missed
+                    || self.needs_proof
+                        && found.standings[goal] == Standing::Undecided
+                        && found.seen[goal].value > self.targets[goal] * (1.0 - self.margin(&found, goal));
+                // The search must not hunt for the guide's errors.
+                if falls_short && rank.is_none_or(|rank| rank.0) {
+                    caps[goal] = caps[goal].min(
+                        self.floors[1][goal]
+                            + 0.98 * (predicted[goal] - self.floors[1][goal]).max(1e-3 * self.targets[goal]),
+                    );
+                }
+            }
+            aims = self.corrected(&predicted, &found).into_iter().zip(&caps).map(|(aim, &cap)| aim.min(cap)).collect();
+            tried.push(rungs);
+            if rank.is_some() && best.as_ref().is_none_or(|best| rank < self.rank(best)) {
+                best = Some(found);
             }
         }
-        let upgradable = |(link, directions): (usize, Vec<(usize, f64)>)| {
-            // A link keeps some capacity of its own, so that the paths stay as they are.
-            let spare = base.policies[0].setup.table.overlay.spare[link].into_iter().fold(f64::INFINITY, f64::min);
-            let given_up = if self.study.shrink {
-                last_true(1, 1 << 30, |rungs| self.grain.amount(rungs.into()) < 0.999 * spare)
-            } else {
-                0
-            };
-            Upgradable { link, directions, rung: 0, lowest: -i64::from(given_up) }
+        Ok(best)
+    }
+
+    /// Gives the reason, if some goal cannot be met however large the links: for calls without a path, on full VPs, at a limit,
+    /// or cut off by failures.
+    fn find_floors(&mut self, proposer: &mut Proposer) -> Result<Option<String>, Halt> {
+        let (problem, ample) = (self.problem, Vec::from_iter(proposer.guide.ranges.iter().map(|range| range[1])));
+        let (scenario, choice) = (&problem.study.base.scenario, &problem.study.base.choices[0]);
+        let causes = [
+            (!scenario.failures.is_empty(), "are cut off by failures"),
+            (!scenario.topology.virtual_paths.is_empty(), "find their VPs full"),
+            (choice.class_rules.has_limits(), "meet the `class_limit`"),
+            (
+                problem.study.catalogue.links.iter().any(|offer| offer.modules.is_empty()),
+                "need a link that has no modules",
+            ),
+        ];
+        let (causes, guided) = (
+            Vec::from_iter(causes.iter().filter(|cause| cause.0).map(|cause| cause.1)),
+            proposer.guide.predict(&ample),
+        );
+        let simulated = match causes[..] {
+            [] => guided.clone(),
+            _ => self.assessor.assess(&ample, 0, false)?.seen.iter().map(|seen| seen.value.max(0.0)).collect(),
         };
-        let links = directions
-            .into_iter()
-            .enumerate()
-            .filter(|(_, directions)| self.study.shrink || !directions.is_empty())
-            .map(upgradable)
-            .collect();
-        Ok(Upgrade { reduced_load, scenario: &base.scenario, groups: &self.groups, grain: &self.grain, links })
+        let unmet = problem.goals().zip(&simulated).filter(|((_, goal), floor)| **floor >= goal.target);
+        let why = unmet.min_by_key(|((condition, _), _)| condition.down.is_some()).map(|((condition, goal), &floor)| {
+            let class = goal.class.map_or(String::new(), |class| format!(" of {}", scenario.classes[class].name));
+            let (calls, pair) = (format!("{} of the calls{class}", percent(floor)), if goal.is_of_one_pair { " of some pair" } else { "" });
+            let cause = causes.iter().map(|cause| format!(", or {cause}")).collect::<String>();
+            match condition.down.map(|link| &scenario.topology.links[link].name) {
+                Some(link) if !choice.recomputes_paths => format!(
+                    "however large the links, while `{link}` is down {calls}{pair} have no candidate that is up{cause}; give the \
+                     policy `recompute_paths: true`, or more `paths`"
+                ),
+                Some(link) => format!("however large the links, while `{link}` is down {calls}{pair} have no path{cause}"),
+                None => format!("however large the links, {calls}{pair} have no path{cause}"),
+            }
+        });
+        self.floors = [simulated, guided];
+        Ok(why)
     }
 
-    fn topology(&self, upgrade: &Upgrade) -> Topology {
-        self.with(upgrade.links.iter().map(|link| (link.link, self.grain.amount(link.rung))))
+    /// The share of its target that a goal stays under, so that the longest run can show it. Many pairs cannot be shown anyway.
+    fn margin(&self, found: &Assessment, goal: usize) -> f64 {
+        let Interval { value, high, .. } = found.seen[goal];
+        // The width grows about as the root of the blocking.
+        let width = (high - value) * found.narrowing[goal] * (self.targets[goal] / value).sqrt().min(2.0);
+        ((STRICTNESS + 0.5) * width / self.targets[goal]).min(if self.needs_proof { 0.2 } else { 0.03 })
     }
 
-    fn with(&self, added: impl Iterator<Item = (usize, f64)>) -> Topology {
-        let (mut topology, cell) = (self.study.base.scenario.topology.clone(), self.study.base.scenario.cell);
-        for (link, added) in added.filter(|added| added.1 != 0.0) {
-            let capacity = &mut topology.links[link].capacity;
-            *capacity = capacity.map(|rate| rate.with_cells(rate.cells_per_second(cell) + added, cell));
-        }
-        topology
+    /// What the guide must predict for a goal, if the truth is so many times what it predicts.
+    fn aim(&self, goal: usize, margin: f64, error: f64) -> f64 {
+        let (target, floor) = (self.targets[goal], self.floors[0][goal]);
+        self.floors[1][goal] + (target * (1.0 - margin) - floor).max(0.1 * (target - floor)) / error
     }
 
-    /// The search meets the calls of stream 0, and each confirmation those of another.
-    fn simulate(&self, topology: &Topology, stream: u64) -> Result<(Point, Vec<Interval>), Halt> {
-        let base = &self.study.base;
-        let (scenario, policy) = self.study.remake(&base.choices[0], topology.clone()).map_err(Error::input)?;
-        let capacities = topology
-            .links
-            .iter()
-            .filter_map(|link| link.capacity)
-            .map(|rate| rate.cells_per_second(scenario.cell).to_bits());
-        let key = format!("{stream}/{:x}", capacities.fold(Seed(0), Seed::with).0);
-        let run = RunPlan { seed: Seed(base.run.seed).with(stream).0, ..base.run };
-        let point =
-            measure(self.runner, &[PointSetting::new(key, &scenario, &policy, base.loads[0])], &run, None)?.remove(0);
-        let seen = self.groups.iter().map(|group| goal::simulated(group, &point, &scenario)).collect();
-        Ok((point, seen))
-    }
-
-    /// The blocking of each group that no capacity removes: calls without a path, on full VPs, at a limit, or cut off by failures.
-    fn floors(&self, upgrade: &Upgrade) -> Result<Result<Vec<f64>, String>, Halt> {
-        let (base, target) = (&self.study.base, self.study.target);
-        let has_no_path = |member: &&(DemandId, f64)| base.policies[0].setup.table.candidates[member.0].is_empty();
-        let mut floors: Vec<f64> =
-            self.groups.iter().map(|group| group.iter().filter(has_no_path).map(|member| member.1).sum()).collect();
-        let mut cause = "have no path";
-        let is_plain = base.scenario.failures.is_empty() && base.scenario.topology.virtual_paths.is_empty();
-        let rules = &base.policies[0].setup.class_rules;
-        if floors.iter().all(|&floor| floor < target) && (rules.has_limits() || !is_plain) {
-            let ample = 4.0
-                * (base.loads[0] + 100.0)
-                * base.scenario.classes.iter().map(|class| class.source.peak()).fold(0.0, f64::max);
-            let with_reserve = |reserve: &Reserve| match *reserve {
-                Reserve::Rate(rate) => ample + rate,
-                Reserve::Share(share) => ample / (1.0 - share).max(1e-3),
-            };
-            let ample = rules.reserves.iter().flatten().map(with_reserve).fold(ample, f64::max);
-            floors = self
-                .simulate(&self.with(upgrade.links.iter().map(|link| (link.link, ample))), 0)?
-                .1
-                .iter()
-                .map(|seen| seen.value)
-                .collect();
-            cause = match (rules.has_limits(), is_plain, base.scenario.failures.is_empty()) {
-                (true, true, _) => "meet the `class_limit`",
-                (true, false, _) => "are blocked by the `class_limit`, by failures or by full VPs",
-                (false, _, true) => "find their VPs full",
-                (false, _, false) => "are blocked by failures or full VPs",
-            };
-        }
-        Ok(match floors.iter().copied().fold(0.0, f64::max) {
-            floor if floor < target => Ok(floors),
-            floor => Err(format!(
-                "however large the links, {} of {} {cause}",
-                percent(floor),
-                if self.groups.len() > 1 { "the calls of some pair or class" } else { "the calls" }
-            )),
-        })
-    }
-
-    /// The share of the target to stay under, so that other calls meet it too. Pairs are too many to show each.
-    fn margin(&self, seen: &Interval) -> f64 {
-        (1.3 * (seen.value - seen.low) / self.study.target).min(if self.study.each_pair { 0.03 } else { 0.15 })
-    }
-
-    /// How far off a value may be by chance, in half widths of its interval, where it is one of so many.
-    fn chance(&self) -> f64 {
-        let freedom = self.study.base.run.replications as usize - 1;
-        if self.study.each_pair {
-            t_quantile(1.0 - 0.05 / self.groups.len() as f64, freedom) / t_quantile(0.975, freedom)
-        } else {
-            0.0
-        }
-    }
-
-    fn is_refuted(&self, seen: &[Interval]) -> bool {
-        let chance = self.chance();
-        seen.iter().any(|seen| seen.value - chance * (seen.value - seen.low) > self.study.target)
-    }
-
-    fn is_promising(&self, seen: &[Interval]) -> bool {
-        let room = |seen: &Interval| {
-            if self.study.each_pair { seen.low } else { seen.value / (1.0 - 0.7 * self.margin(seen)) }
+    /// The aims at which simulation would meet the targets. A goal whose blocking is known only roughly takes the guide's error
+    /// over them all, as far as its own interval allows.
+    fn corrected(&self, predicted: &[f64], found: &Assessment) -> Vec<f64> {
+        let above = |side: usize, goal: usize, value: f64| {
+            (value - self.floors[side][goal]).max(0.0) / self.targets[goal] + 0.02
         };
-        !self.is_refuted(seen) && seen.iter().filter(|seen| room(seen) > self.study.target).count() <= seen.len() / 40
-    }
-
-    /// What the guide must predict for each group if simulation is to meet the target. A group that does not clearly
-    /// differ from the rest takes the error of them all.
-    fn corrected(&self, predicted: &[f64], seen: &[Interval], floors: &[f64]) -> Vec<f64> {
-        let (target, tiny) = (self.study.target, 0.02 * self.study.target);
-        let above = |group: usize, value: f64| (value - floors[group]).max(0.0) + tiny;
-        let sum = |of: &dyn Fn(usize) -> f64| (0..seen.len()).map(of).sum::<f64>();
-        let common = sum(&|group| above(group, seen[group].value)) / sum(&|group| predicted[group] + tiny);
-        let aim = |group: usize| {
-            let [low, high] =
-                [seen[group].low, seen[group].high].map(|value| above(group, value) / (predicted[group] + tiny));
-            let error = if self.study.each_pair {
-                common.max(low).min(high)
-            } else {
-                above(group, seen[group].value) / (predicted[group] + tiny)
-            };
-            let aim = (target * (1.0 - self.margin(&seen[group])) - floors[group]).max(0.1 * (target - floors[group]))
-                / error;
+        let sum = |of: &dyn Fn(usize) -> f64| (0..predicted.len()).map(of).sum::<f64>();
+        let common = sum(&|goal| above(0, goal, found.seen[goal].value)) / sum(&|goal| above(1, goal, predicted[goal]));
+        let aim = |goal: usize| {
+            let Interval { value, low, high, .. } =
+                found.seen[goal].map(|seen| above(0, goal, seen) / above(1, goal, predicted[goal]));
+            let is_known = self.needs_proof && high < 1.3 * value && found.seen[goal].value > 0.3 * self.targets[goal];
+            let aim =
+                self.aim(goal, self.margin(found, goal), if is_known { value } else { common.max(low).min(high) });
             // Far from the target, the error says little of what it will be there.
-            aim.min(predicted[group].sqrt().max(predicted[group] + 0.1).min(0.9).max(2.0 * target))
+            aim.min(predicted[goal].sqrt().max(predicted[goal] + 0.1).min(0.9).max(2.0 * self.targets[goal]))
         };
-        (0..seen.len()).map(aim).collect()
+        (0..predicted.len()).map(aim).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use cacsim_core::limits;
 use cacsim_core::numeric::root;
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, percent};
+use cacsim_core::units::show::brief;
 
 use super::question::{Dimension, SearchAnswer};
 use crate::study::blocking::{PointSetting, measure};
@@ -19,7 +19,7 @@ const PILOT_BLOCKED: f64 = 1000.0;
 const MOST_WIDENINGS: i32 = 7;
 
 pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<SearchAnswer, Halt> {
-    let (base, target) = (&study.base, study.target);
+    let (base, target) = (&study.base, study.least_target());
     let (scenario, policy) = (&base.scenario, &base.policies[index]);
     let exact = study.exact_criterion(scenario, policy);
     let (most, is_exact) =
@@ -49,7 +49,7 @@ pub fn highest(study: &Dimension, index: usize, runner: &Runner) -> Result<Searc
         *(if seen <= target { &mut low } else { &mut high }) = load;
         load = if low == 0.0 { load / 4.0 } else { (low * high).sqrt().min(2.0 * low).min(most) };
         if load < LEAST_LOAD {
-            return answer(Err(format!("even at {} Erlang, blocking is {}", brief(high), percent(seen))), Vec::new());
+            return answer(Err(format!("even at {} Erlang, blocking is {}", brief(high), study.say(seen))), Vec::new());
         } else if low >= most {
             return answer(
                 Err(format!("the target still holds at {} Erlang, where the search ends", brief(low))),

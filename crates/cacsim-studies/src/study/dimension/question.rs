@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
+use cacsim_core::ids::ClassId;
 use cacsim_core::network::Topology;
 use cacsim_core::oracle::Oracles;
 use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::stats::Interval;
 use cacsim_core::theory::Theory;
 use cacsim_core::units::Rate;
+use cacsim_core::units::show::{percent, times};
 
-use super::goal::{self, DemandGroup};
+use super::goal::{self, Goal, Target};
+use super::ladder::Catalogue;
 use crate::study::blocking::{Blocking, Point};
 use crate::study::{PolicyChoice, PolicyMaker};
 
@@ -32,22 +35,40 @@ pub enum Find {
 
 pub struct Dimension {
     pub base: Blocking,
+    pub title: String,
     pub oracles: Oracles,
     pub find: Find,
-    pub target: f64,
+    /// A division or a layout needs none.
+    pub target: Option<Target>,
+    /// The target with any one link down.
+    pub survive: Option<Target>,
+    /// There is at least one, which without `periods` has no name.
+    pub periods: Vec<Period>,
     /// Whether every class must meet the target, and not only all calls together.
     pub each_class: bool,
     /// Capacities move in whole multiples of this, in cells a second.
     pub step: f64,
     pub each_pair: bool,
-    /// If there are any, a link gains sums of these in place of steps.
-    pub modules: Vec<f64>,
+    pub catalogue: Catalogue,
     /// Whether links may lose capacity too.
     pub shrink: bool,
     /// The most VPs of a layout that a call may join, and that there may be.
     pub vp_hops: usize,
     pub max_vps: Option<usize>,
+    /// The experiment that checks a plan, but for its topology.
+    pub check: serde_json::Value,
+    /// Whether the traffic follows from the capacities as given.
+    pub weighs_by_capacity: bool,
 }
+
+/// The traffic of one time of day.
+pub struct Period {
+    pub name: String,
+    pub scenario: Arc<Scenario>,
+    pub load: f64,
+}
+
+pub type Network = (Arc<Scenario>, Arc<Policy>);
 
 pub struct SearchAnswer {
     pub policy: usize,
@@ -65,30 +86,43 @@ impl Dimension {
     /// That of the largest link, as it was written. Answers are given in its unit.
     pub fn largest_capacity(&self) -> Rate {
         let (links, cell) = (&self.base.scenario.topology.links, self.base.scenario.cell);
-        let largest = links
-            .iter()
-            .filter_map(|link| link.capacity)
+        let laid = links.iter().zip(&self.catalogue.links).filter(|(_, offer)| offer.laying.is_none());
+        let largest = laid
+            .filter_map(|(link, _)| link.capacity)
             .max_by(|a, b| a.cells_per_second(cell).total_cmp(&b.cells_per_second(cell)));
-        largest.unwrap_or(Rate::BitsPerSecond(0.0))
+        largest.or(self.catalogue.unit).unwrap_or(Rate::BitsPerSecond(0.0))
     }
 
-    /// The groups of calls that must each meet the target.
-    pub(super) fn groups(&self) -> Vec<DemandGroup> {
-        goal::groups(&self.base.scenario, |class, pair| {
-            (class * usize::from(self.each_class), pair * usize::from(self.each_pair))
-        })
+    /// The tightest of its targets; 1 without any.
+    pub fn least_target(&self) -> f64 {
+        self.target.as_ref().map_or(1.0, Target::least)
     }
 
-    /// The blocking that is held against the target. A group that saw none may still be the one that fails it.
+    pub(super) fn goals(&self) -> Vec<Goal> {
+        goal::goals(
+            &self.base.scenario,
+            self.target.as_ref().unwrap_or(&Target::All(1.0)),
+            self.each_class,
+            self.each_pair,
+        )
+    }
+
+    /// The blocking that is held against the tightest target. That of a class with a looser one is scaled down to match. A
+    /// group that saw none may still be the one that fails it.
     pub(super) fn criterion(&self, point: &Point) -> Interval {
-        let classes = self.groups().into_iter().map(|group| goal::simulated(&group, point, &self.base.scenario));
-        classes.fold(point.overall(), |worst, class| {
-            Interval::new(
-                worst.value.max(class.value),
-                worst.low.max(class.low),
-                if class.high.is_nan() { 1.0 } else { worst.high.max(class.high) },
-            )
+        let scaled = |goal: Goal| goal.simulated(point).map(|blocking| blocking * (self.least_target() / goal.target));
+        self.goals().into_iter().map(scaled).fold(Interval::around(0.0, 0.0), |worst, goal| {
+            let high = if goal.high.is_nan() { 1.0 } else { worst.high.max(goal.high) };
+            Interval::new(worst.value.max(goal.value), worst.low.max(goal.low), high)
         })
+    }
+
+    /// A value of that criterion, for people.
+    pub(super) fn say(&self, criterion: f64) -> String {
+        match self.target {
+            Some(Target::ByClass(_)) => format!("{} its target for some class", times(criterion / self.least_target())),
+            _ => percent(criterion),
+        }
     }
 
     /// The same without error, as a function of the load, where theory is exact.
@@ -97,11 +131,13 @@ impl Dimension {
         scenario: &Scenario,
         policy: &Policy,
     ) -> Option<impl Fn(f64) -> Option<f64> + use<>> {
-        let (theory, each_class) =
-            (Theory::of(scenario, policy).ok().filter(|theory| theory.is_exact() && !self.each_pair)?, self.each_class);
+        let theory = Theory::of(scenario, policy).ok().filter(|theory| theory.is_exact() && !self.each_pair)?;
+        let (goals, least) = (self.goals(), self.least_target());
         Some(move |load| {
             let blocking = theory.solve(load).ok()?.remove(0).blocking;
-            Some(blocking[if each_class { 0 } else { blocking.len() - 1 }..].iter().copied().fold(0.0, f64::max))
+            let scaled =
+                |goal: &Goal| blocking[goal.class.map_or(blocking.len() - 1, ClassId::index)] * (least / goal.target);
+            Some(goals.iter().map(scaled).fold(0.0, f64::max))
         })
     }
 
@@ -115,12 +151,18 @@ impl Dimension {
     }
 
     /// A policy on another network.
-    pub(super) fn remake(
+    pub(super) fn remake(&self, choice: &PolicyChoice, topology: Topology) -> Result<Network, String> {
+        self.remake_for(&self.base.scenario, choice, topology)
+    }
+
+    /// The same under the traffic of a period.
+    pub(super) fn remake_for(
         &self,
+        scenario: &Scenario,
         choice: &PolicyChoice,
         topology: Topology,
-    ) -> Result<(Arc<Scenario>, Arc<Policy>), String> {
-        let scenario = Scenario { topology, ..(*self.base.scenario).clone() };
+    ) -> Result<Network, String> {
+        let scenario = Scenario { topology, ..scenario.clone() };
         let policy = PolicyMaker::new(&scenario, &self.oracles)?.make(choice)?;
         Ok((scenario.into(), policy))
     }

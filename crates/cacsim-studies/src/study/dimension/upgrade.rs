@@ -1,205 +1,178 @@
-//! The least capacity with which the guide meets its targets. Links grow where that buys most, and then give back what
-//! the others have made needless. Between solutions of the fixed point, blocking is taken to change in straight lines.
+//! The cheapest rungs at which the guide meets its aims. Links grow where that buys most, and then give back what the others
+//! have made needless. Between solutions of the fixed point, blocking is taken to change in straight lines.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use cacsim_core::sim::Scenario;
-use cacsim_core::theory::ReducedLoad;
+use cacsim_core::numeric::last_true;
+use rayon::prelude::*;
 
-use super::goal::{DemandGroup, predicted, slopes};
+use super::guide::Guide;
 
-const MOST_SOLUTIONS: usize = 400;
-const MOST_SUMS: usize = 100_000;
+/// A search that has not met its aims may go over its budget by so many solutions.
+const GRACE: i64 = 60;
+/// Plans that meet the aims and are no cheaper than the best, before a descent ends.
+const PATIENCE: usize = 3;
 
-/// The amounts that can be added to a link, in cells a second.
-pub enum Increments {
-    Step(f64),
-    /// The sums of modules, rising from 0.
-    Modules(Vec<f64>),
+pub struct Upgrade<'a, 'b> {
+    pub guide: &'b mut Guide<'a>,
+    /// For each goal, the most blocking that the guide may predict.
+    pub aims: &'b [f64],
+    /// The solutions of the fixed point that it may still take.
+    pub budget: i64,
+    pub goes_on: &'b (dyn Fn() -> bool + Sync),
 }
 
-impl Increments {
-    pub fn of_modules(modules: &[f64]) -> Self {
-        // Sums are told apart in whole units of this.
-        let unit = modules.iter().copied().fold(f64::INFINITY, f64::min) / 1e6;
-        let (mut next, mut sums) = (BTreeMap::from([(0u64, 0.0)]), Vec::new());
-        while let Some((_, sum)) = next.pop_first().filter(|_| sums.len() < MOST_SUMS) {
-            sums.push(sum);
-            next.extend(modules.iter().map(|module| (((sum + module) / unit).round() as u64, sum + module)));
-        }
-        Self::Modules(sums)
-    }
-
-    /// A rung below 0 takes capacity away.
-    pub fn amount(&self, rung: i64) -> f64 {
-        match self {
-            Self::Step(step) => rung as f64 * step,
-            Self::Modules(sums) => rung.signum() as f64 * sums[(rung.unsigned_abs() as usize).min(sums.len() - 1)],
-        }
-    }
-}
-
-/// One link of the topology.
-pub struct Upgradable {
-    pub link: usize,
-    /// The guide's links that it has, each with its capacity as given.
-    pub directions: Vec<(usize, f64)>,
-    pub rung: i64,
-    pub lowest: i64,
-}
-
-pub struct Upgrade<'a> {
-    pub reduced_load: ReducedLoad<'a>,
-    pub scenario: &'a Scenario,
-    pub groups: &'a [DemandGroup],
-    pub grain: &'a Increments,
-    pub links: Vec<Upgradable>,
-}
-
-/// How the groups' blocking, as multiples of their targets, would change if a link moved to a rung.
+/// How the goals' blocking, as multiples of their aims, would change if a link moved to a rung.
 struct RungChange {
+    link: usize,
     rung: i64,
     cost: f64,
     changes: Vec<(usize, f64)>,
 }
 
-type Slopes = [Vec<(usize, usize, f64)>];
-
-impl Upgrade<'_> {
-    /// The blocking of each group at the present rungs.
-    pub fn predict(&mut self) -> Vec<f64> {
-        for link in &self.links {
-            link.directions
-                .iter()
-                .for_each(|&(index, given)| self.reduced_load.capacities[index] = given + self.grain.amount(link.rung));
+impl Upgrade<'_, '_> {
+    /// `None` if no rungs that were tried meet the aims. It begins at `start`, or else sizes each link for its own calls.
+    pub fn cheapest(&mut self, start: Option<&[i64]>) -> Option<Vec<i64>> {
+        let ranges = self.guide.ranges.clone();
+        let start = match start {
+            Some(rungs) => {
+                rungs.iter().zip(&ranges).map(|(&rung, &[lowest, highest])| rung.clamp(lowest, highest)).collect()
+            }
+            None => {
+                let ample = self.levels(&Vec::from_iter(ranges.iter().map(|range| range[1])));
+                ample.iter().all(|&level| level <= 1.0).then(|| self.guide.sized_for(self.aims, 0.7))?
+            }
+        };
+        let mut best = self.descend(start, None, GRACE)?;
+        // A link is held a rung lower, or higher, to see whether the others can then do the same for less.
+        let mut unimproved = 0;
+        for (link, sign) in (0..ranges.len()).flat_map(|link| [(link, -1), (link, 1)]).cycle() {
+            if self.budget <= 0 || unimproved == 2 * ranges.len() || !(self.goes_on)() {
+                break;
+            }
+            let mut rungs = best.clone();
+            rungs[link] =
+                (best[link] + sign * self.stride(link, best[link], 0.02, sign)).clamp(ranges[link][0], ranges[link][1]);
+            let found = (rungs != best).then(|| self.descend(rungs, Some(link), 0)).flatten();
+            let cheaper = found.filter(|found| self.guide.problem.cost(found) < self.guide.problem.cost(&best) - 1e-9);
+            unimproved = if cheaper.is_some() { 0 } else { unimproved + 1 };
+            best = cheaper.unwrap_or(best);
         }
-        self.reduced_load.settle();
-        predicted(self.groups, &mut self.reduced_load)
+        Some(best)
     }
 
-    /// False if no capacity that was tried meets them. `advance` is told of each solution, and may stop the search.
-    pub fn meet(&mut self, targets: &[f64], advance: impl Fn() -> bool) -> bool {
-        let rungs = |upgrade: &Self| upgrade.links.iter().map(|link| link.rung).collect::<Vec<_>>();
-        let (mut best, mut seen, mut patience): (Option<(f64, Vec<i64>)>, _, _) = (None, BTreeSet::new(), 12);
-        for _ in (0..MOST_SOLUTIONS).take_while(|_| advance()) {
-            let mut levels: Vec<f64> = self.predict().iter().zip(targets).map(|(loss, target)| loss / target).collect();
-            let (slopes, is_met) =
-                (slopes(self.groups, &self.reduced_load, self.scenario), levels.iter().all(|&level| level <= 1.0));
-            let cost = self.links.iter().map(|link| self.grain.amount(link.rung)).sum();
-            if is_met && best.as_ref().is_none_or(|best| cost < best.0) {
-                best = Some((cost, rungs(self)));
+    fn levels(&mut self, rungs: &[i64]) -> Vec<f64> {
+        self.budget -= 1;
+        self.guide.predict(rungs).iter().zip(self.aims).map(|(loss, aim)| loss / aim).collect()
+    }
+
+    fn descend(&mut self, mut rungs: Vec<i64>, held: Option<usize>, grace: i64) -> Option<Vec<i64>> {
+        let (problem, mut best, mut seen, mut patience) =
+            (self.guide.problem, None::<Vec<i64>>, BTreeSet::new(), PATIENCE);
+        // Each plan that overshoots makes the next trim more careful.
+        let (mut boldness, mut was_met, mut solutions) = (1.0, false, 0);
+        while (self.budget > 0 || best.is_none() && solutions < grace) && seen.insert(rungs.clone()) && (self.goes_on)()
+        {
+            let mut levels = self.levels(&rungs);
+            let is_met = levels.iter().all(|&level| level <= 1.0);
+            if is_met && best.as_ref().is_none_or(|best| problem.cost(&rungs) < problem.cost(best)) {
+                best = Some(rungs.clone());
             } else if is_met {
                 patience -= 1;
             }
-            let has_moved = if is_met {
-                self.trim(&mut levels, targets, &slopes)
+            (boldness, was_met, solutions) =
+                (if was_met && !is_met { boldness / 2.0 } else { boldness }, is_met, solutions + 1);
+            if patience == 0 || self.budget <= 0 && best.is_some() || held.is_some() && solutions > 12 {
+                break;
+            }
+            self.guide.find_slopes();
+            if is_met {
+                self.trim(&mut rungs, &mut levels, held, boldness);
             } else {
-                self.grow(&mut levels, targets, &slopes)
-            };
-            if !has_moved || patience == 0 || !seen.insert(rungs(self)) && best.is_some() {
-                break;
+                self.grow(&mut rungs, &mut levels, held);
             }
         }
-        best.map(|(_, rungs)| self.links.iter_mut().zip(rungs).for_each(|(link, rung)| link.rung = rung)).is_some()
+        best
     }
 
-    /// Enlarges every link that carries calls by at least this share of itself.
-    pub fn raise_all(&mut self, share: f64) {
-        for link in 0..self.links.len() {
-            if !self.links[link].directions.is_empty() {
-                self.links[link].rung += self.stride(&self.links[link], share, 1);
-            }
-        }
-    }
-
-    fn effect(&self, link: usize, rung: i64, targets: &[f64], slopes: &Slopes) -> RungChange {
-        let (Upgradable { directions, rung: now, .. }, mut changes) =
-            (&self.links[link], indexmap::IndexMap::<usize, f64>::new());
-        for &(index, given) in directions {
-            let [before, after] =
-                [*now, rung].map(|rung| self.reduced_load.blocking_at(index, given + self.grain.amount(rung)));
-            slopes[index].iter().for_each(|&(group, class, slope)| {
-                *changes.entry(group).or_default() += slope * (after[class] - before[class]) / targets[group]
-            });
-        }
-        RungChange {
-            rung,
-            cost: self.grain.amount(rung) - self.grain.amount(*now),
-            changes: changes.into_iter().collect(),
-        }
-    }
-
-    /// The rungs from `rung` that move a link's capacity by at least this share of itself.
-    fn stride(&self, link: &Upgradable, share: f64, sign: i64) -> i64 {
-        let (now, given) = (
-            self.grain.amount(link.rung),
-            link.directions.first().map_or(-self.grain.amount(link.lowest), |direction| direction.1),
-        );
-        let is_short =
-            |rungs: u32| (self.grain.amount(link.rung + sign * i64::from(rungs)) - now).abs() < share * (given + now);
-        1 + i64::from(cacsim_core::numeric::last_true(1, 1 << 30, is_short))
-    }
-
-    /// Adds the best buys until a third of the excess is gone.
-    fn grow(&mut self, levels: &mut [f64], targets: &[f64], slopes: &Slopes) -> bool {
-        let excess = |levels: &[f64]| levels.iter().map(|level| (level - 1.0).max(0.0)).sum::<f64>();
-        // Longer moves get past the flat stretches where a further call does not fit yet.
-        let moves = |upgrade: &Self, link: usize| {
-            let (own, stride) = (&upgrade.links[link], upgrade.stride(&upgrade.links[link], 0.004, 1));
-            [1, 2, 4, 16, 128].map(|times| upgrade.effect(link, own.rung + times * stride, targets, slopes))
+    fn effects(&self, link: usize, now: i64, rungs: impl IntoIterator<Item = i64>) -> Vec<RungChange> {
+        let ([lowest, highest], cost) = (self.guide.ranges[link], |rung| self.guide.problem.cost_of(link, rung));
+        let rungs =
+            BTreeSet::from_iter(rungs.into_iter().map(|rung| rung.clamp(lowest, highest)).filter(|&rung| rung != now));
+        let rungs = Vec::from_iter(rungs);
+        let effect = |(mut changes, &rung): (Vec<(usize, f64)>, &i64)| {
+            changes.iter_mut().for_each(|(goal, change)| *change /= self.aims[*goal]);
+            RungChange { link, rung, cost: cost(rung) - cost(now), changes }
         };
-        let (mut all, start, mut has_moved): (Vec<_>, _, _) =
-            ((0..self.links.len()).map(|link| moves(self, link)).collect(), excess(levels), false);
-        for _ in 0..20 * self.links.len() {
-            let worth = |one: &RungChange| {
-                one.changes.iter().map(|&(group, change)| (-change).min(levels[group] - 1.0).max(0.0)).sum::<f64>()
-                    / one.cost
-            };
-            let each = all.iter().enumerate().flat_map(|(link, moves)| moves.iter().map(move |one| (link, one)));
-            let best = each
-                .map(|(link, one)| (worth(one), link, one))
-                .filter(|best| best.0 > 0.0 && best.0 * best.2.cost > 1e-9 * start)
-                .reduce(|a, b| if b.0 > a.0 * (1.0 + 1e-9) { b } else { a });
-            let Some((_, link, one)) = best.filter(|_| excess(levels) > if start < 0.05 { 0.0 } else { 0.67 * start })
-            else {
-                break;
-            };
-            one.changes.iter().for_each(|&(group, change)| levels[group] += change);
-            (self.links[link].rung, has_moved) = (one.rung, true);
-            all[link] = moves(self, link);
+        if rungs.is_empty() {
+            Vec::new()
+        } else {
+            self.guide.changes(link, now, &rungs).into_iter().zip(&rungs).map(effect).collect()
         }
-        has_moved
     }
 
-    /// Takes from each link once, those that harm least first, while the targets hold. If none can give, one gives anyway,
-    /// in the hope that another can make up for it more cheaply.
-    fn trim(&mut self, levels: &mut [f64], targets: &[f64], slopes: &Slopes) -> bool {
-        let mut moves = Vec::new();
-        for (link, own) in self.links.iter().enumerate().filter(|(_, own)| own.rung > own.lowest) {
-            let rungs = [0.3, 0.1, 0.03, 0.01, 0.003, 0.0]
-                .map(|share| (own.rung - self.stride(own, share, -1)).max(own.lowest));
-            moves
-                .extend(BTreeSet::from(rungs).into_iter().map(|rung| (link, self.effect(link, rung, targets, slopes))));
+    /// The rungs that move a link's capacity by at least this share of itself.
+    pub fn stride(&self, link: usize, rung: i64, share: f64, sign: i64) -> i64 {
+        let amount = |rung: i64| self.guide.problem.ladders[link].at(rung).0;
+        let is_short = |rungs: u32| {
+            (amount(rung + sign * i64::from(rungs)) - amount(rung)).abs()
+                < share * (self.guide.given[link] + amount(rung))
+        };
+        1 + i64::from(last_true(1, self.guide.problem.ladders[link].top as u32, is_short))
+    }
+
+    /// Adds the best buys until half the excess is gone, or all of a small one.
+    fn grow(&self, rungs: &mut [i64], levels: &mut [f64], held: Option<usize>) {
+        let excess = |levels: &[f64]| levels.iter().map(|level| (level - 0.999).max(0.0)).sum::<f64>();
+        // Longer moves get past the flat stretches where a further call does not fit yet, and reach the larger modules.
+        let moves = |link: usize, now: i64| {
+            let stride = if Some(link) == held { 0 } else { self.stride(link, now, 0.004, 1) };
+            self.effects(link, now, [1, 2, 3, 4, 8, 16, 128].map(|times| now + times * stride))
+        };
+        let mut all = Vec::from_par_iter(rungs.par_iter().enumerate().map(|(link, &now)| moves(link, now)));
+        let (start, is_near) = (excess(levels), levels.iter().all(|&level| level < 1.5));
+        for _ in 0..20 * rungs.len() {
+            let gain = |one: &RungChange| {
+                one.changes.iter().map(|&(goal, change)| (-change).min(levels[goal] - 0.999).max(0.0)).sum::<f64>()
+            };
+            let useful = all.iter().flatten().map(|one| (gain(one), one)).filter(|best| best.0 > 1e-9 * start);
+            let best = useful.reduce(|a, b| if b.0 * a.1.cost > a.0 * b.1.cost * (1.0 + 1e-9) { b } else { a });
+            let Some((_, one)) = best.filter(|_| excess(levels) > if is_near { 0.0 } else { 0.5 * start }) else {
+                break;
+            };
+            one.changes.iter().for_each(|&(goal, change)| levels[goal] += change);
+            let link = one.link;
+            rungs[link] = one.rung;
+            all[link] = moves(link, rungs[link]);
         }
+    }
+
+    /// Takes from each link once, those that harm least first, while the goals keep some of their room. A link that is not
+    /// `bold` leaves more.
+    fn trim(&self, rungs: &mut [i64], levels: &mut [f64], held: Option<usize>, boldness: f64) {
+        let of_link = |(link, &now): (usize, &i64)| {
+            let shares = [0.3, 0.1, 0.03, 0.01, 0.003, 0.0].into_iter().filter(|_| Some(link) != held);
+            self.effects(link, now, shares.map(|share| now - self.stride(link, now, share, -1)))
+        };
+        let moves = Vec::from_par_iter(rungs.par_iter().enumerate().flat_map_iter(of_link));
         let harm = |one: &RungChange| {
-            one.changes.iter().map(|&(group, change)| change / (1.05 - levels[group])).fold(0.0, f64::max) / -one.cost
+            one.changes.iter().map(|&(goal, change)| change / (1.05 - levels[goal])).fold(0.0, f64::max) / -one.cost
         };
         // Among moves that do no harm to speak of, the largest go first.
-        let floor = 1e-3 / moves.iter().map(|(_, one)| -one.cost).fold(0.0, f64::max);
-        moves.sort_by(|a, b| {
-            harm(&a.1).max(floor).total_cmp(&harm(&b.1).max(floor)).then(a.1.cost.total_cmp(&b.1.cost))
-        });
-        let mut trimmed = BTreeSet::new();
-        for (link, one) in &moves {
-            if !trimmed.contains(link) && one.changes.iter().all(|&(group, change)| levels[group] + change <= 1.0) {
-                one.changes.iter().for_each(|&(group, change)| levels[group] += change);
-                self.links[*link].rung = one.rung;
-                trimmed.insert(*link);
+        let floor = 1e-3 / moves.iter().map(|one| -one.cost).fold(0.0, f64::max);
+        let mut moves = Vec::from_iter(moves.iter().map(|one| (harm(one).max(floor), one)));
+        moves.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cost.total_cmp(&b.1.cost)));
+        let (mut trimmed, limits) =
+            (BTreeSet::new(), Vec::from_iter(levels.iter().map(|level| level + boldness * (1.0 - level))));
+        for (_, one) in moves {
+            let limit = |goal: usize| if trimmed.is_empty() { 1.0 } else { limits[goal] };
+            if !trimmed.contains(&one.link)
+                && one.changes.iter().all(|&(goal, change)| levels[goal] + change <= limit(goal))
+            {
+                one.changes.iter().for_each(|&(goal, change)| levels[goal] += change);
+                rungs[one.link] = one.rung;
+                trimmed.insert(one.link);
             }
         }
-        if let Some((link, one)) = moves.first().filter(|_| trimmed.is_empty()) {
-            self.links[*link].rung = one.rung;
-        }
-        !moves.is_empty()
     }
 }
