@@ -55,6 +55,11 @@ pub fn pictures(drawings: &[(String, String)], plots: &PlotsSpec) -> Result<Vec<
     jobs.par_iter().map(file).collect()
 }
 
+/// Each page, given as its file name and SVG, as PDF.
+pub fn documents(pages: &[(String, String)]) -> Result<Vec<File>> {
+    pages.par_iter().map(|(name, svg)| Ok(File::new(name, export(svg, Format::Pdf)?))).collect()
+}
+
 fn export(svg: &str, format: Format) -> Result<Vec<u8>> {
     match format {
         Format::Svg | Format::Tex => Ok(svg.into()),

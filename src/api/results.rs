@@ -11,7 +11,7 @@ use cacsim_studies::report::{Content, File, Report, Table};
 use cacsim_studies::study::{Halt, Runner};
 
 use crate::disk::{Folder, digest, manifest_file};
-use crate::pictures::pictures;
+use crate::pictures::{documents, pictures};
 
 /// What a study found. It displays as the command's tables and findings.
 pub struct Results {
@@ -111,6 +111,7 @@ impl Results {
             .iter()
             .cloned()
             .chain(pictures)
+            .chain(documents(&self.report.documents)?)
             .chain(self.loaded.gallery_and_page(&self.report)?)
             .collect())
     }

@@ -50,6 +50,7 @@ impl<'a> Gathering<'a> {
             (main, _) => self.report.text_tables.extend(main),
         }
         self.report.texts.append(&mut found.texts);
+        self.report.documents.append(&mut found.documents);
         if case >= MOST_CASES {
             (found.figures, found.map) = (Vec::new(), None);
         }

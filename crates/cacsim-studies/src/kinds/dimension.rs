@@ -13,7 +13,7 @@ impl Study for Dimension {
     type Spec = NetworkStudySpec;
 
     fn read(spec: &mut NetworkStudySpec, root: &Place, context: &mut Context) -> Result<Self> {
-        root.forbid(&["calls", "profile", "audit"], "in a `dimension` study")?;
+        root.forbid(&["calls", "profile", "audit", "outages"], "in a `dimension` study")?;
         root.at("run").forbid(&["duration"], "in a `dimension` study")?;
         spec.find.get_or_insert(Find::Load);
         let base = network_study(spec, root, context)?;
@@ -23,8 +23,8 @@ impl Study for Dimension {
     fn outputs() -> StudyOutputs {
         StudyOutputs {
             tables: dimension::tables::headings(),
-            figures: &["dimension", "plan"],
-            texts: &["divided.yaml", "planned.yaml"],
+            figures: &["dimension", "plan", "outages"],
+            texts: &["divided.yaml", "planned.yaml", "check.yaml", "summary.pdf"],
         }
     }
 
@@ -43,8 +43,8 @@ impl Study for Dimension {
 
     fn sweep_figures(&self) -> Vec<SweepFigure> {
         let divisions = SweepFigure::new("dimension", "dimension", "blocking", "division").only("class", ["all"]);
-        let answers =
-            ["added_bps", "capacity_bps", "load"].map(|y| SweepFigure::new("dimension", "dimension", y, "policy"));
+        let answers = ["cost", "added_bps", "capacity_bps", "load"]
+            .map(|y| SweepFigure::new("dimension", "dimension", y, "policy"));
         [divisions.only("division", ["given", "divided", "designed"])].into_iter().chain(answers).collect()
     }
 

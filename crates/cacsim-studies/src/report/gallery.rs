@@ -42,7 +42,7 @@ pub struct SavedMap {
 impl SavedMap {
     pub fn new(title: String, topology: &Topology, cell: CellSize, shading: Shading) -> Self {
         let mut drawn = Topology { demands: Vec::new(), ..topology.clone() };
-        drawn.hops_mut().for_each(|hop| hop.oracle = None);
+        drawn.hops_mut().for_each(|hop| (hop.oracle, hop.modules, hop.cost) = (None, Vec::new(), None));
         Self { title, topology: topology_yaml(&drawn), shading, cell, worst_vps: None }
     }
 

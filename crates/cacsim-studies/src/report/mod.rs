@@ -50,6 +50,8 @@ pub struct Report {
     pub tables: Vec<Table>,
     /// Other files of text.
     pub texts: Vec<File>,
+    /// Pages that are always written as PDF: each one's file name, and its SVG.
+    pub documents: Vec<(String, String)>,
     pub figures: Vec<Figure>,
     pub(crate) network: Option<page::NetworkView>,
     /// That of a plan.

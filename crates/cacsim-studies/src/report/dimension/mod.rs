@@ -1,9 +1,12 @@
 //! The results of dimensioning.
 
+mod changes;
 mod paths;
 mod plan;
 mod search;
+mod summary;
 pub mod tables;
+mod wording;
 
 use super::findings::AuditRemedy;
 use super::{Finding, Report};

@@ -1,15 +1,17 @@
 //! The results of a division of capacity among VPs, or of a layout of them.
 
+use cacsim_core::ids::DemandId;
 use cacsim_core::stats::Interval;
+use cacsim_core::units::show::{counted, some_of};
 
-use super::plan::{amount, changes, pair, table};
-use super::tables::{DivisionRow, divisions};
-use crate::input::topology_yaml;
+use super::changes::{changes, files};
+use super::tables::{self, DivisionRow, divisions};
+use super::wording::{self, amount, pair};
 use crate::report::findings::PathChange;
 use crate::report::gallery::SavedMap;
 use crate::report::map::Shading;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
-use crate::report::{Cell, File, Finding, Report, TextTable, of_case};
+use crate::report::{Cell, Finding, Report, TextTable, of_case};
 use crate::study::dimension::{Dimension, Find, Paths};
 
 pub fn report(study: &Dimension, paths: Result<&Paths, &String>, case: Option<usize>) -> Report {
@@ -55,11 +57,15 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>, case: Option<us
             rows.push(DivisionRow { division: name, class, blocking, bound, vps, mean_hops: hops, ..blank });
         }
     }
-    let hops = changes(study, &paths.topology).into_iter().filter(|(_, route, _)| !route.is_empty());
-    let capacities = hops.map(|(hop, route, sizes)| {
-        [Cell::from(&hop.name), route.into()]
+    let hops = changes(study, [&base.scenario.topology, &paths.topology], &[]);
+    let capacities = hops.iter().filter(|change| !change.route.is_empty()).map(|change| {
+        [Cell::from(&change.hop.name), Cell::from(&change.route)]
             .into_iter()
-            .chain(sizes.map(|size| Cell::Figures(if size > 0.0 { amount(study, size) } else { String::new() })))
+            .chain(
+                change
+                    .capacities
+                    .map(|size| Cell::Figures(if size > 0.0 { amount(study, size) } else { String::new() })),
+            )
             .collect()
     });
     let blocking = base
@@ -84,13 +90,28 @@ pub fn report(study: &Dimension, paths: Result<&Paths, &String>, case: Option<us
             TextTable::new("Blocking, with 95% intervals", ["Class", "Given", after], blocking).named("dimension"),
             TextTable::new("Capacity", ["Virtual path", "Route", "Given", after], capacities).tidy().named("plan"),
         ],
-        tables: [divisions().fill(rows)].into_iter().chain(is_layout.then(|| table(study, &paths.topology))).collect(),
-        texts: vec![File::new(file, topology_yaml(&paths.topology))],
+        tables: [divisions().fill(rows)].into_iter().chain(is_layout.then(|| tables::plan().fill(&hops))).collect(),
+        texts: files(study, &paths.topology, &file, case),
+        warnings: shut_out(study, paths).into_iter().collect(),
         figures: vec![Figure::new("dimension", "Blocking before and after", "Whiskers are 95% intervals.", [panel])],
         map: is_layout
             .then(|| SavedMap::new("The layout".into(), &paths.topology, study.base.scenario.cell, Shading::Plain)),
         ..Report::default()
     }
+}
+
+fn shut_out(study: &Dimension, paths: &Paths) -> Option<String> {
+    let scenario = &study.base.scenario;
+    let name = |&demand: &DemandId| format!("{} on {}", scenario.class_of(demand).name, pair(scenario, demand));
+    let names = Vec::from_iter(paths.shut_out.iter().map(name));
+    (!names.is_empty()).then(|| {
+        let remedy = if study.each_pair { "" } else { "; `each_pair` and `each_class` would look after them" };
+        format!(
+            "on these VPs, nearly every call is blocked for {}: {}{remedy}",
+            counted(names.len(), "demand"),
+            some_of(&names)
+        )
+    })
 }
 
 fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<Finding> {
@@ -105,16 +126,18 @@ fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<Finding> {
         vp_hops: study.vp_hops,
         had_no_path: paths.had_no_path,
     };
-    let bound = paths.bound.map(|bound| (bound, amount(study, study.step * scenario.cell.bits)));
+    let bound = paths.bound;
     let best = (is_changed || bound.is_some())
         .then(|| Finding::best_found(if is_layout { "layout" } else { "division" }, bound));
     let outcome = Finding::outcome(
         is_changed.then_some(file),
+        "",
         paths.blocking[all][1],
-        (pair(study, paths.worst_pair.0), paths.worst_pair.1),
+        (pair(scenario, paths.worst_pair.0), paths.worst_pair.1),
     );
-    [if is_changed { Finding::path_change(change) } else { Finding::no_better_division() }, outcome]
-        .into_iter()
+    let goal = paths.held.as_ref().map(|held| Finding::goal(file, wording::check(study, held, false)));
+    goal.into_iter()
+        .chain([if is_changed { Finding::path_change(change) } else { Finding::no_better_division() }, outcome])
         .chain(best)
         .collect()
 }

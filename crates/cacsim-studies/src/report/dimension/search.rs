@@ -3,8 +3,8 @@
 use cacsim_core::stats::Interval;
 use cacsim_core::units::show::{brief, exact, rounded};
 
-use super::plan::{target, unit};
 use super::tables::{self, AnswerRow};
+use super::wording::{target, unit};
 use crate::report::findings::SoughtValue;
 use crate::report::plot::{Axis, Figure, Look, Panel, Scale, Series};
 use crate::report::table::Table;
@@ -56,7 +56,7 @@ impl SearchReport<'_> {
             found: answer.found.clone().map(|found| found.map(|value| self.for_table(value))),
             is_exact: answer.is_exact,
             unit: self.unit(),
-            target: (self.study.target, target(self.study)),
+            target: (self.study.least_target(), target(self.study)),
             is_of_largest: !self.is_for_load() && self.study.base.scenario.topology.hops().count() > 1,
         }
     }
@@ -83,7 +83,7 @@ impl SearchReport<'_> {
             )
             .sorted()
         });
-        let y = Axis::new("Blocking probability", Scale::Log).with_guide(self.study.target, "target");
+        let y = Axis::new("Blocking probability", Scale::Log).with_guide(self.study.least_target(), "target");
         let panel = Panel::new("", Axis::new(label, Scale::Linear), y, series);
         Report {
             findings: self.findings(),

@@ -1,13 +1,12 @@
 //! The tables of dimensioning. `dimension.csv` has other columns for each thing that is sought.
 
-use cacsim_core::network::{Link, Topology};
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::rounded;
 
+use super::changes::HopChange;
 use crate::report::declaration::{LOAD, TableDeclaration, TableHeading};
-use crate::study::dimension::{Dimension, Find, SearchAnswer};
+use crate::study::dimension::{Dimension, Find, Period, SearchAnswer};
 
-const TARGET: &str = "The highest blocking that is allowed";
+const TARGET: &str = "The highest blocking that is allowed. Of a target for each class, the tightest";
 const NOTE: &str = "Why there is no answer, or a doubt about it";
 const CAPACITY: &str = "The capacity of the largest link";
 
@@ -26,7 +25,7 @@ fn by_answer<'a>(name: &'static str, about: &'static str) -> TableDeclaration<An
 
 #[rustfmt::skip]
 pub fn answers<'a>(find: Find) -> TableDeclaration<AnswerRow<'a>> {
-    let start = |about| by_answer("dimension", about).number("target", "", TARGET, |row| row.study.target);
+    let start = |about| by_answer("dimension", about).number("target", "", TARGET, |row| row.study.least_target());
     let sought = match find {
         Find::Load => start("With `find: load`, it has a row for each policy.")
             .interval(["load", "ci_low", "ci_high"], "Erlang", "The highest load that meets the target", |row| row.value)
@@ -49,12 +48,14 @@ pub fn trials<'a>(find: Find) -> TableDeclaration<AnswerRow<'a>> {
             .load(|row| row.answer.load.unwrap_or(f64::NAN))
             .number("capacity_bps", "b/s", CAPACITY, |row| row.value.value),
     };
-    tried.blocking("The blocking that is held against the target", |row| row.blocking)
+    tried.blocking("The blocking that is held against the target. That of a class with a looser one is scaled down to match", |row| row.blocking)
 }
 
 pub struct UpgradeRow<'a> {
     pub study: &'a Dimension,
+    pub period: &'a Period,
     pub added: f64,
+    pub cost: f64,
     pub blocking: Interval,
     pub worst_pair: (String, Interval),
     pub note: String,
@@ -64,14 +65,37 @@ pub struct UpgradeRow<'a> {
 pub fn upgrade<'a>() -> TableDeclaration<UpgradeRow<'a>> {
     TableDeclaration::<UpgradeRow>::new("dimension", "With `find: links`, it has one row.")
         .policy(|row| &row.study.base.policies[0].name)
-        .number("target", "", TARGET, |row| row.study.target)
-        .load(|row| row.study.base.loads[0])
+        .number("target", "", TARGET, |row| row.study.least_target())
+        .load(|row| row.period.load)
         .number("added_bps", "b/s", "The capacity that the plan adds. A duplex link counts once", |row| row.added)
-        .blocking("The blocking of all calls under the plan", |row| row.blocking)
+        .blocking("The blocking of all calls under the plan, in its worst period", |row| row.blocking)
         .text("worst_pair", "The pair of nodes that is then blocked most", |row| &row.worst_pair.0)
         .interval(["worst_pair_blocking", "worst_pair_ci_low", "worst_pair_ci_high"], "", "That pair's blocking",
             |row| row.worst_pair.1)
         .text("note", NOTE, |row| &row.note)
+        .number("cost", "", "The price of the plan, if its modules have prices. A duplex link counts once", |row| row.cost)
+        .text("period", "The worst of its `periods`", |row| &row.period.name)
+}
+
+#[derive(Clone, Copy)]
+pub struct OutcomeRow<'a> {
+    pub period: &'a str,
+    pub load: f64,
+    pub class: &'a str,
+    pub target: f64,
+    /// Before and after.
+    pub blocking: [Interval; 2],
+}
+
+#[rustfmt::skip]
+pub fn outcomes<'a>() -> TableDeclaration<OutcomeRow<'a>> {
+    TableDeclaration::<OutcomeRow>::new("outcomes", "With `find: links`, it has a row for each class in each period.")
+        .name("period", "Which of several `periods` it is", |row| row.period)
+        .load(|row| row.load)
+        .class(|row| row.class)
+        .number("target", "", "The highest blocking that the class is allowed, if it has a target", |row| row.target)
+        .interval(["before", "before_ci_low", "before_ci_high"], "", "The blocking on the links as given", |row| row.blocking[0])
+        .blocking("The blocking under the plan", |row| row.blocking[1])
 }
 
 #[derive(Clone, Copy)]
@@ -95,8 +119,8 @@ pub fn divisions<'a>() -> TableDeclaration<DivisionRow<'a>> {
         .name("division", "`given`, `divided` or `designed`; or `change`, for the paired difference", |row| row.division)
         .class(|row| row.class)
         .blocking("The simulated blocking, or its change", |row| row.blocking)
-        .number("bound", "", "Where theory is exact, no division blocks less than this if it moves each VP from its given size by whole steps, \
-            and leaves it at least one", |row| row.bound)
+        .number("bound", "", "Where theory is exact, no division of any sizes blocks less than this, so long as the calls \
+            keep their paths", |row| row.bound)
         .number("vps", "", "The number of VPs", |row| row.vps)
         .label("Number of VPs")
         .number("mean_hops", "hops", "The mean length of the admitted calls' paths", |row| row.mean_hops)
@@ -104,19 +128,18 @@ pub fn divisions<'a>() -> TableDeclaration<DivisionRow<'a>> {
         .text("note", NOTE, |row| row.note)
 }
 
-/// A link or VP of a topology, its route, and its capacities before and after.
-pub type PlanRow<'a> = (&'a Topology, (&'a Link, String, [f64; 2]));
-
 #[rustfmt::skip]
-pub fn plan<'a>() -> TableDeclaration<PlanRow<'a>> {
-    TableDeclaration::<PlanRow>::new("plan", "With `find: links` or `layout`, it has a row for each link and VP.")
-        .name("link", "The name of the link or VP", |(_, (hop, ..))| &hop.name)
-        .name("from", "The node where it starts", |(topology, (hop, ..))| &topology.nodes[hop.from].name)
-        .name("to", "The node where it ends", |(topology, (hop, ..))| &topology.nodes[hop.to].name)
-        .text("route", "The nodes along a VP", |(_, (_, route, _))| route)
-        .number("before_bps", "b/s", "Its capacity as given", |&(_, (.., [before, _]))| before)
-        .number("after_bps", "b/s", "Its capacity under the plan", |&(_, (.., [_, after]))| after)
-        .number("added_bps", "b/s", "The difference", |&(_, (.., [before, after]))| rounded(after - before, 12))
+pub fn plan<'a>() -> TableDeclaration<&'a HopChange<'a>> {
+    TableDeclaration::<&HopChange>::new("plan", "With `find: links` or `layout`, it has a row for each link, candidate and VP.")
+        .name("link", "The name of the link or VP", |row| &row.hop.name)
+        .name("from", "The node where it starts", |row| &row.topology.nodes[row.hop.from].name)
+        .name("to", "The node where it ends", |row| &row.topology.nodes[row.hop.to].name)
+        .text("route", "The nodes along a VP", |row| &row.route)
+        .number("before_bps", "b/s", "Its capacity as given", |row| row.capacities[0])
+        .number("after_bps", "b/s", "Its capacity under the plan", |row| row.capacities[1])
+        .number("added_bps", "b/s", "The difference", |row| row.added())
+        .text("modules", "The modules to buy, like `2 × 622 Mb/s`", |row| &row.modules)
+        .number("cost", "", "Their price, with that of laying a new link", |row| row.cost)
 }
 
 pub fn headings() -> Vec<TableHeading> {
@@ -128,5 +151,7 @@ pub fn headings() -> Vec<TableHeading> {
         trials(Find::Load).heading,
         trials(Find::Capacity).heading,
         plan().heading,
+        outcomes().heading,
+        crate::report::blocking::tables::outages().heading,
     ]
 }

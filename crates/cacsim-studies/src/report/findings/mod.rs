@@ -10,6 +10,7 @@ mod guarantees;
 mod measurements;
 mod network;
 mod oracles;
+mod outages;
 mod plans;
 mod ranking;
 
@@ -20,7 +21,8 @@ use cacsim_core::stats::Interval;
 pub use counts::PolicyCount;
 pub use guarantees::{AuditRemedy, PolicyAudit};
 pub use network::Refuser;
-pub use plans::{LinkChanges, PathChange};
+pub use outages::Harm;
+pub use plans::{GoalCheck, LinkChanges, PathChange};
 pub use ranking::{Contenders, LossMeasure, Rival};
 
 use super::{Table, TableDeclaration, TableHeading};

@@ -6,36 +6,75 @@ use cacsim_core::units::show::{brief, counted, some_of};
 use super::{Evidence, Figures, Finding, Status};
 use crate::report::notation::{probability, share};
 
-/// A plan of links, as it was simulated on calls that the search had not seen.
-pub struct LinkChanges {
-    /// The blocking that is allowed, and that in words.
-    pub target: (f64, String),
+/// The goal that a network is least sure to meet, as simulated on calls that played no part in designing it.
+#[derive(Clone)]
+pub struct GoalCheck {
+    /// All that must be met, in words like `blocking of 1% at 300 Erlang`.
+    pub aim: String,
+    /// Which calls this goal is of, and when, in words like ` of video in the period evening`. Empty if there is only one.
+    pub calls: String,
+    pub class: String,
     pub load: f64,
+    pub blocking: Interval,
+    pub target: f64,
+}
+
+impl GoalCheck {
+    fn seen(&self) -> String {
+        match (self.blocking.value.is_nan(), &*self.calls) {
+            (true, _) => "a class or pair that must meet it was offered no call".into(),
+            (_, "") => format!("the blocking is {}", probability(self.blocking)),
+            (_, calls) => {
+                format!(
+                    "the blocking{calls} is {}, against a target of {}, and nothing else comes closer",
+                    probability(self.blocking),
+                    share(self.target)
+                )
+            }
+        }
+    }
+}
+
+impl Evidence for GoalCheck {
+    fn status(&self) -> Status {
+        Status::of_at_most(self.blocking, self.target)
+    }
+
+    fn sentence(&self) -> String {
+        let (aim, seen) = (&self.aim, self.seen());
+        match self.status() {
+            Status::Shown => format!("The plan meets {aim}: {seen}."),
+            Status::Open => {
+                format!("It is not established that the plan meets {aim}: {seen}. More `run.calls` would tell.")
+            }
+            Status::Refuted => {
+                format!("The plan misses {aim}: {}.", seen.trim_end_matches(", and nothing else comes closer"))
+            }
+        }
+    }
+
+    fn figures(&self) -> Figures<'_> {
+        Figures { class: &self.class, load: self.load, value: self.blocking, limit: self.target, against: "" }
+    }
+}
+
+/// A plan of links.
+pub struct LinkChanges {
     /// Each link that changes with its change, and all the changes together.
     pub changes: Vec<String>,
     pub total: String,
-    /// That of the class or pair that fares worst, of those that must meet the target.
-    pub blocking: Interval,
+    pub check: GoalCheck,
 }
 
 impl Evidence for LinkChanges {
     fn status(&self) -> Status {
-        Status::of_at_most(self.blocking, self.target.0)
+        self.check.status()
     }
 
     fn sentence(&self) -> String {
-        let goal = format!("blocking of {} at {} Erlang", self.target.1, brief(self.load));
-        let change = format!(
-            "change {} by {} in all: {}",
-            counted(self.changes.len(), "link"),
-            self.total,
-            some_of(&self.changes)
-        );
-        let seen = if self.blocking.value.is_nan() {
-            "a class or pair that must meet it was offered no call".into()
-        } else {
-            format!("the blocking that is held against the target is {}", probability(self.blocking))
-        };
+        let (goal, seen) = (&self.check.aim, self.check.seen());
+        let change =
+            format!("change {} by {}: {}", counted(self.changes.len(), "link"), self.total, some_of(&self.changes));
         match (self.status(), self.changes.len()) {
             (Status::Shown, 0) => format!("The links as they are meet {goal}: {seen}."),
             (Status::Shown, _) => format!("To meet {goal}, {change}. Then {seen}."),
@@ -45,12 +84,12 @@ impl Evidence for LinkChanges {
             (Status::Open, _) => format!(
                 "The search proposes to {change}. It is not established that this meets {goal}: {seen}. More `run.calls` would tell."
             ),
-            (Status::Refuted, _) => format!("The plan misses {goal}: {seen}."),
+            (Status::Refuted, _) => self.check.sentence(),
         }
     }
 
     fn figures(&self) -> Figures<'_> {
-        Figures { load: self.load, value: self.blocking, limit: self.target.0, ..Figures::default() }
+        self.check.figures()
     }
 }
 
@@ -88,7 +127,7 @@ impl Evidence for PathChange {
         let ([was, is], stranded) =
             (hops.map(brief), if self.had_no_path { ", where some pairs have no path" } else { "" });
         format!(
-            "The layout in {} has {}. Beside {}{stranded}, it takes the mean hops of a call from {was} to {is}, and {effect}. Run it with `over: virtual-paths` and `max_hops: {}`.",
+            "The layout in {} has {}. Beside {}{stranded}, it takes the mean hops of a call from {was} to {is}, and {effect}. Calls use it with `over: virtual-paths` and `max_hops: {}`.",
             self.file,
             counted(vps, "VP"),
             if given == 0 { "switching at every node" } else { "the given layout" },
@@ -103,8 +142,8 @@ impl Evidence for PathChange {
 
 /// What a search can say of the best possible.
 enum SearchLimit {
-    /// No division blocks less, among those that it may choose. With the step in words.
-    Bound(f64, String),
+    /// No division blocks less.
+    Bound(f64),
     /// With what it searched for.
     Unbounded(&'static str),
     NothingBetter,
@@ -119,8 +158,8 @@ impl Evidence for SearchLimit {
 
     fn sentence(&self) -> String {
         match self {
-            Self::Bound(bound, step) => format!(
-                "By exact theory, blocking is at least {} under any division that moves each VP from its given size by whole steps of {step}, and leaves it at least one step. Other sizes may do better.",
+            Self::Bound(bound) => format!(
+                "By exact theory, blocking is at least {} however the capacity is divided among these VPs, so long as the calls keep their paths.",
                 share(*bound)
             ),
             Self::Unbounded(what) => {
@@ -139,14 +178,14 @@ impl Evidence for SearchLimit {
     }
 
     fn figures(&self) -> Figures<'_> {
-        let bound = if let Self::Bound(bound, _) = *self { bound } else { f64::NAN };
+        let bound = if let Self::Bound(bound) = *self { bound } else { f64::NAN };
         Figures { value: Interval::around(bound, 0.0), ..Figures::default() }
     }
 }
 
 struct NetworkBlocking {
     /// Which network it is, to start a sentence.
-    network: &'static str,
+    network: String,
     overall: Interval,
     worst_pair: (String, Interval),
 }
@@ -173,17 +212,21 @@ impl Finding {
         Self::new("target", file, changes)
     }
 
+    /// Of a layout or a division that has a target.
+    pub fn goal(file: &str, check: GoalCheck) -> Self {
+        Self::new("target", file, check)
+    }
+
+    pub fn survives(file: &str, check: GoalCheck) -> Self {
+        Self::new("survive", file, check)
+    }
+
     pub fn path_change(change: PathChange) -> Self {
         Self::new("gain", change.file.clone(), change)
     }
 
-    /// `bound` comes with the step of the division, in words.
-    pub fn best_found(what: &'static str, bound: Option<(f64, String)>) -> Self {
-        Self::new(
-            "optimum",
-            what,
-            bound.map_or(SearchLimit::Unbounded(what), |(bound, step)| SearchLimit::Bound(bound, step)),
-        )
+    pub fn best_found(what: &'static str, bound: Option<f64>) -> Self {
+        Self::new("optimum", what, bound.map_or(SearchLimit::Unbounded(what), SearchLimit::Bound))
     }
 
     pub fn no_better_division() -> Self {
@@ -195,9 +238,10 @@ impl Finding {
         Self::new("answer", "", SearchLimit::NoAnswer(question, why.into()))
     }
 
-    /// `file` holds the network that was found; `None` is the given one.
-    pub fn outcome(file: Option<&str>, overall: Interval, worst_pair: (String, Interval)) -> Self {
-        let network = if file.is_some() { "With the changes" } else { "As given" };
+    /// `file` holds the network that was found; `None` is the given one. `period` is the worst of several.
+    pub fn outcome(file: Option<&str>, period: &str, overall: Interval, worst_pair: (String, Interval)) -> Self {
+        let when = if period.is_empty() { String::new() } else { format!(", in the worst period ({period})") };
+        let network = format!("{}{when}", if file.is_some() { "With the changes" } else { "As given" });
         Self::new("blocking", file.unwrap_or("given"), NetworkBlocking { network, overall, worst_pair })
     }
 }
