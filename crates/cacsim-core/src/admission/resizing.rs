@@ -6,14 +6,25 @@ use super::setup::{Resizing, Rule, Setup};
 use super::state::AdmissionState;
 use super::trial::Trial;
 use crate::ids::{ChannelId, ClassId, PathId};
+use crate::numeric::last_true;
 use crate::units::RATE_TOLERANCE;
+
+/// A growth of more steps than this goes on in ever longer strides, so that a tiny step takes no longer than a large one.
+const SINGLE_STEPS: i64 = 8;
+
+/// The steps that VPs have taken, in their order.
+type Growth = Vec<(ChannelId, i64)>;
 
 impl AdmissionState {
     /// What the check would say once the trial's VPs had grown as far as it needs. They stay as they are.
     #[inline(never)]
     pub(super) fn admits_with_growth(&mut self, trial: Trial) -> Result<f64, ChannelId> {
-        let (sum, grown) = self.grow(trial);
-        grown.into_iter().for_each(|channel| self.shift(channel, -1));
+        let (mut sum, mut grown) = self.grow(trial);
+        if sum.is_some() && grown.iter().any(|stride| stride.1 > 1) {
+            self.give_back_needless(trial, &mut grown);
+            sum = self.check(trial).ok();
+        }
+        grown.into_iter().for_each(|(channel, steps)| self.shift(channel, -steps));
         // The blame goes by the capacities as they are.
         sum.map_or_else(|| self.check(trial).map_err(|breach| self.blame(trial, breach)), Ok)
     }
@@ -21,23 +32,39 @@ impl AdmissionState {
     /// Grows the VPs of a feasible path for one call, which is then to be added.
     pub fn grow_for(&mut self, path: PathId, class: ClassId) {
         let mut grown = self.grow(Trial::one(path, class)).1;
-        // A later step on one VP may have made an earlier one on another needless.
-        for place in (0..grown.len().saturating_sub(1)).rev() {
-            self.shift(grown[place], -1);
-            if self.check(Trial::one(path, class)).is_ok() && self.keeps_guarantees(grown[place]) {
-                grown.remove(place);
-            } else {
-                self.shift(grown[place], 1);
-            }
-        }
+        self.give_back_needless(Trial::one(path, class), &mut grown);
+        grown.retain(|stride| stride.1 > 0);
         grown.sort_unstable();
-        grown.dedup();
+        grown.dedup_by_key(|stride| stride.0);
         self.resizes[class] += grown.len() as u64;
     }
 
-    /// Gives the check's last answer, and a channel for each step taken.
-    fn grow(&mut self, trial: Trial) -> (Option<f64>, Vec<ChannelId>) {
-        let (limit, mut grown) = (self.setup.limit(trial.class), Vec::new());
+    /// A stride may have gone too far, and a later step on one VP may have made an earlier one on another needless.
+    fn give_back_needless(&mut self, trial: Trial, grown: &mut Growth) {
+        let last_was_needed = grown.last().is_some_and(|last| last.1 == 1);
+        for (channel, steps) in grown.iter_mut().rev().skip(last_was_needed.into()) {
+            *steps -= self.give_back(*channel, *steps, |state| state.check(trial).is_ok());
+        }
+    }
+
+    /// Gives back as many as it can, up to `most`, while the VP's calls keep their guarantees and all is `well`.
+    fn give_back(&mut self, channel: ChannelId, most: i64, is_well: impl Fn(&mut Self) -> bool) -> i64 {
+        let can_spare = |steps: u32| {
+            self.shift(channel, -i64::from(steps));
+            let can_spare = is_well(self) && self.keeps_guarantees(channel);
+            self.shift(channel, steps.into());
+            can_spare
+        };
+        let steps = i64::from(last_true(1, most.min(i32::MAX.into()) as u32, can_spare));
+        if steps > 0 {
+            self.shift(channel, -steps);
+        }
+        steps
+    }
+
+    /// Gives the check's last answer, and the steps taken.
+    fn grow(&mut self, trial: Trial) -> (Option<f64>, Growth) {
+        let (limit, mut grown, mut taken) = (self.setup.limit(trial.class), Growth::new(), 0);
         let harmless = if let Rule::PerLink { target } = self.setup.rule { target } else { 0.0 };
         loop {
             let hops = match self.check(trial) {
@@ -49,21 +76,25 @@ impl AdmissionState {
             let hopeful = hops.into_iter().scan(true, |is_hopeful, (channel, loss)| {
                 (std::mem::replace(is_hopeful, loss <= limit) && loss > harmless).then_some(channel)
             });
-            match hopeful.into_iter().find(|&channel| self.take_step(channel)) {
-                Some(channel) => grown.push(channel),
-                None => return (None, grown),
-            }
+            let longest = if taken < SINGLE_STEPS { 1 } else { taken };
+            let mut take = |channel| {
+                let mut halves = std::iter::successors(Some(longest), |&steps| (steps > 1).then_some(steps / 2));
+                Some((channel, halves.find(|&steps| self.take_steps(channel, steps))?))
+            };
+            let Some(stride) = hopeful.into_iter().find_map(&mut take) else { return (None, grown) };
+            taken += stride.1;
+            grown.push(stride);
         }
     }
 
-    /// If it is a VP, and each link beneath it can spare a step.
-    fn take_step(&mut self, channel: ChannelId) -> bool {
+    /// If it is a VP, and each link beneath it can spare them.
+    fn take_steps(&mut self, channel: ChannelId, steps: i64) -> bool {
         let setup = self.setup.clone();
         let (Resizing { step, residuals }, beneath) = parts(&setup, channel);
         if beneath.is_empty() {
             return false;
         }
-        self.shift(channel, 1);
+        self.shift(channel, steps);
         let can_spare = |pool @ &(link, backward): &(usize, bool)| {
             let lent = self.lent[link][usize::from(backward)] as f64 * step;
             lent <= setup.table.overlay.spare[link][usize::from(backward)] + RATE_TOLERANCE * lent
@@ -71,7 +102,7 @@ impl AdmissionState {
         };
         let is_taken = beneath.iter().all(can_spare);
         if !is_taken {
-            self.shift(channel, -1);
+            self.shift(channel, -steps);
         }
         is_taken
     }
@@ -100,15 +131,8 @@ impl AdmissionState {
 
     /// Gives back the steps that a VP's calls can do without. False if there are none.
     pub(super) fn shrink(&mut self, channel: ChannelId) -> bool {
-        let before = self.mixes.resized[channel].0;
-        while self.mixes.resized[channel].0 > 0 {
-            self.shift(channel, -1);
-            if !self.keeps_guarantees(channel) {
-                self.shift(channel, 1);
-                break;
-            }
-        }
-        self.mixes.resized[channel].0 < before
+        let grown = self.mixes.resized[channel].0;
+        grown > 0 && self.give_back(channel, grown, |_| true) > 0
     }
 
     /// Moves steps from the links to a VP.
