@@ -1,5 +1,7 @@
 //! The stationary law of a mix's rate, by convolution.
 
+use statrs::function::factorial::ln_binomial;
+
 use super::Mix;
 use super::saddle_point::SaddlePoint;
 use crate::numeric::CountLaw;
@@ -9,6 +11,7 @@ use crate::units::RATE_TOLERANCE;
 /// The most atoms that a law keeps. Past it, near ones merge at the highest of their rates, which errs on the safe side.
 const GRID: usize = 8192;
 const MOST_WORK: f64 = 2e4;
+const MANY_CALLS: u32 = 200;
 /// So far below any guarantee, a rough saddle point will do.
 const REMOTE: f64 = 1e-40;
 /// Low rates this unlikely cannot show in an upper tail.
@@ -44,7 +47,32 @@ impl Overflow {
         }
     }
 
+    /// If the rate of only one class varies, between two levels and in many calls, its tail is summed without its law.
+    fn of_one_binomial(mix: &Mix, capacity: f64) -> Option<Self> {
+        let mut varying = mix.classes().filter(|(source, _)| source.chain.states() > 1);
+        let (Source { chain, .. }, calls) = varying.next().filter(|class| class.1 >= MANY_CALLS)?;
+        let (&[low, peak], None) = (&chain.rates[..], varying.next()) else { return None };
+        let least = mix.sum(|source| source.chain.rates[0]);
+        let (all, on) = (f64::from(calls), chain.stationary[1]);
+        let first = ((capacity * (1.0 + RATE_TOLERANCE) - least) / (peak - low)).floor() + 1.0;
+        (low < peak && on < 1.0 && (all * on..=all).contains(&first)).then_some(())?;
+        let mut term =
+            (ln_binomial(calls.into(), first as u64) + first * on.ln() + (all - first) * (-on).ln_1p()).exp();
+        let (mut overflow, mut count) = (Self { probability: 0.0, excess: 0.0 }, first);
+        while term > 1e-18 * overflow.probability {
+            overflow.probability += term;
+            overflow.excess += term * (least + count * (peak - low) - capacity);
+            term *= (all - count) / (count + 1.0) * on / (1.0 - on);
+            count += 1.0;
+        }
+        Some(overflow)
+    }
+
     fn by_convolving(mix: &Mix, capacity: f64) -> Self {
+        Self::of_one_binomial(mix, capacity).unwrap_or_else(|| Self::by_whole_laws(mix, capacity))
+    }
+
+    fn by_whole_laws(mix: &Mix, capacity: f64) -> Self {
         let mut laws: Vec<Atoms> = mix.classes().map(|(source, calls)| class_law(&source.chain, calls, GRID)).collect();
         laws.sort_by_key(Vec::len);
         // The largest law is not convolved but looked up, by its tail sums.
@@ -160,6 +188,21 @@ mod tests {
 
     use super::*;
     use crate::numeric::Seed;
+
+    #[test]
+    fn the_tail_of_one_large_class_is_that_of_its_whole_law() {
+        let sources = [Source::on_off(1e4, 0.1, 0.3).unwrap(), Source::cbr(1544.0).unwrap()];
+        for (calls, deviations) in [([200, 0], 0.3), ([900, 411], 4.0), ([20_000, 7], 6.5)] {
+            let mix = Mix { sources: &sources, calls: &calls };
+            let capacity = mix.mean() + deviations * mix.variance().sqrt();
+            let (tail, whole) =
+                (Overflow::of_one_binomial(&mix, capacity).unwrap(), Overflow::by_whole_laws(&mix, capacity));
+            assert!(
+                (tail.probability / whole.probability - 1.0).abs() < 1e-8
+                    && (tail.excess / whole.excess - 1.0).abs() < 1e-8
+            );
+        }
+    }
 
     #[test]
     fn where_the_saddle_point_is_trusted_it_is_within_two_percent() {
