@@ -5,8 +5,12 @@
 
 use cacsim_core::units::RATE_TOLERANCE;
 
-const ROUNDS: usize = 2000;
+/// The prices move for as many rounds as keep their visits to pools near this, within these ends.
+const PRICING_WORK: usize = 10_000_000;
+const ROUNDS: [usize; 2] = [300, 2000];
 const MOST_PASSES: usize = 8;
+/// Exchanges end after so many looks at items. Where there are that many, each item is small and little is left over.
+const EXCHANGE_WORK: usize = 5_000_000;
 
 pub struct Item {
     /// The pools that it takes its size from, on each route that it may have.
@@ -69,14 +73,16 @@ pub fn pack(items: &[Item], pools: &[f64]) -> Packing {
         placed: vec![None; items.len()],
         loss: 0.0,
         undo: Vec::new(),
+        looks: 0,
     };
     for (index, (item, route)) in items.iter().zip(routes).enumerate() {
         state.place(index, route, item.demand(cost(&item.routes[route], &prices)));
     }
     (0..pools.len()).for_each(|pool| _ = state.relieve(pool, usize::MAX));
     state.refill((0..items.len()).collect(), usize::MAX);
+    state.looks = 0;
     for _ in 0..MOST_PASSES {
-        if (0..items.len()).filter(|&index| state.improve(index)).count() == 0 {
+        if (0..items.len()).filter(|&index| state.looks < EXCHANGE_WORK && state.improve(index)).count() == 0 {
             break;
         }
     }
@@ -93,8 +99,10 @@ fn price(items: &[Item], pools: &[f64]) -> (Vec<f64>, Vec<usize>, f64) {
     let start = items.iter().map(|item| item.ladder[0].1).sum::<f64>() / pools.iter().sum::<f64>() + 1e-300;
     let (mut prices, mut mean, mut bound) = (vec![start; pools.len()], vec![0.0; pools.len()], 0f64);
     let mut taken: Vec<Vec<usize>> = items.iter().map(|item| vec![0; item.routes.len()]).collect();
-    for round in 0..ROUNDS {
-        let (mut used, mut dual, is_late) = (vec![0.0; pools.len()], 0.0, round >= ROUNDS / 2);
+    let visits: usize = items.iter().flat_map(|item| &item.routes).map(Vec::len).sum();
+    let rounds = (PRICING_WORK / visits.max(1)).clamp(ROUNDS[0], ROUNDS[1]);
+    for round in 0..rounds {
+        let (mut used, mut dual, is_late) = (vec![0.0; pools.len()], 0.0, round >= rounds / 2);
         for (item, taken) in items.iter().zip(&mut taken) {
             let (route, price) = item
                 .routes
@@ -112,7 +120,7 @@ fn price(items: &[Item], pools: &[f64]) -> (Vec<f64>, Vec<usize>, f64) {
         let pace = 3.0 / (1.0 + round as f64 / 10.0);
         for (((price, mean), used), size) in prices.iter_mut().zip(&mut mean).zip(used).zip(pools) {
             *price = (*price * (pace * (used / size - 1.0).clamp(-1.0, 1.0)).exp()).clamp(1e-14 * start, 1e14 * start);
-            *mean += f64::from(is_late) * *price / (ROUNDS / 2) as f64;
+            *mean += f64::from(is_late) * *price / rounds.div_ceil(2) as f64;
         }
     }
     let most = |taken: &Vec<usize>| (0..taken.len()).rev().max_by_key(|&route| taken[route]).unwrap_or(0);
@@ -129,6 +137,7 @@ struct PartialPacking<'a> {
     placed: Vec<Option<(usize, usize)>>,
     loss: f64,
     undo: Vec<(usize, (usize, usize))>,
+    looks: usize,
 }
 
 impl<'a> PartialPacking<'a> {
@@ -153,6 +162,7 @@ impl<'a> PartialPacking<'a> {
     /// pool stays overfull.
     fn relieve(&mut self, pool: usize, spared: usize) -> bool {
         while self.free[pool] < 0.0 {
+            self.looks += self.users[pool].len();
             let regret = |&index: &usize| {
                 let (ladder, rung) = (&self.items[index].ladder, self.at(index).1);
                 (index != spared && rung > 0 && self.route(index).contains(&pool))
@@ -168,17 +178,19 @@ impl<'a> PartialPacking<'a> {
 
     /// Grows whichever of the `candidates` gains most for its price, while any fits.
     fn refill(&mut self, mut candidates: Vec<usize>, barred: usize) {
+        candidates.sort_unstable();
+        candidates.dedup();
         loop {
+            self.looks += candidates.len();
             let next = |index: usize| self.items[index].ladder[self.at(index).1..].first_chunk::<2>().copied();
             candidates.retain(|&index| {
-                index != barred
-                    && next(index).is_some_and(|[now, next]| {
-                        self.route(index).iter().all(|&pool| {
-                            self.free[pool]
-                                >= (next.0 - now.0)
-                                    * self.route(index).iter().filter(|&&other| other == pool).count() as f64
-                        })
-                    })
+                let route = self.route(index);
+                let crossings = |pool: usize| route.iter().filter(|&&other| other == pool).count() as f64;
+                let fits = |more: f64| {
+                    route.iter().all(|&pool| self.free[pool] >= more)
+                        && route.iter().all(|&pool| self.free[pool] >= more * crossings(pool))
+                };
+                index != barred && next(index).is_some_and(|[now, next]| fits(next.0 - now.0))
             });
             let worth = |&index: &usize| {
                 (index, next(index).map_or(0.0, |[now, next]| gain(now, next) / cost(self.route(index), self.prices)))
