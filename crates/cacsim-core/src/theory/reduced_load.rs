@@ -114,6 +114,11 @@ impl ReducedLoad {
         self.uses.keys().copied()
     }
 
+    /// The Erlangs that a link is offered now.
+    pub fn erlangs(&self, link: usize) -> f64 {
+        self.offered[link].iter().flatten().sum()
+    }
+
     /// Whether each demand has one link to try, so that the links have no effect on each other.
     pub fn is_separate(&self) -> bool {
         self.flows.iter().all(|flow| flow.routes.iter().map(|route| route.links.len()).sum::<usize>() <= 1)

@@ -26,8 +26,8 @@ pub struct Guide<'a> {
 }
 
 impl<'a> Guide<'a> {
-    /// The links that are laid are those at a rung above 0.
-    pub fn new(problem: &'a PlanningProblem<'a>, rungs: &[i64]) -> Result<Self, String> {
+    /// The links that are laid are those at a rung above 0. Without `outages`, it expects nothing to be blocked in them.
+    pub fn new(problem: &'a PlanningProblem<'a>, rungs: &[i64], outages: bool) -> Result<Self, String> {
         let (study, ladders) = (problem.study, &problem.ladders);
         let rungs =
             Vec::from_iter(ladders.iter().zip(rungs).map(|(ladder, &rung)| i64::from(!ladder.is_laid() && rung > 0)));
@@ -48,10 +48,9 @@ impl<'a> Guide<'a> {
             }
             Ok(GuidedCondition { condition, reduced_load, directions, slopes: Vec::new() })
         };
-        let binding = problem
-            .conditions
-            .par_iter()
-            .filter(|condition| !condition.goals.is_empty() && problem.applies(condition, &rungs));
+        let binding = problem.conditions.par_iter().filter(|condition| {
+            !condition.goals.is_empty() && problem.applies(condition, &rungs) && (outages || condition.down.is_none())
+        });
         let guided: Vec<GuidedCondition> = binding.map(guided).collect::<Result<_, String>>()?;
         let spare = |link: usize| overlay.spare[link][0].min(overlay.spare[link][1]) - ladders[link].at(rungs[link]).0;
         let range = |link: usize| {
@@ -100,6 +99,14 @@ impl<'a> Guide<'a> {
             .zip(found)
             .for_each(|(guided, found)| all[guided.condition.places.clone()].copy_from_slice(&found));
         all
+    }
+
+    /// What a link was offered at the last prediction, with every link up.
+    pub fn erlangs(&self, link: usize) -> f64 {
+        let intact = self.guided.iter().filter(|guided| guided.condition.down.is_none());
+        intact
+            .flat_map(|guided| guided.directions[link].iter().map(|&(index, _)| guided.reduced_load.erlangs(index)))
+            .sum()
     }
 
     /// Finds how the goals depend on the links, at the last prediction.
