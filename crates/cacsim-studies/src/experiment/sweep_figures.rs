@@ -98,7 +98,7 @@ fn along(tables: &[Table], loaded: &Loaded, sweep: &Sweep) -> Vec<FigureSpec> {
     keys.sort_by_key(|key| std::cmp::Reverse((key.unit.is_some() && key.texts.len() > 1, key.texts.len())));
     let spec = |SweepFigure { name, table, y, series, only }| {
         let found = tables.iter().find(|known| known.name() == table)?;
-        found.column(&y)?;
+        found.column(&y).filter(|column| column.numbers().is_none_or(|all| all.iter().any(|value| !value.is_nan())))?;
         let texts = found.column(series)?;
         // With one policy, the second key tells the curves apart.
         let is_lone = (0..found.rows()).all(|row| texts.text(row) == texts.text(0));

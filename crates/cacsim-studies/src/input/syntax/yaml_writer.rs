@@ -11,18 +11,33 @@ pub fn write_yaml(value: &Value) -> String {
             Value::Array(items) if items.iter().any(Value::is_object) => {
                 items.iter().map(|item| format!("- {}", flow(item))).collect()
             }
-            Value::Object(map) if map.values().any(|value| value.is_object() || value.is_array()) => {
+            Value::Object(map)
+                if map.values().any(|value| value.is_object() || value.is_array() || is_block(value)) =>
+            {
                 write_yaml(value).lines().map(String::from).collect()
             }
             _ => Vec::new(),
         };
-        text += &if lines.is_empty() {
+        text += &if let Some(block) = value.as_str().filter(|_| is_block(value)) {
+            let lines = block.lines().map(|line| if line.is_empty() { "\n".into() } else { format!("  {line}\n") });
+            format!("{}: |{}\n{}", scalar(key), if block.ends_with('\n') { "+" } else { "-" }, String::from_iter(lines))
+        } else if lines.is_empty() {
             format!("{}: {}\n", scalar(key), flow(value))
         } else {
             format!("{}:\n  {}\n", scalar(key), lines.join("\n  "))
         };
     }
     text
+}
+
+/// Whether it is a text of several lines that reads back the same when it is written as it stands.
+fn is_block(value: &Value) -> bool {
+    let is_plain = |sign: char| {
+        matches!(sign, '\n' | '\t') || !sign.is_control() && !matches!(sign, '\u{feff}' | '\u{2028}' | '\u{2029}')
+    };
+    value
+        .as_str()
+        .is_some_and(|text| text.contains('\n') && !text.starts_with(char::is_whitespace) && text.chars().all(is_plain))
 }
 
 /// On one line.

@@ -26,7 +26,7 @@ impl GoalCheck {
             (_, "") => format!("the blocking is {}", probability(self.blocking)),
             (_, calls) => {
                 format!(
-                    "the blocking{calls} is {}, against a target of {}, and nothing else comes closer",
+                    "the blocking{calls}, which stands worst beside its target of {1}, is {0}",
                     probability(self.blocking),
                     share(self.target)
                 )
@@ -48,7 +48,7 @@ impl Evidence for GoalCheck {
                 format!("It is not established that the plan meets {aim}: {seen}. More `run.calls` would tell.")
             }
             Status::Refuted => {
-                format!("The plan misses {aim}: {}.", seen.trim_end_matches(", and nothing else comes closer"))
+                format!("The plan misses {aim}: {seen}.")
             }
         }
     }
@@ -118,6 +118,9 @@ impl Evidence for PathChange {
         let effect = match self.status() {
             Status::Shown => format!("lowers blocking from {before} to {after} {paired}"),
             Status::Refuted => format!("raises blocking from {before} to {after} {paired}"),
+            Status::Open if self.blocking[..2].iter().all(|seen| seen.value == 0.0) => {
+                "neither blocked any call".into()
+            }
             Status::Open if change.high.is_nan() => {
                 format!("takes blocking from {before} to {after}, which one replication cannot tell from chance")
             }

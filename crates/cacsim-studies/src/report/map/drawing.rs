@@ -234,8 +234,11 @@ impl<'a> Drawing<'a> {
             rank(a).cmp(&rank(b)).then(self.shading.interest(*b).total_cmp(&self.shading.interest(*a)))
         });
         let is_said_once = self.capacities.common().is_some();
+        // So many amounts would hide the map, and a table has them.
+        let has_many_changes = hops.iter().filter(|&&hop| self.shading.change(hop).is_some()).count() > 30;
         for hop in hops {
             match self.hops[hop].role {
+                Role::Link if has_many_changes => {}
                 Role::Link if self.shading.change(hop).is_none() && !(has_detail && self.is_shown(hop)) => {}
                 Role::Link => self.label_link(svg, &mut room, hop, is_said_once),
                 _ => self.label_vp(svg, &mut room, hop),
