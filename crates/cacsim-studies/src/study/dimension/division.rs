@@ -201,7 +201,7 @@ fn fit(study: &Dimension, topology: &mut Topology) -> Result<(), String> {
         let capacity = &mut topology.virtual_paths[vp].hop.capacity;
         let smaller = capacity.map_or(0.0, |rate| rate.cells_per_second(cell)) - study.step;
         if smaller < 0.999 * study.step {
-            return Err(format!("the links cannot give every VP one `step`: {why}"));
+            return Err(format!("the VPs that it designed could not each be given one `step`: {why}"));
         }
         *capacity = capacity.map(|rate| rate.with_cells(smaller, cell));
     }

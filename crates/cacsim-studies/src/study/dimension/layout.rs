@@ -7,7 +7,7 @@ use cacsim_core::ids::PathId;
 use cacsim_core::network::{
     Candidates, Direction, Link, Order, Over, Overlay, PathLimits, PathRule, PathSearch, Routes, Topology, VirtualPath,
 };
-use cacsim_core::units::{Rate, fits};
+use cacsim_core::units::fits;
 use rayon::prelude::*;
 
 use super::division::{Division, Way, divide, pool};
@@ -19,6 +19,10 @@ use crate::study::PolicyChoice;
 const WAYS: usize = 5;
 /// The shares of the full mesh at which thinning stops.
 const STAGES: [f64; 6] = [1.0, 0.75, 0.55, 0.4, 0.25, 0.0];
+
+/// A VP is busy if its calls' mean rate is above this share of it.
+const BUSY: f64 = 0.6;
+const MOST_SECOND_VPS: usize = 100;
 
 /// The policy as it uses a layout: on VPs alone, and on no more of them than were allowed.
 pub fn policy(study: &Dimension) -> PolicyChoice {
@@ -35,18 +39,17 @@ pub fn policy(study: &Dimension) -> PolicyChoice {
 pub fn proposals(study: &Dimension) -> Result<Vec<Topology>, String> {
     let (given, choice) = (&study.base.scenario.topology, policy(study));
     let links = Topology { virtual_paths: Vec::new(), ..given.clone() };
-    let (designed, of_pairs) = rayon::join(
-        || design(study, &links, &choice),
-        || {
-            (choice.paths.max_hops > 1).then(|| {
-                design(
-                    study,
-                    &links,
-                    &PolicyChoice { paths: PathRule { max_hops: 1, ..choice.paths }, ..choice.clone() },
-                )
-            })
-        },
+    let direct = PolicyChoice { paths: PathRule { max_hops: 1, ..choice.paths }, ..choice.clone() };
+    let choices = [&choice].into_iter().chain((choice.paths.max_hops > 1).then_some(&direct));
+    let tries = Vec::from_iter(
+        choices.flat_map(|choice| directions(&links).into_iter().map(move |direction| (choice, direction))),
     );
+    let with_more = |&(choice, direction): &(&PolicyChoice, Direction)| {
+        let designed = design(study, &links, choice, direction)?.topology;
+        let more = (choice.paths.max_hops == 1).then(|| with_second_vps(study, &links, choice, &designed)).flatten();
+        Ok([designed].into_iter().chain(more).collect())
+    };
+    let mut designs: Vec<Result<Vec<Topology>, String>> = tries.par_iter().map(with_more).collect();
     let stranded = |choice: &PolicyChoice, topology: &Topology| {
         let network = study.remake(choice, topology.clone()).ok()?;
         Some(network.1.setup.table.candidates.iter().filter(|paths| paths.is_empty()).count())
@@ -57,14 +60,9 @@ pub fn proposals(study: &Dimension) -> Result<Vec<Topology>, String> {
         (1..=study.max_vps.unwrap_or(usize::MAX)).contains(&topology.virtual_paths.len())
             && stranded(&choice, topology).is_some_and(|count| count <= beyond_help.unwrap_or(0))
     };
-    let found = [designed.as_ref().ok(), of_pairs.as_ref().and_then(|found| found.as_ref().ok())];
-    let all = found
-        .into_iter()
-        .flatten()
-        .map(|found| found.topology.clone())
-        .chain([one_for_each_link(study, &links), given.clone()]);
+    let all = designs.iter().flatten().flatten().cloned().chain([one_for_each_link(study, &links), given.clone()]);
     let allowed = Vec::from_iter(all.filter(is_allowed));
-    match (&allowed[..], designed, study.max_vps) {
+    match (&allowed[..], designs.swap_remove(0), study.max_vps) {
         ([], Err(why), _) => Err(why),
         ([], _, Some(most)) => {
             Err(format!("no layout was found that gives every call a path within `vp_hops`, where `max_vps` is {most}"))
@@ -97,13 +95,79 @@ fn vp_name(links: &Topology, [from, to]: [usize; 2], taken: &mut BTreeSet<String
     name
 }
 
-fn design(study: &Dimension, links: &Topology, choice: &PolicyChoice) -> Result<Division, String> {
+/// Those that the VPs may have. A duplex VP takes twice its capacity from a shared link, so one-way VPs may do better there.
+fn directions(links: &Topology) -> Vec<Direction> {
     let kinds = |direction| links.links.iter().filter(|link| link.direction == direction).count();
-    let direction = match () {
-        () if kinds(Direction::OneWay) > 0 => Direction::OneWay,
-        () if kinds(Direction::Shared) == links.links.len() => Direction::Shared,
-        () => Direction::Duplex,
+    match (kinds(Direction::OneWay), kinds(Direction::Shared), kinds(Direction::Duplex)) {
+        (1.., ..) => vec![Direction::OneWay],
+        (_, _, 0) => vec![Direction::Shared],
+        (_, 0, _) => vec![Direction::Duplex],
+        _ => vec![Direction::Duplex, Direction::OneWay],
+    }
+}
+
+/// Pairs whose VP is busy get a second one, the busiest first, on the route with most capacity that the others can spare.
+fn with_second_vps(
+    study: &Dimension,
+    links: &Topology,
+    choice: &PolicyChoice,
+    designed: &Topology,
+) -> Option<Topology> {
+    let (cell, loads) = (study.base.scenario.cell, BTreeMap::from_iter(loads(study)));
+    let offered = |hop: &Link| {
+        let [forth, back] =
+            [(hop.from, hop.to), (hop.to, hop.from)].map(|ends| loads.get(&ends).map_or(0.0, |load| load[0]));
+        if hop.direction == Direction::OneWay {
+            forth
+        } else if hop.direction == Direction::Shared {
+            forth + back
+        } else {
+            forth.max(back)
+        }
     };
+    let capacity = |hop: &Link| hop.capacity.map_or(0.0, |rate| rate.cells_per_second(cell));
+    let mut busy = Vec::from_iter(
+        designed.virtual_paths.iter().map(|vp| &vp.hop).filter(|hop| offered(hop) > BUSY * capacity(hop)),
+    );
+    busy.sort_by(|a, b| (offered(b) / capacity(b)).total_cmp(&(offered(a) / capacity(a))));
+    busy.truncate(
+        study.max_vps.unwrap_or(usize::MAX).saturating_sub(designed.virtual_paths.len()).min(MOST_SECOND_VPS),
+    );
+    let (mut topology, mut names) =
+        (designed.clone(), BTreeSet::from_iter(designed.hops().map(|hop| hop.name.clone())));
+    // The VPs give up what they plainly do not need, and a division then settles all sizes anew.
+    for hop in topology.virtual_paths.iter_mut().map(|vp| &mut vp.hop) {
+        let share = ((offered(hop) / BUSY + study.step) / capacity(hop)).min(1.0);
+        hop.capacity = hop.capacity.map(|rate| rate.times(share));
+    }
+    for hop in busy {
+        let spare = Overlay::new(&topology, Over::VirtualPaths, cell).ok()?.spare;
+        let room = |way: &Way| {
+            let crossings = |pool: usize| way.1.iter().filter(|&&other| other == pool).count() as f64;
+            way.1.iter().map(|&pool| spare[pool / 2][pool % 2] / crossings(pool)).fold(f64::INFINITY, f64::min)
+        };
+        let ways = ways(study, links, &[(hop.from, hop.to)].into(), hop.direction).ok()?.pop()?;
+        let way = ways.into_iter().max_by(|a, b| room(a).total_cmp(&room(b))).filter(|way| room(way) >= study.step);
+        topology.virtual_paths.extend(way.map(|way| {
+            let capacity =
+                Some(study.largest_capacity().with_cells((room(&way) / study.step).floor() * study.step, cell));
+            VirtualPath {
+                hop: Link { name: vp_name(links, [hop.from, hop.to], &mut names), capacity, ..hop.clone() },
+                route: way.0,
+                classes: None,
+            }
+        }));
+    }
+    let is_larger = topology.virtual_paths.len() > designed.virtual_paths.len();
+    Some(is_larger.then(|| divide(study, choice, &topology, None))?.ok()?.topology)
+}
+
+fn design(
+    study: &Dimension,
+    links: &Topology,
+    choice: &PolicyChoice,
+    direction: Direction,
+) -> Result<Division, String> {
     let is_two_way = direction != Direction::OneWay;
     let ordered = |(from, to): (usize, usize)| if is_two_way { (from.min(to), from.max(to)) } else { (from, to) };
     let demands = loads(study);
@@ -242,7 +306,7 @@ fn provisional(study: &Dimension, links: &Topology, ways: &[Vec<Way>], direction
             from,
             to,
             direction,
-            capacity: Some(Rate::CellsPerSecond(capacity)),
+            capacity: Some(study.largest_capacity().with_cells(capacity, cell)),
             length: None,
             delay: None,
             ..links.links[pools[0] / 2].clone()
