@@ -10,6 +10,8 @@ use super::guide::Guide;
 
 /// A search that has not met its aims may go over its budget by so many solutions.
 const GRACE: i64 = 60;
+/// About the solutions that one more descent takes.
+const FEW: i64 = 12;
 /// Plans that meet the aims and are no cheaper than the best, before a descent ends.
 const PATIENCE: usize = 3;
 
@@ -44,6 +46,7 @@ impl Upgrade<'_, '_> {
             }
         };
         let mut best = self.descend(start, None, GRACE)?;
+        best = self.avoid_dear_links(best);
         // A link is held a rung lower, or higher, to see whether the others can then do the same for less.
         let mut unimproved = 0;
         for (link, sign) in (0..ranges.len()).flat_map(|link| [(link, -1), (link, 1)]).cycle() {
@@ -59,6 +62,33 @@ impl Upgrade<'_, '_> {
             best = cheaper.unwrap_or(best);
         }
         Some(best)
+    }
+
+    /// Small steps never open a detour whose links all lack room at once. So each link in turn, the dearest first, gains
+    /// nothing while the others are sized afresh.
+    fn avoid_dear_links(&mut self, mut best: Vec<i64>) -> Vec<i64> {
+        let (problem, ranges, kept_back) = (self.guide.problem, self.guide.ranges.clone(), self.budget / 2);
+        let mut links = Vec::from_iter((0..ranges.len()).filter(|&link| best[link] > ranges[link][0]));
+        links.sort_by(|&a, &b| problem.cost_of(b, best[b]).total_cmp(&problem.cost_of(a, best[a])));
+        let mut avoided = Vec::new();
+        for link in links {
+            if self.budget <= kept_back.max(FEW) || !(self.goes_on)() {
+                break;
+            }
+            let sparing = |mut rungs: Vec<i64>| {
+                avoided.iter().chain([&link]).for_each(|&link| rungs[link] = ranges[link][0]);
+                rungs
+            };
+            let is_possible =
+                self.levels(&sparing(ranges.iter().map(|range| range[1]).collect())).iter().all(|&level| level <= 1.0);
+            let start = is_possible.then(|| sparing(self.guide.sized_for(self.aims, 0.3)));
+            let found = start.and_then(|start| self.descend(start, Some(link), 0));
+            if let Some(found) = found.filter(|found| problem.cost(found) < problem.cost(&best)) {
+                best = found;
+                avoided.push(link);
+            }
+        }
+        best
     }
 
     fn levels(&mut self, rungs: &[i64]) -> Vec<f64> {
@@ -82,7 +112,7 @@ impl Upgrade<'_, '_> {
             }
             (boldness, was_met, solutions) =
                 (if was_met && !is_met { boldness / 2.0 } else { boldness }, is_met, solutions + 1);
-            if patience == 0 || self.budget <= 0 && best.is_some() || held.is_some() && solutions > 12 {
+            if patience == 0 || self.budget <= 0 && best.is_some() || held.is_some() && solutions > FEW {
                 break;
             }
             self.guide.find_slopes();
