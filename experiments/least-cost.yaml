@@ -44,4 +44,4 @@ periods:
     - {from: Capital, to: Mills, class: video, erlangs: 20}
     - {from: Mills, to: Border, class: voice, erlangs: 250}
 policies: [{oracle: peak, paths: 2, recompute_paths: true}]
-run: {calls: 200000}
+run: {calls: 50000}

@@ -15,7 +15,7 @@ use crate::units::fits;
 const GRID: usize = 512;
 
 #[derive(Clone, Copy)]
-enum Bursts {
+enum BurstLength {
     Endless,
     AsGiven,
     Fleeting,
@@ -52,8 +52,8 @@ fn extra_loss(buffer: &Buffer, mix: &Mix) -> TrueLoss {
         let is_steady = mix.classes().all(|(source, _)| source.is_steady());
         (if is_steady { 0.0 } else { frozen.diffusion(buffer.size, mix.sum(alpha)) }, 0.0)
     } else {
-        let [endless, given, fleeting] =
-            [Bursts::Endless, Bursts::AsGiven, Bursts::Fleeting].map(|bursts| saddle(buffer, mix, bursts));
+        let [endless, given, fleeting] = [BurstLength::Endless, BurstLength::AsGiven, BurstLength::Fleeting]
+            .map(|bursts| saddle(buffer, mix, bursts));
         let steady = Depth::of_loss(with_fleeting_bursts(buffer, mix), buffer.capacity, mix.mean());
         let slope = (steady.value - frozen.value) / (fleeting.exponent - endless.exponent);
         let slope = if slope.is_finite() { slope.clamp(0.0, 1.0) } else { 1.0 };
@@ -93,16 +93,16 @@ fn beside_recordings(buffer: &Buffer, mix: &Mix, of_fluid: Loss, effort: usize) 
 }
 
 /// With Λ for the cells, which for Poisson ones is the fluid's at exp(s) − 1.
-fn saddle(buffer: &Buffer, mix: &Mix, bursts: Bursts) -> Saddle {
+fn saddle(buffer: &Buffer, mix: &Mix, bursts: BurstLength) -> Saddle {
     Saddle::search(buffer, mix, buffer.size.max(1.0) / buffer.capacity / 64.0, |tilt, time| {
         let (theta, time) = (cumulants::tilt(tilt), cumulants::time(time));
         let s = (theta / time).min(200.0);
         mix.sum(|source| {
             let further = source.randomness() * (s.exp_m1() - s) * time;
             let swings = match bursts {
-                Bursts::Endless => source.chain.cumulant(theta + further, 0.0),
-                Bursts::AsGiven => source.chain.cumulant(theta + further, time),
-                Bursts::Fleeting => 0.0,
+                BurstLength::Endless => source.chain.cumulant(theta + further, 0.0),
+                BurstLength::AsGiven => source.chain.cumulant(theta + further, time),
+                BurstLength::Fleeting => 0.0,
             };
             swings + further * source.mean()
         })

@@ -117,13 +117,21 @@ impl TextTable {
     /// With its probabilities written out, all in one notation.
     pub fn written(&self) -> Self {
         let notation = Notation::suiting(self.rows.iter().flatten().flat_map(Cell::probabilities).map(|one| one.value));
-        let mut table = self.clone();
-        for cell in table.rows.iter_mut().flatten() {
+        self.clone().in_notation(notation)
+    }
+
+    /// For readers who think in percent, however small some figure is.
+    pub fn in_percent(self) -> Self {
+        self.in_notation(Notation::Percent)
+    }
+
+    fn in_notation(mut self, notation: Notation) -> Self {
+        for cell in self.rows.iter_mut().flatten() {
             if let Cell::Probabilities(all) = cell {
                 *cell = Cell::Figures(all.iter().map(|&one| notation.interval(one)).collect::<Vec<_>>().join(" or "));
             }
         }
-        table
+        self
     }
 }
 

@@ -82,7 +82,8 @@ pub fn topology(
         .links
         .iter()
         .filter(|link| link.capacity.is_some_and(|rate| rate.cells_per_second(cell) == 0.0));
-    let dead: Vec<&String> = dead.map(|link| &link.name).collect();
+    // A plan may lay one that has modules.
+    let dead: Vec<&String> = dead.filter(|link| link.modules.is_empty()).map(|link| &link.name).collect();
     place
         .at("links")
         .check(dead.len() < builder.topology.links.len(), "every link has a capacity of 0; it must be above 0")?;

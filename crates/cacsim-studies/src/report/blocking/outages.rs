@@ -57,7 +57,10 @@ impl<'a> OutageSet<'a> {
             ["Link down", "Blocking"].into_iter().chain(classes.iter().map(|class| &*class.name)).chain(["Remark"]);
         let more = if self.outages.len() > LISTED { "; outages.csv has every link" } else { "" };
         let title = format!("The most harmful failures under {}{more}", self.place());
-        TextTable::new(title, header, worst.chain([("none".into(), self.intact, "")]).map(row)).tidy().named("outages")
+        TextTable::new(title, header, worst.chain([("none".into(), self.intact, "")]).map(row))
+            .tidy()
+            .in_percent()
+            .named("outages")
     }
 
     /// The links that cut calls off, and the worst of the others.

@@ -135,7 +135,7 @@ fn findings(study: &Dimension, paths: &Paths, file: &str) -> Vec<Finding> {
         paths.blocking[all][1],
         (pair(scenario, paths.worst_pair.0), paths.worst_pair.1),
     );
-    let goal = paths.held.as_ref().map(|held| Finding::goal(file, wording::check(study, held, false)));
+    let goal = paths.held.as_ref().map(|held| Finding::goal(file, wording::check(study, held)));
     goal.into_iter()
         .chain([if is_changed { Finding::path_change(change) } else { Finding::no_better_division() }, outcome])
         .chain(best)

@@ -113,9 +113,7 @@ impl PlanReport<'_> {
 
     /// Those on the targets, and those on the failures of links.
     fn verdicts(&self, sets: &[OutageSet]) -> [Vec<Finding>; 2] {
-        let has_exempt = sets.iter().flat_map(|set| set.outages).any(|outage| outage.cuts_off);
-        let [intact, failed] =
-            self.plan.held.each_ref().map(|held| Some(wording::check(self.study, held.as_ref()?, has_exempt)));
+        let [intact, failed] = self.plan.held.each_ref().map(|held| Some(wording::check(self.study, held.as_ref()?)));
         let changes = intact.map(|check| LinkChanges {
             changes: self
                 .changed
@@ -199,6 +197,7 @@ impl PlanReport<'_> {
             .named("plan"),
             TextTable::new("Blocking, with 95% intervals", ["Period", "Class", "Before", "After", "Target"], outcomes)
                 .tidy()
+                .in_percent()
                 .named("outcomes"),
         ]
     }
@@ -241,9 +240,7 @@ impl PlanReport<'_> {
             kept.map(|(_, change)| if change.added() == 0.0 { String::new() } else { self.signed(change.added()) })
                 .collect(),
         );
-        let has_exempt = sets.iter().flat_map(|set| set.outages).any(|outage| outage.cuts_off);
-        let checks =
-            self.plan.held.iter().flatten().map(|held| Finding::goal("", wording::check(study, held, has_exempt)));
+        let checks = self.plan.held.iter().flatten().map(|held| Finding::goal("", wording::check(study, held)));
         let summary = Summary {
             study,
             total: (self.cost().map(price), self.signed(self.added())),

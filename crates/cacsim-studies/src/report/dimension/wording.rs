@@ -32,8 +32,7 @@ pub fn pair(scenario: &Scenario, demand: DemandId) -> String {
         .join(" → ")
 }
 
-/// `exempt` says that some links cut calls off, and are not held to a target.
-pub fn check(study: &Dimension, held: &HeldGoal, has_exempt: bool) -> GoalCheck {
+pub fn check(study: &Dimension, held: &HeldGoal) -> GoalCheck {
     let (period, are_several) = (&study.periods[held.period], study.periods.len() > 1);
     let (scenario, class) = (&period.scenario, held.goal.class.map(|class| &period.scenario.classes[class].name));
     let parts = [
@@ -45,8 +44,11 @@ pub fn check(study: &Dimension, held: &HeldGoal, has_exempt: bool) -> GoalCheck 
     ];
     let when = if are_several { "in every period".into() } else { format!("at {} Erlang", brief(period.load)) };
     let aim = match study.survive.as_ref().filter(|_| held.down.is_some()) {
-        Some(survive) if has_exempt => {
-            format!("blocking of {} {when} with any one link down that cuts no call off", of_target(study, survive))
+        Some(survive) if held.is_of_rest => {
+            format!(
+                "blocking of {} {when} with any one link down, among the calls that still have a path",
+                of_target(study, survive)
+            )
         }
         Some(survive) => format!("blocking of {} {when} with any one link down", of_target(study, survive)),
         None => format!("blocking of {} {when}", target(study)),

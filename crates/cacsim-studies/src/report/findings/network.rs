@@ -91,7 +91,7 @@ impl Evidence for Bottlenecks {
     }
 }
 
-struct Outage {
+struct DownRefusals {
     policy: String,
     load: f64,
     /// The channels that refused tries by being down, the most first.
@@ -99,7 +99,7 @@ struct Outage {
     part: f64,
 }
 
-impl Evidence for Outage {
+impl Evidence for DownRefusals {
     fn status(&self) -> Status {
         Status::Shown
     }
@@ -327,7 +327,7 @@ impl Finding {
     pub fn outage(policy: &str, load: f64, down: Vec<(String, u64)>, refusals: u64) -> Option<Self> {
         let part = down.iter().map(|channel| channel.1).sum::<u64>() as f64 / refusals as f64;
         let channels = down.into_iter().map(|channel| channel.0).collect();
-        (part > 0.0).then(|| Self::new("outage", policy, Outage { policy: policy.into(), load, channels, part }))
+        (part > 0.0).then(|| Self::new("outage", policy, DownRefusals { policy: policy.into(), load, channels, part }))
     }
 
     /// From each load, with the calls that were cut and dropped there, and its replications.

@@ -79,11 +79,15 @@ impl Evidence for CuttingLinks {
         } else {
             "leaves some calls with no path that they may use"
         };
+        let worst = share(self.0[0].blocking.value);
         match &links[..] {
-            [only] => format!("The loss of {only} {effect}, which no capacity on the other links can make up for."),
+            [only] => format!(
+                "The loss of {only} {effect}. No capacity helps the calls that are cut off, and blocking is then {worst}."
+            ),
             _ => format!(
-                "The loss of any one of {} {effect}, which no capacity on the other links can make up for.",
-                listed(&links)
+                "The loss of any one of {} {effect}. No capacity helps the calls that are cut off, and without {} blocking is {worst}.",
+                listed(&links),
+                links[0]
             ),
         }
     }

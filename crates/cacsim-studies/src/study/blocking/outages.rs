@@ -1,5 +1,6 @@
 //! A network with one link down for good.
 
+use cacsim_core::ids::DemandId;
 use cacsim_core::network::Topology;
 use cacsim_core::sim::{Policy, Scenario};
 
@@ -19,12 +20,13 @@ pub fn failing_links(topology: &Topology, scenario: &Scenario) -> Vec<usize> {
     (0..topology.links.len()).filter(has_capacity).collect()
 }
 
-/// Whether a demand that has a path has none while the link is down.
-pub fn cuts_off(scenario: &Scenario, policy: &Policy, link: usize) -> bool {
+/// The demands that have a path, but none while the link is down.
+pub fn cut_off(scenario: &Scenario, policy: &Policy, link: usize) -> Vec<DemandId> {
     let (table, demands) = (&policy.setup.table, &scenario.demands);
     let is_down = table.down_with(link);
-    demands.ids().zip(&demands.list).any(|(id, demand)| {
-        let is_stranded = table.candidates[id].iter().all(|path| table.is_cut(path, demand.class, &is_down));
+    let is_cut_off = |&id: &DemandId| {
+        let is_stranded = table.candidates[id].iter().all(|path| table.is_cut(path, demands.list[id].class, &is_down));
         is_stranded && !table.candidates[id].is_empty() && !table.is_connected(demands, id, &is_down)
-    })
+    };
+    demands.ids().filter(is_cut_off).collect()
 }

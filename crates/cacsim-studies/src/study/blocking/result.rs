@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::counted::CountedLoss;
 use super::measure::{PointSetting, measure};
-use super::outages::{Outage, cuts_off, failing_links};
+use super::outages::{Outage, cut_off, failing_links};
 use super::point::Point;
 use super::replay::{self, Replay};
 use super::study::Blocking;
@@ -55,7 +55,8 @@ impl Blocking {
         let mut points = measure(runner, &settings, &self.run, truth.as_ref())?;
         let (mut failed, mut outages) = (points.split_off(intact).into_iter(), Vec::new());
         for policy in &self.policies {
-            let cutting = Vec::from_par_iter(links.par_iter().map(|&link| (link, cuts_off(scenario, policy, link))));
+            let cutting =
+                Vec::from_par_iter(links.par_iter().map(|&link| (link, !cut_off(scenario, policy, link).is_empty())));
             let outage = |(&(link, cuts_off), point)| Outage { link, point, cuts_off };
             outages
                 .extend(self.loads.iter().map(|_| cutting.iter().zip(failed.by_ref()).map(outage).collect::<Vec<_>>()));

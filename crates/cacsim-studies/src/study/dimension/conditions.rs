@@ -10,13 +10,15 @@ use rayon::prelude::*;
 use super::goal::{self, Goal};
 use super::ladder::Ladder;
 use super::question::{Dimension, Network};
-use crate::study::blocking::outages::{cuts_off, failing_links};
+use crate::study::blocking::outages::{cut_off, failing_links};
 
 pub struct Condition {
     pub period: usize,
     pub down: Option<usize>,
-    /// None where the link that is down cuts calls off, since no plan could serve those.
+    /// They leave out the calls that the link's loss cuts off, since no plan could serve those.
     pub goals: Arc<[Goal]>,
+    /// Whether there are such calls.
+    pub is_of_rest: bool,
     /// Their places among the goals of all conditions.
     pub places: Range<usize>,
 }
@@ -47,11 +49,21 @@ impl<'a> PlanningProblem<'a> {
             });
             let links = if study.survive.is_some() { failing_links(&full, scenario) } else { Vec::new() };
             let outage = |&link: &usize| {
-                (Some(link), if cuts_off(scenario, policy, link) { Arc::default() } else { failed.clone() })
+                let lost = cut_off(scenario, policy, link);
+                let rest = || failed.iter().filter_map(|goal| goal.without(&lost)).collect();
+                (Some(link), if lost.is_empty() { failed.clone() } else { rest() }, !lost.is_empty())
             };
-            for (down, goals) in [(None, intact)].into_iter().chain(Vec::from_par_iter(links.par_iter().map(outage))) {
+            for (down, goals, is_of_rest) in
+                [(None, intact, false)].into_iter().chain(Vec::from_par_iter(links.par_iter().map(outage)))
+            {
                 let first = problem.count();
-                problem.conditions.push(Condition { period, down, places: first..first + goals.len(), goals });
+                problem.conditions.push(Condition {
+                    period,
+                    down,
+                    places: first..first + goals.len(),
+                    goals,
+                    is_of_rest,
+                });
             }
         }
         Ok(problem)

@@ -39,6 +39,8 @@ pub struct Goal {
     /// `None` if it has calls of any.
     pub class: Option<ClassId>,
     pub is_of_one_pair: bool,
+    /// The share of the group's calls that are cut off, and are no longer among its members.
+    pub left_out: f64,
 }
 
 pub fn goals(scenario: &Scenario, target: &Target, each_class: bool, each_pair: bool) -> Vec<Goal> {
@@ -46,7 +48,8 @@ pub fn goals(scenario: &Scenario, target: &Target, each_class: bool, each_pair: 
     for (id, demand) in scenario.demands.ids().zip(&scenario.demands.list) {
         let (class, target) = (each_class.then_some(demand.class), target.of(demand.class.index()));
         let goal = goals.entry((class, each_pair.then_some(demand.pair)));
-        let goal = goal.or_insert(Goal { members: Vec::new(), target, class, is_of_one_pair: each_pair });
+        let goal =
+            goal.or_insert(Goal { members: Vec::new(), target, class, is_of_one_pair: each_pair, left_out: 0.0 });
         goal.members.push((id, demand.share / scenario.classes[demand.class].holding.mean()));
     }
     for goal in goals.values_mut() {
@@ -57,17 +60,33 @@ pub fn goals(scenario: &Scenario, target: &Target, each_class: bool, each_pair: 
 }
 
 impl Goal {
+    /// For the calls of the other demands, if it has any. `lost` is in order.
+    pub fn without(&self, lost: &[DemandId]) -> Option<Self> {
+        let kept = Vec::from_iter(self.members.iter().filter(|member| lost.binary_search(&member.0).is_err()));
+        let all: f64 = kept.iter().map(|member| member.1).sum();
+        let members = Vec::from_iter(kept.iter().map(|member| (member.0, member.1 / all)));
+        let left_out = if members.len() < self.members.len() { 1.0 - all } else { 0.0 };
+        (!members.is_empty()).then_some(Self { members, left_out, ..*self })
+    }
+
     /// A pair has the mean of its demands' intervals, which errs on the wide side.
     pub fn simulated(&self, point: &Point) -> Interval {
-        if !self.is_of_one_pair {
-            return point.blocking(self.class.map_or(point.all(), ClassId::index));
+        let of_group = || point.blocking(self.class.map_or(point.all(), ClassId::index));
+        if !self.is_of_one_pair && self.left_out == 0.0 {
+            return of_group();
         }
         let part = |&(demand, share): &(DemandId, f64)| {
             let seen = Some(point.demand(demand)).filter(|seen| !seen.value.is_nan());
             seen.unwrap_or(Interval::new(0.0, 0.0, 1.0)).map(|value| share * value)
         };
         let add = |a: Interval, b: Interval| Interval::new(a.value + b.value, a.low + b.low, a.high + b.high);
-        self.members.iter().map(part).fold(Interval::around(0.0, 0.0), add)
+        let mean = self.members.iter().map(part).fold(Interval::around(0.0, 0.0), add);
+        if self.is_of_one_pair {
+            return mean;
+        }
+        // Where the members are many, the group's own interval tells more.
+        let room = ((of_group().high - of_group().low) / (1.0 - self.left_out)).min(mean.high - mean.value);
+        Interval::new(mean.value, mean.low.max(mean.value - room), mean.value + room)
     }
 }
 

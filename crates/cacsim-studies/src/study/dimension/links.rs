@@ -61,7 +61,7 @@ pub fn plan(study: &Dimension, runner: &Runner) -> Result<Result<Plan, String>, 
     let best = search.cheapest(&mut proposer, as_given.filter(|given| search.rank(given).is_some()))?;
     match best {
         _ if !goes_on() => Err(Error::cancelled().into()),
-        Some(best) => Ok(Ok(Plan::of(problem, best, before, search.assessor.chance()))),
+        Some(best) => Ok(Ok(Plan::of(problem, best, before, search.assessor.chance()).map_err(refuse)?)),
         None => Ok(Err("the search found no capacity that simulation bears out".into())),
     }
 }

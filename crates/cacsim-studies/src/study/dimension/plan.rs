@@ -7,11 +7,11 @@ use cacsim_core::network::Topology;
 use cacsim_core::stats::Interval;
 
 use super::assessment::Assessment;
-use super::conditions::PlanningProblem;
+use super::conditions::{Condition, PlanningProblem};
 use super::goal::{self, Goal};
 use super::ladder::Ladder;
 use crate::study::blocking::Point;
-use crate::study::blocking::outages::Outage;
+use crate::study::blocking::outages::{Outage, cut_off};
 
 /// What a plan does to one link.
 pub struct Purchase {
@@ -27,6 +27,8 @@ pub struct HeldGoal {
     pub blocking: Interval,
     pub period: usize,
     pub down: Option<usize>,
+    /// Whether some outage cuts calls off, which are then held to no target.
+    pub is_of_rest: bool,
 }
 
 /// One period, before and after.
@@ -48,7 +50,13 @@ pub struct Plan {
 
 impl Plan {
     /// `chance` widens the lower ends of the intervals, where the goals are so many that some would seem missed.
-    pub(super) fn of(problem: &PlanningProblem, found: Assessment, before: Vec<Point>, chance: f64) -> Self {
+    pub(super) fn of(
+        problem: &PlanningProblem,
+        found: Assessment,
+        before: Vec<Point>,
+        chance: f64,
+    ) -> Result<Self, String> {
+        let planned = problem.networks(&problem.topology(&found.rungs))?;
         let held = [false, true].map(|is_down| {
             let all = problem.goals().zip(&found.seen);
             let all = Vec::from_iter(all.filter(|((condition, _), _)| {
@@ -59,14 +67,17 @@ impl Plan {
             };
             let (place, goal, blocking) =
                 goal::most_doubted(all.iter().map(|&((_, goal), seen)| (goal, widened(seen))))?;
-            Some(HeldGoal { goal: goal.clone(), blocking, period: all[place].0.0.period, down: all[place].0.0.down })
+            let (&Condition { period, down, .. }, is_of_rest) =
+                (all[place].0.0, all.iter().any(|each| each.0.0.is_of_rest));
+            Some(HeldGoal { goal: goal.clone(), blocking, period, down, is_of_rest })
         });
         let (mut periods, mut before) = (Vec::<PeriodOutcome>::new(), before.into_iter());
         for (condition, point) in
             problem.conditions.iter().zip(found.points).filter_map(|(condition, point)| Some((condition, point?)))
         {
             if let (Some(link), Some(period)) = (condition.down, periods.last_mut()) {
-                period.outages.push(Outage { link, point, cuts_off: condition.goals.is_empty() });
+                let (scenario, policy) = &planned[condition.period];
+                period.outages.push(Outage { link, point, cuts_off: !cut_off(scenario, policy, link).is_empty() });
             } else if let Some(before) = before.next() {
                 let worst_pairs = [&before, &point]
                     .map(|point| goal::worst_pair(point, &problem.study.periods[condition.period].scenario));
@@ -78,12 +89,12 @@ impl Plan {
             cost: ladder.at(rung).1,
             is_new: !ladder.is_laid() && rung > 0,
         };
-        Self {
+        Ok(Self {
             topologies: [&vec![0; found.rungs.len()], &found.rungs].map(|rungs| problem.topology(rungs)),
             purchases: problem.ladders.iter().zip(&found.rungs).map(purchase).collect(),
             periods,
             held,
-        }
+        })
     }
 
     /// The place of the period in which all calls together are blocked most, before (0) or after (1).
