@@ -1,6 +1,7 @@
 //! `cargo bench` prints the tables of `docs/benchmarks.md`. Topology files given after `--` join the last one.
 
 mod backbone;
+mod plans;
 mod process;
 mod records;
 
@@ -25,10 +26,14 @@ fn main() -> BenchResult<()> {
     {
         return process::child(out, file, settings);
     }
+    if arguments == ["plans"] {
+        return plans();
+    }
     workloads()?;
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     oracles()?;
     engines()?;
+    plans()?;
     scale(&arguments)
 }
 
@@ -143,13 +148,23 @@ fn engines() -> BenchResult<()> {
     Ok(())
 }
 
+fn plans() -> BenchResult<()> {
+    header(&["Random networks", "Plans of the least cost", "Mean excess", "Worst excess"]);
+    let ratios = (0..30).map(plans::cost_beside_least).collect::<Result<Vec<_>, _>>()?;
+    let (least, worst) =
+        (ratios.iter().filter(|&&ratio| ratio <= 1.0).count(), ratios.iter().copied().fold(1.0, f64::max));
+    let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
+    println!("| {} | {least} | {:.1}% | {:.1}% |", ratios.len(), 100.0 * (mean - 1.0), 100.0 * (worst - 1.0));
+    Ok(())
+}
+
 fn scale(files: &[String]) -> BenchResult<()> {
     header(&["Run", "Seconds", "Peak memory (MB)", "Blocking"]);
     let report = |name: &str, file: &str, settings: &[&str]| {
         let Cost { seconds, megabytes, blocking, .. } = measure(2, file, settings)?;
         let blocking = if blocking.is_nan() { String::new() } else { format!("{:.2}%", 100.0 * blocking) };
         println!("| {name} | {seconds:.1} | {megabytes:.0} | {blocking} |");
-        Ok(())
+        BenchResult::Ok(())
     };
     let million = "run={calls: 100000, replications: 10}";
     let topology = |path: &Path| -> BenchResult<String> {
@@ -190,8 +205,12 @@ fn scale(files: &[String]) -> BenchResult<()> {
         )?;
     }
     report("A layout of VPs for NSFNET", CIRCUITS, &[million, "study=dimension", "find=layout"])?;
-    let plan = [million, "study=dimension", "find=links", "target=1%", &topology(&made_up(50)?)?];
-    report("A plan of links for 50 nodes", CIRCUITS, &plan)?;
+    let layout = [million, "study=dimension", "find=layout", "vp_hops=3", "loads=3000", &topology(&made_up(56)?)?];
+    report("A layout for 56 nodes, with up to three VPs a call", CIRCUITS, &layout)?;
+    for nodes in [50, 140] {
+        let plan = [million, "study=dimension", "find=links", "target=1%", &topology(&made_up(nodes)?)?];
+        report(&format!("A plan of links for {nodes} nodes"), CIRCUITS, &plan)?;
+    }
     let (month, nsfnet) = (Path::new(SCRATCH).join("month.csv"), std::fs::read_to_string("topologies/nsfnet.yaml")?);
     let nodes = nsfnet.lines().filter_map(|line| Some(line.split_once("{name: ")?.1.split_once(',')?.0));
     records::write(&month, &Vec::from_iter(nodes))?;
@@ -200,5 +219,14 @@ fn scale(files: &[String]) -> BenchResult<()> {
         CIRCUITS,
         &["loads=null", "run=null", &format!("calls={}", serde_json::json!(month))],
     )?;
-    files.iter().map(Path::new).try_for_each(|path| on(&path.file_stem().unwrap_or_default().to_string_lossy(), path))
+    for path in files.iter().map(Path::new) {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        if std::fs::read(path)?.starts_with(b"?SNDlib") {
+            let topology = format!("topology={}", serde_json::json!(absolute(path)?));
+            report(&format!("A plan for {name} that survives any failure"), "benches/plan.yaml", &[&topology])?;
+        } else {
+            on(&name, path)?;
+        }
+    }
+    Ok(())
 }

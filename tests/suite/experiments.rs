@@ -21,8 +21,11 @@ fn run_all_in(folder: &str) {
             ("run: {replications", "--set run.replications=2"),
             ("\nloads: {", "--set loads.step=400"),
         ];
-        let shortcuts: Vec<_> =
-            shortcuts.iter().filter(|(sign, _)| text.contains(sign)).map(|(_, flags)| *flags).collect();
+        let shortcuts: Vec<_> = shortcuts
+            .iter()
+            .filter(|(sign, _)| text.contains(sign) && !text.contains("survive:"))
+            .map(|(_, flags)| *flags)
+            .collect();
         desk.ok(&format!("run {folder}/{name} --out out {}", shortcuts.join(" ")));
         let written = desk.files("out");
         for ending in [".csv", ".svg", ".png", "report.html", "run.json"] {

@@ -8,6 +8,7 @@ mod callers;
 mod chains;
 mod chromium;
 mod class_rules;
+mod costs;
 mod counted_loss;
 mod dimension;
 mod durability;

@@ -85,7 +85,7 @@ fn the_guide_to_figures_can_be_followed() {
 fn the_guide_to_planning_can_be_followed_and_the_plan_holds() {
     let (desk, printed) = follow("docs/planning.md");
     assert_says(&printed, &["To meet blocking of 1% for every pair", "North-Centre +"]);
-    assert!(desk.path("check").rows("demands", "").iter().all(|pair| pair.number("ci_low") < 0.01));
+    assert!(desk.path("output/upgrade-plan-check").rows("demands", "").iter().all(|pair| pair.number("ci_low") < 0.01));
 }
 
 #[test]

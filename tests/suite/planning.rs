@@ -19,8 +19,8 @@ fn circuits(results: &cacsim::Results) -> Vec<u32> {
 
 #[test]
 fn each_link_gets_what_erlangs_formula_asks_for() {
-    let needs = [20.0, 9.0, 2.0].map(|load| (1..).find(|&circuits| erlang_b(load, circuits) <= 0.02).unwrap());
-    let plan = |settings: &[&str]| circuits(&run(&star("find: links\ntarget: 2%\neach_pair: true"), settings));
+    let needs = [20.0, 9.0, 2.0].map(|load| (1..).find(|&circuits| erlang_b(load, circuits) <= 0.023).unwrap());
+    let plan = |settings: &[&str]| circuits(&run(&star("find: links\ntarget: 2.3%\neach_pair: true"), settings));
     assert_eq!(plan(&[]), [needs[0], needs[1], 10]);
     assert_eq!(plan(&["shrink=true"]), needs);
     // 18 and 5 more are needed.
@@ -194,4 +194,33 @@ fn resizing_keeps_the_guarantees_of_calls_on_the_links_beneath_even_under_failur
         "{audit:?} {row:?}"
     );
     assert_says(&experiment(&yaml, &["policies.0.oracle=minos"]).run().unwrap_err().to_string(), &["MINOS"]);
+}
+
+#[test]
+fn a_layout_is_never_worse_than_a_vp_on_each_link() {
+    let more = "loads: [40]\npolicies: [{oracle: peak}]\nrun: {calls: 20000}";
+    let results = run(&ring("", WIDE, more), &["find=layout", "vp_hops=2", "each_class=true"]);
+    let [links, designed] =
+        ["given", "designed"].map(|which| results.row("dimension", &format!("division={which} class=u")));
+    assert!(designed.number("ci_low") <= links.number("ci_high"), "{designed:?} {links:?}");
+}
+
+#[test]
+fn vps_with_a_tiny_step_share_their_link_as_the_calls_themselves_would() {
+    for routing in ["myopic", "least-loaded"] {
+        let yaml =
+            trunk(CIRCUIT, "circuits", &format!("oracle: peak, over: virtual-paths, paths: 1, routing: {routing}"));
+        let fine = run(&yaml, &["policies.0.resize=0.001 circuits", "run.calls=3000"]);
+        fine.row("blocking", "class=all").assert_holds("blocking", erlang_b(24.0, 30));
+    }
+}
+
+#[test]
+fn a_busy_pair_gets_a_second_vp_over_idle_links() {
+    let yaml = format!(
+        "study: dimension\nfind: layout\nclasses: {{x: {CIRCUIT}}}\ntraffic: [{{from: A, to: B, erlangs: 34}}]
+topology: {{defaults: {{capacity: 20 circuits}}, links: [{{from: A, to: B}}, {{from: A, to: C}}, {{from: C, to: B}}]}}
+policies: [{{oracle: peak}}]\nrun: {{calls: 20000}}"
+    );
+    run(&yaml, &[]).row("dimension", "division=designed class=all").assert_holds("blocking", erlang_b(34.0, 40));
 }

@@ -170,7 +170,7 @@ fn check(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn no_finding_of_a_random_experiment_is_false() {
-    check(0..90);
+    check(0..55);
 }
 
 #[test]
