@@ -42,11 +42,43 @@ pub fn read_yaml(document: &Arc<Document>) -> Result<TreeNode> {
                 ),
                 None => cause(&error.to_string()),
             };
-            Err(error
-                .location()
-                .map_or_else(|| document.error(&message), |location| origin(location, document).error(&message)))
+            let Some(found) = error.location().map(|location| origin(location, document)) else {
+                return Err(document.error(&message));
+            };
+            Err(match unclosed(&document.text, found.span.start).filter(|_| message.starts_with("not valid")) {
+                Some(start) => document
+                    .at(start..start + 1)
+                    .error(format!("not valid YAML: this `{}` is never closed", &document.text[start..=start])),
+                None => found.error(&message),
+            })
         }
     }
+}
+
+/// The last bracket before `fault` that nothing closes. The parser meets that fault only on a later line. One that ends its
+/// line is left out, since in a file of many levels it is the outermost that stays open.
+fn unclosed(text: &str, fault: usize) -> Option<usize> {
+    let (mut open, mut start) = (Vec::<(usize, char, bool)>::new(), 0);
+    let mut left_open = Vec::new();
+    for line in text.split_inclusive('\n') {
+        let (mut quote, mut before, mut last) = (None, ':', ' ');
+        for (place, sign) in line.char_indices() {
+            match sign {
+                _ if quote.is_some() => quote = quote.filter(|&mark| mark != sign),
+                '#' if last == ' ' => break,
+                '"' | '\'' if ":-,[{".contains(before) => quote = Some(sign),
+                '{' | '[' if ":-,[{".contains(before) => {
+                    open.push((start + place, sign, !line[place + 1..].trim().is_empty()))
+                }
+                '}' | ']' => left_open.extend(open.pop().filter(|opener| (opener.1 == '{') != (sign == '}'))),
+                _ => {}
+            }
+            (before, last) = (if sign.is_whitespace() { before } else { sign }, sign);
+        }
+        start += line.len();
+    }
+    let is_meant = |opener: &&(usize, char, bool)| opener.0 < fault && opener.2;
+    left_open.iter().find(is_meant).or(open.iter().rfind(is_meant)).map(|opener| opener.0)
 }
 
 /// Without a closing `---`, which would start a second and empty document.
@@ -141,6 +173,22 @@ impl<'de> Visitor<'de> for RawVisitor {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bracket_that_is_never_closed_is_blamed_where_it_opens() {
+        for text in [
+            "a: '{'\nb:\n  - {c: 1, d: [2]\n  - {c: 3}\ne: 4 # }",
+            "a: 1\nb: 2\nc: {d: {e: 1, f: 2}\n\n\ng: {h: 1}",
+            "a: [\n  {b: 1},\n  {b: 2,\n  {b: 3},\n]",
+        ] {
+            let error = read_yaml(&Document::new("", text)).err().unwrap();
+            assert!(
+                error.place.as_ref().is_some_and(|place| place.1 == 3)
+                    && error.to_string().contains("`{` is never closed"),
+                "{error}"
+            );
+        }
+    }
 
     #[test]
     fn scalars_keep_their_spelling() {
