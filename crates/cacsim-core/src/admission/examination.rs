@@ -37,6 +37,8 @@ pub struct Hop {
     pub capacity: f64,
     /// Where the oracle goes by the measured rate.
     pub rate_test: Option<RateTest>,
+    /// For a VP that may grow: the link beneath it that can lend it least, and how many cells a second that is.
+    pub lender: Option<(usize, f64)>,
 }
 
 /// Calls in progress that share a channel with the new one.
@@ -86,6 +88,7 @@ impl AdmissionState {
             ),
             calls: mixes.calls(channel).to_vec(),
             capacity: mixes.buffer(channel).capacity,
+            lender: self.tightest_lender(channel),
             rate_test: mixes.rate_test(
                 channel,
                 class,

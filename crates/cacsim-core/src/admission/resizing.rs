@@ -135,6 +135,27 @@ impl AdmissionState {
         grown > 0 && self.give_back(channel, grown, |_| true) > 0
     }
 
+    /// Each link is taken alone, with the calls that it carries itself.
+    pub(super) fn tightest_lender(&self, channel: ChannelId) -> Option<(usize, f64)> {
+        let (setup, overlay) = (&self.setup, &self.setup.table.overlay);
+        let (Resizing { step, residuals }, beneath) = (setup.resizing.as_ref()?, &overlay.channels[channel].beneath);
+        let can_lend = |pool @ &(link, backward): &(usize, bool)| {
+            let taken = step * beneath.iter().filter(|&other| other == pool).count() as f64;
+            let left = overlay.spare[link][usize::from(backward)] * (1.0 + RATE_TOLERANCE)
+                - self.lent[link][usize::from(backward)] as f64 * step;
+            let holds = |steps: u32| {
+                residuals.get(pool).is_none_or(|&own| {
+                    let buffer = self.mixes.buffer(own);
+                    let rest = buffer.with_capacity((buffer.capacity - f64::from(steps) * taken).max(0.0));
+                    self.mixes.calls(own).iter().all(|&calls| calls == 0)
+                        || setup.holds(own, &rest, self.mixes.calls(own))
+                })
+            };
+            (link, step * f64::from(last_true(1, (left / taken) as u32, holds)))
+        };
+        beneath.iter().map(can_lend).min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
     /// Moves steps from the links to a VP.
     fn shift(&mut self, channel: ChannelId, steps: i64) {
         let setup = self.setup.clone();

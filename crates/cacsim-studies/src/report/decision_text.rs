@@ -7,6 +7,7 @@ use cacsim_core::sim::{Policy, Scenario};
 use cacsim_core::units::show::{RateUnit, brief, counted, exact, listed, rounded};
 use cacsim_core::units::{Rate, fits};
 
+use super::labels;
 use crate::study::decision_record::{CandidateRecord, DecisionRecord};
 
 pub struct DecisionText<'a> {
@@ -162,6 +163,25 @@ impl DecisionText<'_> {
         })
     }
 
+    /// Of several VPs that are full, the one that could grow least.
+    fn fullest(&self, hops: &[Hop], class: ClassId) -> Option<String> {
+        let full = hops.iter().filter_map(|hop| Some((hop, self.fullness(hop, class)?)));
+        let lendable = |hop: &Hop| hop.lender.map_or(0.0, |lender| lender.1);
+        full.min_by(|a, b| lendable(a.0).total_cmp(&lendable(b.0))).map(|(hop, full)| full + &self.lending(hop))
+    }
+
+    /// Why a VP that may grow did not.
+    fn lending(&self, hop: &Hop) -> String {
+        let topology = &self.scenario.topology;
+        hop.lender.map_or(String::new(), |(link, rate)| {
+            let has = match rate {
+                0.0 => "has no further step to lend it".into(),
+                _ => format!("could lend it only {}", self.rate(hop.channel, rate)),
+            };
+            format!(", and link {} {has}", labels::of_link(topology, &topology.links[link]))
+        })
+    }
+
     /// Of the hops that are `meant`, the one whose loss the call would raise most.
     fn deciding_hop(&self, hops: &[Hop], is_meant: impl Fn(&Hop) -> bool) -> String {
         let rise = |hop: &Hop| hop.loss_with.unwrap_or(0.0) - hop.loss;
@@ -173,7 +193,7 @@ impl DecisionText<'_> {
             } else {
                 "is empty".into()
             };
-            format!("; {name} {calls}, and its loss would go from {from} to {to}")
+            format!("; {name} {calls}, and its loss would go from {from} to {to}{}", self.lending(hop))
         })
     }
 
@@ -203,7 +223,7 @@ impl DecisionText<'_> {
         match self.fixed_use(hop, class) {
             Some(in_use) if loss >= 1.0 => format!("{rule}; in use are {in_use}"),
             _ => format!(
-                "{rule}; on the capacity that is left, the call would lose {}, above the {} of {}",
+                "{rule}; on the capacity that is left, the call would lose {} of its cells, above the {} of {}",
                 above(Some(loss), setup.limit(class)),
                 if setup.rule == Rule::EndToEnd { "guarantee" } else { "link target" },
                 brief(setup.limit(class))
@@ -234,13 +254,14 @@ impl DecisionText<'_> {
                 "the call fits, but a call of {} would be refused, and `class_reservation: equalise` then refuses all",
                 classes[other].name
             ),
-            (Some(_), ..) if let Some(full) = hops.iter().find_map(|hop| self.fullness(hop, class)) => full,
+            (Some(_), ..) if let Some(full) = self.fullest(hops, class) => full,
             (Some(Refusal::Full(hop)), ..) => {
                 format!(
-                    "{} is full: it carries {} on {}",
+                    "{} is full: it carries {} on {}{}",
                     name(hop),
                     self.mix(&hops[hop]),
-                    self.rate(hops[hop].channel, hops[hop].capacity)
+                    self.rate(hops[hop].channel, hops[hop].capacity),
+                    self.lending(&hops[hop])
                 )
             }
             (Some(Refusal::OverTarget(hop)), _, Rule::PerLink { target }) => {
@@ -254,7 +275,7 @@ impl DecisionText<'_> {
             (Some(Refusal::BreaksOwn), ..) => {
                 let (guarantee, hop) = (classes[class].guarantee, self.deciding_hop(hops, |_| true));
                 format!(
-                    "the call would lose {}, above its own guarantee of {}{hop}",
+                    "the call would lose {} of its cells, above its own guarantee of {}{hop}",
                     above(*sum, guarantee),
                     brief(guarantee)
                 )
@@ -262,7 +283,7 @@ impl DecisionText<'_> {
             (Some(Refusal::BreaksOther), Some(other), _) => {
                 let shared = candidate.routes.channels(other.path);
                 format!(
-                    "a {} call on {} would lose {}, above its guarantee of {}{}",
+                    "a {} call on {} would lose {} of its cells, above its guarantee of {}{}",
                     classes[other.class].name,
                     self.path(&candidate.routes, other.path),
                     above(Some(other.sum), other.guarantee),
