@@ -57,8 +57,8 @@ pub struct Replication {
     pub number: u64,
     /// Whether the bursts run through every buffer. That changes no decision.
     pub counts_loss: bool,
-    /// A link that is down from the start, and for good.
-    pub down: Option<usize>,
+    /// The links that are down from the start, and for good.
+    pub down: Vec<usize>,
 }
 
 impl Replication {
@@ -123,7 +123,7 @@ impl Replication {
         };
         let mut simulation =
             Simulation::new(CallControl::new(scenario, &self.policy, router, seed, self.counts_loss), events);
-        self.down.into_iter().for_each(|link| simulation.fail(link, &mut ()));
+        self.down.iter().for_each(|&link| simulation.fail(link, &mut ()));
         let (stride, mut done) = (WARMUP_STRIDE * (1 + self.policy.setup.channels().len() as u64), 0);
         while !observer.has_seen_enough() {
             let offered = simulation.run(Until { calls: stride.min(end.calls - done), ..end }, &mut ());

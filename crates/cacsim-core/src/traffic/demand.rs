@@ -61,6 +61,15 @@ impl Demands {
         Some(Self { pairs, list, total, arrival_rate: rates.iter().sum(), arrivals: AliasTable::new(&rates) })
     }
 
+    /// Adds one from which no call ever comes, so that a call can be placed there. False if it is there already.
+    pub fn add_idle(&mut self, ends: (u32, u32), class: ClassId) -> bool {
+        let pair = self.pairs.iter().position(|&pair| pair == ends).unwrap_or(self.pairs.len());
+        let is_new = !self.list.iter().any(|demand| (demand.pair as usize, demand.class) == (pair, class));
+        self.pairs.extend((pair == self.pairs.len()).then_some(ends));
+        self.list.extend(is_new.then_some(Demand { pair: pair as u32, class, share: 0.0 }));
+        is_new
+    }
+
     /// The demand of a call, from a random word.
     #[inline]
     pub fn draw(&self, word: u64) -> DemandId {

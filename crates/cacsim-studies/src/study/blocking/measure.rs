@@ -31,8 +31,8 @@ pub struct PointSetting<'a> {
     pub calls: u64,
     /// The calls of its first replication for which the choices of a user's policy are kept.
     pub recorded_calls: u64,
-    /// A link that is down for good. Such a run only counts calls.
-    pub down: Option<usize>,
+    /// The links that are down for good. Such a run only counts calls.
+    pub down: Vec<usize>,
 }
 
 pub fn measure(
@@ -93,24 +93,26 @@ impl RunPlan {
 
 impl<'a> PointSetting<'a> {
     pub fn new(key: String, scenario: &'a Arc<Scenario>, policy: &'a Arc<Policy>, load: f64) -> Self {
-        Self { key, scenario, policy, load, calls: policy.calls, recorded_calls: 0, down: None }
+        Self { key, scenario, policy, load, calls: policy.calls, recorded_calls: 0, down: Vec::new() }
     }
 
     fn replication(&self, seed: u64, number: u32) -> Replication {
-        let Self { scenario, policy, load, calls, down, .. } = *self;
-        let (scenario, policy) = (scenario.clone(), policy.clone());
+        let Self { scenario, policy, load, calls, .. } = *self;
+        let (scenario, policy, down) = (scenario.clone(), policy.clone(), self.down.clone());
         Replication { scenario, policy, load, calls, seed, number: number.into(), counts_loss: false, down }
     }
 
     fn run(&self, plan: &RunPlan, number: u32, truth: Option<&Truth>, meter: &Meter) -> Record {
         let Self { scenario, policy, .. } = *self;
-        let auditor = truth.filter(|_| self.down.is_none()).map(|truth| Auditor::new(truth, scenario));
+        let auditor = truth.filter(|_| self.down.is_empty()).map(|truth| Auditor::new(truth, scenario));
         let mut observers = (
             (meter, LinkObserver::new(&policy.setup)),
             (auditor, scenario.duration.map(|duration| Timeline::new(scenario.start(), duration))),
         );
-        let replication =
-            Replication { counts_loss: plan.counts_loss && self.down.is_none(), ..self.replication(plan.seed, number) };
+        let replication = Replication {
+            counts_loss: plan.counts_loss && self.down.is_empty(),
+            ..self.replication(plan.seed, number)
+        };
         let mut run = |router| replication.run(router, &mut observers);
         let (counts, recorded) =
             if number == 0 && self.recorded_calls > 0 && policy.routing.kind == RoutingKind::Unknown {

@@ -14,7 +14,7 @@ use super::outages::{Outage, cut_off, failing_links};
 use super::point::Point;
 use super::replay::{self, Replay};
 use super::study::Blocking;
-use super::{bounds, warnings};
+use super::warnings;
 use crate::study::{Halt, Runner};
 
 /// Each list holds load after load within policy after policy.
@@ -47,7 +47,7 @@ impl Blocking {
             (settings.len(), if self.outages { failing_links(&scenario.topology, scenario) } else { Vec::new() });
         for (index, (policy, load)) in self.grid().enumerate() {
             let without = |&link: &usize| PointSetting {
-                down: Some(link),
+                down: vec![link],
                 ..PointSetting::new(format!("{index}-{link}"), scenario, policy, load)
             };
             settings.extend(links.iter().map(without));
@@ -68,7 +68,7 @@ impl Blocking {
                 .map(|(point, setting)| point.audit(&truth, &setting.policy.setup))
                 .collect()
         });
-        let bounds = if self.bound { bounds::of(self, runner)? } else { Vec::new() };
+        let bounds = if self.bound { self.bounds(&self.loads, runner)? } else { Vec::new() };
         let solve = |policy: &Arc<Policy>| {
             let theory = Theory::of(scenario, policy);
             self.loads.iter().map(move |&load| theory.as_ref().map_err(String::clone)?.solve(load))

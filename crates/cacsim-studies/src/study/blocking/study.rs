@@ -85,6 +85,15 @@ impl Blocking {
     /// The first replication of a policy at a load.
     pub fn first_replication(&self, policy: &Arc<Policy>, load: f64) -> Replication {
         let (scenario, calls, seed) = (self.scenario.clone(), policy.calls, self.run.seed);
-        Replication { scenario, policy: policy.clone(), load, calls, seed, number: 0, counts_loss: false, down: None }
+        Replication {
+            scenario,
+            policy: policy.clone(),
+            load,
+            calls,
+            seed,
+            number: 0,
+            counts_loss: false,
+            down: Vec::new(),
+        }
     }
 }

@@ -69,7 +69,11 @@ impl Assessor<'_> {
         let setting = |&(index, calls): &(usize, u64)| {
             let Condition { period, down, .. } = problem.conditions[index];
             let (key, (scenario, policy)) = (format!("{stream}/{plan:x}/{index}/{calls}"), &networks[period]);
-            PointSetting { calls, down, ..PointSetting::new(key, scenario, policy, problem.study.periods[period].load) }
+            PointSetting {
+                calls,
+                down: Vec::from_iter(down),
+                ..PointSetting::new(key, scenario, policy, problem.study.periods[period].load)
+            }
         };
         let precision = base.run.precision.filter(|_| chosen.iter().all(|chosen| chosen.1 >= base.policies[0].calls));
         let run = RunPlan { seed: Seed(base.run.seed).with(stream).0, precision, ..base.run };
