@@ -119,8 +119,7 @@ impl Results {
 
 impl Display for Results {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        self.report.text_tables.iter().try_for_each(|sheet| writeln!(f, "{sheet}"))?;
-        self.findings().try_for_each(|finding| writeln!(f, "{finding}"))
+        f.write_str(&self.report.printed_in_full())
     }
 }
 

@@ -28,9 +28,9 @@ impl Work {
         drop(bar);
         results.publish(folder)?;
         if !self.quiet {
-            console::print(&results)?;
-            console::print(format_args!("The seed was {seed}.\n"))?;
-            console::tell(format_args!("\nWrote {}, with the tables and plots beside it.", report.display()));
+            console::print(if self.full { results.report.printed_in_full() } else { results.report.printed() })?;
+            console::print(format_args!("\nThe seed was {seed}.\n"))?;
+            console::tell(format_args!("Wrote {}, with the tables and plots beside it.", report.display()));
         }
         console::warn(&results.report.warnings);
         Ok(())

@@ -17,6 +17,7 @@ mod map;
 mod notation;
 pub(crate) mod page;
 mod plot;
+mod printed;
 mod table;
 mod text_table;
 mod traces;
