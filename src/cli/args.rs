@@ -34,6 +34,8 @@ pub enum Command {
     Explain(Explain),
     /// Open the lab in a browser: build a network, play its calls, and turn its sliders
     Serve(Serve),
+    /// Give each student a case of an experiment's sweep as a lesson, and write the answers
+    Homework(HomeworkTask),
     /// Draw a finished run's figures again, without simulating
     Plot(Plot),
     /// Convert a topology to YAML
@@ -60,12 +62,30 @@ pub enum Command {
 pub struct Serve {
     /// A network experiment, or the run.json of one; by default, the first lesson
     pub experiment: Option<PathBuf>,
-    /// The port on this machine; 0 picks a free one
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub port: u16,
+    /// The port on this machine; 0 picks a free one [default: 8053, or the next that is free]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
     /// Only print the address
     #[arg(long)]
     pub no_open: bool,
+}
+
+#[derive(Args)]
+pub struct HomeworkTask {
+    #[command(flatten)]
+    pub source: ExperimentFile,
+    /// The class list: a table or a workbook, with a row for each student
+    #[arg(long, value_name = "FILE")]
+    pub students: PathBuf,
+    /// The folder for the lessons and answers.csv
+    #[arg(short, long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// Which sheet of a workbook to read
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    /// The class list's encoding, like windows-1250 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
 }
 
 #[derive(Args)]
@@ -100,6 +120,9 @@ pub struct Work {
     /// Print only warnings and errors
     #[arg(short, long)]
     pub quiet: bool,
+    /// Print every table and finding, however many
+    #[arg(long)]
+    pub full: bool,
 }
 
 #[derive(Args)]

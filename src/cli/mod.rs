@@ -4,6 +4,7 @@ mod args;
 mod check;
 mod console;
 mod explain;
+mod homework;
 mod init;
 mod plot;
 mod run;
@@ -45,6 +46,7 @@ fn dispatch(command: Command, program: &[PathBuf]) -> Result<()> {
         Command::Check(arguments) => check::check(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Serve(arguments) => serve::serve(&arguments),
+        Command::Homework(arguments) => homework::homework(&arguments),
         Command::Plot(arguments) => plot::plot(&arguments),
         Command::Import(arguments) => check::import(&arguments),
         Command::Merge(arguments) => shards::merge(&arguments),

@@ -2,6 +2,7 @@
 
 mod by_case;
 mod gathering;
+mod homework;
 mod loaded;
 mod outputs;
 mod redraw;

@@ -88,7 +88,11 @@ pub fn columns_page() -> String {
          `calls_CLASS`, stands for a name from the experiment.\n",
     );
     let kinds = KINDS.iter().map(|kind| (format!("`study: {}`", kind.name), (kind.outputs)().tables));
-    for (heading, tables) in [("Every study".into(), vec![findings::heading()])].into_iter().chain(kinds) {
+    for (heading, tables) in [("Every study".into(), vec![findings::heading()])]
+        .into_iter()
+        .chain(kinds)
+        .chain([("Homework".into(), vec![super::homework::declaration().heading])])
+    {
         _ = write!(page, "\n## {heading}\n");
         for table in tables {
             _ = write!(

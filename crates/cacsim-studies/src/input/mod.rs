@@ -1,5 +1,6 @@
 //! From files to a validated study. `syntax` parses, `spec` gives the keys their types, and `resolve` checks them.
 
+mod class_list;
 mod files;
 mod formats;
 mod host;
@@ -13,6 +14,7 @@ mod topology_file;
 mod topology_writer;
 mod written;
 
+pub use class_list::students;
 pub use formats::{Reading, check_xml};
 pub use host::Host;
 pub use manifest::Manifest;
@@ -23,7 +25,7 @@ pub use spec::{
 };
 pub use sweep::{Sweep, SweptKey};
 pub use syntax::times::UNIX_TIMES;
-pub use syntax::{Document, Place, Unpacking, is_same_word, rewrite, write_yaml};
+pub use syntax::{Document, Place, Unpacking, flow, is_same_word, rewrite, write_yaml};
 pub use topology_file::{Opened, TopologyFile, open};
 pub use topology_writer::{topology_from_yaml, topology_yaml};
 pub use written::{Extensions, Written, read_oracle, read_source, yaml_to_json};
