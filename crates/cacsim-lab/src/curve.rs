@@ -2,22 +2,23 @@
 
 use std::time::Duration;
 
-use cacsim_core::audit::{ClassAudit, Truth};
+use cacsim_core::audit::Truth;
 use cacsim_core::error::{Result, ensure};
-use cacsim_core::theory::{Solution, Theory};
-use cacsim_core::units::show::{brief, exact, percent, rounded};
-use cacsim_studies::report::{Axis, Figure, Look, Panel, Scale, Series, Standings, Style, probability};
-use cacsim_studies::study::blocking::{Point, PointSetting, RunPlan, measure};
+use cacsim_core::theory::Theory;
+use cacsim_core::units::show::rounded;
+use cacsim_studies::report::{Look, Series};
+use cacsim_studies::study::blocking::{PointSetting, RunPlan, measure};
 use cacsim_studies::study::{Progress, Runner, Share};
 use serde::Deserialize;
 use serde_json::json;
 
+use super::curve_table::{self, Spot, has_one_worth};
 use super::loader::Lab;
+use super::plot::PlotChoices;
 use super::reply::Reply;
 use super::selection::{PageState, Selection};
 
 const MOST_LOADS: usize = 11;
-const MOST_PINS: usize = 6;
 const REPLICATIONS: u32 = 6;
 /// The calls of a replication in each round.
 const ROUNDS: [u64; 6] = [400, 2_000, 10_000, 50_000, 200_000, 1_000_000];
@@ -29,26 +30,20 @@ const PAUSE: Duration = Duration::from_millis(120);
 pub struct CurveQuery {
     #[serde(flatten)]
     scene: PageState,
-    /// Curves of earlier answers.
+    #[serde(flatten)]
+    choices: PlotChoices,
+    /// The names of the links that are cut.
     #[serde(default)]
-    pins: Vec<Series>,
-    #[serde(default)]
-    is_log: bool,
-}
-
-/// One policy at one load.
-struct Spot {
-    policy: usize,
-    load: f64,
-    point: Option<Point>,
-    audit: Vec<ClassAudit>,
-    theory: Vec<Solution>,
-    cost: Duration,
+    down: Vec<String>,
+    /// Which of how many shares of the loads to simulate, from 0. The first has the slider's load. A share is not drawn.
+    part: Option<[usize; 2]>,
 }
 
 struct LiveCurves<'a> {
     request: &'a CurveQuery,
     selection: &'a Selection<'a>,
+    down: Vec<usize>,
+    loads: Vec<f64>,
     spots: Vec<Spot>,
 }
 
@@ -59,73 +54,79 @@ pub fn sharpen(lab: &Lab, request: &CurveQuery, reply: &Reply) -> Result<()> {
         !selection.loads.is_empty(),
         "these calls are listed one by one, so there is no load to vary; step through them",
     )?;
-    ensure(request.pins.len() <= MOST_PINS, format_args!("at most {MOST_PINS} curves can be pinned"))?;
     let mut curves = LiveCurves::new(request, &selection)?;
     curves.run(reply);
     if curves.spots.iter().all(|spot| spot.point.is_none()) {
-        return reply.check("use `cacsim run`");
+        reply.check("use `cacsim run`")?;
     }
-    curves.tell(reply, true);
-    Ok(())
+    curves.tell(reply, true)
 }
 
 impl<'a> LiveCurves<'a> {
     /// The slider's load comes first, and policies that measure come last.
     fn new(request: &'a CurveQuery, selection: &'a Selection) -> Result<Self> {
-        let (study, mut spots) = (selection.study, Vec::new());
-        let mut loads: Vec<f64> = match study.loads[..] {
+        let (study, mut spots, [part, parts]) = (selection.study, Vec::new(), request.part.unwrap_or([0, 1]));
+        let mut others: Vec<f64> = match study.loads[..] {
             [only] => (2..=6).map(|quarters| rounded(only * f64::from(quarters) / 4.0, 9)).collect(),
             _ => study.loads.iter().copied().step_by(study.loads.len().div_ceil(MOST_LOADS)).collect(),
         };
         let most = study.scenario.most_load().map_or(f64::INFINITY, |(most, _)| most.max(study.highest_load()));
-        loads.retain(|&load| load != selection.load && load <= most);
+        others.retain(|&load| load != selection.load && load <= most);
+        let loads = Vec::from_iter([selection.load].into_iter().chain(others).skip(part).step_by(parts.max(1)));
         for (index, policy) in study.policies.iter().enumerate() {
-            for &load in [selection.load].iter().chain(&loads) {
+            for &load in &loads {
                 selection.replication(policy, load)?;
-                spots.push(Spot {
-                    policy: index,
-                    load,
-                    point: None,
-                    audit: Vec::new(),
-                    theory: Vec::new(),
-                    cost: Duration::ZERO,
-                });
+                spots.push(Spot { policy: index, load, ..Spot::default() });
             }
         }
         spots.sort_by_key(|spot| (study.policies[spot.policy].setup.is_measured(), spot.load != selection.load));
-        Ok(Self { request, selection, spots })
+        let links = &study.scenario.topology.links;
+        let down = (0..links.len()).filter(|&link| request.down.contains(&links[link].name)).collect();
+        Ok(Self { request, selection, down, loads, spots })
     }
 
     fn run(&mut self, reply: &Reply) -> Option<()> {
         let now = || reply.connection.elapsed();
         let (study, runner, mut told) = (self.selection.study, Runner::new(reply, None, Share::All), now());
-        let truth = Truth::new(&study.scenario.classes);
+        // Theory, the bound and the audit are of the whole network.
+        let (truth, is_whole) = (Truth::new(&study.scenario.classes), self.down.is_empty());
         for (round, calls) in ROUNDS.into_iter().enumerate() {
             // A run of a set duration cannot be made longer, only repeated more.
             let replications = if study.scenario.duration.is_some() { 3 << round } else { REPLICATIONS };
-            let plan = RunPlan { replications, max_replications: replications, precision: None, ..study.run };
+            let plan = RunPlan {
+                replications,
+                max_replications: replications,
+                precision: None,
+                counts_loss: false,
+                ..study.run
+            };
             for index in 0..self.spots.len() {
                 let (Spot { policy, load, cost, .. }, start) = (&self.spots[index], now());
                 let (policy, load) = (&study.policies[*policy], *load);
                 if *cost > LONG {
                     continue;
                 } else if now() - told > PAUSE || round == 0 && policy.setup.is_measured() {
-                    self.tell(reply, false);
+                    self.tell(reply, false).ok()?;
                     told = now();
                 }
-                let setting = PointSetting { calls, ..PointSetting::new(String::new(), &study.scenario, policy, load) };
-                let truth = Some(&truth).filter(|_| study.audit && round > 0 && load == self.selection.load);
+                let setting = PointSetting {
+                    calls,
+                    down: self.down.clone(),
+                    ..PointSetting::new(String::new(), &study.scenario, policy, load)
+                };
+                let truth =
+                    Some(&truth).filter(|_| study.audit && is_whole && round > 0 && load == self.selection.load);
                 let point = measure(&runner, &[setting], &plan, truth).ok()?.pop()?;
                 let spot = &mut self.spots[index];
                 spot.audit = truth.map_or(Vec::new(), |truth| point.audit(truth, &policy.setup));
                 (spot.point, spot.cost) = (Some(point), now() - start);
             }
-            if round == 0 {
-                self.tell(reply, false);
-                self.solve(reply);
+            self.tell(reply, false).ok()?;
+            match round {
+                2 if is_whole => self.solve(reply),
+                3 if is_whole && study.bound => self.find_bounds(&runner)?,
+                _ => told = now(),
             }
-            self.tell(reply, false);
-            told = now();
         }
         Some(())
     }
@@ -139,7 +140,17 @@ impl<'a> LiveCurves<'a> {
         }
     }
 
-    fn tell(&self, reply: &Reply, is_final: bool) {
+    fn find_bounds(&mut self, runner: &Runner) -> Option<()> {
+        let bounds = self.selection.study.bounds(&self.loads, runner).ok()?;
+        for spot in &mut self.spots {
+            let place = spot.policy * self.loads.len() + self.loads.iter().position(|&load| load == spot.load)?;
+            spot.bound = Some(bounds[place].map(|least| least.share));
+        }
+        Some(())
+    }
+
+    /// Each policy's curve comes first. The bound is drawn for the chosen policy, and only if it is one of blocking.
+    fn series(&self) -> Vec<Series> {
         let (policies, of) =
             (&self.selection.study.policies, |policy| self.spots.iter().filter(move |spot| spot.policy == policy));
         let curve = |policy: usize| {
@@ -150,93 +161,32 @@ impl<'a> LiveCurves<'a> {
             let points = of(policy).filter_map(|spot| Some((spot.load, *spot.theory.first()?.blocking.last()?)));
             Series::plain("theory", policy, Look::Theory, points).sorted()
         };
-        let pins = (policies.len()..).zip(&self.request.pins).map(|(style, pin)| Series {
-            style,
-            look: Look::Companion,
-            ..pin.clone()
-        });
-        let series: Vec<Series> =
-            (0..policies.len()).map(curve).chain(pins).chain((0..policies.len()).map(theory)).collect();
-        let Some(calls) = self
-            .spots
-            .iter()
-            .filter_map(|spot| spot.point.as_ref())
-            .map(|point| point.total(point.all()).offered)
-            .min()
-        else {
-            return;
-        };
-        let x = Axis::new("Offered load (Erlang)", Scale::Linear).with_guide(self.selection.load, "");
-        let y = Axis::new("Blocking probability", if self.request.is_log { Scale::Log } else { Scale::FromZero });
-        let figure = Figure::new("blocking", "Blocking against load", "", [Panel::new("", x, y, series)]);
-        let mut present: Vec<&Spot> = self.spots.iter().filter(|spot| spot.load == self.selection.load).collect();
+        let chosen = self.selection.policy_index;
+        let bounds = of(chosen)
+            .filter_map(|spot| Some((spot.load, spot.bound?.ok().filter(|_| has_one_worth(self.selection))?)));
+        let floor = Series::plain(format!("bound for {}", policies[chosen].name), chosen, Look::Floor, bounds).sorted();
+        (0..policies.len()).map(curve).chain((0..policies.len()).map(theory)).chain([floor]).collect()
+    }
+
+    fn tell(&self, reply: &Reply, is_final: bool) -> Result<()> {
+        let (series, points) = (self.series(), self.spots.iter().filter_map(|spot| spot.point.as_ref()));
+        let calls = points.map(|point| point.total(point.all()).offered).min();
+        if calls.is_none() && !is_final {
+            return Ok(());
+        }
+        let mut present = Vec::from_iter(self.spots.iter().filter(|spot| spot.load == self.selection.load));
         present.sort_by_key(|spot| spot.policy);
+        let plot =
+            self.request.part.is_none().then(|| self.request.choices.svg(&series, self.selection.load)).transpose()?;
         reply.send(&json!({
-            "plot": figure.svg(Style::strip()),
-            "curve": curve(self.selection.policy_index),
-            "table": self.table(&present),
-            "findings": self.findings(&present),
+            "plot": plot,
+            "curve": series[self.selection.policy_index],
+            "series": series,
+            "table": curve_table::table(self.selection, &present),
+            "findings": (!present.is_empty()).then(|| curve_table::findings(self.selection, &present)).flatten(),
             "calls": calls,
             "isFinal": is_final,
         }));
-    }
-
-    /// How the policies compare at the slider's load, once each has been run there, and audited if that is asked for.
-    fn findings(&self, spots: &[&Spot]) -> Option<Vec<[String; 2]>> {
-        let study = self.selection.study;
-        let points = spots
-            .iter()
-            .map(|spot| spot.point.as_ref().filter(|_| !study.audit || !spot.audit.is_empty()))
-            .collect::<Option<_>>()?;
-        let audits = spots.iter().map(|spot| &*spot.audit).filter(|_| study.audit).collect();
-        let findings = Standings { study, loads: &[self.selection.load], featured: 0, points, audits }.findings();
-        Some(findings.iter().map(|finding| [finding.status().name().into(), finding.sentence()]).collect())
-    }
-
-    /// The figures at the slider's load, without the columns that say nothing.
-    fn table(&self, spots: &[&Spot]) -> Vec<Vec<String>> {
-        let headings = [
-            &format!("At {} Erlang", exact(self.selection.load)),
-            "Blocking",
-            "Theory",
-            "Hops",
-            "Resizings a call",
-            "True loss ÷ guarantee",
-        ];
-        let rows: Vec<[String; 6]> = spots.iter().map(|spot| self.row(spot)).collect();
-        let tells = |column: &usize| *column < 2 || rows.iter().any(|row| !["", "1"].contains(&&*row[*column]));
-        let columns: Vec<usize> = (0..headings.len()).filter(tells).collect();
-        let all = [headings.map(String::from)].into_iter().chain(rows.iter().cloned());
-        all.map(|row| columns.iter().map(|&column| row[column].clone()).collect()).collect()
-    }
-
-    fn row(&self, spot: &Spot) -> [String; 6] {
-        let (policy, classes) = (&self.selection.study.policies[spot.policy], &self.selection.scenario.classes);
-        let of_point = |cell: &dyn Fn(&Point) -> String| spot.point.as_ref().map(cell).unwrap_or_default();
-        let blocking = |point: &Point| probability(point.overall());
-        let solution = |solution: &Solution| {
-            format!("{}{}", if solution.is_exact { "" } else { "≈ " }, percent(solution.blocking[classes.len()]))
-        };
-        let audits = spot
-            .audit
-            .iter()
-            .zip(classes)
-            .map(|(audit, class)| (audit.own.verdict, audit.own.worst_loss / class.guarantee));
-        let worst = audits.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        [
-            policy.name.clone(),
-            spot.point.as_ref().map_or("not yet known".into(), blocking),
-            spot.theory.iter().map(solution).collect::<Vec<_>>().join(" or "),
-            of_point(&|point| {
-                Some(point.mean_hops(point.all())).filter(|hops| !hops.is_nan()).map(brief).unwrap_or_default()
-            }),
-            of_point(&|point| {
-                policy.setup.resizing.as_ref().map(|_| brief(point.resizes_per_call(point.all()))).unwrap_or_default()
-            }),
-            worst.map_or(String::new(), |(verdict, times)| match times.is_nan() {
-                true => verdict.name().into(),
-                false => format!("{}: {}", brief(rounded(times, 2)), verdict.name()),
-            }),
-        ]
+        Ok(())
     }
 }

@@ -8,6 +8,7 @@ use cacsim_studies::report::Canvas;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::form_edits::FormEdit;
 use super::knobs::{Chosen, Grain, KnobKind, turn};
 use super::selection::Selection;
 use super::writing::{get, is_name, length, list, remove, slot, spell_out};
@@ -24,6 +25,15 @@ pub enum Edit {
     RemoveNode(usize),
     RemoveHop(usize),
     Turn(KnobKind, String),
+    Form(FormEdit),
+}
+
+/// What the page should choose or say after an edit.
+#[derive(Default)]
+pub struct Edited {
+    pub hop: Option<usize>,
+    pub policy: Option<usize>,
+    pub remark: Option<String>,
 }
 
 struct Editor<'a> {
@@ -33,27 +43,35 @@ struct Editor<'a> {
     experiment: &'a mut Value,
 }
 
-/// Gives the hop that it added, if any.
 pub fn apply(
     edit: Edit,
     selection: &Selection,
     canvas: &Canvas,
     chosen: Chosen,
     experiment: &mut Value,
-) -> Result<Option<usize>> {
+) -> Result<Edited> {
     let topology = &selection.scenario.topology;
     spell_out(experiment, topology)?;
-    let mut editor = Editor { selection, topology, canvas, experiment };
+    let (mut editor, mut edited) = (Editor { selection, topology, canvas, experiment }, Edited::default());
     match edit {
         Edit::AddNode(point) => editor.add_node(point.unwrap_or_else(|| canvas.emptiest())),
-        Edit::Move(node, point) => editor.name(node).map(|_| editor.place(node, point))?,
-        Edit::Link(ends) => return editor.link(ends).map(|()| Some(topology.links.len())),
-        Edit::Vp(route) => return editor.lay(&route).map(|()| Some(topology.hops().count())),
+        Edit::Move(node, point) => {
+            editor.name(node).map(|_| editor.place(node, point))?;
+            let follows = |link: &Link| {
+                [link.from, link.to].contains(&node) && link.length.is_none() && topology.length_km(link).is_some()
+            };
+            edited.remark = topology.links.iter().any(follows).then(|| {
+                "this node lies on the globe, so its links' lengths have changed, and perhaps the order of paths; Undo puts it back".into()
+            });
+        }
+        Edit::Link(ends) => edited.hop = editor.link(ends).map(|()| Some(topology.links.len()))?,
+        Edit::Vp(route) => edited.hop = editor.lay(&route).map(|()| Some(topology.hops().count()))?,
         Edit::RemoveNode(node) => editor.remove_node(node)?,
         Edit::RemoveHop(hop) => editor.remove_hops(|own, _| own == hop),
-        Edit::Turn(kind, value) => turn(selection, experiment, chosen, kind, &value)?,
+        Edit::Turn(kind, value) => edited.remark = turn(selection, experiment, chosen, kind, &value)?,
+        Edit::Form(edit) => edited.policy = edit.apply(selection, experiment)?,
     }
-    Ok(None)
+    Ok(edited)
 }
 
 impl<'a> Editor<'a> {

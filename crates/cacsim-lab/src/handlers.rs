@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::loader::Lab;
 use super::reply::{Connection, Reply};
-use super::{curve, play, region, view};
+use super::{curve, opening, play, plot, region, report, view};
 
 type HandlerFn = fn(&Lab, &[u8], &Reply) -> Result<()>;
 
@@ -25,9 +25,12 @@ fn read<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
 impl Handler {
     pub fn at(path: &str) -> Option<Self> {
         let (work, seconds): (HandlerFn, u64) = match path {
-            "/open" => (|lab, body, reply| view::open(lab, read(body)?, reply), 10),
+            "/open" => (|lab, body, reply| opening::open(lab, read(body)?, reply), 10),
             "/view" => (|lab, body, reply| view::show(lab, read(body)?, reply), 10),
-            "/save" => (|lab, body, reply| view::save(lab, &read(body)?, reply), 10),
+            "/import" => (|lab, body, reply| opening::import(lab, &read(body)?, reply), 10),
+            "/plot" => (|_, body, reply| plot::show(&read(body)?, reply), 10),
+            "/report" => (|lab, body, reply| report::run(lab, &read(body)?, reply), 1800),
+            "/save" => (|lab, body, reply| opening::save(lab, &read(body)?, reply), 10),
             "/play" => (|lab, body, reply| play::play(lab, &read(body)?, reply), 10),
             "/region" => (|lab, body, reply| region::outline(lab, &read(body)?, reply), 20),
             "/curve" => (|lab, body, reply| curve::sharpen(lab, &read(body)?, reply), 60),
@@ -36,7 +39,7 @@ impl Handler {
         Some(Self { work, seconds })
     }
 
-    /// Whether it may keep every thread busy for a minute.
+    /// Whether it may keep every thread busy for a minute or more.
     pub fn is_long(&self) -> bool {
         self.seconds >= 60
     }

@@ -5,12 +5,13 @@ use cacsim_core::network::{Over, Overlay};
 use cacsim_core::oracle::Oracles;
 use cacsim_core::routing::Routing;
 use cacsim_core::units::Rate;
-use cacsim_core::units::show::{RateUnit, exact, rounded};
+use cacsim_core::units::show::{RateUnit, exact, listed, rounded};
+use cacsim_studies::input::{is_same_word, read_oracle};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::selection::{Selection, round_step};
-use super::writing::{get, list, slot};
+use super::writing::{free_name, get, list, remove, slot};
 
 /// About the most places on a slider of capacity.
 const PLACES: f64 = 60.0;
@@ -142,17 +143,17 @@ fn capacity(selection: &Selection, hop: usize) -> Option<Knob> {
     }))
 }
 
-/// The topology must be spelt out.
+/// The topology must be spelt out. It gives a remark, if something else had to change.
 pub fn turn(
     selection: &Selection,
     experiment: &mut Value,
     Chosen { hop, class }: Chosen,
     kind: KnobKind,
     value: &str,
-) -> Result<()> {
+) -> Result<Option<String>> {
     let links = selection.scenario.topology.links.len();
     let (entry, key) = match kind {
-        KnobKind::Load => return Ok(()),
+        KnobKind::Load => return Ok(None),
         KnobKind::Capacity | KnobKind::Buffer => {
             let (hops, place) = if hop < links { ("links", hop) } else { ("virtual_paths", hop - links) };
             (
@@ -163,10 +164,35 @@ pub fn turn(
         KnobKind::Guarantee => {
             (slot(experiment, "classes").as_object_mut().and_then(|all| all.values_mut().nth(class)), "guarantee")
         }
-        KnobKind::Oracle => (list(experiment, "policies").get_mut(selection.policy_index), "oracle"),
+        KnobKind::Oracle => return Ok(change_oracle(selection, experiment, value)),
         KnobKind::Routing => (list(experiment, "policies").get_mut(selection.policy_index), "routing"),
     };
     let entry = entry.ok_or_else(|| Error::input(format!("there is nothing to give this {key}")))?;
     *slot(entry, key) = value.parse::<f64>().map_or(value.into(), Value::from);
-    Ok(())
+    Ok(None)
+}
+
+/// It keeps the options that the new oracle takes too, and says which it dropped.
+fn change_oracle(selection: &Selection, experiment: &mut Value, name: &str) -> Option<String> {
+    let policy = list(experiment, "policies").get_mut(selection.policy_index)?;
+    let options = get(policy, "oracle").and_then(Value::as_object).cloned().into_iter().flatten();
+    let options = options.filter(|(key, _)| !["name", "label"].iter().any(|own| is_same_word(key, own)));
+    let is_taken = |(key, value): &(String, Value)| read_oracle(&json!({"name": name, key: value}).to_string()).is_ok();
+    let (kept, dropped): (Vec<_>, Vec<_>) = options.partition(is_taken);
+    *slot(policy, "oracle") = if kept.is_empty() {
+        name.into()
+    } else {
+        Value::from_iter([("name".into(), name.into())].into_iter().chain(kept))
+    };
+    // A policy that goes by the name of its oracle must not keep that of the old one, nor take another policy's.
+    let stem = selection.policy.name.split(" (").next().unwrap_or("");
+    if get(policy, "name").is_none() || Oracles::built_in().any(|oracle| oracle.0 == stem) {
+        let others = selection.study.policies.iter().filter(|other| other.name != selection.policy.name);
+        match free_name(name, &Vec::from_iter(others.map(|other| &*other.name))) {
+            free if free == name => remove(policy, "name"),
+            free => *slot(policy, "name") = free.into(),
+        }
+    }
+    let dropped = Vec::from_iter(dropped.into_iter().map(|option| option.0));
+    (!dropped.is_empty()).then(|| format!("left out {}, which {name} does not take", listed(&dropped)))
 }

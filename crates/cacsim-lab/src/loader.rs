@@ -24,7 +24,8 @@ const KEPT: usize = 6;
 
 pub struct Lab {
     /// Says which files a page may name.
-    home: Written,
+    pub(crate) home: Written,
+    pub(crate) topologies: Vec<(&'static str, &'static str)>,
     /// The user's experiment: its name, its text and what was done to it.
     pub own: Option<(String, OpenedText)>,
     pub lessons: Vec<Lesson>,
@@ -43,12 +44,12 @@ pub fn network(loaded: &Loaded) -> Result<&Blocking> {
     loaded.study.network().ok_or_else(refusal)
 }
 
-fn extensions() -> Extensions {
+pub fn extensions() -> Extensions {
     Extensions { largest: Some(LARGEST), ..Extensions::default() }
 }
 
 /// With its topology in place, so that it can be edited, and saved to any folder.
-fn open(loaded: &Loaded) -> Result<OpenedText> {
+pub fn open(loaded: &Loaded) -> Result<OpenedText> {
     let first = loaded.sweep.as_ref().map(|sweep| loaded.written.case(sweep, 0)).transpose()?;
     let mut experiment = first.as_ref().unwrap_or(&loaded.written).to_json();
     // The figures may be of what was swept.
@@ -63,6 +64,7 @@ impl Lab {
     pub fn new(host: &'static dyn Host, shipped: &Shipped, experiment: Option<&Path>) -> Result<Self> {
         let mut lab = Self {
             home: Written::blank(host),
+            topologies: shipped.topologies.clone(),
             own: None,
             lessons: lessons::read(host, shipped),
             recent: Mutex::default(),
@@ -79,15 +81,11 @@ impl Lab {
         Ok(lab)
     }
 
-    pub fn open_lesson(&self, lesson: &Lesson) -> Result<OpenedText> {
-        open(&Loaded::new(&lesson.written, &extensions())?)
-    }
-
     /// A page's text, as a study of a network.
     pub fn load(&self, yaml: &str) -> Result<Arc<Loaded>> {
         let recent = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         // The files that a text names may have changed.
-        let is_fresh = |(text, loaded): &&(String, Arc<Loaded>)| text == yaml && loaded.manifest.inputs.is_empty();
+        let is_fresh = |(text, loaded): &&(String, Arc<Loaded>)| text == yaml && loaded.paths.is_empty();
         if let Some((_, loaded)) = recent().iter().find(is_fresh) {
             return Ok(loaded.clone());
         }

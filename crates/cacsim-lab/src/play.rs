@@ -1,14 +1,18 @@
 //! Calls, one at a time. A page keeps the list of what was done, and each question plays it again in a fresh session.
 
+use std::sync::Arc;
+
 use cacsim_core::admission::AdmissionState;
 use cacsim_core::error::{Result, ensure};
-use cacsim_core::ids::ChannelId;
+use cacsim_core::ids::{ChannelId, ClassId};
 use cacsim_core::network::Carrier;
+use cacsim_core::oracle::Oracles;
 use cacsim_core::routing::OfferCause;
-use cacsim_core::sim::Decision;
+use cacsim_core::sim::{Decision, Policy, Scenario};
 use cacsim_core::units::show::{brief, percent};
-use cacsim_studies::report::{Canvas, DecisionText, Frame, Map, SceneWriter, Shading, Style, View};
+use cacsim_studies::report::{DecisionText, Map, SceneWriter, Shading, Style, View};
 use cacsim_studies::session::CallId;
+use cacsim_studies::study::PolicyMaker;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -16,6 +20,7 @@ use super::loader::Lab;
 use super::player::{Action, Note, Player};
 use super::reply::Reply;
 use super::selection::{PageState, Selection};
+use super::switching;
 
 const MOST_ACTIONS: usize = 2_000;
 /// Of the calls in progress, the newest.
@@ -32,7 +37,6 @@ pub struct PlayQuery {
     focus: Option<u64>,
     /// A call in progress to describe.
     call: Option<u64>,
-    frame: Option<Frame>,
     #[serde(default)]
     view: View,
 }
@@ -41,6 +45,11 @@ pub fn play(lab: &Lab, request: &PlayQuery, reply: &Reply) -> Result<()> {
     ensure(request.log.len() < MOST_ACTIONS, format_args!("a play holds at most {MOST_ACTIONS} actions; restart it"))?;
     let loaded = lab.load(&request.scene.yaml)?;
     let selection = Selection::new(&loaded, &request.scene)?;
+    let widened = with_placed_calls(&selection, request);
+    let selection = match &widened {
+        Some((scenario, policy)) => Selection { scenario, policy, ..selection },
+        None => selection,
+    };
     let mut player = Player::new(&selection, request.focus, reply)?;
     // An edit may have taken away what an earlier action named.
     request.log.iter().for_each(|action| _ = player.act(action));
@@ -48,6 +57,26 @@ pub fn play(lab: &Lab, request: &PlayQuery, reply: &Reply) -> Result<()> {
     reply.check("restart the play")?;
     reply.send(&player.state(request, fault.map(|fault| fault.to_string())));
     Ok(())
+}
+
+/// With paths for the calls that were placed where the experiment has no traffic, if there are such. Its own calls stay the same.
+fn with_placed_calls(selection: &Selection, request: &PlayQuery) -> Option<(Arc<Scenario>, Arc<Policy>)> {
+    let (given, mut demands) = (selection.scenario, selection.scenario.demands.clone());
+    let node = |name: &str| given.topology.nodes.iter().position(|node| node.name == name).map(|node| node as u32);
+    let add = |action: &Action| {
+        let Action::Place([from, to, class]) = action else { return None };
+        let class = ClassId::new(given.classes.iter().position(|own| own.name == *class)?);
+        (from != to && demands.add_idle((node(from)?, node(to)?), class)).then_some(())
+    };
+    let added = request.log.iter().chain(&request.action).filter_map(add).count();
+    // The optimal policy knows only the states of the experiment's own traffic, and callers belong to their demands.
+    (added > 0 && selection.policy.optimal.is_none() && !given.has_callers()).then_some(())?;
+    let scenario = Scenario { demands, ..(**given).clone() };
+    let policy = PolicyMaker::new(&scenario, &Oracles::default())
+        .ok()?
+        .make(&selection.study.choices[selection.policy_index])
+        .ok()?;
+    Some((scenario.into(), policy))
 }
 
 /// What the page is told.
@@ -74,6 +103,22 @@ impl Player<'_> {
             .collect();
         calls.sort_by_key(|call| call.0);
         let (in_progress, routes) = (calls.len(), &self.admission().routes);
+        let decided = self.witness.record.as_ref().map(|record| record.0);
+        let is_shown = |id: u64| {
+            request
+                .call
+                .map_or(self.admissions.get(&CallId(id)) == decided.as_ref() && decided.is_some(), |call| call == id)
+        };
+        let (topology, overlay) = (&self.selection.scenario.topology, &self.selection.policy.setup.table.overlay);
+        let switching = calls.iter().find(|call| is_shown(call.0)).filter(|_| !topology.virtual_paths.is_empty()).map(
+            |&(id, (path, _))| {
+                switching::table(
+                    topology,
+                    &Vec::from_iter(routes.channels(path).iter().map(|&hop| &overlay.channels[hop])),
+                    id,
+                )
+            },
+        );
         let calls = calls.into_iter().rev().take(MOST_SHOWN).rev().map(|(id, (path, class))| {
             let (class_of, channels) = (&self.selection.scenario.classes[class], routes.channels(path));
             let mut text = format!("{} on {}", class_of.name, self.text().path(routes, path));
@@ -99,7 +144,8 @@ impl Player<'_> {
             "states": self.states(&hops),
             "calls": calls.collect::<Vec<_>>(),
             "recent": self.witness.recent.iter().map(|note| self.note(note)).collect::<Vec<_>>(),
-            "focus": self.witness.record.as_ref().map(|record| record.0),
+            "focus": decided,
+            "switching": switching,
             "scene": scene,
             "texts": writer.texts,
             "hops": hops,
@@ -127,12 +173,15 @@ impl Player<'_> {
         let state = |channel: ChannelId| {
             let (used, mix, capacity) =
                 (mixes.utilisation(channel), mixes.calls(channel), mixes.buffer(channel).capacity);
+            let (scenario, carrier) =
+                (self.selection.scenario, self.selection.policy.setup.table.overlay.channels[channel].carrier);
             let text = words.in_use(channel, mix, capacity).filter(|_| mix.iter().any(|&calls| calls > 0));
             json!({
                 "channel": channel,
                 "name": words.channel(channel),
                 "shade": (((10.0 * used) as usize).min(9), text.map_or(format!("{} used", percent(used)), |(text, _)| text)),
                 "mix": mix,
+                "classes": Vec::from_iter((0..mix.len()).filter(|&class| scenario.topology.is_open(carrier, &scenario.classes[class].name))),
                 "capacity": capacity,
                 "isDown": mixes.is_down(channel),
             })
@@ -151,7 +200,7 @@ impl Player<'_> {
                 hop.capacity = hop.capacity.map(|rate| rate.with_cells(now, scenario.cell));
             }
         }
-        let canvas = Canvas::fixed(&topology, request.frame);
+        let canvas = request.scene.canvas(&topology);
         let map =
             Map { topology: &topology, cell: scenario.cell, style: Style::default(), canvas: &canvas, worst_vps: None };
         map.svg("The network", &Shading::Utilisation, request.view)

@@ -28,6 +28,8 @@ pub enum Action {
     ToRefusal,
     Place([String; 3]),
     End(u64),
+    /// The end of a call that was placed, by the number of placings before it. Its id would change with the load.
+    EndPlaced(usize),
     Cut(String),
     Repair(String),
 }
@@ -79,6 +81,8 @@ pub struct Player<'a> {
     pub log: Vec<Action>,
     /// The decision that admitted each call.
     pub admissions: FxHashMap<CallId, u64>,
+    /// For each placing, the call that came of it.
+    placed: Vec<Option<CallId>>,
     arrivals: u64,
     /// Those of them that were new calls.
     numbered: u64,
@@ -101,6 +105,7 @@ impl<'a> Player<'a> {
             witness,
             log: Vec::new(),
             admissions: FxHashMap::default(),
+            placed: Vec::new(),
             arrivals: 0,
             numbered: 0,
             is_over: false,
@@ -112,6 +117,13 @@ impl<'a> Player<'a> {
             &Action::Step(calls) => return self.step(calls, false),
             Action::ToRefusal => return self.step(HORIZON, true),
             Action::Place([from, to, class]) => self.session.place(from, to, class)?,
+            &Action::End(call) if let Some(place) = self.placed.iter().position(|&own| own == Some(CallId(call))) => {
+                return self.act(&Action::EndPlaced(place));
+            }
+            // After a change it may have been refused, and its end is kept for when it is admitted again.
+            &Action::EndPlaced(place) => {
+                _ = self.placed.get(place).copied().flatten().map(|call| self.session.end(call))
+            }
             &Action::End(call) => ensure(self.session.end(CallId(call)), "that call has ended already")?,
             Action::Cut(link) => self.session.fail(link)?,
             Action::Repair(link) => self.session.repair(link)?,
@@ -120,9 +132,11 @@ impl<'a> Player<'a> {
         // The last decision was made in another network than this.
         self.witness.record.take_if(|_| self.witness.focus.is_none());
         // A call placed by hand, or those that were cut.
+        let mut last = None;
         while self.session.simulation.offer().is_some() && self.reply.check("").is_ok() {
-            self.decide(0, [true; 2]);
+            last = self.decide(0, [true; 2]);
         }
+        self.placed.extend(matches!(action, Action::Place(_)).then_some(last));
         Ok(())
     }
 
@@ -143,17 +157,17 @@ impl<'a> Player<'a> {
             let may_end = left == 0 || is_finite;
             self.numbered += u64::from(is_reroute == Some(false));
             let number = if is_reroute == Some(true) { 0 } else { self.numbered };
-            if !self.decide(number, [may_end, may_end || stops_at_refusal]) && stops_at_refusal {
+            if self.decide(number, [may_end, may_end || stops_at_refusal]).is_none() && stops_at_refusal {
                 return Ok(());
             }
         }
         ensure(!stops_at_refusal, format_args!("none of {HORIZON} more calls was refused"))
     }
 
-    /// Whether the call was admitted.
-    fn decide(&mut self, number: u64, may_end: [bool; 2]) -> bool {
+    /// Gives the call, if it was admitted.
+    fn decide(&mut self, number: u64, may_end: [bool; 2]) -> Option<CallId> {
         (self.witness.number, self.witness.may_end) = (number, may_end);
         let call = self.session.follow_policy_watched(&mut self.witness);
-        call.map(|call| self.admissions.insert(call, self.witness.decisions)).is_some()
+        call.inspect(|&call| _ = self.admissions.insert(call, self.witness.decisions))
     }
 }

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use cacsim_core::error::{Result, ensure};
+use cacsim_core::network::Topology;
 use cacsim_core::sim::{Policy, Replication, Scenario};
 use cacsim_core::units::show::{brief, rounded};
 use cacsim_studies::experiment::Loaded;
+use cacsim_studies::report::{Canvas, Frame};
 use cacsim_studies::study::blocking::Blocking;
 use serde::Deserialize;
 
@@ -21,14 +23,26 @@ pub struct PageState {
     #[serde(default)]
     pub policy: usize,
     pub load: Option<f64>,
+    /// How the map lay on the page before.
+    frame: Option<Frame>,
+    #[serde(default)]
+    is_narrow: bool,
+}
+
+impl PageState {
+    pub fn canvas(&self, topology: &Topology) -> Canvas {
+        Canvas::fixed(topology, self.frame, self.is_narrow)
+    }
 }
 
 pub struct Selection<'a> {
     pub study: &'a Blocking,
-    pub scenario: &'a Scenario,
+    pub scenario: &'a Arc<Scenario>,
     pub policy: &'a Arc<Policy>,
     pub policy_index: usize,
     pub load: f64,
+    /// That at which the slider starts.
+    pub usual_load: f64,
     /// Those that the slider offers; none where calls are listed.
     pub loads: Vec<f64>,
 }
@@ -44,7 +58,7 @@ impl<'a> Selection<'a> {
     /// A policy or load that the text no longer has gives way to the default.
     pub fn new(loaded: &'a Loaded, scene: &PageState) -> Result<Self> {
         let study = network(loaded)?;
-        let (scenario, highest) = (&*study.scenario, study.highest_load());
+        let (scenario, highest) = (&study.scenario, study.highest_load());
         let most = scenario.most_load().map_or(f64::INFINITY, |(most, _)| most.max(highest));
         let usual = loaded.written.lesson()?.and_then(|lesson| lesson.load);
         let usual = usual.filter(|&load| load > 0.0 && load <= most).unwrap_or(highest);
@@ -56,14 +70,16 @@ impl<'a> Selection<'a> {
         loads.sort_by(f64::total_cmp);
         loads.dedup();
         let load = scene.load.filter(|load| !loads.is_empty() && (low..=high).contains(load));
-        let load = load.unwrap_or(if loads.is_empty() { highest } else { usual });
+        let usual_load = if loads.is_empty() { highest } else { usual };
+        let load = load.unwrap_or(usual_load);
         let policy_index = if scene.policy < study.policies.len() { scene.policy } else { 0 };
-        Ok(Self { study, scenario, policy: &study.policies[policy_index], policy_index, load, loads })
+        Ok(Self { study, scenario, policy: &study.policies[policy_index], policy_index, load, usual_load, loads })
     }
 
     /// The first replication of a policy, if it is small enough to be worked on live.
     pub fn replication(&self, policy: &Arc<Policy>, load: f64) -> Result<Replication> {
-        let replication = Replication { calls: 0, ..self.study.first_replication(policy, load) };
+        let replication =
+            Replication { calls: 0, scenario: self.scenario.clone(), ..self.study.first_replication(policy, load) };
         let (calls, load) = (replication.length().1, brief(load));
         ensure(
             replication.load <= MOST_ERLANGS,

@@ -58,6 +58,12 @@ pub fn is_name(value: &Value, name: &str) -> bool {
     value.as_str().map_or_else(|| value.to_string().eq(name), |own| own == name)
 }
 
+/// The name, with a number after it if it is taken.
+pub fn free_name(name: &str, taken: &[&str]) -> String {
+    let mut names = [name.into()].into_iter().chain((2..).map(|number| format!("{name} ({number})")));
+    names.find(|name: &String| !taken.contains(&&**name)).unwrap_or_default()
+}
+
 /// Writes the topology out in place, unless it is there already, with an entry for each link that says the truth.
 pub fn spell_out(experiment: &mut Value, topology: &Topology) -> Result<()> {
     let written = slot(experiment, "topology");

@@ -16,7 +16,7 @@ pub struct Files {
     pub folder: Option<PathBuf>,
     /// By their names as written, and a sheet's as `book.xlsx[sheet]`.
     pub texts: Texts,
-    /// Files that are given as texts, and need not be on disk.
+    /// Files that are given as texts, and need not be on disk. One named like `*/net.gml` stands for that file in any folder.
     pub held: Texts,
     /// Whether only files within the folder may be read, since the names come from a page.
     pub is_confined: bool,
@@ -61,13 +61,22 @@ impl Files {
 
     fn unpack(&mut self, name: &str, unpacking: Unpacking) -> Result<Arc<Document>, String> {
         let key = unpacking.sheet.map_or(name.into(), |sheet| format!("{name}[{sheet}]"));
-        if let Some(text) = self.held.get(&key) {
+        let path = format!("/{}", key.replace('\\', "/"));
+        let in_any_folder = |(own, _): &(&String, _)| {
+            own.strip_prefix('*').is_some_and(|end| end.starts_with('/') && path.ends_with(end))
+        };
+        if let Some(text) = self
+            .held
+            .get(&key)
+            .or_else(|| self.held.iter().filter(in_any_folder).min_by_key(|held| held.0.len()).map(|held| held.1))
+        {
             self.texts.insert(key, text.clone());
             return Ok(Document::sharing(name, text.clone()));
         }
         if self.is_confined && !self.is_within(name) {
             return Err(format!(
-                "the lab reads only files in the folder of the experiment that it was started with, and `{name}` is none"
+                "the lab has no file `{name}`; press Open, and choose it together with the experiment. Otherwise the lab reads only \
+                 files in the folder of an experiment that `cacsim serve` was started with"
             ));
         }
         let Some(folder) = &self.folder else {

@@ -104,7 +104,14 @@ impl Written {
     }
 
     pub fn lesson(&self) -> Result<Option<LessonSpec>> {
-        Ok(self.tree.get("lesson").map(|_| self.root().at("lesson").read()).transpose()?.flatten())
+        let place = self.root().at("lesson");
+        let lesson: Option<LessonSpec> = self.tree.get("lesson").map(|_| place.read()).transpose()?.flatten();
+        if let Some(LessonSpec { right: Some(right), choices, .. }) = &lesson {
+            place
+                .at("right")
+                .check(choices.iter().flatten().any(|choice| choice == right), "this is none of the `choices`")?;
+        }
+        Ok(lesson)
     }
 
     /// A saved run has no use for a folder.

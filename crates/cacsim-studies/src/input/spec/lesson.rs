@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A question for `cacsim serve` to ask before it shows the results. A run takes no notice of it.
+/// A question for the lab to ask before it shows the results. A run takes no notice of it.
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct LessonSpec {
@@ -13,6 +13,8 @@ pub struct LessonSpec {
     pub predict: String,
     /// Answers to pick from.
     pub choices: Option<Vec<String>>,
+    /// The one of the choices that is right.
+    pub right: Option<String>,
     /// Shown with the results.
     pub answer: Option<String>,
     /// What to try next.
@@ -21,6 +23,8 @@ pub struct LessonSpec {
     pub show: Option<LabPanel>,
     /// In Erlangs. By default, the highest of `loads`.
     pub load: Option<f64>,
+    /// A link that is cut once the prediction is made.
+    pub cut: Option<String>,
 }
 
 #[derive(Debug, Deserialize, Serialize, JsonSchema)]

@@ -14,8 +14,8 @@ const MOST_HEIGHT: f64 = 460.0;
 const MARGIN: f64 = 56.0;
 /// At the foot.
 const KEY: f64 = 44.0;
-/// The lab's, which a projector shows whole.
-const FIXED: Coordinates = [680.0, 350.0];
+/// The lab's, which a projector shows whole, and that for a phone.
+const FIXED: [Coordinates; 2] = [[680.0, 350.0], [430.0, 350.0]];
 
 /// From the layout's places to the page.
 #[derive(Clone, Copy, Deserialize, Serialize)]
@@ -64,15 +64,15 @@ impl Canvas {
     }
 
     /// Of a fixed size. An `earlier` frame is kept while it holds every node, so that moving one moves no other.
-    pub fn fixed(topology: &Topology, earlier: Option<Frame>) -> Self {
-        let (places, [width, height]) = (layout::places(topology), FIXED);
-        let size = [width - 2.5 * MARGIN, height - KEY - 1.7 * MARGIN];
+    pub fn fixed(topology: &Topology, earlier: Option<Frame>, is_narrow: bool) -> Self {
+        let (places, [width, height]) = (layout::places(topology), FIXED[usize::from(is_narrow)]);
+        let size = [width - if is_narrow { 1.5 } else { 2.5 } * MARGIN, height - KEY - 1.7 * MARGIN];
         let holds = |frame: &Frame| {
             let is_inside = |[x, y]: Coordinates| (0.0..width).contains(&x) && (0.0..height - KEY).contains(&y);
             frame.scale > 0.0 && places.iter().all(|&place| is_inside(frame.apply(place)))
         };
         let fitted = || Frame::fitting(&places, size, |_| [width / 2.0, (height - KEY) / 2.0]).0;
-        Self::new(FIXED, false, earlier.filter(holds).unwrap_or_else(fitted), &places)
+        Self::new([width, height], false, earlier.filter(holds).unwrap_or_else(fitted), &places)
     }
 
     fn new(size: Coordinates, has_title: bool, frame: Frame, places: &[Coordinates]) -> Self {
