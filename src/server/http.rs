@@ -1,6 +1,6 @@
 //! HTTP: the page, and the questions that it may ask.
 
-use std::net::{Ipv4Addr, TcpListener};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,8 @@ use tokio::time::timeout;
 
 use super::guard::{Guard, secret};
 
+/// A browser keeps a page's work under its address, so a server that starts again should have the same port.
+const USUAL_PORTS: std::ops::Range<u16> = 8053..8063;
 const MOST_BYTES: usize = 1 << 20;
 /// The questions that are worked on at once, and how long another waits for its turn.
 const MOST_JOBS: usize = 12;
@@ -59,10 +61,13 @@ struct Site {
 }
 
 impl Server {
-    pub fn bind(lab: Lab, port: u16) -> Result<Self> {
-        let refusal =
-            |cause| Error::other(format!("cannot listen on port {port}: {cause}; `--port 0` picks a free one"));
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(refusal)?;
+    pub fn bind(lab: Lab, port: Option<u16>) -> Result<Self> {
+        let refusal = |cause| {
+            Error::other(format!("cannot listen on port {}: {cause}; `--port 0` picks a free one", port.unwrap_or(0)))
+        };
+        let ports = port.map_or_else(|| USUAL_PORTS.chain([0]).collect(), |port| vec![port]);
+        let addresses = Vec::from_iter(ports.into_iter().map(|port| SocketAddr::from((Ipv4Addr::LOCALHOST, port))));
+        let listener = TcpListener::bind(&addresses[..]).map_err(refusal)?;
         let (token, nonce) = (secret()?, secret()?);
         let address = format!("http://{}/?token={token}", listener.local_addr().map_err(refusal)?);
         let policy = format!(

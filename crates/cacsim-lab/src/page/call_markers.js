@@ -40,7 +40,7 @@ function drawCallMarkers(picture, calls, isMarked) {
       const { x, y } = line.getPointAtLength(30 + MARKER_GAP * (0.5 + seat));
       const shape = `M${x} ${y}${MARKER_SHAPES[call.kind % MARKER_SHAPES.length]}`;
       const look = { d: shape, fill, class: isMarked(call) ? "call-marker new" : "call-marker" };
-      markers.push(draw("path", { ...look, "data-call": call.id }, draw("title", {}, call.text)));
+      markers.push(draw("path", { ...look, "data-call": call.id, "data-on": hop }, draw("title", {}, call.text)));
     }
   });
   picture.querySelector(".call-markers")?.remove();

@@ -6,7 +6,7 @@
 
 /** @type {Record<string, string>} */
 const HINTS = {
-  move: "Click a link or VP to choose it. Drag a node to move it. By keyboard: Tab, Enter and the arrows.",
+  move: "Click a link or VP to choose it, and then one of its calls. Drag a node to move it.",
   link: "Click the two nodes to join.",
   vp: "Click each node along the route, and the last one twice.",
   delete: "Click a node, link or VP to delete it.",
@@ -14,6 +14,8 @@ const HINTS = {
   cut: "Click a link to cut it, and again to repair it.",
 };
 const NUDGE = 12;
+/** How far beside a node or a line a finger may land, in pixels. */
+const REACH = 22;
 
 const board = byId("board", HTMLElement);
 /** @type {{tool: string, route: number[], svg: string, drag?: {node: number, x: number, y: number}}} */
@@ -44,7 +46,7 @@ const pointOf = (event) => {
  */
 function mount(svg) {
   const had = ["data-node", "data-hop"].map((name) => `[${name}="${numberOf(document.activeElement, name)}"]`).join();
-  // The server has escaped every text in it.
+  // The engine has escaped every text in it.
   [board.innerHTML, hand.svg] = [svg, svg];
   board.querySelector("svg")?.setAttribute("role", "group");
   for (const part of board.querySelectorAll("[data-node], [data-hop]")) {
@@ -106,6 +108,7 @@ function setTool(tool) {
 function remove(edit) {
   refresh(edit);
   setTool("move");
+  byId("tool-move", HTMLElement).focus({ preventScroll: true });
 }
 
 /** @returns {void} */
@@ -143,10 +146,12 @@ function useNode(node, view) {
  * @returns {void}
  */
 function use(target) {
-  const [view, node, hop, call] = [latest.view, nodeOf(target), hopOf(target), numberOf(target, "data-call")];
+  const [view, node, call] = [latest.view, nodeOf(target), numberOf(target, "data-call")];
+  // A call's mark stands for the line that it is on, unless that is chosen already.
+  const hop = numberOf(target, "data-on") ?? hopOf(target);
   if (!view) return;
   if (node !== undefined) useNode(node, view);
-  else if (call !== undefined) pickCall(call);
+  else if (call !== undefined && hand.tool === "move" && hop === state.chosen.hop) pickCall(call);
   else if (hop === undefined) return;
   else if (hand.tool === "delete") remove({ "remove-hop": hop });
   else if (hand.tool !== "cut") choose({ hop });
@@ -154,14 +159,36 @@ function use(target) {
   else act(isCut(view.hops[hop]) ? { repair: view.hops[hop] } : { cut: view.hops[hop] });
 }
 
+/**
+ * @param {PointerEvent} event
+ * @returns {EventTarget?} What it hit, or else the nearest thing that the tool can use.
+ */
+function aimOf(event) {
+  const wantsNode = ["link", "vp", "call"].includes(hand.tool);
+  /** @type {(target: EventTarget?) => boolean} */
+  const isUsable = (target) => (nodeOf(target) === undefined ? !wantsNode && (numberOf(target, "data-on") ?? hopOf(target)) !== undefined : hand.tool !== "cut");
+  for (let radius = 0; radius <= (event.pointerType === "touch" ? REACH : REACH / 2); radius += 4) {
+    const around = Array.from({ length: radius ? 12 : 1 }, (_, hour) => (hour * Math.PI) / 6);
+    const hits = around.flatMap((angle) => document.elementsFromPoint(event.clientX + radius * Math.cos(angle), event.clientY + radius * Math.sin(angle)));
+    const usable = hits.filter((part) => board.contains(part) && isUsable(part));
+    // Only a link can be cut, though its VPs lie over it.
+    const link = usable.find((part) => hand.tool === "cut" && (numberOf(part, "data-on") ?? hopOf(part) ?? 0) < (latest.view?.links.length ?? 0));
+    if (usable.length > 0) return link ?? usable[0];
+  }
+  return null;
+}
+
 // A press, and not a click, since the drawing may be replaced before the button comes up.
 board.addEventListener("pointerdown", (event) => {
   if (event.button !== 0) return;
-  const node = nodeOf(event.target);
-  if (hand.tool !== "move" || node === undefined) return use(event.target);
+  const target = aimOf(event);
+  const node = nodeOf(target);
+  if (hand.tool !== "move" || node === undefined) return use(target);
   hand.drag = { node, x: event.clientX, y: event.clientY };
   board.setPointerCapture(event.pointerId);
 });
+// A finger scrolls the page, unless it has taken hold of a node.
+board.addEventListener("touchstart", (event) => hand.drag && event.preventDefault(), { passive: false });
 board.addEventListener("pointermove", (event) => {
   if (!hand.drag || Math.hypot(event.clientX - hand.drag.x, event.clientY - hand.drag.y) < 4) return;
   hand.drag.x = Infinity;
@@ -196,6 +223,7 @@ click("logical", () => {
   refresh();
 });
 on(["view", "played"], showBoard);
+on(["opened"], () => setTool("move"));
 on(["view"], () => {
   const [chosen, classes] = [byId("call-class", HTMLSelectElement).value, latest.view?.classes ?? []];
   fillSelect("call-class", classes).selectedIndex = Math.max(0, classes.indexOf(chosen));

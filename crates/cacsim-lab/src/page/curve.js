@@ -1,73 +1,124 @@
-// Blocking against load. The server draws it, and sends it again as it sharpens.
-/* global byId, make, state, latest, on, emit, say, ask, scene, click, isVeiled, isCut */
+// Blocking against load. The engine simulates it in parts, one for each core, and draws it again as it sharpens.
+/* global byId, make, hasEngine, state, latest, on, emit, say, ask, scene, click, enable, fillTable, isVeiled, isCut */
 "use strict";
 
 const MOST_PINS = 6;
 /** While a slider moves, a rough curve is given so long to arrive before it is asked for anew. */
 const GRACE_MS = 200;
+/** A server spreads one part over its cores by itself. */
+const PARTS = hasEngine ? Math.min(navigator.hardwareConcurrency || 2, 6) : 1;
 
-/** @typedef {{plot: string, curve: Curve, table: string[][], findings: [status: string, text: string][] | null, calls: number, isFinal: boolean}} Drawn */
+/** @typedef {{series: Curve[], table: string[][], findings: [status: string, text: string][] | null, calls: number?, isFinal: boolean}} CurvePart */
 
 const plot = byId("plot", HTMLElement);
 const curveParts = [plot, byId("figures", HTMLElement), byId("findings", HTMLElement)];
-const curveWork = { key: "", stop: new AbortController(), graceEnds: 0 };
-/** @type {Curve | undefined} */
-let shownCurve;
+/** @type {{key: string, stop: AbortController, graceEnds: number, parts: (CurvePart & Fault)[], facts: Pin["facts"]}} */
+const curveWork = { key: "", stop: new AbortController(), graceEnds: 0, parts: [], facts: [] };
+/** @type {{isAsking: boolean, isBehind: boolean, curve?: Curve}} With the chosen policy's curve, as it is shown. */
+const plotWork = { isAsking: false, isBehind: false };
+
+/** @type {() => string[]} */
+const cutLinks = () => latest.view?.hops.filter(isCut) ?? [];
 
 /**
- * @param {Drawn & Fault} drawn
+ * @param {Pin} pin
+ * @param {number} place
+ * @returns {Curve} Named by how it differs from the present curve.
+ */
+function labelled({ curve, facts }, place) {
+  const [then, now] = [new Map(facts), new Map(curveWork.facts)];
+  const differing = [...new Set([...then.keys(), ...now.keys()])].filter((name) => then.get(name) !== now.get(name));
+  const told = differing.map((name) => (name.startsWith("share of") ? "other traffic" : then.has(name) ? `${name} ${then.get(name)}` : `no ${name}`));
+  const [first = "as now", ...more] = new Set(told);
+  return { ...curve, name: `pin ${place + 1}: ${[first, ...more.slice(0, 1)].join(", ")}${more.length > 1 ? ", …" : ""}` };
+}
+
+/**
+ * @param {{plot?: string, curve?: Curve, pins?: string[][]} & Fault} drawn
+ * @param {CurvePart[]} parts
  * @returns {void}
  */
-function showCurve({ plot: picture, curve, table, findings, calls, isFinal, error }) {
-  // The server has escaped every text in it.
+function showCurve({ plot: picture, curve, pins = [], error }, parts) {
+  const { table = [], findings } = error ? {} : parts[0];
+  // The engine has escaped every text in it.
   plot.innerHTML = picture ?? "";
-  const rows = (table ?? []).map((cells, row) => make("tr", ...cells.map((cell) => make(row ? "td" : "th", cell))));
-  byId("figures", HTMLElement).replaceChildren(...rows);
+  fillTable("figures", [...table, ...pins]);
   /** @type {(text: string) => (Node | string)[]} */
   const words = (text) => text.split("`").map((part, place) => (place % 2 ? make("code", part) : part));
   const said = (findings ?? []).map(([status, text]) => make("li", make("b", `${status}: `), ...words(text)));
   byId("findings", HTMLElement).replaceChildren(...said);
-  const basis = `${calls?.toLocaleString("en")} calls or more at each load, with 95% intervals.`;
-  byId("sharpness", HTMLElement).textContent = error ? `No curve: ${error}.` : `${isFinal ? "Done" : "Sharpening"}: ${basis}`;
+  const calls = Math.min(...parts.map((part) => part.calls ?? Infinity)).toLocaleString("en");
+  const stage = parts.length === PARTS && parts.every((part) => part.isFinal) ? "Done" : "Sharpening";
+  const cut = cutLinks().length > 0 ? ` This is with ${cutLinks().join(" and ")} cut.` : "";
+  byId("sharpness", HTMLElement).textContent = error ? `No curve: ${error}.` : `${stage}: ${calls} calls or more at each load, with 95% intervals.${cut}`;
   for (const part of curveParts) part.classList.remove("stale");
-  [shownCurve, curveWork.graceEnds] = [curve, 0];
-  byId("pin", HTMLButtonElement).disabled = !curve;
+  [plotWork.curve, curveWork.graceEnds] = [curve, 0];
+  enable("pin", Boolean(curve));
   askCurve();
+}
+
+/** @returns {Promise<void>} It draws what has been found so far, one drawing at a time. */
+async function drawCurve() {
+  plotWork.isBehind = true;
+  if (plotWork.isAsking) return;
+  plotWork.isAsking = true;
+  while (plotWork.isBehind) {
+    plotWork.isBehind = false;
+    const [{ key }, parts] = [curveWork, curveWork.parts.filter(Boolean)];
+    const [fault, { load, policy }] = [parts.find((part) => part.error), state.chosen];
+    const question = { series: parts.flatMap((part) => part.series), load, policy, pins: state.pins.map(labelled), is_log: state.isLog };
+    if (fault) showCurve(fault, []);
+    else if (curveWork.parts[0]) await ask("/plot", question, (drawn) => key === curveWork.key && showCurve(drawn, parts));
+  }
+  plotWork.isAsking = false;
 }
 
 /** @returns {void} */
 function askCurve() {
   const { policy, load } = state.chosen;
-  const key = JSON.stringify([state.good, policy, load, state.pins, state.isLog]);
-  byId("unpin", HTMLButtonElement).disabled = state.pins.length === 0;
-  byId("log-scale", HTMLInputElement).checked = state.isLog;
+  const key = JSON.stringify([state.good, policy, load, cutLinks()]);
   if (key === curveWork.key || !latest.view || !state.good) return;
   for (const part of curveParts) part.classList.add("stale");
-  byId("pin", HTMLButtonElement).disabled = true;
+  enable("pin", false);
   byId("sharpness", HTMLElement).textContent = "Simulating…";
   const grace = curveWork.graceEnds - performance.now();
   if (grace > 0) return void setTimeout(askCurve, grace + 1);
   curveWork.stop.abort();
-  Object.assign(curveWork, { key, stop: new AbortController(), graceEnds: performance.now() + GRACE_MS });
-  if (isVeiled() || state.tab !== "blocking") curveWork.key = "";
-  else ask("/curve", { ...scene(), pins: state.pins, is_log: state.isLog }, showCurve, curveWork.stop.signal);
+  /** @type {Pin["facts"]} */
+  const facts = [...latest.view.facts, ...cutLinks().map((link) => /** @type {[string, string]} */ (["cut of " + link, ""]))];
+  Object.assign(curveWork, { key, stop: new AbortController(), graceEnds: performance.now() + GRACE_MS, parts: [], facts });
+  if (isVeiled() || state.tab !== "blocking") return void (curveWork.key = "");
+  for (let part = 0; part < PARTS; part++) {
+    /** @type {(found: CurvePart & Fault) => void} */
+    const hear = (found) => {
+      curveWork.parts[part] = found;
+      drawCurve();
+    };
+    ask("/curve", { ...scene(), down: cutLinks(), part: [part, PARTS] }, hear, curveWork.stop.signal);
+  }
 }
 
-on(["view", "tab"], askCurve);
-on(["played"], () => (byId("uncut", HTMLElement).hidden = !latest.view?.hops.some(isCut)));
+on(["view", "tab", "played"], askCurve);
+on(["view", "tab"], () => {
+  enable("unpin", state.pins.length > 0);
+  byId("log-scale", HTMLInputElement).checked = state.isLog;
+});
+on(["opened"], () => {
+  curveWork.stop.abort();
+  Object.assign(curveWork, { key: "", graceEnds: 0, parts: [] });
+  for (const part of curveParts) part.replaceChildren();
+});
+
+/** @type {(change: Partial<typeof state>) => void} */
+function redraw(change) {
+  Object.assign(state, change);
+  emit("tab");
+  drawCurve();
+}
+
 click("pin", () => {
-  if (!shownCurve || !latest.view) return;
   if (state.pins.length >= MOST_PINS) return say(`at most ${MOST_PINS} curves can be pinned`);
-  const capacity = latest.view.knobs.find((knob) => knob.kind === "capacity")?.value;
-  const name = `pin ${state.pins.length + 1}: ${shownCurve.name}, ${latest.view.hops[state.chosen.hop ?? 0]} ${capacity}`;
-  state.pins = [...state.pins, { ...shownCurve, name }];
-  emit("tab");
+  if (plotWork.curve) redraw({ pins: [...state.pins, { curve: plotWork.curve, facts: curveWork.facts }] });
 });
-click("unpin", () => {
-  state.pins = [];
-  emit("tab");
-});
-click("log-scale", () => {
-  state.isLog = !state.isLog;
-  emit("tab");
-});
+click("unpin", () => redraw({ pins: [] }));
+click("log-scale", () => redraw({ isLog: !state.isLog }));

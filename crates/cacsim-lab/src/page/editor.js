@@ -3,10 +3,13 @@
 "use strict";
 
 const TYPING_PAUSE_MS = 250;
+/** Undo takes back what was typed without so long a rest. */
+const TYPING_REST_MS = 3000;
 const editor = byId("yaml", HTMLTextAreaElement);
 const gutter = byId("gutter", HTMLElement);
 /** @type {number | undefined} */
 let typingTimer;
+let lastTyped = 0;
 
 /**
  * Brings the first line that differs into sight.
@@ -36,11 +39,11 @@ on(["view", "text"], () => {
 });
 
 editor.addEventListener("input", () => {
+  if (performance.now() - lastTyped > TYPING_REST_MS) endGesture();
+  lastTyped = performance.now();
   type(editor.value);
   clearTimeout(typingTimer);
-  typingTimer = setTimeout(() => {
-    endGesture();
-    refresh();
-  }, TYPING_PAUSE_MS);
+  typingTimer = setTimeout(() => refresh(), TYPING_PAUSE_MS);
 });
+editor.addEventListener("blur", endGesture);
 editor.addEventListener("scroll", () => (gutter.scrollTop = editor.scrollTop));

@@ -1,4 +1,4 @@
-// Sliders and menus. The server says what values each has.
+// Sliders and menus. The engine says what values each has.
 /* global byId, fillSelect, state, latest, on, refresh, endGesture */
 /* exported choose */
 "use strict";
@@ -18,7 +18,7 @@ for (const kind of ["load", "capacity", "buffer", "guarantee"]) {
   let values = [];
   /** What the slider was last moved on. Its scale stays as it is for as long as it is in use on that. */
   let heldFor = "";
-  const subject = () => `${state.name} ${state.chosen.hop} ${state.chosen.class}`;
+  const subject = () => `${state.id} ${state.chosen.hop} ${state.chosen.class}`;
   /** @type {(value: string) => void} */
   const label = (value) => {
     row.querySelector("output")?.replaceChildren(value);
@@ -61,10 +61,10 @@ for (const kind of ["oracle", "routing"]) {
   on(["view"], () => {
     const knob = latest.view?.knobs.find((own) => own.kind === kind);
     if (knob && menu.length === 0) {
-      [...fillSelect(kind, knob.values).options].forEach((option, index) => (option.title = knob.meanings[index]));
+      [...fillSelect(kind, knob.values).options].forEach((option, index) => (option.text += `: ${knob.meanings[index]}`));
     }
     menu.value = knob?.value ?? "";
-    menu.title = menu.selectedOptions[0]?.title ?? "";
+    byId(`${kind}-meaning`, HTMLElement).textContent = knob?.meanings[menu.selectedIndex] ?? "";
   });
   menu.addEventListener("change", () => refresh({ turn: [kind, menu.value] }));
 }

@@ -1,5 +1,5 @@
 // Predict, then see: a lesson's question, and the panels that wait for its answer.
-/* global byId, make, state, latest, on, emit, isVeiled */
+/* global byId, make, state, latest, on, emit, isVeiled, isCut, act, trouble */
 "use strict";
 
 /**
@@ -10,39 +10,47 @@
 function predict(lesson, prediction) {
   [state.prediction, state.tab] = [prediction, lesson.show ?? "blocking"];
   emit("tab");
-  byId("step", HTMLElement).focus();
+  if (lesson.cut && !isCut(lesson.cut)) act({ cut: lesson.cut });
+  byId("lesson-text", HTMLElement).focus();
 }
+
+/** @type {(text: string?) => (Node | string)[]} A word between asterisks is one that is being defined. */
+const withTerms = (text) => (text ?? "").split(/\*(\S[^*]*)\*/).map((part, place) => (place % 2 ? make("dfn", part) : part));
 
 /** What the lesson's box shows. It is left alone while that stays the same, and so keeps the focus. */
 let lessonShown = "";
 
 /** @returns {void} */
 function showLesson() {
-  const lesson = latest.view?.lesson;
-  const isChanged = state.good !== state.first;
-  const key = JSON.stringify([lesson, state.prediction, isChanged]);
+  const { view } = latest;
+  const lesson = view?.lesson;
   byId("lesson", HTMLElement).hidden = !lesson;
-  if (!lesson || key === lessonShown) return;
+  if (!lesson) return;
+  const isChanged = state.good !== state.first || state.chosen.load !== view.usualLoad || view.hops.some((hop) => isCut(hop) !== (hop === lesson.cut));
+  const key = JSON.stringify([lesson, state.prediction, state.prediction !== null && isChanged]);
+  if (key === lessonShown) return;
   lessonShown = key;
   const [text, more] = [byId("lesson-text", HTMLElement), byId("lesson-more", HTMLElement)];
-  text.title = lesson.about ?? "";
+  byId("lesson-about", HTMLElement).replaceChildren(...withTerms(lesson.about));
   if (state.prediction === null) {
     /** @type {(label: string, prediction: string) => HTMLElement} */
     const button = (label, prediction) => Object.assign(make("button", label), { onclick: () => predict(lesson, prediction) });
     const choices = lesson.choices?.map((choice) => button(choice, choice)) ?? [];
-    text.replaceChildren(`${lesson.about ?? ""} `, make("b", lesson.predict));
+    text.replaceChildren(make("b", lesson.predict));
     more.replaceChildren("Predict:", ...choices, button(choices.length ? "Just show me" : "Now show me", ""));
   } else {
-    const said = state.prediction && `You said “${state.prediction}”. `;
-    const since = lesson.answer && isChanged ? " (That was before your changes.)" : "";
-    text.replaceChildren(make("b", lesson.predict), ` ${said}${lesson.answer ?? ""}${since}`);
-    more.replaceChildren(...(lesson.then ? [make("b", "Try: "), lesson.then] : []));
+    const isRight = state.prediction === lesson.right;
+    const verdict = lesson.right ? (isRight ? ", which is right" : `, but the right answer is “${lesson.right}”`) : "";
+    const said = state.prediction && Object.assign(make("span", `You said “${state.prediction}”${verdict}. `), { className: isRight ? "right" : "" });
+    const since = lesson.answer && isChanged ? " (These figures are from before your changes.)" : "";
+    text.replaceChildren(make("b", lesson.predict), " ", said, ...withTerms(lesson.answer), since);
+    more.replaceChildren(...(lesson.then ? [make("b", "Try: "), ...withTerms(lesson.then)] : []));
   }
 }
 
 /** @returns {void} */
 function showPanel() {
-  const isHeld = isVeiled() && state.tab !== "yaml";
+  const isHeld = isVeiled() && ["blocking", "region", "call"].includes(state.tab);
   byId("veil", HTMLElement).hidden = !isHeld;
   for (const panel of document.querySelectorAll("[data-panel]")) {
     panel.toggleAttribute("hidden", isHeld || panel.getAttribute("data-panel") !== state.tab);
@@ -50,8 +58,12 @@ function showPanel() {
   for (const tab of document.querySelectorAll("[data-tab]")) tab.ariaPressed = String(tab.getAttribute("data-tab") === state.tab);
 }
 
-on(["view", "tab"], showLesson);
+on(["view", "tab", "played"], showLesson);
 on(["view", "tab"], showPanel);
+on(["text"], () => {
+  // A text that was never valid has nothing to show but its error.
+  if (trouble.fault && !state.good && state.tab !== "yaml") byId("tab-yaml", HTMLElement).click();
+});
 for (const tab of document.querySelectorAll("[data-tab]")) {
   tab.addEventListener("click", () => {
     state.tab = tab.getAttribute("data-tab") ?? "";

@@ -1,5 +1,5 @@
-// Calls that come and go. The tab keeps the list of what was done, and the server plays it.
-/* global byId, make, state, latest, on, emit, say, ask, scene, click, isVeiled, showDecision, drawTrail */
+// Calls that come and go. The tab keeps the list of what was done, and the engine plays it.
+/* global byId, make, state, latest, on, emit, say, ask, scene, click, enable, fillTable, isVeiled, showDecision, drawTrail */
 /* exported act, played, pickCall */
 "use strict";
 
@@ -9,10 +9,10 @@ const SHAPES = "●◆■▲";
 
 /**
  * @typedef {{id: number, kind: number, hops: number[], text: string, decision: number?}} LiveCall
- * @typedef {{channel: number, name: string, shade: Shade, mix: number[], capacity: number, isDown: boolean}} HopState
+ * @typedef {{channel: number, name: string, shade: Shade, mix: number[], classes: number[], capacity: number, isDown: boolean}} HopState
  * @typedef {{log: Action[], remark: string?, isOver: boolean, states: (HopState | null)[], calls: LiveCall[], focus: number?,
  *   counts: {offered: number, blocked: number, cut: number, dropped: number, inProgress: number}, scene: Scene?,
- *   texts: string[],
+ *   texts: string[], switching: string[][] | null,
  *   recent: {decision: number, number: number, text: string, admitted: boolean}[], hops: number[], map: string?}} Played
  */
 
@@ -27,7 +27,7 @@ const playWork = { key: "", isAsking: false, isPlaying: false, timer: 0 };
  * @returns {Promise<void>}
  */
 async function act(action) {
-  if (isVeiled()) return void (action && say("predict first"));
+  if (isVeiled() || !latest.view) return void (action && say("predict first"));
   if (action || actions.length === 0) actions.push(action);
   if (playWork.isAsking) return;
   playWork.isAsking = true;
@@ -47,11 +47,11 @@ function perform(action) {
   const steps = state.log.at(-1)?.step ?? 0;
   if (action === "back") state.log = [...state.log.slice(0, -1), ...(steps > 1 ? [{ step: steps - 1 }] : [])];
   if (action === "restart") state.log = [];
-  const { log, good } = state;
+  const { id, log, good } = state;
   const question = { log, action: action === "back" || action === "restart" ? null : action, focus: played.decision, call: played.call };
   return ask("/play", { ...scene(), ...question }, (/** @type {Played & Fault} */ answer) => {
     // Another experiment may have been opened meanwhile.
-    if (state.log !== log) return;
+    if (state.id !== id || state.log !== log) return;
     if (!answer.error) state.log = answer.log;
     if (state.good !== good) return;
     if (action || answer.error) say(answer.error ?? answer.remark ?? "");
@@ -142,13 +142,14 @@ function showCalls() {
   byId("about-call", HTMLElement).textContent = picked ? `It is ${picked.text}.` : "";
   const marks = (latest.view?.classes ?? []).map((name, kind) => `${SHAPES[kind % SHAPES.length]} ${name}`);
   byId("shapes", HTMLElement).textContent = `On the map: ${marks.join(", ")}. `;
-  byId("end-call", HTMLButtonElement).disabled = !picked;
-  byId("back", HTMLButtonElement).disabled = state.log.length === 0;
+  fillTable("switching", now?.switching ?? []);
+  enable("end-call", Boolean(picked));
+  enable("back", state.log.length > 0);
 }
 
 on(["view", "tab"], () => {
-  for (const id of ["play", "step", "refusal", "restart"]) byId(id, HTMLButtonElement).disabled = isVeiled();
-  const key = JSON.stringify([scene(), isVeiled(), state.place]);
+  for (const id of ["play", "step", "refusal", "restart"]) enable(id, !isVeiled());
+  const key = JSON.stringify([scene(), isVeiled(), state.id]);
   const isBehind = played.now && played.now.log !== state.log && !playWork.isAsking;
   if ((key === playWork.key && !isBehind) || !latest.view || !state.good) return;
   playWork.key = key;
@@ -159,6 +160,10 @@ on(["view", "tab"], () => {
   emit("played");
 });
 on(["map"], showCalls);
+on(["opened"], () => {
+  setPlaying(false);
+  [actions.length, playWork.key, played.now] = [0, "", undefined];
+});
 
 /** @type {[button: string, action: Parameters<typeof act>[0]][]} */
 const playButtons = [["step", { step: 1 }], ["back", "back"], ["refusal", "to-refusal"], ["restart", "restart"]];

@@ -17,12 +17,15 @@ function regionCaption(hop, names) {
   if (!slice) return error ? `No region: ${error}.` : "Finding the region…";
   /** @type {(edge: Slice) => string} */
   const most = ({ classes, outline }) => (classes[0] === classes[1] ? `, up to ${outline[outline.length - 1][0]} calls` : "");
-  const plain = testsRates ? "the oracle, if it measured just the declared mean rates," : "the oracle";
-  const oracle = isMeasured ? "the formula that MINOS uses until it has measured" : plain;
-  const real = truth && `Grey, with a dotted edge: those that ${isDoubted ? "are estimated to" : "truly"} keep their guarantees${most(truth)}.`;
+  const measured = testsRates ? " That supposes that it measures just the declared mean rates." : "";
+  const oracle = isMeasured ? " MINOS starts from a formula, and this is that formula's region." : measured;
+  const real =
+    truth &&
+    `The dotted edge holds the mixes that ${isDoubted ? "are estimated to" : "truly"} keep their guarantees${most(truth)}. ` +
+      "Blue mixes are admitted and safe, orange ones are admitted but unsafe, and grey ones are safe but refused.";
   const held = names.length > 2 ? " The other classes are held as they are." : "";
   return (
-    `Blue: the mixes that ${oracle} admits on ${hop.name}, taken alone${most(slice)}. ` +
+    `The solid edge holds the mixes that the oracle admits on ${hop.name}, taken alone${most(slice)}.${oracle} ` +
     `${real ?? (error ? `But ${error}.` : "Finding the true region…")} ` +
     `The dot is its mix now: ${hop.mix.map((calls, kind) => `${calls} ${names[kind]}`).join(", ")}.${held}`
   );
@@ -38,7 +41,9 @@ function showRegion() {
     caption.textContent = `This policy puts no calls on ${view.hops[state.chosen.hop ?? 0]} itself. Click another link or VP.`;
     return;
   }
-  const classes = [0, Math.min(Math.max(1, state.chosen.class), view.classes.length - 1)];
+  // The plane is that of the first class that may use the hop, and the chosen one or else the next.
+  const [first = 0, ...others] = hop.classes;
+  const classes = [first, others.includes(state.chosen.class) ? state.chosen.class : (others[0] ?? first)];
   const held = hop.mix.map((calls, kind) => (classes.includes(kind) ? 0 : calls));
   const subject = JSON.stringify([state.good, state.chosen.policy, state.chosen.hop, classes]);
   const key = JSON.stringify([subject, held, hop.capacity]);

@@ -1,39 +1,43 @@
-// All that a tab knows, which outlives a reload, and the way to ask the server.
-/* global byId */
-/* exported state, fresh, keep, on, emit, say, ask, scene, latest, click, isVeiled, isCut */
+// All that a tab knows of the experiment that it shows, and the events by which its parts hear of changes.
+/* global byId, make */
+/* exported state, fresh, on, emit, say, scene, latest, click, enable, isVeiled, isCut, narrow, fillTable */
 "use strict";
 
 /**
  * @typedef {{step?: number, place?: string[], end?: number, cut?: string, repair?: string}} Action
  * @typedef {{name: string, style: number, look: string, points: number[][]}} Curve
- * @typedef {{about: string?, predict: string, choices: string[]?, answer: string?, then: string?, show: string?}} Lesson
+ * @typedef {{curve: Curve, facts: [name: string, value: string][]}} Pin
+ * @typedef {{about: string?, predict: string, choices: string[]?, right: string?, answer: string?, then: string?,
+ *   show: string?, cut: string?}} Lesson
  * @typedef {{kind: string, values: string[], value: string, meanings: string[]}} Knob
+ * @typedef {{label: string, meaning: string, path: string[], value: string, options: string[]}} Field
+ * @typedef {{panel: string, title: string, fields: Field[], buttons: [label: string, edit: object][]}} Form
  * @typedef {{policy: number, load: number?, hop: number?, class: number}} Chosen
- * @typedef {{yaml: string, title: string, lesson: Lesson?, warnings: string[], map: string, frame: object,
+ * @typedef {{yaml: string, title: string, lesson: Lesson?, remark: string?, warnings: string[], map: string, frame: object,
  *   colours: string[], nodes: string[], hops: string[], links: number[][], classes: string[], policies: string[],
- *   chosen: Chosen, knobs: Knob[]}} View
- * @typedef {{error?: string, line?: number?}} Fault
+ *   chosen: Chosen, usualLoad: number, knobs: Knob[], forms: Form[], facts: Pin["facts"]}} View
+ * @typedef {{text: string, chosen?: Chosen, log?: Action[], pins?: Pin[], prediction?: string?}} Snapshot What Undo brings back.
  */
 
 /** @returns What each experiment has of its own. */
 function fresh() {
   return {
+    /** That of its entry in the menu. */
+    id: "",
     name: "",
     /** The text in the editor, the last one that was valid, and the one that it began with. */
     text: "",
     good: "",
     first: "",
-    /** @type {string[]} */
+    /** @type {Snapshot[]} */
     undo: [],
-    /** @type {string[]} */
+    /** @type {Snapshot[]} */
     redo: [],
     /** @type {Chosen} */
     chosen: { policy: 0, load: null, hop: null, class: 0 },
-    /** @type {object?} How the server laid the map on the page. */
-    frame: null,
     /** @type {Action[]} */
     log: [],
-    /** @type {Curve[]} */
+    /** @type {Pin[]} */
     pins: [],
     /** @type {string?} */
     prediction: null,
@@ -43,30 +47,13 @@ function fresh() {
   };
 }
 
-const state = {
-  ...fresh(),
-  /** @type {[lesson: string | null, title: string][]} */
-  menu: [],
-  place: 0,
-  /** @type {Record<number, object>} The work on the menu's other experiments. */
-  shelf: {},
-};
-Object.assign(state, JSON.parse(sessionStorage.getItem(location.search) ?? "{}"));
+const state = fresh();
 
-/** @type {{view?: View}} The server's last word on `state.good`. */
+/** @type {{view?: View, frame?: object}} The engine's last word on `state.good`, and how it laid the map on the page. */
 const latest = {};
 
-/** @returns {void} */
-function keep() {
-  try {
-    sessionStorage.setItem(location.search, JSON.stringify(state));
-  } catch {
-    // Where the store is full, the text matters more than its history.
-    if (state.undo.length + state.redo.length === 0) return;
-    [state.undo, state.redo] = [state.undo.slice(Math.ceil(state.undo.length / 2)), []];
-    keep();
-  }
-}
+/** A phone gets a map of its own shape. */
+const narrow = matchMedia("(max-width: 34rem)");
 
 /** @returns {boolean} Whether a lesson still waits for its prediction. */
 function isVeiled() {
@@ -76,57 +63,39 @@ function isVeiled() {
 /** @type {(link: string) => boolean} */
 const isCut = (link) => state.log.filter((action) => action.cut === link || action.repair === link).length % 2 === 1;
 
+/** @typedef {"opened" | "view" | "text" | "tab" | "played" | "map"} Change */
 const events = new EventTarget();
 
-/** @type {(names: string[], listener: () => void) => void} */
+/** @type {(names: Change[], listener: () => void) => void} */
 const on = (names, listener) => names.forEach((name) => events.addEventListener(name, listener));
 
-/** @type {(name: "view" | "text" | "tab" | "played" | "map") => void} */
-const emit = (name) => {
-  events.dispatchEvent(new Event(name));
-  keep();
-};
+/** @type {(name: Change) => void} */
+const emit = (name) => void events.dispatchEvent(new Event(name));
+
+/** @type {(id: string, isOn: boolean) => void} A button that is truly disabled would drop the focus. */
+const enable = (id, isOn) => byId(id, HTMLElement).setAttribute("aria-disabled", String(!isOn));
 
 /** @type {(id: string, action: () => void) => void} */
-const click = (id, action) => byId(id, HTMLElement).addEventListener("click", action);
+const click = (id, action) => {
+  const button = byId(id, HTMLElement);
+  button.addEventListener("click", () => button.getAttribute("aria-disabled") === "true" || action());
+};
 
-/** @type {(text: string) => void} */
-const say = (text) => {
+/** @type {(text: string, id?: string) => void} */
+const say = (text, id = "notice") => {
   const sentence = text.replace(/^./, (first) => first.toUpperCase()).replace(/[^.?]$/, "$&.");
-  byId("notice", HTMLElement).textContent = sentence;
+  byId(id, HTMLElement).textContent = sentence;
+};
+
+/** @type {(id: string, rows: string[][]) => void} The first row holds the headings. */
+const fillTable = (id, rows) => {
+  const row = (/** @type {string[]} */ cells, /** @type {number} */ place) => make("tr", ...cells.map((cell) => make(place ? "td" : "th", cell)));
+  byId(id, HTMLElement).replaceChildren(...rows.map(row));
 };
 
 /** @returns {object} What most questions are about. */
 function scene() {
   const { policy, load } = state.chosen;
-  return { yaml: state.good, policy, load, frame: state.frame, view: state.isLogical ? "logical" : "physical" };
-}
-
-/**
- * Gives each line of the answer to `hear`. Aborting the signal ends the server's work too.
- * @template T
- * @param {string} path
- * @param {object} question
- * @param {(answer: T & Fault) => void} hear
- * @param {AbortSignal} [signal]
- * @returns {Promise<void>}
- */
-async function ask(path, question, hear, signal) {
-  const fail = (/** @type {string} */ error) => hear(/** @type {T & Fault} */ ({ error }));
-  const gone = "the lab does not answer; is `cacsim serve` still running? Save still gives your text";
-  const response = await fetch(path + location.search, { method: "POST", body: JSON.stringify(question), signal }).catch(() => null);
-  if (signal?.aborted) return;
-  if (!response?.ok || !response.body) return fail(response ? await response.text() : gone);
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  let [rest, isHeard] = ["", false];
-  for (;;) {
-    const part = await reader.read().catch(() => null);
-    if (signal?.aborted) return;
-    if (!part) return fail(gone);
-    if (part.done) return isHeard ? undefined : fail("the lab failed to answer");
-    const lines = (rest + part.value).split("\n");
-    rest = lines.pop() ?? "";
-    isHeard ||= lines.length > 0;
-    for (const line of lines) hear(JSON.parse(line));
-  }
+  const view = state.isLogical ? "logical" : "physical";
+  return { yaml: state.good, policy, load, frame: latest.frame, is_narrow: narrow.matches, view };
 }

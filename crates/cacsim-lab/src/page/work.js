@@ -1,6 +1,6 @@
-// The experiment: edits on their way to the server, the history of its text, and opening and saving it.
-/* global make, state, fresh, latest, emit, say, ask, scene */
-/* exported refresh, type, endGesture, travel, openExperiment, save, trouble */
+// The experiment: edits on their way to the engine, and the history of its text.
+/* global state, fresh, latest, emit, say, ask, scene */
+/* exported refresh, settled, type, endGesture, travel, startOver, trouble */
 "use strict";
 
 const MOST_UNDO = 200;
@@ -9,9 +9,13 @@ const MOST_UNDO = 200;
 const waiting = [];
 /** @type {{fault?: Fault}} What is wrong with the text. */
 const trouble = {};
-let isAsking = false;
+/** @type {Promise<void> | undefined} */
+let asking;
 /** @type {string | undefined} Changes within one gesture are undone together. */
 let lastGesture;
+let gestures = 0;
+/** Whether the notice tells of a fault, and should go when that does. */
+let hasComplained = false;
 
 /**
  * @param {string} text
@@ -20,35 +24,40 @@ let lastGesture;
  */
 function setText(text, gesture) {
   if (text === state.text) return;
-  if (!gesture || gesture !== lastGesture) state.undo = [...state.undo.slice(-MOST_UNDO), state.text];
+  if (!gesture || gesture !== lastGesture) state.undo = [...state.undo.slice(-MOST_UNDO), { text: state.text }];
   [state.text, state.redo, lastGesture] = [text, [], gesture];
   emit("text");
 }
-
-let gestures = 0;
 
 /** @returns {void} */
 function endGesture() {
   gestures += 1;
 }
 
+/** @returns {Promise<void> | undefined} It ends when no edit waits. */
+const settled = () => asking;
+
+/** @returns {Promise<void>} */
+async function consultAll() {
+  try {
+    for (let next; (next = waiting.shift()); ) await consult(next.edit, next.gesture);
+  } finally {
+    asking = undefined;
+  }
+}
+
 /**
  * Shows the experiment afresh, after an edit if one is given. Only the last waiting edit of a gesture is made.
  * @param {object} [edit]
  * @param {string} [kind] That of the gesture.
- * @returns {Promise<void>}
+ * @returns {void}
  */
-async function refresh(edit, kind) {
+function refresh(edit, kind) {
+  if (!state.id) return;
   const [last, gesture] = [waiting.at(-1), kind && `${kind} ${gestures}`];
   if (last && (!last.edit || (gesture && last.gesture === gesture))) waiting.pop();
   waiting.push({ edit, gesture });
-  if (isAsking) return;
-  isAsking = true;
-  try {
-    for (let next; (next = waiting.shift()); ) await consult(next.edit, next.gesture);
-  } finally {
-    isAsking = false;
-  }
+  asking ??= consultAll();
 }
 
 /**
@@ -58,29 +67,30 @@ async function refresh(edit, kind) {
  */
 async function consult(edit, gesture) {
   if (edit && trouble.fault) return say("the YAML has an error; mend it or press Undo, and then change the picture");
-  const { text, chosen } = state;
+  const { id, text, chosen } = state;
   const question = { ...scene(), ...chosen, edit };
   /** @type {(view: View & Fault) => void} */
   const show = (view) => {
-    if (view.error || state.text !== text && state.text !== view.yaml) return;
+    if (view.error || state.id !== id || (state.text !== text && state.text !== view.yaml)) return;
     // A choice that was made meanwhile stands.
     if (state.chosen === chosen) state.chosen = view.chosen;
-    [latest.view, state.good, state.frame] = [view, view.yaml, view.frame];
+    [latest.view, state.good, latest.frame] = [view, view.yaml, view.frame];
     emit("view");
   };
   await ask("/view", { ...question, yaml: text }, (/** @type {View & Fault} */ view) => {
-    if (state.text !== text) return;
-    if (edit && view.error) {
-      say(`Not changed: ${view.error}`);
+    if (state.id !== id || state.text !== text) return;
+    if (view.isUnanswered || (edit && view.error)) {
+      say(edit ? `Not changed: ${view.error}` : (view.error ?? ""));
+      hasComplained = Boolean(view.isUnanswered);
       return emit("view");
     }
-    if (edit || trouble.fault || view.error) say(view.error ? "the YAML has an error, so the picture shows its last good state" : "");
-    trouble.fault = view.error ? view : undefined;
+    if (edit || hasComplained || view.error) say(view.error ? "the YAML has an error, so the picture shows its last good state" : (view.remark ?? ""));
+    [trouble.fault, hasComplained] = [view.error ? view : undefined, Boolean(view.error)];
     if (!view.error) setText(view.yaml, gesture);
     emit("text");
     show(view);
   });
-  if (trouble.fault && state.good) await ask("/view", question, show);
+  if (trouble.fault && state.good && state.id === id) await ask("/view", question, show);
 }
 
 /**
@@ -92,47 +102,36 @@ function type(text) {
 }
 
 /**
- * @param {"undo" | "redo"} way
- * @returns {void}
+ * @param {Snapshot} snapshot
+ * @returns {Snapshot} The same parts, as they were.
  */
-function travel(way) {
-  const there = state[way].pop();
-  if (there === undefined) return;
-  state[way === "undo" ? "redo" : "undo"].push(state.text);
-  [state.text, lastGesture] = [there, undefined];
+function restore(snapshot) {
+  const before = Object.fromEntries(Object.entries(state).filter(([key]) => key in snapshot));
+  Object.assign(state, snapshot);
+  lastGesture = undefined;
   say("");
+  if ("log" in snapshot) emit("opened");
   emit("text");
   refresh();
+  return /** @type {Snapshot} */ (before);
 }
 
 /**
- * Goes to an experiment of the menu, as it was left. To go to the present one is to start it over.
- * @param {number} place
+ * @param {"undo" | "redo"} way
  * @returns {Promise<void>}
  */
-function openExperiment(place) {
-  /** @typedef {{name: string, yaml: string, remark: string?, menu: [string | null, string][]}} Opened */
-  return ask("/open", { lesson: state.menu[place]?.[0] }, (/** @type {Opened & Fault} */ { name, yaml, remark, menu, error }) => {
-    say(error ?? remark ?? "");
-    if (error) return emit("text");
-    const { shelf, ...work } = state;
-    const undo = place === work.place && work.text && work.text !== yaml ? [...work.undo, work.text] : [];
-    if (place !== work.place) shelf[work.place] = work;
-    Object.assign(state, fresh(), { name, text: yaml, first: yaml, undo }, shelf[place], { menu, place });
-    delete shelf[place];
-    waiting.length = 0;
-    emit("text");
-    refresh();
-  });
+async function travel(way) {
+  await asking;
+  const there = state[way].pop();
+  if (there) state[way === "undo" ? "redo" : "undo"].push(restore(there));
+  emit("text");
 }
 
-/** @returns {Promise<void>} Even a text with an error can be saved. */
-function save() {
-  return ask("/save", { yaml: state.text }, (/** @type {{extension?: string, text?: string} & Fault} */ saved) => {
-    const download = `${state.name}.${saved.extension ?? "yaml"}`;
-    const href = URL.createObjectURL(new Blob([saved.text ?? state.text], { type: "application/octet-stream" }));
-    Object.assign(make("a"), { href, download }).click();
-    const holding = saved.extension === "json" ? ", which holds the files that it names" : "";
-    say(saved.error ? `Saved ${download} as it stands, unchecked` : `Saved ${download}${holding}; “cacsim run” takes it as it is`);
-  });
+/** @returns {Promise<void>} Undo brings all of it back. */
+async function startOver() {
+  await asking;
+  const { chosen, log, pins, prediction } = fresh();
+  if (state.text === state.first && state.log.length + state.pins.length === 0 && state.prediction === null) restore({ text: state.text, chosen });
+  else [state.undo, state.redo] = [[...state.undo, restore({ text: state.first, chosen, log, pins, prediction })], []];
+  emit("text");
 }
