@@ -1,5 +1,19 @@
-# Can a call be refused though its own guarantee would hold? The calls are listed by hand, to stage the scene.
 title: A call refused for another's sake
+lesson:
+  about: >-
+    A guarantee holds from end to end: the losses on all the links of a call's path add up. Call 1 goes from A to C.
+    It is strict, and may lose one cell in 10,000. Lax calls, which may lose one in 100, then come to one link at a
+    time. Each new call adds to the loss of the calls that share its link.
+  predict: Can a lax call be refused, though its own loss would be far below its guarantee?
+  choices: ["Yes", "No"]
+  right: "Yes"
+  answer: >-
+    Call 4 is refused, because it would push the strict call's loss above that call's guarantee. Press Next refusal to
+    see the figures.
+  then: >-
+    Press Step until you reach call 8, which is just like call 7. Why is only call 8 admitted? Look at the line that
+    says what ended.
+  show: call
 topology:
   defaults: {capacity: 20 Mb/s, buffer: 600 cells}
   links: [{from: A, to: B}, {from: B, to: C}]
@@ -16,12 +30,3 @@ calls:
   - {time: 6 s, from: B, to: C, class: lax}
   - {time: 11 s, from: B, to: C, class: lax}
 policies: [{oracle: p7}]
-lesson:
-  about: >-
-    Calls send their data in cells, and a crowded link loses some. Call 1, from A to C, is strict: it may lose one cell in
-    10,000. Lax calls, which may lose one in 100, then come to one link at a time.
-  predict: Can a lax call be refused, though its own loss would be far below its limit?
-  choices: ["Yes", "No"]
-  answer: Yes, for the strict call's sake. Press Next refusal to see the call that it would have harmed.
-  then: Step on to call 8, which is just like call 7. Why is only call 8 admitted?
-  show: call

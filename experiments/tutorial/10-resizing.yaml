@@ -1,12 +1,17 @@
-title: Resizing virtual paths
+title: VPs that grow and shrink
 lesson:
   about: >-
-    Three VPs share 30 Mb/s from A to B, for calls of 1 Mb/s. Fixed at 10 Mb/s each, they would block 12%. Here each owns
-    5 Mb/s, borrows a further step from its links when it is full, and gives that back when it is idle.
+    Three VPs share the 30 Mb/s from A to B, for calls of 1 Mb/s. Fixed at 10 Mb/s each, they would block 12%. Here
+    each owns only 5 Mb/s. When it is full it borrows a *step* of capacity from its links, and it gives the step back
+    when it can.
   predict: What share is blocked with steps of 1 Mb/s?
   choices: [About 12%, About 4%, None]
-  answer: About 4%, nearly as if the link were pooled. The price is work for the network's control. Larger steps need less of it.
-  then: Press Play, and watch the capacities. Then choose the policy "steps of 5".
+  right: About 4%
+  answer: >-
+    They block 4%, which is nearly as little as one pool does. The price is work, since every node along a VP must
+    take part in each resizing.
+  then: >-
+    Press Play, and watch the capacities. Then compare the policy "steps of 5", which resizes less often.
   load: 24
 topology:
   defaults: {capacity: 30 Mb/s}

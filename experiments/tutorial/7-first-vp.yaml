@@ -1,12 +1,16 @@
-title: A first virtual path
+title: Lay a virtual path
 lesson:
   about: >-
-    A virtual path (VP) is capacity set aside along several links, which calls use as one hop. Here calls of 2 Mb/s may
-    use only the VP "north", of 4 Mb/s. The load is 2 Erlang: if none were refused, two calls would be in progress on average.
-  predict: What share of the calls is refused?
+    A *virtual path* (VP) is capacity set aside along several links, which calls use as one hop. Here calls of 2 Mb/s
+    may use only VPs, and there is one, named north, of 4 Mb/s. The links under it have 20 Mb/s. The load is 2 Erlang.
+  predict: What share of the calls is blocked?
   choices: [None, About 10%, About 40%]
-  answer: It is 40%. Calls come at random, so two are often in progress when another comes.
-  then: Press Next refusal. Widen north with its slider. Then press Lay VP, and click West, South, East and East again.
+  right: About 40%
+  answer: >-
+    The VP blocks 40% of the calls. It holds only two, and the idle capacity beside it is of no use to them.
+  then: >-
+    Press Next refusal. Widen north with the capacity slider. Then press Lay VP, and click West, South, East and East
+    again.
   load: 2
 topology:
   defaults: {capacity: 20 Mb/s}

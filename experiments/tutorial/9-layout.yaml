@@ -1,12 +1,18 @@
-title: The price of a full mesh of VPs
+title: A VP for every pair
 lesson:
   about: >-
-    Every pair of nodes has a VP of its own, which holds ten calls each way, so that each call is one hop. Without VPs, calls
-    would share the same links, and be switched at each node.
-  predict: Against no VPs, how many calls does the mesh refuse?
+    A *layout* says which VPs there are. Here every pair of nodes has a VP of its own, which holds ten calls each way,
+    so that each call is one hop. Without VPs, the calls would share the same links, and be admitted at each node on
+    their way.
+  predict: Compared with no VPs, how many calls does this layout block?
   choices: [Fewer, The same, Over twice as many]
-  answer: Over twice as many. A full VP cannot borrow from an idle one beside it. In return, a call takes one hop, against 1.65 on average.
-  then: Tick Logical view, to see the network as a call does. Then delete AD, and watch its calls join two VPs.
+  right: Over twice as many
+  answer: >-
+    It blocks 12% of the calls, against 4.1% without VPs, because a full VP cannot borrow from an idle one. In return
+    a call takes one hop, where it took 1.65 on average.
+  then: >-
+    Tick Logical view, to see the network as a call does. Then delete the VP named AD, and watch its calls join two
+    VPs.
   load: 96
 topology:
   nodes:

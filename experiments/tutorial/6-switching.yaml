@@ -1,0 +1,41 @@
+title: Why there are virtual paths
+lesson:
+  about: >-
+    A cell carries two numbers: a *VPI*, which names a bundle of calls, and a *VCI*, which names one call in it. A
+    *virtual path* (VP) is such a bundle, with capacity set aside for it along several links. Each link or VP that a
+    call must be admitted to is one *hop*. Here calls go from A to E over 4 links, and a VP leads from A to D.
+  predict: At how many nodes must a call that uses the VP be admitted?
+  choices: [One, Two, Four]
+  right: Two
+  answer: >-
+    It is admitted at 2 nodes, A and D, where without the VP it would be at 4. B and C change only the VPI, and know
+    nothing of single calls. So calls are set up faster, and those nodes need less memory. Press Step, and the table
+    follows a call's labels from node to node.
+  then: >-
+    Step again, and see that the next call has the same VPIs and another VCI. Then choose the policy "no VP".
+  show: call
+  load: 5
+topology:
+  defaults: {capacity: 30 Mb/s}
+  nodes:
+    - {name: A, x: 0, y: 0}
+    - {name: B, x: 1.5, y: 0.6}
+    - {name: C, x: 3, y: 0}
+    - {name: D, x: 4.5, y: 0.6}
+    - {name: E, x: 6, y: 0}
+  links:
+    - {from: A, to: B}
+    - {from: B, to: C}
+    - {from: C, to: D}
+    - {from: D, to: E}
+  virtual_paths:
+    - {name: AD, route: [A, B, C, D], capacity: 20 Mb/s}
+classes:
+  video: {source: {model: cbr, peak: 2 Mb/s}, holding: 3 min}
+traffic:
+  - {from: A, to: E, erlangs: 1}
+loads: {from: 4, to: 12, step: 2}
+policies:
+  - {name: with the VP, oracle: peak, paths: 1}
+  - {name: no VP, oracle: peak, over: links}
+run: {calls: 100000}
