@@ -1,0 +1,5 @@
+// What wasm-bindgen makes of lib.rs.
+declare const wasm_bindgen: {
+  initSync(source: { module: WebAssembly.Module }): unknown;
+  answer(path: string, body: string): void;
+};
