@@ -1,4 +1,4 @@
-//! `cargo bench` prints the tables of `docs/benchmarks.md`. Topology files given after `--` join the last one.
+//! `cargo bench` prints the tables of `docs/background/benchmarks.md`. Topology files given after `--` join the last one.
 
 mod backbone;
 mod plans;

@@ -9,7 +9,7 @@ lesson:
   choices: [Myopic routing, "Shadow prices, though they refuse calls that fit"]
   right: "Shadow prices, though they refuse calls that fit"
   answer: >-
-    Myopic routing blocks 25%, and shadow prices block 21%, as does the optimum. A call on a long path takes the room
+    Myopic routing blocks 27%, and shadow prices block 23%, as does the optimum. A call on a long path takes the room
     of two direct calls, so at this load it is better to refuse it.
   then: >-
     Choose the policy "prices", and press Next refusal until a call is refused by price. Then lower the load, and see

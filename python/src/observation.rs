@@ -1,4 +1,4 @@
-//! A waiting call as a row of numbers, for an agent. `docs/python.md` describes each.
+//! A waiting call as a row of numbers, for an agent. `docs/guides/python.md` describes each.
 
 use std::collections::HashMap;
 use std::f32::consts::LOG10_E;

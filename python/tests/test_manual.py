@@ -12,7 +12,7 @@ def printed(*arguments, folder):
 
 
 def test_the_page_runs_from_top_to_bottom(root, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.S)
+    blocks = re.findall(r"```python\n(.*?)```", (root / "docs/guides/python.md").read_text(), re.S)
     (tmp_path / "page.py").write_text("\n".join(blocks))
     assert "blocks least" in printed("page.py", folder=tmp_path)
     assert (tmp_path / "out/report.html").exists()

@@ -1,4 +1,4 @@
-//! Imports run one way, as `docs/development.md` says.
+//! Imports run one way, as `docs/background/development.md` says.
 
 use std::collections::BTreeSet;
 use std::fs;

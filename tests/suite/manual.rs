@@ -76,21 +76,21 @@ fn the_tutorial_can_be_followed() {
 
 #[test]
 fn the_guide_to_figures_can_be_followed() {
-    let (desk, printed) = follow("docs/figures.md");
+    let (desk, printed) = follow("docs/guides/figures.md");
     assert_says(&printed, &["As the buffer (cells) goes from 30 to 3000"]);
     assert!(desk.path("output/buffer-sweep/blocking.pdf").exists() && desk.read("slides/worth.svg").contains("24cm"));
 }
 
 #[test]
 fn the_guide_to_planning_can_be_followed_and_the_plan_holds() {
-    let (desk, printed) = follow("docs/planning.md");
+    let (desk, printed) = follow("docs/guides/planning.md");
     assert_says(&printed, &["To meet blocking of 1% for every pair", "North-Centre +"]);
     assert!(desk.path("output/upgrade-plan-check").rows("demands", "").iter().all(|pair| pair.number("ci_low") < 0.01));
 }
 
 #[test]
 fn the_page_of_columns_is_what_the_tables_declare() {
-    let (page, declared) = (format!("{ROOT}/docs/columns.md"), cacsim_studies::experiment::columns_page());
+    let (page, declared) = (format!("{ROOT}/docs/reference/columns.md"), cacsim_studies::experiment::columns_page());
     if std::env::var_os("CACSIM_UPDATE_DOCS").is_some() {
         fs::write(&page, &declared).unwrap();
     }

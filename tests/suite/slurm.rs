@@ -19,7 +19,9 @@ fn a_dry_run_prints_the_array_and_its_merge_and_writes_nothing() {
 fn a_cluster_gives_the_bytes_of_a_single_run() {
     // Nobody's real cluster gets jobs unasked.
     if std::env::var_os("CACSIM_TEST_SLURM").is_none() {
-        return skip("the test on Slurm, which needs CACSIM_TEST_SLURM=1 and a cluster (see docs/development.md)");
+        return skip(
+            "the test on Slurm, which needs CACSIM_TEST_SLURM=1 and a cluster (see docs/background/development.md)",
+        );
     }
     let (desk, folder) = (Desk::with(&[("e.yaml", &audited())]), "it's $(my) 100% own");
     desk.ok("run e.yaml --out single");

@@ -1,5 +1,5 @@
 //! Sizes past which input is refused, so that a slip costs a message and not the machine.
-//! `docs/limits.md` lists them.
+//! `docs/reference/limits.md` lists them.
 
 pub const FILE_BYTES: usize = 32 << 20;
 /// Values in one YAML, JSON, XML or GML file. These are held as trees, which cost far more than their text.

@@ -1,5 +1,5 @@
 //! Sources of cells and their moments (Gelenbe, Mang and Önvural, sections 3.3 and 5, with the misprints that
-//! `docs/papers.md` lists put right).
+//! `docs/background/papers.md` lists put right).
 
 use std::sync::Arc;
 

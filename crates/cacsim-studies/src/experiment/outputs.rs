@@ -84,7 +84,7 @@ impl Loaded {
 pub fn columns_page() -> String {
     let mut page = String::from(
         "# Columns\n\nThis page lists the tables that each kind of study writes. [Results](results.md#tables) says what \
-         they have in common, and\n[Models](models.md#the-audit) explains the audit's verdicts. A name in capitals, as in \
+         they have in common, and\n[Models](../background/models.md#the-audit) explains the audit's verdicts. A name in capitals, as in \
          `calls_CLASS`, stands for a name from the experiment.\n",
     );
     let kinds = KINDS.iter().map(|kind| (format!("`study: {}`", kind.name), (kind.outputs)().tables));

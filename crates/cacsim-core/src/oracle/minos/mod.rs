@@ -18,7 +18,7 @@ use super::{Buffer, LossOracle, Measurement, Mix, Monitor, Oracle};
 use crate::traffic::Source;
 use crate::units::{Fraction, Seconds, number};
 
-/// `docs/models.md` has the experiment behind this default.
+/// `docs/background/models.md` has the experiment behind this default.
 const MIN_OVERFLOWS: u32 = 10;
 
 #[derive(Clone, Copy)]

@@ -201,7 +201,7 @@ fn audit<'a>() -> TableDeclaration<ByClass<'a, (&'a ClassAudit, String)>> {
 #[rustfmt::skip]
 fn counted<'a>() -> TableDeclaration<ByClass<'a, (&'a CountedLoss, f64)>> {
     by_point::<(usize, (&CountedLoss, f64))>("counted", "It is written with `count_loss: true`, and holds the cells that were \
-        [really lost](measuring.md#counting-the-lost-cells).")
+        [really lost](../guides/measuring.md#counting-the-lost-cells).")
         .class(ByClass::class_name)
         .number("guarantee", "", "The highest cell loss ratio that a call may suffer",
             |row| row.scenario.classes.get(row.class()).map_or(f64::NAN, |class| class.guarantee))
@@ -232,7 +232,7 @@ fn theory<'a>() -> TableDeclaration<ByClass<'a, &'a Solution>> {
 
 #[rustfmt::skip]
 fn bound<'a>() -> TableDeclaration<PointRow<'a, LeastLost>> {
-    by_point::<LeastLost>("bound", "It is written with `bound: true`, for each policy to which a [bound](optimum.md#the-bound) applies.")
+    by_point::<LeastLost>("bound", "It is written with `bound: true`, for each policy to which a [bound](../guides/optimum.md#the-bound) applies.")
         .number("worth_lost", "", "With the policy's admission check, on its links and VPs, no routing or refusal loses a smaller \
             share of the worth offered",
             |row| row.of.share)
