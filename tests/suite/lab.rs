@@ -64,7 +64,7 @@ fn a_page_reads_only_the_experiments_folder() {
 
     // What is saved holds the file, and so runs anywhere.
     let saved = lab.ask("save", &naming("own.csv"));
-    Desk::with(&[("saved.json", text(&saved["text"]))]).ok("run saved.json --set run.calls=100");
+    Desk::with(&[("saved.yaml", text(&saved["text"]))]).ok("run saved.yaml --set run.calls=100");
 }
 
 #[test]
@@ -146,33 +146,81 @@ fn the_labs_calls_are_those_of_explain_and_can_be_placed_cut_and_ended() {
 }
 
 #[test]
-fn every_lesson_runs_as_saved_and_its_answer_is_true() {
-    let desk = Desk::with(&[]);
-    let lab = LabServer::start(&desk, &[]);
-    let menu = lab.ask("open", &json!({}))["menu"].as_array().unwrap().clone();
-    assert_eq!(menu.len(), 9);
-    for entry in menu {
-        Desk::with(&[("e.yaml", text(&lesson(&lab, text(&entry[0]))))]).ok("check e.yaml --json");
-    }
-    let blocking =
-        |name: &str| Vec::from_iter(figures(&lab, &lesson(&lab, name), 300_000)[1..].iter().map(|row| share(&row[1])));
-    assert_near(blocking("0-first-vp")[0], erlang_b(2.0, 2), 0.03);
-    assert_near(blocking("1-erlang-b")[0], erlang_b(10.0, 10), 0.03);
-    let [paths, pool] = blocking("5-virtual-paths")[..] else { panic!() };
-    assert!((0.13..0.15).contains(&paths) && (1.0 / 1500.0..1.0 / 500.0).contains(&pool), "{paths} {pool}");
-    let [mesh, links] = blocking("7-layout")[..] else { panic!() };
-    assert!(mesh > 2.0 * links, "{mesh} {links}");
-    let resized = blocking("8-resizing");
-    assert_near(resized[2], erlang_b(24.0, 30), 0.1);
-    assert!(resized[0] < 0.05 && resized[0] < resized[1], "{resized:?}");
-
-    let region = |name: &str, classes: Value, mix: Value| {
-        let question = json!({"yaml": lesson(&lab, name), "channel": 0, "classes": classes, "mix": mix, "capacity": 150e6 / 424.0});
-        lab.ask("region", &question)
+fn a_placed_call_needs_no_traffic_and_stays_ended_at_another_load() {
+    let lab = LabServer::start(&Desk::with(&[]), &[]);
+    let yaml = lesson(&lab, "switching");
+    let play = |load: u32, log: &Value, action: Value| {
+        lab.ask("play", &json!({"yaml": yaml, "load": load, "log": log, "action": action}))
     };
-    let widest = |slice: &Value| slice["outline"].as_array().unwrap().last().unwrap()[0].as_u64().unwrap();
-    let video = region("2-multiplexing", json!([0, 0]), json!([0]));
-    assert_eq!([widest(&video["slice"]), widest(&video["truth"])], [15, 38]);
-    let outline = &region("3-regions", json!([1, 0]), json!([0, 0]))["slice"]["outline"];
-    assert!(outline[0][1].as_u64().unwrap() > outline[1][1].as_u64().unwrap() + 10, "{outline}");
+    let own = |state: &Value| {
+        state["calls"].as_array().unwrap().iter().find(|call| call["text"] == "video on E → D").cloned()
+    };
+    let (plain, placed) = (
+        play(5, &json!([{"step": 9}]), Value::Null),
+        play(5, &json!([{"place": ["E", "D", "video"]}]), json!({"step": 9})),
+    );
+    assert_eq!(placed["counts"]["inProgress"], plain["counts"]["inProgress"].as_u64().unwrap() + 1);
+    let ended = play(5, &placed["log"], json!({"end": own(&placed).unwrap()["id"]}));
+    assert!(
+        own(&play(9, &placed["log"], Value::Null)).is_some() && own(&play(9, &ended["log"], Value::Null)).is_none()
+    );
+}
+
+#[test]
+fn a_refusal_names_the_link_that_had_nothing_to_lend() {
+    let lab = LabServer::start(&Desk::with(&[]), &[]);
+    let state = lab.ask("play", &json!({"yaml": lesson(&lab, "resizing"), "action": "to-refusal"}));
+    assert_says(
+        text(&state["texts"][state["scene"]["verdict"].as_u64().unwrap() as usize]),
+        &["link A-B has no further step"],
+    );
+}
+
+#[test]
+fn a_network_is_built_by_forms_alone_and_blocks_what_erlang_says() {
+    let lab = LabServer::start(&Desk::with(&[]), &[]);
+    let mut view = json!({"yaml": lesson(&lab, "new-network"), "chosen": {"policy": 0}});
+    let fill = |path: &str, text: &str| json!({"form": {"fill": [Vec::from_iter(path.split('.')), text]}});
+    for edit in [
+        json!({"form": "add-class"}),
+        fill("classes.video.source.model", "on-off"),
+        fill("traffic", "listed"),
+        fill("policies.0.class_limit", "{video: 2}"),
+        fill("classes.video", "12"),
+        json!({"form": {"remove-class": "12"}}),
+        json!({"form": {"remove-item": ["traffic", 1]}}),
+        json!({"form": "add-demand"}),
+        json!({"form": {"remove-item": ["traffic", 1]}}),
+        fill("classes.voice.source.peak", "2 Mb/s"),
+        fill("loads", "[9]"),
+        json!({"form": "add-policy"}),
+        fill("policies.1.class_limit", "{voice: 8}"),
+        fill("bound", "true"),
+    ] {
+        view = lab.ask("view", &json!({"yaml": view["yaml"], "policy": view["chosen"]["policy"], "edit": edit}));
+        assert!(view["error"].is_null(), "{edit}: {view}");
+    }
+    let table = figures(&lab, &view["yaml"], 1_000_000);
+    assert_eq!(table[0], ["At 9 Erlang", "Blocking", "Theory", "Bound"]);
+    assert_near(share(&table[2][1]), erlang_b(9.0, 8), 0.02);
+    assert_near(share(&table[2][3]), erlang_b(9.0, 10), 0.01);
+}
+
+#[test]
+fn a_new_oracle_keeps_the_options_that_it_takes_and_clashes_with_no_name() {
+    let lab = LabServer::start(&Desk::with(&[]), &[]);
+    let yaml =
+        trunk_group(10, "10").replace("{oracle: peak}", "{oracle: {name: fluid, by_class: true}}, {oracle: cdf1}");
+    let turn = |oracle: &str| lab.ask("view", &json!({"yaml": yaml, "edit": {"turn": ["oracle", oracle]}}));
+    assert_eq!(turn("cdf1")["policies"], json!(["cdf1 (2)", "cdf1"]));
+    assert_says(text(&turn("cdf1")["remark"]), &["by_class"]);
+    assert_says(text(&turn("many-sources")["yaml"]), &["by_class"]);
+}
+
+#[test]
+fn a_curve_leaves_out_the_links_that_are_cut() {
+    let lab = LabServer::start(&Desk::with(&[]), &[]);
+    let question = json!({"yaml": lesson(&lab, "failure"), "down": ["A-C", "A-B"]});
+    let sharp = lab.stream("curve", &question).find(|answer| answer["calls"].as_u64() >= Some(60_000)).unwrap();
+    assert_near(share(text(&sharp["table"][1][1])), (2.0 + erlang_b(4.0, 10)) / 3.0, 0.02);
 }

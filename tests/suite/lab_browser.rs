@@ -26,6 +26,8 @@ fn a_vp_is_laid_turned_played_and_saved() {
     };
     page.resize(1280, 720);
     page.wait_for_text("#lesson", "Predict");
+    page.value("{ const menu = document.getElementById('menu'); menu.value = 'first-vp'; menu.dispatchEvent(new Event('change')); }");
+    page.wait_for_text("#lesson", "named north");
     assert_eq!(page.text("#figures"), "");
     page.click("#lesson button");
     sees_erlangs_value(&mut page, 2.0, 2);
@@ -56,8 +58,8 @@ fn a_vp_is_laid_turned_played_and_saved() {
 
     page.click("#save");
     page.wait_for_text("#notice", "Saved");
-    _ = (0..600).take_while(|_| !desk.path("0-first-vp.yaml").exists()).map(|_| page.wait_for("true")).count();
-    desk.ok("run 0-first-vp.yaml --set loads=2 --out out");
+    _ = (0..600).take_while(|_| !desk.path("7-first-vp.yaml").exists()).map(|_| page.wait_for("true")).count();
+    desk.ok("run 7-first-vp.yaml --set loads=2 --out out");
     desk.path("out").row("blocking", "class=all").assert_holds("blocking", erlang_b(2.0, 4));
     page.assert_quiet(&format!("http://{}/", lab.host));
 }

@@ -10,6 +10,7 @@ mod chromium;
 mod class_rules;
 mod costs;
 mod counted_loss;
+mod course;
 mod dimension;
 mod durability;
 mod experiments;

@@ -1,4 +1,4 @@
-//! The commands in the README and the tutorial, as they stand there.
+//! The commands in the README and the guides, as they stand there.
 
 use std::fs;
 
@@ -26,6 +26,11 @@ fn follow(page: &str) -> (Desk, String) {
 fn the_readme_finds_what_it_says() {
     let (desk, printed) = follow("README.md");
     assert_says(&printed, &["kept their guarantees, fluid blocks least", "cdf2 broke the guarantee of video"]);
+    let summary = printed.split("The seed was").next().unwrap().split_once('\n').unwrap();
+    assert!(
+        summary.0.contains("blocks least") && summary.1.lines().map(|line| 1 + line.len() / 100).sum::<usize>() <= 22,
+        "{printed}"
+    );
     assert!(desk.read("output/compare-policies/report.html").len() < 2_000_000);
     assert_table_is_true(
         &fs::read_to_string(format!("{ROOT}/README.md")).unwrap(),
@@ -63,15 +68,9 @@ fn assert_table_is_true(readme: &str, results: &std::path::PathBuf) {
 }
 
 #[test]
-fn the_tutorial_can_be_followed() {
-    let (desk, printed) = follow("docs/tutorial.md");
-    assert_says(
-        &printed,
-        &["Erlang B (exact)", "a strict call on A → B → C would lose", "minos kept every call's own guarantee"],
-    );
-    for lesson in desk.files("experiments/tutorial").keys() {
-        assert!(desk.path("output").join(lesson.trim_end_matches(".yaml")).exists(), "{lesson} is not in the tutorial");
-    }
+fn the_course_and_the_guide_for_teachers_can_be_followed() {
+    assert_says(&follow("docs/course.md").1, &["Erlang B (exact)"]);
+    assert_eq!(follow("docs/guides/teachers.md").0.files("homework/students").len(), 3);
 }
 
 #[test]
@@ -90,21 +89,46 @@ fn the_guide_to_planning_can_be_followed_and_the_plan_holds() {
 
 #[test]
 fn the_page_of_columns_is_what_the_tables_declare() {
-    let (page, declared) = (format!("{ROOT}/docs/reference/columns.md"), cacsim_studies::experiment::columns_page());
-    if std::env::var_os("CACSIM_UPDATE_DOCS").is_some() {
-        fs::write(&page, &declared).unwrap();
-    }
-    let written = fs::read_to_string(page).unwrap().replace("\r\n", "\n");
-    assert!(written == declared, "run `CACSIM_UPDATE_DOCS=1 cargo test page_of_columns`");
+    assert_page_is("docs/reference/columns.md", &cacsim_studies::experiment::columns_page());
+}
+
+fn pages() -> Vec<std::path::PathBuf> {
+    let folders =
+        ["", "guides", "reference", "background"].map(|folder| fs::read_dir(format!("{ROOT}/docs/{folder}")).unwrap());
+    let files = folders.into_iter().flatten().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    files.chain([format!("{ROOT}/README.md").into()]).collect()
 }
 
 #[test]
-fn the_docs_link_only_to_files_that_exist() {
-    let docs = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
-    for page in docs.filter(|path| path.is_file()).chain([format!("{ROOT}/README.md").into()]) {
+fn the_docs_link_only_to_files_and_headings_that_exist_and_the_index_has_every_page() {
+    let index = fs::read_to_string(format!("{ROOT}/docs/README.md")).unwrap();
+    let anchor = |heading: &str| {
+        let plain = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        plain.replace(|sign: char| !sign.is_alphanumeric() && !"-_".contains(sign), "")
+    };
+    for page in pages() {
+        assert!(page.ends_with("README.md") || index.contains(&file_name(&page)), "the index lacks {page:?}");
+        for link in fs::read_to_string(&page).unwrap().split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.parent().unwrap().join(file) };
+            let has_heading = || {
+                fs::read_to_string(&target)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.starts_with('#') && anchor(line) == heading)
+            };
+            assert!(target.exists() && (heading.is_empty() || has_heading()), "{page:?} links to {link}");
+        }
+    }
+}
+
+#[test]
+fn no_command_needs_what_cmd_exe_lacks() {
+    for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
-        for target in text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-            assert!(page.parent().unwrap().join(target).exists(), "{page:?} links to {target}");
+        let lines = text.split("```sh\n").skip(1).flat_map(|rest| rest.split("```").next().unwrap().lines());
+        for line in lines.filter(|line| line.starts_with("cacsim ")) {
+            assert!(!line.contains('\'') && !line.ends_with('\\'), "{page:?}: {line}");
         }
     }
 }

@@ -197,3 +197,13 @@ pub fn skip(what: &str) {
     assert!(std::env::var_os("CACSIM_SKIP_NOTHING").is_none(), "cannot run {what}");
     _ = writeln!(std::io::stderr(), "skipped: {what}");
 }
+
+/// A page of the manual that is written from the program. `CACSIM_UPDATE_DOCS` writes it anew.
+pub fn assert_page_is(page: &str, text: &str) {
+    let path = format!("{ROOT}/{page}");
+    if std::env::var_os("CACSIM_UPDATE_DOCS").is_some() {
+        fs::write(&path, text).unwrap();
+    }
+    let written = fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    assert!(written == text, "{page} is out of date; run this test with CACSIM_UPDATE_DOCS=1");
+}
