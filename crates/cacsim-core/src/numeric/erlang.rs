@@ -11,16 +11,17 @@ pub fn erlang_b_real(load: f64, circuits: f64) -> f64 {
     let skipped = (circuits.min(load) - 8.0 * load.sqrt() - 20.0).max(0.0).floor();
     let (x, spread) = (circuits.fract(), (1.0 + load).powi(2) + load);
     // Rapp's parabola serves below one circuit.
-    let mut blocking = if skipped > 0.0 {
+    let blocking = if skipped > 0.0 {
         1.0 - (skipped + x) / load
     } else {
         1.0 - (load + 2.0) / spread * x + x * x / ((1.0 + load) * spread)
     };
-    let mut n = skipped + x + 1.0;
-    while n < circuits + 0.5 && blocking > 1e-200 {
-        (blocking, n) = (load * blocking / (n + load * blocking), n + 1.0);
+    // The recursion for its inverse needs no division.
+    let (mut inverse, mut n, share) = (1.0 / blocking, skipped + x + 1.0, 1.0 / load);
+    while n < circuits + 0.5 && inverse < 1e200 {
+        (inverse, n) = (1.0 + n * share * inverse, n + 1.0);
     }
-    blocking
+    1.0 / inverse
 }
 
 #[cfg(test)]

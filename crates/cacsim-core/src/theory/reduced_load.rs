@@ -187,7 +187,9 @@ impl ReducedLoad {
     /// That of a group of circuits, by Erlang's formula, or by Engset's where the link's callers are few.
     fn group_blocking(&self, link: usize, erlangs: f64, circuits: f64) -> f64 {
         let activity = self.activities[link];
-        if activity < 1e-3 {
+        if circuits > erlangs + 12.0 * erlangs.sqrt() + 50.0 {
+            return 0.0;
+        } else if activity < 1e-3 {
             return erlang_b_real(erlangs, circuits);
         }
         let step = |blocking: f64, busy: u32| {

@@ -1,7 +1,10 @@
 //! Simulates a plan of links under every condition, until it is shown or refuted or the runs would be too long.
 
+use std::sync::Arc;
+
 use cacsim_core::error::Error;
 use cacsim_core::numeric::Seed;
+use cacsim_core::sim::{Scenario, Span};
 use cacsim_core::stats::{Interval, t_quantile};
 
 use super::conditions::{Condition, PlanningProblem};
@@ -12,6 +15,9 @@ use crate::study::{Halt, Runner};
 /// Each longer run has so many times the calls, up to so many times those that were asked for.
 const LONGER: u64 = 4;
 const LONGEST: u64 = 16;
+/// A default warm-up of more calls than this is cut to this share for outages, which leaves five holding times.
+const LONG_WARMUP: u64 = 200_000;
+const SHORT_WARMUP: f64 = 0.25;
 /// A search looks at many runs, and would in the end meet a lucky one. So it wants this many half widths of room.
 pub const STRICTNESS: f64 = 1.4;
 
@@ -46,6 +52,9 @@ impl Assessor<'_> {
             return [calls, LONGEST * calls];
         };
         let enough = (5000.0 / target.least() / f64::from(study.base.run.replications)) as u64;
+        // A run that is short beside its warm-up saves little, and would often have to be made again.
+        let period = &study.periods[condition.period];
+        let enough = enough.max(period.scenario.warmup_calls(period.load) / LONGEST);
         let (first, share) = (enough.max(calls / LONGEST).min(calls), self.problem.conditions.len() as u64);
         [first, (LONGER * LONGEST * calls / share).clamp(first, LONGER * calls)]
     }
@@ -66,9 +75,13 @@ impl Assessor<'_> {
         let (problem, base) = (self.problem, &self.problem.study.base);
         let networks = problem.networks(&problem.topology(rungs)).map_err(Error::input)?;
         let plan = rungs.iter().fold(Seed(0), |seed, &rung| seed.with(rung as u64)).0;
+        let hurried = Vec::from_iter(
+            networks.iter().zip(&problem.study.periods).map(|(network, period)| hurried(&network.0, period.load)),
+        );
         let setting = |&(index, calls): &(usize, u64)| {
             let Condition { period, down, .. } = problem.conditions[index];
             let (key, (scenario, policy)) = (format!("{stream}/{plan:x}/{index}/{calls}"), &networks[period]);
+            let scenario = hurried[period].as_ref().filter(|_| down.is_some()).unwrap_or(scenario);
             PointSetting {
                 calls,
                 down: Vec::from_iter(down),
@@ -117,6 +130,13 @@ impl Assessor<'_> {
         }
         Ok(found)
     }
+}
+
+/// With a shorter warm-up, if the default would take far longer than an outage's own calls.
+fn hurried(scenario: &Scenario, load: f64) -> Option<Arc<Scenario>> {
+    let warmup = Some(Span::Seconds(SHORT_WARMUP * scenario.warmup_seconds(load)));
+    (scenario.warmup.is_none() && scenario.warmup_calls(load) > LONG_WARMUP)
+        .then(|| Scenario { warmup, ..scenario.clone() }.into())
 }
 
 fn standing(goal: &Goal, Interval { value, low, high, .. }: Interval, chance: f64) -> Standing {
