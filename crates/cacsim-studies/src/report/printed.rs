@@ -6,7 +6,6 @@ use super::{Report, Status, TextTable};
 
 /// A report of more lines is shortened, if it compares policies at several loads.
 const MOST_LINES: usize = 40;
-const MOST_REFUTED: usize = 4;
 
 impl Report {
     pub fn printed_in_full(&self) -> String {
@@ -20,8 +19,7 @@ impl Report {
     pub fn printed(&self) -> String {
         let whole = self.printed_in_full();
         let Some(table) = self.at_highest_load().filter(|_| whole.lines().count() > MOST_LINES) else { return whole };
-        let refuted =
-            self.summary.iter().skip(1).filter(|finding| finding.status == Status::Refuted).take(MOST_REFUTED);
+        let refuted = self.summary.iter().skip(1).filter(|finding| finding.status == Status::Refuted);
         let shown = Vec::from_iter(self.summary.iter().take(1).chain(refuted).map(|finding| &*finding.text));
         let more = self.summary.len() - shown.len();
         format!(
