@@ -150,7 +150,7 @@ fn engines() -> BenchResult<()> {
 
 fn plans() -> BenchResult<()> {
     header(&["Random networks", "Plans of the least cost", "Mean excess", "Worst excess"]);
-    let ratios = (0..30).map(plans::cost_beside_least).collect::<Result<Vec<_>, _>>()?;
+    let ratios = (0..30).map(|seed| plans::cost_beside_least(seed, 1.0)).collect::<Result<Vec<_>, _>>()?;
     let (least, worst) =
         (ratios.iter().filter(|&&ratio| ratio <= 1.0).count(), ratios.iter().copied().fold(1.0, f64::max));
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;

@@ -6,8 +6,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 const ENDS: [[char; 2]; 5] = [['A', 'B'], ['B', 'C'], ['C', 'D'], ['D', 'A'], ['A', 'C']];
 /// In circuits.
-const MODULE: u32 = 6;
-const AMPLE: u32 = 40;
+const MODULE: u32 = 8;
+const AMPLE: u32 = 15;
 const TARGETS: [(&str, f64); 2] = [("narrow", 0.01), ("wide", 0.05)];
 const SURVIVED: f64 = 0.1;
 
@@ -20,11 +20,13 @@ struct SmallNetwork {
     must_survive: bool,
 }
 
-/// The cost of the plan, as a multiple of the least that enumeration finds.
-pub fn cost_beside_least(seed: u64) -> Result<f64, Error> {
+/// The cost of the plan, as a multiple of the least that enumeration finds. It is 1 if that is at most `overlooked`.
+pub fn cost_beside_least(seed: u64, overlooked: f64) -> Result<f64, Error> {
     let network = SmallNetwork::random(seed);
     let planned = network.planned_cost()?;
-    Ok(f64::from(planned.max(1)) / f64::from(network.least_cost_below(planned)?.max(1)))
+    let ceiling = (f64::from(planned) / overlooked).ceil() as u32;
+    let least = network.least_cost_below(ceiling)?;
+    Ok(if least < ceiling { f64::from(planned) / f64::from(least.max(1)) } else { 1.0 })
 }
 
 impl SmallNetwork {
@@ -73,13 +75,16 @@ policies: [{{oracle: peak, paths: {}, recompute_paths: true}}]",
     /// A short run sets aside those that plainly miss, and a long one judges the rest.
     fn meets(&self, modules: [u32; 5]) -> Result<bool, Error> {
         for (calls, column, outages) in
-            [(2000, "ci_low", false), (2000, "ci_low", true), (100_000, "ci_high", false), (20_000, "ci_high", true)]
+            [(3000, "ci_low", false), (2000, "ci_low", true), (100_000, "ci_high", false), (20_000, "ci_high", true)]
         {
             if outages && !self.must_survive {
                 continue;
             }
-            let keys =
-                format!("run: {{calls: {calls}, seed: 77}}\n{}", if outages { "outages: each-link" } else { "" });
+            let replications = if column == "ci_low" { 5 } else { 10 };
+            let keys = format!(
+                "run: {{calls: {calls}, replications: {replications}, seed: 77}}\n{}",
+                if outages { "outages: each-link" } else { "" }
+            );
             let results = self.experiment(modules, &keys)?.run()?;
             let (table, targets) =
                 if outages { ("outages", &[("all", SURVIVED)][..]) } else { ("blocking", &TARGETS[..]) };
@@ -96,11 +101,10 @@ policies: [{{oracle: peak, paths: {}, recompute_paths: true}}]",
     /// It tries every cheaper plan to which no module can be added within the price, from what each link needs at least.
     fn least_cost_below(&self, mut best: u32) -> Result<u32, Error> {
         let mut least = [0; 5];
-        for link in 0..5 {
-            while least[link] < AMPLE
-                && !self.meets(std::array::from_fn(|other| if other == link { least[link] } else { AMPLE }))?
-            {
-                least[link] += 1;
+        for (link, least) in least.iter_mut().enumerate() {
+            for more in [8, 4, 2, 1] {
+                let fewer = std::array::from_fn(|other| if other == link { *least + more - 1 } else { AMPLE });
+                *least += if self.meets(fewer)? { 0 } else { more };
             }
         }
         let cost =

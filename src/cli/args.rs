@@ -114,7 +114,7 @@ pub struct Work {
     /// The folder for the results [default: output/NAME]
     #[arg(short, long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// [default: all cores]
+    /// How many threads to work on [default: all cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     /// Print only warnings and errors
@@ -219,7 +219,7 @@ impl Hints {
 pub struct Explain {
     #[command(flatten)]
     pub source: ExperimentFile,
-    /// [default: the first]
+    /// The policy whose decisions to show [default: the first]
     #[arg(long, value_name = "NAME")]
     pub policy: Option<String>,
     /// Of a sweep, counted from 1

@@ -74,7 +74,7 @@ fn random_experiment(seed: u64) -> (Study, String, Vec<Model>) {
                 5 => model.failure = Some([between(rng, 500.0, 5000.0), between(rng, 50.0, 500.0)]),
                 _ => {}
             }
-            if seed / 10 % 3 > 0 {
+            if !(seed / 10).is_multiple_of(3) {
                 model.vary_policies_and_callers(rng);
             }
             (

@@ -60,9 +60,9 @@ impl Eliminated {
             let visit = costs[last] / self.leaving[last];
             costs.iter_mut().zip(&self.rates[..last]).for_each(|(cost, row)| *cost += row[last] * visit);
         }
-        for place in 1..costs.len() {
+        for (place, cost) in costs.iter().enumerate().skip(1) {
             let onward: f64 = values.iter().zip(&self.rates[place]).map(|(value, rate)| value * rate).sum();
-            values.push((costs[place] + onward) / self.leaving[place]);
+            values.push((cost + onward) / self.leaving[place]);
         }
         self.order.iter().map(|&place| values[place]).collect()
     }

@@ -16,6 +16,7 @@ use crate::ids::{ChannelId, DemandId, GroupId};
 use crate::routing::{Offer, OfferCause};
 use crate::stats::Tally;
 
+#[expect(clippy::large_enum_variant, reason = "a simulation has one, and a box would slow each event")]
 pub enum EventSource {
     JumpChain(JumpChain),
     Calendar(Calendar),

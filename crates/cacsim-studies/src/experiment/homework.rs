@@ -29,7 +29,7 @@ struct CaseAnswer {
     blocking: Interval,
 }
 
-pub struct AnswerRow<'a> {
+pub struct StudentRow<'a> {
     student: &'a str,
     file: &'a str,
     case: (usize, String),
@@ -37,8 +37,8 @@ pub struct AnswerRow<'a> {
 }
 
 #[rustfmt::skip]
-pub fn declaration<'a>() -> TableDeclaration<AnswerRow<'a>> {
-    TableDeclaration::<AnswerRow>::new("answers", "`cacsim homework` writes it. It has a row for each student, policy and class.")
+pub fn declaration<'a>() -> TableDeclaration<StudentRow<'a>> {
+    TableDeclaration::<StudentRow>::new("answers", "`cacsim homework` writes it. It has a row for each student, policy and class.")
         .name("student", "The student's name, as the class list has it", |row| row.student)
         .text("file", "The student's lesson", |row| row.file)
         .count("case", "", "The case of the sweep, counted from 1", |row| row.case.0 as u64 + 1)
@@ -74,7 +74,7 @@ impl Loaded {
         }
         let rows = students.iter().zip(&lessons).zip(cases.iter().enumerate().cycle()).flat_map(
             |((student, lesson), (case, (_, answers)))| {
-                answers.iter().map(move |answer| AnswerRow {
+                answers.iter().map(move |answer| StudentRow {
                     student,
                     file: &lesson.name,
                     case: (case, sweep.describe(case)),

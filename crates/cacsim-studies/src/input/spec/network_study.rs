@@ -64,7 +64,7 @@ pub struct NetworkStudySpec {
     /// Whether every pair must meet the target.
     pub each_pair: Option<bool>,
     /// For `find: links`, in place of `step`: a link gains any number of each. With `topology`, each link has its own.
-    pub modules: Option<Shape<String, Vec<Shape<Rate, Never, Module>>, Never>>,
+    pub modules: Option<Shape<String, Vec<AnyModule>, Never>>,
     /// For `find: links`: whether links may lose capacity too.
     pub shrink: Option<bool>,
     /// For `find: layout`: the most virtual paths that a call may join. 1 by default.
@@ -81,6 +81,9 @@ pub struct NetworkStudySpec {
     /// It is taken apart before the rest is read.
     pub sweep: Option<super::Never>,
 }
+
+/// A capacity alone, or with its price.
+type AnyModule = Shape<Rate, Never, Module>;
 
 pub type AnyTraffic = Shape<String, Vec<DemandSpec>, TrafficSpec>;
 pub type TargetSpec = Shape<Fraction, Never, IndexMap<String, Fraction>>;
