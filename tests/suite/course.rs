@@ -157,7 +157,7 @@ fn a_calls_vci_is_kept_along_its_vp_and_its_vpi_is_not() {
 #[test]
 fn each_student_gets_a_case_without_its_answer_and_names_stay_text() {
     let yaml = trunk_group(10, "10").replace("100000", "20000")
-        + "lesson: {predict: How many?, answer: It is 21%., choices: [a, b], right: b}\ntraffic: own.csv\nsweep: {loads: [6, 9]}  # 21%";
+        + "lesson: {predict: How many?, load: 10, answer: It is 21%., choices: [a, b], right: b}\ntraffic: own.csv\nsweep: {loads: [6, 9]}  # 21%";
     let list = "Class of 2030\nid;Last name;First name\n1;../../up;=1+1\n2;\"O'Neil; Jr\";Zoë\n3;o'neil; jr\n"
         .replace("o'neil; jr", "\"o'neil; jr\";zoë");
     let desk = Desk::with(&[("e.yaml", &yaml), ("own.csv", "from,to,erlangs\nA,B,1\n"), ("class.csv", &list)]);

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use cacsim_core::error::{Error, Result};
 use cacsim_core::stats::Interval;
-use cacsim_core::units::show::{brief, counted};
+use cacsim_core::units::show::{brief, counted, listed};
 use serde_json::{Value, json};
 
 use super::loaded::Loaded;
-use crate::input::{Extensions, Sweep, is_same_word, write_yaml};
+use crate::input::{Extensions, Sweep, SweptKey, is_same_word, write_yaml};
 use crate::report::{Column, Content, File, Table, TableDeclaration, file_stem};
 use crate::study::{Halt, Runner};
 
@@ -101,8 +101,15 @@ impl Loaded {
         let (whole, lesson) = (Self::new(&written, &Extensions::default())?, written.lesson()?);
         let study = whole.study.network().ok_or_else(|| Error::input("homework needs a network"))?;
         let is_listed = study.scenario.listed.is_some();
+        let keeps_load = !is_listed
+            && sweep.keys.iter().all(|key| !["loads", "growth"].iter().any(|own| is_same_word(&key.path, own)));
         let load =
-            lesson.as_ref().and_then(|lesson| lesson.load).filter(|_| !is_listed).unwrap_or(study.highest_load());
+            lesson.as_ref().and_then(|lesson| lesson.load).filter(|_| keeps_load).unwrap_or(study.highest_load());
+        let value = |(key, value): (&SweptKey, usize)| match key.name() {
+            name if name == "loads" => format!("the load is {} Erlang", key.show(value)),
+            name => format!("the {name} is {}", key.show(value)),
+        };
+        let values = listed(&Vec::from_iter(sweep.choices(case).map(value)));
         let mut experiment = written.to_json();
         let left_out = ["name", "title", "study", "plots", "lesson", "files"];
         experiment
@@ -115,7 +122,7 @@ impl Loaded {
             .and_then(|lesson| lesson.about.as_deref())
             .map_or(String::new(), |about| format!("{} ", about.trim()));
         let mut asked = json!({
-            "about": format!("{about}Your own case has {}.", sweep.describe(case)),
+            "about": format!("{about}In your own case {values}{}.", if about.is_empty() { "" } else { ", whatever was said above" }),
             "predict": lesson.as_ref().map_or(format!("What share of the calls is refused at {} Erlang?", brief(load)), |lesson| lesson.predict.clone()),
             "show": lesson.as_ref().and_then(|lesson| lesson.show.as_ref()),
             "load": (!is_listed).then_some(load),
