@@ -104,6 +104,28 @@ for (const browser of ["chrome", "firefox"]) {
     assert.equal(await lab.text("#yaml"), mine);
   });
 
+  check("two tabs follow each other, and a changed lesson does not pass its answer on as true", async (lab) => {
+    await lab.open();
+    const first = lab.page;
+    lab.page = undefined;
+    await lab.open();
+    await lab.click("#add-node");
+    await first.bringToFront();
+    lab.page = first;
+    await lab.page.waitForSelector("[data-node='2']");
+    await lab.page.focus("#load");
+    await lab.page.keyboard.press("ArrowRight");
+    await lab.page.evaluate("settled()");
+    const load = await lab.text("#knob-load output");
+    await lab.click("#save");
+    await lab.upload({ "passed.yaml": await lab.downloaded("1-erlang-b.yaml") });
+    await lab.sees("#notice", "Opened passed");
+    await lab.sees("#lesson", "Predict");
+    await lab.click("#lesson button");
+    await lab.sees("#lesson", "written before the network");
+    await lab.sees("#figures", `At ${load} Erlang`);
+  });
+
   check("a teacher's page and a student's link carry an experiment, and its text stays text", async (lab, context) => {
     await lab.open();
     await lab.upload(FILES);

@@ -8,10 +8,12 @@ lesson:
   right: About five times as many
   answer: >-
     It blocks 21% of them, because a gap that one voice call leaves is taken by another before it grows wide enough
-    for video. With *class reservation*, voice must leave room for one video call. Both classes then lose 12%, but
+    for video. With *class reservation*, voice must leave some
+    capacity free, so that it gets in only while a video call would fit too. Both classes then lose 12%, but
     more calls are blocked in all.
   then: >-
-    Choose the policy "reservation", open Policy, and change what voice must leave to 16 Mb/s. Who pays for it?
+    Choose the policy "reservation", open Policy, and change what voice must leave from 8 Mb/s to 16 Mb/s.
+    Who pays for it?
   load: 50
 topology:
   links: [{from: A, to: B, capacity: 150 Mb/s, direction: one-way}]

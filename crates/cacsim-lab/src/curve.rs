@@ -103,7 +103,8 @@ impl<'a> LiveCurves<'a> {
             for index in 0..self.spots.len() {
                 let (Spot { policy, load, cost, .. }, start) = (&self.spots[index], now());
                 let (policy, load) = (&study.policies[*policy], *load);
-                if *cost > LONG {
+                let is_audited = study.audit && is_whole && load == self.selection.load;
+                if *cost > LONG && !(is_audited && self.spots[index].audit.is_empty()) {
                     continue;
                 } else if now() - told > PAUSE || round == 0 && policy.setup.is_measured() {
                     self.tell(reply, false).ok()?;
@@ -114,8 +115,7 @@ impl<'a> LiveCurves<'a> {
                     down: self.down.clone(),
                     ..PointSetting::new(String::new(), &study.scenario, policy, load)
                 };
-                let truth =
-                    Some(&truth).filter(|_| study.audit && is_whole && round > 0 && load == self.selection.load);
+                let truth = Some(&truth).filter(|_| is_audited && (round > 0 || policy.setup.is_measured()));
                 let point = measure(&runner, &[setting], &plan, truth).ok()?.pop()?;
                 let spot = &mut self.spots[index];
                 spot.audit = truth.map_or(Vec::new(), |truth| point.audit(truth, &policy.setup));

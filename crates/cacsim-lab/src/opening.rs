@@ -10,12 +10,13 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::lessons::hold_topologies;
-use super::loader::{self, Lab, OpenedText, extensions, network};
+use super::loader::{self, Lab, OpenedText, extensions};
 use super::reply::Reply;
-use super::selection::{PageState, Selection};
+use super::selection::{PageState, SAVED_LOAD, Selection};
 use super::writing::{get, remove, slot, spell_out};
 
 const NEW_NETWORK: (&str, &str) = ("new-network", include_str!("new_network.yaml"));
+const OUTDATED: &str = "(This answer was written before the network or its load was changed.)";
 /// Longer files are saved in a `run.json`, which has no limit.
 const MOST_BYTES_IN_YAML: usize = 150_000;
 
@@ -122,22 +123,52 @@ fn with_files(yaml: &str, loaded: &Loaded) -> Result<String> {
     Ok(if files == json!({}) { yaml } else { format!("{}\n{}", yaml.trim_end(), write_yaml(&json!({"files": files}))) })
 }
 
+#[derive(Deserialize)]
+pub struct Saving {
+    #[serde(flatten)]
+    scene: PageState,
+    /// The text that the work began with.
+    first: Option<String>,
+}
+
 /// A file that runs in any folder. The slider's load is among its loads.
-pub fn save(lab: &Lab, scene: &PageState, reply: &Reply) -> Result<()> {
+pub fn save(lab: &Lab, Saving { scene, first }: &Saving, reply: &Reply) -> Result<()> {
     let loaded = lab.load(&scene.yaml)?;
-    let (mut experiment, study, load) =
-        (loaded.written.to_json(), network(&loaded)?, Selection::new(&loaded, scene)?.load);
-    spell_out(&mut experiment, &study.scenario.topology)?;
-    if scene.load.is_some() && !study.loads.contains(&load) && get(&experiment, "find").is_none() {
-        let mut loads = Vec::from_iter(study.loads.iter().copied().chain([load]));
+    let (mut experiment, selection) = (loaded.written.to_json(), Selection::new(&loaded, scene)?);
+    let (load, has_moved) = (selection.load, selection.load != selection.usual_load);
+    let first = first.as_deref().and_then(|first| yaml_to_json(first).ok());
+    first.iter().for_each(|first| date_answer(&mut experiment, first, has_moved));
+    spell_out(&mut experiment, &selection.scenario.topology)?;
+    if has_moved && !selection.study.loads.contains(&load) && get(&experiment, "find").is_none() {
+        let mut loads = Vec::from_iter(selection.study.loads.iter().copied().chain([load]));
         loads.sort_by(f64::total_cmp);
         *slot(&mut experiment, "loads") = loads.into();
     }
-    let yaml = rewrite(&scene.yaml, &experiment);
+    let mut yaml = rewrite(&scene.yaml, &experiment);
+    if has_moved {
+        let others = yaml.split_inclusive('\n').filter(|line| !line.starts_with(SAVED_LOAD));
+        yaml = format!("{SAVED_LOAD} {load}\n{}", String::from_iter(others));
+    }
     let whole = lab.load(&yaml)?;
     let is_short = whole.manifest.inputs.values().map(|text| text.len()).sum::<usize>() <= MOST_BYTES_IN_YAML;
     let (extension, text) =
         if is_short { ("yaml", with_files(&yaml, &whole)?) } else { ("json", whole.manifest.json()) };
     reply.send(&json!({"extension": extension, "text": text}));
     Ok(())
+}
+
+/// A lesson whose network or load has changed, and whose answer has not, must not pass that answer on as true.
+fn date_answer(experiment: &mut Value, first: &Value, has_moved: bool) {
+    let answer = |keys: &Value| Some(get(get(keys, "lesson")?, "answer")?.as_str()?.to_string());
+    let model = |keys: &Value| {
+        let mut keys = keys.clone();
+        ["lesson", "title"].iter().for_each(|key| remove(&mut keys, key));
+        keys
+    };
+    let is_changed = has_moved || model(experiment) != model(first);
+    if let Some(own) =
+        answer(experiment).filter(|own| is_changed && answer(first).as_ref() == Some(own) && !own.ends_with(OUTDATED))
+    {
+        *slot(slot(experiment, "lesson"), "answer") = format!("{own} {OUTDATED}").into();
+    }
 }

@@ -13,6 +13,8 @@ use serde::Deserialize;
 
 use super::loader::network;
 
+/// A comment that keeps the slider's place in a saved file, since that is no part of the experiment.
+pub const SAVED_LOAD: &str = "# The lab starts at this load:";
 const MOST_ERLANGS: f64 = 20_000.0;
 /// In the warm-up of one replication, or in the whole of one that has a set duration.
 const MOST_CALLS: u64 = 2_000_000;
@@ -60,7 +62,8 @@ impl<'a> Selection<'a> {
         let study = network(loaded)?;
         let (scenario, highest) = (&study.scenario, study.highest_load());
         let most = scenario.most_load().map_or(f64::INFINITY, |(most, _)| most.max(highest));
-        let usual = loaded.written.lesson()?.and_then(|lesson| lesson.load);
+        let saved = loaded.written.text().lines().find_map(|line| line.strip_prefix(SAVED_LOAD)?.trim().parse().ok());
+        let usual = saved.or(loaded.written.lesson()?.and_then(|lesson| lesson.load));
         let usual = usual.filter(|&load| load > 0.0 && load <= most).unwrap_or(highest);
         let (low, high) =
             (study.loads.iter().copied().fold(usual, f64::min) / 2.0, (1.5 * highest.max(usual)).min(most));

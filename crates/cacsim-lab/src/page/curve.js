@@ -14,7 +14,7 @@ const plot = byId("plot", HTMLElement);
 const curveParts = [plot, byId("figures", HTMLElement), byId("findings", HTMLElement)];
 /** @type {{key: string, stop: AbortController, graceEnds: number, parts: (CurvePart & Fault)[], facts: Pin["facts"]}} */
 const curveWork = { key: "", stop: new AbortController(), graceEnds: 0, parts: [], facts: [] };
-/** @type {{isAsking: boolean, isBehind: boolean, curve?: Curve}} With the chosen policy's curve, as it is shown. */
+/** @type {{isAsking: boolean, isBehind: boolean, pin?: Pin}} With the chosen policy's curve, as it is shown. */
 const plotWork = { isAsking: false, isBehind: false };
 
 /** @type {() => string[]} */
@@ -42,7 +42,13 @@ function showCurve({ plot: picture, curve, pins = [], error }, parts) {
   const { table = [], findings } = error ? {} : parts[0];
   // The engine has escaped every text in it.
   plot.innerHTML = picture ?? "";
-  fillTable("figures", [...table, ...pins]);
+  // A pin has all its figures where the load is the same, which the first heading tells.
+  const pinned = pins.map(([name, blocking], place) => {
+    const cells = new Map(state.pins[place]?.cells);
+    return cells.has(table[0]?.[0]) ? [name, ...table[0].slice(1).map((heading) => cells.get(heading) ?? "")] : [name, blocking];
+  });
+  fillTable("figures", [...table, ...pinned]);
+  byId("approximate", HTMLElement).hidden = !table.flat().some((cell) => cell.startsWith("≈"));
   /** @type {(text: string) => (Node | string)[]} */
   const words = (text) => text.split("`").map((part, place) => (place % 2 ? make("code", part) : part));
   const said = (findings ?? []).map(([status, text]) => make("li", make("b", `${status}: `), ...words(text)));
@@ -52,8 +58,14 @@ function showCurve({ plot: picture, curve, pins = [], error }, parts) {
   const cut = cutLinks().length > 0 ? ` This is with ${cutLinks().join(" and ")} cut.` : "";
   byId("sharpness", HTMLElement).textContent = error ? `No curve: ${error}.` : `${stage}: ${calls} calls or more at each load, with 95% intervals.${cut}`;
   for (const part of curveParts) part.classList.remove("stale");
-  [plotWork.curve, curveWork.graceEnds] = [curve, 0];
-  enable("pin", Boolean(curve));
+  const { key, facts } = curveWork;
+  const pin = curve && { key, curve, facts, cells: table[0].map((heading, column) => /** @type {[string, string]} */ ([heading, table[state.chosen.policy + 1]?.[column]])) };
+  // A pin sharpens for as long as its curve does.
+  /** @type {(own: Pin) => boolean} */
+  const isBehind = (own) => own.key === key && own.curve.points.length <= (curve?.points.length ?? 0);
+  state.pins = state.pins.map((own) => (pin && isBehind(own) ? pin : own));
+  [plotWork.pin, curveWork.graceEnds] = [pin, 0];
+  enable("pin", Boolean(pin));
   askCurve();
 }
 
@@ -118,7 +130,7 @@ function redraw(change) {
 
 click("pin", () => {
   if (state.pins.length >= MOST_PINS) return say(`at most ${MOST_PINS} curves can be pinned`);
-  if (plotWork.curve) redraw({ pins: [...state.pins, { curve: plotWork.curve, facts: curveWork.facts }] });
+  if (plotWork.pin) redraw({ pins: [...state.pins, plotWork.pin] });
 });
 click("unpin", () => redraw({ pins: [] }));
 click("log-scale", () => redraw({ isLog: !state.isLog }));

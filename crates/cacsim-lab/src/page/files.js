@@ -21,20 +21,19 @@ const downloadLink = (name, text) => {
 
 /**
  * With the files that it names inside it. A text with an error stays as it stands.
- * @param {string} yaml
- * @param {number?} load
+ * @param {{text: string, first?: string, chosen?: Chosen}} work
  * @returns {Promise<{extension: string, text: string} & Fault>}
  */
-async function whole(yaml, load) {
+async function whole({ text: yaml, first, chosen }) {
   let saved = { extension: "yaml", text: yaml };
-  await ask("/save", { yaml, load }, (answer) => (saved = { ...saved, ...answer }));
+  await ask("/save", { yaml, first, load: chosen?.load }, (answer) => (saved = { ...saved, ...answer }));
   return saved;
 }
 
 click("save", async () => {
   await settled();
   const { name } = state;
-  const { extension, text, error } = await whole(state.text, state.chosen.load);
+  const { extension, text, error } = await whole(state);
   downloadLink(`${name}.${extension}`, text).click();
   say(error ? `Saved ${name}.${extension} as it stands, unchecked` : `Saved ${name}.${extension}, which Open and “cacsim run” take`);
 });
@@ -51,15 +50,16 @@ filePicker.addEventListener("change", async () => {
     if (error) return say(error);
     await addToMenu(experiments);
     const remarks = experiments.filter(({ remark }) => remark).map(({ name, remark }) => `In ${name}: ${remark}`);
-    say([`Opened ${experiments.map(({ name }) => name).join(", ")}.`, ...remarks].join(" "));
+    const kept = state.text === state.first ? [] : ["Your earlier changes to it are kept, and Start over shows the file as it is."];
+    say([`Opened ${experiments.map(({ name }) => name).join(", ")}.`, ...kept, ...remarks].join(" "));
   });
 });
 
 /** @returns {Promise<string>} It leaves out the server's token. */
 async function makeLink() {
-  const { extension, text } = await whole(state.text, null);
+  const { extension, text } = await whole(state);
   if (extension !== "yaml") return "This experiment's files are too long for a link. Use Save.";
-  const shared = JSON.stringify({ name: state.name, title: latest.view?.title, yaml: text, load: state.chosen.load, policy: state.chosen.policy });
+  const shared = JSON.stringify({ name: state.name, title: latest.view?.title, yaml: text, policy: state.chosen.policy });
   const packed = await new Response(new Blob([shared]).stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer();
   // A file's address would tell where it lies on this machine, and work nowhere else.
   const page = location.protocol === "file:" ? "lab.html" : location.origin + location.pathname;
@@ -77,11 +77,11 @@ async function openLink(link) {
     const reader = packed.stream().pipeThrough(new DecompressionStream("gzip")).pipeThrough(new TextDecoderStream()).getReader();
     let text = "";
     for (let part; !(part = await reader.read()).done && text.length < MOST_BYTES; ) text += part.value;
-    const { name, title, yaml, load, policy } = JSON.parse(text);
+    const { name, title, yaml, policy } = JSON.parse(text);
     const stem = String(name).replace(/[^\p{L}\p{N}_-]/gu, "-").slice(0, 60);
     await addToMenu([{ name: stem, title: `Shared: ${String(title).slice(0, 80)}`, yaml: String(yaml) }]);
     await settled();
-    state.chosen = { ...state.chosen, load: Number(load) || null, policy: Math.min(Math.max(Math.floor(Number(policy)) || 0, 0), 99) };
+    state.chosen = { ...state.chosen, policy: Math.min(Math.max(Math.floor(Number(policy)) || 0, 0), 99) };
     refresh();
   } catch {
     say("this link is damaged, or was cut short; ask for it again, or for a saved file");
@@ -146,10 +146,11 @@ on(["view"], () => runOf && runOf !== state.good && stopRun());
  * @returns {Promise<{title: string, name: string, yaml: string}>} As it now stands, with the teacher's changes.
  */
 async function asLesson(entry) {
-  /** @type {{name?: string, text?: string}} */
+  /** @type {Partial<typeof state>} */
   const work = recall(`work ${entry.id}`, {});
   let [name, yaml, title] = [work.name ?? entry.name ?? "", work.text ?? entry.yaml ?? "", entry.title];
   if (!yaml) await ask("/open", { lesson: entry.lesson }, (/** @type {Opened} */ opened) => ({ name, yaml } = opened));
+  yaml = (await whole({ ...work, text: yaml })).text;
   await ask("/view", { yaml }, (/** @type {View & Fault} */ view) => (title = view.error ? "" : view.title));
   if (!title) throw new Error(`${entry.title} has an error in its YAML; mend it first`);
   return { title, name, yaml };

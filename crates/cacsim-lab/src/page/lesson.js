@@ -5,12 +5,16 @@
 /**
  * @param {Lesson} lesson
  * @param {string} prediction
- * @returns {void}
+ * @returns {Promise<void>}
  */
-function predict(lesson, prediction) {
-  [state.prediction, state.tab] = [prediction, lesson.show ?? "blocking"];
+async function predict(lesson, prediction) {
+  const { id } = state;
+  // No curve is asked for until the link is cut.
+  [state.prediction, state.tab] = [prediction, "call"];
+  if (lesson.cut && !isCut(lesson.cut)) await act().then(() => (state.id === id ? act({ cut: lesson.cut ?? "" }) : undefined));
+  if (state.id !== id) return;
+  state.tab = lesson.show ?? "blocking";
   emit("tab");
-  if (lesson.cut && !isCut(lesson.cut)) act({ cut: lesson.cut });
   byId("lesson-text", HTMLElement).focus();
 }
 

@@ -6,7 +6,7 @@
 /**
  * @typedef {{step?: number, place?: string[], end?: number, cut?: string, repair?: string}} Action
  * @typedef {{name: string, style: number, look: string, points: number[][]}} Curve
- * @typedef {{curve: Curve, facts: [name: string, value: string][]}} Pin
+ * @typedef {{key: string, curve: Curve, facts: [name: string, value: string][], cells: [heading: string, cell: string][]}} Pin
  * @typedef {{about: string?, predict: string, choices: string[]?, right: string?, answer: string?, then: string?,
  *   show: string?, cut: string?}} Lesson
  * @typedef {{kind: string, values: string[], value: string, meanings: string[]}} Knob
@@ -63,7 +63,7 @@ function isVeiled() {
 /** @type {(link: string) => boolean} */
 const isCut = (link) => state.log.filter((action) => action.cut === link || action.repair === link).length % 2 === 1;
 
-/** @typedef {"opened" | "view" | "text" | "tab" | "played" | "map"} Change */
+/** @typedef {"opened" | "followed" | "view" | "text" | "tab" | "played" | "map"} Change */
 const events = new EventTarget();
 
 /** @type {(names: Change[], listener: () => void) => void} */

@@ -1,5 +1,5 @@
 // Keeps each experiment's work in the browser, through a closed tab or a restarted server.
-/* global byId, state, on */
+/* global byId, state, on, emit */
 /* exported recall, remember, recallWork, forgetWork */
 "use strict";
 
@@ -11,6 +11,9 @@ const MOST_HISTORY = 200_000;
 const unkept = new Map();
 /** The present work as this tab last wrote or read it. */
 let lastKept = "";
+
+/** Whether another tab is at work on the same experiment. This one then writes nothing, until it is used again. */
+let isFollowing = false;
 
 /** @type {(key: string) => string | null} */
 function read(key) {
@@ -51,7 +54,7 @@ const forgetWork = (id) => void write(`work ${id}`, null);
 
 /** @returns {void} */
 function keepWork() {
-  if (!state.id) return;
+  if (!state.id || isFollowing) return;
   const key = `work ${state.id}`;
   // Another tab may have worked on the same experiment, and Undo then leads to its text.
   const stored = read(key);
@@ -66,6 +69,14 @@ function keepWork() {
 }
 
 on(["view", "text", "tab", "played"], () => queueMicrotask(keepWork));
+for (const type of ["pointerdown", "keydown", "input"]) addEventListener(type, () => (isFollowing = false), { capture: true });
+addEventListener("storage", ({ key, newValue }) => {
+  const theirs = key === `${PREFIX}work ${state.id}` && newValue ? JSON.parse(newValue) : state;
+  if (theirs.text === state.text) return;
+  Object.assign(state, { text: theirs.text, undo: theirs.undo, redo: theirs.redo });
+  [isFollowing, lastKept] = [true, newValue ?? ""];
+  emit("followed");
+});
 addEventListener("beforeunload", (event) => {
   if (unkept.size > 0) event.preventDefault();
 });

@@ -1,5 +1,5 @@
 // The experiment: edits on their way to the engine, and the history of its text.
-/* global state, fresh, latest, emit, say, ask, scene */
+/* global state, fresh, latest, on, emit, say, ask, scene */
 /* exported refresh, settled, type, endGesture, travel, startOver, trouble */
 "use strict";
 
@@ -135,3 +135,9 @@ async function startOver() {
   else [state.undo, state.redo] = [[...state.undo, restore({ text: state.first, chosen, log, pins, prediction })], []];
   emit("text");
 }
+
+on(["followed"], () => {
+  say("another tab has changed this experiment, and this one follows it");
+  emit("text");
+  refresh();
+});
