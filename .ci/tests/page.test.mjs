@@ -90,7 +90,7 @@ for (const browser of ["chrome", "firefox"]) {
       const menu = document.getElementById("menu");
       for (const place of [1, 2, 3, 0, 4, 5, 6]) Object.assign(menu, { selectedIndex: place }).dispatchEvent(new Event("change"));
     });
-    await lab.sees("#lesson", "named north");
+    await lab.sees("#lesson", "West to East");
     assert.deepEqual([await lab.page.$eval("#play", (play) => play.textContent), await lab.page.evaluate("hand.tool")], ["Play", "move"]);
     await lab.open();
     await lab.choose("erlang-b");

@@ -9,7 +9,8 @@ lesson:
   right: About 20%
   answer: >-
     The link blocks 21% of the calls. Ten circuits would be enough only if calls came evenly, but they often come
-    close together. The Theory column gives the exact share, by Erlang's B formula.
+    close together. *Erlang's B formula* gives the exact share for a load of A on n circuits: B(n) = A·B(n−1) / (n +
+    A·B(n−1)), starting from B(0)=1.
   then: >-
     Press Pin this curve. Then use the capacity slider to find how many circuits bring the blocking under 1%.
   load: 10

@@ -1,9 +1,9 @@
 title: VPs that grow and shrink
 lesson:
   about: >-
-    Three VPs share the 30 Mb/s from A to B, for calls of 1 Mb/s. Fixed at 10 Mb/s each, they would block 12%. Here
-    each owns only 5 Mb/s. When it is full it borrows a *step* of capacity from its links, and it gives the step back
-    when it can.
+    Three VPs share the 30 Mb/s from A to B, for calls of 1 Mb/s. Each is offered 8 Erlang. Fixed at 10 Mb/s each,
+    they would block 12%. Here each owns only 5 Mb/s. When it is full it borrows a *step* of capacity from its links,
+    and it gives the step back when it can.
   predict: What share is blocked with steps of 1 Mb/s?
   choices: [About 12%, About 4%, None]
   right: About 4%

@@ -2,8 +2,8 @@ title: Direct and alternate routes
 lesson:
   about: >-
     *Routing* is the choice of a path for each call. Here every pair of nodes has a *direct* link of ten circuits, and
-    an *alternate* path through the third node. One policy uses only the direct link, and blocks 1.8% at 15 Erlang.
-    The other tries the alternate when the direct link is full.
+    an *alternate* path through the third node. The load is 15 Erlang in all, and so 5 for each link. One policy uses
+    only the direct link, and blocks 1.8%. The other tries the alternate when the direct link is full.
   predict: What does the second policy block?
   choices: [About the same, About a quarter as many, Twice as many]
   right: About a quarter as many

@@ -2,7 +2,8 @@ title: How alternates can choke a mesh
 lesson:
   about: >-
     In this *full mesh*, every two of eight nodes have a link of 120 circuits. A call that finds its direct link full
-    may try any *alternate* path of two links. With direct routes alone, 3% of the calls are blocked at 3100 Erlang.
+    may try any *alternate* path of two links. The load is 3100 Erlang in all, or about 111 for each link. With direct
+    routes alone, 3% of the calls are blocked.
   predict: What share is blocked when alternates are allowed?
   choices: [Almost none, About the same, Over five times as many]
   right: Over five times as many

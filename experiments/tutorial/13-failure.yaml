@@ -8,8 +8,8 @@ lesson:
   choices: [None, About 15%, Still a third]
   right: About 15%
   answer: >-
-    It blocks 13%. The calls between A and C now take a circuit on each of the other links, which so carry twice their
-    usual load. To survive a failure well, a network needs spare capacity as well as another path.
+    It blocks 13%. The calls between A and C now take a circuit on each of the other links, so those are offered twice
+    their usual load. To survive a failure well, a network needs spare capacity as well as another path.
   then: >-
     Press Back to repair the link. Then widen both other links with the slider, press Cut link, and click A-C. How
     many circuits keep the blocking under 1%?

@@ -8,9 +8,8 @@ lesson:
   right: About five times as many
   answer: >-
     It blocks 21% of them, because a gap that one voice call leaves is taken by another before it grows wide enough
-    for video. With *class reservation*, voice must leave some
-    capacity free, so that it gets in only while a video call would fit too. Both classes then lose 12%, but
-    more calls are blocked in all.
+    for video. With *class reservation*, voice must leave some capacity free, so that it gets in only while a video
+    call would fit too. That policy blocks 12% of each class, which is fair, but is more calls in all.
   then: >-
     Choose the policy "reservation", open Policy, and change what voice must leave from 8 Mb/s to 16 Mb/s.
     Who pays for it?

@@ -1,10 +1,11 @@
 title: Prices, and the best that can be done
 lesson:
   about: >-
-    *Myopic* routing takes the first path that fits, with no thought for later calls. *Shadow-price* routing puts a
-    price on each link: the later calls that one more call there would cost. It refuses a call whose cheapest path
-    costs more than one call. The *optimal* policy is the best of all, and can be worked out for a network as small as
-    this.
+    *Myopic* routing takes the first path that fits, with no thought for later calls. *Shadow-price* routing gives
+    each link a price, which is the number of later calls that will be blocked, on average, because one more circuit
+    is busy now. If a path's prices add up to more than one, taking it would block more calls than it serves, so the
+    call is not sent there. The *optimal* policy is the best of all, and can be worked out for a triangle as small as
+    this one.
   predict: At a heavy load, which blocks fewer calls in all?
   choices: [Myopic routing, "Shadow prices, though they refuse calls that fit"]
   right: "Shadow prices, though they refuse calls that fit"

@@ -9,8 +9,8 @@ lesson:
   right: About 40
   answer: >-
     It can carry 38, because the calls seldom send together. This gain is called *statistical multiplexing*. A link
-    decides by its *oracle*, a rule that estimates its loss of cells. The oracle named peak takes no risk, and stops
-    at 15.
+    decides by its *oracle*, a rule that estimates its loss of cells. The oracle named "peak" sets aside each call's
+    peak rate, and so stops at 15.
   then: >-
     Beside "Policy on the map", choose p7 and then cdf2, which use other oracles. Which one admits more calls than is safe?
   show: region

@@ -2,7 +2,7 @@ title: Two classes on one link
 lesson:
   about: >-
     Two *classes* of call share a link and its buffer. Voice may lose one cell in ten thousand, and video only one in
-    a billion. Either sends 1 Mb/s on average. A *mix* says how many calls of each class are on the link, and the
+    a billion. Each call sends 1 Mb/s on average. A *mix* says how many calls of each class are on the link, and the
     mixes that the link admits form its *admission region*.
   predict: How many voice calls must make way for the first video call?
   choices: [One, About five, More than ten]

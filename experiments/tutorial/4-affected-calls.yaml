@@ -1,18 +1,18 @@
 title: A call refused for another's sake
 lesson:
   about: >-
-    A guarantee holds from end to end: the losses on all the links of a call's path add up. Call 1 goes from A to C.
-    It is strict, and may lose one cell in 10,000. Lax calls, which may lose one in 100, then come to one link at a
-    time. Each new call adds to the loss of the calls that share its link.
+    A guarantee holds from end to end: the losses on all the links of a call's path add up. Here the nodes A, B and C
+    stand in a line. Call 1 goes from A to C, and is strict: it may lose one cell in 10,000. Then lax calls come one
+    by one, each on just one of the two links. A lax call may lose one cell in 100, and adds to the loss of every call
+    on its link.
   predict: Can a lax call be refused, though its own loss would be far below its guarantee?
   choices: ["Yes", "No"]
   right: "Yes"
   answer: >-
-    Call 4 is refused, because it would push the strict call's loss above that call's guarantee. Press Next refusal to
-    see the figures.
+    Call 4, the third lax call on A-B, is refused. It would push the strict call's loss above that call's guarantee.
   then: >-
-    Press Step until you reach call 8, which is just like call 7. Why is only call 8 admitted? Look at the line that
-    says what ended.
+    Press Next refusal to see the figures. Then press Step until you reach call 8, which is just like call 7. Why is
+    only call 8 admitted? Look at the line that says what ended.
   show: call
 topology:
   defaults: {capacity: 20 Mb/s, buffer: 600 cells}

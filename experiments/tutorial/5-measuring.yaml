@@ -4,14 +4,15 @@ lesson:
     These calls *declare* that they send a fifth of the time, but they really send a third of the time. The oracles p7
     and cdf2 are formulas, which believe them. The oracle minos measures their cells instead. An *audit* works out
     what the calls truly lose under each.
-  predict: Which of the three keeps the guarantee?
-  choices: [The one that blocks least, The one that blocks most, All of them]
-  right: The one that blocks most
+  predict: Which of the three oracles keep the guarantee?
+  choices: [Only the formulas, Only minos, All of them]
+  right: Only minos
   answer: >-
-    Only minos keeps it, and it blocks most. Under the formulas, the true loss is about 5500 times the guarantee, as
-    the table's last column shows. Judged by blocking alone, they would have looked best.
+    Under both formulas, the true loss is about 5500 times the guarantee. To keep it, minos must block far more calls
+    than they do. Judged by blocking alone, the formulas would have looked best.
   then: >-
-    Open Region. The orange part holds the mixes that the formula admits, though they break the guarantee.
+    Read the table's last column, and then open Region. The orange part holds the mixes that the formula admits,
+    though they break the guarantee.
   load: 14
 topology:
   links: [{from: A, to: B, capacity: 15000 cells/s, buffer: 1800 cells, direction: one-way}]

@@ -2,17 +2,18 @@ title: Why there are virtual paths
 lesson:
   about: >-
     A cell carries two numbers: a *VPI*, which names a bundle of calls, and a *VCI*, which names one call in it. A
-    *virtual path* (VP) is such a bundle, with capacity set aside for it along several links. Each link or VP that a
-    call must be admitted to is one *hop*. Here calls go from A to E over 4 links, and a VP leads from A to D.
-  predict: At how many nodes must a call that uses the VP be admitted?
+    *virtual path* (VP) is such a bundle, with capacity set aside for it along several links. Each link or VP on a
+    call's path is one *hop*, and the node where a hop starts must admit the call to it. Here calls go from A to E
+    over 4 links, and a VP leads from A to D.
+  predict: How many nodes must admit a call that uses the VP?
   choices: [One, Two, Four]
   right: Two
   answer: >-
-    It is admitted at 2 nodes, A and D, where without the VP it would be at 4. B and C change only the VPI, and know
-    nothing of single calls. So calls are set up faster, and those nodes need less memory. Press Step, and the table
-    follows a call's labels from node to node.
+    Only 2 nodes admit it, A and D, where without the VP 4 would. The nodes B and C change only the VPI, and know
+    nothing of single calls. So calls are set up faster, and those nodes need less memory.
   then: >-
-    Step again, and see that the next call has the same VPIs and another VCI. Then choose the policy "no VP".
+    Press Step, and the table follows a call's VPI and VCI from node to node. Step again, and see that the next call
+    has the same VPIs and other VCIs. Then choose the policy "no VP".
   show: call
   load: 5
 topology:

@@ -2,15 +2,16 @@ title: Lay a virtual path
 lesson:
   about: >-
     A *virtual path* (VP) is capacity set aside along several links, which calls use as one hop. Here calls of 2 Mb/s
-    may use only VPs, and there is one, named north, of 4 Mb/s. The links under it have 20 Mb/s. The load is 2 Erlang.
+    go from West to East, and may use only VPs. There is one, of 4 Mb/s, which runs through the node North. The links
+    have 20 Mb/s, and those through South are idle. The load is 2 Erlang.
   predict: What share of the calls is blocked?
   choices: [None, About 10%, About 40%]
   right: About 40%
   answer: >-
     The VP blocks 40% of the calls. It holds only two, and the idle capacity beside it is of no use to them.
   then: >-
-    Press Next refusal. Widen north with the capacity slider. Then press Lay VP, and click West, South, East and East
-    again.
+    Lay a second VP: press Lay VP, click West, South and East, and click East again to end it. Watch the blocking
+    fall. Then widen either VP with the capacity slider.
   load: 2
 topology:
   defaults: {capacity: 20 Mb/s}

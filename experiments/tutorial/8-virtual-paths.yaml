@@ -1,9 +1,9 @@
 title: Virtual paths against one pool
 lesson:
   about: >-
-    The calls of four pairs of nodes all cross one link, the *trunk*. One policy divides the trunk into four VPs, each
-    with a buffer of its own. The other leaves it as one *pool* for all calls. At 90 Erlang, the pool blocks about one
-    call in 800.
+    The calls of four pairs of nodes all cross one link of 150 Mb/s, the *trunk*. They send in bursts, at 1 Mb/s on
+    average, and offer 90 Erlang in all. One policy divides the trunk into four equal VPs, each with a buffer of its
+    own. The other leaves it as one *pool* for all calls, and blocks about one call in 800.
   predict: What share do the VPs block?
   choices: [About the same, About 1%, About 14%]
   right: About 14%

@@ -15,7 +15,8 @@ probability. Take them in order, in [the lab](guides/lab.md), whose menu has the
 without it, but the parts marked \"Try\" need the lab.
 
 Each lesson asks you to predict something. Decide before you look at the answer. A *policy* is one set of rules for admitting
-and routing calls, and most lessons compare a few. The [glossary](reference/glossary.md) explains every other special word.
+and routing calls, and most lessons compare a few. The lab names a policy after its oracle, such as \"peak\", unless it has
+a name of its own. The [glossary](reference/glossary.md) explains every other special word.
 
 Each lesson is also an experiment, which the program can run in full. For lesson 1, this command writes
 `output/1-erlang-b/report.html`:

@@ -27,7 +27,7 @@ fn a_vp_is_laid_turned_played_and_saved() {
     page.resize(1280, 720);
     page.wait_for_text("#lesson", "Predict");
     page.value("{ const menu = document.getElementById('menu'); menu.value = 'first-vp'; menu.dispatchEvent(new Event('change')); }");
-    page.wait_for_text("#lesson", "named north");
+    page.wait_for_text("#lesson", "West to East");
     assert_eq!(page.text("#figures"), "");
     page.click("#lesson button");
     sees_erlangs_value(&mut page, 2.0, 2);

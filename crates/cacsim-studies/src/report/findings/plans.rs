@@ -26,7 +26,7 @@ impl GoalCheck {
             (_, "") => format!("the blocking is {}", probability(self.blocking)),
             (_, calls) => {
                 format!(
-                    "the blocking{calls}, which stands worst beside its target of {1}, is {0}",
+                    "the blocking{calls} is {}, against a target of {} (this is the worst case, judged by its interval)",
                     probability(self.blocking),
                     share(self.target)
                 )
