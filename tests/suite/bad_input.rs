@@ -38,7 +38,7 @@ fn each_fault_is_shown_in_its_line_with_a_fix() {
             4,
             "10 Mb/s",
         ),
-        ("[Paris, Lyon]", "[Paris, Lyon", 3, "YAML"),
+        ("[Paris, Lyon]", "[Paris, Lyon", 2, "never closed"),
     ];
     for (good, bad, line, fix) in faults {
         assert_says(&refusal(&GOOD.replacen(good, bad, 1)), &[&format!("e.yaml:{line}:"), fix]);

@@ -45,7 +45,8 @@ pub fn read_yaml(document: &Arc<Document>) -> Result<TreeNode> {
             let Some(found) = error.location().map(|location| origin(location, document)) else {
                 return Err(document.error(&message));
             };
-            Err(match unclosed(&document.text, found.span.start).filter(|_| message.starts_with("not valid")) {
+            let is_syntax = message.starts_with("not valid") && !message.contains("limit");
+            Err(match unclosed(&document.text, found.span.start).filter(|_| is_syntax) {
                 Some(start) => document
                     .at(start..start + 1)
                     .error(format!("not valid YAML: this `{}` is never closed", &document.text[start..=start])),
