@@ -1,4 +1,4 @@
-//! `cargo bench` prints the tables of `docs/background/benchmarks.md`. Topology files given after `--` join the last one.
+//! `cargo bench` prints the tables of `docs/background/benchmarks.md`. Topology files given after `--` join that of scale.
 
 mod backbone;
 mod plans;
@@ -30,9 +30,8 @@ fn main() -> BenchResult<()> {
         return plans();
     }
     workloads()?;
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
-    oracles()?;
-    engines()?;
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    one_thread.install(|| oracles().and_then(|()| engines()).map_err(|error| error.to_string()))?;
     plans()?;
     scale(&arguments)
 }

@@ -7,7 +7,6 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 const ENDS: [[char; 2]; 5] = [['A', 'B'], ['B', 'C'], ['C', 'D'], ['D', 'A'], ['A', 'C']];
 /// In circuits.
 const MODULE: u32 = 8;
-const AMPLE: u32 = 15;
 const TARGETS: [(&str, f64); 2] = [("narrow", 0.01), ("wide", 0.05)];
 const SURVIVED: f64 = 0.1;
 
@@ -25,7 +24,7 @@ pub fn cost_beside_least(seed: u64, overlooked: f64) -> Result<f64, Error> {
     let network = SmallNetwork::random(seed);
     let planned = network.planned_cost()?;
     let ceiling = (f64::from(planned) / overlooked).ceil() as u32;
-    let least = network.least_cost_below(ceiling)?;
+    let least = network.least_cost([0; 5], 0, ceiling)?;
     Ok(if least < ceiling { f64::from(planned) / f64::from(least.max(1)) } else { 1.0 })
 }
 
@@ -72,61 +71,52 @@ policies: [{{oracle: peak, paths: {}, recompute_paths: true}}]",
         Ok(numbers(&self.experiment([0; 5], &keys)?.run()?, "dimension", "cost", "")[0] as u32)
     }
 
-    /// A short run sets aside those that plainly miss, and a long one judges the rest.
-    fn meets(&self, modules: [u32; 5]) -> Result<bool, Error> {
-        for (calls, column, outages) in
-            [(3000, "ci_low", false), (2000, "ci_low", true), (100_000, "ci_high", false), (20_000, "ci_high", true)]
-        {
-            if outages && !self.must_survive {
-                continue;
-            }
-            let replications = if column == "ci_low" { 5 } else { 10 };
-            let keys = format!(
-                "run: {{calls: {calls}, replications: {replications}, seed: 77}}\n{}",
-                if outages { "outages: each-link" } else { "" }
-            );
+    /// Whether one end of every interval is within its target, with all links up and then with each one down.
+    fn is_within(&self, modules: [u32; 5], column: &str, calls: [u32; 2], replications: u32) -> Result<bool, Error> {
+        let checks = [("blocking", &TARGETS[..], ""), ("outages", &[("all", SURVIVED)][..], "outages: each-link")];
+        for ((table, targets, keys), calls) in checks.into_iter().zip(calls).take(1 + usize::from(self.must_survive)) {
+            let keys = format!("run: {{calls: {calls}, replications: {replications}, seed: 77}}\n{keys}");
             let results = self.experiment(modules, &keys)?.run()?;
-            let (table, targets) =
-                if outages { ("outages", &[("all", SURVIVED)][..]) } else { ("blocking", &TARGETS[..]) };
-            if targets
-                .iter()
-                .any(|&(class, target)| numbers(&results, table, column, class).iter().any(|&seen| seen > target))
-            {
+            let is_missed = |&(class, target): &(&str, f64)| {
+                numbers(&results, table, column, class).iter().any(|&seen| seen > target)
+            };
+            if targets.iter().any(is_missed) {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// It tries every cheaper plan to which no module can be added within the price, from what each link needs at least.
-    fn least_cost_below(&self, mut best: u32) -> Result<u32, Error> {
-        let mut least = [0; 5];
-        for (link, least) in least.iter_mut().enumerate() {
-            for more in [8, 4, 2, 1] {
-                let fewer = std::array::from_fn(|other| if other == link { *least + more - 1 } else { AMPLE });
-                *least += if self.meets(fewer)? { 0 } else { more };
+    /// A short run sets aside the plans that plainly miss.
+    fn may_meet(&self, modules: [u32; 5]) -> Result<bool, Error> {
+        self.is_within(modules, "ci_low", [3000, 2000], 5)
+    }
+
+    fn is_shown_to_meet(&self, modules: [u32; 5]) -> Result<bool, Error> {
+        self.is_within(modules, "ci_high", [100_000, 20_000], 10)
+    }
+
+    fn cost(&self, modules: [u32; 5]) -> u32 {
+        modules.iter().zip(self.prices).map(|(count, price)| count * price).sum()
+    }
+
+    /// The least cost below `best`, or else `best`, of the plans that add modules to `plan` on the links from `link` on.
+    /// It gives up on them all if even the plan that has the most of each misses, since capacity does no harm.
+    fn least_cost(&self, mut plan: [u32; 5], link: usize, mut best: u32) -> Result<u32, Error> {
+        while let Some(spare) = best.checked_sub(self.cost(plan) + 1) {
+            let most = std::array::from_fn(|other| plan[other] + u32::from(other >= link) * spare / self.prices[other]);
+            if !self.may_meet(most)? {
+                break;
+            } else if link < 4 {
+                best = self.least_cost(plan, link + 1, best)?;
+                plan[link] += 1;
+            } else if self.is_shown_to_meet(most)? {
+                best = self.cost(most);
+            } else {
+                break;
             }
         }
-        let cost =
-            |modules: &[u32; 5]| modules.iter().zip(self.prices).map(|(count, price)| count * price).sum::<u32>();
-        let cheapest_module = self.prices.into_iter().min().unwrap_or(0);
-        'cheaper: loop {
-            let mut plans = Vec::from_iter(Some(least).filter(|plan| cost(plan) < best));
-            for link in 0..5 {
-                let larger = |plan: [u32; 5]| {
-                    (0..).map(move |more| std::array::from_fn(|other| plan[other] + more * u32::from(other == link)))
-                };
-                plans = plans.into_iter().flat_map(|plan| larger(plan).take_while(|plan| cost(plan) < best)).collect();
-            }
-            plans.retain(|plan| cost(plan) + cheapest_module >= best);
-            for plan in plans {
-                if self.meets(plan)? {
-                    best = cost(&plan);
-                    continue 'cheaper;
-                }
-            }
-            return Ok(best);
-        }
+        Ok(best)
     }
 }
 
