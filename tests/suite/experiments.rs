@@ -20,6 +20,7 @@ fn run_all_in(folder: &str) {
             ("run: {cells", "--set 'run={cells: 5000, replications: 2}'"),
             ("run: {replications", "--set run.replications=2"),
             ("\nloads: {", "--set loads.step=400"),
+            ("model: trace", "--set loads=8 --set topology.links.0.capacity=8Mb/s"),
         ];
         let shortcuts: Vec<_> = shortcuts
             .iter()
