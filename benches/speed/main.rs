@@ -12,6 +12,7 @@ use std::time::Instant;
 use cacsim::{BuiltInOracle, Experiment};
 use cacsim_core::oracle::Oracles;
 use process::{BenchResult, Cost, measure};
+use rayon::prelude::*;
 
 const CIRCUITS: &str = "benches/circuits.yaml";
 const GUARANTEES: &str = "benches/guarantees.yaml";
@@ -148,12 +149,17 @@ fn engines() -> BenchResult<()> {
 }
 
 fn plans() -> BenchResult<()> {
-    header(&["Random networks", "Plans of the least cost", "Mean excess", "Worst excess"]);
-    let ratios = (0..30).map(|seed| plans::cost_beside_least(seed, 1.0)).collect::<Result<Vec<_>, _>>()?;
-    let (least, worst) =
-        (ratios.iter().filter(|&&ratio| ratio <= 1.0).count(), ratios.iter().copied().fold(1.0, f64::max));
-    let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
-    println!("| {} | {least} | {:.1}% | {:.1}% |", ratios.len(), 100.0 * (mean - 1.0), 100.0 * (worst - 1.0));
+    const NETWORKS: u32 = 30;
+    header(&["Circuits in a module", "Plans of the least cost", "Mean excess", "Worst excess"]);
+    for module in [16, 10] {
+        let ratio = |seed: u32| plans::cost_beside_least(seed.into(), module, 1.0);
+        let ratios = (0..NETWORKS).into_par_iter().map(ratio).collect::<Result<Vec<_>, _>>()?;
+        let least = ratios.iter().filter(|&&ratio| ratio <= 1.0).count();
+        let [mean, worst] =
+            [ratios.iter().sum::<f64>() / f64::from(NETWORKS), ratios.iter().copied().fold(1.0, f64::max)]
+                .map(|ratio| 100.0 * (ratio - 1.0));
+        println!("| {module} | {least} of {NETWORKS} | {mean:.1}% | {worst:.1}% |");
+    }
     Ok(())
 }
 

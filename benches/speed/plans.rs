@@ -5,14 +5,14 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 const ENDS: [[char; 2]; 5] = [['A', 'B'], ['B', 'C'], ['C', 'D'], ['D', 'A'], ['A', 'C']];
-/// In circuits.
-const MODULE: u32 = 8;
 const TARGETS: [(&str, f64); 2] = [("narrow", 0.01), ("wide", 0.05)];
 const SURVIVED: f64 = 0.1;
 
 /// Four nodes, five links, and two classes.
 struct SmallNetwork {
     circuits: [u32; 5],
+    /// In circuits.
+    module: u32,
     prices: [u32; 5],
     /// The rest of the experiment.
     yaml: String,
@@ -20,8 +20,8 @@ struct SmallNetwork {
 }
 
 /// The cost of the plan, as a multiple of the least that enumeration finds. It is 1 if that is at most `overlooked`.
-pub fn cost_beside_least(seed: u64, overlooked: f64) -> Result<f64, Error> {
-    let network = SmallNetwork::random(seed);
+pub fn cost_beside_least(seed: u64, module: u32, overlooked: f64) -> Result<f64, Error> {
+    let network = SmallNetwork::random(seed, module);
     let planned = network.planned_cost()?;
     let ceiling = (f64::from(planned) / overlooked).ceil() as u32;
     let least = network.least_cost([0; 5], 0, ceiling)?;
@@ -29,7 +29,7 @@ pub fn cost_beside_least(seed: u64, overlooked: f64) -> Result<f64, Error> {
 }
 
 impl SmallNetwork {
-    fn random(seed: u64) -> Self {
+    fn random(seed: u64, module: u32) -> Self {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let pairs = ENDS.iter().chain(&[['B', 'D']]);
         let traffic: String =
@@ -44,15 +44,16 @@ policies: [{{oracle: peak, paths: {}, recompute_paths: true}}]",
             rng.random_range(1..4)
         );
         let [circuits, prices] = [4..20, 10..40].map(|range| [(); 5].map(|()| rng.random_range(range.clone())));
-        Self { circuits, prices, yaml, must_survive: seed.is_multiple_of(3) }
+        Self { circuits, module, prices, yaml, must_survive: seed.is_multiple_of(3) }
     }
 
     fn experiment(&self, modules: [u32; 5], more: &str) -> Result<Experiment, Error> {
+        let module = self.module;
         let link = |link: usize| {
             let ([a, b], circuits, price) =
-                (ENDS[link], self.circuits[link] + MODULE * modules[link], self.prices[link]);
+                (ENDS[link], self.circuits[link] + module * modules[link], self.prices[link]);
             format!(
-                "{{from: {a}, to: {b}, capacity: {circuits} circuits, modules: [{{capacity: {MODULE} circuits, cost: {price}}}]}}, "
+                "{{from: {a}, to: {b}, capacity: {circuits} circuits, modules: [{{capacity: {module} circuits, cost: {price}}}]}}, "
             )
         };
         let links: String = (0..5).map(link).collect();

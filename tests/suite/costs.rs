@@ -7,8 +7,8 @@ use crate::support::*;
 
 #[test]
 fn a_plan_costs_within_five_percent_of_the_least_that_enumeration_finds() {
-    for seed in [1, 2] {
-        let ratio = enumeration::cost_beside_least(seed, 1.05).unwrap();
+    for seed in 1..=3 {
+        let ratio = enumeration::cost_beside_least(seed, 16, 1.05).unwrap();
         assert!(ratio <= 1.05, "{ratio} for seed {seed}");
     }
 }
