@@ -8,6 +8,7 @@ use cacsim_core::units::show::percent;
 use super::assessment::{Assessment, Assessor, STRICTNESS, Standing};
 use super::conditions::PlanningProblem;
 use super::laying::Proposer;
+use super::neighbours;
 use super::plan::Plan;
 use super::question::Dimension;
 use crate::study::{Halt, Runner};
@@ -59,7 +60,8 @@ pub fn plan(study: &Dimension, runner: &Runner) -> Result<Result<Plan, String>, 
         .all(|((_, condition), point)| condition.goals.iter().all(|goal| goal.simulated(point).low <= goal.target));
     let as_given = may_do.then(|| search.assessor.assess(&given, 0, true)).transpose()?;
     let best = search.cheapest(&mut proposer, as_given.filter(|given| search.rank(given).is_some()))?;
-    match best {
+    let nearby = |best| neighbours::cheaper(&search.assessor, best, proposer.guide.size().max(1), MOST_ROUNDS);
+    match best.map(nearby).transpose()? {
         _ if !goes_on() => Err(Error::cancelled().into()),
         Some(best) => Ok(Ok(Plan::of(problem, best, before, search.assessor.chance()).map_err(refuse)?)),
         None => Ok(Err("the search found no capacity that simulation bears out".into())),

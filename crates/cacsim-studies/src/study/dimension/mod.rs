@@ -11,6 +11,7 @@ mod laying;
 mod layout;
 mod links;
 mod load;
+mod neighbours;
 mod packing;
 mod paths;
 mod plan;
