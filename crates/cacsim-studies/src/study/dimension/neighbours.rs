@@ -22,7 +22,7 @@ const NEAR: f64 = 1.6;
 pub fn cheaper(assessor: &Assessor, mut best: Assessment, size: usize, stream: u64) -> Result<Assessment, Halt> {
     let problem = assessor.problem;
     let trials = TRIALS.min(CALLS / (problem.study.base.policies[0].calls * problem.conditions.len() as u64).max(1));
-    if trials == 0 || WORK / size < best.rungs.len() {
+    if trials == 0 || best.standing() != Standing::Met || WORK / size < best.rungs.len() {
         return Ok(best);
     }
     let mut guide = Guide::new(problem, &best.rungs, true).map_err(Error::input)?;
