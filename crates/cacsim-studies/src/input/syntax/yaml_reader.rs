@@ -56,7 +56,7 @@ pub fn read_yaml(document: &Arc<Document>) -> Result<TreeNode> {
     }
 }
 
-/// The last bracket before `fault` that nothing closes. The parser meets that fault only on a later line. One that ends its
+/// The last bracket up to `fault` that nothing closes. The parser often meets that fault only on a later line. One that ends its
 /// line is left out, since in a file of many levels it is the outermost that stays open.
 fn unclosed(text: &str, fault: usize) -> Option<usize> {
     let (mut open, mut start) = (Vec::<(usize, char, bool)>::new(), 0);
@@ -78,7 +78,7 @@ fn unclosed(text: &str, fault: usize) -> Option<usize> {
         }
         start += line.len();
     }
-    let is_meant = |opener: &&(usize, char, bool)| opener.0 < fault && opener.2;
+    let is_meant = |opener: &&(usize, char, bool)| opener.0 <= fault && opener.2;
     left_open.iter().find(is_meant).or(open.iter().rfind(is_meant)).map(|opener| opener.0)
 }
 
