@@ -58,8 +58,9 @@ export class Lab {
     });
   }
 
+  /** A locator tries again if an answer redraws the element between finding and clicking it. */
   async click(...selectors) {
-    for (const selector of selectors) await this.page.click(selector);
+    for (const selector of selectors) await this.page.locator(selector).setWaitForEnabled(false).setWaitForStableBoundingBox(false).click();
   }
 
   async choose(id) {

@@ -120,6 +120,7 @@ for (const browser of ["chrome", "firefox"]) {
     await lab.click("#save");
     await lab.upload({ "passed.yaml": await lab.downloaded("1-erlang-b.yaml") });
     await lab.sees("#notice", "Opened passed");
+    await lab.page.waitForFunction("latest.view !== undefined");
     await lab.sees("#lesson", "Predict");
     await lab.click("#lesson button");
     await lab.sees("#lesson", "written before the network");
