@@ -1,4 +1,4 @@
-"""Prints the table of docs/background/benchmarks.md for Python. It needs the package with Gymnasium, SimPy and PyYAML."""
+"""Prints the table for Python in docs/background/benchmarks.md. It needs Gymnasium, SimPy and PyYAML."""
 
 import statistics
 import time
