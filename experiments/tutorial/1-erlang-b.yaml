@@ -19,5 +19,5 @@ topology:
 classes:
   voice: {source: {model: cbr, peak: 64 kb/s}, holding: 180 s}
 loads: {from: 2, to: 12, step: 1}
-policies: [{name: ten trunks, oracle: peak}]
+policies: [{name: the link, oracle: peak}]
 run: {calls: 200000}
