@@ -38,7 +38,8 @@ pub fn cheaper(assessor: &Assessor, mut best: Assessment, size: usize, stream: u
     Ok(best)
 }
 
-/// The likeliest comes last. The guide is taken to err for each goal by the same factor as it does at `best`.
+/// The likeliest comes last. The guide is taken to err for each goal as it does at `best`. Where it is too low there, it may
+/// be less so for a plan that routes otherwise, so only the root of that factor counts against a neighbour.
 fn promising(guide: &mut Guide, best: &Assessment) -> Vec<Vec<i64>> {
     let (problem, at_best) = (guide.problem, guide.predict(&best.rungs));
     let (cost, mut found) = (problem.cost(&best.rungs), Vec::new());
@@ -47,7 +48,8 @@ fn promising(guide: &mut Guide, best: &Assessment) -> Vec<Vec<i64>> {
             let goals = problem.goals().zip(guide.predict(&rungs)).zip(at_best.iter().zip(&best.seen));
             let levels = goals.map(|(((_, goal), predicted), (at_best, seen))| {
                 let slight = 0.02 * goal.target;
-                predicted / goal.target * (seen.value + slight) / (at_best + slight)
+                let error = (seen.value + slight) / (at_best + slight);
+                predicted / goal.target * error.min(error.sqrt())
             });
             found.extend(Some((levels.fold(0.0, f64::max), rungs)).filter(|found| found.0 <= NEAR));
         }
