@@ -43,7 +43,7 @@ pub fn cheaper(assessor: &Assessor, mut best: Assessment, size: usize, stream: u
 fn promising(guide: &mut Guide, best: &Assessment) -> Vec<Vec<i64>> {
     let (problem, at_best) = (guide.problem, guide.predict(&best.rungs));
     let (cost, mut found) = (problem.cost(&best.rungs), Vec::new());
-    for rungs in within_one_rung(&best.rungs, &guide.ranges, WORK / guide.size()) {
+    for rungs in nearby(&best.rungs, &guide.ranges, WORK / guide.size()) {
         if problem.cost(&rungs) < cost - SAVING * cost.abs() {
             let goals = problem.goals().zip(guide.predict(&rungs)).zip(at_best.iter().zip(&best.seen));
             let levels = goals.map(|(((_, goal), predicted), (at_best, seen))| {
@@ -58,12 +58,15 @@ fn promising(guide: &mut Guide, best: &Assessment) -> Vec<Vec<i64>> {
     found.into_iter().map(|found| found.1).collect()
 }
 
-/// At most `most` plans in which no link moves by more than a rung. Those that move fewer links come first.
-fn within_one_rung(rungs: &[i64], ranges: &[[i64; 2]], most: usize) -> Vec<Vec<i64>> {
+/// At most `most` plans in which no link moves by more than a rung, or by more than two if all such plans are that few. Those
+/// that move fewer links come first.
+fn nearby(rungs: &[i64], ranges: &[[i64; 2]], most: usize) -> Vec<Vec<i64>> {
+    let wide = [-1, 1, -2, 2];
+    let moves = if (wide.len() + 1).saturating_pow(rungs.len() as u32) <= most { &wide[..] } else { &wide[..2] };
     // Each plan, with the first link that may still move.
     let (mut plans, mut next) = (vec![(rungs.to_vec(), 0)], 0);
     while let Some((plan, first)) = plans.get(next).filter(|_| plans.len() < most).cloned() {
-        for (link, rung) in (first..plan.len()).flat_map(|link| [(link, plan[link] - 1), (link, plan[link] + 1)]) {
+        for (link, rung) in (first..plan.len()).flat_map(|link| moves.iter().map(move |by| (link, rungs[link] + by))) {
             if (ranges[link][0]..=ranges[link][1]).contains(&rung) {
                 let mut moved = plan.clone();
                 moved[link] = rung;
