@@ -155,7 +155,7 @@ fn plans() -> BenchResult<()> {
     header(&["Circuits in a module", "Plans of the least cost", "Mean excess", "Worst excess"]);
     for module in [16, 10] {
         let ratio = |seed: u32| plans::cost_beside_least(seed.into(), module, 1.0);
-        let ratios = (200..200 + NETWORKS).into_par_iter().map(ratio).collect::<Result<Vec<_>, _>>()?;
+        let ratios = (300..300 + NETWORKS).into_par_iter().map(ratio).collect::<Result<Vec<_>, _>>()?;
         let least = ratios.iter().filter(|&&ratio| ratio <= 1.0).count();
         let [mean, worst] =
             [ratios.iter().sum::<f64>() / f64::from(NETWORKS), ratios.iter().copied().fold(1.0, f64::max)]
