@@ -347,3 +347,18 @@ fn check_leaves_a_drawing_that_was_changed() {
     assert_says(&desk.expect(2, "check t.csv --out k").1, &["network.svg", "left alone"]);
     assert_eq!(desk.read("k/network.svg"), "mine");
 }
+
+#[test]
+fn a_bottleneck_whose_name_is_a_code_is_told_by_its_ends() {
+    for (direction, name) in [("duplex", "B → C (L2)"), ("shared", "B-C")] {
+        let yaml = format!(
+            "topology:
+  defaults: {{direction: {direction}}}
+  links: [{{name: L1, from: A, to: B, capacity: 90 circuits}}, {{name: L2, from: B, to: C, capacity: 5 circuits}}]
+classes: {{x: {CIRCUIT}}}
+traffic: [{{from: A, to: C, erlangs: 10}}]
+policies: [{{oracle: peak}}]"
+        );
+        assert_says(&said(&run(&yaml, &[])), &[&format!("the bottleneck is {name}.")]);
+    }
+}

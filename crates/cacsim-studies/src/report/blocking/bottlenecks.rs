@@ -8,23 +8,25 @@ use indexmap::IndexSet;
 use super::BlockingReport;
 use crate::report::findings::Refuser;
 use crate::report::map::WORST_VPS;
-use crate::report::{Cell, Finding, TextTable};
+use crate::report::{Cell, Finding, TextTable, labels};
 
 const MOST_ROWS: usize = 5;
 
 impl BlockingReport<'_> {
-    /// A link by its name, and by its direction if it has two.
+    /// A link by its ends and a VP by its name, with the direction if it has two.
     pub(super) fn channel_name(self, policy: usize, channel: ChannelId) -> String {
         let (topology, channel) =
             (&self.study.scenario.topology, &self.study.policies[policy].setup.table.overlay.channels[channel]);
         let (hop, [from, to]) =
             (channel.carrier.hop(topology), [channel.from, channel.to].map(|node| &topology.nodes[node].name));
-        match hop.direction {
-            Direction::Duplex if hop.name == format!("{from}-{to}") || hop.name == format!("{to}-{from}") => {
+        match (channel.carrier, hop.direction) {
+            (_, Direction::Duplex) if hop.name == format!("{from}-{to}") || hop.name == format!("{to}-{from}") => {
                 format!("{from} → {to}")
             }
-            Direction::Duplex => format!("{} (to {to})", hop.name),
-            _ => hop.name.clone(),
+            (Carrier::Link(_), Direction::Duplex) => format!("{from} → {to} ({})", hop.name),
+            (Carrier::Link(_), _) => labels::of_link(topology, hop),
+            (Carrier::VirtualPath(_), Direction::Duplex) => format!("{} (to {to})", hop.name),
+            (Carrier::VirtualPath(_), _) => hop.name.clone(),
         }
     }
 
